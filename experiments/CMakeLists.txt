@@ -1,0 +1,3 @@
+if(CATUNE_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
