@@ -1,0 +1,79 @@
+// What a configuration costs, as predicted and as measured.
+#pragma once
+
+#include <array>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include <catune/model/index.hpp>
+
+namespace catune::model {
+
+/// What a stretch of communication is for.
+enum class Purpose { replicate, propagate, transpose, collect };
+inline constexpr std::array<std::string_view, 4> purpose_names{"replicate", "propagate", "transpose",
+                                                               "collect"};
+
+/// `total` is the slowest rank's time. The four phases are means over ranks and add up to it.
+struct Seconds {
+  double total = 0;
+  double compute = 0;
+  double shift = 0;
+  double collective = 0;
+  double idle = 0;
+  /// shift + collective again, split by Purpose.
+  std::array<double, purpose_names.size()> by_purpose{};
+
+  double& of(Purpose purpose) { return by_purpose[static_cast<std::size_t>(purpose)]; }
+};
+
+/// Each is the maximum over ranks. A word is 8 bytes.
+struct Counts {
+  double messages = 0;
+  double words = 0;
+  double flops = 0;
+  double memory_bytes = 0;
+
+  bool operator==(const Counts&) const = default;
+};
+
+/// Seconds.
+struct Interval {
+  double low = 0;
+  double high = 0;
+};
+
+struct Prediction {
+  Seconds seconds;
+  Counts counts;
+  Interval interval;
+  bool extrapolated = false;  ///< part of it lies outside what calibration probed
+  bool exact_counts = false;  ///< the counts come from the true block sizes, not from expected ones
+};
+
+/// Where a figure came from.
+enum class Source { measured, oversubscribed, simulated, skeleton, predicted };
+std::string_view name_of(Source source);
+Source source_named(std::string_view name);
+
+struct Measurement {
+  Seconds seconds;  ///< of the median repetition
+  Counts counts;
+  Interval interval;  ///< the fastest and the slowest repetition
+  Source source = Source::measured;
+  Index repetitions = 0;
+  double peak_resident_bytes = 0;  ///< of the largest process; 0 where ranks are not processes
+};
+
+/// What a kernel computed: potential_energy, nonzeros, error and the like.
+using Result = std::map<std::string, double>;
+
+/// "1.25 ms", "340 us"
+std::string format_seconds(double seconds);
+/// "1.50 GiB"
+std::string format_bytes(double bytes);
+/// "4096", "12.6 M"
+std::string format_count(double count);
+
+}  // namespace catune::model

@@ -1,0 +1,78 @@
+// The keys that a kernel takes, and the one grammar in which users give them.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <catune/model/settings.hpp>
+
+namespace catune::model {
+
+enum class Role {
+  problem,      ///< says what to compute
+  config,       ///< says how; searched unless the user fixes it
+  replication,  ///< a configuration key that counts copies of the data
+};
+
+enum class Type { count, real, choice, sparse_file, dense_file, particle_file };
+
+struct Key {
+  std::string name;
+  Role role = Role::problem;
+  Type type = Type::count;
+  std::string help;
+  std::string fallback;  ///< the default as a user would type it; empty if there is none
+  std::vector<std::string> choices;
+  double least = 0;
+  double most = std::numeric_limits<double>::max();
+
+  bool is_file() const { return type >= Type::sparse_file; }
+};
+
+/// The values to which a user has narrowed configuration keys, as in c=2,4.
+class Narrowing {
+ public:
+  void set(const std::string& key, std::vector<Value> values) { values_[key] = std::move(values); }
+  bool has(const std::string& key) const { return values_.contains(key); }
+  /// Whether `value` is among the key's values, or the key is left free.
+  bool allows(const std::string& key, const Value& value) const;
+  /// The given values of a choice key, or else `searched`.
+  std::vector<std::string> texts(const std::string& key, std::vector<std::string> searched) const;
+  /// The given values of a key that must divide `whole`, or else all divisors. `whole_name` is for the error.
+  std::vector<Index> factors(const std::string& key, Index whole,
+                             std::string_view whole_name = "ranks") const;
+  /// "algorithm=ring c=2,4"
+  std::string to_string() const;
+
+ private:
+  std::map<std::string, std::vector<Value>> values_;
+};
+
+struct Request {
+  Settings problem;  ///< only what the user gave
+  Narrowing narrowing;
+};
+
+const Key& find_key(std::span<const Key> keys, std::string_view name);
+
+/// A whole number, also written as 1e6 or 2^20. `what` names it in an error.
+Index parse_count(std::string_view text, std::string_view what);
+double parse_real(std::string_view text, std::string_view what);
+Value parse_value(const Key& key, std::string_view text);
+
+/// Reads words of the form key=value; a configuration key may list several values.
+Request parse_request(std::span<const Key> keys, std::span<const std::string> words);
+
+/// The problem in the order of `keys`, with each default filled in.
+Settings with_defaults(std::span<const Key> keys, const Settings& problem);
+
+inline constexpr Index most_ranks = Index{1} << 30;
+
+/// "4,6,8"; "16:256" doubles from 16 to 256; "1..17" takes every count.
+std::vector<Index> parse_ranks(std::string_view list);
+
+}  // namespace catune::model

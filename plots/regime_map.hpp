@@ -1,0 +1,35 @@
+// Regime maps: which algorithm and replication factor wins where.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <catune/model/index.hpp>
+
+namespace catune::plots {
+
+struct MapAxis {
+  std::string key;             ///< "ranks", "density"
+  std::vector<double> values;  ///< positive and rising, about evenly spaced on a log scale
+};
+
+struct MapCell {
+  std::string algorithm;  ///< the winner's region; empty where nothing fits in memory
+  model::Index replication = 1;
+  std::string config;  ///< the winner in full, as key=value
+  double cost = 0;
+};
+
+struct RegimeMap {
+  std::string title;      ///< "spmm rows=65536 cols=65536"
+  std::string subtitle;   ///< source, model and machine: "predicted: fewest words, textbook model"
+  std::string cost_name;  ///< "seconds", "words" or "messages"
+  MapAxis x, y;
+  std::vector<MapCell> cells;  ///< row by row: cells[iy * x.values.size() + ix]
+};
+
+/// Writes .svg, .png or .pdf, with its data and gnuplot script beside it, or .csv alone.
+void write_map(const RegimeMap& map, const std::filesystem::path& path);
+
+}  // namespace catune::plots

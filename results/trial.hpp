@@ -1,0 +1,55 @@
+// What the database keeps: every configuration that was run or considered, and where.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <catune/model/cost.hpp>
+#include <catune/model/settings.hpp>
+
+namespace catune::results {
+
+using model::Index;
+
+/// One configuration of a case. It has `measured` if it ran to the end, a `failure` if it ran and did not,
+/// and neither if it was only predicted.
+struct Candidate {
+  model::Settings config;
+  Index replication = 1;  ///< its largest replication factor: "the c" of this configuration
+  model::Prediction predicted;
+  std::optional<model::Measurement> measured;
+  model::Result result;
+  std::string failure;
+};
+
+/// One problem on one layout of one machine.
+struct Case {
+  std::string kernel;
+  model::Settings problem;
+  std::string input_digest;  ///< of the contents of the problem's files; empty if it has none
+  Index ranks = 1;
+  Index ranks_per_node = 1;
+  Index threads = 1;
+  std::string machine;     ///< the host's name, or "sim:torus"
+  std::string machine_id;  ///< tells apart machines of one name: a digest of the hardware or platform file
+  model::Source source = model::Source::measured;
+
+  bool operator==(const Case&) const = default;
+};
+
+struct Trial {
+  Case where;
+  Candidate candidate;
+  std::string build;        ///< version and compiler of the worker
+  model::Settings runtime;  ///< as the worker found it: mpi, blas, blas_threads, vector_target
+  std::string time;         ///< UTC, ISO 8601; the database fills it in
+};
+
+/// A case with its candidates, the winner first.
+struct Ranking {
+  Case where;
+  std::vector<Candidate> candidates;
+};
+
+}  // namespace catune::results
