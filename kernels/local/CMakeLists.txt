@@ -1,0 +1,14 @@
+find_package(hwy REQUIRED)
+pkg_check_modules(openblas REQUIRED IMPORTED_TARGET openblas)
+
+catune_library(local
+  SOURCES aligned_buffer.cpp dense_product.cpp pair_field.cpp pair_tiles.cpp reference.cpp
+          sparse_panel.cpp sparse_product.cpp threads.cpp
+  PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
+
+# SimGrid loads its programs as shared objects.
+set_target_properties(catune_local PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# Register blocks are arrays of vectors, which need a size at compile time. Arm runs the NEON target.
+target_compile_definitions(catune_local PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

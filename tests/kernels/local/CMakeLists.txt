@@ -1,0 +1,3 @@
+find_package(hwy REQUIRED)
+
+catune_test(local SOURCES pair_field_test.cpp product_test.cpp setup_test.cpp LIBRARIES catune_local hwy::hwy)

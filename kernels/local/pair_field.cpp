@@ -1,0 +1,47 @@
+// Checks the arguments of add_field() and shares its targets among the threads.
+#include <catune/kernels/local/pair_field.hpp>
+
+#include <omp.h>
+
+#include <algorithm>
+
+#include <catune/kernels/local/pair_tiles.hpp>
+#include <catune/kernels/local/require.hpp>
+
+namespace catune::kernels {
+namespace {
+
+using detail::require;
+
+/// Pairs that take some tens of microseconds: below this, waking threads costs more than it saves.
+constexpr std::size_t least_threaded_pairs = 1 << 16;
+
+/// Threads take targets in multiples of this, which is whole tiles and whole cache lines of the field.
+constexpr std::size_t group = 32;
+
+template <class... Spans>
+bool have_length(std::size_t length, const Spans&... spans) {
+  return ((spans.size() == length) && ...);
+}
+
+}  // namespace
+
+void add_field(Points targets, Points sources, double softening, Pairs pairs, Field field) {
+  const std::size_t m = targets.x.size(), n = sources.x.size();
+  require(have_length(m, targets.y, targets.z, field.x, field.y, field.z, field.potential),
+          "pair field: the targets' coordinates and field differ in length");
+  require(have_length(n, sources.y, sources.z, sources.strength),
+          "pair field: the sources' coordinates and strengths differ in length");
+  require(pairs == Pairs::distinct_blocks || m == n, "pair field: the same block cannot have two lengths");
+
+  if (m * n == 0) return;
+  if (m * n < least_threaded_pairs || m <= group || omp_get_max_threads() == 1) {
+    return detail::add_field_tiles(targets, sources, softening, pairs, field, 0, m);
+  }
+#pragma omp parallel for schedule(static)
+  for (std::size_t begin = 0; begin < m; begin += group) {
+    detail::add_field_tiles(targets, sources, softening, pairs, field, begin, std::min(begin + group, m));
+  }
+}
+
+}  // namespace catune::kernels

@@ -1,0 +1,74 @@
+// The plain serial twins of the local kernels: the definitions, written as loops.
+#include <cmath>
+
+#include <catune/kernels/local/dense_product.hpp>
+#include <catune/kernels/local/pair_field.hpp>
+#include <catune/kernels/local/require.hpp>
+#include <catune/kernels/local/sparse_product.hpp>
+
+namespace catune::kernels {
+namespace {
+
+using detail::require;
+
+void set_zero(MatrixView<double> c) {
+  for (std::int64_t i = 0; i < c.rows; ++i) {
+    for (std::int64_t j = 0; j < c.cols; ++j) c(i, j) = 0;
+  }
+}
+
+}  // namespace
+
+void multiply_reference(SparseView a, MatrixView<const double> b, MatrixView<double> c, Update update) {
+  require(b.cols == c.cols, "sparse product: B and C differ in width");
+  if (update == Update::overwrite) set_zero(c);
+  for (const Nonzero& entry : a.entries) {
+    const std::int64_t i = entry.row - a.first_row, k = entry.col - a.first_col;
+    require(0 <= i && i < c.rows, "sparse product: A has rows outside C");
+    require(0 <= k && k < b.rows, "sparse product: A has columns outside B");
+    for (std::int64_t j = 0; j < c.cols; ++j) c(i, j) += entry.value * b(k, j);
+  }
+}
+
+void multiply_reference(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c,
+                        Update update) {
+  require(a.rows == c.rows && a.cols == b.rows && b.cols == c.cols,
+          "dense product: shapes do not fit C = AB");
+  if (update == Update::overwrite) set_zero(c);
+  for (std::int64_t i = 0; i < c.rows; ++i) {
+    for (std::int64_t k = 0; k < b.rows; ++k) {
+      for (std::int64_t j = 0; j < c.cols; ++j) c(i, j) += a(i, k) * b(k, j);
+    }
+  }
+}
+
+void multiply_transposed_reference(MatrixView<const double> a, MatrixView<const double> b,
+                                   MatrixView<double> c) {
+  require(a.cols == c.rows && a.rows == b.rows && b.cols == c.cols,
+          "dense product: shapes do not fit C = A'B");
+  set_zero(c);
+  for (std::int64_t k = 0; k < b.rows; ++k) {
+    for (std::int64_t i = 0; i < c.rows; ++i) {
+      for (std::int64_t j = 0; j < c.cols; ++j) c(i, j) += a(k, i) * b(k, j);
+    }
+  }
+}
+
+void add_field_reference(Points targets, Points sources, double softening, Pairs pairs, Field field) {
+  for (std::size_t i = 0; i < targets.x.size(); ++i) {
+    for (std::size_t j = 0; j < sources.x.size(); ++j) {
+      if (pairs == Pairs::same_block && i == j) continue;
+      const double dx = sources.x[j] - targets.x[i];
+      const double dy = sources.y[j] - targets.y[i];
+      const double dz = sources.z[j] - targets.z[i];
+      const double r2 = dx * dx + dy * dy + dz * dz + softening * softening;
+      const double potential = sources.strength[j] / std::sqrt(r2);
+      field.x[i] += potential / r2 * dx;
+      field.y[i] += potential / r2 * dy;
+      field.z[i] += potential / r2 * dz;
+      field.potential[i] += potential;
+    }
+  }
+}
+
+}  // namespace catune::kernels

@@ -1,0 +1,15 @@
+// The serial vector code under the sparse product.
+#pragma once
+
+#include <catune/kernels/local/sparse_product.hpp>
+
+namespace catune::kernels::detail {
+
+/// C = AB or C += AB, where B and C are one panel wide.
+void multiply_panel(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
+                    Update update);
+
+/// Copies a panel of B to one of the same shape.
+void pack_panel(const MatrixView<const double>& from, const MatrixView<double>& to);
+
+}  // namespace catune::kernels::detail

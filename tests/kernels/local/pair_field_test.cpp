@@ -1,0 +1,150 @@
+#include <catune/kernels/local/pair_field.hpp>
+
+#include <array>
+
+#include "fixtures.hpp"
+
+using namespace catune::kernels;
+using namespace catune::test;
+
+namespace {
+
+/// Points in a cube of side `size`, with strengths of both signs.
+struct Cloud {
+  std::vector<double> x, y, z, strength;
+
+  Cloud(std::size_t count, double size, double unit, Random& random) {
+    std::uniform_real_distribution<> uniform(-0.5, 0.5);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (auto* axis : {&x, &y, &z}) axis->push_back(size * uniform(random));
+      strength.push_back(unit * uniform(random));
+    }
+  }
+  Points points() const { return {x, y, z, strength}; }
+};
+
+/// A field that starts at `value`, with guards around each component, none of which is aligned.
+struct GuardedField {
+  std::vector<Guarded> parts;
+
+  explicit GuardedField(std::size_t count, double value = 0) {
+    Random random(0);
+    for (const std::int64_t offset : {1, 2, 3, 5}) {
+      parts.emplace_back(1, count, Layout{offset}, random).fill(value);
+    }
+  }
+  Field field() { return {parts[0].first_row(), parts[1].first_row(), parts[2].first_row(), potential()}; }
+  std::span<double> potential() { return parts[3].first_row(); }
+};
+
+/// The summed magnitudes of the terms in target i's field and potential.
+std::array<double, 2> magnitudes(const Cloud& targets, const Cloud& sources, double softening, Pairs pairs,
+                                 std::size_t i) {
+  std::array<double, 2> sums{};
+  for (std::size_t j = 0; j < sources.x.size(); ++j) {
+    if (pairs == Pairs::same_block && i == j) continue;
+    const double d =
+        std::hypot(sources.x[j] - targets.x[i], sources.y[j] - targets.y[i], sources.z[j] - targets.z[i]);
+    const double r = std::hypot(d, softening);
+    sums[0] += std::abs(sources.strength[j]) / r / r * (d / r);
+    sums[1] += std::abs(sources.strength[j]) / r;
+  }
+  return sums;
+}
+
+void check_field(const Cloud& targets, const Cloud& sources, double softening, Pairs pairs) {
+  const std::size_t m = targets.x.size();
+  CAPTURE(m, sources.x.size(), softening, pairs);
+  GuardedField expected(m);
+  add_field_reference(targets.points(), sources.points(), softening, pairs, expected.field());
+  std::vector<std::array<double, 2>> scale(m);
+  for (std::size_t i = 0; i < m; ++i) scale[i] = magnitudes(targets, sources, softening, pairs, i);
+
+  on_every_setup([&] {
+    GuardedField actual(m);
+    // The second call must add to the first.
+    for (int call = 0; call < 2; ++call) {
+      add_field(targets.points(), sources.points(), softening, pairs, actual.field());
+    }
+    for (int part = 0; part < 4; ++part) {
+      const std::span<double> got = actual.parts[part].first_row(), want = expected.parts[part].first_row();
+      int wrong = 0;
+      for (std::size_t i = 0; i < m; ++i) {
+        wrong += !(std::abs(got[i] / 2 - want[i]) <= 4e-15 * scale[i][part / 3]);
+      }
+      REQUIRE(wrong == 0);
+      REQUIRE(actual.parts[part].margins_intact());
+    }
+  });
+}
+
+}  // namespace
+
+TEST_CASE("the reference field matches one worked out on paper") {
+  const std::vector<double> origin{0}, x{1}, y{-2}, z{2}, strength{250};
+  GuardedField sums(1, 1);
+  // r^2 = 1 + 4 + 4 + 16
+  add_field_reference({origin, origin, origin, {}}, {x, y, z, strength}, 4, Pairs::distinct_blocks,
+                      sums.field());
+  CHECK(sums.field().x[0] == 3);
+  CHECK(sums.field().y[0] == -3);
+  CHECK(sums.field().z[0] == 5);
+  CHECK(sums.potential()[0] == 51);
+}
+
+TEST_CASE("the field is right for blocks of any length") {
+  Random random(1);
+  for (const double softening : {0.0, 0.05}) {
+    for (std::size_t m = 0; m <= 67; ++m) {
+      const Cloud targets(m, 1, 1, random);
+      check_field(targets, targets, softening, Pairs::same_block);
+      for (const int n : {0, 1, 11}) {
+        check_field(targets, Cloud(n, 1, 1, random), softening, Pairs::distinct_blocks);
+      }
+    }
+    const Cloud many(301, 1, 1, random);
+    check_field(many, many, softening, Pairs::same_block);
+    check_field(many, Cloud(257, 1, 1, random), softening, Pairs::distinct_blocks);
+  }
+}
+
+TEST_CASE("the field is right in any physical units") {
+  Random random(2);
+  for (const double size : {1e-30, 1e-10, 1e20, 1e30}) {
+    for (const double unit : {1e-31, 1.0, 1e45}) {
+      CAPTURE(size, unit);
+      const Cloud cloud(45, size, unit, random);
+      check_field(cloud, cloud, 0, Pairs::same_block);
+      check_field(cloud, Cloud(1, size, unit, random), size / 100, Pairs::distinct_blocks);
+    }
+  }
+}
+
+TEST_CASE("coincident points spoil their own field and no other") {
+  Random random(3);
+  Cloud cloud(43, 1, 1, random);
+  const std::size_t twin = GENERATE(1, 9, 17, 42);
+  // Both sit at the origin, where the lanes that pad a tile are too.
+  for (auto* axis : {&cloud.x, &cloud.y, &cloud.z}) (*axis)[0] = (*axis)[twin] = 0;
+  on_every_setup([&] {
+    GuardedField sums(43);
+    add_field(cloud.points(), cloud.points(), 0, Pairs::same_block, sums.field());
+    for (std::size_t i = 0; i < 43; ++i) {
+      for (Guarded& part : sums.parts) REQUIRE(std::isfinite(part.first_row()[i]) == (i != 0 && i != twin));
+    }
+  });
+  check_field(cloud, cloud, 0.1, Pairs::same_block);
+  check_field(Cloud(3, 1, 1, random), cloud, 0, Pairs::distinct_blocks);
+}
+
+TEST_CASE("the field refuses lengths that disagree") {
+  Random random(4);
+  const Cloud two(2, 1, 1, random), three(3, 1, 1, random);
+  GuardedField sums(2);
+  CHECK_THROWS_WITH(add_field(three.points(), two.points(), 0, Pairs::distinct_blocks, sums.field()),
+                    says("targets"));
+  CHECK_THROWS_WITH(add_field(two.points(), {two.x, two.y, two.z, {}}, 0, Pairs::same_block, sums.field()),
+                    says("sources"));
+  CHECK_THROWS_WITH(add_field(two.points(), three.points(), 0, Pairs::same_block, sums.field()),
+                    says("same block"));
+}

@@ -1,0 +1,181 @@
+#include <catune/kernels/local/dense_product.hpp>
+#include <catune/kernels/local/sparse_product.hpp>
+
+#include <limits>
+
+#include "fixtures.hpp"
+
+using namespace catune::kernels;
+using namespace catune::test;
+
+namespace {
+
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+struct Shape {
+  std::int64_t rows, inner, cols, nonzeros;
+  double skew = 1;  // above 1, nonzeros crowd into the first rows
+};
+
+std::vector<Nonzero> random_entries(Shape shape, std::uint32_t first_row, std::uint32_t first_col,
+                                    Random& random) {
+  std::vector<Nonzero> entries(shape.nonzeros);
+  for (Nonzero& entry : entries) {
+    const double place = std::pow(std::uniform_real_distribution<>()(random), shape.skew);
+    entry = {first_row + static_cast<std::uint32_t>(place * shape.rows),
+             first_col + static_cast<std::uint32_t>(random() % shape.inner),
+             static_cast<double>(random() % 19) - 9};
+  }
+  std::sort(entries.begin(), entries.end(),
+            [](Nonzero p, Nonzero q) { return p.row != q.row ? p.row < q.row : p.col < q.col; });
+  return entries;
+}
+
+std::vector<ProductTuning> every_tuning() {
+  std::vector<ProductTuning> tunings = tuning_choices();
+  tunings.insert(tunings.end(), {{13, true}, {13, false}, {1000, true}});
+  return tunings;
+}
+
+void check_sparse(Shape shape, Layout layout, const std::vector<ProductTuning>& tunings = every_tuning()) {
+  CAPTURE(shape.rows, shape.inner, shape.cols, shape.nonzeros, layout.offset, layout.gap);
+  Random random(shape.rows + shape.cols);
+  // Indices past 2^31 catch any signed 32-bit arithmetic.
+  const std::uint32_t first_row = 4'000'000'000, first_col = 3'000'000'000;
+  const std::vector<Nonzero> entries = random_entries(shape, first_row, first_col, random);
+  const SparseView a{entries, first_row, first_col};
+  Guarded b(shape.inner, shape.cols, layout, random), before(shape.rows, shape.cols, layout, random);
+
+  for (const Update update : {Update::accumulate, Update::overwrite}) {
+    if (update == Update::overwrite) before.fill(not_a_number);
+    Guarded expected = before;
+    multiply_reference(a, b.view(), expected.view(), update);
+    for (const ProductTuning tuning : tunings) {
+      CAPTURE(update, tuning.panel_width, tuning.pack);
+      Guarded scratch(1, scratch_words(shape.inner, shape.cols, tuning), layout, random);
+      on_every_setup([&] {
+        Guarded c = before;
+        multiply(a, b.view(), c.view(), update, tuning, scratch.first_row());
+        REQUIRE(c == expected);
+        REQUIRE(scratch.margins_intact());
+      });
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("the reference products match ones worked out on paper") {
+  const std::vector<double> a{1, 2, 0, 0, 0, 3}, b{1, 2, 3, 4};
+  const std::vector<Nonzero> entries{{10, 20, 1}, {10, 21, 2}, {12, 21, 3}};
+  std::vector<double> c(6, 1);
+  multiply_reference({entries, 10, 20}, {b.data(), 2, 2, 2}, {c.data(), 3, 2, 2}, Update::accumulate);
+  CHECK(c == std::vector<double>{8, 11, 1, 1, 10, 13});
+  multiply_reference({a.data(), 3, 2, 2}, {b.data(), 2, 2, 2}, {c.data(), 3, 2, 2}, Update::overwrite);
+  CHECK(c == std::vector<double>{7, 10, 0, 0, 9, 12});
+  multiply_transposed_reference({a.data(), 2, 3, 3}, {b.data(), 2, 2, 2}, {c.data(), 3, 2, 2});
+  CHECK(c == std::vector<double>{1, 2, 2, 4, 9, 12});
+}
+
+TEST_CASE("the sparse product is right at every width") {
+  for (std::int64_t cols = 0; cols <= 137; ++cols) check_sparse({9, 7, cols, 17}, {cols % 8, cols % 3});
+  for (const std::int64_t cols : {8, 16, 64, 256, 391}) check_sparse({9, 7, cols, 17}, {});
+}
+
+TEST_CASE("the sparse product is right on empty, hypersparse and skewed blocks") {
+  for (const Shape shape : std::initializer_list<Shape>{{0, 0, 0, 0},
+                                                        {0, 5, 3, 0},
+                                                        {5, 0, 3, 0},
+                                                        {1, 1, 1, 1},
+                                                        {2100, 4, 128, 0},
+                                                        {2100, 16, 128, 40},
+                                                        {1, 900, 131, 2100},
+                                                        {301, 203, 72, 4000, 6},
+                                                        {700, 500, 7, 38000}}) {
+    check_sparse(shape, {});
+    check_sparse(shape, {3, 5});
+  }
+}
+
+TEST_CASE("accumulating visits only the rows that have entries") {
+  // With a stride of 0, four billion rows need the memory of one.
+  const std::vector<Nonzero> entries{{0, 0, 2}, {3'999'999'999, 0, 3}};
+  const double b = 10;
+  double c = 1;
+  multiply({entries, 0, 0}, {&b, 1, 1, 1}, {&c, 4'000'000'000, 1, 0}, Update::accumulate, {64, false}, {});
+  CHECK(c == 51);
+}
+
+TEST_CASE("tunings keep to the memory that the model assumes") {
+  const std::vector<ProductTuning> choices = tuning_choices();
+  CHECK(choices.size() <= 8);
+  for (const std::int64_t inner : {0, 1, 256, 16384, 1 << 24}) {
+    for (const std::int64_t cols : {0, 1, 9, 64, 65, 4096}) {
+      for (const ProductTuning tuning : every_tuning()) {
+        CHECK(scratch_words(inner, cols, tuning) <= inner * std::min<int>((cols + 7) / 8 * 8, 64) + 7);
+      }
+      for (const std::int64_t reuse : {0, 1, 2, 10, 200}) {
+        const ProductTuning tuning = default_tuning(reuse * inner, 4096, inner, cols);
+        CHECK(std::count(choices.begin(), choices.end(), tuning) == 1);
+        if (reuse <= 2) CHECK_FALSE(tuning.pack);
+      }
+    }
+  }
+}
+
+TEST_CASE("the sparse product refuses arguments that do not fit") {
+  Random random(1);
+  Guarded b(4, 3, {}, random), c(4, 3, {}, random), wide(4, 5, {}, random);
+  const std::vector<Nonzero> entries{{2, 1, 1}, {3, 3, 1}};
+  const auto run = [&](std::int64_t first_row, Guarded& out, ProductTuning tuning) {
+    multiply({entries, first_row, 0}, b.view(), out.view(), Update::overwrite, tuning, {});
+  };
+  CHECK_THROWS_WITH(run(0, wide, {8, false}), says("differ in width"));
+  CHECK_THROWS_WITH(run(3, c, {8, false}), says("rows outside C"));
+  CHECK_THROWS_WITH(run(-1, c, {8, false}), says("rows outside C"));
+  CHECK_THROWS_WITH(run(0, c, {8, true}), says("scratch"));
+  CHECK_THROWS_WITH(run(0, c, {0, false}), says("panel width"));
+  CHECK_THROWS_WITH(multiply_reference({entries, 0, 2}, b.view(), c.view(), Update::overwrite),
+                    says("columns outside B"));
+}
+
+TEST_CASE("the dense products match their references") {
+  const auto [m, k, n] = GENERATE(table<int, int, int>(
+      {{0, 0, 0}, {0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {1, 1, 1}, {7, 1, 5}, {2, 300, 3}, {131, 67, 93}}));
+  const Layout layout = GENERATE(Layout{}, Layout{1, 3});
+  use_threads(GENERATE(1, 3));
+  Random random(m);
+  Guarded a(m, k, layout, random), tall(k, m, layout, random), b(k, n, layout, random);
+  Guarded c(m, n, layout, random), expected = c;
+
+  for (const Update update : {Update::accumulate, Update::overwrite}) {
+    if (update == Update::overwrite) c.fill(not_a_number);
+    multiply(a.view(), b.view(), c.view(), update);
+    multiply_reference(a.view(), b.view(), expected.view(), update);
+    CHECK(c == expected);
+  }
+
+  c.fill(not_a_number);
+  multiply_transposed(tall.view(), b.view(), c.view());
+  multiply_transposed_reference(tall.view(), b.view(), expected.view());
+  CHECK(c == expected);
+
+  Guarded gram(m, m, layout, random), expected_gram = gram;
+  gram.fill(not_a_number);
+  symmetric_product(tall.view(), gram.view());
+  multiply_transposed_reference(tall.view(), tall.view(), expected_gram.view());
+  CHECK(gram == expected_gram);
+}
+
+TEST_CASE("the dense products refuse arguments that do not fit") {
+  double word = 0;
+  const MatrixView<double> one{&word, 1, 1, 1}, wide{&word, 1, 2, 2}, folded{&word, 1, 2, 1};
+  CHECK_THROWS_WITH(multiply(wide, one, one, Update::overwrite), says("C = AB"));
+  CHECK_THROWS_WITH(multiply_transposed(wide, one, one), says("C = A'B"));
+  CHECK_THROWS_WITH(symmetric_product(wide, one), says("C = A'A"));
+  CHECK_THROWS_WITH(multiply(one, folded, wide, Update::overwrite), says("stride"));
+  if (use_threads(1).blas.find("USE64BITINT") == std::string::npos) {
+    const MatrixView<double> vast{&word, 1, 1, std::int64_t{1} << 31};
+    CHECK_THROWS_AS(multiply(vast, one, one, Update::overwrite), std::overflow_error);
+  }
+}
