@@ -3,7 +3,7 @@ pkg_check_modules(openblas REQUIRED IMPORTED_TARGET openblas)
 
 catune_library(local
   SOURCES aligned_buffer.cpp dense_product.cpp pair_field.cpp pair_tiles.cpp reference.cpp
-          sparse_panel.cpp sparse_product.cpp threads.cpp
+          sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp threads.cpp
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 
 # SimGrid loads its programs as shared objects.

@@ -1,4 +1,8 @@
+// A block of a row of C stays in registers while that row's nonzeros go by, so each multiply-add costs one
+// load, from B. What bounds the speed is the cache level that the panel of B is in.
 #include <catune/kernels/local/sparse_panel.hpp>
+
+#include <hwy/cache_control.h>
 
 #include <algorithm>
 
@@ -13,62 +17,133 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr int widest = hn::MaxLanes(hn::CappedTag<double, 8>());
-constexpr int most_vectors = 8;
+constexpr int full_lanes = hn::MaxLanes(hn::CappedTag<double, 8>());
 
+/// Half of the vector registers: AVX-512 has 32, and the older x86 targets 16.
+constexpr int most_vectors = full_lanes == 8 ? 16 : 8;
+
+/// A panel of B up to this size is taken to be in L2, where prefetching only adds instructions.
+constexpr std::int64_t cached_words = 1 << 17;
+
+/// Columns of a row of C, in registers. The width need not be a multiple of `lanes`: the last vector ends
+/// at the last column and overlaps the one before it. Both then hold the same sums, so no mask is needed.
 template <int lanes, int vectors>
-void sweep(const SparseView& a, MatrixView<const double> b, MatrixView<double> c, Update update) {
-  const hn::CappedTag<double, lanes> d;
-  const std::int64_t last = c.cols - lanes;
-  const auto at = [last](int v) { return v == vectors - 1 ? last : v * lanes; };
-  const Nonzero* entry = a.entries.data();
-  const Nonzero* const end = entry + a.entries.size();
-  const std::int64_t first_row = a.first_row, first_col = a.first_col;
-  std::int64_t next = 0;
-  while (entry != end) {
-    const std::uint32_t row = entry->row;
-    double* const out = c.row(row - first_row);
-    if (update == Update::overwrite) {
-      for (; next < row - first_row; ++next) std::fill_n(c.row(next), c.cols, 0.0);
-      ++next;
-    }
-    hn::Vec<decltype(d)> sum[vectors];
+class RowBlock {
+ public:
+  /// Starts from the values in `row`, or from zero without reading them.
+  HWY_INLINE RowBlock(const double* row, std::int64_t width, Write write) : last_(width - lanes) {
 #pragma GCC unroll 16
-    for (int v = 0; v < vectors; ++v) sum[v] = update == Update::overwrite ? Zero(d) : LoadU(d, out + at(v));
-    do {
-      const double* const in = b.row(entry->col - first_col);
-      const auto value = Set(d, entry->value);
-#pragma GCC unroll 16
-      for (int v = 0; v < vectors; ++v) sum[v] = MulAdd(value, LoadU(d, in + at(v)), sum[v]);
-    } while (++entry != end && entry->row == row);
-#pragma GCC unroll 16
-    for (int v = 0; v < vectors; ++v) StoreU(sum[v], d, out + at(v));
+    for (int v = 0; v < vectors; ++v) sum_[v] = write == Write::add ? LoadU(d, row + start(v)) : Zero(d);
   }
-  if (update == Update::overwrite) {
-    for (; next < c.rows; ++next) std::fill_n(c.row(next), c.cols, 0.0);
+
+  HWY_INLINE void add(double factor, const double* row) {
+#pragma GCC unroll 16
+    for (int v = 0; v < vectors; ++v) sum_[v] = MulAdd(Set(d, factor), LoadU(d, row + start(v)), sum_[v]);
+  }
+
+  HWY_INLINE void write_to(double* row, Write write) const {
+    if (write == Write::stream) {
+#pragma GCC unroll 16
+      for (int v = 0; v < vectors; ++v) Stream(sum_[v], d, row + start(v));
+    } else {
+#pragma GCC unroll 16
+      for (int v = 0; v < vectors; ++v) StoreU(sum_[v], d, row + start(v));
+    }
+  }
+
+ private:
+  static constexpr hn::CappedTag<double, lanes> d{};
+  using Vector = hn::Vec<hn::CappedTag<double, lanes>>;
+
+  HWY_INLINE std::int64_t start(int v) const { return v > 0 && v == vectors - 1 ? last_ : v * lanes; }
+
+  std::int64_t last_;
+  Vector sum_[vectors];
+};
+
+HWY_NOINLINE void zero_rows(const MatrixView<double>& c, std::int64_t begin, std::int64_t end, Write write) {
+  const hn::CappedTag<double, full_lanes> d;
+  if (write == Write::stream) {
+    for (std::int64_t i = begin; i < end; ++i) {
+      for (std::int64_t j = 0; j < c.cols; j += full_lanes) Stream(Zero(d), d, &c(i, j));
+    }
+  } else if (c.cols == c.stride) {
+    std::fill(c.row(begin), c.row(end), 0.0);
+  } else {
+    for (std::int64_t i = begin; i < end; ++i) std::fill_n(c.row(i), c.cols, 0.0);
   }
 }
 
+/// One pass over A. The panel is one register block, or a whole number of the widest.
 template <int lanes, int vectors>
-void fit(const SparseView& a, MatrixView<const double> b, MatrixView<double> c, Update update) {
-  if constexpr (vectors > 1) {
-    if (c.cols <= lanes * (vectors - 1)) return fit<lanes, vectors - 1>(a, b, c, update);
-  } else if constexpr (lanes > 1) {
-    if (c.cols < lanes) return fit<lanes / 2, 2>(a, b, c, update);
+HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& panel,
+                        const MatrixView<double>& c, Write write) {
+  constexpr bool widest = vectors == most_vectors;
+  constexpr int lookahead = std::max(8, 48 / vectors);
+  const MatrixView<const double> b = panel;
+  const std::int64_t width = std::min<std::int64_t>(c.cols, lanes * vectors), first_col = a.first_col;
+  const Nonzero* entry = a.entries.data();
+  const Nonzero* const end = entry + a.entries.size();
+  const bool prefetch = b.rows * b.cols > cached_words && end - entry > lookahead;
+  const Nonzero* const prefetch_end = prefetch ? end - lookahead : entry;
+
+  std::int64_t rows_done = 0;
+  while (entry != end) {
+    const Nonzero* const row_start = entry;
+    const std::uint32_t row = entry->row;
+    const std::int64_t i = row - a.first_row;
+    if (write != Write::add && i > rows_done) zero_rows(c, rows_done, i, write);
+    rows_done = i + 1;
+
+    std::int64_t j = 0;
+    do {
+      RowBlock<lanes, vectors> block(&c(i, j), width, write);
+      entry = row_start;
+      do {
+        if (entry < prefetch_end) {
+          // The start of a row is enough: the hardware follows on from there.
+          const double* const ahead = &b(entry[lookahead].col - first_col, j);
+          hwy::Prefetch(ahead);
+          if constexpr (lanes * vectors > 8) hwy::Prefetch(ahead + 8);
+        }
+        block.add(entry->value, &b(entry->col - first_col, j));
+      } while (++entry != end && entry->row == row);
+      block.write_to(&c(i, j), write);
+    } while (widest && (j += width) < b.cols);
   }
-  sweep<lanes, vectors>(a, b, c, update);
+  if (write != Write::add && c.rows > rows_done) zero_rows(c, rows_done, c.rows, write);
+}
+
+/// Sweeps with the smallest register block that covers the panel, down to single lanes.
+template <int lanes, int vectors>
+HWY_INLINE void sweep_fitted(const SparseView& a, const MatrixView<const double>& b,
+                             const MatrixView<double>& c, Write write) {
+  if constexpr (vectors == 1 && lanes > 1) {
+    if (c.cols < lanes) return sweep_fitted<lanes / 2, 1>(a, b, c, write);
+  }
+  if constexpr (vectors < (lanes == full_lanes ? most_vectors : std::min(lanes, 2))) {
+    if (c.cols > lanes * vectors) return sweep_fitted<lanes, vectors + 1>(a, b, c, write);
+  }
+  sweep<lanes, vectors>(a, b, c, write);
 }
 
 void multiply_panel(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
-                    Update update) {
-  for (std::int64_t first = 0; first < c.cols; first += widest * most_vectors) {
-    const auto width = std::min<std::int64_t>(widest * most_vectors, c.cols - first);
-    fit<widest, most_vectors>(a, b.col_range(first, width), c.col_range(first, width), update);
-  }
+                    Write write) {
+  const std::int64_t rest = c.cols % (full_lanes * most_vectors), whole = c.cols - rest;
+  if (whole > 0) sweep<full_lanes, most_vectors>(a, b.col_range(0, whole), c.col_range(0, whole), write);
+  if (rest > 0) sweep_fitted<full_lanes, 1>(a, b.col_range(whole, rest), c.col_range(whole, rest), write);
+  if (write == Write::stream) hwy::FlushStream();
 }
 
-void pack_panel(const MatrixView<const double>& from, const MatrixView<double>& to) {
-  for (std::int64_t i = 0; i < from.rows; ++i) std::copy_n(from.row(i), from.cols, to.row(i));
+void pack_panel(const MatrixView<const double>& panel, const MatrixView<double>& packed) {
+  const hn::CappedTag<double, full_lanes> d;
+  const MatrixView<const double> from = panel;
+  const MatrixView<double> to = packed;
+  for (std::int64_t i = 0; i < from.rows; ++i) {
+    std::int64_t j = 0;
+    for (; j + full_lanes <= from.cols; j += full_lanes) StoreU(LoadU(d, &from(i, j)), d, &to(i, j));
+    for (; j < from.cols; ++j) to(i, j) = from(i, j);
+  }
 }
 
 }  // namespace
@@ -82,8 +157,8 @@ HWY_EXPORT(multiply_panel);
 HWY_EXPORT(pack_panel);
 
 void multiply_panel(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
-                    Update update) {
-  HWY_DYNAMIC_DISPATCH(multiply_panel)(a, b, c, update);
+                    Write write) {
+  HWY_DYNAMIC_DISPATCH(multiply_panel)(a, b, c, write);
 }
 
 void pack_panel(const MatrixView<const double>& from, const MatrixView<double>& to) {

@@ -24,7 +24,7 @@ struct SparseView {
   std::int64_t first_row, first_col;
 };
 
-/// How a product uses the caches. Every tuning gives the same result for every shape.
+/// How a product uses the caches. Any tuning is valid for any shape.
 struct ProductTuning {
   /// The columns of B and C that one pass over A covers. A narrow panel of B stays in cache, and a wide one
   /// needs fewer passes.
@@ -47,7 +47,7 @@ std::vector<ProductTuning> tuning_choices();
 std::int64_t scratch_words(std::int64_t inner, std::int64_t cols, ProductTuning tuning);
 
 /// C = AB or C += AB. Overwriting also zeroes the rows of C that A has no entry in; accumulating never
-/// visits them. C must not overlap B. The result does not depend on the number of threads.
+/// visits them. C must not overlap B. Neither the tuning nor the number of threads changes a bit of C.
 ///
 /// Throws std::invalid_argument if B and C differ in width, A's rows lie outside C, or scratch is too small.
 /// That A is sorted and its columns lie inside B is taken on trust.

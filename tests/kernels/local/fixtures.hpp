@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <random>
 #include <span>
 #include <vector>
@@ -68,7 +69,12 @@ class Guarded {
            std::all_of(words_.end() - margin, words_.end(), is_guard);
   }
 
-  bool operator==(const Guarded&) const = default;
+  /// Equal bytes settle it quickly in an unoptimised build. Failing that, 0 still equals -0.
+  bool operator==(const Guarded& other) const {
+    if (words_.size() != other.words_.size()) return false;
+    const void *mine = words_.data(), *theirs = other.words_.data();
+    return std::memcmp(mine, theirs, words_.size() * sizeof(double)) == 0 || words_ == other.words_;
+  }
 
  private:
   static constexpr std::int64_t margin = 16;

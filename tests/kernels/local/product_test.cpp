@@ -48,13 +48,13 @@ void check_sparse(Shape shape, Layout layout, const std::vector<ProductTuning>& 
 
   for (const Update update : {Update::accumulate, Update::overwrite}) {
     if (update == Update::overwrite) before.fill(not_a_number);
-    Guarded expected = before;
+    Guarded expected = before, c = before;
     multiply_reference(a, b.view(), expected.view(), update);
     for (const ProductTuning tuning : tunings) {
       CAPTURE(update, tuning.panel_width, tuning.pack);
       Guarded scratch(1, scratch_words(shape.inner, shape.cols, tuning), layout, random);
       on_every_setup([&] {
-        Guarded c = before;
+        c = before;
         multiply(a, b.view(), c.view(), update, tuning, scratch.first_row());
         REQUIRE(c == expected);
         REQUIRE(scratch.margins_intact());
@@ -91,9 +91,31 @@ TEST_CASE("the sparse product is right on empty, hypersparse and skewed blocks")
                                                         {2100, 16, 128, 40},
                                                         {1, 900, 131, 2100},
                                                         {301, 203, 72, 4000, 6},
+                                                        {301, 203, 40, 7000},
                                                         {700, 500, 7, 38000}}) {
     check_sparse(shape, {});
     check_sparse(shape, {3, 5});
+  }
+}
+
+TEST_CASE("the sparse product is right when it prefetches B and streams C") {
+  check_sparse({7800, 1000, 136, 5000, 2}, {}, {{4096, false}, {32, true}});
+  check_sparse({50, 20000, 7, 30}, {1, 1}, {{4096, false}});
+}
+
+TEST_CASE("the sparse product rounds alike under every tuning and thread count") {
+  Random random(5);
+  std::vector<Nonzero> entries = random_entries({100, 90, 0, 3000}, 0, 0, random);
+  for (Nonzero& entry : entries) entry.value /= 7;
+  Guarded b(90, 99, {}, random), first(100, 99, {}, random), c = first;
+  std::vector<double> scratch(scratch_words(90, 99, {64, true}));
+  multiply({entries, 0, 0}, b.view(), first.view(), Update::overwrite, {1, false}, {});
+  for (const int threads : {1, 2, 3, 5}) {
+    use_threads(threads);
+    for (const ProductTuning tuning : every_tuning()) {
+      multiply({entries, 0, 0}, b.view(), c.view(), Update::overwrite, tuning, scratch);
+      CHECK(c == first);
+    }
   }
 }
 
