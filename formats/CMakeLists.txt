@@ -1,0 +1,13 @@
+find_package(ZLIB REQUIRED)
+
+# SuiteSparse before version 6 ships neither CMake nor pkg-config files.
+find_path(RBIO_INCLUDE_DIR RBio.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(RBIO_LIBRARY rbio REQUIRED)
+
+catune_library(formats
+  SOURCES assemble.cpp atomic_file.cpp digest.cpp file.cpp matrix.cpp matrix_market.cpp npy.cpp output.cpp
+          particles.cpp rutherford_boeing.cpp staged.cpp table.cpp table_layout.cpp text.cpp
+  PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
+target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})
+# The worker that runs under SimGrid is a shared object.
+set_target_properties(catune_formats PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -1,0 +1,42 @@
+// Writing a file so that readers see all of the old one or all of the new one.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <catune/formats/file.hpp>
+
+namespace catune::formats {
+
+/// Streams into a temporary file beside the target, which commit() renames over it. Without a commit the
+/// target stays as it was.
+///
+/// A symbolic link is followed and kept, and a file that is replaced keeps its permissions. What cannot be
+/// replaced (/dev/stdout, a device, a named pipe) is written directly.
+class AtomicFile {
+ public:
+  /// Throws ReadError if `path` cannot be written.
+  explicit AtomicFile(const std::filesystem::path& path);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  /// Buffered, so small pieces are cheap. This and commit() throw std::runtime_error on failure.
+  void write(std::string_view bytes);
+  void commit();
+
+ private:
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;  ///< empty if the target is written directly, and after commit()
+  std::optional<File> file_;
+  std::string pending_;
+};
+
+void write_atomically(const std::filesystem::path& path, std::string_view bytes);
+
+/// Throws the ReadError that writing `path` would throw, and leaves nothing behind. Call it before long work.
+void check_writable(const std::filesystem::path& path);
+
+}  // namespace catune::formats

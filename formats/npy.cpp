@@ -1,0 +1,153 @@
+#include <catune/formats/npy.hpp>
+
+#include <fmt/core.h>
+
+#include <catune/formats/assemble.hpp>
+#include <catune/formats/words.hpp>
+
+namespace catune::formats {
+namespace {
+
+constexpr std::string_view magic = "\x93NUMPY";
+
+std::uint64_t load_bits(std::string_view bytes, std::endian order) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    bits =
+        bits << 8 | static_cast<unsigned char>(bytes[order == std::endian::big ? i : bytes.size() - 1 - i]);
+  }
+  return bits;
+}
+
+/// IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
+double from_half(std::uint64_t bits) {
+  const int exponent = static_cast<int>(bits >> 10 & 31);
+  const double fraction = static_cast<double>(bits & 1023);
+  if (exponent == 31) return NAN;
+  const double magnitude = exponent == 0 ? fraction * 0x1p-24 : std::ldexp(1024 + fraction, exponent - 25);
+  return bits >> 15 ? -magnitude : magnitude;
+}
+
+double load_item(std::string_view bytes, const NpyHeader& header) {
+  const std::uint64_t bits = load_bits(bytes, header.byte_order);
+  if (header.kind == 'i') {
+    const int spare = 64 - 8 * header.item_size;
+    return static_cast<double>(static_cast<std::int64_t>(bits << spare) >> spare);
+  }
+  if (header.kind != 'f') return static_cast<double>(bits);
+  if (header.item_size == 2) return from_half(bits);
+  if (header.item_size == 4) return std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+  return std::bit_cast<double>(bits);
+}
+
+/// What follows `key` in the header, a Python dictionary such as
+/// {'descr': '<f8', 'fortran_order': False, 'shape': (3, 2), }
+std::string_view after_key(std::string_view dictionary, std::string_view key,
+                           const std::filesystem::path& path) {
+  const std::size_t colon = dictionary.find(':', dictionary.find(key));
+  if (colon == std::string_view::npos) {
+    throw ReadError(path, fmt::format("the .npy header has no '{}'; write it with numpy.save", key));
+  }
+  return trim(dictionary.substr(colon + 1));
+}
+
+void parse_dtype(std::string_view text, NpyHeader& header, const std::filesystem::path& path) {
+  const bool simple = text.starts_with('\'') || text.starts_with('"');
+  const std::string_view dtype = simple ? text.substr(1, text.find(text[0], 1) - 1) : "structured";
+  const std::string_view code = dtype.substr(std::min(dtype.find_first_not_of("<>|="), dtype.size()));
+  if (code.starts_with('c')) throw ReadError(path, "complex matrices are not supported; give a real one");
+
+  constexpr std::string_view codes[] = {"f2", "f4", "f8", "i1", "i2", "i4",
+                                        "i8", "u1", "u2", "u4", "u8", "b1"};
+  if (std::find(std::begin(codes), std::end(codes), code) == std::end(codes)) {
+    throw ReadError(path, fmt::format("the dtype is {}; valid: floats and integers of up to 64 bits, and "
+                                      "bool; convert it with astype(float)",
+                                      excerpt(dtype)));
+  }
+  header.kind = code[0];
+  header.item_size = code[1] - '0';
+  if (dtype[0] == '<') header.byte_order = std::endian::little;
+  if (dtype[0] == '>') header.byte_order = std::endian::big;
+}
+
+void parse_shape(std::string_view text, NpyHeader& header, const std::filesystem::path& path) {
+  const std::string_view shape = text.substr(0, text.find(')') + 1);
+  std::string spaced(shape);
+  // Python 2 wrote (3L, 2L).
+  std::replace_if(
+      spaced.begin(), spaced.end(), [](char c) { return c == '(' || c == ',' || c == 'L' || c == ')'; }, ' ');
+  const std::vector<std::string_view> sizes = split_words(spaced);
+  header.rows = sizes.size() == 1 || sizes.size() == 2 ? parse_count(sizes[0]).value_or(-1) : -1;
+  header.cols = sizes.size() == 2 ? parse_count(sizes[1]).value_or(-1) : 1;
+  if (header.rows < 0 || header.cols < 0) {
+    throw ReadError(path, fmt::format("the shape is {}; give an array of 1 or 2 dimensions", excerpt(shape)));
+  }
+  check_shape(header.rows, header.cols, Symmetry::general, path, 0);
+}
+
+}  // namespace
+
+bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
+
+NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
+                           const std::filesystem::path& path) {
+  if (!is_npy(bytes)) throw ReadError(path, "is not a .npy file; write it with numpy.save");
+  const auto field = [&](std::size_t offset, std::size_t size) {
+    if (offset + size > bytes.size()) throw ReadError(path, "the .npy header is truncated");
+    return bytes.substr(offset, size);
+  };
+
+  // The magic, two bytes of version, the length of the dictionary, the dictionary.
+  const std::uint64_t version = load_bits(field(magic.size(), 1), std::endian::little);
+  if (version < 1 || version > 3) {
+    throw ReadError(path, fmt::format("the .npy version is {}; valid: 1, 2, 3", version));
+  }
+  const std::string_view length = field(magic.size() + 2, version == 1 ? 2 : 4);
+  const std::size_t start = magic.size() + 2 + length.size();
+  const std::string_view dictionary = field(start, load_bits(length, std::endian::little));
+
+  NpyHeader header;
+  header.data_offset = static_cast<std::int64_t>(start + dictionary.size());
+  header.fortran_order = after_key(dictionary, "fortran_order", path).starts_with("True");
+  parse_dtype(after_key(dictionary, "descr", path), header, path);
+  parse_shape(after_key(dictionary, "shape", path), header, path);
+
+  const std::uint64_t items = static_cast<std::uint64_t>(header.rows) * header.cols;
+  const std::uint64_t data_size = file_size - header.data_offset;
+  const bool truncated = items > data_size / header.item_size;
+  if (truncated || items * header.item_size != data_size) {
+    throw ReadError(path,
+                    fmt::format("the header declares {} x {} entries of {} bytes but {} bytes follow; {}",
+                                header.rows, header.cols, header.item_size, data_size,
+                                truncated ? "the file is truncated" : "save one array to a file"));
+  }
+  return header;
+}
+
+DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path) {
+  const NpyHeader header = parse_npy_header(bytes, std::ssize(bytes), path);
+  const std::int64_t rows = header.rows, cols = header.cols;
+  DenseMatrix matrix{rows, cols, std::vector<double>(rows * cols)};
+  for (std::int64_t item = 0; item < rows * cols; ++item) {
+    const std::int64_t at = header.fortran_order ? item % rows * cols + item / rows : item;
+    const double value =
+        load_item(bytes.substr(header.data_offset + item * header.item_size, header.item_size), header);
+    if (!std::isfinite(value)) {
+      throw ReadError(path, fmt::format("entry [{}, {}] is NaN or infinite; every value must be finite",
+                                        at / cols, at % cols));
+    }
+    matrix.values[at] = value;
+  }
+  return matrix;
+}
+
+std::string npy_header(std::int64_t rows, std::int64_t cols) {
+  // Version 1.0, padded to 128 bytes as NumPy pads it: room for any shape, and the data stays aligned.
+  constexpr char length = 118;
+  const std::string dictionary =
+      fmt::format("{{'descr': '{}f8', 'fortran_order': False, 'shape': ({}, {}), }}",
+                  std::endian::native == std::endian::little ? '<' : '>', rows, cols);
+  return std::string(magic) + std::string{1, 0, length, 0} + fmt::format("{:{}}\n", dictionary, length - 1);
+}
+
+}  // namespace catune::formats

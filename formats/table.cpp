@@ -1,0 +1,86 @@
+#include <catune/formats/table.hpp>
+
+#include <fmt/core.h>
+
+namespace catune::formats {
+namespace {
+
+/// True of "1,234" and "-12,500", but not of "0,125", "1,25" or "1234,567".
+bool could_group_thousands(std::string_view cell) {
+  const std::string_view digits = cell.substr(cell.find_first_of("0123456789,"));
+  const std::size_t comma = digits.find(',');
+  return comma >= 1 && comma <= 3 && digits[0] != '0' && digits.size() == comma + 4 &&
+         parse_count(digits.substr(comma + 1));
+}
+
+std::optional<double> parse_with_either_mark(std::string_view cell) {
+  const std::size_t comma = cell.find(',');
+  if (comma == std::string_view::npos) return parse_number(cell);
+  return parse_number(std::string(cell).replace(comma, 1, "."));
+}
+
+}  // namespace
+
+Table::Table(std::string_view text, const std::filesystem::path& path)
+    : path_(path),
+      layout_(detect_layout(text, path)),
+      // Spreadsheets turn to semicolons precisely where the comma is the decimal mark.
+      comma_is_decimal_(layout_.rows.delimiter() == ';') {}
+
+bool Table::next_row() {
+  if (!layout_.rows.next(row_)) {
+    if (comma_.cell.empty() || comma_is_decimal_) return false;
+    throw ReadError(path_, comma_.line,
+                    fmt::format("the comma in {} could mark decimals or thousands; save the table with "
+                                "decimal points and no thousands separators",
+                                excerpt(comma_.cell)));
+  }
+  ++rows_read_;
+  if (row_.cells.size() < width() || row_.width() > width()) {
+    const bool may_be_title = rows_read_ == 1 && names().empty();
+    throw ReadError(path_, row_.line,
+                    fmt::format("expected {} cells, as in {}, but found {}; {}", width(),
+                                names().empty() ? "most rows" : "the header", row_.width(),
+                                may_be_title ? "give a header a name for each column, or start a title with #"
+                                             : "correct the row, or start it with # if it is not data"));
+  }
+  return true;
+}
+
+double Table::number(std::size_t col) {
+  const std::string_view cell = text(col);
+  if (cell.empty()) refuse_cell(col, "is empty; fill it in or remove the row");
+  const std::optional<double> value = parse_with_either_mark(cell);
+  if (!value) {
+    refuse_cell(col, fmt::format("holds {}, which is not a number; write it as in -1234.5 or 1.2e3, without "
+                                 "units or thousands separators",
+                                 excerpt(cell)));
+  }
+  if (!std::isfinite(*value)) {
+    refuse_cell(col,
+                fmt::format("holds {}, which is not finite; replace it or remove the row", excerpt(cell)));
+  }
+  note_decimal_mark(cell);
+  return *value;
+}
+
+void Table::note_decimal_mark(std::string_view cell) {
+  if (cell.find(',') != std::string_view::npos) {
+    if (comma_.cell.empty()) comma_ = {cell, row_.line};
+    comma_is_decimal_ = comma_is_decimal_ || !could_group_thousands(cell);
+  } else if (point_.cell.empty() && cell.find('.') != std::string_view::npos) {
+    point_ = {cell, row_.line};
+  }
+  if (point_.cell.empty() || comma_.cell.empty()) return;
+  throw ReadError(path_, row_.line,
+                  fmt::format("{} on line {} has a point and {} on line {} a comma; use one decimal mark and "
+                              "no thousands separators",
+                              excerpt(point_.cell), point_.line, excerpt(comma_.cell), comma_.line));
+}
+
+void Table::refuse_cell(std::size_t col, std::string_view cause) const {
+  const std::string name = names().empty() ? "" : fmt::format(" ({})", excerpt(names()[col]));
+  throw ReadError(path_, row_.line, fmt::format("column {}{} {}", col + 1, name, cause));
+}
+
+}  // namespace catune::formats

@@ -1,0 +1,24 @@
+// Working out how a table was saved: its delimiter, its header, and where its rows start.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <catune/formats/records.hpp>
+
+namespace catune::formats {
+
+struct TableLayout {
+  Records rows;                    ///< positioned at the first row of data
+  std::size_t width = 0;           ///< cells in a row
+  std::vector<std::string> names;  ///< one for each column; empty without a header
+  std::size_t label_columns = 0;   ///< leading columns that name the rows: text, dates or an index
+};
+
+/// Judges by the first hundred records. What it gets wrong shows up as an error when the rows are read,
+/// because only the lines above a header are ever skipped. Throws ReadError if there is no row of numbers.
+TableLayout detect_layout(std::string_view text, const std::filesystem::path& path);
+
+}  // namespace catune::formats

@@ -1,0 +1,179 @@
+#include <catune/formats/text.hpp>
+
+#include <fmt/core.h>
+#define ZLIB_CONST
+#include <zlib.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <memory>
+#include <optional>
+
+#include <catune/formats/error.hpp>
+#include <catune/formats/file.hpp>
+
+namespace catune::formats {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view gzip_magic = "\x1f\x8b";
+constexpr std::string_view utf8_mark = "\xef\xbb\xbf";
+
+std::string gunzip(std::string_view packed, const std::filesystem::path& path) {
+  z_stream stream{};
+  if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_streamp)> cleanup(&stream, inflateEnd);
+
+  std::string bytes;
+  std::string buffer(buffer_bytes, '\0');
+  while (true) {
+    const std::size_t offered = std::min(packed.size(), buffer_bytes);
+    stream.next_in = reinterpret_cast<const Bytef*>(packed.data());
+    stream.avail_in = offered;
+    stream.next_out = reinterpret_cast<Bytef*>(buffer.data());
+    stream.avail_out = buffer.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    packed.remove_prefix(offered - stream.avail_in);
+    bytes.append(buffer, 0, buffer.size() - stream.avail_out);
+
+    if (status == Z_STREAM_END) {
+      if (packed.find_first_not_of('\0') == std::string_view::npos) return bytes;
+      inflateReset(&stream);  // Another member follows, as bgzip and `cat a.gz b.gz` write.
+    } else if (status != Z_OK) {
+      throw ReadError(path, fmt::format("the gzip data is {}; copy or download the file again",
+                                        status == Z_BUF_ERROR ? "truncated" : "corrupt"));
+    }
+  }
+}
+
+/// Names the binary formats that are most often taken for something that we read.
+void refuse_containers(std::string_view bytes, const std::filesystem::path& path) {
+  struct Container {
+    std::size_t offset;
+    std::string_view magic;
+    const char* advice;
+  };
+  static constexpr Container containers[] = {
+      {0, "PK\x03\x04", "is a zip archive, .npz or workbook; unpack it, or save the sheet as CSV"},
+      {0, "\xd0\xcf\x11\xe0", "is an Excel workbook; save the sheet as CSV"},
+      {4, "1AY&SY", "is compressed with bzip2; unpack it, or use gzip"},
+      {0, "\3757zXZ", "is compressed with xz; unpack it, or use gzip"},
+      {0, "\x28\xb5\x2f\xfd", "is compressed with zstd; unpack it, or use gzip"},
+      {0, "\x89HDF", "is an HDF5 file; save the data as .npy, .mtx or .csv"},
+      {6, " 5.0 MAT-file", "is a MATLAB file; save the data as .npy, .mtx or .csv"},
+      {257, "ustar\0"sv, "is a tar archive; unpack it and name a file in it"},
+      {257, "ustar  \0"sv, "is a tar archive; unpack it and name a file in it"},
+  };
+  for (const auto& [offset, magic, advice] : containers) {
+    if (offset < bytes.size() && bytes.substr(offset).starts_with(magic)) throw ReadError(path, advice);
+  }
+}
+
+void append_utf8(std::string& text, char32_t code) {
+  constexpr unsigned lead[] = {0x00, 0xc0, 0xe0, 0xf0};
+  const int trailing = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+  text += static_cast<char>(lead[trailing] | code >> 6 * trailing);
+  for (int i = trailing - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
+}
+
+bool is_utf8(std::string_view bytes) {
+  for (std::size_t i = 0; i < bytes.size();) {
+    if (std::uint64_t word = 0; i + sizeof word <= bytes.size()) {
+      std::memcpy(&word, &bytes[i], sizeof word);
+      if ((word & 0x8080808080808080) == 0) {  // Eight ASCII characters.
+        i += sizeof word;
+        continue;
+      }
+    }
+    const int length = std::countl_one(static_cast<unsigned char>(bytes[i++]));
+    if (length == 1 || length > 4) return false;
+    for (int k = 1; k < length; ++k) {
+      if (i == bytes.size() || (bytes[i++] & 0xc0) != 0x80) return false;
+    }
+  }
+  return true;
+}
+
+/// UTF-16 shows itself by its mark, or by the zero halves of its first two characters.
+std::optional<std::endian> utf16_order(std::string_view bytes) {
+  if (bytes.starts_with("\xff\xfe")) return std::endian::little;
+  if (bytes.starts_with("\xfe\xff")) return std::endian::big;
+  if (bytes.size() < 4) return std::nullopt;
+  if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return std::endian::little;
+  if (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return std::endian::big;
+  return std::nullopt;
+}
+
+std::string from_utf16(std::string_view bytes, std::endian order, const std::filesystem::path& path) {
+  if (bytes.size() % 2 != 0) throw ReadError(path, "the UTF-16 text is truncated; save it again as UTF-8");
+  const std::size_t high = order == std::endian::little ? 1 : 0;
+  const auto unit = [&](std::size_t i) -> char32_t {
+    return static_cast<unsigned char>(bytes[i + high]) << 8 | static_cast<unsigned char>(bytes[i + 1 - high]);
+  };
+  std::string text;
+  for (std::size_t i = 0; i < bytes.size(); i += 2) {
+    char32_t code = unit(i);
+    if ((code & 0xfc00) == 0xd800 && i + 2 < bytes.size() && (unit(i + 2) & 0xfc00) == 0xdc00) {
+      i += 2;
+      code = 0x10000 + ((code & 0x3ff) << 10 | (unit(i) & 0x3ff));
+    }
+    append_utf8(text, code);
+  }
+  return text;
+}
+
+/// Digits, signs and separators are the same in every legacy code page, so taking one for another can
+/// misspell a name or a comment but never change a number.
+std::string from_windows_1252(std::string_view bytes) {
+  constexpr std::u16string_view from_0x80 = u"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+  std::string text;
+  for (const unsigned char byte : bytes) {
+    append_utf8(text, byte >= 0x80 && byte < 0xa0 ? from_0x80[byte - 0x80] : byte);
+  }
+  return text;
+}
+
+void unify_line_ends(std::string& text) {
+  std::size_t kept = text.find('\r');
+  if (kept == std::string::npos) return;
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    if (text[i] == '\r' && text[i + 1] == '\n') continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+}  // namespace
+
+std::string read_bytes(const std::filesystem::path& path) {
+  File file(path);
+  // The spare byte lets the first read find the end of a regular file; a pipe takes more rounds.
+  std::string bytes(file.size() + 1, '\0');
+  std::size_t size = file.read(bytes);
+  while (size == bytes.size()) {
+    bytes.resize(size + buffer_bytes);
+    size += file.read(std::span(bytes).subspan(size));
+  }
+  bytes.resize(size);
+  if (bytes.starts_with(gzip_magic)) return gunzip(bytes, path);
+  return bytes;
+}
+
+std::string decode_text(std::string bytes, const std::filesystem::path& path) {
+  refuse_containers(bytes, path);
+  if (const std::optional<std::endian> order = utf16_order(bytes)) bytes = from_utf16(bytes, *order, path);
+  while (bytes.starts_with(utf8_mark)) bytes.erase(0, utf8_mark.size());
+  if (bytes.find('\0') != std::string::npos) {
+    throw ReadError(path, "holds binary data where text was expected; save it as UTF-8 text");
+  }
+  if (!is_utf8(bytes)) bytes = from_windows_1252(bytes);
+  if (bytes.ends_with('\x1a')) bytes.pop_back();  // The end-of-file mark of DOS.
+  unify_line_ends(bytes);
+  return bytes;
+}
+
+std::string read_text(const std::filesystem::path& path) { return decode_text(read_bytes(path), path); }
+
+}  // namespace catune::formats
