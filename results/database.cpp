@@ -1,0 +1,223 @@
+#include <catune/results/database.hpp>
+
+#include <catune/model/json.hpp>
+#include <catune/results/ranking.hpp>
+#include <catune/results/sqlite.hpp>
+
+namespace catune::results {
+namespace {
+
+using model::Json;
+using model::UsageError;
+using sqlite::Connection;
+using sqlite::Statement;
+
+constexpr Index application_id = 0x43415455;  // "CATU"
+constexpr Index database_format = 1;
+constexpr int busy_milliseconds = 60'000;
+
+// SQLite keeps this text, so its comments are what `.schema` shows a user.
+constexpr const char* schema = R"(
+CREATE TABLE trials (
+  id                INTEGER PRIMARY KEY,
+  time              TEXT NOT NULL,     -- UTC, ISO 8601
+  kernel            TEXT NOT NULL,
+  problem           TEXT NOT NULL,     -- JSON
+  problem_key       TEXT NOT NULL,     -- the same with its keys sorted, for matching
+  input_digest      TEXT NOT NULL,
+  ranks             INTEGER NOT NULL,
+  ranks_per_node    INTEGER NOT NULL,
+  threads           INTEGER NOT NULL,
+  machine           TEXT NOT NULL,
+  machine_id        TEXT NOT NULL,
+  source            TEXT NOT NULL,
+  config            TEXT NOT NULL,     -- JSON
+  replication       INTEGER NOT NULL,
+  predicted_seconds REAL NOT NULL,
+  measured_seconds  REAL,              -- NULL unless it ran to the end without a failure
+  failure           TEXT NOT NULL,     -- empty if there was none
+  predicted         TEXT NOT NULL,     -- JSON
+  measured          TEXT,              -- JSON
+  result            TEXT NOT NULL,     -- JSON
+  build             TEXT NOT NULL,
+  runtime           TEXT NOT NULL      -- JSON
+);
+CREATE INDEX trials_by_case ON trials (kernel, problem_key, ranks);
+CREATE TABLE profiles (
+  id         INTEGER PRIMARY KEY,
+  time       TEXT NOT NULL,
+  machine_id TEXT NOT NULL,
+  yaml       TEXT NOT NULL
+);)";
+
+constexpr const char* insert_trial = R"(
+INSERT INTO trials (time, kernel, problem, problem_key, input_digest, ranks, ranks_per_node, threads, machine,
+                    machine_id, source, config, replication, predicted_seconds, measured_seconds, failure,
+                    predicted, measured, result, build, runtime)
+VALUES (coalesce(nullif(?, ''), strftime('%Y-%m-%dT%H:%M:%SZ', 'now')),
+        ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?))";
+
+constexpr const char* select_trials = R"(
+SELECT id, kernel, problem, input_digest, ranks, ranks_per_node, threads, machine, machine_id, source,
+       config, replication, predicted, measured, result, failure, build, runtime, time
+FROM trials )";
+
+/// Reads a row of select_trials from left to right.
+Trial trial_in(const Statement& row) {
+  int column = 1;
+  const auto integer = [&] { return row.integer(column++); };
+  const auto text = [&] { return row.text(column++); };
+  const auto json = [&] { return Json::parse(text()); };
+
+  Trial trial;
+  trial.where = {.kernel = text(),
+                 .problem = json().get<model::Settings>(),
+                 .input_digest = text(),
+                 .ranks = integer(),
+                 .ranks_per_node = integer(),
+                 .threads = integer(),
+                 .machine = text(),
+                 .machine_id = text(),
+                 .source = model::source_named(text())};
+  Candidate& candidate = trial.candidate;
+  json().get_to(candidate.config);
+  candidate.replication = integer();
+  json().get_to(candidate.predicted);
+  if (const std::string measured = text(); !measured.empty()) {
+    Json::parse(measured).get_to(candidate.measured.emplace());
+  }
+  candidate.result = model::result_from_json(json());
+  candidate.failure = text();
+  trial.build = text();
+  json().get_to(trial.runtime);
+  trial.time = text();
+  return trial;
+}
+
+std::vector<Trial> trials_in(const Connection& connection, Statement rows) {
+  std::vector<Trial> trials;
+  while (rows.step()) {
+    try {
+      trials.push_back(trial_in(rows));
+    } catch (const Json::exception& error) {
+      throw UsageError(
+          fmt::format("{}: trial {} is damaged: {}", connection.file(), rows.integer(0), error.what()));
+    }
+  }
+  return trials;
+}
+
+/// JSON writes NaN and infinity as null, which would make the row, and so its whole case, unreadable.
+std::string finite_json(const Json& json) {
+  std::string text = model::dump(json);
+  if (text.find("null") != std::string::npos) throw std::domain_error("a cost is not finite: " + text);
+  return text;
+}
+
+std::string problem_key(const Case& where) { return model::dump(sorted_by_key(where.problem)); }
+
+/// Whether the file is a catune database; false if it is blank, and an error if it is anything else.
+bool has_schema(const Connection& connection) {
+  Statement header(connection,
+                   "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+                   "FROM pragma_application_id, pragma_user_version");
+  header.step();
+  const Index id = header.integer(0);
+  const Index format = header.integer(1);
+  if (id == 0 && format == 0 && header.integer(2) == 0) return false;
+  if (id != application_id) connection.refuse_as_foreign();
+  if (format > database_format) {
+    throw UsageError(fmt::format("{}: written by a newer catune in format {}; this one reads format {}",
+                                 connection.file(), format, database_format));
+  }
+  return true;
+}
+
+void create_schema(const Connection& connection) {
+  connection.execute("BEGIN IMMEDIATE");
+  if (!has_schema(connection)) {  // another tuner may have got here first
+    connection.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {}", application_id,
+                                   database_format, schema));
+  }
+  connection.execute("COMMIT");
+}
+
+}  // namespace
+
+Database::Database(const std::filesystem::path& path, Access access) {
+  const bool writing = access == Access::write;
+  const std::string no_trials = fmt::format("{}: no database here; run `catune tune` first", path.string());
+  std::error_code ignored;
+  if (!writing && !std::filesystem::exists(path, ignored)) throw UsageError(no_trials);
+
+  // A reader asks for write access too, where the file grants it: it may have to roll back the journal of a
+  // tuner that was killed. The journal stays in its default mode, because WAL fails on cluster file systems.
+  connection_ =
+      std::make_unique<Connection>(path, SQLITE_OPEN_READWRITE | (writing ? SQLITE_OPEN_CREATE : 0));
+  sqlite3_busy_timeout(connection_->handle(), busy_milliseconds);
+  // SQLite takes a file of one byte for an empty one.
+  if (std::filesystem::file_size(path, ignored) == 1) connection_->refuse_as_foreign();
+
+  if (!has_schema(*connection_)) {
+    if (!writing) throw UsageError(no_trials);
+    create_schema(*connection_);
+  }
+  if (!writing) {
+    connection_->execute("PRAGMA query_only = ON");
+  } else if (sqlite3_db_readonly(connection_->handle(), "main") == 1) {
+    throw UsageError(fmt::format("{}: the file is read-only; name another with --db", path.string()));
+  }
+}
+
+Database::Database(Database&&) noexcept = default;
+Database& Database::operator=(Database&&) noexcept = default;
+Database::~Database() = default;
+
+void Database::add(const Trial& trial) {
+  const Case& where = trial.where;
+  const Candidate& candidate = trial.candidate;
+  std::optional<std::string> measured;
+  std::optional<double> measured_seconds;
+  if (candidate.measured) measured = finite_json(*candidate.measured);
+  if (succeeded(candidate)) measured_seconds = candidate.measured->seconds.total;
+
+  Statement(*connection_, insert_trial, trial.time, where.kernel, model::dump(where.problem),
+            problem_key(where), where.input_digest, where.ranks, where.ranks_per_node, where.threads,
+            where.machine, where.machine_id, name_of(where.source), model::dump(candidate.config),
+            candidate.replication, candidate.predicted.seconds.total, measured_seconds, candidate.failure,
+            finite_json(candidate.predicted), measured, model::dump(model::result_to_json(candidate.result)),
+            trial.build, model::dump(trial.runtime))
+      .step();
+}
+
+std::vector<Trial> Database::trials(const Case& where) const {
+  const std::string sql = std::string(select_trials) +
+                          "WHERE kernel = ? AND problem_key = ? AND input_digest = ? AND ranks = ? "
+                          "AND ranks_per_node = ? AND threads = ? AND machine = ? AND machine_id = ? "
+                          "AND source = ? ORDER BY id";
+  return trials_in(
+      *connection_,
+      Statement(*connection_, sql, where.kernel, problem_key(where), where.input_digest, where.ranks,
+                where.ranks_per_node, where.threads, where.machine, where.machine_id, name_of(where.source)));
+}
+
+std::vector<Trial> Database::all_trials() const {
+  return trials_in(*connection_, Statement(*connection_, std::string(select_trials) + "ORDER BY id"));
+}
+
+void Database::add_profile(const std::string& machine_id, const std::string& yaml) {
+  Statement(*connection_,
+            "INSERT INTO profiles (time, machine_id, yaml) "
+            "VALUES (strftime('%Y-%m-%dT%H:%M:%SZ', 'now'), ?, ?)",
+            machine_id, yaml)
+      .step();
+}
+
+std::optional<std::string> Database::latest_profile(const std::string& machine_id) const {
+  Statement row(*connection_, "SELECT yaml FROM profiles WHERE machine_id = ? ORDER BY id DESC LIMIT 1",
+                machine_id);
+  if (!row.step()) return std::nullopt;
+  return row.text(0);
+}
+
+}  // namespace catune::results

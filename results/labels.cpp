@@ -1,0 +1,104 @@
+#include <catune/results/labels.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+
+namespace catune::results {
+namespace {
+
+constexpr std::string_view algorithm_key = "algorithm";
+
+bool holds(const model::Settings& settings, const model::Settings::Entry& entry) {
+  return std::find(settings.begin(), settings.end(), entry) != settings.end();
+}
+
+}  // namespace
+
+std::string algorithm_of(const model::Settings& config) {
+  const model::Value* algorithm = config.find(algorithm_key);
+  return algorithm != nullptr ? model::to_string(*algorithm) : "";
+}
+
+model::Settings shared_settings(const std::vector<model::Settings>& configs) {
+  model::Settings shared;
+  if (configs.size() < 2) return shared;
+  for (const model::Settings::Entry& entry : configs[0]) {
+    if (std::all_of(configs.begin(), configs.end(), [&](const auto& other) { return holds(other, entry); })) {
+      shared.set(entry.first, entry.second);
+    }
+  }
+  shared.erase(algorithm_key);
+  return shared;
+}
+
+model::Settings shared_settings(const std::vector<Candidate>& candidates) {
+  std::vector<model::Settings> configs;
+  configs.reserve(candidates.size());
+  for (const Candidate& candidate : candidates) configs.push_back(candidate.config);
+  return shared_settings(configs);
+}
+
+std::string config_label(const model::Settings& config, const model::Settings& omitted) {
+  std::string label = algorithm_of(config);
+  for (const model::Settings::Entry& entry : config) {
+    if (entry.first == algorithm_key || holds(omitted, entry)) continue;
+    label += fmt::format("{}{}={}", label.empty() ? "" : " ", entry.first, model::to_string(entry.second));
+  }
+  return label;
+}
+
+std::string problem_label(const Case& where) {
+  std::string label = where.kernel;
+  for (const auto& [key, value] : where.problem) {
+    const std::string text = model::to_string(value);
+    const std::size_t slash = where.input_digest.empty() ? std::string::npos : text.rfind('/');
+    label += fmt::format(" {}={}", key, slash == std::string::npos ? text : text.substr(slash + 1));
+  }
+  return label;
+}
+
+std::string layout_label(const Case& where) {
+  std::string label = fmt::format("{} rank{}", where.ranks, where.ranks == 1 ? "" : "s");
+  if (where.ranks_per_node < where.ranks) label += fmt::format(", {} a node", where.ranks_per_node);
+  if (where.threads > 1) label += fmt::format(", {} threads each", where.threads);
+  return label;
+}
+
+std::string factor_label(double factor) {
+  return fmt::format("{:.{}f}x", factor, factor < 9.995 ? 2 : factor < 99.95 ? 1 : 0);
+}
+
+std::string gain_label(const std::optional<Gain>& gain) {
+  if (!gain) return "-";
+  return factor_label(gain->factor) + (gain->source == model::Source::predicted ? " predicted" : "");
+}
+
+std::string slowdown_label(double seconds, double best_seconds) {
+  if (best_seconds <= 0) return "-";
+  const double factor = seconds / best_seconds;
+  return factor < 1.995 ? fmt::format("{:+.0f}%", 100 * (factor - 1)) : factor_label(factor);
+}
+
+std::string one_line(std::string_view text) {
+  std::string line(text);
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
+  return line;
+}
+
+std::string csv_field(std::string_view text) {
+  const bool formula = text.find_first_of("=+-@\t\r") == 0;
+  std::string field = formula ? "'" : "";
+  for (const char c : text) field.append(c == '"' ? 2 : 1, c);
+  return field.find_first_of("\",;\r\n") == std::string::npos ? field : '"' + field + '"';
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  std::transform(lower.begin(), lower.end(), lower.begin(), [](unsigned char c) { return std::tolower(c); });
+  return lower;
+}
+
+}  // namespace catune::results

@@ -1,0 +1,188 @@
+#include <catune/results/table.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+
+#include <catune/model/error.hpp>
+#include <catune/results/labels.hpp>
+#include <catune/results/table_file.hpp>
+
+namespace catune::results {
+namespace {
+
+using Row = std::vector<std::string>;
+
+constexpr std::size_t terminal_width = 110;
+
+std::string series_heading(const TableEntry& entry) {
+  return one_line(
+      fmt::format("{} on {} ({})", problem_label(entry.where), entry.where.machine, name_of(entry.source)));
+}
+
+/// Pads each column to its widest cell. `alignment` has '<' or '>' for each.
+std::vector<std::string> aligned(const std::vector<Row>& rows, std::string_view alignment) {
+  std::vector<std::string> lines(rows.size());
+  for (std::size_t column = 0; column < alignment.size(); ++column) {
+    std::size_t width = 0;
+    for (const Row& row : rows) width = std::max(width, row[column].size());
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const std::string cell = one_line(rows[i][column]);
+      lines[i] += alignment[column] == '<' ? fmt::format("  {:<{}}", cell, width)
+                                           : fmt::format("  {:>{}}", cell, width);
+    }
+  }
+  for (std::string& line : lines) line.erase(line.find_last_not_of(' ') + 1);
+  return lines;
+}
+
+std::string terminal_series(std::span<const TableEntry> series) {
+  std::vector<model::Settings> configs;
+  for (const TableEntry& entry : series) {
+    configs.push_back(entry.config);
+    if (entry.runner_up) configs.push_back(entry.runner_up->config);
+  }
+  const model::Settings shared = shared_settings(configs);
+
+  std::vector<Row> rows{{"ranks", "a node", "threads", "best c", "time", "over c=1", "winner", "runner-up"}};
+  for (const TableEntry& entry : series) {
+    std::string runner_up = "-";
+    if (entry.runner_up) {
+      runner_up = fmt::format("{:<5} {}", slowdown_label(entry.runner_up->seconds, entry.seconds),
+                              config_label(entry.runner_up->config, entry.config));
+    }
+    rows.push_back({fmt::to_string(entry.where.ranks), fmt::to_string(entry.where.ranks_per_node),
+                    fmt::to_string(entry.where.threads), fmt::to_string(entry.replication),
+                    model::format_seconds(entry.seconds), gain_label(entry.gain),
+                    config_label(entry.config, shared), runner_up});
+  }
+
+  // Where room is short, the runner-up loses its last words; its margin always stays.
+  const auto lines = [&] { return aligned(rows, ">>>>><<<"); };
+  const std::vector<std::string> whole = lines();
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    std::string& runner_up = rows[i].back();
+    if (whole[i].size() <= terminal_width) continue;
+    const std::size_t room =
+        runner_up.size() - std::min(runner_up.size(), whole[i].size() + 4 - terminal_width);
+    const std::size_t margin_end = runner_up.find(' ');
+    const std::size_t cut = runner_up.rfind(' ', room);
+    const bool margin_only = cut == std::string::npos || cut <= std::max<std::size_t>(margin_end, 5);
+    runner_up = margin_only ? runner_up.substr(0, margin_end) : runner_up.substr(0, cut) + " ...";
+  }
+
+  std::string text = fmt::format("{}\n{}\n", series_heading(series[0]), fmt::join(lines(), "\n"));
+  if (!shared.empty()) text += fmt::format("  all with {}\n", one_line(to_string(shared)));
+  return text;
+}
+
+std::string table_terminal(const Table& table) {
+  std::vector<std::string> blocks;
+  for (auto first = table.entries.begin(); first != table.entries.end();) {
+    const auto last = std::find_if(first, table.entries.end(), [&](const TableEntry& entry) {
+      return !same_series(entry.where, first->where);
+    });
+    blocks.push_back(terminal_series({first, last}));
+    first = last;
+  }
+  return fmt::to_string(fmt::join(blocks, "\n"));
+}
+
+std::string table_csv(const Table& table) {
+  std::string text =
+      "kernel,problem,input_digest,machine,machine_id,ranks,ranks_per_node,threads,config,replication,"
+      "seconds,low_seconds,high_seconds,source,gain_over_c1,gain_source,runner_up_config,runner_up_seconds\n";
+  for (const TableEntry& entry : table.entries) {
+    const Case& where = entry.where;
+    text +=
+        fmt::format("{},{},{},{},{},{},{},{},", csv_field(where.kernel), csv_field(to_string(where.problem)),
+                    csv_field(where.input_digest), csv_field(where.machine), csv_field(where.machine_id),
+                    where.ranks, where.ranks_per_node, where.threads);
+    text += fmt::format("{},{},{},{},{},{},", csv_field(to_string(entry.config)), entry.replication,
+                        entry.seconds, entry.interval.low, entry.interval.high, name_of(entry.source));
+    text += entry.gain ? fmt::format("{},{},", entry.gain->factor, name_of(entry.gain->source)) : ",,";
+    text += entry.runner_up ? fmt::format("{},{}\n", csv_field(to_string(entry.runner_up->config)),
+                                          entry.runner_up->seconds)
+                            : ",\n";
+  }
+  return text;
+}
+
+std::string markdown_cell(std::string_view text) {
+  std::string cell;
+  for (const char c : one_line(text)) {
+    if (c == '<') {
+      cell += "&lt;";
+    } else if (c == '&') {
+      cell += "&amp;";
+    } else {
+      if (std::string_view("\\|`*_[]~$").find(c) != std::string_view::npos) cell += '\\';
+      cell += c;
+    }
+  }
+  return cell;
+}
+
+std::string table_markdown(const Table& table) {
+  std::string text =
+      "| problem | machine | ranks | a node | threads | best c | time | over c = 1 | source | winner | "
+      "runner-up |\n|---|---|--:|--:|--:|--:|--:|--:|---|---|---|\n";
+  for (const TableEntry& entry : table.entries) {
+    const Case& where = entry.where;
+    std::string runner_up = "-";
+    if (entry.runner_up) {
+      runner_up = fmt::format("{} ({})", config_label(entry.runner_up->config),
+                              slowdown_label(entry.runner_up->seconds, entry.seconds));
+    }
+    text += fmt::format("| {} | {} | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n",
+                        markdown_cell(problem_label(where)), markdown_cell(where.machine), where.ranks,
+                        where.ranks_per_node, where.threads, entry.replication,
+                        model::format_seconds(entry.seconds), gain_label(entry.gain), name_of(entry.source),
+                        markdown_cell(config_label(entry.config)), markdown_cell(runner_up));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::optional<TableEntry> table_entry(const Ranking& ranking) {
+  const Candidate* best = winner(ranking);
+  if (best == nullptr) return std::nullopt;
+  const model::Measurement& run = *best->measured;
+  constexpr model::Source shared_cores = model::Source::oversubscribed;
+  if (run.source == shared_cores || ranking.where.source == shared_cores) return std::nullopt;
+
+  TableEntry entry{.where = ranking.where,
+                   .config = best->config,
+                   .replication = best->replication,
+                   .seconds = run.seconds.total,
+                   .interval = run.interval,
+                   .source = run.source,
+                   .gain = gain_over_c1(ranking)};
+  if (ranking.candidates.size() > 1 && succeeded(ranking.candidates[1])) {
+    entry.runner_up = {ranking.candidates[1].config, ranking.candidates[1].measured->seconds.total};
+  }
+  return entry;
+}
+
+Table best_table(const std::vector<Ranking>& rankings) {
+  Table table;
+  for (const Ranking& ranking : rankings) {
+    if (auto entry = table_entry(ranking)) table.entries.push_back(std::move(*entry));
+  }
+  return table;
+}
+
+std::string write_table(const Table& table, std::string_view extension) {
+  const std::string kind = lower_case(extension);
+  if (kind.empty()) return table_terminal(table);
+  if (kind == ".yaml" || kind == ".yml") return table_yaml(table);
+  if (kind == ".json") return table_json(table);
+  if (kind == ".csv") return table_csv(table);
+  if (kind == ".md") return table_markdown(table);
+  throw model::UsageError(
+      model::unknown_name("table format", extension, {".yaml", ".yml", ".json", ".csv", ".md"}));
+}
+
+}  // namespace catune::results
