@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <catune/model/index.hpp>
+#include <catune/plots/figure.hpp>
 
 namespace catune::plots {
 
@@ -28,6 +29,8 @@ struct RegimeMap {
   MapAxis x, y;
   std::vector<MapCell> cells;  ///< row by row: cells[iy * x.values.size() + ix]
 };
+
+Figure map_figure(const RegimeMap& map);
 
 /// Writes .svg, .png or .pdf, with its data and gnuplot script beside it, or .csv alone.
 void write_map(const RegimeMap& map, const std::filesystem::path& path);

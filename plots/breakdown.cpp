@@ -1,0 +1,203 @@
+#include <catune/plots/breakdown.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <tuple>
+
+#include <catune/model/error.hpp>
+#include <catune/plots/gnuplot.hpp>
+#include <catune/results/labels.hpp>
+
+namespace catune::plots {
+namespace {
+
+using results::Candidate;
+
+struct Phase {
+  std::string_view name;
+  double model::Seconds::*seconds;
+  Colour colour;  ///< Okabe and Ito's, which the colour-blind can tell apart
+};
+constexpr std::array<Phase, 4> phases{{{"compute", &model::Seconds::compute, 0x0072b2},
+                                       {"shift", &model::Seconds::shift, 0xe69f00},
+                                       {"collective", &model::Seconds::collective, 0x009e73},
+                                       {"idle", &model::Seconds::idle, 0xb4b9bf}}};
+
+constexpr double width = 620;
+constexpr double label_height = 19;
+constexpr double bar_pitch = 14;
+constexpr double group_gap = 7;
+
+struct Bar {
+  const Candidate* candidate;
+  model::Source source;
+  model::Seconds seconds;
+  double y = 0;  ///< of its middle
+};
+
+/// The winner first.
+std::vector<const Candidate*> choose(const results::Ranking& ranking, std::size_t most) {
+  std::vector<const Candidate*> chosen;
+  for (const Candidate& candidate : ranking.candidates) {
+    if (candidate.failure.empty()) chosen.push_back(&candidate);
+  }
+  if (chosen.size() > most) {
+    const auto baseline =
+        std::find_if(chosen.begin(), chosen.end(), [](const Candidate* c) { return c->replication == 1; });
+    if (most > 1 && baseline != chosen.end() && baseline - chosen.begin() >= static_cast<long>(most)) {
+      chosen[most - 1] = *baseline;
+    }
+    chosen.resize(most);
+  }
+  return chosen;
+}
+
+/// Where the axis ends: at the longest bar that leaves the typical one, and the winner's, wide enough to
+/// read.
+double axis_end(const std::vector<Bar>& bars, double winning_seconds) {
+  std::vector<double> totals;
+  totals.reserve(bars.size());
+  for (const Bar& bar : bars) totals.push_back(bar.seconds.total);
+  std::sort(totals.begin(), totals.end());
+  const double limit =
+      std::clamp(4 * totals[(totals.size() - 1) / 2], 4 * winning_seconds, 12 * winning_seconds);
+  if (totals.back() <= limit || limit == 0) return std::max(totals.back(), 1e-9);
+  return std::min(totals.back(), 1.25 * *(std::upper_bound(totals.begin(), totals.end(), limit) - 1));
+}
+
+void draw_time_axis(Figure& figure, const Box& frame, double end) {
+  constexpr std::array<std::string_view, 4> units{"s", "ms", "µs", "ns"};
+  std::size_t unit = 0;
+  while (unit + 1 < units.size() && end * std::pow(1e3, unit) < 2) ++unit;
+  const double per_second = std::pow(1e3, unit);
+  const double decade = std::pow(10, std::floor(std::log10(end * per_second / 2.5)));
+  const double decades = end * per_second / decade;
+  figure.command("per_second = {:.0e}", per_second);
+  figure.command("set xrange [0:{:.7g}]; set xtics {:g}", end * per_second,
+                 decade * (decades > 14  ? 5
+                           : decades > 7 ? 2
+                                         : 1));
+  figure.command("set yrange [{:.1f}:{:.1f}]; unset ytics; set border 1", frame.bottom, frame.top);
+  figure.text({frame.centre().x, frame.bottom + 42}, fmt::format("time ({})", units[unit]),
+              {.align = "center"});
+}
+
+void draw_legend(Figure& figure, Point at) {
+  for (const Phase& phase : phases) {
+    figure.box(Box::around({at.x + 6, at.y}, 12, 12), phase.colour, phase.colour);
+    figure.text({at.x + 18, at.y}, phase.name);
+    at.x += 38 + text_width(phase.name);
+  }
+}
+
+/// Returns whether the bar was cut.
+bool draw_bar(Figure& figure, const Box& frame, const Bar& bar, double end) {
+  const bool cut = bar.seconds.total > end;
+  const bool predicted = bar.source == model::Source::predicted;
+  const TextStyle style{.size = 11, .colour = predicted ? faint_ink : ink};
+  const double tip = frame.left + frame.width() * std::min(1.0, bar.seconds.total / end);
+  figure.text({frame.left - 7, bar.y}, name_of(bar.source), {11, faint_ink, false, "right"});
+  figure.text({tip + 6, bar.y}, model::format_seconds(bar.seconds.total), style);
+  if (cut) {
+    const auto slash = [&](double x, Colour colour, double thickness) {
+      figure.line({x - 2, bar.y + 7}, {x + 2, bar.y - 7}, colour, thickness);
+    };
+    slash(tip - 24, white, 5);
+    slash(tip - 27, ink, 1);
+    slash(tip - 21, ink, 1);
+  }
+
+  const model::Seconds& seconds = bar.seconds;
+  figure.data +=
+      fmt::format("{:.1f} {} {:.7g} {:.7g} {:.7g} {:.7g} {:.7g} {:.7g}  # {}\n", bar.y, name_of(bar.source),
+                  cut ? end / seconds.total : 1, seconds.compute, seconds.shift, seconds.collective,
+                  seconds.idle, seconds.total, results::one_line(to_string(bar.candidate->config)));
+  figure.csv += fmt::format("{},{},{},{},{},{},{},{}\n", results::csv_field(to_string(bar.candidate->config)),
+                            bar.candidate->replication, name_of(bar.source), seconds.total, seconds.compute,
+                            seconds.shift, seconds.collective, seconds.idle);
+  return cut;
+}
+
+void plot_phases(Figure& figure) {
+  std::vector<std::string> plots;
+  for (std::size_t i = 0; i < phases.size(); ++i) {
+    plots.push_back(
+        fmt::format("data using (0):1:(upto({})):(upto({})):($1 - 6):($1 + 6):(tint({:#08x}, {:#08x})) "
+                    "with boxxyerror linecolor rgb variable",
+                    i, i + 1, phases[i].colour, blend(phases[i].colour, white, 0.45)));
+  }
+  figure.command("upto(phase) = (sum [i = 1:phase] column(3 + i)) * column(3) * per_second");
+  figure.command("tint(strong, pale) = strcol(2) eq 'predicted' ? pale : strong");
+  figure.command("set style fill solid noborder");
+  figure.command("plot {}", fmt::join(plots, ", \\\n     "));
+}
+
+}  // namespace
+
+Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candidates) {
+  std::vector<const Candidate*> shown = choose(ranking, most_candidates);
+  if (shown.empty())
+    throw model::UsageError("there is no breakdown to draw: no configuration ran to the end");
+  const Candidate* best = shown[0];
+  std::stable_sort(shown.begin(), shown.end(), [](const Candidate* a, const Candidate* b) {
+    return std::pair(results::algorithm_of(a->config), a->replication) <
+           std::pair(results::algorithm_of(b->config), b->replication);
+  });
+  std::vector<model::Settings> configs;
+  configs.reserve(shown.size());
+  for (const Candidate* candidate : shown) configs.push_back(candidate->config);
+  const model::Settings shared = results::shared_settings(configs);
+
+  const results::Case& where = ranking.where;
+  Figure figure(width, results::problem_label(where),
+                fmt::format("{} on {}{}{}", results::layout_label(where), where.machine,
+                            shared.empty() ? "" : "; all with ", to_string(shared)));
+  Box frame{where.source == model::Source::oversubscribed ? 108.0 : 78.0, figure.heading_end() + 34,
+            width - 66};
+  draw_legend(figure, {frame.left, frame.top - 16});
+
+  std::vector<Bar> bars;
+  double y = frame.top;
+  const auto add_bar = [&](const Candidate* candidate, model::Source source, const model::Seconds& seconds) {
+    bars.push_back({candidate, source, seconds, y + bar_pitch / 2});
+    y += bar_pitch;
+  };
+  for (const Candidate* candidate : shown) {
+    const TextStyle style{.bold = candidate == best};
+    const std::string label =
+        (candidate == best ? "★ " : "") + results::config_label(candidate->config, shared);
+    for (const std::string& line : wrap(label, width - frame.left - 12, style, 2)) {
+      figure.text({frame.left, y + label_height / 2}, line, style);
+      y += label_height;
+    }
+    add_bar(candidate, model::Source::predicted, candidate->predicted.seconds);
+    if (const auto& run = candidate->measured) add_bar(candidate, run->source, run->seconds);
+    y += group_gap;
+  }
+  frame.bottom = y;
+
+  const double end =
+      axis_end(bars, (best->measured ? best->measured->seconds : best->predicted.seconds).total);
+  figure.set_frame(frame, 76);
+  draw_time_axis(figure, frame, end);
+  figure.data = "# y, source, scale of a cut bar, then seconds: compute shift collective idle total\n";
+  figure.csv =
+      "config,replication,source,total_seconds,compute_seconds,shift_seconds,collective_seconds,idle_"
+      "seconds\n";
+  bool some_cut = false;
+  for (const Bar& bar : bars) some_cut |= draw_bar(figure, frame, bar, end);
+  figure.text({frame.left, frame.bottom + 63},
+              fmt::format("★ {}{}", best->measured ? "winner" : "predicted winner",
+                          some_cut ? ".  A cut bar is shortened, and keeps the shares of its phases." : ""),
+              {11, faint_ink});
+  plot_phases(figure);
+  return figure;
+}
+
+void write_breakdown(const results::Ranking& ranking, const std::filesystem::path& path,
+                     std::size_t most_candidates) {
+  write_figure(breakdown_figure(ranking, most_candidates), path);
+}
+
+}  // namespace catune::plots

@@ -1,0 +1,114 @@
+// A figure as gnuplot commands and data, laid out in pixels so that every format looks alike.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace catune::plots {
+
+/// 0xRRGGBB
+using Colour = std::uint32_t;
+inline constexpr Colour ink = 0x1b1f24;
+inline constexpr Colour faint_ink = 0x59636e;
+inline constexpr Colour white = 0xffffff;
+
+/// `from` at 0, `to` at 1.
+Colour blend(Colour from, Colour to, double share);
+
+/// In pixels from the top left corner.
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+
+struct Box {
+  double left = 0;
+  double top = 0;
+  double right = 0;
+  double bottom = 0;
+
+  static Box around(Point centre, double width, double height) {
+    return {centre.x - width / 2, centre.y - height / 2, centre.x + width / 2, centre.y + height / 2};
+  }
+  double width() const { return right - left; }
+  double height() const { return bottom - top; }
+  Point centre() const { return {(left + right) / 2, (top + bottom) / 2}; }
+  bool contains(const Box& inner) const {
+    return left <= inner.left && inner.right <= right && top <= inner.top && inner.bottom <= bottom;
+  }
+};
+
+/// The wider of the horizontal and the vertical gap; negative if the boxes overlap.
+inline double gap(const Box& a, const Box& b) {
+  return std::max(std::max(a.left - b.right, b.left - a.right), std::max(a.top - b.bottom, b.top - a.bottom));
+}
+
+struct TextStyle {
+  int size = 13;
+  Colour colour = ink;
+  bool bold = false;
+  std::string_view align = "left";  ///< or "center", "right"
+  bool upright = false;             ///< reads from bottom to top
+};
+
+/// A generous estimate: the font is the viewer's.
+double text_width(std::string_view text, const TextStyle& style = {});
+
+/// Breaks at spaces, and inside words that are longer than a line. What exceeds `most_lines` becomes "…".
+std::vector<std::string> wrap(std::string_view text, double width, const TextStyle& style,
+                              std::size_t most_lines);
+
+/// A gnuplot string that can hold nothing but text, when shown with `noenhanced`.
+std::string string_literal(std::string_view text);
+
+struct LogAxis {
+  double low = 1;
+  double high = 10;
+  bool powers_of_two = false;  ///< where its ticks fall; otherwise at powers of ten
+
+  /// 0 at `low`, 1 at `high`.
+  double share(double value) const;
+};
+
+class Figure {
+ public:
+  /// Starts with a title and a subtitle, each wrapped to the width.
+  Figure(double width, std::string_view title, std::string_view subtitle);
+
+  double width() const { return width_; }
+  double height() const { return height_; }
+  /// The first row of pixels below the subtitle.
+  double heading_end() const { return heading_end_; }
+
+  /// Fixes the plot area, and with it the height.
+  void set_frame(const Box& frame, double margin_below);
+  /// Ranges, ticks and names of both axes of the frame.
+  void set_log_axes(const LogAxis& x, std::string_view x_name, const LogAxis& y, std::string_view y_name);
+
+  /// `at.y` is the middle of the line.
+  void text(Point at, std::string_view text, const TextStyle& style = {});
+  void box(const Box& box, Colour fill, Colour border);
+  void line(Point from, Point to, Colour colour, double thickness = 1);
+
+  template <class... Arguments>
+  void command(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    commands_ += fmt::format(format, std::forward<Arguments>(arguments)...) + '\n';
+  }
+  std::string commands() const;
+
+  std::string data;  ///< the file that the commands know as `data`
+  std::string csv;   ///< the same numbers, for a spreadsheet
+
+ private:
+  double width_;
+  double height_ = 0;
+  double heading_end_ = 0;
+  Box frame_;
+  std::string commands_;
+};
+
+}  // namespace catune::plots

@@ -1,0 +1,20 @@
+// The HTML report.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <catune/plots/regime_map.hpp>
+#include <catune/results/trial.hpp>
+
+namespace catune::plots {
+
+struct Report {
+  std::vector<results::Ranking> rankings;  ///< as results::rankings orders them
+  std::vector<RegimeMap> maps;
+};
+
+/// One page that needs no network and no script. Without gnuplot it has the tables, and says so.
+std::string report_html(const Report& report);
+
+}  // namespace catune::plots

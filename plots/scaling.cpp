@@ -1,0 +1,178 @@
+#include <catune/plots/scaling.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <map>
+
+#include <catune/model/error.hpp>
+#include <catune/plots/gnuplot.hpp>
+#include <catune/results/labels.hpp>
+
+namespace catune::plots {
+namespace {
+
+using model::Index;
+
+/// Okabe and Ito's colours, and gnuplot's filled and open markers: a line is known by either.
+constexpr std::array<Colour, 7> colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xc98a00, 0x3d9fd6, 0x000000};
+constexpr std::array<int, 9> markers{7, 5, 9, 13, 11, 6, 4, 8, 12};
+
+struct Best {
+  double seconds;
+  const results::Candidate* candidate;
+};
+/// By algorithm, then by ranks.
+using Curves = std::map<std::string, std::map<Index, Best>>;
+
+Curves best_times(const std::vector<results::Ranking>& series, bool predicted) {
+  Curves curves;
+  for (const results::Ranking& ranking : series) {
+    for (const results::Candidate& candidate : ranking.candidates) {
+      if (!candidate.failure.empty() || (!predicted && !candidate.measured)) continue;
+      const Best point{(predicted ? candidate.predicted.seconds : candidate.measured->seconds).total,
+                       &candidate};
+      if (point.seconds <= 0) continue;
+      auto& curve = curves[results::algorithm_of(candidate.config)];
+      Best& best = curve.try_emplace(ranking.where.ranks, point).first->second;
+      if (point.seconds < best.seconds) best = point;
+    }
+  }
+  return curves;
+}
+
+struct Bounds {
+  double fewest_ranks = std::numeric_limits<double>::max();
+  double most_ranks = 0;
+  double shortest = std::numeric_limits<double>::max();
+  double longest = 0;
+  double ideal_work = 0;  ///< ranks times the best time, at the fewest ranks
+};
+
+Bounds bounds_of(const Curves& curves) {
+  Bounds bounds;
+  for (const auto& [algorithm, curve] : curves) {
+    for (const auto& [count, best] : curve) {
+      const auto ranks = static_cast<double>(count);
+      if (std::pair(ranks, ranks * best.seconds) < std::pair(bounds.fewest_ranks, bounds.ideal_work)) {
+        bounds.fewest_ranks = ranks;
+        bounds.ideal_work = ranks * best.seconds;
+      }
+      bounds.most_ranks = std::max(bounds.most_ranks, ranks);
+      bounds.shortest = std::min(bounds.shortest, best.seconds);
+      bounds.longest = std::max(bounds.longest, best.seconds);
+    }
+  }
+  // The ideal line may leave the frame rather than squeeze the measurements.
+  bounds.shortest = std::clamp(bounds.ideal_work / bounds.most_ranks, bounds.shortest / 4, bounds.shortest);
+  return bounds;
+}
+
+struct Mark {
+  Point at;
+  std::string text;
+  Colour colour;
+};
+
+/// Writes each text at the nearest free place around its point.
+void draw_marks(Figure& figure, const std::vector<Mark>& marks, std::vector<Box> obstacles) {
+  for (const Mark& mark : marks) obstacles.push_back(Box::around(mark.at, 9, 9));
+  for (const Mark& mark : marks) {
+    const TextStyle style{.size = 11, .colour = mark.colour, .bold = true, .align = "center"};
+    const double width = text_width(mark.text, style);
+    const double side = width / 2 + 7;
+    Box best;
+    double best_overlap = std::numeric_limits<double>::max();
+    for (const Point offset : {Point{3, -13},
+                               {-3, 13},
+                               {side, -7},
+                               {-side, 7},
+                               {side, 7},
+                               {-side, -7},
+                               {side + 14, -7},
+                               {-side - 14, 7}}) {
+      const Box box = Box::around({mark.at.x + offset.x, mark.at.y + offset.y}, width, 11);
+      double overlap = 0;
+      for (const Box& obstacle : obstacles) overlap += std::max(0.0, -gap(box, obstacle));
+      if (overlap < best_overlap) {
+        best = box;
+        best_overlap = overlap;
+      }
+    }
+    obstacles.push_back(best);
+    figure.text(best.centre(), mark.text, style);
+  }
+}
+
+/// Dots along a line, for labels to keep off.
+void add_trace(std::vector<Box>& obstacles, Point from, Point to) {
+  const int steps = static_cast<int>(std::hypot(to.x - from.x, to.y - from.y) / 6) + 1;
+  for (int step = 0; step < steps; ++step) {
+    const double along = static_cast<double>(step) / steps;
+    obstacles.push_back(Box::around({std::lerp(from.x, to.x, along), std::lerp(from.y, to.y, along)}, 1, 1));
+  }
+}
+
+}  // namespace
+
+Figure scaling_figure(const std::vector<results::Ranking>& series) {
+  const bool predicted = std::none_of(series.begin(), series.end(), results::winner);
+  const Curves curves = best_times(series, predicted);
+  if (curves.empty()) throw model::UsageError("there is no scaling to draw: no configuration ran to the end");
+  const results::Case& where = series[0].where;
+  const std::string_view source = name_of(predicted ? model::Source::predicted : where.source);
+
+  Figure figure(700, results::problem_label(where),
+                fmt::format("{} on {}{}; the number at a point is its best c", source, where.machine,
+                            where.threads > 1 ? fmt::format(", {} threads a rank", where.threads) : ""));
+  const Box frame{88, figure.heading_end() + 12, 566, figure.heading_end() + 342};
+  const Bounds bounds = bounds_of(curves);
+  const double x_margin = std::max(1.2, std::pow(bounds.most_ranks / bounds.fewest_ranks, 0.07));
+  const double y_margin = std::max(1.2, std::pow(bounds.longest / bounds.shortest, 0.08));
+  const LogAxis x_axis{bounds.fewest_ranks / x_margin, bounds.most_ranks * x_margin, true};
+  const LogAxis y_axis{bounds.shortest / y_margin, bounds.longest * y_margin};
+  figure.set_frame(frame, 58);
+  figure.set_log_axes(x_axis, "ranks", y_axis, "time (s)");
+
+  std::vector<std::string> plots;
+  std::vector<Mark> marks;
+  std::vector<Box> traces;
+  figure.csv = "algorithm,ranks,seconds,source,replication,config\n";
+  for (const auto& [algorithm, curve] : curves) {
+    const std::size_t index = plots.size();
+    const Colour colour = colours[index % colours.size()];
+    figure.data += fmt::format("# {}: ranks, seconds, best c\n", results::one_line(algorithm));
+    for (const auto& [ranks, best] : curve) {
+      const Point at{frame.left + x_axis.share(ranks) * frame.width(),
+                     frame.bottom - y_axis.share(best.seconds) * frame.height()};
+      if (ranks != curve.begin()->first) add_trace(traces, marks.back().at, at);
+      marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
+      figure.data += fmt::format("{} {:.7g} {}\n", ranks, best.seconds, best.candidate->replication);
+      figure.csv +=
+          fmt::format("{},{},{},{},{},{}\n", results::csv_field(algorithm), ranks, best.seconds, source,
+                      best.candidate->replication, results::csv_field(to_string(best.candidate->config)));
+    }
+    figure.data += "\n\n";
+    plots.push_back(fmt::format(
+        "data index {} with linespoints linecolor rgb '#{:06x}' linewidth 1.8 pointtype {} pointsize 0.8 "
+        "title {}",
+        index, colour, markers[index % markers.size()],
+        string_literal(algorithm.empty() ? "best" : algorithm)));
+  }
+  draw_marks(figure, marks, traces);
+
+  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.command(
+      "set key at screen X({}), screen Y({}) left top Left reverse samplen 1.5 spacing 1.2 noenhanced",
+      frame.right + 6, frame.top);
+  figure.command("plot {}, \\\n     {:.7g} / x with lines linecolor rgb '#{:06x}' dashtype 2 title 'ideal'",
+                 fmt::join(plots, ", \\\n     "), bounds.ideal_work, faint_ink);
+  return figure;
+}
+
+void write_scaling(const std::vector<results::Ranking>& series, const std::filesystem::path& path) {
+  write_figure(scaling_figure(series), path);
+}
+
+}  // namespace catune::plots

@@ -1,0 +1,18 @@
+// Strong scaling: each algorithm's best time against the number of ranks.
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include <catune/plots/figure.hpp>
+#include <catune/results/trial.hpp>
+
+namespace catune::plots {
+
+/// `series` is one problem on one machine at several rank counts. Predictions are drawn only if nothing ran.
+Figure scaling_figure(const std::vector<results::Ranking>& series);
+
+/// Writes .svg, .png or .pdf, with its data and gnuplot script beside it, or .csv alone.
+void write_scaling(const std::vector<results::Ranking>& series, const std::filesystem::path& path);
+
+}  // namespace catune::plots
