@@ -1,4 +1,9 @@
 catune_library(model
-  SOURCES cost.cpp error.cpp json.cpp keys.cpp settings.cpp
-  PUBLIC nlohmann_json::nlohmann_json
-  PRIVATE yaml-cpp OpenMP::OpenMP_CXX)
+  SOURCES cost.cpp error.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp plan.cpp price.cpp
+          registry.cpp ring.cpp settings.cpp textbook.cpp yaml_reader.cpp
+          gram/kernel.cpp gram/layout.cpp
+          nbody/kernel.cpp nbody/layout.cpp
+          probe/kernel.cpp
+          spmm/generator.cpp spmm/kernel.cpp spmm/layout.cpp spmm/marginal.cpp spmm/problem.cpp spmm/schedule.cpp
+          spmm/search.cpp spmm/sparsity.cpp spmm/textbook.cpp spmm/transpose.cpp
+  PUBLIC nlohmann_json::nlohmann_json yaml-cpp)

@@ -1,6 +1,7 @@
 // Sizes, and the integer arithmetic of cutting things into blocks.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <stdexcept>
@@ -20,10 +21,16 @@ struct Range {
   Index begin = 0;
   Index end = 0;
 
-  Index size() const { return end - begin; }
+  constexpr Index size() const { return end - begin; }
   bool contains(Index i) const { return begin <= i && i < end; }
   bool operator==(const Range&) const = default;
 };
+
+/// Empty if they have nothing in common.
+constexpr Range overlap(Range a, Range b) {
+  const Index begin = std::max(a.begin, b.begin);
+  return {begin, std::max(begin, std::min(a.end, b.end))};
+}
 
 /// a mod m in [0, m), also for negative a.
 constexpr Index wrap(Index a, Index m) {

@@ -74,6 +74,23 @@ void append_once(std::vector<T>& all, const T& item) {
 
 }  // namespace
 
+Key choice_key(std::string name, Role role, std::string help, std::vector<std::string> choices,
+               std::string excluded_by) {
+  std::string fallback = choices.front();
+  return {.name = std::move(name), .role = role, .type = Type::choice, .help = std::move(help),
+          .fallback = std::move(fallback), .choices = std::move(choices), .excluded_by = std::move(excluded_by)};
+}
+
+Key factor_key(std::string name, std::string help) {
+  return {.name = std::move(name), .role = Role::replication, .help = std::move(help), .least = 1};
+}
+
+Key overlap_key() { return choice_key("overlap", Role::config, "hide shifts behind local work", {"off", "on"}); }
+
+Key seed_key(std::string excluded_by) {
+  return {.name = "seed", .help = "of what is generated", .fallback = "1", .excluded_by = std::move(excluded_by)};
+}
+
 bool Narrowing::allows(const std::string& key, const Value& value) const {
   const auto given = values_.find(key);
   return given == values_.end() || std::count(given->second.begin(), given->second.end(), value) > 0;
@@ -86,17 +103,22 @@ std::vector<std::string> Narrowing::texts(const std::string& key, std::vector<st
   return searched;
 }
 
-std::vector<Index> Narrowing::factors(const std::string& key, Index whole,
-                                      std::string_view whole_name) const {
+std::vector<Index> Narrowing::factors(const std::string& key, Index whole) const {
   std::vector<Index> valid = divisors(whole);
   if (!has(key)) return valid;
   for (const Value& value : values_.at(key)) {
     if (whole % std::get<Index>(value) != 0) {
-      throw UsageError(fmt::format("{}={} does not divide {} {}; choose from: {}", key,
-                                   std::get<Index>(value), whole, whole_name, fmt::join(valid, ", ")));
+      throw UsageError(fmt::format("{}={} does not divide {} ranks; choose from: {}", key,
+                                   std::get<Index>(value), whole, fmt::join(valid, ", ")));
     }
   }
   std::erase_if(valid, [&](Index factor) { return !allows(key, factor); });
+  return valid;
+}
+
+std::vector<Index> Narrowing::small_factors(const std::string& key, Index whole) const {
+  std::vector<Index> valid = factors(key, whole);
+  if (!has(key)) std::erase_if(valid, [&](Index factor) { return factor * factor > whole; });
   return valid;
 }
 
@@ -175,6 +197,10 @@ Request parse_request(std::span<const Key> keys, std::span<const std::string> wo
 Settings with_defaults(std::span<const Key> keys, const Settings& problem) {
   Settings filled;
   for (const Key& key : keys) {
+    if (problem.has(key.excluded_by)) {
+      if (!problem.has(key.name)) continue;
+      throw UsageError(fmt::format("{} does not go with {}=FILE; give one of them", key.name, key.excluded_by));
+    }
     if (const Value* given = problem.find(key.name)) {
       filled.set(key.name, *given);
     } else if (key.role == Role::problem && !key.fallback.empty()) {
@@ -182,6 +208,15 @@ Settings with_defaults(std::span<const Key> keys, const Settings& problem) {
     }
   }
   return filled;
+}
+
+Settings without_defaults(std::span<const Key> keys, const Settings& settings) {
+  Settings rest = settings;
+  for (const Key& key : keys) {
+    const Value* value = settings.find(key.name);
+    if (value != nullptr && !key.fallback.empty() && *value == parse_value(key, key.fallback)) rest.erase(key.name);
+  }
+  return rest;
 }
 
 std::vector<Index> parse_ranks(std::string_view list) {

@@ -29,9 +29,17 @@ struct Key {
   std::vector<std::string> choices;
   double least = 0;
   double most = std::numeric_limits<double>::max();
+  std::string excluded_by;  ///< a key that, if given, leaves this one without meaning
 
   bool is_file() const { return type >= Type::sparse_file; }
 };
+
+/// Its first choice is its default.
+Key choice_key(std::string name, Role role, std::string help, std::vector<std::string> choices,
+               std::string excluded_by = "");
+Key factor_key(std::string name, std::string help);
+Key overlap_key();
+Key seed_key(std::string excluded_by = "");
 
 /// The values to which a user has narrowed configuration keys, as in c=2,4.
 class Narrowing {
@@ -42,9 +50,10 @@ class Narrowing {
   bool allows(const std::string& key, const Value& value) const;
   /// The given values of a choice key, or else `searched`.
   std::vector<std::string> texts(const std::string& key, std::vector<std::string> searched) const;
-  /// The given values of a key that must divide `whole`, or else all divisors. `whole_name` is for the error.
-  std::vector<Index> factors(const std::string& key, Index whole,
-                             std::string_view whole_name = "ranks") const;
+  /// The given values of a key that must divide `whole`, or else all divisors.
+  std::vector<Index> factors(const std::string& key, Index whole) const;
+  /// The given values of a key that must divide `whole`, or else the divisors up to its square root.
+  std::vector<Index> small_factors(const std::string& key, Index whole) const;
   /// "algorithm=ring c=2,4"
   std::string to_string() const;
 
@@ -69,6 +78,9 @@ Request parse_request(std::span<const Key> keys, std::span<const std::string> wo
 
 /// The problem in the order of `keys`, with each default filled in.
 Settings with_defaults(std::span<const Key> keys, const Settings& problem);
+
+/// What is left to say once the defaults are known.
+Settings without_defaults(std::span<const Key> keys, const Settings& settings);
 
 inline constexpr Index most_ranks = Index{1} << 30;
 

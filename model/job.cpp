@@ -1,0 +1,82 @@
+#include <catune/model/job.hpp>
+
+#include <catune/model/json.hpp>
+#include <catune/model/machine_file.hpp>
+
+namespace catune::model {
+namespace {
+
+/// Each structure lists its fields once, for a visitor that either writes or reads them.
+void fields(Repetitions& it, const auto& visit) { visit(it.warm_ups, it.least, it.most, it.seconds); }
+void fields(TrialOrder& it, const auto& visit) {
+  visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output);
+}
+void fields(Job& it, const auto& visit) {
+  visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
+        it.machine, it.time_local_kernels, it.trials);
+}
+void fields(Survey& it, const auto& visit) { visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime); }
+void fields(Outcome& it, const auto& visit) { visit(it.measured, it.result, it.failure, it.bad_input); }
+void fields(LogLine& it, const auto& visit) { visit(it.survey, it.local_rates, it.outcome); }
+
+template <class T>
+concept Listed = requires(T value) { fields(value, [](auto&...) {}); };
+
+struct Writer {
+  template <class T>
+  static Json write(T& value) {
+    if constexpr (Listed<T>) {
+      Json all;
+      fields(value, [&](auto&... field) { all = Json::array({write(field)...}); });
+      return all;
+    } else {
+      return value;
+    }
+  }
+  template <class T>
+  static Json write(std::optional<T>& value) { return value ? write(*value) : Json(); }
+  static Json write(std::vector<TrialOrder>& trials) {
+    Json all = Json::array();
+    for (TrialOrder& trial : trials) all.push_back(write(trial));
+    return all;
+  }
+  static Json write(Machine& machine) { return write_machine(machine); }
+  static Json write(Result& result) { return result_to_json(result); }
+};
+
+struct Reader {
+  template <class T>
+  static void read(const Json& json, T& value) {
+    if constexpr (Listed<T>) {
+      std::size_t next = 0;
+      fields(value, [&](auto&... field) { (read(json.at(next++), field), ...); });
+    } else {
+      json.get_to(value);
+    }
+  }
+  template <class T>
+  static void read(const Json& json, std::optional<T>& value) {
+    if (!json.is_null()) read(json, value.emplace());
+  }
+  static void read(const Json& json, std::vector<TrialOrder>& trials) {
+    for (const Json& trial : json) read(trial, trials.emplace_back());
+  }
+  static void read(const Json& json, Machine& machine) { machine = read_machine(json.get<std::string>(), "the job's profile"); }
+  static void read(const Json& json, Result& result) { result = result_from_json(json); }
+};
+
+template <class T>
+T parse(const std::string& text) {
+  T value;
+  Reader::read(Json::parse(text), value);
+  return value;
+}
+
+}  // namespace
+
+std::string write_job(Job job) { return dump(Writer::write(job)); }
+Job read_job(const std::string& text) { return parse<Job>(text); }
+std::string write_log_line(LogLine line) { return dump(Writer::write(line)) + '\n'; }
+LogLine read_log_line(const std::string& text) { return parse<LogLine>(text); }
+
+}  // namespace catune::model

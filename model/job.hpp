@@ -1,0 +1,84 @@
+// What the tuner asks of a worker, and what the worker answers.
+//
+// The job is one JSON file. The worker appends a line of JSON to the job's log as each thing is finished, so
+// that a crash or a hang loses only the trial that it happens in. Neither is stored, so neither has a version.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <catune/model/cost.hpp>
+#include <catune/model/machine.hpp>
+#include <catune/model/settings.hpp>
+
+namespace catune::model {
+
+/// A trial is repeated at least `least` times, and then until it has had `seconds` or `most` repetitions.
+struct Repetitions {
+  Index warm_ups = 1;
+  Index least = 3;
+  Index most = 3;
+  double seconds = 0;
+};
+
+struct TrialOrder {
+  std::string kernel;
+  Settings problem;
+  Settings config;
+  std::map<std::string, std::string> files;  ///< the staged copy of each input, by key
+  Cuts cuts;
+  Repetitions repetitions;
+  bool verify = false;
+  std::string output;  ///< a staged dense file for the result; empty for none
+};
+
+/// The most elements that one call of MPI can carry.
+inline constexpr Index most_chunk_words = (Index{1} << 31) - 1;
+
+struct Job {
+  std::string log;
+  Index ranks = 1;
+  Index threads = 1;
+  Index chunk_words = most_chunk_words;  ///< longer messages go in pieces
+
+  std::string platform;  ///< a SimGrid platform file; empty for real ranks
+  Index ranks_per_node = 0;  ///< on a platform; 0 fills every core
+  bool skeleton = false;
+  std::string trace;  ///< where SimGrid writes its own trace; empty for none
+
+  Machine machine;  ///< for the tunings of the local kernels, and a skeleton's compute time
+  bool time_local_kernels = false;
+  std::vector<TrialOrder> trials;
+};
+
+/// What a worker finds when it starts.
+struct Survey {
+  Index cores = 0;  ///< in the whole of a simulated cluster; 0 for real ranks
+  Index ranks_per_node = 1;
+  double node_memory_bytes = 0;  ///< 0 if a simulated node does not say
+  std::string build;
+  Settings runtime;
+};
+
+struct Outcome {
+  std::optional<Measurement> measured;
+  Result result;
+  std::string failure;
+  bool bad_input = false;  ///< the failure lies in the problem, so no other configuration would do better
+};
+
+/// One line of the log has one of these. Outcomes come in the order of the trials.
+struct LogLine {
+  std::optional<Survey> survey;
+  std::optional<Machine> local_rates;  ///< only its rates are filled in
+  std::optional<Outcome> outcome;
+};
+
+std::string write_job(Job job);
+Job read_job(const std::string& text);
+std::string write_log_line(LogLine line);
+LogLine read_log_line(const std::string& text);
+
+}  // namespace catune::model

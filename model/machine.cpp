@@ -1,0 +1,95 @@
+#include <catune/model/machine.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace catune::model {
+namespace {
+
+/// The relative error that is granted to a figure that nobody measured.
+constexpr double assumed_error = 1;
+
+StepTime look_up(const TimeTable& table, double first, double bytes) {
+  const std::array<double, 2> point{first, bytes};
+  const Grid::Stencil stencil = table.grid.around(point);
+  // Far beyond the last size, noise in the last two readings must not make a longer message quicker.
+  const double seconds = bytes > table.grid.axes()[1].points.back()
+                             ? std::max(stencil.apply(table.seconds), table.seconds[stencil.nearest])
+                             : stencil.apply(table.seconds);
+  return {seconds, table.busy[stencil.nearest], table.error, stencil.beyond};
+}
+
+/// The usual algorithms: a binomial tree, or doubling where the buffer is made of the members' parts.
+double textbook_seconds(const Network& network, Op op, Index size, double bytes) {
+  const auto depth = static_cast<double>(tree_depth(size));
+  const auto others = static_cast<double>(size - 1);
+  const double once = bytes / network.bytes_per_second;
+  const double parts = once * others / static_cast<double>(size);
+  switch (op) {
+    case Op::gather:
+    case Op::allgather: return depth * network.latency_seconds + parts;
+    case Op::alltoall: return others * network.latency_seconds + parts;
+    default: return depth * (network.latency_seconds + once);
+  }
+}
+
+StepTime team_time(const Network& network, const TimeTable& table, Op op, Index size, double bytes) {
+  if (table.grid.empty()) return {textbook_seconds(network, op, size, bytes), 1, assumed_error, true};
+  StepTime time = look_up(table, static_cast<double>(size), bytes);
+  if (const auto probed = static_cast<Index>(table.grid.axes()[0].points.back()); size > probed) {
+    time.seconds *= textbook_seconds(network, op, size, bytes) / textbook_seconds(network, op, probed, bytes);
+  }
+  return time;
+}
+
+}  // namespace
+
+double Machine::rank_memory_bytes(Index ranks) const {
+  return node_memory_bytes / static_cast<double>(std::min(ranks, ranks_per_node));
+}
+
+const Network& outer_network(const Machine& machine, Index ranks) {
+  return ranks <= machine.ranks_per_node ? machine.within_node : machine.between_nodes;
+}
+
+StepTime shift_time(const Machine& machine, Index ranks, Index distance, double bytes) {
+  const Network& network = outer_network(machine, ranks);
+  if (network.shift.grid.empty()) {
+    return {network.latency_seconds + bytes / network.bytes_per_second, 1, assumed_error, true};
+  }
+  return look_up(network.shift, static_cast<double>(distance), bytes);
+}
+
+StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team& team, double bytes) {
+  const auto kind = static_cast<std::size_t>(op);
+  const Index node = machine.ranks_per_node;
+  if (ranks <= node || node % (team.stride * team.size) == 0) {
+    return team_time(machine.within_node, machine.within_node.adjacent[kind], op, team.size, bytes);
+  }
+  const Network& network = machine.between_nodes;
+  const StepTime near = team_time(network, network.adjacent[kind], op, team.size, bytes);
+  if (team.stride == 1 || network.spread[kind].grid.empty()) return near;
+
+  StepTime time = team_time(network, network.spread[kind], op, team.size, bytes);
+  if (team.stride < node) {
+    const double t = std::log(static_cast<double>(team.stride)) / std::log(static_cast<double>(node));
+    time.seconds = near.seconds * std::pow(time.seconds / near.seconds, t);
+    time.busy = std::lerp(near.busy, time.busy, t);
+  }
+  return time;
+}
+
+StepTime work_time(const Machine& machine, const Load& load) {
+  const double streaming = load.streamed_bytes / machine.memory_bytes_per_second;
+  if (load.flops == 0) return {.seconds = streaming};
+  const auto found = machine.rates.find(load.kernel);
+  if (found == machine.rates.end()) {
+    return {streaming + load.flops / machine.flops_per_second, 1, assumed_error, true};
+  }
+  const RateTable& table = found->second;
+  const Grid::Stencil stencil = table.grid.around(load.shape);
+  const double computing = std::max(table.call_seconds, load.flops / stencil.apply(table.flops_per_second));
+  return {streaming + computing, 1, table.error, stencil.beyond};
+}
+
+}  // namespace catune::model

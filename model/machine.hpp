@@ -1,0 +1,78 @@
+// A machine profile: what calibration found, and the time of one step on that machine.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <catune/model/grid.hpp>
+#include <catune/model/schedule.hpp>
+
+namespace catune::model {
+
+/// The time of one operation that all ranks do at once.
+struct TimeTable {
+  Grid grid;
+  std::vector<double> seconds;  ///< until the last rank is done
+  std::vector<double> busy;     ///< the share of that time that the mean rank spends in it, and not idle
+  double error = 0;             ///< relative; see Grid::interpolation_error
+};
+
+/// One level of the network. An operation that has no table is priced from the latency and the bandwidth.
+struct Network {
+  double latency_seconds = 0;
+  double bytes_per_second = 0;
+  double overlap = 1;  ///< how much of the shorter of a shift and some work the longer hides, from 0 to 1
+  TimeTable shift;     ///< by distance in ranks, and bytes
+  std::array<TimeTable, op_names.size()> adjacent;  ///< by Op; each by team size, and bytes
+  std::array<TimeTable, op_names.size()> spread;    ///< the same for members a node or more apart
+};
+
+/// The speed of a local kernel on one rank, by shape.
+struct RateTable {
+  Grid grid;
+  std::vector<double> flops_per_second;
+  std::vector<std::string> tuning;  ///< the fastest way to run each shape, if the kernel has several
+  double call_seconds = 0;          ///< no call is quicker
+  double error = 0;
+};
+
+struct Machine {
+  std::string name = "generic";
+  std::string target;              ///< where it was calibrated, as given to --on; empty for a preset
+  std::string source = "assumed";  ///< measured, simulated or assumed
+  std::vector<std::string> notes;  ///< what had to be assumed
+  Index probed_ranks = 0;
+  Index ranks_per_node = 16;
+  Index threads = 1;
+  double node_memory_bytes = 0x1p36;
+
+  Network within_node{.latency_seconds = 0.4e-6, .bytes_per_second = 8e9, .overlap = 0};
+  Network between_nodes{.latency_seconds = 2e-6, .bytes_per_second = 2e9};
+
+  double flops_per_second = 1e10;  ///< for a local kernel that has no table
+  double memory_bytes_per_second = 1e10;
+  std::map<std::string, RateTable, std::less<>> rates;
+
+  double rank_memory_bytes(Index ranks) const;
+};
+
+struct StepTime {
+  double seconds = 0;
+  double busy = 1;
+  double error = 0;  ///< relative
+  bool extrapolated = false;
+};
+
+/// The level that limits a run on this many ranks.
+const Network& outer_network(const Machine& machine, Index ranks);
+
+StepTime shift_time(const Machine& machine, Index ranks, Index distance, double bytes);
+/// `bytes` is the largest buffer that a member holds.
+StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team& team, double bytes);
+StepTime work_time(const Machine& machine, const Load& load);
+
+}  // namespace catune::model

@@ -1,0 +1,212 @@
+#include <catune/model/machine_file.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <catune/model/json.hpp>
+#include <catune/model/workload.hpp>
+#include <catune/model/yaml_reader.hpp>
+
+namespace catune::model {
+namespace {
+
+constexpr Index format_version = 1;
+constexpr double tiny = 1e-300;
+
+// Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
+
+std::string in_quotes(const std::string& text) { return dump(Json(text)); }
+std::string cell_text(double value) { return fmt::format("{:>9.4g}", value); }
+std::string cell_text(const std::string& text) { return fmt::format("{:>9}", text); }
+
+void write_axes(std::string& out, const std::string& indent, const Grid& grid) {
+  for (const Axis& axis : grid.axes()) {
+    out += fmt::format("{}{}: [{}]\n", indent, axis.name, fmt::join(axis.points, ", "));
+  }
+}
+
+/// A row for each combination of all axes but the last, which a comment names.
+template <class Cell>
+void write_rows(std::string& out, const std::string& indent, std::string_view name, const Grid& grid,
+                const std::vector<Cell>& cells) {
+  out += fmt::format("{}{}:\n", indent, name);
+  const Index width = std::ssize(grid.axes().back().points);
+  for (Index first = 0; first < grid.size(); first += width) {
+    std::vector<std::string> row;
+    for (Index cell = first; cell < first + width; ++cell) row.push_back(cell_text(cells[cell]));
+    std::string label;
+    for (std::size_t a = 0; a + 1 < grid.axes().size(); ++a) {
+      label += fmt::format("{} {} {}", a == 0 ? "  #" : ",", grid.axes()[a].name, grid.point(first)[a]);
+    }
+    out += fmt::format("{}  - [{}]{}\n", indent, fmt::join(row, ", "), label);
+  }
+}
+
+void write_table(std::string& out, const std::string& name, const TimeTable& table) {
+  if (table.grid.empty()) return;
+  const std::string indent(4, ' ');
+  out += fmt::format("  {}:\n", name);
+  write_axes(out, indent, table.grid);
+  out += fmt::format("{}relative_error: {:.2g}\n", indent, table.error);
+  write_rows(out, indent, "seconds", table.grid, table.seconds);
+  write_rows(out, indent, "busy_share", table.grid, table.busy);
+}
+
+void write_network(std::string& out, std::string_view name, const Network& network) {
+  out += fmt::format("\n{}:\n  latency_seconds: {:.4g}\n  bytes_per_second: {:.4g}\n  overlap_share: {:.2g}\n",
+                     name, network.latency_seconds, network.bytes_per_second, network.overlap);
+  write_table(out, "shift", network.shift);
+  for (std::size_t op = 0; op < op_names.size(); ++op) {
+    write_table(out, std::string(op_names[op]), network.adjacent[op]);
+    write_table(out, fmt::format("{}_spread", op_names[op]), network.spread[op]);
+  }
+}
+
+Grid read_axes(const YamlReader& table, const std::vector<std::string>& names) {
+  std::vector<Axis> axes;
+  for (const std::string& name : names) {
+    Axis axis{name, {}};
+    for (const YamlReader& item : table[name].items()) {
+      const double point = item.number(tiny);
+      if (!axis.points.empty() && point <= axis.points.back()) item.fail(name + " must rise");
+      axis.points.push_back(point);
+    }
+    if (axis.points.empty()) table[name].fail(name + " is empty");
+    axes.push_back(std::move(axis));
+  }
+  return Grid(std::move(axes));
+}
+
+std::vector<YamlReader> read_cells(const YamlReader& rows, const Grid& grid) {
+  const Axis& last = grid.axes().back();
+  std::vector<YamlReader> cells;
+  for (const YamlReader& row : rows.items()) {
+    const std::vector<YamlReader> items = row.items();
+    if (items.size() != last.points.size()) {
+      row.fail(fmt::format("this row has {} values, but {} lists {}", items.size(), last.name,
+                           last.points.size()));
+    }
+    std::copy(items.begin(), items.end(), std::back_inserter(cells));
+  }
+  if (std::ssize(cells) != grid.size()) {
+    rows.fail(fmt::format("this table has {} values, but its axes call for {}", cells.size(), grid.size()));
+  }
+  return cells;
+}
+
+std::vector<double> read_numbers(const YamlReader& rows, const Grid& grid, double least, double most) {
+  std::vector<double> numbers;
+  for (const YamlReader& cell : read_cells(rows, grid)) numbers.push_back(cell.number(least, most));
+  return numbers;
+}
+
+void read_if_there(const YamlReader& map, const std::string& key, double& value, double least = tiny,
+                   double most = 1e300) {
+  if (map.has(key)) value = map[key].number(least, most);
+}
+
+TimeTable read_times(const YamlReader& yaml, const std::string& first_axis) {
+  yaml.allow_only({first_axis, "bytes", "relative_error", "seconds", "busy_share"});
+  TimeTable table{.grid = read_axes(yaml, {first_axis, "bytes"})};
+  if (first_axis == "team" && table.grid.axes()[0].points[0] < 2) yaml["team"].fail("a team is 2 or more");
+  table.seconds = read_numbers(yaml["seconds"], table.grid, tiny, 1e300);
+  table.busy = yaml.has("busy_share") ? read_numbers(yaml["busy_share"], table.grid, 0, 1)
+                                      : std::vector<double>(table.grid.size(), 1.0);
+  read_if_there(yaml, "relative_error", table.error, 0);
+  return table;
+}
+
+void read_network(const YamlReader& yaml, Network& network) {
+  std::vector<std::string> keys{"latency_seconds", "bytes_per_second", "overlap_share", "shift"};
+  const auto read_table = [&](const std::string& key, TimeTable& table) {
+    keys.push_back(key);
+    if (yaml.has(key)) table = read_times(yaml[key], "team");
+  };
+  for (std::size_t op = 0; op < op_names.size(); ++op) {
+    read_table(std::string(op_names[op]), network.adjacent[op]);
+    read_table(fmt::format("{}_spread", op_names[op]), network.spread[op]);
+  }
+  yaml.allow_only(keys);
+  read_if_there(yaml, "latency_seconds", network.latency_seconds);
+  read_if_there(yaml, "bytes_per_second", network.bytes_per_second);
+  read_if_there(yaml, "overlap_share", network.overlap, 0, 1);
+  if (yaml.has("shift")) network.shift = read_times(yaml["shift"], "distance");
+}
+
+RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
+  std::vector<std::string> keys;
+  for (const Axis& axis : kernel.axes) keys.push_back(axis.name);
+  RateTable table{.grid = read_axes(yaml, keys)};
+  keys.insert(keys.end(), {"relative_error", "call_seconds", "flops_per_second", "tuning"});
+  yaml.allow_only(keys);
+  table.flops_per_second = read_numbers(yaml["flops_per_second"], table.grid, tiny, 1e300);
+  if (yaml.has("tuning")) {
+    for (const YamlReader& cell : read_cells(yaml["tuning"], table.grid)) table.tuning.push_back(cell.text());
+  }
+  read_if_there(yaml, "relative_error", table.error, 0);
+  read_if_there(yaml, "call_seconds", table.call_seconds, 0);
+  return table;
+}
+
+void read_compute(const YamlReader& yaml, Machine& machine) {
+  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second"};
+  for (const LocalKernel& kernel : local_kernels()) {
+    keys.push_back(kernel.name);
+    if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);
+  }
+  yaml.allow_only(keys);
+  read_if_there(yaml, "flops_per_second", machine.flops_per_second);
+  read_if_there(yaml, "memory_bytes_per_second", machine.memory_bytes_per_second);
+}
+
+}  // namespace
+
+std::string write_machine(const Machine& machine) {
+  std::string out = fmt::format(
+      "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a rank's.\n"
+      "format: {}\nname: {}\ntarget: {}\nsource: {}\n",
+      format_version, in_quotes(machine.name), in_quotes(machine.target), machine.source);
+  if (!machine.notes.empty()) out += "notes:\n";
+  for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
+  out += fmt::format("probed_ranks: {}\nranks_per_node: {}\nthreads: {}\nnode_memory_bytes: {:.0f}\n",
+                     machine.probed_ranks, machine.ranks_per_node, machine.threads, machine.node_memory_bytes);
+  write_network(out, "within_node", machine.within_node);
+  write_network(out, "between_nodes", machine.between_nodes);
+
+  out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
+                     machine.flops_per_second, machine.memory_bytes_per_second);
+  const std::string indent(4, ' ');
+  for (const auto& [name, table] : machine.rates) {
+    out += fmt::format("  {}:\n", name);
+    write_axes(out, indent, table.grid);
+    out += fmt::format("{0}relative_error: {1:.2g}\n{0}call_seconds: {2:.3g}\n", indent, table.error,
+                       table.call_seconds);
+    write_rows(out, indent, "flops_per_second", table.grid, table.flops_per_second);
+    if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
+  }
+  return out;
+}
+
+Machine read_machine(const std::string& text, const std::string& file_name) {
+  const YamlReader yaml = YamlReader::open(text, file_name, format_version);
+  yaml.allow_only({"format", "name", "target", "source", "notes", "probed_ranks", "ranks_per_node", "threads",
+                   "node_memory_bytes", "within_node", "between_nodes", "compute"});
+  Machine machine{.name = yaml["name"].text()};
+  if (yaml.has("target")) machine.target = yaml["target"].text();
+  if (yaml.has("source")) machine.source = yaml["source"].text();
+  if (yaml.has("notes")) {
+    for (const YamlReader& note : yaml["notes"].items()) machine.notes.push_back(note.text());
+  }
+  if (yaml.has("probed_ranks")) machine.probed_ranks = yaml["probed_ranks"].count(0);
+  if (yaml.has("ranks_per_node")) machine.ranks_per_node = yaml["ranks_per_node"].count(1);
+  if (yaml.has("threads")) machine.threads = yaml["threads"].count(1);
+  read_if_there(yaml, "node_memory_bytes", machine.node_memory_bytes);
+  // The sections are required, so that a file that was cut short is not taken for a whole one.
+  read_network(yaml["within_node"], machine.within_node);
+  read_network(yaml["between_nodes"], machine.between_nodes);
+  read_compute(yaml["compute"], machine);
+  return machine;
+}
+
+}  // namespace catune::model

@@ -1,0 +1,10 @@
+// All-pairs N-body, as the registry lists it.
+#pragma once
+
+#include <catune/model/workload.hpp>
+
+namespace catune::model::nbody {
+
+Kernel kernel();
+
+}  // namespace catune::model::nbody

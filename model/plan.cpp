@@ -1,0 +1,116 @@
+#include <catune/model/plan.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace catune::model {
+namespace {
+
+/// "7", "2, 4, 6" or "2, 4, ..., 0"
+std::string list(const Walk& walk, Index count) {
+  if (count == 1 || walk.stride == 0 || walk.period == 1) return fmt::format("{}", walk.at(0));
+  if (count > 4) return fmt::format("{}, {}, ..., {}", walk.at(0), walk.at(1), walk.at(count - 1));
+  std::vector<Index> all(count);
+  for (Index i = 0; i < count; ++i) all[i] = walk.at(i);
+  return fmt::format("{}", fmt::join(all, ", "));
+}
+
+struct StepPrinter {
+  const Vocabulary& names;
+  Index rounds;
+
+  std::string operator()(const Work& work) const {
+    std::vector<std::string> blocks;
+    blocks.reserve(work.blocks.size());
+    for (const BlockRef& ref : work.blocks) {
+      blocks.push_back(fmt::format("{}[{}]", names.buffers[ref.buffer], list(ref.block, rounds)));
+    }
+    return fmt::format("{} {}", names.tasks[work.task], fmt::join(blocks, " "));
+  }
+
+  std::string operator()(const Shift& shift) const {
+    const std::string& name = names.buffers[shift.buffer];
+    std::vector<std::string> parts;
+    if (shift.to != nobody) {
+      parts.push_back(fmt::format("{}[{}] to rank {}", name, list(shift.sent, rounds), shift.to));
+    }
+    if (shift.from != nobody) {
+      parts.push_back(fmt::format("{}[{}] from rank {}", name, list(shift.received, rounds), shift.from));
+    }
+    return fmt::format("shift {}", fmt::join(parts, ", "));
+  }
+
+  std::string operator()(const Collective& step) const {
+    const Team& team = step.team;
+    return fmt::format("{} {}[{}] among {} ranks from rank {}{}", op_names[static_cast<int>(step.op)],
+                       names.buffers[step.buffer], list(step.block, std::max(step.count, rounds)), team.size,
+                       team.first, team.stride > 1 ? fmt::format(", {} apart", team.stride) : "");
+  }
+};
+
+}  // namespace
+
+std::array<int, most_buffers> landing_slots(const Plan& plan) {
+  std::array<Index, most_buffers> arrivals{};
+  std::array<bool, most_buffers> broadcast{};
+  for (const Stage& stage : plan.stages) {
+    for (const Step& step : stage.steps) {
+      if (const auto* shift = std::get_if<Shift>(&step); shift != nullptr && shift->from != nobody) {
+        arrivals[shift->buffer] += stage.rounds;
+      }
+      const auto* collective = std::get_if<Collective>(&step);
+      if (collective == nullptr || collective->op != Op::broadcast) continue;
+      // Blocks and roots repeat together, so the first two rounds tell whether any block comes from outside.
+      for (Index round = 0; round < std::min<Index>(stage.rounds, 2); ++round) {
+        broadcast[collective->buffer] |=
+            std::none_of(plan.holdings.begin(), plan.holdings.end(), [&](const Holding& holding) {
+              return holding.buffer == collective->buffer &&
+                     position_in(holding, collective->block.at(round)) >= 0;
+            });
+      }
+    }
+  }
+  std::array<int, most_buffers> slots{};
+  for (Buffer buffer = 0; buffer < most_buffers; ++buffer) {
+    slots[buffer] = static_cast<int>(std::clamp<Index>(arrivals[buffer], broadcast[buffer] ? 1 : 0, 2));
+  }
+  return slots;
+}
+
+Index position_in(const Holding& holding, Index block) {
+  const Walk& walk = holding.blocks;
+  if (block < walk.base || block >= walk.base + walk.period) return -1;
+  const Index ahead = wrap(block - walk.base - walk.first, walk.period);
+  const Index stride = std::max<Index>(walk.stride, 1);
+  return ahead % stride == 0 && ahead / stride < holding.count ? ahead / stride : -1;
+}
+
+std::string to_string(const Plan& plan, const Vocabulary& names) {
+  std::string text = fmt::format("{:<10}", "holds");
+  for (const Holding& holding : plan.holdings) {
+    if (holding.count == 0) continue;
+    text += fmt::format(" {}[{}]", names.buffers[holding.buffer], list(holding.blocks, holding.count));
+  }
+  text += '\n';
+  for (Index s = 0; s < std::ssize(plan.stages); ++s) {
+    const Stage& stage = plan.stages[s];
+    if (plan.iterations > 1 && s == plan.repeated.begin) {
+      text += fmt::format("-- {} times:\n", plan.iterations);
+    }
+    if (plan.iterations > 1 && s == plan.repeated.end) text += "-- then:\n";
+    if (stage.rounds == 0) continue;
+    std::string_view purpose = purpose_names[static_cast<int>(stage.purpose)];
+    std::string lead = stage.rounds > 1 ? fmt::format("{} x ", stage.rounds) : "";
+    for (const Step& step : stage.steps) {
+      const bool hidden = stage.overlap && std::holds_alternative<Shift>(step);
+      text += fmt::format("{:<10} {}{}{}\n", purpose, lead, hidden ? "meanwhile " : "",
+                          std::visit(StepPrinter{names, stage.rounds}, step));
+      purpose = "";
+      lead.assign(lead.size(), ' ');
+    }
+  }
+  return text;
+}
+
+}  // namespace catune::model

@@ -1,0 +1,171 @@
+// A plan is what one rank does, as a printable value. The kernel executes it, the model prices it and the
+// tests prove it.
+//
+// A plan speaks of numbered blocks of named buffers, and knows nothing of what is in them. Here is rank 3 of
+// a ring of 12 ranks with c = 2, that is layer 1 of team 1 among six teams:
+//
+//     holds particles 1, forces 1
+//     broadcast particles 1 among ranks 2, 3
+//     shift particles: 1 to rank 1, 2 from rank 5
+//     2 x { interact particles 1 with particles 2, 4; shift particles: 2, 4 to rank 11, 4, 0 from rank 7 }
+//     interact particles 1 with particles 0
+//     reduce forces 1 among ranks 2, 3
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include <catune/model/cost.hpp>
+#include <catune/model/index.hpp>
+
+namespace catune::model {
+
+/// A sequence of block numbers: base + (first + i * stride) mod period, for i = 0, 1, ...
+struct Walk {
+  Index base = 0;
+  Index first = 0;
+  Index stride = 0;
+  Index period = 1;
+
+  /// The walk that stays on one block.
+  static Walk on(Index block) { return {.base = block}; }
+  Index at(Index i) const { return base + wrap(first + i * stride, period); }
+  /// The same walk without its first `steps` blocks.
+  Walk skip(Index steps) const { return {base, at(steps) - base, stride, period}; }
+  Walk plus(Index offset) const { return {base + offset, first, stride, period}; }
+  bool operator==(const Walk&) const = default;
+};
+
+/// Numbers a kernel's buffers from 0.
+using Buffer = int;
+inline constexpr Buffer most_buffers = 8;
+
+/// One block of a buffer in each round of a stage.
+struct BlockRef {
+  Buffer buffer = 0;
+  Walk block;
+
+  bool operator==(const BlockRef&) const = default;
+};
+
+/// The first `count` blocks of a walk, which do not go round its period more than once.
+struct Holding {
+  Buffer buffer = 0;
+  Walk blocks;
+  Index count = 1;
+  /// The blocks are stored as if dealt like cards to this many hands, hand after hand. A gather delivers them so.
+  Index hands = 1;
+
+  bool operator==(const Holding&) const = default;
+};
+
+/// The ranks that take part in a collective, as one of them sees it.
+struct Team {
+  Index first = 0;     ///< the lowest rank, which names the team
+  Index stride = 1;    ///< ranks from one member to the next, on average if they are not evenly spaced
+  Index size = 1;
+  Index position = 0;  ///< of this rank, from 0 to size - 1
+
+  bool operator==(const Team&) const = default;
+};
+
+inline constexpr Index nobody = -1;
+
+/// Sends one block and receives another. Either partner may be `nobody`.
+struct Shift {
+  Buffer buffer = 0;
+  Index to = nobody;
+  Index from = nobody;
+  Walk sent;
+  Walk received;
+
+  bool operator==(const Shift&) const = default;
+};
+
+enum class Op {
+  broadcast,  ///< the root's block reaches every member
+  reduce,     ///< the members' copies of a block are summed into the root's
+  allreduce,  ///< ... into every member's
+  gather,     ///< the member at position i holds hand i of the root's holding, and gives it to the root
+  allgather,  ///< every member has a share of a holding, and ends with all of it
+  alltoall,   ///< every member gives a part of its block to each other; they arrive in buffer + 1
+};
+inline constexpr std::array<std::string_view, 6> op_names{"broadcast", "reduce",    "allreduce",
+                                                          "gather",    "allgather", "alltoall"};
+
+struct Collective {
+  Op op = Op::broadcast;
+  Team team;
+  Buffer buffer = 0;
+  Walk block;       ///< one block a round, or the blocks of a whole holding for gather and allgather
+  Index count = 1;  ///< blocks in that holding
+  Walk root;        ///< a position in the team
+
+  bool operator==(const Collective&) const = default;
+};
+
+/// Local work on some blocks. Each kernel numbers its own tasks.
+struct Work {
+  int task = 0;
+  std::vector<BlockRef> blocks;
+
+  bool operator==(const Work&) const = default;
+};
+
+using Step = std::variant<Work, Shift, Collective>;
+
+/// Steps that are repeated `rounds` times, their walks advancing with each round.
+struct Stage {
+  Purpose purpose = Purpose::propagate;
+  Index rounds = 1;
+  std::vector<Step> steps;
+  bool overlap = false;  ///< the shifts of a round start before its work and end after it
+
+  bool operator==(const Stage&) const = default;
+};
+
+/// Every rank's plan has the same stages and the same collectives in them, though for some ranks a stage may
+/// have no rounds. That is what lets the model line ranks up, and the executor form teams.
+struct Plan {
+  std::vector<Holding> holdings;  ///< at most one a buffer; other blocks only pass through
+  std::vector<Stage> stages;
+  Range repeated;        ///< these stages run `iterations` times; what passed through is dropped each time
+  Index iterations = 1;
+
+  Index repeats_of(Index stage) const { return repeated.contains(stage) ? iterations : 1; }
+  bool operator==(const Plan&) const = default;
+};
+
+/// How many blocks in passing a rank needs room for in each buffer: a shift cannot receive into the block that
+/// it is sending.
+std::array<int, most_buffers> landing_slots(const Plan& plan);
+
+/// Calls visit(buffer, blocks, rounds) for each step by which blocks may land: a shift or a broadcast.
+template <class Visit>
+void for_each_arrival(const Plan& plan, const Visit& visit) {
+  for (const Stage& stage : plan.stages) {
+    for (const Step& step : stage.steps) {
+      const auto* shift = std::get_if<Shift>(&step);
+      const auto* team = std::get_if<Collective>(&step);
+      if (shift != nullptr && shift->from != nobody) visit(shift->buffer, shift->received, stage.rounds);
+      if (team != nullptr && team->op == Op::broadcast) visit(team->buffer, team->block, stage.rounds);
+    }
+  }
+}
+
+/// Where `block` lies in the holding, or -1 if it is not there. Hands are ignored.
+Index position_in(const Holding& holding, Index block);
+
+/// A kernel's names for its buffers and tasks.
+struct Vocabulary {
+  std::vector<std::string> buffers;
+  std::vector<std::string> tasks;
+};
+
+/// A line for the holdings and for each step.
+std::string to_string(const Plan& plan, const Vocabulary& names);
+
+}  // namespace catune::model

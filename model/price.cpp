@@ -1,0 +1,254 @@
+#include <catune/model/price.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace catune::model {
+namespace {
+
+/// Counts take in every round, but time is priced at this many rounds of a stage, each standing for a run.
+constexpr Index sampled_rounds = 8;
+constexpr std::size_t most_work_blocks = 6;
+
+/// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.
+constexpr Index own_block = 0;
+
+/// Reads the sizes of a plan's blocks, one by one or in summary.
+struct Sizes {
+  const Schedule& schedule;
+  Index stand_in;
+
+  Index block(const Walk& walk, Index i) const { return stand_in == own_block ? walk.at(i) : stand_in; }
+  double words(Buffer buffer, const Walk& walk, Index i) const { return schedule.words(buffer, block(walk, i)); }
+
+  template <class Term>
+  double sum(Index count, const Term& term) const {
+    if (stand_in != own_block) return count == 0 ? 0 : static_cast<double>(count) * term(0);
+    double total = 0;
+    for (Index i = 0; i < count; ++i) total += term(i);
+    return total;
+  }
+
+  double words(const Collective& step, Index round) const {
+    if (step.op != Op::gather && step.op != Op::allgather) return words(step.buffer, step.block, round);
+    return for_run(step.count).sum_words(step.buffer, step.block, step.count);
+  }
+
+  double sum_words(Buffer buffer, const Walk& walk, Index count) const {
+    return sum(count, [&](Index i) { return words(buffer, walk, i); });
+  }
+
+  /// In a summary, one block may well be the largest, but a run of many is not.
+  Sizes for_run(Index count) const {
+    return {schedule, stand_in == largest_block && count > 1 ? mean_block : stand_in};
+  }
+
+  Load load(const Work& work, Index round) const {
+    std::array<Index, most_work_blocks> blocks{};
+    for (std::size_t i = 0; i < work.blocks.size(); ++i) blocks.at(i) = block(work.blocks[i].block, round);
+    return schedule.load(work.task, std::span(blocks).first(work.blocks.size()));
+  }
+};
+
+double memory_words(const Plan& plan, const Sizes& sizes) {
+  double words = sizes.schedule.scratch_words();
+  for (const Holding& holding : plan.holdings) {
+    words += sizes.for_run(holding.count).sum_words(holding.buffer, holding.blocks, holding.count);
+  }
+  std::array<double, most_buffers> largest{};
+  for_each_arrival(plan, [&](Buffer buffer, const Walk& walk, Index rounds) {
+    for (Index round = 0; round < (sizes.stand_in == own_block ? rounds : std::min<Index>(rounds, 1)); ++round) {
+      largest[buffer] = std::max(largest[buffer], sizes.words(buffer, walk, round));
+    }
+  });
+  const std::array<int, most_buffers> slots = landing_slots(plan);
+  for (Buffer buffer = 0; buffer < most_buffers; ++buffer) words += slots[buffer] * largest[buffer];
+  return words;
+}
+
+Counts count(const Plan& plan, const Sizes& all) {
+  Counts counts{.memory_bytes = memory_words(plan, all) * bytes_per_word};
+  for (Index s = 0; s < std::ssize(plan.stages); ++s) {
+    const Index rounds = plan.stages[s].rounds;
+    const auto repeats = static_cast<double>(plan.repeats_of(s));
+    const Sizes sizes = all.for_run(rounds);
+    for (const Step& step : plan.stages[s].steps) {
+      if (const auto* work = std::get_if<Work>(&step)) {
+        counts.flops += repeats * sizes.sum(rounds, [&](Index r) { return sizes.load(*work, r).flops; });
+      } else if (const auto* shift = std::get_if<Shift>(&step)) {
+        if (shift->to == nobody) continue;
+        counts.messages += repeats * static_cast<double>(rounds);
+        counts.words += repeats * sizes.sum_words(shift->buffer, shift->sent, rounds);
+      } else {
+        const auto& collective = std::get<Collective>(step);
+        const double messages = repeats * static_cast<double>(tree_depth(collective.team.size));
+        counts.messages += messages * static_cast<double>(rounds);
+        counts.words += messages * sizes.sum(rounds, [&](Index r) { return sizes.words(collective, r); });
+      }
+    }
+  }
+  return counts;
+}
+
+/// One round on one rank.
+struct RoundTime {
+  double span = 0;  ///< from its start until all that it set going is done
+  double compute = 0;
+  double shift = 0;
+  double collective = 0;
+  double error = 0;  ///< seconds
+  bool extrapolated = false;
+};
+
+RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& sizes, const Machine& machine) {
+  const Index ranks = sizes.schedule.ranks();
+  RoundTime time;
+  double shifting = 0;
+  const auto add = [&](double& phase, const StepTime& step) {
+    phase += step.seconds * step.busy;
+    time.span += step.seconds;
+    time.error += step.seconds * (step.extrapolated ? std::max(2 * step.error, 0.5) : step.error);
+    time.extrapolated |= step.extrapolated;
+    return step.seconds;
+  };
+  for (const Step& step : stage.steps) {
+    if (const auto* work = std::get_if<Work>(&step)) {
+      add(time.compute, work_time(machine, sizes.load(*work, round)));
+    } else if (const auto* shift = std::get_if<Shift>(&step)) {
+      if (shift->to == nobody && shift->from == nobody) continue;
+      const Index apart = std::abs(rank - (shift->to != nobody ? shift->to : shift->from));
+      const double words = std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
+                                    shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
+      shifting += add(time.shift, shift_time(machine, ranks, std::min(apart, ranks - apart), words * bytes_per_word));
+    } else if (const auto& collective = std::get<Collective>(step); collective.team.size > 1) {
+      const double bytes = sizes.words(collective, round) * bytes_per_word;
+      add(time.collective, collective_time(machine, ranks, collective.op, collective.team, bytes));
+    }
+  }
+  if (stage.overlap && shifting > 0) {
+    const double hidden = outer_network(machine, ranks).overlap * std::min(shifting, time.compute);
+    time.span -= hidden;
+    time.shift *= 1 - hidden / shifting;
+  }
+  return time;
+}
+
+/// Adds up ranks: the mean of each phase, and the slowest rank in each sampled round.
+class Tally {
+ public:
+  Tally(const Schedule& schedule, Detail detail, const Machine& machine)
+      : machine_(machine),
+        typical_{schedule, detail == Detail::blocks ? own_block : mean_block},
+        worst_{schedule, detail == Detail::blocks ? own_block : largest_block},
+        all_alike_(detail == Detail::blocks || schedule.exact()) {
+    prediction_.exact_counts = schedule.exact();
+    prediction_.extrapolated = schedule.ranks() > machine.probed_ranks;
+  }
+
+  void add(const RankClass& ranks) {
+    const Plan plan = worst_.schedule.plan(ranks.rank);
+    const Counts counts = count(plan, worst_);
+    Counts& most = prediction_.counts;
+    most = {std::max(most.messages, counts.messages), std::max(most.words, counts.words),
+            std::max(most.flops, counts.flops), std::max(most.memory_bytes, counts.memory_bytes)};
+
+    slowest_.resize(plan.stages.size());
+    const double share = static_cast<double>(ranks.size) / static_cast<double>(worst_.schedule.ranks());
+    for (Index s = 0; s < std::ssize(plan.stages); ++s) {
+      const Stage& stage = plan.stages[s];
+      const Index samples = std::min(stage.rounds, worst_.stand_in == own_block ? sampled_rounds : 1);
+      for (Index sample = 0; sample < samples; ++sample) {
+        const Range run = even_part(stage.rounds, sample, samples);
+        const Index round = run.begin + run.size() / 2;
+        const double times = static_cast<double>(run.size()) * static_cast<double>(plan.repeats_of(s));
+        const RoundTime typical = time_round(stage, round, ranks.rank, typical_, machine_);
+        const RoundTime worst = all_alike_ ? typical : time_round(stage, round, ranks.rank, worst_, machine_);
+        add_phases(typical, stage.purpose, times * share);
+        slowest_[s][sample] = std::max(slowest_[s][sample], times * std::max(typical.span, worst.span));
+      }
+    }
+  }
+
+  Prediction finish() {
+    Seconds& seconds = prediction_.seconds;
+    for (const auto& stage : slowest_) {
+      for (const double run : stage) seconds.total += run;
+    }
+    seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
+    const double factor = 1 + (mean_span_ > 0 ? mean_error_ / mean_span_ : 0);
+    prediction_.interval = {seconds.total / factor, seconds.total * factor};
+    return prediction_;
+  }
+
+ private:
+  void add_phases(const RoundTime& time, Purpose purpose, double weight) {
+    Seconds& seconds = prediction_.seconds;
+    seconds.compute += weight * time.compute;
+    seconds.shift += weight * time.shift;
+    seconds.collective += weight * time.collective;
+    seconds.of(purpose) += weight * (time.shift + time.collective);
+    mean_span_ += weight * time.span;
+    mean_error_ += weight * time.error;
+    prediction_.extrapolated |= time.extrapolated;
+  }
+
+  const Machine& machine_;
+  Sizes typical_;
+  Sizes worst_;
+  bool all_alike_;
+  Prediction prediction_;
+  std::vector<std::array<double, sampled_rounds>> slowest_;  ///< by stage and sample
+  double mean_span_ = 0;
+  double mean_error_ = 0;
+};
+
+}  // namespace
+
+Prediction price(const Schedule& schedule, Detail detail, const Machine& machine) {
+  Tally tally(schedule, detail, machine);
+  if (detail == Detail::summary) {
+    for (const RankClass& ranks : schedule.classes()) tally.add(ranks);
+  } else {
+    for (Index rank = 0; rank < schedule.ranks(); ++rank) tally.add({rank, 1});
+  }
+  return tally.finish();
+}
+
+Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) {
+  const Network& network = outer_network(machine, ranks);
+  Prediction prediction;
+  Seconds& seconds = prediction.seconds;
+  const auto add = [&](Purpose purpose, const Traffic& traffic, double& phase) {
+    prediction.counts.messages += traffic.messages;
+    prediction.counts.words += traffic.words;
+    seconds.of(purpose) =
+        traffic.messages * network.latency_seconds + traffic.words * bytes_per_word / network.bytes_per_second;
+    phase += seconds.of(purpose);
+  };
+  add(Purpose::replicate, textbook.replicate, seconds.collective);
+  add(Purpose::propagate, textbook.propagate,
+      textbook.propagates_by_collectives ? seconds.collective : seconds.shift);
+  add(Purpose::transpose, textbook.transpose, seconds.collective);
+  add(Purpose::collect, textbook.collect, seconds.collective);
+  prediction.counts.flops = textbook.flops;
+  prediction.counts.memory_bytes = textbook.memory_words * bytes_per_word;
+  seconds.compute = textbook.flops / machine.flops_per_second;
+  seconds.total = seconds.compute + seconds.shift + seconds.collective;
+  prediction.interval = {seconds.total, seconds.total};
+  return prediction;
+}
+
+double pricing_effort(const Schedule& schedule) {
+  constexpr double per_plan = 100;
+  constexpr double per_sample = 10;
+  const Plan plan = schedule.plan(0);
+  double effort = per_plan;
+  for (const Holding& holding : plan.holdings) effort += static_cast<double>(holding.count);
+  for (const Stage& stage : plan.stages) {
+    const double samples = per_sample * static_cast<double>(std::min(stage.rounds, sampled_rounds));
+    effort += (samples + 2 * static_cast<double>(stage.rounds)) * static_cast<double>(stage.steps.size());
+  }
+  return effort * static_cast<double>(schedule.ranks());
+}
+
+}  // namespace catune::model

@@ -1,0 +1,62 @@
+// Random numbers that depend on nothing but their arguments, so that a generated problem is the same on any
+// number of ranks, and any rank can make any part of it.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include <catune/model/index.hpp>
+
+namespace catune::model {
+
+/// Stirs a key and a counter into 64 random bits, with the finaliser of SplitMix64.
+constexpr std::uint64_t mix(std::uint64_t key, std::uint64_t counter) {
+  std::uint64_t x = key + (counter + 1) * 0x9e3779b97f4a7c15;
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+/// In [0, 1).
+constexpr double unit_real(std::uint64_t bits) { return static_cast<double>(bits >> 11) * 0x1p-53; }
+
+/// The entry of a generated matrix, in [-1, 1). `key` tells matrices apart.
+constexpr double random_entry(std::uint64_t key, Index row, Index col) {
+  return 2 * unit_real(mix(mix(key, row), col)) - 1;
+}
+
+/// A random permutation of 0 to size - 1 that is never stored: a Feistel network on the next power of four,
+/// applied again whenever it lands outside.
+class Shuffle {
+ public:
+  /// Key 0 gives the identity.
+  Shuffle(Index size, std::uint64_t key)
+      : size_(size), key_(key), half_(static_cast<int>(std::max<Index>((tree_depth(size) + 1) / 2, 1))) {}
+
+  bool is_identity() const { return key_ == 0; }
+  Index operator()(Index i) const { return walk(i, false); }
+  Index inverse(Index i) const { return walk(i, true); }
+
+ private:
+  Index walk(Index i, bool backwards) const {
+    if (is_identity()) return i;
+    constexpr int rounds = 4;
+    const Index mask = (Index{1} << half_) - 1;
+    do {
+      Index left = i >> half_;
+      Index right = i & mask;
+      for (int round = 0; round < rounds; ++round) {
+        left ^= static_cast<Index>(mix(key_ + (backwards ? rounds - 1 - round : round), right)) & mask;
+        std::swap(left, right);
+      }
+      i = right << half_ | left;
+    } while (i >= size_);
+    return i;
+  }
+
+  Index size_;
+  std::uint64_t key_;
+  int half_;
+};
+
+}  // namespace catune::model

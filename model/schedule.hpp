@@ -1,0 +1,69 @@
+// One configuration of one problem on a number of ranks: every rank's plan, and the sizes of its blocks.
+#pragma once
+
+#include <array>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <catune/model/plan.hpp>
+
+namespace catune::model {
+
+/// A call of a local kernel, in the terms in which calibration times it.
+struct Load {
+  std::string_view kernel;        ///< names a table of rates in the machine profile
+  std::array<double, 3> shape{};  ///< a point in that table
+  double flops = 0;
+  double streamed_bytes = 0;  ///< cleared or copied besides
+};
+
+/// Ranks whose plans cost the same, if their blocks are of one size.
+struct RankClass {
+  Index rank = 0;  ///< one of them
+  Index size = 1;
+};
+
+/// How much a schedule knows of its blocks.
+enum class Detail {
+  summary,  ///< only their mean and their largest size, which takes no time at any number of ranks
+  blocks,   ///< the size of each
+};
+
+/// Stand for block numbers in a schedule of Detail::summary.
+inline constexpr Index mean_block = -1;
+inline constexpr Index largest_block = -2;
+
+/// The size of a block, or of a stand-in, of `length` things cut evenly into `parts`.
+inline double even_size(Index length, Index block, Index parts) {
+  if (block == mean_block) return static_cast<double>(length) / static_cast<double>(parts);
+  return static_cast<double>(block == largest_block ? ceil_div(length, parts) : even_part(length, block, parts).size());
+}
+
+/// Where the data is cut, for workers that see only their own part and so cannot work it out.
+using Cuts = std::map<std::string, std::vector<Index>>;
+
+class Schedule {
+ public:
+  virtual ~Schedule() = default;
+
+  virtual Index ranks() const = 0;
+  virtual Plan plan(Index rank) const = 0;
+  /// Together they hold every rank once.
+  virtual std::vector<RankClass> classes() const = 0;
+
+  /// The size of a block, indices included.
+  virtual double words(Buffer buffer, Index block) const = 0;
+  /// What a task does to these blocks, which are in the order of Work::blocks.
+  virtual Load load(int task, std::span<const Index> blocks) const = 0;
+  /// Memory that local work needs beside the blocks.
+  virtual double scratch_words() const { return 0; }
+
+  /// Whether `words` and `load` give true sizes: in a summary, whether all blocks are known to be alike.
+  virtual bool exact() const = 0;
+  virtual Cuts cuts() const { return {}; }
+};
+
+}  // namespace catune::model

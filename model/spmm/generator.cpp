@@ -1,0 +1,94 @@
+#include <catune/model/spmm/generator.hpp>
+
+#include <array>
+#include <cmath>
+
+namespace catune::model::spmm {
+namespace {
+
+/// The share of the left quarter in the upper and in the lower half.
+constexpr std::array<double, 2> rmat_left_share{0.57 / rmat_upper_share, 0.19 / (1 - rmat_upper_share)};
+
+struct Patch {
+  Range rows;
+  Range cols;
+  Index count = 0;
+  std::uint64_t key = 0;
+
+  double area() const { return static_cast<double>(rows.size()) * static_cast<double>(cols.size()); }
+};
+
+/// The i-th of a key's 16-bit numbers, in (0, 1).
+double small_real(std::uint64_t key, Index i) {
+  return (static_cast<double>(mix(key, i / 4) >> (i % 4 * 16) & 0xffff) + 0.5) * 0x1p-16;
+}
+
+/// A binomial draw. It calls no library function that may round differently on another node.
+double binomial(Index trials, double share, std::uint64_t key) {
+  constexpr Index few = 24;
+  double sum = 0;
+  if (trials <= few) {
+    for (Index i = 0; i < trials; ++i) sum += small_real(key, i) < share ? 1 : 0;
+    return sum;
+  }
+  for (Index i = 0; i < 12; ++i) sum += small_real(key, i);
+  const double mean = static_cast<double>(trials) * share;
+  return std::round(mean + (sum - 6) * std::sqrt(mean * (1 - share)));
+}
+
+class Dealer {
+ public:
+  Dealer(bool rmat, Range rows, Range cols, const std::function<void(Position)>& visit)
+      : rmat_(rmat), rows_(rows), cols_(cols), visit_(visit) {}
+
+  void deal(const Patch& patch) const {
+    if (!wanted(patch)) return;
+    if (patch.count == 1 && (!rmat_ || patch.area() == 1)) return place(patch);
+    const std::array<Patch, 2> halves = halve(patch, &Patch::rows, rmat_upper_share);
+    for (std::size_t half = 0; half < 2; ++half) {
+      if (!wanted(halves[half])) continue;
+      for (const Patch& quarter : halve(halves[half], &Patch::cols, rmat_left_share[half])) deal(quarter);
+    }
+  }
+
+ private:
+  bool wanted(const Patch& patch) const {
+    return patch.count > 0 && overlap(patch.rows, rows_).size() > 0 && overlap(patch.cols, cols_).size() > 0;
+  }
+
+  void place(const Patch& patch) const {
+    const Index row = patch.rows.begin + static_cast<Index>(mix(patch.key, 0) % patch.rows.size());
+    const Index col = patch.cols.begin + static_cast<Index>(mix(patch.key, 1) % patch.cols.size());
+    if (rows_.contains(row) && cols_.contains(col)) {
+      visit_({static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(col)});
+    }
+  }
+
+  /// What does not fit in one half goes to the other.
+  std::array<Patch, 2> halve(const Patch& patch, Range Patch::*side, double rmat_share) const {
+    Patch low = patch;
+    Patch high = patch;
+    (low.*side).end = (high.*side).begin = middle(patch.*side);
+    const auto count = static_cast<double>(patch.count);
+    const double drawn = binomial(patch.count, rmat_ ? rmat_share : low.area() / patch.area(), mix(patch.key, 2));
+    low.count = static_cast<Index>(std::clamp(drawn, std::max(count - high.area(), 0.0), std::min(count, low.area())));
+    high.count -= low.count;
+    low.key = mix(patch.key, 3);
+    high.key = mix(patch.key, 4);
+    return {low, high};
+  }
+
+  bool rmat_;
+  Range rows_;
+  Range cols_;
+  const std::function<void(Position)>& visit_;
+};
+
+}  // namespace
+
+void generate(const Problem& problem, Range rows, Range cols, const std::function<void(Position)>& visit) {
+  Dealer(problem.pattern == Pattern::rmat, rows, cols, visit)
+      .deal({{0, problem.rows}, {0, problem.inner}, static_cast<Index>(problem.nonzeros), mix(problem.seed, 0)});
+}
+
+}  // namespace catune::model::spmm

@@ -1,0 +1,39 @@
+// How the nonzeros of a matrix are spread over its rows, or over its columns: its lines.
+#pragma once
+
+#include <vector>
+
+#include <catune/model/index.hpp>
+
+namespace catune::model::spmm {
+
+/// parts + 1 rising numbers from 0 to `length`.
+std::vector<Index> even_cuts(Index length, Index parts);
+
+class Marginal {
+ public:
+  /// What a generator is expected to make, if the first half of any range gets `upper_share` of its nonzeros.
+  Marginal(Index length, double upper_share) : length_(length), upper_share_(upper_share) {}
+  /// From the nonzeros of each line.
+  explicit Marginal(const std::vector<Index>& counts);
+
+  /// The share of the nonzeros that lie before this line.
+  double before(Index line) const;
+  /// Cuts into bands that hold about as many nonzeros each.
+  std::vector<Index> balanced_cuts(Index parts) const;
+
+  /// Estimates that take no time: the largest share of the nonzeros in a band of even_cuts, and the largest
+  /// share of the lines in a band of balanced_cuts.
+  double heaviest(Index parts) const;
+  double widest(Index parts) const;
+  double heaviest_line() const { return heaviest(length_); }
+
+ private:
+  Index length_;
+  double upper_share_ = 0.5;
+  std::vector<double> before_;    ///< by line, if counted
+  std::vector<double> heaviest_;  ///< for 1, 2, 4, ... parts, if counted
+  std::vector<double> widest_;
+};
+
+}  // namespace catune::model::spmm

@@ -1,0 +1,46 @@
+// The product to compute.
+//
+// Inside catune the sparse operand always comes first. Dense times sparse, C = AB, is worked as C' = B'A':
+// `first` is then B' and `second` is A'.
+#pragma once
+
+#include <cstdint>
+
+#include <catune/model/random.hpp>
+#include <catune/model/workload.hpp>
+
+namespace catune::model::spmm {
+
+/// Where the entries of the first operand lie.
+enum class Pattern { er, rmat, file };
+
+/// first (rows x inner) times second (inner x cols).
+struct Problem {
+  Index rows = 0;
+  Index inner = 0;
+  Index cols = 0;
+  double nonzeros = 0;  ///< of the first operand; all its entries if it is dense
+  bool sparse = true;
+  bool flipped = false;
+  Pattern pattern = Pattern::er;
+  Index iterations = 1;
+  bool transpose = false;  ///< the result is C + C'
+  std::uint64_t seed = 1;
+
+  /// Whether some rows or columns may hold far more nonzeros than others.
+  bool skewed() const { return sparse && pattern != Pattern::er; }
+  double second_words() const { return static_cast<double>(inner) * static_cast<double>(cols); }
+  double product_words() const { return static_cast<double>(rows) * static_cast<double>(cols); }
+};
+
+/// Throws UsageError if a size is missing, or at odds with a file.
+Problem read_problem(const Settings& settings, const Inputs& inputs);
+
+/// Where order=random sends the rows and the columns of the first operand.
+struct Order {
+  Shuffle rows;
+  Shuffle inner;
+};
+Order order_of(const Problem& problem, bool random);
+
+}  // namespace catune::model::spmm

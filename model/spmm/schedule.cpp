@@ -1,0 +1,159 @@
+#include <catune/model/spmm/schedule.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <catune/model/spmm/transpose.hpp>
+
+namespace catune::model::spmm {
+namespace {
+
+/// The sides of a tile product, and the nonzeros of its first operand.
+struct Sides {
+  double rows = 0;
+  double inner = 0;
+  double cols = 0;
+  double nonzeros = 0;
+};
+
+/// Prices tiles whose sides a subclass knows.
+class TileSchedule : public Schedule {
+ public:
+  TileSchedule(const Problem& problem, const Layout& layout) : problem_(problem), layout_(layout) {}
+
+  Index ranks() const final { return layout_.ranks(); }
+  std::vector<RankClass> classes() const final { return layout_.classes(); }
+
+  double words(Buffer buffer, Index block) const final {
+    if (buffer >= outbox) return transposed_words(block);
+    const Sides tile = sides(buffer, block);
+    if (buffer == product) return tile.rows * tile.cols;
+    if (buffer == layout_.second()) return tile.inner * tile.cols;
+    return problem_.sparse ? words_per_nonzero * tile.nonzeros : tile.rows * tile.inner;
+  }
+
+  Load load(int task, std::span<const Index> blocks) const final {
+    if (task == clear) return {.streamed_bytes = bytes_per_word * words(product, blocks[0])};
+    if (task >= pack_transpose) return {.streamed_bytes = 2 * bytes_per_word * words(outbox, blocks[0])};
+    const Sides first = sides(layout_.first(), blocks[0]);
+    const double cols = sides(product, blocks[2]).cols;
+    if (!problem_.sparse) return {"dense_product", {first.rows, first.inner, cols}, 2 * first.rows * first.inner * cols};
+    const double used_rows = std::min(first.rows, first.nonzeros);
+    return {"sparse_product",
+            {(used_rows + first.inner) / 2, used_rows > 0 ? first.nonzeros / used_rows : 1, cols},
+            2 * first.nonzeros * cols,
+            task == multiply ? bytes_per_word * (first.rows - used_rows) * cols : 0};
+  }
+
+ protected:
+  virtual Sides sides(Buffer buffer, Index block) const = 0;
+  virtual double transposed_words(Index group) const = 0;
+
+  double packing_words(double inner) const {
+    constexpr double widest_panel = 64;
+    const auto cols = static_cast<double>(ceil_div(problem_.cols, layout_.bands().col));
+    return problem_.sparse ? std::min(inner * std::min(cols, widest_panel), double{most_packed_words}) : 0;
+  }
+
+  const Problem& problem_;
+  Layout layout_;
+};
+
+class Summary final : public TileSchedule {
+ public:
+  Summary(const Problem& problem, const Sparsity& sparsity, const Layout& layout) : TileSchedule(problem, layout) {
+    const Tile& bands = layout.bands();
+    const auto mean = [](auto whole, Index parts) { return static_cast<double>(whole) / static_cast<double>(parts); };
+    const auto most = [](Index whole, Index parts) { return static_cast<double>(ceil_div(whole, parts)); };
+    mean_ = {mean(problem.rows, bands.row), mean(problem.inner, bands.inner), mean(problem.cols, bands.col),
+             mean(problem.nonzeros, bands.row * bands.inner)};
+    largest_ = {most(problem.rows, bands.row), most(problem.inner, bands.inner), most(problem.cols, bands.col)};
+    if (!problem.sparse) return;
+    const Extremes extremes = sparsity.extremes(bands.row, bands.inner, layout.balance());
+    largest_ = {extremes.rows, extremes.inner, largest_.cols, extremes.nonzeros};
+  }
+
+  Plan plan(Index rank) const override {
+    if (!problem_.transpose) return layout_.plan(rank);
+    const Index size = transpose_group_bound(layout_);
+    return layout_.plan(rank, {0, ranks() / size, size, 0});
+  }
+
+  double scratch_words() const override { return packing_words(largest_.inner); }
+
+  bool exact() const override {
+    return !problem_.sparse && !problem_.transpose && mean_.rows == largest_.rows && mean_.inner == largest_.inner &&
+           mean_.cols == largest_.cols;
+  }
+
+ private:
+  Sides sides(Buffer /*buffer*/, Index block) const override { return block == mean_block ? mean_ : largest_; }
+
+  double transposed_words(Index group) const override {
+    return static_cast<double>(layout_.ring().rounds(0)) * words(product, group);
+  }
+
+  Sides mean_;
+  Sides largest_;
+};
+
+class EveryTile final : public TileSchedule {
+ public:
+  EveryTile(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
+      : TileSchedule(problem, layout), exact_(!problem.sparse || sparsity.countable()) {
+    const Tile& bands = layout.bands();
+    census_ = problem.sparse ? sparsity.census(bands.row, bands.inner, layout.balance())
+                             : Census{{even_cuts(problem.rows, bands.row)}, {even_cuts(problem.inner, bands.inner)}};
+    for (Index band = 0; band < bands.inner; ++band) {
+      widest_inner_ = std::max(widest_inner_, width(census_.inner, band));
+    }
+    if (!problem.transpose) return;
+    group_of_.assign(layout.ranks(), -1);
+    for (Index rank = 0; rank < layout.ranks(); ++rank) {
+      if (group_of_[rank] >= 0) continue;
+      groups_.push_back(transpose_group(layout, problem.rows, rank));
+      for (const Index member : groups_.back().members) group_of_[member] = std::ssize(groups_) - 1;
+    }
+  }
+
+  Plan plan(Index rank) const override {
+    return layout_.plan(rank, problem_.transpose ? groups_[group_of_[rank]].team(rank) : Team{});
+  }
+
+  double scratch_words() const override { return packing_words(widest_inner_); }
+  bool exact() const override { return exact_; }
+  Cuts cuts() const override { return {{"rows", census_.rows.cuts}, {"inner", census_.inner.cuts}}; }
+
+ private:
+  static double width(const Bands& bands, Index band) {
+    return static_cast<double>(bands.cuts[band + 1] - bands.cuts[band]);
+  }
+
+  Sides sides(Buffer buffer, Index block) const override {
+    const Tile tile = layout_.tile(buffer, block);
+    const bool is_first = buffer == layout_.first();
+    return {width(census_.rows, tile.row), width(census_.inner, tile.inner),
+            is_first ? 0 : static_cast<double>(even_part(problem_.cols, tile.col, layout_.bands().col).size()),
+            is_first && problem_.sparse ? census_.nonzeros(tile.row, tile.inner) : 0};
+  }
+
+  double transposed_words(Index group) const override {
+    return static_cast<double>(groups_[group_of_[group]].most_words);
+  }
+
+  bool exact_;
+  Census census_;
+  double widest_inner_ = 0;
+  std::vector<TransposeGroup> groups_;
+  std::vector<Index> group_of_;  ///< by rank
+};
+
+}  // namespace
+
+std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout,
+                                        Detail detail) {
+  if (detail == Detail::summary) return std::make_unique<Summary>(problem, sparsity, layout);
+  return std::make_unique<EveryTile>(problem, sparsity, layout);
+}
+
+}  // namespace catune::model::spmm

@@ -1,0 +1,20 @@
+// The sizes of a product's tiles, and what multiplying them takes.
+#pragma once
+
+#include <memory>
+
+#include <catune/model/spmm/layout.hpp>
+
+namespace catune::model::spmm {
+
+/// A sparse tile is a list of (row, column, value), with both indices in one word.
+inline constexpr Index words_per_nonzero = 2;
+
+/// The most scratch that a sparse product gets for packing a panel: a larger panel stays in no cache.
+inline constexpr Index most_packed_words = Index{1} << 20;
+
+/// Its Cuts are "rows" and "inner". Columns are always cut evenly.
+std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout,
+                                        Detail detail);
+
+}  // namespace catune::model::spmm

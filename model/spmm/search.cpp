@@ -1,0 +1,158 @@
+#include <catune/model/spmm/search.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+#include <tuple>
+
+#include <catune/model/error.hpp>
+#include <catune/model/spmm/layout.hpp>
+
+namespace catune::model::spmm {
+namespace {
+
+bool takes(const Algorithm& algorithm, std::string_view key) {
+  if (key == "grid_rows") return algorithm.scheme == Scheme::summa;
+  if (key == "c") return algorithm.factors == Factors::c_of_a || algorithm.factors == Factors::c_of_both;
+  return algorithm.factors == Factors::ca_and_cb;
+}
+
+bool transposes(const Algorithm& algorithm) {
+  return algorithm.scheme == Scheme::inner_a || algorithm.scheme == Scheme::inner_b;
+}
+
+std::string names_of(const std::function<bool(const Algorithm&)>& wanted) {
+  std::vector<std::string_view> names;
+  for (const Algorithm& algorithm : algorithms) {
+    if (wanted(algorithm)) names.push_back(algorithm.name);
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+/// The algorithms that were named; or, if none was, those that take the factors that were given.
+std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing& narrowing) {
+  std::vector<std::string> given{"c", "ca", "cb", "grid_rows"};
+  std::erase_if(given, [&](const std::string& key) { return !narrowing.has(key); });
+  const auto implied = [&](const Algorithm& algorithm) {
+    if (narrowing.has("grid_rows")) return takes(algorithm, "grid_rows");
+    return given.empty() ||
+           std::any_of(given.begin(), given.end(), [&](const std::string& key) { return takes(algorithm, key); });
+  };
+
+  std::vector<Algorithm> chosen;
+  for (const Algorithm& algorithm : algorithms) {
+    const bool named = narrowing.has("algorithm");
+    if (named ? !narrowing.allows("algorithm", std::string(algorithm.name)) : !implied(algorithm)) continue;
+    if (!problem.transpose || transposes(algorithm)) {
+      chosen.push_back(algorithm);
+    } else if (named) {
+      throw UsageError(fmt::format("algorithm={} has no transpose; choose from: {}", algorithm.name, names_of(transposes)));
+    }
+  }
+  for (const std::string& key : given) {
+    const auto takes_key = [&](const Algorithm& algorithm) { return takes(algorithm, key); };
+    if (std::none_of(chosen.begin(), chosen.end(), takes_key)) {
+      throw UsageError(fmt::format("{} goes only with these algorithms: {}", key, names_of(takes_key)));
+    }
+  }
+  return chosen;
+}
+
+/// Each SUMMA with each of the given grids that fits its layers.
+std::vector<Settings> with_grids(const std::vector<Settings>& summas, Index ranks, const Narrowing& narrowing) {
+  std::vector<Settings> all;
+  for (const Settings& config : summas) {
+    for (const Index rows : narrowing.factors("grid_rows", ranks)) {
+      if (ranks / config.integer("c") % rows == 0) all.emplace_back(config).set("grid_rows", rows);
+    }
+  }
+  if (all.empty()) {
+    throw UsageError(fmt::format("grid_rows must divide the ranks of a layer; choose from: {}",
+                                 fmt::join(divisors(ranks / summas.front().integer("c")), ", ")));
+  }
+  return all;
+}
+
+/// The algorithm with each of its replication factors. Beyond the thesis's limits, some ranks have no work.
+std::vector<Settings> factorings(const Algorithm& algorithm, Index ranks, const Narrowing& narrowing) {
+  const std::string name(algorithm.name);
+  if (algorithm.factors == Factors::none) return {Settings{{"algorithm", name}}};
+  std::vector<Settings> all;
+  if (algorithm.factors == Factors::ca_and_cb) {
+    const std::vector<Index> of_b = narrowing.factors("cb", ranks);
+    for (const Index ca : narrowing.factors("ca", ranks)) {
+      for (const Index cb : of_b) {
+        if (ca * cb > ranks && !(narrowing.has("ca") && narrowing.has("cb"))) continue;
+        all.push_back({{"algorithm", name}, {"ca", ca}, {"cb", cb}});
+      }
+    }
+    return all;
+  }
+  const bool summa = algorithm.scheme == Scheme::summa;
+  for (const Index c : narrowing.factors("c", ranks)) {
+    const Index limit = summa ? ranks / c / c : algorithm.factors == Factors::c_of_both ? ranks / c : ranks;
+    if (c <= limit || narrowing.has("c")) all.push_back({{"algorithm", name}, {"c", c}});
+  }
+  return summa && narrowing.has("grid_rows") ? with_grids(all, ranks, narrowing) : all;
+}
+
+/// Pairs of partition and order. Unless asked for, a remedy is tried only on a skewed matrix, and only alone.
+std::vector<std::pair<std::string, std::string>> balances(const Problem& problem, const Narrowing& narrowing, Search search) {
+  const bool searched = search == Search::everything && problem.skewed() && !problem.transpose;
+  std::vector<std::pair<std::string, std::string>> all;
+  for (const std::string& order : narrowing.texts("order", {"none", "random"})) {
+    for (const std::string& partition : narrowing.texts("partition", {"even", "nonzeros"})) {
+      const Balance remedy{partition == "nonzeros", order == "random"};
+      const bool unasked = (remedy.shuffled && !narrowing.has("order")) || (remedy.by_nonzeros && !narrowing.has("partition"));
+      if (unasked && (!searched || (remedy.shuffled && remedy.by_nonzeros))) continue;
+      if (problem.transpose && (remedy.shuffled || remedy.by_nonzeros)) {
+        throw UsageError("transpose=on needs partition=even and order=none, so that tiles mirror each other");
+      }
+      all.emplace_back(partition, order);
+    }
+  }
+  return all;
+}
+
+/// Equal for two layouts whose plans are the same.
+using Identity = std::tuple<Scheme, Index, Index, Index>;
+
+Identity identity(const Layout& layout) {
+  Scheme scheme = layout.scheme();
+  if (layout.ranks() == 1) {
+    scheme = Scheme::col;
+  } else if (layout.gathers() && layout.ring().fixed_blocks() == layout.ranks() && layout.ring().moving_blocks() == 1) {
+    // Every rank has the whole of one operand, so nothing travels and nothing is collected.
+    scheme = layout.first_travels() ? Scheme::col : Scheme::row;
+  }
+  return {scheme, layout.first_copies(), layout.second_copies(), layout.bands().row};
+}
+
+}  // namespace
+
+std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing, Search search) {
+  const std::vector<std::pair<std::string, std::string>> remedies = balances(problem, narrowing, search);
+  const std::vector<std::string> overlaps = narrowing.texts("overlap", {"off", "on"});
+  std::vector<Settings> all;
+  std::set<Identity> seen;
+  for (const Algorithm& algorithm : chosen_algorithms(problem, narrowing)) {
+    for (Settings& config : factorings(algorithm, ranks, narrowing)) {
+      const Layout layout(problem, ranks, config);
+      if (!seen.insert(identity(layout)).second) continue;
+      const bool cuts_sparse = problem.sparse && layout.bands().row * layout.bands().inner > 1;
+      const bool shifts = search == Search::everything && layout.turns_ring() && layout.ring().rounds(0) > 1;
+      for (const auto& [partition, order] : std::span(remedies).first(cuts_sparse ? remedies.size() : 1)) {
+        for (const std::string& overlap : std::span(overlaps).first(shifts ? overlaps.size() : 1)) {
+          config.set("partition", partition);
+          config.set("order", order);
+          config.set("overlap", overlap);
+          all.push_back(config);
+        }
+      }
+    }
+  }
+  return all;
+}
+
+}  // namespace catune::model::spmm

@@ -1,0 +1,13 @@
+// The configurations of a product that are worth pricing.
+#pragma once
+
+#include <vector>
+
+#include <catune/model/spmm/problem.hpp>
+
+namespace catune::model::spmm {
+
+/// As Workload::configurations.
+std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing, Search search);
+
+}  // namespace catune::model::spmm

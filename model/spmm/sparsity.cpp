@@ -1,0 +1,122 @@
+#include <catune/model/spmm/sparsity.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <catune/model/spmm/generator.hpp>
+
+namespace catune::model::spmm {
+namespace {
+
+/// Making and counting this many nonzeros, or lines, takes about half a second.
+constexpr double most_counted = 1 << 22;
+
+Bands bands(const Marginal& marginal, Index length, Index parts, bool by_nonzeros) {
+  Bands result{by_nonzeros ? marginal.balanced_cuts(parts) : even_cuts(length, parts), std::vector<double>(parts)};
+  for (Index part = 0; part < parts; ++part) {
+    result.shares[part] = marginal.before(result.cuts[part + 1]) - marginal.before(result.cuts[part]);
+  }
+  return result;
+}
+
+std::vector<std::uint32_t> band_of_each_line(const std::vector<Index>& cuts) {
+  std::vector<std::uint32_t> band(cuts.back());
+  for (std::size_t part = 0; part + 1 < cuts.size(); ++part) {
+    std::fill(band.begin() + cuts[part], band.begin() + cuts[part + 1], part);
+  }
+  return band;
+}
+
+double heaviest_band(const Marginal& marginal, Index parts, Balance balance) {
+  const double fair = 1 / static_cast<double>(parts);
+  if (balance.by_nonzeros) return std::max(fair, marginal.heaviest_line());
+  if (balance.shuffled) return std::lerp(marginal.heaviest_line(), 1.0, fair);
+  return marginal.heaviest(parts);
+}
+
+double widest_band(const Marginal& marginal, Index length, Index parts, Balance balance) {
+  if (!balance.by_nonzeros || balance.shuffled) return static_cast<double>(ceil_div(length, parts));
+  return std::ceil(marginal.widest(parts) * static_cast<double>(length));
+}
+
+}  // namespace
+
+double Census::nonzeros(Index row_band, Index inner_band) const {
+  if (!counts.empty()) return counts[row_band * std::ssize(inner.shares) + inner_band];
+  return std::round(total * rows.shares[row_band] * inner.shares[inner_band]);
+}
+
+bool Sparsity::countable() const {
+  return problem_.pattern == Pattern::file ||
+         std::max(problem_.nonzeros, static_cast<double>(problem_.rows + problem_.inner) / 2) <= most_counted;
+}
+
+Sparsity::Spread Sparsity::expected(bool shuffled) const {
+  const double share = problem_.pattern == Pattern::rmat && !shuffled ? rmat_upper_share : 0.5;
+  return {{problem_.rows, share}, {problem_.inner, share}, {}};
+}
+
+std::vector<Position> Sparsity::positions(bool shuffled) const {
+  std::vector<Position> all;
+  if (shuffled) {
+    const Order order = order_of(problem_, true);
+    all = counted(false).positions;
+    for (Position& at : all) {
+      at = {static_cast<std::uint32_t>(order.rows(at.row)), static_cast<std::uint32_t>(order.inner(at.col))};
+    }
+  } else if (problem_.pattern == Pattern::file) {
+    all = inputs_.nonzeros("matrix");
+    if (problem_.flipped) {
+      for (Position& at : all) std::swap(at.row, at.col);
+    }
+  } else {
+    generate(problem_, {0, problem_.rows}, {0, problem_.inner}, [&](Position at) { all.push_back(at); });
+  }
+  return all;
+}
+
+const Sparsity::Spread& Sparsity::counted(bool shuffled) const {
+  std::call_once(once_[shuffled], [&] {
+    std::vector<Position> all = positions(shuffled);
+    std::vector<Index> by_row(problem_.rows);
+    std::vector<Index> by_col(problem_.inner);
+    for (const Position& at : all) {
+      ++by_row[at.row];
+      ++by_col[at.col];
+    }
+    counted_[shuffled] = std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all)});
+  });
+  return *counted_[shuffled];
+}
+
+Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) const {
+  const Spread guess = expected(balance.shuffled);
+  const Spread& spread = countable() ? counted(balance.shuffled) : guess;
+  Census census{bands(spread.rows, problem_.rows, row_parts, balance.by_nonzeros),
+                bands(spread.inner, problem_.inner, inner_parts, balance.by_nonzeros),
+                {},
+                problem_.nonzeros};
+  if (!countable()) return census;
+  const std::vector<std::uint32_t> row_band = band_of_each_line(census.rows.cuts);
+  const std::vector<std::uint32_t> inner_band = band_of_each_line(census.inner.cuts);
+  census.counts.resize(row_parts * inner_parts);
+  for (const Position& at : spread.positions) ++census.counts[row_band[at.row] * inner_parts + inner_band[at.col]];
+  return census;
+}
+
+Extremes Sparsity::extremes(Index row_parts, Index inner_parts, Balance balance) const {
+  const Spread guess = expected(false);
+  const Spread& spread = problem_.pattern == Pattern::file ? counted(false) : guess;
+  Extremes largest{widest_band(spread.rows, problem_.rows, row_parts, balance),
+                   widest_band(spread.inner, problem_.inner, inner_parts, balance),
+                   problem_.nonzeros * heaviest_band(spread.rows, row_parts, balance) *
+                       heaviest_band(spread.inner, inner_parts, balance)};
+  // By chance alone, the largest of t counts with mean m is about m + sqrt(2 m ln t).
+  const double tiles = static_cast<double>(row_parts) * static_cast<double>(inner_parts);
+  const double mean = problem_.nonzeros / tiles;
+  const double lucky = balance.by_nonzeros ? mean : mean + std::sqrt(2 * mean * std::log(tiles));
+  largest.nonzeros = std::min(std::ceil(std::max(largest.nonzeros, lucky)), largest.rows * largest.inner);
+  return largest;
+}
+
+}  // namespace catune::model::spmm

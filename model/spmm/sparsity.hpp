@@ -1,0 +1,68 @@
+// How many nonzeros fall in each tile of the sparse operand.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include <catune/model/spmm/marginal.hpp>
+#include <catune/model/spmm/problem.hpp>
+
+namespace catune::model::spmm {
+
+/// The two remedies for a skewed matrix.
+struct Balance {
+  bool by_nonzeros = false;  ///< partition=nonzeros
+  bool shuffled = false;     ///< order=random
+};
+
+/// One side of a grid of tiles.
+struct Bands {
+  std::vector<Index> cuts;
+  std::vector<double> shares;  ///< of the nonzeros, by band
+};
+
+struct Census {
+  Bands rows;
+  Bands inner;
+  std::vector<std::uint32_t> counts;  ///< by tile, row after row; empty if only expected values are known
+  double total = 0;
+
+  double nonzeros(Index row_band, Index inner_band) const;
+};
+
+/// The largest tile, as far as can be told without counting.
+struct Extremes {
+  double rows = 0;
+  double inner = 0;
+  double nonzeros = 0;
+};
+
+class Sparsity {
+ public:
+  Sparsity(const Problem& problem, const Inputs& inputs) : problem_(problem), inputs_(inputs) {}
+
+  /// Whether a census counts. A large generated matrix is not made just to be counted.
+  bool countable() const;
+  Census census(Index row_parts, Index inner_parts, Balance balance) const;
+  Extremes extremes(Index row_parts, Index inner_parts, Balance balance) const;
+
+ private:
+  struct Spread {
+    Marginal rows;
+    Marginal inner;
+    std::vector<Position> positions;
+  };
+
+  Spread expected(bool shuffled) const;
+  std::vector<Position> positions(bool shuffled) const;
+  const Spread& counted(bool shuffled) const;
+
+  const Problem& problem_;
+  const Inputs& inputs_;
+  mutable std::array<std::once_flag, 2> once_;
+  mutable std::array<std::unique_ptr<Spread>, 2> counted_;  ///< as given, and shuffled
+};
+
+}  // namespace catune::model::spmm

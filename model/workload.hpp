@@ -1,0 +1,97 @@
+// What the model knows of a kernel. Tuner, results, plots and the command line see kernels only through this.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <catune/model/grid.hpp>
+#include <catune/model/keys.hpp>
+#include <catune/model/schedule.hpp>
+#include <catune/model/textbook.hpp>
+
+namespace catune::model {
+
+struct Position {
+  std::uint32_t row = 0;
+  std::uint32_t col = 0;
+};
+
+struct FileShape {
+  Index rows = 0;  ///< of a particle file, its particles
+  Index cols = 0;
+  Index nonzeros = 0;
+};
+
+/// How the model, which reads no files, learns what is in those that a problem names. Both take the key that
+/// names the file.
+class Inputs {
+ public:
+  virtual ~Inputs() = default;
+  virtual FileShape shape(const std::string& key) const = 0;
+  virtual std::vector<Position> nonzeros(const std::string& key) const = 0;
+};
+
+/// The columns of a staged particle file.
+inline const std::vector<std::string> particle_columns{"x", "y", "z", "vx", "vy", "vz", "mass", "charge"};
+
+/// What --output writes: a dense table, with named columns or none.
+struct OutputShape {
+  Index rows = 0;
+  Index cols = 0;
+  std::vector<std::string> column_names;
+};
+
+enum class Search {
+  everything,
+  textbook,  ///< only the choices that the closed forms tell apart
+};
+
+/// A problem, checked and with its files known. Its functions may be called from several threads.
+class Workload {
+ public:
+  virtual ~Workload() = default;
+
+  /// Each distinct plan that `narrowing` allows, simplest first, so that ties go to the simpler. A factor
+  /// beyond the paper's limit is left out unless it is asked for; one that cannot work is a UsageError.
+  virtual std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing, Search search) const = 0;
+  /// The workload must outlive the schedule.
+  virtual std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const = 0;
+  /// About how many simple operations a schedule of Detail::blocks takes to set up, beyond its plans.
+  virtual double detail_effort(Index /*ranks*/, const Settings& /*config*/) const { return 0; }
+
+  virtual Textbook textbook(Index ranks, const Settings& config) const = 0;
+  /// For any algorithm that has this much memory on each rank.
+  virtual LowerBound lower_bound(Index ranks, double memory_words) const = 0;
+  /// Throws UsageError if the kernel computes nothing.
+  virtual OutputShape output() const = 0;
+};
+
+struct Kernel {
+  std::string name;
+  std::string summary;
+  std::string example;  ///< the keys of a small problem
+  std::vector<Key> keys;
+  std::vector<std::string> size_keys;  ///< a report maps the first of these that a problem has
+  Vocabulary vocabulary;
+  /// `problem` has its defaults filled in. The inputs must outlive the workload.
+  std::function<std::unique_ptr<Workload>(const Settings& problem, const Inputs& inputs)> workload;
+};
+
+/// A routine that ranks call between messages, and the shapes at which calibration times it.
+struct LocalKernel {
+  std::string name;
+  std::vector<Axis> axes;
+};
+
+const std::vector<Kernel>& kernels();
+const Kernel& find_kernel(std::string_view name);
+/// The kernel through which calibration sees the network.
+const Kernel& probe_kernel();
+const std::vector<LocalKernel>& local_kernels();
+
+/// The largest replication factor of a configuration.
+Index replication(const Kernel& kernel, const Settings& config);
+
+}  // namespace catune::model
