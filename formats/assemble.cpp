@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <catune/formats/pages.hpp>
+
 namespace catune::formats {
 namespace {
 
@@ -86,10 +88,13 @@ std::vector<Triplet> sorted_by_row(std::span<const Triplet> stored, std::int64_t
   while (rows >> shift > 2 * std::ssize(stored)) ++shift;
   const auto bucket = [shift](const Triplet& entry) { return std::uint64_t{entry.row} >> shift; };
 
-  std::vector<std::size_t> next((rows >> shift) + 2);
+  const std::size_t buckets = (rows >> shift) + 1;
+  std::vector<std::size_t> next = reserve_mapped<std::size_t>(buckets + 1);
+  next.resize(buckets + 1);
   for_each_entry([&](const Triplet& entry) { ++next[bucket(entry) + 1]; });
   std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<Triplet> sorted(next.back());
+  std::vector<Triplet> sorted = reserve_mapped<Triplet>(next.back());
+  sorted.resize(next.back());
   for_each_entry([&](const Triplet& entry) { sorted[next[bucket(entry)]++] = entry; });
 
   std::size_t begin = 0;

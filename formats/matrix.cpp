@@ -48,12 +48,12 @@ void refuse_by_name(const std::filesystem::path& path) {
 }
 
 AnyMatrix read_any(const std::filesystem::path& path, Tables tables) {
-  std::string bytes = read_bytes(path);
-  if (is_npy(bytes)) return parse_npy(bytes, path);
+  Input input(path);
+  if (is_npy(input.head())) return parse_npy(input.bytes(), path);
+  if (is_matrix_market(input.head())) return read_matrix_market(input);
 
-  const std::string text = decode_text(std::move(bytes), path);
+  const std::string text = input.text();
   if (text.find_first_not_of(" \t\n") == std::string::npos) throw ReadError(path, "the file is empty");
-  if (is_matrix_market(text)) return parse_matrix_market(text, path);
   if (is_rutherford_boeing(text)) return parse_rutherford_boeing(text, path);
   refuse_by_name(path);
   if (tables == Tables::accepted) return parse_table(text, path);

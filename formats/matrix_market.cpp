@@ -3,112 +3,11 @@
 #include <fmt/core.h>
 
 #include <catune/formats/assemble.hpp>
-#include <catune/formats/words.hpp>
+#include <catune/formats/pages.hpp>
+#include <catune/formats/scanner.hpp>
 
 namespace catune::formats {
 namespace {
-
-/// Walks over the text once. Its terminating zero ends every loop, so none checks bounds, and lines are
-/// counted only when there is an error to report.
-class Scanner {
- public:
-  Scanner(const std::string& text, const std::filesystem::path& path)
-      : begin_(text.c_str()), at_(begin_), end_(begin_ + text.size()), path_(path) {}
-
-  const std::filesystem::path& path() const { return path_; }
-  std::int64_t line() const { return 1 + std::count(begin_, at_ == end_ ? at_ - 1 : at_, '\n'); }
-  std::int64_t bytes_left() const { return end_ - at_; }
-  [[noreturn]] void fail(const std::string& cause) const { throw ReadError(path_, line(), cause); }
-
-  void skip_empty_lines() {
-    while (is_blank(*at_) || *at_ == '\n') ++at_;
-  }
-
-  /// Moves past blank lines and comments. Returns false at the end of the file.
-  bool find_data() {
-    for (skip_empty_lines(); *at_ == '%'; skip_empty_lines()) at_ = std::find(at_, end_, '\n');
-    return at_ != end_;
-  }
-
-  /// Empty at the end of a line.
-  std::string_view word() {
-    skip_blanks();
-    const char* start = at_;
-    while (!ends_word(*at_)) ++at_;
-    return {start, at_};
-  }
-
-  std::int64_t count(const char* what) {
-    skip_blanks();
-    const char* digit = at_;
-    std::uint64_t value = 0;
-    for (; is_digit(*digit); ++digit) value = 10 * value + (*digit - '0');
-    if (digit == at_ || digit - at_ > 18 || !ends_word(*digit)) return unusual_count(what);
-    at_ = digit;
-    return static_cast<std::int64_t>(value);
-  }
-
-  /// Reads an index in 1..size and returns it 0-based.
-  std::uint32_t index(const char* what, std::int64_t size) {
-    const std::int64_t value = count(what);
-    if (value < 1 || value > size) fail_range(what, value, size);
-    return static_cast<std::uint32_t>(value - 1);
-  }
-
-  double value() {
-    skip_blanks();
-    double value = 0;
-    const auto [end, error] = std::from_chars(at_, end_, value);
-    if (error != std::errc() || !ends_word(*end) || !std::isfinite(value)) return unusual_value();
-    at_ = end;
-    return value;
-  }
-
-  void end_line(const char* layout) {
-    skip_blanks();
-    if (*at_ != '\n' && *at_ != '%' && at_ != end_) fail_extra(layout);
-  }
-
- private:
-  static bool ends_word(char c) { return is_blank(c) || c == '\n' || c == '\0'; }
-
-  void skip_blanks() {
-    while (is_blank(*at_)) ++at_;
-  }
-
-  [[gnu::cold]] std::int64_t unusual_count(const char* what) {
-    const std::string_view text = word();
-    const double value = parse_number(text).value_or(-1);
-    if (value >= 0 && value < 0x1p63 && value == std::floor(value)) return static_cast<std::int64_t>(value);
-    fail_word(text, fmt::format("the {}, a whole number from 0 to 2^63 - 1", what));
-  }
-
-  [[gnu::cold]] double unusual_value() {
-    const std::string_view text = word();
-    const double value = parse_number(text).value_or(NAN);
-    if (!std::isfinite(value)) fail_word(text, "a value, a finite number such as -1.5e3");
-    return value;
-  }
-
-  [[noreturn]] void fail_word(std::string_view found, std::string_view expected) const {
-    if (!found.empty()) fail(fmt::format("found {} but expected {}", excerpt(found), expected));
-    fail(fmt::format("{}; expected {}", at_ == end_ ? "the file is truncated" : "the line ends early",
-                     expected));
-  }
-
-  [[noreturn]] void fail_range(const char* what, std::int64_t value, std::int64_t size) const {
-    fail(fmt::format("{} {} is out of range; indices run from 1 to {}", what, value, size));
-  }
-
-  [[noreturn]] void fail_extra(const char* layout) {
-    fail(fmt::format("unexpected {}; by the banner this line is '{}'", excerpt(word()), layout));
-  }
-
-  const char* begin_;
-  const char* at_;
-  const char* end_;
-  const std::filesystem::path& path_;
-};
 
 struct Header {
   bool array = false;
@@ -187,8 +86,7 @@ void for_each_entry(Scanner& scanner, std::uint64_t entries, ReadEntry read_entr
 }
 
 SparseMatrix read_coordinates(Scanner& scanner, const Header& header) {
-  std::vector<Triplet> stored;
-  stored.reserve(header.entries);
+  std::vector<Triplet> stored = reserve_mapped<Triplet>(header.entries);
   for_each_entry(scanner, header.entries, [&] {
     const std::uint32_t row = scanner.index("row index", header.rows);
     const std::uint32_t col = scanner.index("column index", header.cols);
@@ -217,15 +115,15 @@ DenseMatrix read_array(Scanner& scanner, const Header& header) {
 
 }  // namespace
 
-bool is_matrix_market(std::string_view text) {
-  const std::size_t start = text.find_first_not_of(" \t\n");
+bool is_matrix_market(std::string_view head) {
+  const std::size_t start = head.find_first_not_of(" \t\r\n");
   if (start == std::string_view::npos) return false;
-  const std::string banner = lower_case(text.substr(start, 14));
+  const std::string banner = lower_case(head.substr(start, 14));
   return banner.starts_with("%%matrixmarket") || banner.starts_with("%matrixmarket");
 }
 
-AnyMatrix parse_matrix_market(const std::string& text, const std::filesystem::path& path) {
-  Scanner scanner(text, path);
+AnyMatrix read_matrix_market(Input& input) {
+  Scanner scanner(input);
   const Header header = read_header(scanner);
   if (header.array) return read_array(scanner, header);
   return read_coordinates(scanner, header);

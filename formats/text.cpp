@@ -9,15 +9,14 @@
 #include <cstring>
 #include <memory>
 #include <optional>
-
-#include <catune/formats/error.hpp>
-#include <catune/formats/file.hpp>
+#include <utility>
 
 namespace catune::formats {
 namespace {
 
 using namespace std::string_view_literals;
 
+constexpr std::int64_t block_bytes = 1 << 16;
 constexpr std::string_view gzip_magic = "\x1f\x8b";
 constexpr std::string_view utf8_mark = "\xef\xbb\xbf";
 
@@ -145,35 +144,66 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-}  // namespace
-
-std::string read_bytes(const std::filesystem::path& path) {
-  File file(path);
-  // The spare byte lets the first read find the end of a regular file; a pipe takes more rounds.
-  std::string bytes(file.size() + 1, '\0');
-  std::size_t size = file.read(bytes);
-  while (size == bytes.size()) {
-    bytes.resize(size + buffer_bytes);
-    size += file.read(std::span(bytes).subspan(size));
-  }
-  bytes.resize(size);
-  if (bytes.starts_with(gzip_magic)) return gunzip(bytes, path);
-  return bytes;
-}
-
-std::string decode_text(std::string bytes, const std::filesystem::path& path) {
-  refuse_containers(bytes, path);
-  if (const std::optional<std::endian> order = utf16_order(bytes)) bytes = from_utf16(bytes, *order, path);
-  while (bytes.starts_with(utf8_mark)) bytes.erase(0, utf8_mark.size());
-  if (bytes.find('\0') != std::string::npos) {
+void finish_decoding(std::string& text, const std::filesystem::path& path) {
+  if (text.find('\0') != std::string::npos) {
     throw ReadError(path, "holds binary data where text was expected; save it as UTF-8 text");
   }
-  if (!is_utf8(bytes)) bytes = from_windows_1252(bytes);
-  if (bytes.ends_with('\x1a')) bytes.pop_back();  // The end-of-file mark of DOS.
-  unify_line_ends(bytes);
-  return bytes;
+  if (!is_utf8(text)) text = from_windows_1252(text);
+  if (text.ends_with('\x1a')) text.pop_back();  // The end-of-file mark of DOS.
+  unify_line_ends(text);
 }
 
-std::string read_text(const std::filesystem::path& path) { return decode_text(read_bytes(path), path); }
+}  // namespace
+
+Input::Input(const std::filesystem::path& path) : file_(path), unread_(file_.size()) {
+  if (unread_ > 0) {
+    append_from_file(pending_, block_bytes);
+  } else {  // A pipe does not know its size.
+    std::string block(block_bytes, '\0');
+    while (const std::size_t count = file_.read(block)) pending_.append(block, 0, count);
+  }
+  if (pending_.starts_with(gzip_magic)) pending_ = gunzip(bytes(), path);
+  refuse_containers(pending_, path);
+  if (const std::optional<std::endian> order = utf16_order(pending_))
+    pending_ = from_utf16(bytes(), *order, path);
+  while (pending_.starts_with(utf8_mark)) pending_.erase(0, utf8_mark.size());
+}
+
+std::string Input::bytes() {
+  append_from_file(pending_, unread_);
+  return std::exchange(pending_, {});
+}
+
+std::string Input::text() {
+  std::string text = bytes();
+  finish_decoding(text, path());
+  return text;
+}
+
+bool Input::next_lines(std::string& block) {
+  block.swap(pending_);
+  pending_.clear();
+  while (unread_ > 0) {
+    const std::size_t old_size = block.size();
+    append_from_file(block, block_bytes);
+    const std::size_t line_end = std::string_view(block).substr(old_size).rfind('\n');
+    if (line_end == std::string_view::npos) continue;
+    pending_.assign(block, old_size + line_end + 1);
+    block.resize(old_size + line_end + 1);
+    break;
+  }
+  finish_decoding(block, path());
+  return !block.empty();
+}
+
+void Input::append_from_file(std::string& bytes, std::int64_t most) {
+  const std::size_t old_size = bytes.size(), wanted = std::min(most, unread_);
+  bytes.resize(old_size + wanted);
+  const std::size_t count = file_.read(std::span(bytes).subspan(old_size));
+  bytes.resize(old_size + count);
+  unread_ = count < wanted ? 0 : unread_ - static_cast<std::int64_t>(count);
+}
+
+std::string read_text(const std::filesystem::path& path) { return Input(path).text(); }
 
 }  // namespace catune::formats
