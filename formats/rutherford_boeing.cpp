@@ -8,6 +8,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 #include <system_error>
 
@@ -75,7 +76,9 @@ Header read_header(Deck& deck) {
   header.entries = size(3);
 
   const std::string& type = header.type = lower_case(words[0]);
-  const auto letter_in = [&](int i, const char* set) { return type.size() == 3 && strchr(set, type[i]); };
+  const auto letter_in = [&](int i, const char* set) {
+    return type.size() == 3 && std::strchr(set, type[i]);
+  };
   if (letter_in(0, "c") || letter_in(1, "h")) {
     deck.fail("complex and hermitian matrices are not supported; give a real, integer or pattern one");
   }
@@ -206,7 +209,9 @@ bool is_rutherford_boeing(std::string_view text) {
 SparseMatrix parse_rutherford_boeing(std::string_view text, const std::filesystem::path& path) {
   Deck deck{text, path};
   const Header header = read_header(deck);
-  const std::vector<Triplet> stored = read_with_rbio(tidied(deck, header), path);
+  const std::string copy = tidied(deck, header);
+  if (header.entries == 0) return {header.rows, header.cols};  // RBio refuses an empty matrix.
+  const std::vector<Triplet> stored = read_with_rbio(copy, path);
   return assemble(header.rows, header.cols, stored, header.symmetry, path);
 }
 
