@@ -15,16 +15,18 @@ namespace {
 
 enum class Tables { refused, accepted };
 
-/// The columns of a table that follow its row labels.
+/// The columns of a table between its row labels and its remarks.
 DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path) {
   Table table(text, path);
-  const std::size_t first = table.label_columns();
-  if (first == table.width()) throw ReadError(path, "the table has labels but no column of numbers");
+  const std::size_t first = table.label_columns(), end = table.width() - table.remark_columns();
+  if (first == end) throw ReadError(path, "the table has labels but no column of numbers");
 
-  DenseMatrix matrix{0, static_cast<std::int64_t>(table.width() - first)};
-  if (!table.names().empty()) matrix.column_names.assign(table.names().begin() + first, table.names().end());
+  DenseMatrix matrix{0, static_cast<std::int64_t>(end - first)};
+  if (!table.names().empty()) {
+    matrix.column_names.assign(table.names().begin() + first, table.names().begin() + end);
+  }
   for (; table.next_row(); ++matrix.rows) {
-    for (std::size_t col = first; col < table.width(); ++col) matrix.values.push_back(table.number(col));
+    for (std::size_t col = first; col < end; ++col) matrix.values.push_back(table.number(col));
   }
   return matrix;
 }

@@ -50,7 +50,7 @@ struct DenseMatrix {
 /// called. Symmetry is expanded, duplicates are summed and zeros are dropped. Throws ReadError.
 SparseMatrix read_sparse(const std::filesystem::path& path);
 
-/// Reads what read_sparse() does, or a table of numbers less its header and row labels.
+/// Reads what read_sparse() does, or a table of numbers less its header, row labels and remarks.
 DenseMatrix read_dense(const std::filesystem::path& path);
 
 }  // namespace catune::formats

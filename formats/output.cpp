@@ -74,8 +74,9 @@ void write_npy(const DenseFile& matrix, AtomicFile& file) {
 
 void write_csv(const DenseFile& matrix, const std::vector<std::string>& names, AtomicFile& file) {
   const auto separator = [&](std::int64_t col) { return col + 1 < matrix.cols() ? ',' : '\n'; };
-  for (std::int64_t col = 0; col < std::ssize(names); ++col)
+  for (std::int64_t col = 0; col < std::ssize(names); ++col) {
     file.write(csv_cell(names[col]) + separator(col));
+  }
   for_each_panel(matrix.rows(), matrix.cols(), [&](Range rows, Range cols) {
     const std::vector<double> panel = read_panel(matrix, rows, cols);
     for (std::int64_t at = 0; at < std::ssize(panel); ++at) {

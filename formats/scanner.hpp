@@ -90,6 +90,10 @@ class Scanner {
 
   bool next_block() {
     const bool more = input_.next_lines(block_);
+    // Text that was copied from a web page has no-break spaces for blanks.
+    for (std::size_t at = 0; (at = block_.find(no_break_space, at)) != std::string::npos;) {
+      block_.replace(at, no_break_space.size(), no_break_space.size(), ' ');
+    }
     at_ = block_.c_str();
     end_ = at_ + block_.size();
     return more;

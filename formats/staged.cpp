@@ -162,8 +162,9 @@ void DenseFile::read(Range rows, Range cols, std::span<double> row_major_out) co
     }
     buffer.resize((count - 1) * cols_ + cols.size());
     file_.read_at(offset(row, cols.begin), writable_bytes_of(std::span(buffer)));
-    for (std::int64_t i = 0; i < count; ++i)
+    for (std::int64_t i = 0; i < count; ++i) {
       std::copy_n(&buffer[i * cols_], cols.size(), &out[i * cols.size()]);
+    }
   }
 }
 

@@ -44,6 +44,11 @@ bool Table::next_row() {
                                 may_be_title ? "give a header a name for each column, or start a title with #"
                                              : "correct the row, or start it with # if it is not data"));
   }
+  if (is_one_of(text(0), {"total", "totals", "subtotal", "grand total", "sum"})) {
+    throw ReadError(path_, row_.line,
+                    fmt::format("{} looks like a row of totals; remove it, or rename it if it is data",
+                                excerpt(text(0))));
+  }
   return true;
 }
 

@@ -26,6 +26,8 @@ class Table {
   const std::vector<std::string>& names() const { return layout_.names; }
   /// How many leading columns name the rows: text, dates or an index.
   std::size_t label_columns() const { return layout_.label_columns; }
+  /// How many trailing columns hold text or dates.
+  std::size_t remark_columns() const { return layout_.remark_columns; }
 
   /// Moves to the next row. Read until it returns false: a doubtful decimal mark is only reported then.
   bool next_row();

@@ -10,10 +10,6 @@
 namespace catune::formats {
 namespace {
 
-bool is_one_of(std::string_view cell, std::initializer_list<std::string_view> words) {
-  return std::find(words.begin(), words.end(), lower_case(cell)) != words.end();
-}
-
 /// A number with either decimal mark, or what programs write in place of a missing one.
 bool is_value(std::string_view cell) {
   if (cell.ends_with(',')) return false;
@@ -135,12 +131,41 @@ std::vector<std::string> names_in(const Record& record, const Record& row, std::
   return names;
 }
 
-/// Takes the header from the last line above the data that can be one; what precedes it is a title.
-/// Returns the number of records before the first row.
-std::size_t find_header(const Sample& sample, TableLayout& layout) {
+/// Names differ from each other. Units ("m, m, kg") and the headings of groups of columns seldom do.
+bool repeats_a_cell(const Record& record) {
+  std::vector<std::string_view> cells = record.cells;
+  std::erase(cells, "");
+  std::sort(cells.begin(), cells.end());
+  return std::adjacent_find(cells.begin(), cells.end()) != cells.end();
+}
+
+bool holds_units(const Record& record) {
+  const auto is_unit = [](std::string_view cell) {
+    return cell.empty() || cell == "-" || cell.starts_with('(') || cell.starts_with('[');
+  };
+  return count_values(record) == 0 &&
+         (repeats_a_cell(record) || std::all_of(record.cells.begin(), record.cells.end(), is_unit));
+}
+
+/// Takes the header from the last line above the data that can be one, or from the line above a row of units;
+/// what precedes it is a title. Returns the number of records before the first row.
+std::size_t find_header(const Sample& sample, TableLayout& layout, const std::filesystem::path& path) {
   const std::size_t full = std::min(first_full_row(sample), sample.records.size() - 1);
   for (std::size_t rows_from = full; rows_from > 0; --rows_from) {
-    layout.names = names_in(sample.records[rows_from - 1], sample.records[full], sample.width);
+    const Record& lower = sample.records[rows_from - 1];
+    layout.names = names_in(lower, sample.records[full], sample.width);
+    if (rows_from > 1) {
+      const Record& upper = sample.records[rows_from - 2];
+      std::vector<std::string> upper_names = names_in(upper, sample.records[full], sample.width);
+      const bool rival = upper_names.size() == std::max(layout.names.size(), sample.width);
+      if (rival && holds_units(lower)) {
+        layout.names = std::move(upper_names);
+      } else if (rival && !layout.names.empty() && !repeats_a_cell(upper)) {
+        throw ReadError(path, lower.line,
+                        fmt::format("either this line or line {} could be the header; start the other with #",
+                                    upper.line));
+      }
+    }
     if (!layout.names.empty()) return rows_from;
   }
 
@@ -168,6 +193,30 @@ std::size_t count_label_columns(const TableLayout& layout, std::span<const Recor
   return count;
 }
 
+/// Words or a date. "5 kg" and "TRUE" are data in a spelling that we refuse, and must not be skipped.
+bool is_remark(std::string_view cell) {
+  if (!is_label(cell) || is_one_of(cell, {"true", "false"})) return false;
+  const std::size_t start = std::min(cell.find_first_not_of("+-."), cell.size() - 1);
+  return !is_digit(cell[start]) || std::none_of(cell.begin(), cell.end(), is_letter);
+}
+
+/// Without a header, or with a single row, a remark cannot be told from a damaged number.
+std::size_t count_remark_columns(const TableLayout& layout, std::span<const Record> rows) {
+  if (layout.names.empty() || rows.size() < 2) return 0;
+  const auto holds_remarks = [&](std::size_t col) {
+    bool any = false;
+    for (const Record& row : rows) {
+      if (col >= row.cells.size() || row.cells[col].empty()) continue;
+      if (!is_remark(row.cells[col])) return false;
+      any = true;
+    }
+    return any;
+  };
+  std::size_t end = layout.width;
+  while (end > layout.label_columns && holds_remarks(end - 1)) --end;
+  return layout.width - end;
+}
+
 /// 0,1,2 above rows of fractions is as likely to be a header from pandas as a row of data.
 void refuse_numbered_header(std::span<const Record> rows, const std::filesystem::path& path) {
   if (rows.size() < 2 || rows[0].cells.size() < 3 || !counts_up(rows[0].cells)) return;
@@ -189,7 +238,7 @@ TableLayout detect_layout(std::string_view text, const std::filesystem::path& pa
   }
 
   TableLayout layout{sample.start};
-  const std::size_t above = find_header(sample, layout);
+  const std::size_t above = find_header(sample, layout, path);
   Record skipped;
   for (std::size_t i = 0; i < above; ++i) layout.rows.next(skipped);
 
@@ -197,6 +246,7 @@ TableLayout detect_layout(std::string_view text, const std::filesystem::path& pa
   if (layout.names.empty()) refuse_numbered_header(rows, path);
   layout.width = layout.names.empty() ? sample.width : layout.names.size();
   layout.label_columns = count_label_columns(layout, rows);
+  layout.remark_columns = count_remark_columns(layout, rows);
   return layout;
 }
 

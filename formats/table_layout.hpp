@@ -15,10 +15,11 @@ struct TableLayout {
   std::size_t width = 0;           ///< cells in a row
   std::vector<std::string> names;  ///< one for each column; empty without a header
   std::size_t label_columns = 0;   ///< leading columns that name the rows: text, dates or an index
+  std::size_t remark_columns = 0;  ///< trailing columns of text or dates
 };
 
 /// Judges by the first hundred records. What it gets wrong shows up as an error when the rows are read,
-/// because only the lines above a header are ever skipped. Throws ReadError if there is no row of numbers.
+/// because only a title and a row of units are ever skipped. Throws ReadError if there is no row of numbers.
 TableLayout detect_layout(std::string_view text, const std::filesystem::path& path);
 
 }  // namespace catune::formats

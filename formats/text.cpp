@@ -164,8 +164,9 @@ Input::Input(const std::filesystem::path& path) : file_(path), unread_(file_.siz
   }
   if (pending_.starts_with(gzip_magic)) pending_ = gunzip(bytes(), path);
   refuse_containers(pending_, path);
-  if (const std::optional<std::endian> order = utf16_order(pending_))
+  if (const std::optional<std::endian> order = utf16_order(pending_)) {
     pending_ = from_utf16(bytes(), *order, path);
+  }
   while (pending_.starts_with(utf8_mark)) pending_.erase(0, utf8_mark.size());
 }
 

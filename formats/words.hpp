@@ -25,6 +25,11 @@ inline std::string lower_case(std::string_view text) {
   return lower;
 }
 
+/// Whether `text`, in any case, is among the lower-case `words`.
+inline bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), lower_case(text)) != words.end();
+}
+
 inline std::string_view trim(std::string_view text) {
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
