@@ -1,0 +1,5 @@
+find_package(ZLIB REQUIRED)
+
+catune_test(formats
+  SOURCES test_dense.cpp test_sparse.cpp test_writing.cpp
+  LIBRARIES catune_formats ZLIB::ZLIB)
