@@ -15,16 +15,18 @@ namespace {
 
 enum class Tables { refused, accepted };
 
-/// The columns of a table that follow its row labels.
+/// The columns of a table between its row labels and its remarks.
 DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path) {
   Table table(text, path);
-  const std::size_t first = table.label_columns();
-  if (first == table.width()) throw ReadError(path, "the table has labels but no column of numbers");
+  const std::size_t first = table.label_columns(), end = table.width() - table.remark_columns();
+  if (first == end) throw ReadError(path, "the table has labels but no column of numbers");
 
-  DenseMatrix matrix{0, static_cast<std::int64_t>(table.width() - first)};
-  if (!table.names().empty()) matrix.column_names.assign(table.names().begin() + first, table.names().end());
+  DenseMatrix matrix{0, static_cast<std::int64_t>(end - first)};
+  if (!table.names().empty()) {
+    matrix.column_names.assign(table.names().begin() + first, table.names().begin() + end);
+  }
   for (; table.next_row(); ++matrix.rows) {
-    for (std::size_t col = first; col < table.width(); ++col) matrix.values.push_back(table.number(col));
+    for (std::size_t col = first; col < end; ++col) matrix.values.push_back(table.number(col));
   }
   return matrix;
 }
@@ -48,12 +50,12 @@ void refuse_by_name(const std::filesystem::path& path) {
 }
 
 AnyMatrix read_any(const std::filesystem::path& path, Tables tables) {
-  std::string bytes = read_bytes(path);
-  if (is_npy(bytes)) return parse_npy(bytes, path);
+  Input input(path);
+  if (is_npy(input.head())) return parse_npy(input.bytes(), path);
+  if (is_matrix_market(input.head())) return read_matrix_market(input);
 
-  const std::string text = decode_text(std::move(bytes), path);
+  const std::string text = input.text();
   if (text.find_first_not_of(" \t\n") == std::string::npos) throw ReadError(path, "the file is empty");
-  if (is_matrix_market(text)) return parse_matrix_market(text, path);
   if (is_rutherford_boeing(text)) return parse_rutherford_boeing(text, path);
   refuse_by_name(path);
   if (tables == Tables::accepted) return parse_table(text, path);
