@@ -97,11 +97,15 @@ Trial trial_in(const Statement& row) {
 std::vector<Trial> trials_in(const Connection& connection, Statement rows) {
   std::vector<Trial> trials;
   while (rows.step()) {
+    const auto damaged = [&](const std::exception& error) {
+      connection.refuse(fmt::format("trial {} is damaged: {}", rows.integer(0), error.what()));
+    };
     try {
       trials.push_back(trial_in(rows));
     } catch (const Json::exception& error) {
-      throw UsageError(
-          fmt::format("{}: trial {} is damaged: {}", connection.file(), rows.integer(0), error.what()));
+      damaged(error);
+    } catch (const UsageError& error) {
+      damaged(error);
     }
   }
   return trials;
@@ -127,8 +131,8 @@ bool has_schema(const Connection& connection) {
   if (id == 0 && format == 0 && header.integer(2) == 0) return false;
   if (id != application_id) connection.refuse_as_foreign();
   if (format > database_format) {
-    throw UsageError(fmt::format("{}: written by a newer catune in format {}; this one reads format {}",
-                                 connection.file(), format, database_format));
+    connection.refuse(fmt::format("written by a newer catune in format {}; this one reads format {}", format,
+                                  database_format));
   }
   return true;
 }
@@ -146,7 +150,7 @@ void create_schema(const Connection& connection) {
 
 Database::Database(const std::filesystem::path& path, Access access) {
   const bool writing = access == Access::write;
-  const std::string no_trials = fmt::format("{}: no database here; run `catune tune` first", path.string());
+  const std::string no_trials = one_line(path.string()) + ": no database here; run `catune tune` first";
   std::error_code ignored;
   if (!writing && !std::filesystem::exists(path, ignored)) throw UsageError(no_trials);
 
@@ -165,7 +169,7 @@ Database::Database(const std::filesystem::path& path, Access access) {
   if (!writing) {
     connection_->execute("PRAGMA query_only = ON");
   } else if (sqlite3_db_readonly(connection_->handle(), "main") == 1) {
-    throw UsageError(fmt::format("{}: the file is read-only; name another with --db", path.string()));
+    connection_->refuse("the file is read-only; name another with --db");
   }
 }
 

@@ -49,6 +49,14 @@ std::string config_label(const model::Settings& config, const model::Settings& o
   return label;
 }
 
+std::string difference_label(const model::Settings& config, const model::Settings& other) {
+  model::Settings differing;
+  for (const model::Settings::Entry& entry : config) {
+    if (!holds(other, entry)) differing.set(entry.first, entry.second);
+  }
+  return config_label(differing.empty() ? config : differing);
+}
+
 std::string problem_label(const Case& where) {
   std::string label = where.kernel;
   for (const auto& [key, value] : where.problem) {

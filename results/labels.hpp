@@ -20,7 +20,10 @@ model::Settings shared_settings(const std::vector<Candidate>& candidates);
 /// "inner-a ca=4 cb=2": the algorithm, then each setting that `omitted` does not hold too.
 std::string config_label(const model::Settings& config, const model::Settings& omitted = {});
 
-/// "spmm matrix=pubmed.mtx cols=256", with each path cut down to its file name.
+/// "cb=2": what `config` has and `other` has not. The algorithm is named only if it differs.
+std::string difference_label(const model::Settings& config, const model::Settings& other);
+
+/// "KERNEL matrix=pubmed.mtx cols=256", with each path cut down to its file name.
 std::string problem_label(const Case& where);
 
 /// "64 ranks, 16 a node, 2 threads each"; what goes without saying is left out.

@@ -1,6 +1,7 @@
 #include <catune/results/lookup.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 namespace catune::results {
@@ -17,6 +18,15 @@ double doublings(double a, double b) {
   return std::log2(std::max(a, b) / std::min(a, b));
 }
 
+/// Also of text such as "2048": a script that rewrites a table may quote its numbers.
+std::optional<double> as_number(const model::Value& value) {
+  const std::string text = model::to_string(value);
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size() || !std::isfinite(number)) return std::nullopt;
+  return number;
+}
+
 double problem_distance(const Case& where, const Query& query) {
   const bool by_digest = !where.input_digest.empty() && !query.input_digest.empty();
   double distance = by_digest && where.input_digest != query.input_digest ? unlike : 0;
@@ -25,8 +35,9 @@ double problem_distance(const Case& where, const Query& query) {
     const model::Value* found = where.problem.find(key);
     if (found == nullptr) {
       distance += unlike;
-    } else if (!std::holds_alternative<std::string>(asked) && !std::holds_alternative<std::string>(*found)) {
-      distance += doublings(query.problem.real(key), where.problem.real(key));
+    } else if (!std::holds_alternative<std::string>(asked)) {
+      const std::optional<double> number = as_number(*found);
+      distance += number ? doublings(query.problem.real(key), *number) : unlike;
     } else if (*found != asked) {
       const bool names_file = std::count(query.file_keys.begin(), query.file_keys.end(), key) > 0;
       if (!(names_file && by_digest)) distance += unlike;

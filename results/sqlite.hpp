@@ -11,6 +11,7 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/index.hpp>
+#include <catune/results/labels.hpp>
 
 namespace catune::results::sqlite {
 
@@ -26,7 +27,6 @@ class Connection {
   }
 
   sqlite3* handle() const { return handle_.get(); }
-  const std::string& file() const { return file_; }
 
   void execute(const std::string& sql) const {
     check(sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr));
@@ -35,15 +35,18 @@ class Connection {
   int check(int status) const {
     if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return status;
     if (status == SQLITE_NOTADB) refuse_as_foreign();
-    const std::string message = fmt::format("{}: {}", file_, sqlite3_errmsg(handle()));
-    if (status == SQLITE_CANTOPEN || status == SQLITE_READONLY || status == SQLITE_CORRUPT) {
-      throw model::UsageError(message);
-    }
-    throw std::runtime_error(message);
+    const std::string cause = sqlite3_errmsg(handle());
+    if (status == SQLITE_CORRUPT) refuse("the file is damaged; `sqlite3 FILE .recover` may save its trials");
+    if (status == SQLITE_CANTOPEN || status == SQLITE_READONLY) refuse(cause);
+    throw std::runtime_error(one_line(fmt::format("{}: {}", file_, cause)));
+  }
+
+  [[noreturn]] void refuse(std::string_view cause) const {
+    throw model::UsageError(one_line(fmt::format("{}: {}", file_, cause)));
   }
 
   [[noreturn]] void refuse_as_foreign() const {
-    throw model::UsageError(fmt::format("{}: not a catune database; name another file with --db", file_));
+    refuse("not a catune database; name another file with --db");
   }
 
  private:

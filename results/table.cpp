@@ -14,8 +14,6 @@ namespace {
 
 using Row = std::vector<std::string>;
 
-constexpr std::size_t terminal_width = 110;
-
 std::string series_heading(const TableEntry& entry) {
   return one_line(
       fmt::format("{} on {} ({})", problem_label(entry.where), entry.where.machine, name_of(entry.source)));
@@ -45,12 +43,13 @@ std::string terminal_series(std::span<const TableEntry> series) {
   }
   const model::Settings shared = shared_settings(configs);
 
-  std::vector<Row> rows{{"ranks", "a node", "threads", "best c", "time", "over c=1", "winner", "runner-up"}};
+  std::vector<Row> rows{
+      {"ranks", "a node", "threads", "best c", "time", "over c=1", "winner", "runner-up differs in"}};
   for (const TableEntry& entry : series) {
     std::string runner_up = "-";
     if (entry.runner_up) {
       runner_up = fmt::format("{:<5} {}", slowdown_label(entry.runner_up->seconds, entry.seconds),
-                              config_label(entry.runner_up->config, entry.config));
+                              difference_label(entry.runner_up->config, entry.config));
     }
     rows.push_back({fmt::to_string(entry.where.ranks), fmt::to_string(entry.where.ranks_per_node),
                     fmt::to_string(entry.where.threads), fmt::to_string(entry.replication),
@@ -58,21 +57,8 @@ std::string terminal_series(std::span<const TableEntry> series) {
                     config_label(entry.config, shared), runner_up});
   }
 
-  // Where room is short, the runner-up loses its last words; its margin always stays.
-  const auto lines = [&] { return aligned(rows, ">>>>><<<"); };
-  const std::vector<std::string> whole = lines();
-  for (std::size_t i = 1; i < rows.size(); ++i) {
-    std::string& runner_up = rows[i].back();
-    if (whole[i].size() <= terminal_width) continue;
-    const std::size_t room =
-        runner_up.size() - std::min(runner_up.size(), whole[i].size() + 4 - terminal_width);
-    const std::size_t margin_end = runner_up.find(' ');
-    const std::size_t cut = runner_up.rfind(' ', room);
-    const bool margin_only = cut == std::string::npos || cut <= std::max<std::size_t>(margin_end, 5);
-    runner_up = margin_only ? runner_up.substr(0, margin_end) : runner_up.substr(0, cut) + " ...";
-  }
-
-  std::string text = fmt::format("{}\n{}\n", series_heading(series[0]), fmt::join(lines(), "\n"));
+  std::string text =
+      fmt::format("{}\n{}\n", series_heading(series[0]), fmt::join(aligned(rows, ">>>>><<<"), "\n"));
   if (!shared.empty()) text += fmt::format("  all with {}\n", one_line(to_string(shared)));
   return text;
 }

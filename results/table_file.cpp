@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 #include <yaml-cpp/yaml.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <set>
+#include <sstream>
+#include <utility>
 
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
@@ -18,6 +21,11 @@ using model::Json;
 using model::UsageError;
 
 constexpr Index table_format = 1;
+constexpr std::string_view how_to_write = "write a table with `catune table -o best.yaml`";
+
+[[noreturn]] void refuse(std::string_view place, std::string_view cause) {
+  throw UsageError(one_line(fmt::format("{}: {}", place, cause)));
+}
 
 Json entry_json(const TableEntry& entry) {
   const Case& where = entry.where;
@@ -83,7 +91,7 @@ class Field {
       : node_(node), key_(std::move(key)), file_(file), line_(line) {}
 
   [[noreturn]] void fail(std::string_view cause) const {
-    throw UsageError(one_line(fmt::format("{}:{}: {}", file_, line_ + 1, cause)));
+    refuse(fmt::format("{}:{}", file_, line_ + 1), cause);
   }
 
   const std::string& key() const { return key_; }
@@ -129,20 +137,21 @@ class Field {
   }
 
   std::string text() const {
+    if (node_.IsNull()) fail(fmt::format("'{}' has no value", key_));
     if (!node_.IsScalar()) expected("a single value");
     return node_.Scalar();
   }
 
   Index count() const {
-    const std::optional<Index> count = number_in<Index>(text());
-    if (!count || *count < 1) expected("a whole number of at least 1");
-    return *count;
+    const double count = number_in<double>(text()).value_or(0);  // scripts may write 256 as 256.0
+    if (count < 1 || count > 0x1p53 || count != std::floor(count)) expected("a whole number of at least 1");
+    return static_cast<Index>(count);
   }
 
   double amount() const {
-    const std::optional<double> amount = number_in<double>(text());
-    if (!amount || *amount < 0) expected("a number of at least 0");
-    return *amount;
+    const double amount = number_in<double>(text()).value_or(-1);
+    if (amount < 0) expected("a number of at least 0");
+    return amount;
   }
 
   model::Source source() const {
@@ -189,6 +198,9 @@ TableEntry read_entry(const Field& field) {
 
   TableEntry entry;
   entry.source = field["source"].source();
+  if (entry.source == model::Source::oversubscribed) {
+    field["source"].fail("a run on shared cores cannot stand in a table; remove this entry");
+  }
   entry.where = {.kernel = field["kernel"].text(),
                  .problem = field["problem"].settings(),
                  .ranks = field["ranks"].count(),
@@ -213,14 +225,39 @@ TableEntry read_entry(const Field& field) {
   return entry;
 }
 
-/// JSON is YAML too, so one parser reads both and knows the line of every value.
-YAML::Node parse(std::string_view text, const std::string& file_name) {
-  try {
-    return YAML::Load(std::string(text));
-  } catch (const YAML::Exception& error) {
-    throw UsageError(
-        one_line(fmt::format("{}:{}: not YAML or JSON: {}", file_name, error.mark.line + 1, error.msg)));
+/// What people leave in a file and cannot see, or would not suspect, on the lines up to a syntax error.
+std::string_view likely_cause(const std::string& text, int error_line) {
+  std::istringstream lines(text);
+  std::string line;
+  for (int number = 0; number <= error_line && std::getline(lines, line); ++number) {
+    const std::size_t indent = std::min(line.find_first_not_of(" \t"), line.size());
+    if (line.starts_with("```")) return "; remove the ``` lines";
+    if (line.compare(indent, 2, "//") == 0) return "; remove the // comments";
+    if (number + 1 < error_line) continue;
+    if (line.find('\t') < indent) return "; indent with spaces, not tabs";
+    if (line.find("\u00a0") != std::string::npos) return "; replace the no-break spaces with plain ones";
   }
+  return "";
+}
+
+/// JSON is YAML too, so one parser reads both and knows the line of every value.
+YAML::Node parse(std::string text, const std::string& file_name) {
+  // yaml-cpp knows every line ending but a bare carriage return.
+  if (text.find('\n') == std::string::npos) std::replace(text.begin(), text.end(), '\r', '\n');
+  std::vector<YAML::Node> documents;
+  try {
+    documents = YAML::LoadAll(text);
+  } catch (const YAML::Exception& error) {
+    refuse(fmt::format("{}:{}", file_name, error.mark.line + 1),
+           fmt::format("not YAML or JSON: {}{}", error.msg, likely_cause(text, error.mark.line)));
+  }
+  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
+  if (documents.empty()) refuse(file_name, fmt::format("the file is empty; {}", how_to_write));
+  if (documents.size() > 1 && documents[0].IsMap()) {
+    refuse(fmt::format("{}:{}", file_name, documents[1].Mark().line + 1),
+           "more follows the end of the table; put all entries in one list");
+  }
+  return documents[0];
 }
 
 }  // namespace
@@ -247,15 +284,12 @@ std::string table_yaml(const Table& table) {
 Table read_table(std::string_view text, const std::string& file_name) {
   const std::string name = lower_case(file_name);
   if (name.ends_with(".csv") || name.ends_with(".md")) {
-    throw UsageError(fmt::format(
-        "{}: .csv and .md tables are for reading only; look-ups need one written as .yaml or .json",
-        file_name));
+    refuse(file_name, ".csv and .md tables are for people; a look-up needs one written as .yaml or .json");
   }
-  const std::string no_table =
-      fmt::format("{}: not a best-c table; write one with `catune table -o best.yaml`", file_name);
-  if (text.starts_with("SQLite format")) throw UsageError(no_table);
-  const YAML::Node document = parse(text, file_name);
-  if (!document.IsMap()) throw UsageError(no_table);
+  const std::string no_table = fmt::format("not a best-c table; {}", how_to_write);
+  if (text.starts_with("SQLite format")) refuse(file_name, no_table);
+  const YAML::Node document = parse(std::string(text), file_name);
+  if (!document.IsMap()) refuse(file_name, no_table);
 
   const Field root(document, "table", file_name, document.Mark().line);
   // The format comes first: a newer one has keys that this one does not know.
@@ -264,7 +298,7 @@ Table read_table(std::string_view text, const std::string& file_name) {
                              format->count(), table_format));
   }
   root.allow_only({"format", "entries"});
-  if (!root.find("format")) throw UsageError(no_table);
+  if (!root.find("format")) refuse(file_name, no_table);
 
   Table table;
   for (const Field& entry : root["entries"].items()) table.entries.push_back(read_entry(entry));
