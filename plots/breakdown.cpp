@@ -28,12 +28,19 @@ constexpr double width = 620;
 constexpr double label_height = 19;
 constexpr double bar_pitch = 14;
 constexpr double group_gap = 7;
+constexpr double note_height = 15;
 
 struct Bar {
   const Candidate* candidate;
   model::Source source;
   model::Seconds seconds;
+  model::Interval interval;
   double y = 0;  ///< of its middle
+
+  /// Whether repetitions differed by enough to draw.
+  bool has_spread() const {
+    return source != model::Source::predicted && interval.high - interval.low > 0.005 * seconds.total;
+  }
 };
 
 /// The winner first.
@@ -53,6 +60,16 @@ std::vector<const Candidate*> choose(const results::Ranking& ranking, std::size_
   return chosen;
 }
 
+/// By algorithm, then by rising c, so that each algorithm's trade-off reads from top to bottom.
+void sort_for_reading(std::vector<const Candidate*>& candidates) {
+  const auto place = [](const Candidate* candidate) {
+    return std::tuple(results::algorithm_of(candidate->config), candidate->replication,
+                      std::vector(candidate->config.begin(), candidate->config.end()));
+  };
+  std::sort(candidates.begin(), candidates.end(),
+            [&](const Candidate* a, const Candidate* b) { return place(a) < place(b); });
+}
+
 /// Where the axis ends: at the longest bar that leaves the typical one, and the winner's, wide enough to
 /// read.
 double axis_end(const std::vector<Bar>& bars, double winning_seconds) {
@@ -62,25 +79,19 @@ double axis_end(const std::vector<Bar>& bars, double winning_seconds) {
   std::sort(totals.begin(), totals.end());
   const double limit =
       std::clamp(4 * totals[(totals.size() - 1) / 2], 4 * winning_seconds, 12 * winning_seconds);
-  if (totals.back() <= limit || limit == 0) return std::max(totals.back(), 1e-9);
+  if (totals.back() <= limit || limit == 0) return std::max(1.08 * totals.back(), 1e-9);
   return std::min(totals.back(), 1.25 * *(std::upper_bound(totals.begin(), totals.end(), limit) - 1));
 }
 
 void draw_time_axis(Figure& figure, const Box& frame, double end) {
-  constexpr std::array<std::string_view, 4> units{"s", "ms", "µs", "ns"};
-  std::size_t unit = 0;
-  while (unit + 1 < units.size() && end * std::pow(1e3, unit) < 2) ++unit;
-  const double per_second = std::pow(1e3, unit);
+  const auto [unit, per_second] = time_unit(end);
   const double decade = std::pow(10, std::floor(std::log10(end * per_second / 2.5)));
   const double decades = end * per_second / decade;
+  const int stride = decades > 14 ? 5 : decades > 7 ? 2 : 1;
   figure.command("per_second = {:.0e}", per_second);
-  figure.command("set xrange [0:{:.7g}]; set xtics {:g}", end * per_second,
-                 decade * (decades > 14  ? 5
-                           : decades > 7 ? 2
-                                         : 1));
+  figure.command("set xrange [0:{:.7g}]; set xtics {:g}", end * per_second, stride * decade);
   figure.command("set yrange [{:.1f}:{:.1f}]; unset ytics; set border 1", frame.bottom, frame.top);
-  figure.text({frame.centre().x, frame.bottom + 42}, fmt::format("time ({})", units[unit]),
-              {.align = "center"});
+  figure.text({frame.centre().x, frame.bottom + 42}, fmt::format("time ({})", unit), {.align = "center"});
 }
 
 void draw_legend(Figure& figure, Point at) {
@@ -91,14 +102,22 @@ void draw_legend(Figure& figure, Point at) {
   }
 }
 
-/// Returns whether the bar was cut.
-bool draw_bar(Figure& figure, const Box& frame, const Bar& bar, double end) {
+void draw_bar(Figure& figure, const Box& frame, const Bar& bar, double end) {
+  const auto x_of = [&](double seconds) { return frame.left + frame.width() * std::min(1.0, seconds / end); };
   const bool cut = bar.seconds.total > end;
-  const bool predicted = bar.source == model::Source::predicted;
-  const TextStyle style{.size = 11, .colour = predicted ? faint_ink : ink};
-  const double tip = frame.left + frame.width() * std::min(1.0, bar.seconds.total / end);
-  figure.text({frame.left - 7, bar.y}, name_of(bar.source), {11, faint_ink, false, "right"});
-  figure.text({tip + 6, bar.y}, model::format_seconds(bar.seconds.total), style);
+  double tip = x_of(bar.seconds.total);
+  if (bar.has_spread() && !cut) {
+    const double low = x_of(bar.interval.low);
+    const double high = x_of(bar.interval.high);
+    figure.line({low, bar.y}, {high, bar.y}, ink);
+    figure.line({low, bar.y - 3}, {low, bar.y + 3}, ink);
+    if (bar.interval.high <= end) figure.line({high, bar.y - 3}, {high, bar.y + 3}, ink);
+    tip = std::max(tip, high);
+  }
+  figure.text({frame.left - 7, bar.y}, name_of(bar.source),
+              {.size = 11, .colour = faint_ink, .align = "right"});
+  figure.text({tip + 6, bar.y}, model::format_seconds(bar.seconds.total),
+              {.size = 11, .colour = bar.source == model::Source::predicted ? faint_ink : ink});
   if (cut) {
     const auto slash = [&](double x, Colour colour, double thickness) {
       figure.line({x - 2, bar.y + 7}, {x + 2, bar.y - 7}, colour, thickness);
@@ -113,10 +132,30 @@ bool draw_bar(Figure& figure, const Box& frame, const Bar& bar, double end) {
       fmt::format("{:.1f} {} {:.7g} {:.7g} {:.7g} {:.7g} {:.7g} {:.7g}  # {}\n", bar.y, name_of(bar.source),
                   cut ? end / seconds.total : 1, seconds.compute, seconds.shift, seconds.collective,
                   seconds.idle, seconds.total, results::one_line(to_string(bar.candidate->config)));
-  figure.csv += fmt::format("{},{},{},{},{},{},{},{}\n", results::csv_field(to_string(bar.candidate->config)),
-                            bar.candidate->replication, name_of(bar.source), seconds.total, seconds.compute,
-                            seconds.shift, seconds.collective, seconds.idle);
-  return cut;
+  figure.csv +=
+      fmt::format("{},{},{},{},{},{},{},{},{},{}\n", results::csv_field(to_string(bar.candidate->config)),
+                  bar.candidate->replication, name_of(bar.source), seconds.total, seconds.compute,
+                  seconds.shift, seconds.collective, seconds.idle, bar.interval.low, bar.interval.high);
+}
+
+/// One line for each mark that the figure uses.
+std::vector<std::string> footnotes(const results::Ranking& ranking, const std::vector<Bar>& bars,
+                                   double end) {
+  const auto some_bar = [&](const auto& test) { return std::any_of(bars.begin(), bars.end(), test); };
+  std::vector<std::string> notes{results::winner(ranking) != nullptr ? "★ winner" : "★ predicted winner"};
+  if (const auto gain = results::gain_over_c1(ranking); gain && ranking.candidates[0].replication > 1) {
+    notes[0] += fmt::format(": {} over c = 1", results::gain_label(gain));
+  }
+  if (some_bar([](const Bar& bar) { return bar.has_spread(); })) {
+    notes.emplace_back("Whiskers reach from the fastest repetition to the slowest.");
+  }
+  if (some_bar([&](const Bar& bar) { return bar.seconds.total > end; })) {
+    notes.emplace_back("A cut bar is shortened, and keeps the shares of its phases.");
+  }
+  if (ranking.where.source == model::Source::skeleton) {
+    notes.emplace_back("A skeleton simulates the messages; its compute time is modelled.");
+  }
+  return notes;
 }
 
 void plot_phases(Figure& figure) {
@@ -137,13 +176,11 @@ void plot_phases(Figure& figure) {
 
 Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candidates) {
   std::vector<const Candidate*> shown = choose(ranking, most_candidates);
-  if (shown.empty())
+  if (shown.empty()) {
     throw model::UsageError("there is no breakdown to draw: no configuration ran to the end");
+  }
   const Candidate* best = shown[0];
-  std::stable_sort(shown.begin(), shown.end(), [](const Candidate* a, const Candidate* b) {
-    return std::pair(results::algorithm_of(a->config), a->replication) <
-           std::pair(results::algorithm_of(b->config), b->replication);
-  });
+  sort_for_reading(shown);
   std::vector<model::Settings> configs;
   configs.reserve(shown.size());
   for (const Candidate* candidate : shown) configs.push_back(candidate->config);
@@ -151,7 +188,7 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
 
   const results::Case& where = ranking.where;
   Figure figure(width, results::problem_label(where),
-                fmt::format("{} on {}{}{}", results::layout_label(where), where.machine,
+                fmt::format("{}: {}{}{}", where.machine, results::layout_label(where),
                             shared.empty() ? "" : "; all with ", to_string(shared)));
   Box frame{where.source == model::Source::oversubscribed ? 108.0 : 78.0, figure.heading_end() + 34,
             width - 66};
@@ -159,8 +196,8 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
 
   std::vector<Bar> bars;
   double y = frame.top;
-  const auto add_bar = [&](const Candidate* candidate, model::Source source, const model::Seconds& seconds) {
-    bars.push_back({candidate, source, seconds, y + bar_pitch / 2});
+  const auto add_bar = [&](const Candidate* candidate, model::Source source, const auto& cost) {
+    bars.push_back({candidate, source, cost.seconds, cost.interval, y + bar_pitch / 2});
     y += bar_pitch;
   };
   for (const Candidate* candidate : shown) {
@@ -171,26 +208,26 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
       figure.text({frame.left, y + label_height / 2}, line, style);
       y += label_height;
     }
-    add_bar(candidate, model::Source::predicted, candidate->predicted.seconds);
-    if (const auto& run = candidate->measured) add_bar(candidate, run->source, run->seconds);
+    add_bar(candidate, model::Source::predicted, candidate->predicted);
+    if (const auto& run = candidate->measured) add_bar(candidate, run->source, *run);
     y += group_gap;
   }
   frame.bottom = y;
 
   const double end =
       axis_end(bars, (best->measured ? best->measured->seconds : best->predicted.seconds).total);
-  figure.set_frame(frame, 76);
+  const std::vector<std::string> notes = footnotes(ranking, bars, end);
+  figure.set_frame(frame, 62 + note_height * notes.size());
   draw_time_axis(figure, frame, end);
   figure.data = "# y, source, scale of a cut bar, then seconds: compute shift collective idle total\n";
   figure.csv =
-      "config,replication,source,total_seconds,compute_seconds,shift_seconds,collective_seconds,idle_"
-      "seconds\n";
-  bool some_cut = false;
-  for (const Bar& bar : bars) some_cut |= draw_bar(figure, frame, bar, end);
-  figure.text({frame.left, frame.bottom + 63},
-              fmt::format("★ {}{}", best->measured ? "winner" : "predicted winner",
-                          some_cut ? ".  A cut bar is shortened, and keeps the shares of its phases." : ""),
-              {11, faint_ink});
+      "config,replication,source,total_seconds,compute_seconds,shift_seconds,collective_seconds,"
+      "idle_seconds,low_seconds,high_seconds\n";
+  for (const Bar& bar : bars) draw_bar(figure, frame, bar, end);
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    figure.text({frame.left, frame.bottom + 63 + note_height * i}, notes[i],
+                {.size = 11, .colour = faint_ink});
+  }
   plot_phases(figure);
   return figure;
 }

@@ -130,6 +130,13 @@ std::string string_literal(std::string_view text) {
   return literal + "'";
 }
 
+TimeUnit time_unit(double seconds) {
+  for (const TimeUnit unit : {TimeUnit{"s", 1}, {"ms", 1e3}, {"µs", 1e6}}) {
+    if (seconds * unit.per_second >= 2) return unit;
+  }
+  return {"ns", 1e9};
+}
+
 double LogAxis::share(double value) const { return std::log(value / low) / std::log(high / low); }
 
 Figure::Figure(double width, std::string_view title, std::string_view subtitle)
@@ -169,7 +176,7 @@ void Figure::set_log_axes(const LogAxis& x, std::string_view x_name, const LogAx
 void Figure::text(Point at, std::string_view text, const TextStyle& style) {
   command("set label {} at {} {}{} font 'sans-serif{},{}' textcolor rgb '#{:06x}' noenhanced front",
           string_literal(text), position(at), style.align, style.upright ? " rotate by 90" : "",
-          style.bold ? ":Bold" : "", style.size, style.colour);
+          style.bold ? " Bold" : "", style.size, style.colour);
 }
 
 void Figure::box(const Box& box, Colour fill, Colour border) {

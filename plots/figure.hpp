@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -64,6 +65,14 @@ std::vector<std::string> wrap(std::string_view text, double width, const TextSty
 
 /// A gnuplot string that can hold nothing but text, when shown with `noenhanced`.
 std::string string_literal(std::string_view text);
+
+struct TimeUnit {
+  std::string_view name;
+  double per_second = 1;
+};
+
+/// The unit for an axis that reaches up to `seconds`.
+TimeUnit time_unit(double seconds);
 
 struct LogAxis {
   double low = 1;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <fstream>
 #include <optional>
@@ -76,8 +77,9 @@ fs::path folder_of(const fs::path& path) { return path.has_parent_path() ? path.
 
 /// Each terminal is scaled so that a font size is in the figure's pixels. A PNG has two dots a pixel.
 std::string terminal(const Figure& figure, std::string_view extension) {
-  if (extension == ".svg")
+  if (extension == ".svg") {
     return fmt::format("svg size {:.0f},{:.0f} dynamic", figure.width(), figure.height());
+  }
   if (extension == ".png") {
     return fmt::format("pngcairo size {:.0f},{:.0f} fontscale 1.5 linewidth 2 pointscale 2",
                        2 * figure.width(), 2 * figure.height());
@@ -92,7 +94,7 @@ std::string script(const Figure& figure, std::string_view extension) {
 figure = (ARG0[1:1] eq '/' ? '' : './') . ARG0[1:strlen(ARG0) - 3]
 data = figure . '.dat'
 set encoding utf8
-set terminal {} enhanced font 'sans-serif,{}' background 'white'
+set terminal {} enhanced rounded font 'sans-serif,{}' background 'white'
 set output figure
 
 {}

@@ -49,11 +49,11 @@ LogAxis log_axis(const MapAxis& axis, const std::vector<double>& edges) {
           axis.key == "ranks" || (power_of_two(axis.values.front()) && power_of_two(axis.values.back()))};
 }
 
-/// The factors that occur, spread evenly over ColorBrewer's YlGnBu. Its lightness falls steadily, so it
-/// reads in grey and to the colour-blind, and it stops short of hiding a black line.
+/// The factors that occur, spread evenly over a scale after ColorBrewer's YlGnBu. Its lightness falls
+/// steadily, so it reads in grey and to the colour-blind, and it stops short of hiding a black line.
 Palette palette_of(const RegimeMap& map) {
   constexpr std::array<Colour, 8> scale{0xffffd9, 0xedf8b1, 0xc7e9b4, 0x7fcdbb,
-                                        0x41b6c4, 0x1d91c0, 0x225ea8, 0x253494};
+                                        0x41b6c4, 0x1d91c0, 0x2a73b8, 0x4356b0};
   Palette palette;
   for (const MapCell& cell : map.cells) {
     if (fits(cell)) palette[cell.replication] = 0;
@@ -108,16 +108,23 @@ void draw_labels(Figure& figure, const Mosaic& mosaic) {
   }
 }
 
+std::string subtitle_with_source(const RegimeMap& map) {
+  const std::string_view source = name_of(map.source);
+  if (map.subtitle.find(source) != std::string::npos) return map.subtitle;
+  return fmt::format("{}{}{}", source, map.subtitle.empty() ? "" : ": ", map.subtitle);
+}
+
 std::string cells_csv(const RegimeMap& map) {
   using results::csv_field;
-  std::string csv = fmt::format("{},{},algorithm,replication,config,{}\n", csv_field(map.x.key),
+  std::string csv = fmt::format("{},{},algorithm,replication,config,{},source\n", csv_field(map.x.key),
                                 csv_field(map.y.key), csv_field(map.cost_name));
   auto cell = map.cells.begin();
   for (const double y : map.y.values) {
     for (const double x : map.x.values) {
-      csv += fits(*cell) ? fmt::format("{},{},{},{},{},{}\n", x, y, csv_field(cell->algorithm),
-                                       cell->replication, csv_field(cell->config), cell->cost)
-                         : fmt::format("{},{},,,,\n", x, y);
+      csv += fits(*cell)
+                 ? fmt::format("{},{},{},{},{},{},{}\n", x, y, csv_field(cell->algorithm), cell->replication,
+                               csv_field(cell->config), cell->cost, name_of(map.source))
+                 : fmt::format("{},{},,,,,{}\n", x, y, name_of(map.source));
       ++cell;
     }
   }
@@ -133,7 +140,7 @@ Figure map_figure(const RegimeMap& map) {
   const LogAxis x_axis = log_axis(map.x, xs);
   const LogAxis y_axis = log_axis(map.y, ys);
 
-  Figure figure(700, map.title, map.subtitle);
+  Figure figure(700, map.title, subtitle_with_source(map));
   const Box frame{98, figure.heading_end() + 12, 596, figure.heading_end() + 412};
   figure.set_frame(frame, 58);
   figure.set_log_axes(x_axis, map.x.key, y_axis, map.y.key);

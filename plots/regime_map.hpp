@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include <catune/model/index.hpp>
+#include <catune/model/cost.hpp>
 #include <catune/plots/figure.hpp>
 
 namespace catune::plots {
@@ -23,11 +23,12 @@ struct MapCell {
 };
 
 struct RegimeMap {
-  std::string title;      ///< "spmm rows=65536 cols=65536"
+  std::string title;      ///< the kernel, and the keys that stay fixed
   std::string subtitle;   ///< source, model and machine: "predicted: fewest words, textbook model"
   std::string cost_name;  ///< "seconds", "words" or "messages"
   MapAxis x, y;
-  std::vector<MapCell> cells;  ///< row by row: cells[iy * x.values.size() + ix]
+  std::vector<MapCell> cells;                       ///< row by row: cells[iy * x.values.size() + ix]
+  model::Source source = model::Source::predicted;  ///< put before the subtitle, unless that names it
 };
 
 Figure map_figure(const RegimeMap& map);

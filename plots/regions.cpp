@@ -10,7 +10,8 @@ namespace catune::plots {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr double sizeable_share = 0.01;  // of the map
+constexpr double sizeable_share = 0.002;  // of the map
+constexpr std::size_t most_pointers = 5;  // beyond which only a new name gets one
 
 /// Cells of one name that are joined by their sides.
 struct Region {
@@ -178,10 +179,11 @@ std::vector<RegionLabel> label_regions(const Mosaic& mosaic, const TextStyle& st
     const Spot level = roomiest_spot(region, length_of(region), thickness);
     const Spot spot = level.clearance >= 1 ? level : roomiest_spot(region, thickness, length_of(region));
     const bool is_first = named.insert(region.name).second;
+    const bool sizeable = region.cells.size() >= sizeable_share * mosaic.names.size();
     if (spot.clearance >= 1) {
       labels.push_back({region.name, spot.box, level.clearance < 1});
       obstacles.push_back(spot.box);
-    } else if (is_first || region.cells.size() >= sizeable_share * mosaic.names.size()) {
+    } else if (is_first || (sizeable && cramped.size() < most_pointers)) {
       cramped.emplace_back(&region, roomiest_spot(region, 0, 0).box.centre());
       obstacles.insert(obstacles.end(), region.cells.begin(), region.cells.end());
     }

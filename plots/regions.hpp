@@ -40,7 +40,7 @@ struct RegionLabel {
 };
 
 /// A label inside each region that has room for one, as far from its border as can be. Where there is none,
-/// the label stands nearby and points in: for each sizeable region, and at least once for every name.
+/// the label stands nearby and points in: for the largest few regions, and at least once for every name.
 std::vector<RegionLabel> label_regions(const Mosaic& mosaic, const TextStyle& style);
 
 }  // namespace catune::plots

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 #include <span>
+#include <utility>
 
 #include <catune/plots/breakdown.hpp>
 #include <catune/plots/gnuplot.hpp>
@@ -79,7 +80,7 @@ std::string best_row(const results::TableEntry& entry, const std::string& ranks)
   if (entry.runner_up) {
     runner_up = fmt::format("{} <span class=\"faint\">{}</span>",
                             results::slowdown_label(entry.runner_up->seconds, entry.seconds),
-                            escaped(results::config_label(entry.runner_up->config, entry.config)));
+                            escaped(results::difference_label(entry.runner_up->config, entry.config)));
   }
   const bool predicted = entry.gain && entry.gain->source == model::Source::predicted;
   return fmt::format(
@@ -90,10 +91,28 @@ std::string best_row(const results::TableEntry& entry, const std::string& ranks)
       predicted ? "<small>predicted</small>" : "", escaped(results::config_label(entry.config)), runner_up);
 }
 
+/// "12 messages, 40.2 k words"
+std::string counts_label(const Candidate& candidate) {
+  const model::Counts& counts = candidate.measured ? candidate.measured->counts : candidate.predicted.counts;
+  return fmt::format("{} message{}, {} words{}", model::format_count(counts.messages),
+                     counts.messages == 1 ? "" : "s", model::format_count(counts.words),
+                     candidate.predicted.extrapolated ? "; prediction extrapolated" : "");
+}
+
+std::string outcome_label(const Ranking& ranking) {
+  if (const Candidate* best = results::winner(ranking); best != nullptr && best->measured) {
+    return fmt::format("{} in {}", results::config_label(best->config),
+                       format_seconds(best->measured->seconds.total));
+  }
+  const bool tried = std::any_of(ranking.candidates.begin(), ranking.candidates.end(), results::was_run);
+  return tried ? "nothing ran to the end" : "only predicted";
+}
+
 std::string phase_row(const Candidate& candidate, const model::Settings& shared, bool wins) {
   using model::Seconds;
-  std::string html = fmt::format(R"(<tr{}><td class="text">{}{})", wins ? " class=\"winner\"" : "",
-                                 wins ? "★ " : "", escaped(results::config_label(candidate.config, shared)));
+  std::string html = fmt::format(
+      R"(<tr{}><td class="text">{}{}<small>{}</small>)", wins ? " class=\"winner\"" : "", wins ? "★ " : "",
+      escaped(results::config_label(candidate.config, shared)), counts_label(candidate));
   for (const auto phase :
        {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective, &Seconds::idle}) {
     const char* not_run = phase == &Seconds::total ? "not run" : "-";
@@ -145,9 +164,9 @@ class Page {
   explicit Page(const Report& report) : report_(report) {}
 
   std::string html() {
-    const std::string cases = cases_section();
     const std::string maps = maps_section();
-    return fmt::format("{}{}{}{}{}{}</body>\n</html>\n", report_head, header(), best_section(), cases, maps,
+    const std::string cases = cases_section();
+    return fmt::format("{}{}{}{}{}{}</body>\n</html>\n", report_head, header(), best_section(), maps, cases,
                        report_key);
   }
 
@@ -171,8 +190,8 @@ class Page {
         R"(<nav><a href="#best">Best configurations</a>{}{}<a href="#key">Key</a></nav>)"
         "\n{}",
         counted(runs, "configuration"), counted(report_.rankings.size(), "case"),
-        series_.empty() ? "" : R"(<a href="#cases">Where the time goes</a>)",
         report_.maps.empty() ? "" : R"(<a href="#maps">Regime maps</a>)",
+        series_.empty() ? "" : R"(<a href="#cases">Where the time goes</a>)",
         can_draw_ ? ""
                   : "<p class=\"note\">The figures are missing because gnuplot was not found. Install it "
                     "(Debian: gnuplot-nox) and write the report again.</p>\n");
@@ -198,22 +217,18 @@ class Page {
     if (body.empty()) return heading + "<p>None yet: no run on cores of its own has succeeded.</p>\n";
     return heading +
            R"(<div class="scroll"><table><thead><tr><th>ranks<th class="wide">a node × threads<th>best c<th>time)"
-           R"(<th>over c = 1<th class="text">winner<th class="text wide">runner-up)" +
+           R"(<th>over c = 1<th class="text">winner<th class="text wide">runner-up, where it differs)" +
            body + "</table></div>\n";
   }
 
   std::string case_details(const Ranking& ranking) {
-    const Candidate* best = results::winner(ranking);
     const bool has_bars = !ranking.candidates.empty() && ranking.candidates[0].failure.empty();
     const bool featured = illustrated_.contains(&ranking);
     const std::string layout = results::layout_label(ranking.where);
-    const std::string outcome = best == nullptr ? "nothing ran to the end"
-                                                : fmt::format("{} in {}", results::config_label(best->config),
-                                                              format_seconds(best->measured->seconds.total));
     return fmt::format(
         "<details id=\"{}\"{}><summary><b>{}</b> <span class=\"faint\">· {}</span></summary>\n"
         "<div class=\"case\">{}<div>{}</div></div></details>\n",
-        id_of(ranking), featured ? " open" : "", layout, escaped(outcome),
+        id_of(ranking), featured ? " open" : "", layout, escaped(outcome_label(ranking)),
         can_draw_ && featured && has_bars ? figure(breakdown_figure(ranking), "Time by phase at " + layout)
                                           : "",
         phase_table(ranking));
@@ -228,7 +243,7 @@ class Page {
     }
     if (html.empty()) return html;
     if (can_draw_ && rank_counts.size() >= 3 && ++scalings_ <= most_scalings) {
-      html += figure(scaling_figure({series.begin(), series.end()}), "Best time against ranks");
+      html = figure(scaling_figure({series.begin(), series.end()}), "Best time against ranks") + html;
     }
     const bool shares_cores = series[0].where.source == model::Source::oversubscribed;
     return fmt::format("<h3>{}</h3>\n{}{}", series_title(series[0].where),
@@ -261,10 +276,11 @@ class Page {
       body += can_draw_ ? figure(map_figure(map), "Regime map of " + map.title)
                         : fmt::format("<p>Not drawn: {}</p>\n", escaped(map.title));
     }
-    return "<h2 id=\"maps\">Regime maps</h2>\n<p class=\"faint\">Black lines part the winning algorithms, "
-           "and "
-           "colour gives the best replication factor.</p>\n<div class=\"case\">" +
-           body + "</div>\n";
+    return fmt::format(
+        "<h2 id=\"maps\">Regime maps</h2>\n"
+        "<p class=\"faint\">Black lines part the winning algorithms, and colour gives the best c.</p>\n"
+        "<div class=\"case\">{}</div>\n",
+        body);
   }
 
   const Report& report_;

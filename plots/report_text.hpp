@@ -41,7 +41,6 @@ th, td { padding: .35rem .55rem; border-bottom: 1px solid var(--rule); text-alig
          white-space: nowrap; }
 td small { display: block; }
 .text { min-width: 9rem; text-align: left; white-space: normal; }
-.text span { white-space: nowrap; }
 tbody th.text { padding-block: .5rem; background: var(--wash); overflow-wrap: anywhere; }
 .winner { background: #edf6fb; font-weight: 600; }
 .winner small { font-weight: 400; }
@@ -56,6 +55,7 @@ summary { padding: .6rem 0; cursor: pointer; }
         align-items: start; padding-bottom: 1.2rem; }
 .case > * { min-width: 0; }
 figure { max-width: 700px; margin: 0; break-inside: avoid; }
+h3 + figure, .note + figure { margin-bottom: 1rem; }
 figure svg { display: block; width: 100%; height: auto; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1rem; max-width: 56rem; }
 dd { margin: 0; }
@@ -90,7 +90,8 @@ inline constexpr std::string_view report_key = R"(<h2 id="key">Key</h2>
 </dl>
 <p><b>c</b> is a configuration's largest replication factor. A <b>total</b> is the slowest rank's time in the
 median repetition. The phases are means over ranks: <b>compute</b> is local work, <b>shift</b> is point-to-point
-traffic, <b>collective</b> is broadcasts, reductions and the like, and <b>idle</b> is waiting for another rank.</p>
+traffic, <b>collective</b> is broadcasts, reductions and the like, and <b>idle</b> is waiting for another rank.
+Messages and words are the most that any rank sends; a word is 8 bytes.</p>
 )";
 
 }  // namespace catune::plots

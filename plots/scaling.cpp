@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <optional>
 
 #include <catune/model/error.hpp>
 #include <catune/plots/gnuplot.hpp>
@@ -18,27 +19,46 @@ using model::Index;
 /// Okabe and Ito's colours, and gnuplot's filled and open markers: a line is known by either.
 constexpr std::array<Colour, 7> colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xc98a00, 0x3d9fd6, 0x000000};
 constexpr std::array<int, 9> markers{7, 5, 9, 13, 11, 6, 4, 8, 12};
+constexpr int cross = 2;
 
 struct Best {
   double seconds;
   const results::Candidate* candidate;
 };
-/// By algorithm, then by ranks.
-using Curves = std::map<std::string, std::map<Index, Best>>;
+struct Curve {
+  std::string name;
+  std::map<Index, Best> points;  ///< by ranks
+  bool is_baseline = false;
 
-Curves best_times(const std::vector<results::Ranking>& series, bool predicted) {
-  Curves curves;
+  void offer(Index ranks, const Best& point) {
+    Best& best = points.try_emplace(ranks, point).first->second;
+    if (point.seconds < best.seconds) best = point;
+  }
+};
+
+/// A curve for each algorithm and, if replication helps anywhere, one for the best time without it.
+std::vector<Curve> best_times(const std::vector<results::Ranking>& series, bool predicted) {
+  std::map<std::string, Curve> by_algorithm;
+  Curve baseline{.name = "c = 1", .is_baseline = true};
   for (const results::Ranking& ranking : series) {
     for (const results::Candidate& candidate : ranking.candidates) {
       if (!candidate.failure.empty() || (!predicted && !candidate.measured)) continue;
       const Best point{(predicted ? candidate.predicted.seconds : candidate.measured->seconds).total,
                        &candidate};
       if (point.seconds <= 0) continue;
-      auto& curve = curves[results::algorithm_of(candidate.config)];
-      Best& best = curve.try_emplace(ranking.where.ranks, point).first->second;
-      if (point.seconds < best.seconds) best = point;
+      by_algorithm[results::algorithm_of(candidate.config)].offer(ranking.where.ranks, point);
+      if (candidate.replication == 1) baseline.offer(ranking.where.ranks, point);
     }
   }
+
+  std::vector<Curve> curves;
+  bool replicates = false;
+  for (auto& [algorithm, curve] : by_algorithm) {
+    for (const auto& [ranks, best] : curve.points) replicates |= best.candidate->replication > 1;
+    curve.name = algorithm.empty() ? "best" : algorithm;
+    curves.push_back(std::move(curve));
+  }
+  if (replicates && !baseline.points.empty()) curves.push_back(std::move(baseline));
   return curves;
 }
 
@@ -50,10 +70,10 @@ struct Bounds {
   double ideal_work = 0;  ///< ranks times the best time, at the fewest ranks
 };
 
-Bounds bounds_of(const Curves& curves) {
+Bounds bounds_of(const std::vector<Curve>& curves) {
   Bounds bounds;
-  for (const auto& [algorithm, curve] : curves) {
-    for (const auto& [count, best] : curve) {
+  for (const Curve& curve : curves) {
+    for (const auto& [count, best] : curve.points) {
       const auto ranks = static_cast<double>(count);
       if (std::pair(ranks, ranks * best.seconds) < std::pair(bounds.fewest_ranks, bounds.ideal_work)) {
         bounds.fewest_ranks = ranks;
@@ -118,7 +138,7 @@ void add_trace(std::vector<Box>& obstacles, Point from, Point to) {
 
 Figure scaling_figure(const std::vector<results::Ranking>& series) {
   const bool predicted = std::none_of(series.begin(), series.end(), results::winner);
-  const Curves curves = best_times(series, predicted);
+  const std::vector<Curve> curves = best_times(series, predicted);
   if (curves.empty()) throw model::UsageError("there is no scaling to draw: no configuration ran to the end");
   const results::Case& where = series[0].where;
   const std::string_view source = name_of(predicted ? model::Source::predicted : where.source);
@@ -131,43 +151,48 @@ Figure scaling_figure(const std::vector<results::Ranking>& series) {
   const double x_margin = std::max(1.2, std::pow(bounds.most_ranks / bounds.fewest_ranks, 0.07));
   const double y_margin = std::max(1.2, std::pow(bounds.longest / bounds.shortest, 0.08));
   const LogAxis x_axis{bounds.fewest_ranks / x_margin, bounds.most_ranks * x_margin, true};
-  const LogAxis y_axis{bounds.shortest / y_margin, bounds.longest * y_margin};
+  const auto [unit, per_second] = time_unit(bounds.longest);
+  const LogAxis y_axis{per_second * bounds.shortest / y_margin, per_second * bounds.longest * y_margin};
   figure.set_frame(frame, 58);
-  figure.set_log_axes(x_axis, "ranks", y_axis, "time (s)");
+  figure.set_log_axes(x_axis, "ranks", y_axis, fmt::format("time ({})", unit));
 
   std::vector<std::string> plots;
   std::vector<Mark> marks;
   std::vector<Box> traces;
-  figure.csv = "algorithm,ranks,seconds,source,replication,config\n";
-  for (const auto& [algorithm, curve] : curves) {
+  figure.csv = "curve,ranks,seconds,source,replication,config\n";
+  for (const Curve& curve : curves) {
     const std::size_t index = plots.size();
-    const Colour colour = colours[index % colours.size()];
-    figure.data += fmt::format("# {}: ranks, seconds, best c\n", results::one_line(algorithm));
-    for (const auto& [ranks, best] : curve) {
+    const Colour colour = curve.is_baseline ? faint_ink : colours[index % colours.size()];
+    figure.data += fmt::format("# {}: ranks, seconds, best c\n", results::one_line(curve.name));
+    std::optional<Point> previous;
+    for (const auto& [ranks, best] : curve.points) {
       const Point at{frame.left + x_axis.share(ranks) * frame.width(),
-                     frame.bottom - y_axis.share(best.seconds) * frame.height()};
-      if (ranks != curve.begin()->first) add_trace(traces, marks.back().at, at);
-      marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
+                     frame.bottom - y_axis.share(per_second * best.seconds) * frame.height()};
+      add_trace(traces, previous.value_or(at), at);
+      previous = at;
+      if (!curve.is_baseline) marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
       figure.data += fmt::format("{} {:.7g} {}\n", ranks, best.seconds, best.candidate->replication);
       figure.csv +=
-          fmt::format("{},{},{},{},{},{}\n", results::csv_field(algorithm), ranks, best.seconds, source,
+          fmt::format("{},{},{},{},{},{}\n", results::csv_field(curve.name), ranks, best.seconds, source,
                       best.candidate->replication, results::csv_field(to_string(best.candidate->config)));
     }
     figure.data += "\n\n";
     plots.push_back(fmt::format(
-        "data index {} with linespoints linecolor rgb '#{:06x}' linewidth 1.8 pointtype {} pointsize 0.8 "
-        "title {}",
-        index, colour, markers[index % markers.size()],
-        string_literal(algorithm.empty() ? "best" : algorithm)));
+        "data index {} using 1:($2 * per_second) with linespoints linecolor rgb '#{:06x}' linewidth {} "
+        "pointtype {} pointsize 0.8 title {}",
+        index, colour, curve.is_baseline ? 1 : 1.8,
+        curve.is_baseline ? cross : markers[index % markers.size()], string_literal(curve.name)));
   }
   draw_marks(figure, marks, traces);
 
+  figure.command("per_second = {:.0e}", per_second);
   figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
   figure.command(
       "set key at screen X({}), screen Y({}) left top Left reverse samplen 1.5 spacing 1.2 noenhanced",
       frame.right + 6, frame.top);
-  figure.command("plot {}, \\\n     {:.7g} / x with lines linecolor rgb '#{:06x}' dashtype 2 title 'ideal'",
-                 fmt::join(plots, ", \\\n     "), bounds.ideal_work, faint_ink);
+  figure.command(
+      "plot {}, \\\n     {:.7g} * per_second / x with lines linecolor rgb '#{:06x}' dashtype 2 title 'ideal'",
+      fmt::join(plots, ", \\\n     "), bounds.ideal_work, faint_ink);
   return figure;
 }
 

@@ -1,4 +1,4 @@
-// Strong scaling: each algorithm's best time against the number of ranks.
+// Strong scaling: each algorithm's best time against the number of ranks, beside the best with c = 1.
 #pragma once
 
 #include <filesystem>
