@@ -1,0 +1,220 @@
+#include <catune/results/database.hpp>
+
+#include <sqlite3.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+
+#include <catune/model/json.hpp>
+
+#include "results/samples.hpp"
+#include "support/catch.hpp"
+#include "support/files.hpp"
+
+namespace catune::test {
+namespace {
+
+namespace fs = std::filesystem;
+using results::Database;
+using results::Trial;
+constexpr auto reading = Database::Access::read;
+constexpr auto writing = Database::Access::write;
+
+void run_sql(const fs::path& path, const std::string& sql) {
+  sqlite3* handle = nullptr;
+  sqlite3_open(path.c_str(), &handle);
+  const int status = sqlite3_exec(handle, sql.c_str(), nullptr, nullptr, nullptr);
+  sqlite3_close(handle);
+  REQUIRE(status == SQLITE_OK);
+}
+
+fs::path format_1_database(const Scratch& scratch) {
+  run_sql(scratch / "old.db", read_file(CATUNE_FIXTURES "/format-1.sql"));
+  return scratch / "old.db";
+}
+
+/// Every field of a candidate, as text to compare.
+std::string spelled_out(const results::Candidate& candidate) {
+  return model::dump({candidate.config, candidate.replication, candidate.predicted,
+                      candidate.measured ? model::Json(*candidate.measured) : model::Json(),
+                      model::result_to_json(candidate.result), candidate.failure});
+}
+
+std::vector<Index> factors_of(const results::Ranking& ranking) {
+  std::vector<Index> factors;
+  factors.reserve(ranking.candidates.size());
+  for (const results::Candidate& candidate : ranking.candidates) factors.push_back(candidate.replication);
+  return factors;
+}
+
+TEST_CASE("trials come back from the database as they went in") {
+  const Scratch scratch;
+  std::vector<Trial> trials{{sample_case(), ran(4, 0.1 + 0.2), "0.1.0 g++", {{"blas_threads", Index{2}}}},
+                            {sample_case(), predicted(1, 9)},
+                            {sample_case(), failed(predicted(2, 1), awkward_text), awkward_text}};
+  trials[0].candidate.result = {{"energy", -1.5e-300}, {"error", std::nan("")}};
+  trials[2].where.problem.set("file", awkward_text);
+  trials[2].where.machine = awkward_text;
+  for (const Trial& trial : trials) Database(scratch / "a.db", writing).add(trial);
+
+  const Database database(scratch / "a.db", reading);
+  const std::vector<Trial> stored = database.all_trials();
+  REQUIRE(stored.size() == trials.size());
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    CHECK(stored[i].where == trials[i].where);
+    CHECK(spelled_out(stored[i].candidate) == spelled_out(trials[i].candidate));
+    CHECK(stored[i].build == trials[i].build);
+    CHECK(stored[i].runtime == trials[i].runtime);
+    CHECK_THAT(stored[i].time, Catch::Matchers::Matches(R"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ)"));
+  }
+  CHECK(database.trials(trials[2].where).size() == 1);
+}
+
+TEST_CASE("a case's trials are found whatever the order of its keys, and no other case's") {
+  const Scratch scratch;
+  Database database(scratch / "a.db", writing);
+  std::vector<results::Case> cases(10, sample_case());
+  cases[1].kernel = "other";
+  cases[2].problem.set("n", Index{4097});
+  cases[3].input_digest = "ff";
+  cases[4].ranks = 17;
+  cases[5].ranks_per_node = 2;
+  cases[6].threads = 2;
+  cases[7].machine = "birch";
+  cases[8].machine_id = "a2";
+  cases[9].source = Source::skeleton;
+  for (const results::Case& where : cases) database.add({where, ran(1, 1)});
+
+  for (results::Case& where : cases) {
+    where.problem = results::sorted_by_key(where.problem);
+    const std::vector<Trial> found = database.trials(where);
+    REQUIRE(found.size() == 1);
+    CHECK(found[0].where == where);
+  }
+  CHECK(results::rankings(database.all_trials()).size() == cases.size());
+}
+
+TEST_CASE("the latest profile of each machine is kept") {
+  const Scratch scratch;
+  Database database(scratch / "a.db", writing);
+  database.add_profile("a1", "old");
+  database.add_profile("a1", awkward_text);
+  database.add_profile("b1", "other");
+  CHECK(database.latest_profile("a1") == awkward_text);
+  CHECK_FALSE(database.latest_profile("c1"));
+}
+
+TEST_CASE("a database of format 1 opens, and takes more trials") {
+  const Scratch scratch;
+  Database database(format_1_database(scratch), writing);
+  const std::vector<Trial> trials = database.trials(sample_case());
+  REQUIRE(trials.size() == 3);
+  CHECK(spelled_out(trials[0].candidate) == spelled_out(ran(4, 0.5)));
+  CHECK(spelled_out(trials[1].candidate) == spelled_out(predicted(1, 8)));
+  CHECK(trials[2].candidate.failure == "timed out");
+  CHECK(trials[0].runtime.text("mpi") == "Open MPI");
+  CHECK(database.latest_profile("a1") == "format: 1");
+
+  database.add({sample_case(), ran(8, 1)});
+  CHECK(database.trials(sample_case()).size() == 4);
+}
+
+TEST_CASE("a newer, foreign or damaged database is refused and left as it was") {
+  const Scratch scratch;
+  const fs::path path = format_1_database(scratch);
+  std::string cause;
+  SECTION("newer") {
+    run_sql(path, "PRAGMA user_version = 2");
+    cause = "written by a newer catune in format 2";
+  }
+  SECTION("another program's") {
+    run_sql(path, "PRAGMA application_id = 0; PRAGMA user_version = 0");
+    cause = "not a catune database";
+  }
+  SECTION("not SQLite") {
+    scratch.write("old.db", GENERATE("x", "format: 1\nentries: []\n"));
+    cause = "not a catune database";
+  }
+  SECTION("cut short") {
+    fs::resize_file(path, fs::file_size(path) / 2);
+    cause = "the file is damaged";
+  }
+  SECTION("a damaged row") {
+    const std::string change = GENERATE("predicted = '{\"sec'", "config = '{\"c\": null}'", "source = 'x'");
+    run_sql(path, "UPDATE trials SET " + change + " WHERE id = 2");
+    cause = "trial 2 is damaged";
+  }
+  const std::string before = read_file(path);
+  CHECK_THAT(refusal([&] { Database(path, reading).all_trials(); }), says("old.db: " + cause));
+  CHECK_THAT(refusal([&] { Database(path, writing).all_trials(); }), says("old.db: " + cause));
+  CHECK(read_file(path) == before);
+}
+
+TEST_CASE("reading a database that is not there does not create it") {
+  const Scratch scratch;
+  CHECK_THAT(refusal([&] { Database(scratch / "no\nne.db", reading).all_trials(); }), says("catune tune"));
+  CHECK(fs::is_empty(scratch.path()));
+}
+
+TEST_CASE("a time that is not finite is not stored") {
+  const Scratch scratch;
+  Database database(scratch / "a.db", writing);
+  CHECK_THROWS_WITH(database.add({sample_case(), ran(1, std::nan(""))}), says("not finite"));
+  CHECK(database.all_trials().empty());
+}
+
+TEST_CASE("tuners that start at once on a new database lose no trial") {
+  constexpr int tuners = 4;
+  constexpr int trials_each = 5;
+  const Scratch scratch;
+  std::vector<pid_t> children;
+  for (int tuner = 1; tuner <= tuners; ++tuner) {
+    children.push_back(fork());
+    if (children.back() != 0) continue;
+    try {
+      Database database(scratch / "a.db", writing);
+      for (int c = 1; c <= trials_each; ++c) database.add({sample_case(tuner), ran(c, 1)});
+    } catch (...) {
+      _exit(1);
+    }
+    _exit(0);
+  }
+  for (const pid_t child : children) {
+    int status = -1;
+    waitpid(child, &status, 0);
+    CHECK(status == 0);
+  }
+  CHECK(Database(scratch / "a.db", reading).all_trials().size() == tuners * trials_each);
+}
+
+TEST_CASE("runs rank before predictions, and failures last") {
+  const results::Ranking ranking = ranked(sample_case(), {failed(ran(16, 0.1), "wrong"), predicted(1, 0.3),
+                                                          ran(2, 5), predicted(8, 0.2), ran(4, 4)});
+  CHECK(factors_of(ranking) == std::vector<Index>{4, 2, 8, 1, 16});
+}
+
+TEST_CASE("the latest run of a configuration counts, and no prediction displaces it") {
+  const results::Case where = sample_case();
+  const std::vector<results::Ranking> all =
+      results::rankings({{.where = where, .candidate = ran(2, 1), .time = "2025-01-01T00:00:00Z"},
+                         {.where = where, .candidate = ran(4, 2), .time = "2025-01-01T00:00:00Z"},
+                         {.where = where, .candidate = ran(2, 3), .time = "2025-01-02T00:00:00Z"},
+                         {.where = where, .candidate = predicted(4, 9), .time = "2025-01-03T00:00:00Z"}});
+  REQUIRE(all.size() == 1);
+  CHECK(factors_of(all[0]) == std::vector<Index>{4, 2});
+}
+
+TEST_CASE("a gain never mixes a measurement with a prediction") {
+  const auto gain = [](const results::Candidate& other) {
+    const auto found = results::gain_over_c1(ranked(sample_case(), {ran(4, 1), other}));
+    return found ? std::pair(found->factor, found->source) : std::pair(0.0, Source::measured);
+  };
+  CHECK(gain(ran(1, 3)) == std::pair(3.0, Source::measured));
+  CHECK(gain(predicted(1, 10)) == std::pair(5.0, Source::predicted));
+  CHECK(gain(failed(predicted(1, 10), "timed out")) == std::pair(5.0, Source::predicted));
+  CHECK(gain(ran(2, 3)).first == 0);
+}
+
+}  // namespace
+}  // namespace catune::test
