@@ -63,7 +63,8 @@ std::string tick_list(const LogAxis& axis, double length, bool horizontal) {
            }) != ticks.end();
   };
   std::vector<Tick> ticks = ticks_at(axis, 1, {1});
-  if (!axis.powers_of_two && ticks.size() < 3) ticks = ticks_at(axis, 1, {1, 2, 5});
+  if (!axis.powers_of_two && ticks.size() < 4) ticks = ticks_at(axis, 1, {1, 2, 5});
+  if (!axis.powers_of_two && ticks.size() < 3) ticks = ticks_at(axis, 1, {1, 1.5, 2, 3, 5, 7});
   for (int step = 1; crowded(ticks); ++step) ticks = ticks_at(axis, step, {1});
   if (ticks.size() < 2) {  // too short a range for round numbers
     ticks.clear();

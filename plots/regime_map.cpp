@@ -98,9 +98,10 @@ void draw_labels(Figure& figure, const Mosaic& mosaic) {
       const Point target = *label.target;
       const Point start{std::clamp(target.x, label.box.left, label.box.right),
                         std::clamp(target.y, label.box.top, label.box.bottom)};
-      figure.line(start, target, white, 3);
-      figure.line(start, target, ink);
-      figure.box(Box::around(target, 5, 5), ink, white);
+      for (const auto& [colour, halo] : {std::pair(white, 2), {ink, 0}}) {
+        figure.line(start, target, colour, 1 + halo);
+        figure.line(target, {target.x + 0.3, target.y}, colour, 4 + halo);  // its round ends make a dot
+      }
     }
     figure.box(label.box, white, faint_ink);
     style.upright = label.upright;
