@@ -63,7 +63,8 @@ std::string tick_list(const LogAxis& axis, double length, bool horizontal) {
            }) != ticks.end();
   };
   std::vector<Tick> ticks = ticks_at(axis, 1, {1});
-  if (!axis.powers_of_two && ticks.size() < 3) ticks = ticks_at(axis, 1, {1, 2, 5});
+  if (!axis.powers_of_two && ticks.size() < 4) ticks = ticks_at(axis, 1, {1, 2, 5});
+  if (!axis.powers_of_two && ticks.size() < 3) ticks = ticks_at(axis, 1, {1, 1.5, 2, 3, 5, 7});
   for (int step = 1; crowded(ticks); ++step) ticks = ticks_at(axis, step, {1});
   if (ticks.size() < 2) {  // too short a range for round numbers
     ticks.clear();
@@ -130,6 +131,13 @@ std::string string_literal(std::string_view text) {
   return literal + "'";
 }
 
+TimeUnit time_unit(double seconds) {
+  for (const TimeUnit unit : {TimeUnit{"s", 1}, {"ms", 1e3}, {"µs", 1e6}}) {
+    if (seconds * unit.per_second >= 2) return unit;
+  }
+  return {"ns", 1e9};
+}
+
 double LogAxis::share(double value) const { return std::log(value / low) / std::log(high / low); }
 
 Figure::Figure(double width, std::string_view title, std::string_view subtitle)
@@ -169,7 +177,7 @@ void Figure::set_log_axes(const LogAxis& x, std::string_view x_name, const LogAx
 void Figure::text(Point at, std::string_view text, const TextStyle& style) {
   command("set label {} at {} {}{} font 'sans-serif{},{}' textcolor rgb '#{:06x}' noenhanced front",
           string_literal(text), position(at), style.align, style.upright ? " rotate by 90" : "",
-          style.bold ? ":Bold" : "", style.size, style.colour);
+          style.bold ? " Bold" : "", style.size, style.colour);
 }
 
 void Figure::box(const Box& box, Colour fill, Colour border) {
