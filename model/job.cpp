@@ -15,12 +15,16 @@ void fields(Job& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
         it.machine, it.time_local_kernels, it.trials);
 }
-void fields(Survey& it, const auto& visit) { visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime); }
+void fields(Survey& it, const auto& visit) {
+  visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime);
+}
 void fields(Outcome& it, const auto& visit) { visit(it.measured, it.result, it.failure, it.bad_input); }
 void fields(LogLine& it, const auto& visit) { visit(it.survey, it.local_rates, it.outcome); }
 
 template <class T>
-concept Listed = requires(T value) { fields(value, [](auto&...) {}); };
+concept Listed = requires(T value) {
+  fields(value, [](auto&...) {});
+};
 
 struct Writer {
   template <class T>
@@ -34,7 +38,9 @@ struct Writer {
     }
   }
   template <class T>
-  static Json write(std::optional<T>& value) { return value ? write(*value) : Json(); }
+  static Json write(std::optional<T>& value) {
+    return value ? write(*value) : Json();
+  }
   static Json write(std::vector<TrialOrder>& trials) {
     Json all = Json::array();
     for (TrialOrder& trial : trials) all.push_back(write(trial));
@@ -61,7 +67,9 @@ struct Reader {
   static void read(const Json& json, std::vector<TrialOrder>& trials) {
     for (const Json& trial : json) read(trial, trials.emplace_back());
   }
-  static void read(const Json& json, Machine& machine) { machine = read_machine(json.get<std::string>(), "the job's profile"); }
+  static void read(const Json& json, Machine& machine) {
+    machine = read_machine(json.get<std::string>(), "the job's profile");
+  }
   static void read(const Json& json, Result& result) { result = result_from_json(json); }
 };
 

@@ -1,7 +1,8 @@
 // What the tuner asks of a worker, and what the worker answers.
 //
 // The job is one JSON file. The worker appends a line of JSON to the job's log as each thing is finished, so
-// that a crash or a hang loses only the trial that it happens in. Neither is stored, so neither has a version.
+// that a crash or a hang loses only the trial that it happens in. Neither is stored, so neither has a
+// version.
 #pragma once
 
 #include <map>
@@ -43,7 +44,7 @@ struct Job {
   Index threads = 1;
   Index chunk_words = most_chunk_words;  ///< longer messages go in pieces
 
-  std::string platform;  ///< a SimGrid platform file; empty for real ranks
+  std::string platform;      ///< a SimGrid platform file; empty for real ranks
   Index ranks_per_node = 0;  ///< on a platform; 0 fills every core
   bool skeleton = false;
   std::string trace;  ///< where SimGrid writes its own trace; empty for none

@@ -77,18 +77,26 @@ void append_once(std::vector<T>& all, const T& item) {
 Key choice_key(std::string name, Role role, std::string help, std::vector<std::string> choices,
                std::string excluded_by) {
   std::string fallback = choices.front();
-  return {.name = std::move(name), .role = role, .type = Type::choice, .help = std::move(help),
-          .fallback = std::move(fallback), .choices = std::move(choices), .excluded_by = std::move(excluded_by)};
+  return {.name = std::move(name),
+          .role = role,
+          .type = Type::choice,
+          .help = std::move(help),
+          .fallback = std::move(fallback),
+          .choices = std::move(choices),
+          .excluded_by = std::move(excluded_by)};
 }
 
 Key factor_key(std::string name, std::string help) {
   return {.name = std::move(name), .role = Role::replication, .help = std::move(help), .least = 1};
 }
 
-Key overlap_key() { return choice_key("overlap", Role::config, "hide shifts behind local work", {"off", "on"}); }
+Key overlap_key() {
+  return choice_key("overlap", Role::config, "hide shifts behind local work", {"off", "on"});
+}
 
 Key seed_key(std::string excluded_by) {
-  return {.name = "seed", .help = "of what is generated", .fallback = "1", .excluded_by = std::move(excluded_by)};
+  return {
+      .name = "seed", .help = "of what is generated", .fallback = "1", .excluded_by = std::move(excluded_by)};
 }
 
 bool Narrowing::allows(const std::string& key, const Value& value) const {
@@ -199,7 +207,8 @@ Settings with_defaults(std::span<const Key> keys, const Settings& problem) {
   for (const Key& key : keys) {
     if (problem.has(key.excluded_by)) {
       if (!problem.has(key.name)) continue;
-      throw UsageError(fmt::format("{} does not go with {}=FILE; give one of them", key.name, key.excluded_by));
+      throw UsageError(
+          fmt::format("{} does not go with {}=FILE; give one of them", key.name, key.excluded_by));
     }
     if (const Value* given = problem.find(key.name)) {
       filled.set(key.name, *given);
@@ -214,7 +223,8 @@ Settings without_defaults(std::span<const Key> keys, const Settings& settings) {
   Settings rest = settings;
   for (const Key& key : keys) {
     const Value* value = settings.find(key.name);
-    if (value != nullptr && !key.fallback.empty() && *value == parse_value(key, key.fallback)) rest.erase(key.name);
+    if (value != nullptr && !key.fallback.empty() && *value == parse_value(key, key.fallback))
+      rest.erase(key.name);
   }
   return rest;
 }

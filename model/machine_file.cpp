@@ -54,8 +54,9 @@ void write_table(std::string& out, const std::string& name, const TimeTable& tab
 }
 
 void write_network(std::string& out, std::string_view name, const Network& network) {
-  out += fmt::format("\n{}:\n  latency_seconds: {:.4g}\n  bytes_per_second: {:.4g}\n  overlap_share: {:.2g}\n",
-                     name, network.latency_seconds, network.bytes_per_second, network.overlap);
+  out +=
+      fmt::format("\n{}:\n  latency_seconds: {:.4g}\n  bytes_per_second: {:.4g}\n  overlap_share: {:.2g}\n",
+                  name, network.latency_seconds, network.bytes_per_second, network.overlap);
   write_table(out, "shift", network.shift);
   for (std::size_t op = 0; op < op_names.size(); ++op) {
     write_table(out, std::string(op_names[op]), network.adjacent[op]);
@@ -164,13 +165,15 @@ void read_compute(const YamlReader& yaml, Machine& machine) {
 
 std::string write_machine(const Machine& machine) {
   std::string out = fmt::format(
-      "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a rank's.\n"
+      "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a "
+      "rank's.\n"
       "format: {}\nname: {}\ntarget: {}\nsource: {}\n",
       format_version, in_quotes(machine.name), in_quotes(machine.target), machine.source);
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
-  out += fmt::format("probed_ranks: {}\nranks_per_node: {}\nthreads: {}\nnode_memory_bytes: {:.0f}\n",
-                     machine.probed_ranks, machine.ranks_per_node, machine.threads, machine.node_memory_bytes);
+  out +=
+      fmt::format("probed_ranks: {}\nranks_per_node: {}\nthreads: {}\nnode_memory_bytes: {:.0f}\n",
+                  machine.probed_ranks, machine.ranks_per_node, machine.threads, machine.node_memory_bytes);
   write_network(out, "within_node", machine.within_node);
   write_network(out, "between_nodes", machine.between_nodes);
 

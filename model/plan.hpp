@@ -4,12 +4,18 @@
 // A plan speaks of numbered blocks of named buffers, and knows nothing of what is in them. Here is rank 3 of
 // a ring of 12 ranks with c = 2, that is layer 1 of team 1 among six teams:
 //
-//     holds particles 1, forces 1
-//     broadcast particles 1 among ranks 2, 3
-//     shift particles: 1 to rank 1, 2 from rank 5
-//     2 x { interact particles 1 with particles 2, 4; shift particles: 2, 4 to rank 11, 4, 0 from rank 7 }
-//     interact particles 1 with particles 0
-//     reduce forces 1 among ranks 2, 3
+//     holds      particles[1] forces[1]
+//     replicate  clear forces[1]
+//                broadcast particles[1] among 2 ranks from rank 2
+//     propagate  shift particles[1] to rank 1, particles[2] from rank 5
+//     propagate  interact forces[1] particles[1] particles[2]
+//                shift particles[2] to rank 11, particles[4] from rank 7
+//     propagate  interact forces[1] particles[1] particles[4]
+//                shift particles[4] to rank 11, particles[0] from rank 7
+//     propagate  interact forces[1] particles[1] particles[0]
+//     collect    reduce forces[1] among 2 ranks from rank 2
+//
+// On a longer ring the middle rounds are still one stage, with a count.
 #pragma once
 
 #include <array>
@@ -56,7 +62,8 @@ struct Holding {
   Buffer buffer = 0;
   Walk blocks;
   Index count = 1;
-  /// The blocks are stored as if dealt like cards to this many hands, hand after hand. A gather delivers them so.
+  /// The blocks are stored as if dealt like cards to this many hands, hand after hand. A gather delivers them
+  /// so.
   Index hands = 1;
 
   bool operator==(const Holding&) const = default;
@@ -64,8 +71,8 @@ struct Holding {
 
 /// The ranks that take part in a collective, as one of them sees it.
 struct Team {
-  Index first = 0;     ///< the lowest rank, which names the team
-  Index stride = 1;    ///< ranks from one member to the next, on average if they are not evenly spaced
+  Index first = 0;   ///< the lowest rank, which names the team
+  Index stride = 1;  ///< ranks from one member to the next, on average if they are not evenly spaced
   Index size = 1;
   Index position = 0;  ///< of this rank, from 0 to size - 1
 
@@ -132,15 +139,15 @@ struct Stage {
 struct Plan {
   std::vector<Holding> holdings;  ///< at most one a buffer; other blocks only pass through
   std::vector<Stage> stages;
-  Range repeated;        ///< these stages run `iterations` times; what passed through is dropped each time
+  Range repeated;  ///< these stages run `iterations` times; what passed through is dropped each time
   Index iterations = 1;
 
   Index repeats_of(Index stage) const { return repeated.contains(stage) ? iterations : 1; }
   bool operator==(const Plan&) const = default;
 };
 
-/// How many blocks in passing a rank needs room for in each buffer: a shift cannot receive into the block that
-/// it is sending.
+/// How many blocks in passing a rank needs room for in each buffer: a shift cannot receive into the block
+/// that it is sending.
 std::array<int, most_buffers> landing_slots(const Plan& plan);
 
 /// Calls visit(buffer, blocks, rounds) for each step by which blocks may land: a shift or a broadcast.

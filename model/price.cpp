@@ -19,7 +19,9 @@ struct Sizes {
   Index stand_in;
 
   Index block(const Walk& walk, Index i) const { return stand_in == own_block ? walk.at(i) : stand_in; }
-  double words(Buffer buffer, const Walk& walk, Index i) const { return schedule.words(buffer, block(walk, i)); }
+  double words(Buffer buffer, const Walk& walk, Index i) const {
+    return schedule.words(buffer, block(walk, i));
+  }
 
   template <class Term>
   double sum(Index count, const Term& term) const {
@@ -57,7 +59,8 @@ double memory_words(const Plan& plan, const Sizes& sizes) {
   }
   std::array<double, most_buffers> largest{};
   for_each_arrival(plan, [&](Buffer buffer, const Walk& walk, Index rounds) {
-    for (Index round = 0; round < (sizes.stand_in == own_block ? rounds : std::min<Index>(rounds, 1)); ++round) {
+    for (Index round = 0; round < (sizes.stand_in == own_block ? rounds : std::min<Index>(rounds, 1));
+         ++round) {
       largest[buffer] = std::max(largest[buffer], sizes.words(buffer, walk, round));
     }
   });
@@ -100,7 +103,8 @@ struct RoundTime {
   bool extrapolated = false;
 };
 
-RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& sizes, const Machine& machine) {
+RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& sizes,
+                     const Machine& machine) {
   const Index ranks = sizes.schedule.ranks();
   RoundTime time;
   double shifting = 0;
@@ -117,9 +121,11 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
     } else if (const auto* shift = std::get_if<Shift>(&step)) {
       if (shift->to == nobody && shift->from == nobody) continue;
       const Index apart = std::abs(rank - (shift->to != nobody ? shift->to : shift->from));
-      const double words = std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
-                                    shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
-      shifting += add(time.shift, shift_time(machine, ranks, std::min(apart, ranks - apart), words * bytes_per_word));
+      const double words =
+          std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
+                   shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
+      shifting +=
+          add(time.shift, shift_time(machine, ranks, std::min(apart, ranks - apart), words * bytes_per_word));
     } else if (const auto& collective = std::get<Collective>(step); collective.team.size > 1) {
       const double bytes = sizes.words(collective, round) * bytes_per_word;
       add(time.collective, collective_time(machine, ranks, collective.op, collective.team, bytes));
@@ -221,8 +227,8 @@ Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) 
   const auto add = [&](Purpose purpose, const Traffic& traffic, double& phase) {
     prediction.counts.messages += traffic.messages;
     prediction.counts.words += traffic.words;
-    seconds.of(purpose) =
-        traffic.messages * network.latency_seconds + traffic.words * bytes_per_word / network.bytes_per_second;
+    seconds.of(purpose) = traffic.messages * network.latency_seconds +
+                          traffic.words * bytes_per_word / network.bytes_per_second;
     phase += seconds.of(purpose);
   };
   add(Purpose::replicate, textbook.replicate, seconds.collective);
@@ -239,10 +245,9 @@ Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) 
 }
 
 double pricing_effort(const Schedule& schedule) {
-  constexpr double per_plan = 100;
   constexpr double per_sample = 10;
   const Plan plan = schedule.plan(0);
-  double effort = per_plan;
+  double effort = least_pricing_effort;
   for (const Holding& holding : plan.holdings) effort += static_cast<double>(holding.count);
   for (const Stage& stage : plan.stages) {
     const double samples = per_sample * static_cast<double>(std::min(stage.rounds, sampled_rounds));

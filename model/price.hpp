@@ -8,12 +8,16 @@ namespace catune::model {
 
 /// Counts every step of the schedule's plans, and prices it on the machine.
 ///
-/// Ranks are taken to move in step: a round lasts as long as its slowest rank takes, and the others are idle for
-/// the difference. With Detail::summary one rank of each class is priced; with Detail::blocks, every rank.
+/// Ranks are taken to move in step: a round lasts as long as its slowest rank takes, and the others are idle
+/// for the difference. With Detail::summary one rank of each class is priced; with Detail::blocks, every
+/// rank.
 Prediction price(const Schedule& schedule, Detail detail, const Machine& machine);
 
 /// The closed forms, priced with one latency, one bandwidth and one flop rate.
 Prediction price(const Textbook& textbook, Index ranks, const Machine& machine);
+
+/// The least that pricing_effort is, for each rank.
+inline constexpr double least_pricing_effort = 100;
 
 /// About how many simple operations `price` takes with Detail::blocks.
 double pricing_effort(const Schedule& schedule);

@@ -18,7 +18,8 @@ const Kernel& probe_kernel() { return find_kernel("probe"); }
 
 const std::vector<LocalKernel>& local_kernels() {
   static const std::vector<LocalKernel> all{
-      {"sparse_product", {{"side", {256, 2048, 16384}}, {"nonzeros_per_row", {1, 4, 16, 64}}, {"cols", {1, 8, 32, 128, 512}}}},
+      {"sparse_product",
+       {{"side", {256, 2048, 16384}}, {"nonzeros_per_row", {1, 4, 16, 64}}, {"cols", {1, 8, 32, 128, 512}}}},
       {"dense_product", {{"rows", {8, 64, 512}}, {"inner", {8, 64, 512}}, {"cols", {8, 64, 512}}}},
       {"pair_field", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}}};
   return all;
@@ -36,7 +37,8 @@ const Kernel& find_kernel(std::string_view name) {
 Index replication(const Kernel& kernel, const Settings& config) {
   Index largest = 1;
   for (const Key& key : kernel.keys) {
-    if (key.role == Role::replication && config.has(key.name)) largest = std::max(largest, config.integer(key.name));
+    if (key.role == Role::replication && config.has(key.name))
+      largest = std::max(largest, config.integer(key.name));
   }
   return largest;
 }

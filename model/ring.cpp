@@ -4,8 +4,8 @@
 
 namespace catune::model {
 
-// Where one factor divides the other, ranks start as Algorithm 14 says, which spares many of them the skew and
-// keeps the groups of a transpose small. That rule fails for other pairs; there rank i starts on block i.
+// Where one factor divides the other, ranks start as Algorithm 14 says, which spares many of them the skew
+// and keeps the groups of a transpose small. That rule fails for other pairs; there rank i starts on block i.
 
 Ring::Ring(Index ranks, Index moving, Index fixed, Index reach)
     : ranks_(ranks), moving_(moving), fixed_(fixed), reach_(reach > 0 ? reach : ranks / moving) {}
@@ -63,7 +63,8 @@ void Ring::turn(Plan& plan, Index rank, Buffer buffer, bool overlap,
                 const std::function<Work(Index round)>& work) const {
   const Index all = rounds(rank);
   const auto add = [&](Index first, Index count, bool shifts) {
-    Stage& stage = plan.stages.emplace_back(Stage{Purpose::propagate, std::max<Index>(count, 0), {}, overlap});
+    Stage& stage =
+        plan.stages.emplace_back(Stage{Purpose::propagate, std::max<Index>(count, 0), {}, overlap});
     if (count <= 0) return;
     stage.steps.reserve(2);
     stage.steps.emplace_back(work(first));

@@ -2,9 +2,10 @@
 // (Algorithm 15) all turn.
 //
 // One operand stays: teams of `fixed` adjacent ranks each own a block of it. The other is cut into
-// ranks / `moving` blocks, each held by `moving` adjacent ranks, and goes round. A team must meet every moving
-// block once, so its members start on consecutive blocks and advance by the team's size. With 8 ranks,
-// moving = 1 and fixed = 2, team 1 is ranks 2 and 3: rank 2 meets blocks 2, 4, 6, 0 and rank 3 meets 3, 5, 7, 1.
+// ranks / `moving` blocks, each held by `moving` adjacent ranks, and goes round. A team must meet every
+// moving block once, so its members start on consecutive blocks and advance by the team's size. With 8 ranks,
+// moving = 1 and fixed = 2, team 1 is ranks 2 and 3: rank 2 meets blocks 2, 4, 6, 0 and rank 3 meets 3, 5,
+// 7, 1.
 #pragma once
 
 #include <functional>
@@ -29,8 +30,8 @@ class Ring {
   /// Members are in the order of the blocks on which they start.
   Team fixed_team(Index rank) const { return {rank - rank % fixed_, 1, fixed_, offset(rank)}; }
 
-  /// The moving blocks that a rank meets, and how many. Where the team's size does not divide their number, the
-  /// first members take a round more.
+  /// The moving blocks that a rank meets, and how many. Where the team's size does not divide their number,
+  /// the first members take a round more.
   Walk visits(Index rank) const { return {0, start(rank), fixed_, moving_blocks()}; }
   Index rounds(Index rank) const;
   /// The rank of a fixed block's team that meets a moving block.
@@ -41,12 +42,13 @@ class Ring {
   /// Passes on the block of `round` and fetches that of the next.
   Shift advance(Index rank, Buffer buffer, Index round) const;
 
-  /// Appends the skew and then the rounds, as three stages: the first, the middle ones and the last, since the
-  /// ends are often special. `work` is given the number of a stage's first round.
-  void turn(Plan& plan, Index rank, Buffer buffer, bool overlap, const std::function<Work(Index round)>& work) const;
+  /// Appends the skew and then the rounds, as three stages: the first, the middle ones and the last, since
+  /// the ends are often special. `work` is given the number of a stage's first round.
+  void turn(Plan& plan, Index rank, Buffer buffer, bool overlap,
+            const std::function<Work(Index round)>& work) const;
 
-  /// Ranks that differ in rounds, in skew, or in leading their team. `cut`, if given, is a position in the team
-  /// that is a class by itself.
+  /// Ranks that differ in rounds, in skew, or in leading their team. `cut`, if given, is a position in the
+  /// team that is a class by itself.
   std::vector<RankClass> classes(Index cut = 0) const;
 
  private:

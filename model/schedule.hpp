@@ -39,7 +39,8 @@ inline constexpr Index largest_block = -2;
 /// The size of a block, or of a stand-in, of `length` things cut evenly into `parts`.
 inline double even_size(Index length, Index block, Index parts) {
   if (block == mean_block) return static_cast<double>(length) / static_cast<double>(parts);
-  return static_cast<double>(block == largest_block ? ceil_div(length, parts) : even_part(length, block, parts).size());
+  return static_cast<double>(block == largest_block ? ceil_div(length, parts)
+                                                    : even_part(length, block, parts).size());
 }
 
 /// Where the data is cut, for workers that see only their own part and so cannot work it out.

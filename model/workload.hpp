@@ -55,7 +55,8 @@ class Workload {
 
   /// Each distinct plan that `narrowing` allows, simplest first, so that ties go to the simpler. A factor
   /// beyond the paper's limit is left out unless it is asked for; one that cannot work is a UsageError.
-  virtual std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing, Search search) const = 0;
+  virtual std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
+                                               Search search) const = 0;
   /// The workload must outlive the schedule.
   virtual std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const = 0;
   /// About how many simple operations a schedule of Detail::blocks takes to set up, beyond its plans.

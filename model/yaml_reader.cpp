@@ -14,8 +14,8 @@ YamlReader YamlReader::open(const std::string& text, const std::string& file_nam
   try {
     YamlReader root(YAML::Load(text), file_name, "the file");
     if (const Index format = root.has("format") ? root["format"].count(1) : 1; format > newest_format) {
-      root["format"].fail(fmt::format("format {} is newer than this catune reads ({}); upgrade catune", format,
-                                      newest_format));
+      root["format"].fail(fmt::format("format {} is newer than this catune reads ({}); upgrade catune",
+                                      format, newest_format));
     }
     return root;
   } catch (const YAML::Exception& error) {
@@ -87,7 +87,8 @@ double YamlReader::number(double least, double most) const {
 Index YamlReader::count(Index least) const {
   const double value = number(static_cast<double>(least), 0x1p53);
   const auto whole = static_cast<Index>(value);
-  if (static_cast<double>(whole) != value) fail(fmt::format("{} must be a whole number, not {}", key_, value));
+  if (static_cast<double>(whole) != value)
+    fail(fmt::format("{} must be a whole number, not {}", key_, value));
   return whole;
 }
 

@@ -25,12 +25,15 @@ class RingSchedule final : public Schedule {
 
   Load load(int task, std::span<const Index> blocks) const override {
     const auto [rows, cols] = sides(task, blocks[0]);
-    return {"dense_product", {rows, samples(), cols}, samples() * rows * (task == square ? cols + 1 : 2 * cols)};
+    return {
+        "dense_product", {rows, samples(), cols}, samples() * rows * (task == square ? cols + 1 : 2 * cols)};
   }
 
  private:
   double samples() const { return static_cast<double>(layout_.shape().samples); }
-  double width(Index block) const { return even_size(layout_.shape().features, block, layout_.ring().fixed_blocks()); }
+  double width(Index block) const {
+    return even_size(layout_.shape().features, block, layout_.ring().fixed_blocks());
+  }
 
   std::pair<double, double> sides(int task, Index number) const {
     if (number < 0) return {width(number) / (task == multiply_half ? 2 : 1), width(number)};
@@ -46,7 +49,8 @@ class Gram final : public Workload {
  public:
   explicit Gram(Shape shape) : shape_(shape) {}
 
-  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing, Search search) const override {
+  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
+                                       Search search) const override {
     std::vector<Settings> all;
     for (const std::string& algorithm : narrowing.texts("algorithm", {"symmetric", "full"})) {
       for (const Index c : narrowing.small_factors("c", ranks)) {
@@ -63,7 +67,8 @@ class Gram final : public Workload {
     return std::make_unique<RingSchedule>(Layout(shape_, ranks, config), detail);
   }
 
-  /// Inner-A of Table 6.2 with one operand. Symmetry halves the flops, the shifts and the result (section 6.3).
+  /// Inner-A of Table 6.2 with one operand. Symmetry halves the flops, the shifts and the result
+  /// (section 6.3).
   Textbook textbook(Index ranks, const Settings& config) const override {
     const auto p = static_cast<double>(ranks);
     const double c = config.real("c");
@@ -78,13 +83,16 @@ class Gram final : public Workload {
   }
 
   LowerBound lower_bound(Index ranks, double memory_words) const override {
-    return product_bound(data_words() * static_cast<double>(shape_.features) / 2, product_words() / 2, ranks, memory_words);
+    return product_bound(data_words() * static_cast<double>(shape_.features) / 2, product_words() / 2, ranks,
+                         memory_words);
   }
 
   OutputShape output() const override { return {shape_.features, shape_.features}; }
 
  private:
-  double data_words() const { return static_cast<double>(shape_.samples) * static_cast<double>(shape_.features); }
+  double data_words() const {
+    return static_cast<double>(shape_.samples) * static_cast<double>(shape_.features);
+  }
   double product_words() const { return std::pow(static_cast<double>(shape_.features), 2); }
 
   Shape shape_;
@@ -93,19 +101,27 @@ class Gram final : public Workload {
 }  // namespace
 
 Kernel kernel() {
-  return {"gram",
-          "the symmetric product S = X'X of a dense X",
-          "samples=256 features=2048",
-          {{"data", Role::problem, Type::dense_file, "X, with a row for each sample"},
-           {.name = "samples", .help = "rows of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
-           {.name = "features", .help = "columns of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
-           seed_key("data"),
-           {"algorithm", Role::config, Type::choice, "compute half of S, or all of it", "", {"symmetric", "full"}},
-           factor_key("c", "copies of X"),
-           overlap_key()},
-          {"features"},
-          {{"X", "S"}, {"multiply", "square", "multiply-half"}},
-          [](const Settings& problem, const Inputs& inputs) { return std::make_unique<Gram>(shape_of(problem, inputs)); }};
+  return {
+      "gram",
+      "the symmetric product S = X'X of a dense X",
+      "samples=256 features=2048",
+      {{"data", Role::problem, Type::dense_file, "X, with a row for each sample"},
+       {.name = "samples", .help = "rows of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
+       {.name = "features", .help = "columns of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
+       seed_key("data"),
+       {"algorithm",
+        Role::config,
+        Type::choice,
+        "compute half of S, or all of it",
+        "",
+        {"symmetric", "full"}},
+       factor_key("c", "copies of X"),
+       overlap_key()},
+      {"features"},
+      {{"X", "S"}, {"multiply", "square", "multiply-half"}},
+      [](const Settings& problem, const Inputs& inputs) {
+        return std::make_unique<Gram>(shape_of(problem, inputs));
+      }};
 }
 
 }  // namespace catune::model::gram

@@ -50,15 +50,20 @@ Plan Layout::plan(Index rank) const {
                          team.position == 0 ? Holding{product, all_tiles, reach_, team.size}
                                             : Holding{product, tiles_met, ring_.rounds(rank)}}};
 
-  if (team.size > 1) plan.stages.push_back({Purpose::replicate, 1, {Collective{Op::allgather, team, data, Walk::on(own)}}});
+  if (team.size > 1)
+    plan.stages.push_back({Purpose::replicate, 1, {Collective{Op::allgather, team, data, Walk::on(own)}}});
   ring_.turn(plan, rank, data, overlap_, [&](Index round) {
-    return Work{task_at(team.position + round * team.size),
-                {{product, tiles_met.skip(round)}, {data, ring_.visits(rank).skip(round)}, {data, Walk::on(own)}}};
+    return Work{
+        task_at(team.position + round * team.size),
+        {{product, tiles_met.skip(round)}, {data, ring_.visits(rank).skip(round)}, {data, Walk::on(own)}}};
   });
-  if (team.size > 1) plan.stages.push_back({Purpose::collect, 1, {Collective{Op::gather, team, product, all_tiles, reach_}}});
+  if (team.size > 1)
+    plan.stages.push_back({Purpose::collect, 1, {Collective{Op::gather, team, product, all_tiles, reach_}}});
   return plan;
 }
 
-std::vector<RankClass> Layout::classes() const { return ring_.classes((reach_ - 1) % ring_.fixed_team(0).size); }
+std::vector<RankClass> Layout::classes() const {
+  return ring_.classes((reach_ - 1) % ring_.fixed_team(0).size);
+}
 
 }  // namespace catune::model::gram

@@ -20,7 +20,8 @@ class RingSchedule final : public Schedule {
 
   Load load(int task, std::span<const Index> blocks) const override {
     if (task == clear) return {.streamed_bytes = bytes_per_word * words(forces, blocks[0])};
-    return {"pair_field", {size(blocks[1]), size(blocks[2])}, flops_per_pair * size(blocks[1]) * size(blocks[2])};
+    return {
+        "pair_field", {size(blocks[1]), size(blocks[2])}, flops_per_pair * size(blocks[1]) * size(blocks[2])};
   }
 
  private:
@@ -34,7 +35,8 @@ class AllPairs final : public Workload {
  public:
   AllPairs(Index count, std::string strength) : count_(count), strength_(std::move(strength)) {}
 
-  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing, Search search) const override {
+  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
+                                       Search search) const override {
     std::vector<Settings> all;
     for (const Index c : narrowing.small_factors("c", ranks)) {
       for (const std::string& overlap : narrowing.texts("overlap", {"off", "on"})) {
@@ -72,7 +74,9 @@ class AllPairs final : public Workload {
     return {{std::min(p / (copies * copies), p - 1), all / copies - all / p}, caveat};
   }
 
-  OutputShape output() const override { return {count_, 8, {"x", "y", "z", strength_, "fx", "fy", "fz", "potential"}}; }
+  OutputShape output() const override {
+    return {count_, 8, {"x", "y", "z", strength_, "fx", "fy", "fz", "potential"}};
+  }
 
  private:
   Index count_;
@@ -82,23 +86,29 @@ class AllPairs final : public Workload {
 }  // namespace
 
 Kernel kernel() {
-  return {"nbody",
-          "the forces between all pairs of particles, on a replicated ring",
-          "n=8192",
-          {{"particles", Role::problem, Type::particle_file, "a table with columns x, y, z and mass or charge"},
-           {.name = "n", .help = "particles to generate", .most = 0x1p40, .excluded_by = "particles"},
-           choice_key("distribution", Role::problem, "in the unit cube, or a star cluster", {"uniform", "plummer"}, "particles"),
-           choice_key("potential", Role::problem, "-m m / r, or q q / r", {"gravity", "coulomb"}),
-           {.name = "softening", .type = Type::real, .help = "eps, which makes r^2 into r^2 + eps^2", .fallback = "0"},
-           seed_key("particles"),
-           {"algorithm", Role::config, Type::choice, "Algorithm 1", "", {"ring"}},
-           factor_key("c", "copies of each particle"),
-           overlap_key()},
-          {"n"},
-          {{"particles", "forces"}, {"clear", "interact"}},
-          [](const Settings& problem, const Inputs& inputs) {
-            return std::make_unique<AllPairs>(particle_count(problem, inputs), problem.is("potential", "gravity") ? "mass" : "charge");
-          }};
+  return {
+      "nbody",
+      "the forces between all pairs of particles, on a replicated ring",
+      "n=8192",
+      {{"particles", Role::problem, Type::particle_file, "a table with columns x, y, z and mass or charge"},
+       {.name = "n", .help = "particles to generate", .most = 0x1p40, .excluded_by = "particles"},
+       choice_key("distribution", Role::problem, "in the unit cube, or a star cluster",
+                  {"uniform", "plummer"}, "particles"),
+       choice_key("potential", Role::problem, "-m m / r, or q q / r", {"gravity", "coulomb"}),
+       {.name = "softening",
+        .type = Type::real,
+        .help = "eps, which makes r^2 into r^2 + eps^2",
+        .fallback = "0"},
+       seed_key("particles"),
+       {"algorithm", Role::config, Type::choice, "Algorithm 1", "", {"ring"}},
+       factor_key("c", "copies of each particle"),
+       overlap_key()},
+      {"n"},
+      {{"particles", "forces"}, {"clear", "interact"}},
+      [](const Settings& problem, const Inputs& inputs) {
+        return std::make_unique<AllPairs>(particle_count(problem, inputs),
+                                          problem.is("potential", "gravity") ? "mass" : "charge");
+      }};
 }
 
 }  // namespace catune::model::nbody

@@ -11,7 +11,9 @@ Index particle_count(const Settings& problem, const Inputs& inputs) {
 }
 
 Layout::Layout(Index count, Index ranks, const Settings& config)
-    : count_(count), ring_(ranks, config.integer("c"), config.integer("c")), overlap_(config.is("overlap", "on")) {}
+    : count_(count),
+      ring_(ranks, config.integer("c"), config.integer("c")),
+      overlap_(config.is("overlap", "on")) {}
 
 Plan Layout::plan(Index rank) const {
   const Team team = ring_.fixed_team(rank);
@@ -23,7 +25,8 @@ Plan Layout::plan(Index rank) const {
   ring_.turn(plan, rank, particles, overlap_, [&](Index round) {
     return Work{interact, {{forces, own}, {particles, own}, {particles, ring_.visits(rank).skip(round)}}};
   });
-  if (team.size > 1) plan.stages.push_back({Purpose::collect, 1, {Collective{Op::reduce, team, forces, own}}});
+  if (team.size > 1)
+    plan.stages.push_back({Purpose::collect, 1, {Collective{Op::reduce, team, forces, own}}});
   return plan;
 }
 

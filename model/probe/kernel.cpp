@@ -22,11 +22,12 @@ class Probe final : public Schedule {
         stride_(problem.integer("stride")),
         size_(problem.has("team") ? problem.integer("team") : std::max<Index>(ranks / stride_, 1)) {
     if (!is_collective() && distance_ >= ranks) {
-      throw UsageError(fmt::format("op={} at distance={} needs more than {} ranks", op_, distance_, distance_));
+      throw UsageError(
+          fmt::format("op={} at distance={} needs more than {} ranks", op_, distance_, distance_));
     }
     if (is_collective() && (stride_ > ranks || size_ > ranks || ranks % (size_ * stride_) != 0)) {
-      throw UsageError(fmt::format("team={} times stride={} does not divide {} ranks; choose from: {}", size_, stride_,
-                                   ranks, fmt::join(divisors(ranks), ", ")));
+      throw UsageError(fmt::format("team={} times stride={} does not divide {} ranks; choose from: {}", size_,
+                                   stride_, ranks, fmt::join(divisors(ranks), ", ")));
     }
   }
 
@@ -42,10 +43,12 @@ class Probe final : public Schedule {
       stage.overlap = op_ == "shift";
     }
     if (op_ == "shift") {
-      stage.steps.emplace_back(Shift{message, wrap(rank - distance_, ranks_), wrap(rank + distance_, ranks_), Walk::on(0), Walk::on(1)});
+      stage.steps.emplace_back(Shift{message, wrap(rank - distance_, ranks_), wrap(rank + distance_, ranks_),
+                                     Walk::on(0), Walk::on(1)});
     } else if (op_ == "pingpong") {
       const auto leg = [&](Index from, Index to) {
-        return Shift{message, rank == from ? to : nobody, rank == to ? from : nobody, Walk::on(0), Walk::on(1)};
+        return Shift{message, rank == from ? to : nobody, rank == to ? from : nobody, Walk::on(0),
+                     Walk::on(1)};
       };
       stage.steps.insert(stage.steps.end(), {leg(0, distance_), leg(distance_, 0)});
     } else {
@@ -62,7 +65,9 @@ class Probe final : public Schedule {
   }
 
   double words(Buffer buffer, Index /*block*/) const override {
-    return static_cast<double>(buffer == scratch ? work_words_ : op_ == "gather" ? ceil_div(words_, size_) : words_);
+    return static_cast<double>(buffer == scratch ? work_words_
+                               : op_ == "gather" ? ceil_div(words_, size_)
+                                                 : words_);
   }
 
   Load load(int /*task*/, std::span<const Index> /*blocks*/) const override {
@@ -88,7 +93,8 @@ class Probe final : public Schedule {
     if (step.op == Op::gather) {
       step.block = {0, 0, 1, size_};
       step.count = size_;
-      plan.holdings[0] = position == 0 ? Holding{message, step.block, size_, size_} : Holding{message, Walk::on(position)};
+      plan.holdings[0] =
+          position == 0 ? Holding{message, step.block, size_, size_} : Holding{message, Walk::on(position)};
     }
     if (step.op == Op::alltoall) plan.holdings.push_back({arrivals, Walk::on(0)});
     plan.stages[0].steps.emplace_back(step);
@@ -108,16 +114,22 @@ class Probes final : public Workload {
  public:
   explicit Probes(Settings problem) : problem_(std::move(problem)) {}
 
-  std::vector<Settings> configurations(Index ranks, const Narrowing& /*narrowing*/, Search /*search*/) const override {
+  std::vector<Settings> configurations(Index ranks, const Narrowing& /*narrowing*/,
+                                       Search /*search*/) const override {
     schedule(ranks, {}, Detail::summary);  // refuses a probe that does not fit the ranks
     return {Settings{}};
   }
-  std::unique_ptr<Schedule> schedule(Index ranks, const Settings& /*config*/, Detail /*detail*/) const override {
+  std::unique_ptr<Schedule> schedule(Index ranks, const Settings& /*config*/,
+                                     Detail /*detail*/) const override {
     return std::make_unique<Probe>(problem_, ranks);
   }
-  Textbook textbook(Index ranks, const Settings& /*config*/) const override { return Probe(problem_, ranks).textbook(); }
+  Textbook textbook(Index ranks, const Settings& /*config*/) const override {
+    return Probe(problem_, ranks).textbook();
+  }
   LowerBound lower_bound(Index /*ranks*/, double /*memory_words*/) const override { return {}; }
-  OutputShape output() const override { throw UsageError("probe computes nothing that --verify or --output could use"); }
+  OutputShape output() const override {
+    throw UsageError("probe computes nothing that --verify or --output could use");
+  }
 
  private:
   Settings problem_;
@@ -128,19 +140,26 @@ class Probes final : public Workload {
 Kernel kernel() {
   std::vector<std::string> ops{"pingpong", "shift"};
   ops.insert(ops.end(), op_names.begin(), op_names.end());
-  return {"probe",
-          "one operation of the network, as calibration measures it",
-          "op=broadcast bytes=65536",
-          {choice_key("op", Role::problem, "the operation", ops),
-           {.name = "bytes", .help = "the largest buffer that a rank holds in it", .fallback = "8", .most = 0x1p50},
-           {.name = "distance", .help = "in ranks, of a shift or a ping-pong", .fallback = "1", .least = 1},
-           {.name = "team", .help = "members of each collective; by default as many as fit", .least = 1},
-           {.name = "stride", .help = "ranks from one member to the next", .fallback = "1", .least = 1},
-           {.name = "rounds", .help = "operations in a row", .fallback = "1", .least = 1, .most = 1e6},
-           {.name = "work_bytes", .help = "memory to clear in each round, during a shift", .fallback = "0", .most = 0x1p50}},
-          {},
-          {{"message", "arrivals", "scratch"}, {"clear"}},
-          [](const Settings& problem, const Inputs& /*inputs*/) { return std::make_unique<Probes>(problem); }};
+  return {
+      "probe",
+      "one operation of the network, as calibration measures it",
+      "op=broadcast bytes=65536",
+      {choice_key("op", Role::problem, "the operation", ops),
+       {.name = "bytes",
+        .help = "the largest buffer that a rank holds in it",
+        .fallback = "8",
+        .most = 0x1p50},
+       {.name = "distance", .help = "in ranks, of a shift or a ping-pong", .fallback = "1", .least = 1},
+       {.name = "team", .help = "members of each collective; by default as many as fit", .least = 1},
+       {.name = "stride", .help = "ranks from one member to the next", .fallback = "1", .least = 1},
+       {.name = "rounds", .help = "operations in a row", .fallback = "1", .least = 1, .most = 1e6},
+       {.name = "work_bytes",
+        .help = "memory to clear in each round, during a shift",
+        .fallback = "0",
+        .most = 0x1p50}},
+      {},
+      {{"message", "arrivals", "scratch"}, {"clear"}},
+      [](const Settings& problem, const Inputs& /*inputs*/) { return std::make_unique<Probes>(problem); }};
 }
 
 }  // namespace catune::model::probe

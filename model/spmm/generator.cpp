@@ -70,8 +70,10 @@ class Dealer {
     Patch high = patch;
     (low.*side).end = (high.*side).begin = middle(patch.*side);
     const auto count = static_cast<double>(patch.count);
-    const double drawn = binomial(patch.count, rmat_ ? rmat_share : low.area() / patch.area(), mix(patch.key, 2));
-    low.count = static_cast<Index>(std::clamp(drawn, std::max(count - high.area(), 0.0), std::min(count, low.area())));
+    const double drawn =
+        binomial(patch.count, rmat_ ? rmat_share : low.area() / patch.area(), mix(patch.key, 2));
+    low.count = static_cast<Index>(
+        std::clamp(drawn, std::max(count - high.area(), 0.0), std::min(count, low.area())));
     high.count -= low.count;
     low.key = mix(patch.key, 3);
     high.key = mix(patch.key, 4);
@@ -88,7 +90,10 @@ class Dealer {
 
 void generate(const Problem& problem, Range rows, Range cols, const std::function<void(Position)>& visit) {
   Dealer(problem.pattern == Pattern::rmat, rows, cols, visit)
-      .deal({{0, problem.rows}, {0, problem.inner}, static_cast<Index>(problem.nonzeros), mix(problem.seed, 0)});
+      .deal({{0, problem.rows},
+             {0, problem.inner},
+             static_cast<Index>(problem.nonzeros),
+             mix(problem.seed, 0)});
 }
 
 }  // namespace catune::model::spmm

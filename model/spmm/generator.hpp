@@ -1,8 +1,8 @@
 // Random sparse matrices of which any rank can make any part, without making the rest.
 //
 // The matrix is quartered again and again, and each patch deals its nonzeros to its quarters by a draw that
-// depends only on where the patch lies. A rank follows the quarters that touch its part. The count of nonzeros
-// is exact, and there are no duplicates.
+// depends only on where the patch lies. A rank follows the quarters that touch its part. The count of
+// nonzeros is exact, and there are no duplicates.
 #pragma once
 
 #include <functional>

@@ -12,7 +12,8 @@ class Product final : public Workload {
   Product(const Settings& settings, const Inputs& inputs)
       : problem_(read_problem(settings, inputs)), sparsity_(problem_, inputs) {}
 
-  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing, Search search) const override {
+  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
+                                       Search search) const override {
     return spmm::configurations(problem_, ranks, narrowing, search);
   }
 
@@ -24,7 +25,9 @@ class Product final : public Workload {
     const Tile bands = Layout(problem_, ranks, config).bands();
     double effort = problem_.transpose ? 50.0 * static_cast<double>(bands.row * bands.col) : 0;
     if (problem_.sparse && sparsity_.countable()) {
-      effort += (problem_.nonzeros + static_cast<double>(problem_.rows + problem_.inner + bands.row * bands.inner)) / 4;
+      effort += (problem_.nonzeros +
+                 static_cast<double>(problem_.rows + problem_.inner + bands.row * bands.inner)) /
+                4;
     }
     return effort;
   }
@@ -38,7 +41,8 @@ class Product final : public Workload {
   }
 
   OutputShape output() const override {
-    return problem_.flipped ? OutputShape{problem_.cols, problem_.rows} : OutputShape{problem_.rows, problem_.cols};
+    return problem_.flipped ? OutputShape{problem_.cols, problem_.rows}
+                            : OutputShape{problem_.rows, problem_.cols};
   }
 
  private:
@@ -47,7 +51,9 @@ class Product final : public Workload {
 };
 
 std::vector<Key> keys() {
-  const auto side = [](const char* name, const char* help) { return Key{.name = name, .help = help, .most = UINT32_MAX}; };
+  const auto side = [](const char* name, const char* help) {
+    return Key{.name = name, .help = help, .most = UINT32_MAX};
+  };
   std::vector<std::string> names;
   names.reserve(algorithms.size());
   for (const Algorithm& algorithm : algorithms) names.emplace_back(algorithm.name);
@@ -55,11 +61,17 @@ std::vector<Key> keys() {
       {"matrix", Role::problem, Type::sparse_file, "the sparse operand (A if both are dense)"},
       side("rows", "rows of A and C"),
       side("inner", "columns of A and rows of B; by default the sparse operand is square"),
-      {.name = "density", .type = Type::real, .help = "share of a generated operand's entries that are nonzero", .most = 1, .excluded_by = "matrix"},
-      choice_key("pattern", Role::problem, "Erdos-Renyi, or skewed as a power-law graph", {"er", "rmat"}, "matrix"),
+      {.name = "density",
+       .type = Type::real,
+       .help = "share of a generated operand's entries that are nonzero",
+       .most = 1,
+       .excluded_by = "matrix"},
+      choice_key("pattern", Role::problem, "Erdos-Renyi, or skewed as a power-law graph", {"er", "rmat"},
+                 "matrix"),
       side("cols", "columns of B and C"),
       {"dense", Role::problem, Type::dense_file, "the dense operand; random if not given"},
-      choice_key("operands", Role::problem, "which of A and B is sparse", {"sparse-dense", "dense-sparse", "dense-dense"}),
+      choice_key("operands", Role::problem, "which of A and B is sparse",
+                 {"sparse-dense", "dense-sparse", "dense-dense"}),
       {.name = "iterations", .help = "products that share one replication", .fallback = "1", .least = 1},
       choice_key("transpose", Role::problem, "compute AB + (AB)'", {"off", "on"}),
       seed_key(),
@@ -67,8 +79,12 @@ std::vector<Key> keys() {
       factor_key("c", "copies, for col-a, col-abc, inner-abc and summa"),
       factor_key("ca", "copies of A, for col, row, inner-a and inner-b"),
       factor_key("cb", "copies of B, likewise"),
-      {.name = "grid_rows", .role = Role::config, .help = "rows of summa's grid; by default the squarest", .least = 1},
-      choice_key("partition", Role::config, "cut the sparse operand into equal widths or counts", {"even", "nonzeros"}),
+      {.name = "grid_rows",
+       .role = Role::config,
+       .help = "rows of summa's grid; by default the squarest",
+       .least = 1},
+      choice_key("partition", Role::config, "cut the sparse operand into equal widths or counts",
+                 {"even", "nonzeros"}),
       choice_key("order", Role::config, "permute the sparse operand's rows and columns", {"none", "random"}),
       overlap_key(),
   };
@@ -77,13 +93,16 @@ std::vector<Key> keys() {
 }  // namespace
 
 Kernel kernel() {
-  return {"spmm",
-          "C = AB with a sparse or dense A and B: the 1.5D algorithms, 2.5D SUMMA and the outer product",
-          "rows=8192 density=0.002 cols=256",
-          keys(),
-          {"cols", "rows"},
-          {{"A", "B", "C", "outbox", "inbox"}, {"multiply", "multiply-add", "clear", "pack", "add-transposed"}},
-          [](const Settings& problem, const Inputs& inputs) { return std::make_unique<Product>(problem, inputs); }};
+  return {
+      "spmm",
+      "C = AB with a sparse or dense A and B: the 1.5D algorithms, 2.5D SUMMA and the outer product",
+      "rows=8192 density=0.002 cols=256",
+      keys(),
+      {"cols", "rows"},
+      {{"A", "B", "C", "outbox", "inbox"}, {"multiply", "multiply-add", "clear", "pack", "add-transposed"}},
+      [](const Settings& problem, const Inputs& inputs) {
+        return std::make_unique<Product>(problem, inputs);
+      }};
 }
 
 }  // namespace catune::model::spmm

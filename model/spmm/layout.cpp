@@ -47,10 +47,11 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
       transpose_(problem.transpose),
       overlap_(config.is("overlap", "on")),
       first_(problem.flipped ? matrix_b : matrix_a),
-      balance_{problem.sparse && config.is("partition", "nonzeros"), problem.sparse && config.is("order", "random")} {
+      balance_{problem.sparse && config.is("partition", "nonzeros"),
+               problem.sparse && config.is("order", "random")} {
   const std::string& name = config.text("algorithm");
-  const Algorithm& algorithm =
-      *std::find_if(algorithms.begin(), algorithms.end(), [&](const Algorithm& each) { return each.name == name; });
+  const Algorithm& algorithm = *std::find_if(algorithms.begin(), algorithms.end(),
+                                             [&](const Algorithm& each) { return each.name == name; });
   if (algorithm.factors == Factors::ca_and_cb) {
     first_copies_ = config.integer("ca");
     second_copies_ = config.integer("cb");
@@ -78,7 +79,8 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
 }
 
 Ring Layout::ring() const {
-  return first_travels() ? Ring(ranks_, first_copies_, second_copies_) : Ring(ranks_, second_copies_, first_copies_);
+  return first_travels() ? Ring(ranks_, first_copies_, second_copies_)
+                         : Ring(ranks_, second_copies_, first_copies_);
 }
 
 Tile Layout::tile(Buffer buffer, Index block) const {
@@ -95,7 +97,9 @@ bool Layout::holds_result(Index rank) const {
 }
 
 Plan Layout::plan(Index rank, const Team& transposers) const {
-  Plan plan = turns_ring() ? ring_plan(rank, transposers) : scheme_ == Scheme::outer ? outer_plan(rank) : summa_plan(rank);
+  Plan plan = turns_ring()               ? ring_plan(rank, transposers)
+              : scheme_ == Scheme::outer ? outer_plan(rank)
+                                         : summa_plan(rank);
   plan.iterations = iterations_;
   return plan;
 }
@@ -108,13 +112,15 @@ Plan Layout::ring_plan(Index rank, const Team& transposers) const {
   const Buffer moving = first_travels() ? first() : second();
   const Buffer fixed = first_travels() ? second() : first();
 
-  // One of the two matrices that stay has a tile for each moving block: the product, or else the fixed operand.
+  // One of the two matrices that stay has a tile for each moving block: the product, or else the fixed
+  // operand.
   const Walk visits = ring.visits(rank);
   const Walk tiles_met = visits.plus(own * blocks);
   const Walk all_tiles{own * blocks, gathers() ? wrap(visits.first - team.position, blocks) : 0, 1, blocks};
   Plan plan;
   plan.stages.reserve(8);
-  plan.holdings = {{moving, Walk::on(ring.home_block(rank))}, {fixed, all_tiles, blocks}, {product, Walk::on(own)}};
+  plan.holdings = {
+      {moving, Walk::on(ring.home_block(rank))}, {fixed, all_tiles, blocks}, {product, Walk::on(own)}};
   if (gathers()) {
     plan.holdings[1] = {fixed, Walk::on(own)};
     plan.holdings[2] = team.position == 0 ? Holding{product, all_tiles, blocks, team.size}
@@ -160,9 +166,9 @@ Plan Layout::outer_plan(Index rank) const {
 }
 
 // Rank (i pc + j) c + l is place (i, j) of layer l. The panels of the inner dimension are dealt to the grid's
-// columns and rows like cards, and each layer multiplies a run of them. With pr = 2, pc = 3 and c = 2 there are
-// six panels: rank 9 is place (1, 1) of layer 1, holds panels 1 and 4 of the first operand and 1, 3 and 5 of
-// the second, and multiplies panels 3, 4 and 5.
+// columns and rows like cards, and each layer multiplies a run of them. With pr = 2, pc = 3 and c = 2 there
+// are six panels: rank 9 is place (1, 1) of layer 1, holds panels 1 and 4 of the first operand and 1, 3 and 5
+// of the second, and multiplies panels 3, 4 and 5.
 Plan Layout::summa_plan(Index rank) const {
   const Index layers = first_copies_;
   const Index layer = rank % layers;
@@ -187,7 +193,8 @@ Plan Layout::summa_plan(Index rank) const {
     const BlockRef right{second(), {j * panels, panel, 1, panels}};
     for (const auto& [ref, team] : {std::pair{left, along_row}, std::pair{right, along_col}}) {
       const Walk owners{0, panel % team.size, 1, team.size};
-      if (team.size > 1) stage.steps.emplace_back(Collective{Op::broadcast, team, ref.buffer, ref.block, 1, owners});
+      if (team.size > 1)
+        stage.steps.emplace_back(Collective{Op::broadcast, team, ref.buffer, ref.block, 1, owners});
     }
     stage.steps.emplace_back(Work{task, {left, right, {product, Walk::on(tile)}}});
   };
@@ -202,7 +209,8 @@ Plan Layout::summa_plan(Index rank) const {
 std::vector<RankClass> Layout::classes() const {
   if (turns_ring()) return ring().classes();
   if (scheme_ == Scheme::outer) return {{0, ranks_}};
-  // The first layer has the fewest rounds and the last the most. Neither rank owns the panel that it starts on.
+  // The first layer has the fewest rounds and the last the most. Neither rank owns the panel that it starts
+  // on.
   const Index layers = first_copies_;
   const Index busier = bands_.inner % layers * (ranks_ / layers);
   std::vector<RankClass> all{{ranks_ - layers, ranks_ - busier}};

@@ -73,7 +73,9 @@ class Layout {
 
   bool turns_ring() const { return scheme_ < Scheme::outer; }
   bool gathers() const { return scheme_ == Scheme::inner_a || scheme_ == Scheme::inner_b; }
-  bool first_travels() const { return scheme_ == Scheme::col || scheme_ == Scheme::inner_a || scheme_ == Scheme::summa; }
+  bool first_travels() const {
+    return scheme_ == Scheme::col || scheme_ == Scheme::inner_a || scheme_ == Scheme::summa;
+  }
   Ring ring() const;
 
   /// Where a block of an operand or of the product lies. The band that it does not have is 0.

@@ -29,7 +29,8 @@ std::vector<Index> even_cuts(Index length, Index parts) {
 
 Marginal::Marginal(const std::vector<Index>& counts) : length_(std::ssize(counts)) {
   std::vector<double> sums(length_ + 1);
-  for (Index line = 0; line < length_; ++line) sums[line + 1] = sums[line] + static_cast<double>(counts[line]);
+  for (Index line = 0; line < length_; ++line)
+    sums[line + 1] = sums[line] + static_cast<double>(counts[line]);
   const double total = sums.back();
   if (total == 0) return;
   for (double& sum : sums) sum /= total;
@@ -73,7 +74,8 @@ std::vector<Index> Marginal::balanced_cuts(Index parts) const {
     Range open{cuts[part - 1], length_};
     while (open.size() > 0) {
       const Index line = open.begin + open.size() / 2;
-      open = before(line) + before(line + 1) >= 2 * share ? Range{open.begin, line} : Range{line + 1, open.end};
+      open =
+          before(line) + before(line + 1) >= 2 * share ? Range{open.begin, line} : Range{line + 1, open.end};
     }
     cuts[part] = open.begin;
   }

@@ -37,7 +37,8 @@ class TileSchedule : public Schedule {
     if (task >= pack_transpose) return {.streamed_bytes = 2 * bytes_per_word * words(outbox, blocks[0])};
     const Sides first = sides(layout_.first(), blocks[0]);
     const double cols = sides(product, blocks[2]).cols;
-    if (!problem_.sparse) return {"dense_product", {first.rows, first.inner, cols}, 2 * first.rows * first.inner * cols};
+    if (!problem_.sparse)
+      return {"dense_product", {first.rows, first.inner, cols}, 2 * first.rows * first.inner * cols};
     const double used_rows = std::min(first.rows, first.nonzeros);
     return {"sparse_product",
             {(used_rows + first.inner) / 2, used_rows > 0 ? first.nonzeros / used_rows : 1, cols},
@@ -61,13 +62,17 @@ class TileSchedule : public Schedule {
 
 class Summary final : public TileSchedule {
  public:
-  Summary(const Problem& problem, const Sparsity& sparsity, const Layout& layout) : TileSchedule(problem, layout) {
+  Summary(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
+      : TileSchedule(problem, layout) {
     const Tile& bands = layout.bands();
-    const auto mean = [](auto whole, Index parts) { return static_cast<double>(whole) / static_cast<double>(parts); };
+    const auto mean = [](auto whole, Index parts) {
+      return static_cast<double>(whole) / static_cast<double>(parts);
+    };
     const auto most = [](Index whole, Index parts) { return static_cast<double>(ceil_div(whole, parts)); };
     mean_ = {mean(problem.rows, bands.row), mean(problem.inner, bands.inner), mean(problem.cols, bands.col),
              mean(problem.nonzeros, bands.row * bands.inner)};
-    largest_ = {most(problem.rows, bands.row), most(problem.inner, bands.inner), most(problem.cols, bands.col)};
+    largest_ = {most(problem.rows, bands.row), most(problem.inner, bands.inner),
+                most(problem.cols, bands.col)};
     if (!problem.sparse) return;
     const Extremes extremes = sparsity.extremes(bands.row, bands.inner, layout.balance());
     largest_ = {extremes.rows, extremes.inner, largest_.cols, extremes.nonzeros};
@@ -82,12 +87,14 @@ class Summary final : public TileSchedule {
   double scratch_words() const override { return packing_words(largest_.inner); }
 
   bool exact() const override {
-    return !problem_.sparse && !problem_.transpose && mean_.rows == largest_.rows && mean_.inner == largest_.inner &&
-           mean_.cols == largest_.cols;
+    return !problem_.sparse && !problem_.transpose && mean_.rows == largest_.rows &&
+           mean_.inner == largest_.inner && mean_.cols == largest_.cols;
   }
 
  private:
-  Sides sides(Buffer /*buffer*/, Index block) const override { return block == mean_block ? mean_ : largest_; }
+  Sides sides(Buffer /*buffer*/, Index block) const override {
+    return block == mean_block ? mean_ : largest_;
+  }
 
   double transposed_words(Index group) const override {
     return static_cast<double>(layout_.ring().rounds(0)) * words(product, group);
@@ -102,8 +109,9 @@ class EveryTile final : public TileSchedule {
   EveryTile(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
       : TileSchedule(problem, layout), exact_(!problem.sparse || sparsity.countable()) {
     const Tile& bands = layout.bands();
-    census_ = problem.sparse ? sparsity.census(bands.row, bands.inner, layout.balance())
-                             : Census{{even_cuts(problem.rows, bands.row)}, {even_cuts(problem.inner, bands.inner)}};
+    census_ = problem.sparse
+                  ? sparsity.census(bands.row, bands.inner, layout.balance())
+                  : Census{{even_cuts(problem.rows, bands.row)}, {even_cuts(problem.inner, bands.inner)}};
     for (Index band = 0; band < bands.inner; ++band) {
       widest_inner_ = std::max(widest_inner_, width(census_.inner, band));
     }
@@ -132,9 +140,10 @@ class EveryTile final : public TileSchedule {
   Sides sides(Buffer buffer, Index block) const override {
     const Tile tile = layout_.tile(buffer, block);
     const bool is_first = buffer == layout_.first();
-    return {width(census_.rows, tile.row), width(census_.inner, tile.inner),
-            is_first ? 0 : static_cast<double>(even_part(problem_.cols, tile.col, layout_.bands().col).size()),
-            is_first && problem_.sparse ? census_.nonzeros(tile.row, tile.inner) : 0};
+    return {
+        width(census_.rows, tile.row), width(census_.inner, tile.inner),
+        is_first ? 0 : static_cast<double>(even_part(problem_.cols, tile.col, layout_.bands().col).size()),
+        is_first && problem_.sparse ? census_.nonzeros(tile.row, tile.inner) : 0};
   }
 
   double transposed_words(Index group) const override {
@@ -150,8 +159,8 @@ class EveryTile final : public TileSchedule {
 
 }  // namespace
 
-std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout,
-                                        Detail detail) {
+std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
+                                        const Layout& layout, Detail detail) {
   if (detail == Detail::summary) return std::make_unique<Summary>(problem, sparsity, layout);
   return std::make_unique<EveryTile>(problem, sparsity, layout);
 }

@@ -14,7 +14,7 @@ inline constexpr Index words_per_nonzero = 2;
 inline constexpr Index most_packed_words = Index{1} << 20;
 
 /// Its Cuts are "rows" and "inner". Columns are always cut evenly.
-std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout,
-                                        Detail detail);
+std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
+                                        const Layout& layout, Detail detail);
 
 }  // namespace catune::model::spmm

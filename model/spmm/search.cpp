@@ -36,8 +36,8 @@ std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing
   std::erase_if(given, [&](const std::string& key) { return !narrowing.has(key); });
   const auto implied = [&](const Algorithm& algorithm) {
     if (narrowing.has("grid_rows")) return takes(algorithm, "grid_rows");
-    return given.empty() ||
-           std::any_of(given.begin(), given.end(), [&](const std::string& key) { return takes(algorithm, key); });
+    return given.empty() || std::any_of(given.begin(), given.end(),
+                                        [&](const std::string& key) { return takes(algorithm, key); });
   };
 
   std::vector<Algorithm> chosen;
@@ -47,7 +47,8 @@ std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing
     if (!problem.transpose || transposes(algorithm)) {
       chosen.push_back(algorithm);
     } else if (named) {
-      throw UsageError(fmt::format("algorithm={} has no transpose; choose from: {}", algorithm.name, names_of(transposes)));
+      throw UsageError(fmt::format("algorithm={} has no transpose; choose from: {}", algorithm.name,
+                                   names_of(transposes)));
     }
   }
   for (const std::string& key : given) {
@@ -60,7 +61,8 @@ std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing
 }
 
 /// Each SUMMA with each of the given grids that fits its layers.
-std::vector<Settings> with_grids(const std::vector<Settings>& summas, Index ranks, const Narrowing& narrowing) {
+std::vector<Settings> with_grids(const std::vector<Settings>& summas, Index ranks,
+                                 const Narrowing& narrowing) {
   std::vector<Settings> all;
   for (const Settings& config : summas) {
     for (const Index rows : narrowing.factors("grid_rows", ranks)) {
@@ -98,13 +100,15 @@ std::vector<Settings> factorings(const Algorithm& algorithm, Index ranks, const 
 }
 
 /// Pairs of partition and order. Unless asked for, a remedy is tried only on a skewed matrix, and only alone.
-std::vector<std::pair<std::string, std::string>> balances(const Problem& problem, const Narrowing& narrowing, Search search) {
+std::vector<std::pair<std::string, std::string>> balances(const Problem& problem, const Narrowing& narrowing,
+                                                          Search search) {
   const bool searched = search == Search::everything && problem.skewed() && !problem.transpose;
   std::vector<std::pair<std::string, std::string>> all;
   for (const std::string& order : narrowing.texts("order", {"none", "random"})) {
     for (const std::string& partition : narrowing.texts("partition", {"even", "nonzeros"})) {
       const Balance remedy{partition == "nonzeros", order == "random"};
-      const bool unasked = (remedy.shuffled && !narrowing.has("order")) || (remedy.by_nonzeros && !narrowing.has("partition"));
+      const bool unasked =
+          (remedy.shuffled && !narrowing.has("order")) || (remedy.by_nonzeros && !narrowing.has("partition"));
       if (unasked && (!searched || (remedy.shuffled && remedy.by_nonzeros))) continue;
       if (problem.transpose && (remedy.shuffled || remedy.by_nonzeros)) {
         throw UsageError("transpose=on needs partition=even and order=none, so that tiles mirror each other");
@@ -122,7 +126,8 @@ Identity identity(const Layout& layout) {
   Scheme scheme = layout.scheme();
   if (layout.ranks() == 1) {
     scheme = Scheme::col;
-  } else if (layout.gathers() && layout.ring().fixed_blocks() == layout.ranks() && layout.ring().moving_blocks() == 1) {
+  } else if (layout.gathers() && layout.ring().fixed_blocks() == layout.ranks() &&
+             layout.ring().moving_blocks() == 1) {
     // Every rank has the whole of one operand, so nothing travels and nothing is collected.
     scheme = layout.first_travels() ? Scheme::col : Scheme::row;
   }
@@ -131,7 +136,8 @@ Identity identity(const Layout& layout) {
 
 }  // namespace
 
-std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing, Search search) {
+std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing,
+                                     Search search) {
   const std::vector<std::pair<std::string, std::string>> remedies = balances(problem, narrowing, search);
   const std::vector<std::string> overlaps = narrowing.texts("overlap", {"off", "on"});
   std::vector<Settings> all;

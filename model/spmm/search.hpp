@@ -8,6 +8,7 @@
 namespace catune::model::spmm {
 
 /// As Workload::configurations.
-std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing, Search search);
+std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing,
+                                     Search search);
 
 }  // namespace catune::model::spmm

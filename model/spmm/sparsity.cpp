@@ -12,7 +12,8 @@ namespace {
 constexpr double most_counted = 1 << 22;
 
 Bands bands(const Marginal& marginal, Index length, Index parts, bool by_nonzeros) {
-  Bands result{by_nonzeros ? marginal.balanced_cuts(parts) : even_cuts(length, parts), std::vector<double>(parts)};
+  Bands result{by_nonzeros ? marginal.balanced_cuts(parts) : even_cuts(length, parts),
+               std::vector<double>(parts)};
   for (Index part = 0; part < parts; ++part) {
     result.shares[part] = marginal.before(result.cuts[part + 1]) - marginal.before(result.cuts[part]);
   }
@@ -100,7 +101,8 @@ Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) con
   const std::vector<std::uint32_t> row_band = band_of_each_line(census.rows.cuts);
   const std::vector<std::uint32_t> inner_band = band_of_each_line(census.inner.cuts);
   census.counts.resize(row_parts * inner_parts);
-  for (const Position& at : spread.positions) ++census.counts[row_band[at.row] * inner_parts + inner_band[at.col]];
+  for (const Position& at : spread.positions)
+    ++census.counts[row_band[at.row] * inner_parts + inner_band[at.col]];
   return census;
 }
 

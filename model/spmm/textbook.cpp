@@ -14,7 +14,9 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
   const double second = problem.second_words();
   const double result = problem.product_words();
   // A collective among c ranks on c shares of a matrix.
-  const auto among = [&](double c, double words) { return Traffic{std::log2(c), words / p * c * std::log2(c)}; };
+  const auto among = [&](double c, double words) {
+    return Traffic{std::log2(c), words / p * c * std::log2(c)};
+  };
 
   Textbook cost{.flops = 2 * s * first * static_cast<double>(problem.cols) / p};
   cost.replicate = 2 * (among(c1, first) + among(c2, second));
@@ -32,15 +34,17 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
   cost.collect = (layout.gathers() ? 1 : s) * among(result_copies, result);
   if (problem.transpose) {
     const double least = std::min(c1, c2);
-    cost.transpose = s * std::log2(std::max(p / (least * least), 1.0)) * Traffic{1, result / p * std::max(c1, c2) / least};
+    cost.transpose =
+        s * std::log2(std::max(p / (least * least), 1.0)) * Traffic{1, result / p * std::max(c1, c2) / least};
   }
   cost.memory_words = (first * c1 + second * c2 + result * result_copies) / p;
   return cost;
 }
 
 LowerBound lower_bound(const Problem& problem, Index ranks, double memory_words) {
-  return product_bound(problem.nonzeros * static_cast<double>(problem.cols) * static_cast<double>(problem.iterations),
-                       problem.product_words(), ranks, memory_words);
+  return product_bound(
+      problem.nonzeros * static_cast<double>(problem.cols) * static_cast<double>(problem.iterations),
+      problem.product_words(), ranks, memory_words);
 }
 
 }  // namespace catune::model::spmm
