@@ -1,0 +1,168 @@
+#include <catune/kernels/comm/comm.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+namespace catune::kernels {
+namespace {
+
+using model::Range;
+
+/// MPI allocates room for what it is adding up, so sums go in segments.
+constexpr Index sum_segment_words = Index{1} << 19;
+
+/// How much of each of some consecutive parts lies in a window.
+std::vector<int> counts_in(Range window, std::span<const Index> parts) {
+  std::vector<int> counts;
+  counts.reserve(parts.size());
+  Index start = 0;
+  for (const Index part : parts) {
+    counts.push_back(static_cast<int>(model::overlap(window, {start, start + part}).size()));
+    start += part;
+  }
+  return counts;
+}
+
+Index sum(std::span<const Index> parts) { return std::accumulate(parts.begin(), parts.end(), Index{0}); }
+
+}  // namespace
+
+Comm::LinkId Comm::link(model::Purpose purpose, Index to, Index from) {
+  links_.push_back({purpose, to, from, nullptr});
+  return links_.size() - 1;
+}
+
+Comm::LinkId Comm::link(model::Purpose purpose, const model::Team& team) {
+  links_.push_back({purpose, model::nobody, model::nobody,
+                    world_.split(model::narrow<int>(team.first), model::narrow<int>(team.position))});
+  return links_.size() - 1;
+}
+
+Lap Comm::time_lap(const std::function<void()>& body) {
+  // The last lap tells how much room this one needs, so that nothing is allocated on the clock.
+  Lap next{.visits = std::vector<std::vector<Visit>>(links_.size())};
+  for (std::size_t link = 0; link < lap_.visits.size(); ++link)
+    next.visits[link].reserve(lap_.visits[link].size());
+  lap_ = std::move(next);
+
+  host_.align();
+  lap_start_ = host_.now();
+  body();
+  lap_.total = host_.longest_since(lap_start_);
+  return lap_;
+}
+
+model::Measurement Comm::summarise(const Lap& lap) { return kernels::summarise(lap, links_, world_); }
+
+void Comm::compute(const std::function<double()>& work) {
+  const double start = host_.now();
+  host_.compute([&] { lap_.counts.flops += work(); });
+  lap_.compute += host_.now() - start;
+}
+
+void Comm::in_chunks(Index words, Index chunk, const std::function<void(Range)>& body) const {
+  chunk = std::min(chunk, chunk_words_);
+  Index begin = 0;
+  do {
+    body({begin, std::min(begin + chunk, words)});
+    begin += chunk;
+  } while (begin < words);
+}
+
+void Comm::start_shift(LinkId link, Words sent, Words received) {
+  const auto to = static_cast<int>(links_[link].to);
+  const auto from = static_cast<int>(links_[link].from);
+  const double start = host_.now();
+  if (from != model::nobody) {
+    in_chunks(received.size, chunk_words_, [&](Range chunk) { world_.receive(received.part(chunk), from); });
+  }
+  if (to != model::nobody) {
+    in_chunks(sent.size, chunk_words_, [&](Range chunk) { world_.send(sent.part(chunk), to); });
+    lap_.counts.messages += 1;
+    lap_.counts.words += static_cast<double>(sent.size);
+  }
+  lap_.visits[link].push_back({.arrived = start - lap_start_, .posting = host_.now() - start});
+  shifting_.push_back(link);
+}
+
+void Comm::finish_shifts() {
+  if (shifting_.empty()) return;
+  Visit& visit = lap_.visits[shifting_.back()].back();
+  visit.waits_from = host_.now() - lap_start_;
+  world_.wait();
+  visit.left = host_.now() - lap_start_;
+  shifting_.clear();
+}
+
+void Comm::collective(LinkId link, Index words, const std::function<void(Wire&)>& body) {
+  Wire& team = *links_[link].team;
+  const double start = host_.now() - lap_start_;
+  body(team);
+  lap_.visits[link].push_back({.arrived = start, .waits_from = start, .left = host_.now() - lap_start_});
+  const auto messages = static_cast<double>(model::tree_depth(team.size()));
+  lap_.counts.messages += messages;
+  lap_.counts.words += messages * static_cast<double>(words);
+}
+
+void Comm::broadcast(LinkId link, Words words, Index root) {
+  collective(link, words.size, [&](Wire& team) {
+    in_chunks(words.size, chunk_words_,
+              [&](Range chunk) { team.broadcast(words.part(chunk), static_cast<int>(root)); });
+  });
+}
+
+void Comm::reduce(LinkId link, Words words, Index root) {
+  collective(link, words.size, [&](Wire& team) {
+    in_chunks(words.size, sum_segment_words,
+              [&](Range chunk) { team.reduce(words.part(chunk), static_cast<int>(root), Combine::sum); });
+  });
+}
+
+void Comm::allreduce(LinkId link, Words words) {
+  collective(link, words.size, [&](Wire& team) {
+    in_chunks(words.size, sum_segment_words,
+              [&](Range chunk) { team.allreduce(words.part(chunk), Combine::sum); });
+  });
+}
+
+void Comm::gather(LinkId link, Words words, std::span<const Index> parts, Index root) {
+  collective(link, sum(parts), [&](Wire& team) {
+    // Where the buffer that this member passed begins, in the whole.
+    const Index origin = team.rank() == root ? 0 : sum(parts.first(team.rank()));
+    in_chunks(sum(parts), chunk_words_, [&](Range window) {
+      const Range own = model::overlap({window.begin - origin, window.end - origin}, {0, words.size});
+      team.gather(words.part(own.size() > 0 ? own : Range{}), counts_in(window, parts),
+                  static_cast<int>(root));
+    });
+  });
+}
+
+void Comm::allgather(LinkId link, Words whole, std::span<const Index> parts) {
+  collective(link, whole.size, [&](Wire& team) {
+    in_chunks(whole.size, chunk_words_,
+              [&](Range window) { team.allgather(whole.part(window), counts_in(window, parts)); });
+  });
+}
+
+// Most pairs of a transpose group have nothing to trade, so only those that have exchange messages.
+void Comm::alltoall(LinkId link, Words sent, Words received, std::span<const Index> parts) {
+  collective(link, sent.size, [&](Wire& team) {
+    Range part;
+    for (int member = 0; member < team.size(); ++member) {
+      part = {part.end, part.end + parts[member]};
+      if (member == team.rank()) {
+        if (sent.data != nullptr) std::copy_n(sent.part(part).data, part.size(), received.part(part).data);
+      } else if (part.size() > 0) {
+        in_chunks(part.size(), chunk_words_, [&](Range chunk) {
+          team.receive(received.part(part).part(chunk), member);
+          team.send(sent.part(part).part(chunk), member);
+        });
+      }
+    }
+    team.wait();
+  });
+}
+
+void Comm::combine(std::span<double> values, Combine how) { world_.allreduce(values, how); }
+
+}  // namespace catune::kernels

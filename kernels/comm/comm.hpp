@@ -1,0 +1,69 @@
+// The only way in which kernels communicate. It times and counts whatever it is handed, and cuts long
+// messages into chunks.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include <catune/kernels/comm/timeline.hpp>
+#include <catune/model/plan.hpp>
+
+namespace catune::kernels {
+
+class Comm {
+ public:
+  Comm(Wire& world, Host& host, Index chunk_words) : world_(world), host_(host), chunk_words_(chunk_words) {}
+
+  Index rank() const { return world_.rank(); }
+  Index size() const { return world_.size(); }
+
+  /// Names the partners of a step that will be repeated.
+  using LinkId = std::size_t;
+  LinkId link(model::Purpose purpose, Index to, Index from);
+  /// Every rank calls this one, each with its own team.
+  LinkId link(model::Purpose purpose, const model::Team& team);
+
+  /// One repetition: all ranks start it together.
+  Lap time_lap(const std::function<void()>& body);
+  /// The phases of a lap, as means over ranks, and its counts, as maxima. Every rank calls it; rank 0 gets
+  /// them.
+  model::Measurement summarise(const Lap& lap);
+
+  /// `work` returns its flops.
+  void compute(const std::function<double()>& work);
+  /// For a skeleton to call in place of work.
+  void pretend_to_work(double seconds) { host_.pass(seconds); }
+
+  /// A side whose partner is nobody is ignored.
+  void start_shift(LinkId link, Words sent, Words received);
+  void finish_shifts();
+
+  /// `parts` has the words of each member, by position.
+  void broadcast(LinkId link, Words words, Index root);
+  void reduce(LinkId link, Words words, Index root);
+  void allreduce(LinkId link, Words words);
+  void gather(LinkId link, Words words, std::span<const Index> parts, Index root);
+  void allgather(LinkId link, Words whole, std::span<const Index> parts);
+  /// A member sends to and receives from each other member the same number of words.
+  void alltoall(LinkId link, Words sent, Words received, std::span<const Index> parts);
+
+  /// For setting up and checking, outside laps: every rank calls it, and gets the result.
+  void combine(std::span<double> values, Combine how);
+
+ private:
+  /// Runs and records a collective whose largest buffer has this many words.
+  void collective(LinkId link, Index words, const std::function<void(Wire&)>& body);
+  void in_chunks(Index words, Index chunk, const std::function<void(model::Range)>& body) const;
+
+  Wire& world_;
+  Host& host_;
+  Index chunk_words_;
+  std::vector<Link> links_;
+  std::vector<LinkId> shifting_;
+  Lap lap_;
+  double lap_start_ = 0;
+};
+
+}  // namespace catune::kernels

@@ -1,0 +1,99 @@
+#include <catune/kernels/comm/mpi_wire.hpp>
+
+#include <mpi.h>
+
+#include <numeric>
+#include <vector>
+
+namespace catune::kernels {
+namespace {
+
+int count(Words words) { return model::narrow<int>(words.size); }
+MPI_Op operation(Combine combine) { return combine == Combine::sum ? MPI_SUM : MPI_MAX; }
+
+std::vector<int> offsets(std::span<const int> counts) {
+  std::vector<int> starts(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  return starts;
+}
+
+/// MPI's default error handler ends the job, so no call returns an error.
+class MpiWire final : public Wire {
+ public:
+  explicit MpiWire(MPI_Comm comm) : comm_(comm) {
+    MPI_Comm_rank(comm, &rank_);
+    MPI_Comm_size(comm, &size_);
+  }
+  MpiWire(const MpiWire&) = delete;
+  MpiWire& operator=(const MpiWire&) = delete;
+  ~MpiWire() override {
+    // Freeing is collective, and a rank that is failing may be alone.
+    if (comm_ != MPI_COMM_WORLD && std::uncaught_exceptions() == 0) MPI_Comm_free(&comm_);
+  }
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+
+  std::unique_ptr<Wire> split(int colour, int key) override {
+    MPI_Comm team = MPI_COMM_NULL;
+    MPI_Comm_split(comm_, colour, key, &team);
+    return std::make_unique<MpiWire>(team);
+  }
+
+  void send(Words words, int to) override {
+    MPI_Isend(data(words), count(words), MPI_DOUBLE, to, 0, comm_, &pending_.emplace_back());
+  }
+
+  void receive(Words words, int from) override {
+    MPI_Irecv(data(words), count(words), MPI_DOUBLE, from, 0, comm_, &pending_.emplace_back());
+  }
+
+  void wait() override {
+    if (!pending_.empty())
+      MPI_Waitall(static_cast<int>(pending_.size()), pending_.data(), MPI_STATUSES_IGNORE);
+    pending_.clear();
+  }
+
+  void broadcast(Words words, int root) override {
+    MPI_Bcast(data(words), count(words), MPI_DOUBLE, root, comm_);
+  }
+
+  void reduce(Words words, int root, Combine combine) override {
+    const bool is_root = rank_ == root;
+    MPI_Reduce(is_root ? MPI_IN_PLACE : data(words), is_root ? data(words) : &nothing_, count(words),
+               MPI_DOUBLE, operation(combine), root, comm_);
+  }
+
+  void allreduce(Words words, Combine combine) override {
+    MPI_Allreduce(MPI_IN_PLACE, data(words), count(words), MPI_DOUBLE, operation(combine), comm_);
+  }
+
+  void gather(Words words, std::span<const int> counts, int root) override {
+    const bool is_root = rank_ == root;
+    MPI_Gatherv(is_root ? MPI_IN_PLACE : data(words), counts[rank_], MPI_DOUBLE,
+                is_root ? data(words) : &nothing_, counts.data(), offsets(counts).data(), MPI_DOUBLE, root,
+                comm_);
+  }
+
+  void allgather(Words whole, std::span<const int> counts) override {
+    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, data(whole), counts.data(), offsets(counts).data(),
+                   MPI_DOUBLE, comm_);
+  }
+
+ private:
+  /// Some libraries refuse a null buffer even if it is empty.
+  double* data(Words words) { return words.data != nullptr ? words.data : &empty_; }
+
+  MPI_Comm comm_;
+  int rank_ = 0;
+  int size_ = 1;
+  std::vector<MPI_Request> pending_;
+  double empty_ = 0;
+  double nothing_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Wire> world_wire() { return std::make_unique<MpiWire>(MPI_COMM_WORLD); }
+
+}  // namespace catune::kernels

@@ -1,0 +1,74 @@
+// Ranks that are processes, started by mpirun.
+#include <mpi.h>
+
+#include <chrono>
+#include <cstdlib>
+#include <fstream>
+#include <string>
+#include <thread>
+
+#include <catune/kernels/comm/mpi_wire.hpp>
+
+namespace catune::kernels {
+namespace {
+
+class RealHost final : public Host {
+ public:
+  double now() override { return MPI_Wtime(); }
+
+  /// Ranks leave a barrier closest together if they entered it together.
+  void align() override {
+    MPI_Barrier(MPI_COMM_WORLD);
+    MPI_Barrier(MPI_COMM_WORLD);
+  }
+
+  double longest_since(double start) override {
+    double seconds = now() - start;
+    MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return seconds;
+  }
+
+  void compute(const std::function<void()>& work) override { work(); }
+  void pass(double seconds) override { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
+
+  model::Survey survey() override {
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    int neighbours = 0;
+    MPI_Comm_size(node, &neighbours);
+    MPI_Comm_free(&node);
+
+    std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+    int length = 0;
+    MPI_Get_library_version(version.data(), &length);
+    version.resize(version.find_first_of(std::string_view(",\n\0", 3)));
+    return {.ranks_per_node = neighbours, .runtime = {{"mpi", version}}};
+  }
+
+  /// getrusage would report the peak of mpirun, from which this process was forked, if that is higher.
+  double peak_resident_bytes() override {
+    std::ifstream status("/proc/self/status");
+    double kibibytes = 0;
+    for (std::string word; status >> word;) {
+      if (word == "VmHWM:") status >> kibibytes;
+    }
+    return 1024 * kibibytes;
+  }
+
+  [[noreturn]] void abort() override {
+    MPI_Abort(MPI_COMM_WORLD, 1);
+    std::_Exit(1);
+  }
+};
+
+}  // namespace
+
+void run_ranks(const model::Job& /*job*/, const std::function<void(Wire&, Host&)>& body) {
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  RealHost host;
+  body(*world_wire(), host);
+  MPI_Finalize();
+}
+
+}  // namespace catune::kernels

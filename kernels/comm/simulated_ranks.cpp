@@ -1,0 +1,153 @@
+// Ranks that are SimGrid actors. They share this process and take turns, changing only inside calls of MPI.
+#include <fmt/format.h>
+#include <mpi.h>
+#include <simgrid/version.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <cstring>
+#include <ctime>
+#include <simgrid/s4u.hpp>
+
+#include <catune/kernels/comm/hollow_wire.hpp>
+#include <catune/kernels/comm/mpi_wire.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/keys.hpp>
+
+namespace catune::kernels {
+namespace {
+
+namespace s4u = simgrid::s4u;
+
+/// A skeleton's longer messages go in pieces of this size, all at once.
+constexpr Index shared_words = Index{1} << 23;
+
+std::vector<std::string> options(const model::Job& job) {
+  std::vector<std::string> all{
+      "smpi/privatization:no",
+      "network/model:CM02",  // the platform's figures, with no hidden correction factors
+      // Local work is timed here, and reading the clock costs nothing.
+      "smpi/simulate-computation:no", "smpi/wtime:0", "smpi/shared-malloc-blocksize:8388608",
+      // SimGrid's copies of Open MPI's choices are very slow to simulate for long messages.
+      "smpi/bcast:binomial_tree", "smpi/reduce:binomial", "smpi/allreduce:rdb", "smpi/allgatherv:ompi_bruck",
+      "contexts/stack-size:512"};
+  if (!job.trace.empty()) {
+    all.insert(all.end(), {"tracing:yes", "tracing/smpi:yes", "tracing/smpi/display-sizes:yes",
+                           "tracing/filename:" + job.trace});
+  }
+  return all;
+}
+
+/// The host of each core that ranks may use. node-2 comes before node-10.
+std::vector<s4u::Host*> cores(const s4u::Engine& engine, Index ranks_per_node) {
+  std::vector<s4u::Host*> hosts = engine.get_all_hosts();
+  std::sort(hosts.begin(), hosts.end(), [](const s4u::Host* a, const s4u::Host* b) {
+    return strverscmp(a->get_cname(), b->get_cname()) < 0;
+  });
+  std::vector<s4u::Host*> all;
+  for (s4u::Host* host : hosts) {
+    if (ranks_per_node > host->get_core_count()) {
+      throw model::UsageError(fmt::format("--ranks-per-node {} is more than the {} cores of {}",
+                                          ranks_per_node, host->get_core_count(), host->get_name()));
+    }
+    all.insert(all.end(), ranks_per_node > 0 ? ranks_per_node : host->get_core_count(), host);
+  }
+  return all;
+}
+
+double thread_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+class SimulatedHost final : public Host {
+ public:
+  SimulatedHost(const model::Job& job, const std::vector<s4u::Host*>& cores)
+      : skeleton_(job.skeleton), cores_(cores), barrier_(s4u::Barrier::create(job.ranks)) {}
+
+  double now() override { return MPI_Wtime(); }
+  void align() override { barrier_->wait(); }
+
+  /// All share one clock, and the barrier takes no time.
+  double longest_since(double start) override {
+    align();
+    return now() - start;
+  }
+
+  /// The wall clock is the finer, but also runs while another process has the core.
+  void compute(const std::function<void()>& work) override {
+    if (skeleton_) return work();
+    const double used = thread_seconds();
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    pass(std::min(elapsed.count(), thread_seconds() - used));
+  }
+
+  void pass(double seconds) override {
+    constexpr double precision = 1e-9;
+    if (seconds > precision) s4u::this_actor::sleep_for(seconds);
+  }
+
+  model::Survey survey() override {
+    s4u::Host* first = cores_.front();
+    const char* memory = first->get_property("memory_bytes");
+    return {.cores = std::ssize(cores_),
+            .ranks_per_node =
+                std::find_if(cores_.begin(), cores_.end(), [&](s4u::Host* host) { return host != first; }) -
+                cores_.begin(),
+            .node_memory_bytes = memory == nullptr ? 0 : model::parse_real(memory, "memory_bytes"),
+            .runtime = {{"mpi", fmt::format("SimGrid {}.{}", SIMGRID_VERSION_MAJOR, SIMGRID_VERSION_MINOR)}}};
+  }
+
+  double peak_resident_bytes() override { return 0; }
+  [[noreturn]] void abort() override { std::_Exit(1); }
+
+ private:
+  bool skeleton_;
+  const std::vector<s4u::Host*>& cores_;
+  s4u::BarrierPtr barrier_;
+};
+
+}  // namespace
+
+void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& body) {
+  xbt_log_control_set("root.thresh:warning");
+  smpi_init_options();
+  const s4u::Engine engine("catune");
+  for (const std::string& option : options(job)) s4u::Engine::set_config(option);
+  try {
+    engine.load_platform(job.platform);
+  } catch (const std::exception& error) {
+    throw model::UsageError(error.what());
+  }
+  const std::vector<s4u::Host*> places = cores(engine, job.ranks_per_node);
+  if (job.ranks > std::ssize(places)) {
+    throw model::UsageError(
+        fmt::format("{} has room for {} ranks, not {}", job.platform, places.size(), job.ranks));
+  }
+
+  SMPI_init();
+  SMPI_app_instance_register("catune", nullptr, static_cast<int>(job.ranks));
+  SimulatedHost host(job, places);
+  Words shared;
+  for (Index rank = 0; rank < job.ranks; ++rank) {
+    const s4u::ActorPtr actor = s4u::Actor::init(std::to_string(rank), places[rank]);
+    actor->set_property("instance_id", "catune");
+    actor->set_property("rank", std::to_string(rank));
+    actor->start([&] {
+      MPI_Init(nullptr, nullptr);
+      if (job.skeleton && shared.data == nullptr) {
+        shared = {static_cast<double*>(SMPI_SHARED_MALLOC(shared_words * sizeof(double))), shared_words};
+      }
+      body(*(job.skeleton ? hollow_wire(world_wire(), shared) : world_wire()), host);
+      MPI_Finalize();
+    });
+  }
+  engine.run();
+  SMPI_finalize();
+}
+
+}  // namespace catune::kernels

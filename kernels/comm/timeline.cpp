@@ -1,0 +1,64 @@
+#include <catune/kernels/comm/timeline.hpp>
+
+#include <algorithm>
+#include <array>
+
+namespace catune::kernels {
+namespace {
+
+/// For each visit, when the last rank arrived that this one had to wait for.
+std::vector<double> last_arrivals(const Link& link, const std::vector<Visit>& visits, Wire& world) {
+  std::vector<double> own(visits.size());
+  std::transform(visits.begin(), visits.end(), own.begin(), [](const Visit& visit) { return visit.arrived; });
+  if (link.team) {
+    link.team->allreduce({own}, Combine::max);
+    return own;
+  }
+  std::vector<double> sender(visits.size());
+  std::vector<double> receiver(visits.size());
+  for (const auto& [partner, times] : {std::pair{link.from, &sender}, std::pair{link.to, &receiver}}) {
+    if (partner == model::nobody) continue;
+    world.receive({*times}, static_cast<int>(partner));
+    world.send({own}, static_cast<int>(partner));
+  }
+  world.wait();
+  for (std::size_t i = 0; i < visits.size(); ++i) {
+    // A short message leaves without waiting for its receiver.
+    if (receiver[i] <= visits[i].left) sender[i] = std::max(sender[i], receiver[i]);
+  }
+  return sender;
+}
+
+}  // namespace
+
+model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world) {
+  model::Seconds own{.compute = lap.compute};
+  for (std::size_t l = 0; l < links.size(); ++l) {
+    const std::vector<Visit>& visits = lap.visits[l];
+    if (visits.empty()) continue;
+    const std::vector<double> ready = last_arrivals(links[l], visits, world);
+    double busy = 0;
+    for (std::size_t i = 0; i < visits.size(); ++i) {
+      busy += visits[i].posting + visits[i].left - std::clamp(ready[i], visits[i].waits_from, visits[i].left);
+    }
+    (links[l].team ? own.collective : own.shift) += busy;
+    own.of(links[l].purpose) += busy;
+  }
+
+  std::vector<double> means{own.compute, own.shift, own.collective};
+  means.insert(means.end(), own.by_purpose.begin(), own.by_purpose.end());
+  for (double& mean : means) mean /= world.size();
+  world.reduce({means}, 0, Combine::sum);
+  std::array<double, 4> most{lap.counts.messages, lap.counts.words, lap.counts.flops,
+                             lap.counts.memory_bytes};
+  world.reduce({most}, 0, Combine::max);
+
+  model::Measurement all{.seconds = {lap.total, means[0], means[1], means[2]},
+                         .counts = {most[0], most[1], most[2], most[3]}};
+  // What is left is waiting: inside steps, and at the end for the slowest rank.
+  all.seconds.idle = std::max(0.0, lap.total - means[0] - means[1] - means[2]);
+  std::copy(means.begin() + 3, means.end(), all.seconds.by_purpose.begin());
+  return all;
+}
+
+}  // namespace catune::kernels

@@ -1,0 +1,41 @@
+// Telling idle time from communication, without disturbing the run.
+//
+// During a lap each rank only notes when it arrives at a step and when it leaves. Afterwards, partners
+// compare notes: the time that a rank spent in a step before its last partner arrived is idle, and the rest
+// is shift or collective. Clocks start together with the lap, so the split is as sharp as a barrier is.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <catune/kernels/comm/wire.hpp>
+
+namespace catune::kernels {
+
+/// Whom a step talks to: a team, or else two ranks.
+struct Link {
+  model::Purpose purpose;
+  Index to;
+  Index from;
+  std::unique_ptr<Wire> team;
+};
+
+/// One use of a link, in seconds since the lap began. A shift that is overlapped waits only after the work.
+struct Visit {
+  double arrived = 0;
+  double posting = 0;  ///< how long it took to set the messages going
+  double waits_from = 0;
+  double left = 0;
+};
+
+struct Lap {
+  double total = 0;  ///< of the slowest rank
+  double compute = 0;
+  model::Counts counts;
+  std::vector<std::vector<Visit>> visits;  ///< by link
+};
+
+/// As Comm::summarise.
+model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world);
+
+}  // namespace catune::kernels

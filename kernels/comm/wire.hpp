@@ -1,0 +1,81 @@
+// The few operations that catune needs of MPI, and of the machine that a rank runs on.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+
+#include <catune/model/job.hpp>
+
+namespace catune::kernels {
+
+using model::Index;
+
+/// A run of words. In a skeleton it has a size and no data.
+struct Words {
+  double* data = nullptr;
+  Index size = 0;
+
+  Words() = default;
+  Words(double* first, Index count) : data(first), size(count) {}
+  Words(std::span<double> all) : data(all.data()), size(std::ssize(all)) {}
+
+  Words part(model::Range range) const {
+    return {data == nullptr ? nullptr : data + range.begin, range.size()};
+  }
+  std::span<double> span() const { return {data, static_cast<std::size_t>(size)}; }
+};
+
+enum class Combine { sum, max };
+
+/// A communicator. It neither times nor counts, and each call carries at most model::most_chunk_words.
+class Wire {
+ public:
+  virtual ~Wire() = default;
+
+  virtual int rank() const = 0;
+  virtual int size() const = 0;
+  /// Every rank calls it. Those of one colour form a wire, in the order of their keys.
+  virtual std::unique_ptr<Wire> split(int colour, int key) = 0;
+
+  /// Both return at once, and wait() ends all that they began.
+  virtual void send(Words words, int to) = 0;
+  virtual void receive(Words words, int from) = 0;
+  virtual void wait() = 0;
+
+  /// All work in place.
+  virtual void broadcast(Words words, int root) = 0;
+  virtual void reduce(Words words, int root, Combine combine) = 0;
+  virtual void allreduce(Words words, Combine combine) = 0;
+  /// The root passes the whole, with its own part in place. The others pass their parts.
+  virtual void gather(Words words, std::span<const int> counts, int root) = 0;
+  virtual void allgather(Words whole, std::span<const int> counts) = 0;
+};
+
+/// Real or simulated.
+class Host {
+ public:
+  virtual ~Host() = default;
+
+  virtual double now() = 0;
+  /// Returns on all ranks at the same moment, as nearly as can be.
+  virtual void align() = 0;
+  /// Every rank calls it when it is done, with the time at which it began. Returns the longest that any took.
+  virtual double longest_since(double start) = 0;
+  /// Runs local work, so that the clock advances by what it takes.
+  virtual void compute(const std::function<void()>& work) = 0;
+  /// Lets time go by.
+  virtual void pass(double seconds) = 0;
+
+  /// Every rank calls it.
+  virtual model::Survey survey() = 0;
+  /// 0 where ranks are not processes.
+  virtual double peak_resident_bytes() = 0;
+  /// Ends every rank.
+  [[noreturn]] virtual void abort() = 0;
+};
+
+/// Starts MPI or the simulator, and calls `body` on each of the job's ranks that this process runs.
+void run_ranks(const model::Job& job, const std::function<void(Wire& world, Host& host)>& body);
+
+}  // namespace catune::kernels

@@ -1,0 +1,137 @@
+#include <catune/kernels/executor.hpp>
+
+#include <algorithm>
+#include <limits>
+
+namespace catune::kernels {
+
+using model::Collective;
+using model::Op;
+using model::Shift;
+using model::Stage;
+using model::Work;
+
+std::vector<Index> RankKernel::parts(const Collective& step) const {
+  return std::vector<Index>(step.team.size, words(step.buffer, step.block.at(0)) / step.team.size);
+}
+
+Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
+    : kernel_(kernel),
+      comm_(comm),
+      plan_(kernel.plan()),
+      store_(
+          plan_, [&kernel](Buffer buffer, Index block) { return kernel.words(buffer, block); }, hollow) {
+  kernel.load(store_);
+  for (const Stage& stage : plan_.stages) {
+    std::vector<Prepared>& steps = prepared_.emplace_back();
+    for (const model::Step& step : stage.steps) {
+      steps.push_back(prepare(stage, step));
+      const auto* collective = std::get_if<Collective>(&step);
+      if (collective != nullptr && stage.purpose == model::Purpose::replicate && !hollow) {
+        forget_what_is_replicated(*collective);
+      }
+    }
+  }
+}
+
+Executor::Prepared Executor::prepare(const Stage& stage, const model::Step& step) {
+  if (const auto* shift = std::get_if<Shift>(&step))
+    return {comm_.link(stage.purpose, shift->to, shift->from)};
+  if (const auto* team = std::get_if<Collective>(&step))
+    return {comm_.link(stage.purpose, team->team), parts_of(*team)};
+  return {};
+}
+
+std::vector<Index> Executor::parts_of(const Collective& step) const {
+  if (step.op == Op::alltoall) return kernel_.parts(step);
+  if (step.op != Op::gather && step.op != Op::allgather) return {};
+  std::vector<Index> parts(step.team.size);
+  if (step.op == Op::gather) {
+    for (Index i = 0; i < step.count; ++i)
+      parts[i % step.team.size] += kernel_.words(step.buffer, step.block.at(i));
+    return parts;
+  }
+  for (Index member = 0; member < step.team.size; ++member) {
+    parts[member] = model::even_part(store_.holding(step.buffer).size, member, step.team.size).size();
+  }
+  return parts;
+}
+
+// A run starts from one copy of each input, spread over the ranks. Kernels simply load all that they hold, so
+// what replication is to deliver is spoiled here: a plan that failed to deliver it could not pass --verify.
+void Executor::forget_what_is_replicated(const Collective& step) {
+  const Words all = store_.holding(step.buffer);
+  model::Range kept{0, step.team.position == step.root.at(0) ? all.size : 0};
+  if (step.op == Op::allgather) kept = model::even_part(all.size, step.team.position, step.team.size);
+  for (const model::Range lost : {model::Range{0, kept.begin}, model::Range{kept.end, all.size}}) {
+    std::fill_n(all.part(lost).data, lost.size(), std::numeric_limits<double>::quiet_NaN());
+  }
+}
+
+void Executor::run() {
+  const auto run_stages = [&](Index begin, Index end) {
+    for (Index stage = begin; stage < end; ++stage) run_stage(stage);
+  };
+  store_.drop_landed();
+  run_stages(0, plan_.repeated.begin);
+  for (Index iteration = 0; iteration < plan_.iterations; ++iteration) {
+    store_.drop_landed();
+    run_stages(plan_.repeated.begin, plan_.repeated.end);
+  }
+  run_stages(plan_.repeated.end, std::ssize(plan_.stages));
+}
+
+void Executor::run_stage(Index number) {
+  const Stage& stage = plan_.stages[number];
+  const std::vector<Prepared>& prepared = prepared_[number];
+  for (Index round = 0; round < stage.rounds; ++round) {
+    for (std::size_t i = 0; stage.overlap && i < stage.steps.size(); ++i) {
+      if (const auto* shift = std::get_if<Shift>(&stage.steps[i])) start(*shift, prepared[i], round);
+    }
+    for (std::size_t i = 0; i < stage.steps.size(); ++i) {
+      if (const auto* work = std::get_if<Work>(&stage.steps[i])) {
+        perform(*work, round);
+      } else if (const auto* collective = std::get_if<Collective>(&stage.steps[i])) {
+        perform(*collective, prepared[i], round);
+      } else if (!stage.overlap) {
+        start(std::get<Shift>(stage.steps[i]), prepared[i], round);
+        comm_.finish_shifts();
+      }
+    }
+    comm_.finish_shifts();
+  }
+}
+
+void Executor::perform(const Work& work, Index round) {
+  blocks_.clear();
+  for (const model::BlockRef& ref : work.blocks) blocks_.push_back(ref.block.at(round));
+  comm_.compute([&] { return kernel_.work(work.task, blocks_, store_); });
+}
+
+void Executor::start(const Shift& shift, const Prepared& prepared, Index round) {
+  const Words sent = shift.to == model::nobody ? Words{} : store_.block(shift.buffer, shift.sent.at(round));
+  const Words received =
+      shift.from == model::nobody ? Words{} : store_.land(shift.buffer, shift.received.at(round));
+  comm_.start_shift(prepared.link, sent, received);
+}
+
+void Executor::perform(const Collective& step, const Prepared& prepared, Index round) {
+  const Buffer buffer = step.buffer;
+  const Index block = step.block.at(round);
+  const Index root = step.root.at(round);
+  switch (step.op) {
+    case Op::broadcast:
+      return comm_.broadcast(
+          prepared.link,
+          store_.holds(buffer, block) ? store_.block(buffer, block) : store_.land(buffer, block), root);
+    case Op::reduce: return comm_.reduce(prepared.link, store_.block(buffer, block), root);
+    case Op::allreduce: return comm_.allreduce(prepared.link, store_.block(buffer, block));
+    case Op::gather: return comm_.gather(prepared.link, store_.holding(buffer), prepared.parts, root);
+    case Op::allgather: return comm_.allgather(prepared.link, store_.holding(buffer), prepared.parts);
+    case Op::alltoall:
+      return comm_.alltoall(prepared.link, store_.block(buffer, block), store_.block(buffer + 1, block),
+                            prepared.parts);
+  }
+}
+
+}  // namespace catune::kernels

@@ -1,0 +1,97 @@
+#include <catune/kernels/gram/kernel.hpp>
+
+#include <catune/kernels/check.hpp>
+#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/local/dense_product.hpp>
+#include <catune/model/gram/layout.hpp>
+
+namespace catune::kernels::gram {
+namespace {
+
+using namespace model::gram;
+
+class Gram final : public RankKernel {
+ public:
+  explicit Gram(const Context& context)
+      : context_(context),
+        layout_(shape_of(context.order.problem, context.inputs), context.comm.size(), context.order.config),
+        samples_{0, layout_.shape().samples},
+        x_{context.file("data")} {
+    if (x_.file.empty()) x_.key = context.order.problem.integer("seed");
+  }
+
+  model::Plan plan() const override { return layout_.plan(context_.comm.rank()); }
+
+  Index words(Buffer buffer, Index block) const override {
+    if (buffer == data) return samples_.size() * layout_.block(block).size();
+    const Tile tile = layout_.tile(block);
+    return tile.rows.size() * tile.cols.size();
+  }
+
+  void load(Store& store) override {
+    const Range own = layout_.block(store.held_blocks(data).front());
+    x_.read(samples_, own, as_matrix(store.holding(data), samples_, own));
+  }
+
+  /// S(i, j) = X(i)' X(j)
+  double work(int task, std::span<const Index> blocks, Store& store) override {
+    const auto columns = [&](Index block, Range wanted) {
+      const Range all = layout_.block(block);
+      return as_matrix(store.block(data, block), samples_, all)
+          .col_range(wanted.begin - all.begin, wanted.size());
+    };
+    const Tile tile = layout_.tile(blocks[0]);
+    const MatrixView<double> s = as_matrix(store.block(product, blocks[0]), tile.rows, tile.cols);
+    if (task == square) {
+      symmetric_product(columns(blocks[2], tile.cols), s);
+    } else {
+      multiply_transposed(columns(blocks[1], tile.rows), columns(blocks[2], tile.cols), s);
+    }
+    return static_cast<double>(samples_.size()) *
+           static_cast<double>(s.rows * (task == square ? s.cols + 1 : 2 * s.cols));
+  }
+
+  model::Result finish(const Store& store) override {
+    const model::TrialOrder& order = context_.order;
+    const bool leads = layout_.ring().fixed_team(context_.comm.rank()).position == 0;
+    Check check;
+    for (const Index block : leads ? store.held_blocks(product) : std::vector<Index>{}) {
+      const Tile tile = layout_.tile(block);
+      const MatrixView<double> s = as_matrix(store.block(product, block), tile.rows, tile.cols);
+      const bool mirrored = layout_.symmetric() && tile.rows != tile.cols;
+      if (order.verify) compare(check, tile, s, mirrored ? 2 : 1);
+      if (order.output.empty()) continue;
+      DenseMatrix{order.output}.write(tile.rows, tile.cols, s);
+      if (mirrored) DenseMatrix{.file = order.output, .transposed = true}.write(tile.rows, tile.cols, s);
+    }
+    if (!order.verify) return {};
+    return {
+        {"error", check.error(context_.comm, std::pow(static_cast<double>(layout_.shape().features), 2))}};
+  }
+
+ private:
+  void compare(Check& check, const Tile& tile, MatrixView<const double> s, Index entries) const {
+    std::vector<double> left(samples_.size() * s.rows);
+    std::vector<double> right(samples_.size() * s.cols);
+    x_.read(samples_, tile.rows, as_matrix({left}, samples_, tile.rows));
+    x_.read(samples_, tile.cols, as_matrix({right}, samples_, tile.cols));
+    for (Index i = 0; i < s.rows; ++i) {
+      std::vector<Reference> row(s.cols);
+      for (Index k = 0; k < samples_.size(); ++k) {
+        for (Index j = 0; j < s.cols; ++j) row[j].add(left[k * s.rows + i] * right[k * s.cols + j]);
+      }
+      for (Index j = 0; j < s.cols; ++j) check.compare(s(i, j), row[j], entries);
+    }
+  }
+
+  const Context& context_;
+  Layout layout_;
+  Range samples_;
+  DenseMatrix x_;
+};
+
+}  // namespace
+
+std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<Gram>(context); }
+
+}  // namespace catune::kernels::gram

@@ -1,0 +1,10 @@
+// One rank of the symmetric product.
+#pragma once
+
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::gram {
+
+std::unique_ptr<RankKernel> make(const Context& context);
+
+}  // namespace catune::kernels::gram

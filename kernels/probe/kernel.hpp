@@ -1,0 +1,10 @@
+// One rank of a probe.
+#pragma once
+
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::probe {
+
+std::unique_ptr<RankKernel> make(const Context& context);
+
+}  // namespace catune::kernels::probe

@@ -1,0 +1,61 @@
+// What a kernel supplies on each rank: its data and its local work. The executor does all the communication.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <catune/kernels/comm/comm.hpp>
+#include <catune/kernels/store.hpp>
+#include <catune/model/workload.hpp>
+
+namespace catune::kernels {
+
+/// All of it outlives the kernel.
+struct Context {
+  const model::TrialOrder& order;
+  const model::Inputs& inputs;
+  const model::Machine& machine;
+  Comm& comm;
+
+  /// The staged copy of the file that a key names; empty if the key was not given.
+  std::string file(const std::string& key) const {
+    return order.files.contains(key) ? order.files.at(key) : "";
+  }
+};
+
+class RankKernel {
+ public:
+  virtual ~RankKernel() = default;
+
+  virtual model::Plan plan() const = 0;
+  /// Asked of every block that the rank holds, sends or receives.
+  virtual Index words(Buffer buffer, Index block) const = 0;
+  virtual Index scratch_words() const { return 0; }
+  /// What this rank trades with each member of an all-to-all. By default, equal parts.
+  virtual std::vector<Index> parts(const model::Collective& step) const;
+
+  /// Fills the input blocks that the rank holds.
+  virtual void load(Store& store) = 0;
+  /// Does a task of the plan, and returns its flops.
+  virtual double work(int task, std::span<const Index> blocks, Store& store) = 0;
+  /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
+  virtual model::Result finish(const Store& store) = 0;
+};
+
+/// Every rank calls it.
+std::unique_ptr<RankKernel> make_rank_kernel(const Context& context);
+
+/// One way of calling a local kernel, on operands that the function owns.
+struct TimedCall {
+  std::string tuning;  ///< empty if the kernel has only one
+  double flops = 0;
+  std::function<void()> call;
+};
+
+/// The calls that calibration times for one of model::local_kernels(), at a point of its axes.
+std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point);
+
+}  // namespace catune::kernels

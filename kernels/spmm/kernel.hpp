@@ -1,0 +1,10 @@
+// One rank of the matrix product.
+#pragma once
+
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::spmm {
+
+std::unique_ptr<RankKernel> make(const Context& context);
+
+}  // namespace catune::kernels::spmm

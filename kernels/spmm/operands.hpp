@@ -1,0 +1,38 @@
+// Any part of a product's operands, from files or from the generators, in the order that the layout wants.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include <catune/kernels/check.hpp>
+#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/local/sparse_product.hpp>
+#include <catune/kernels/rank_kernel.hpp>
+#include <catune/model/spmm/problem.hpp>
+
+namespace catune::kernels::spmm {
+
+class Operands {
+ public:
+  Operands(const model::spmm::Problem& problem, bool shuffled, const Context& context);
+
+  /// Visits the entries of the first operand that lie in these rows and columns, in no particular order.
+  void for_each_entry(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
+  const DenseMatrix& second() const { return second_; }
+  /// Where --output goes.
+  const DenseMatrix& output() const { return output_; }
+
+  /// A block of their product by the plain serial loop, row after row.
+  std::vector<Reference> reference(Range rows, Range cols) const;
+
+ private:
+  void for_each_unshuffled(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
+
+  const model::spmm::Problem& problem_;
+  model::spmm::Order order_;
+  std::string first_file_;
+  DenseMatrix second_;
+  DenseMatrix output_;
+};
+
+}  // namespace catune::kernels::spmm

@@ -1,0 +1,88 @@
+#include <catune/kernels/spmm/tuning.hpp>
+
+#include <algorithm>
+#include <memory>
+
+#include <catune/kernels/local/dense_product.hpp>
+#include <catune/model/spmm/schedule.hpp>
+
+namespace catune::kernels::spmm {
+namespace {
+
+/// "4096", or "32p" for a packed panel.
+std::string name_of(ProductTuning tuning) {
+  return std::to_string(tuning.panel_width) + (tuning.pack ? "p" : "");
+}
+
+struct Matrix {
+  AlignedBuffer<double> values;
+  MatrixView<double> view;
+
+  Matrix(Index rows, Index cols) : values(rows * cols, 0.5), view{values.data(), rows, cols, cols} {}
+};
+
+}  // namespace
+
+bool fits(ProductTuning tuning, Index inner, Index cols) {
+  return scratch_words(inner, cols, tuning) <= model::spmm::most_packed_words;
+}
+
+std::vector<TimedCall> sparse_calls(std::span<const double> point) {
+  const auto side = static_cast<Index>(point[0]);
+  const auto per_row = static_cast<Index>(point[1]);
+  const auto cols = static_cast<Index>(point[2]);
+  struct Operands {
+    Matrix b;
+    Matrix c;
+    std::vector<Nonzero> a;
+    AlignedBuffer<double> scratch;
+  };
+  const auto data = std::make_shared<Operands>(Operands{{side, cols}, {side, cols}});
+  for (Index row = 0; row < side; ++row) {
+    for (Index k = 0; k < per_row; ++k) {
+      const model::Range stretch = model::even_part(side, k, per_row);
+      const Index col = stretch.begin + static_cast<Index>(model::mix(row, k) % stretch.size());
+      data->a.push_back({static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(col), 0.5});
+    }
+  }
+
+  std::vector<TimedCall> calls;
+  for (const ProductTuning tuning : tuning_choices()) {
+    // All panels that cover the whole of B come to the same.
+    const bool distinct = calls.empty() || tuning.panel_width < cols;
+    if (!distinct || !fits(tuning, side, cols)) continue;
+    data->scratch.resize(std::max<Index>(std::ssize(data->scratch), scratch_words(side, cols, tuning)));
+    calls.push_back({name_of(tuning), 2 * point[0] * point[1] * point[2], [data, tuning] {
+                       multiply(SparseView{data->a, 0, 0}, data->b.view, data->c.view, Update::overwrite,
+                                tuning, data->scratch);
+                     }});
+  }
+  return calls;
+}
+
+std::vector<TimedCall> dense_calls(std::span<const double> point) {
+  const auto rows = static_cast<Index>(point[0]);
+  const auto inner = static_cast<Index>(point[1]);
+  const auto cols = static_cast<Index>(point[2]);
+  const auto data = std::make_shared<std::array<Matrix, 3>>(
+      std::array<Matrix, 3>{{{rows, inner}, {inner, cols}, {rows, cols}}});
+  return {{"", 2 * point[0] * point[1] * point[2],
+           [data] { multiply((*data)[0].view, (*data)[1].view, (*data)[2].view, Update::overwrite); }}};
+}
+
+ProductTuning tuning_for(const model::Machine& machine, Index nonzeros, Index rows, Index inner, Index cols) {
+  const auto found = machine.rates.find("sparse_product");
+  if (found != machine.rates.end() && !found->second.tuning.empty()) {
+    // Calibration's matrices are square. Packing pays only if both rows and columns are used that often.
+    const double uses =
+        static_cast<double>(nonzeros) / static_cast<double>(std::max({rows, inner, Index{1}}));
+    const std::array<double, 3> point{static_cast<double>(inner), uses, static_cast<double>(cols)};
+    const std::string& name = found->second.tuning[found->second.grid.around(point).nearest];
+    for (const ProductTuning tuning : tuning_choices()) {
+      if (name_of(tuning) == name) return tuning;
+    }
+  }
+  return default_tuning(nonzeros, rows, std::max<Index>(inner, 1), cols);
+}
+
+}  // namespace catune::kernels::spmm

@@ -1,0 +1,18 @@
+// The local products in calibration: what it times, and how a run reads back what it found.
+#pragma once
+
+#include <catune/kernels/local/sparse_product.hpp>
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::spmm {
+
+std::vector<TimedCall> sparse_calls(std::span<const double> point);
+std::vector<TimedCall> dense_calls(std::span<const double> point);
+
+/// The fastest tuning at the nearest calibrated shape, or else the default one.
+ProductTuning tuning_for(const model::Machine& machine, Index nonzeros, Index rows, Index inner, Index cols);
+
+/// Whether the scratch that a tuning needs is within what the model allows for.
+bool fits(ProductTuning tuning, Index inner, Index cols);
+
+}  // namespace catune::kernels::spmm

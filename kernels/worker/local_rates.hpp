@@ -1,0 +1,12 @@
+// Calibration of the local kernels.
+#pragma once
+
+#include <catune/kernels/comm/wire.hpp>
+
+namespace catune::kernels {
+
+/// Every rank times the same shape at the same time, since in a run they share caches and memory too.
+/// Only the rates of the machine are filled in.
+model::Machine time_local_kernels(Wire& world, Host& host);
+
+}  // namespace catune::kernels

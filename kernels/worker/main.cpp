@@ -1,0 +1,154 @@
+// The program that ranks run. catune starts it with the name of a job file; see model/job.hpp.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include <catune/formats/staged.hpp>
+#include <catune/formats/text.hpp>
+#include <catune/kernels/executor.hpp>
+#include <catune/kernels/local/threads.hpp>
+#include <catune/kernels/modelled.hpp>
+#include <catune/kernels/worker/local_rates.hpp>
+
+namespace catune::kernels {
+namespace {
+
+/// The driver has parsed the user's files, so only their binary copies are read here.
+class StagedInputs final : public model::Inputs {
+ public:
+  explicit StagedInputs(const model::TrialOrder& order) : order_(order) {}
+
+  model::FileShape shape(const std::string& key) const override {
+    if (model::find_key(model::find_kernel(order_.kernel).keys, key).type == model::Type::sparse_file) {
+      const formats::SparseFile file(order_.files.at(key));
+      return {file.rows(), file.cols(), file.nonzeros()};
+    }
+    const formats::DenseFile file(order_.files.at(key));
+    return {file.rows(), file.cols()};
+  }
+
+  std::vector<model::Position> nonzeros(const std::string& key) const override {
+    const formats::SparseFile file(order_.files.at(key));
+    std::vector<model::Position> all;
+    file.for_each({0, file.rows()}, {0, file.cols()}, [&](const formats::Triplet& entry) {
+      all.push_back({entry.row, entry.col});
+    });
+    return all;
+  }
+
+ private:
+  const model::TrialOrder& order_;
+};
+
+void log(const model::Job& job, model::LogLine line) {
+  std::ofstream(job.log, std::ios::app) << model::write_log_line(std::move(line));
+}
+
+void log_failure(const model::Job& job, const std::exception& error) {
+  const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  log(job, {.outcome =
+                model::Outcome{.failure = no_memory ? "out of memory" : error.what(),
+                               .bad_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr}});
+}
+
+/// The median repetition, with the fastest and the slowest as its interval.
+model::Measurement measure(Executor& executor, Comm& comm, const model::Repetitions& wanted,
+                           double memory_bytes) {
+  const auto lap = [&] { return comm.time_lap([&] { executor.run(); }); };
+  for (Index i = 0; i < wanted.warm_ups; ++i) lap();
+  std::vector<Lap> laps;
+  for (double spent = 0; std::ssize(laps) < (spent < wanted.seconds ? wanted.most : wanted.least);) {
+    spent += laps.emplace_back(lap()).total;
+  }
+  std::stable_sort(laps.begin(), laps.end(), [](const Lap& a, const Lap& b) { return a.total < b.total; });
+  Lap& median = laps[(laps.size() - 1) / 2];
+  median.counts.memory_bytes = memory_bytes;
+
+  model::Measurement measured = comm.summarise(median);
+  measured.interval = {laps.front().total, laps.back().total};
+  measured.repetitions = std::ssize(laps);
+  return measured;
+}
+
+/// One for each process, so simulated ranks share it.
+class Worker {
+ public:
+  explicit Worker(const model::Job& job) : job_(job), setup_(use_threads(model::narrow<int>(job.threads))) {}
+
+  void run(Wire& world, Host& host) {
+    const auto report = [&](model::LogLine line) {
+      if (world.rank() == 0) log(job_, std::move(line));
+      // No rank may log a failure of the next thing before this one is in the log.
+      host.align();
+    };
+    try {
+      report({.survey = survey(host)});
+      if (job_.time_local_kernels) report({.local_rates = time_local_kernels(world, host)});
+      for (const model::TrialOrder& order : job_.trials) report({.outcome = run_trial(order, world, host)});
+    } catch (const std::exception& error) {
+      log_failure(job_, error);
+      host.abort();
+    }
+  }
+
+ private:
+  model::Survey survey(Host& host) const {
+    model::Survey found = host.survey();
+    found.build = CATUNE_BUILD;
+    found.runtime.set("threads", Index{setup_.threads});
+    found.runtime.set("blas", setup_.blas);
+    found.runtime.set("blas_threads", Index{setup_.blas_threads});
+    found.runtime.set("vector_target", setup_.vector_target);
+    return found;
+  }
+
+  /// The first rank to ask builds the schedule, and the others share it.
+  std::unique_ptr<RankKernel> skeleton(const Context& context) {
+    if (modelled_order_ != &context.order) modelled_ = std::make_shared<Modelled>(context);
+    modelled_order_ = &context.order;
+    return std::make_unique<ModelledKernel>(context, modelled_);
+  }
+
+  model::Outcome run_trial(const model::TrialOrder& order, Wire& world, Host& host) {
+    Comm comm(world, host, job_.chunk_words);
+    const StagedInputs inputs(order);
+    const Context context{order, inputs, job_.machine, comm};
+    const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
+    Executor executor(*kernel, comm, job_.skeleton);
+
+    const Index words = executor.store().words() + kernel->scratch_words();
+    model::Measurement measured =
+        measure(executor, comm, order.repetitions, static_cast<double>(words * model::bytes_per_word));
+    measured.peak_resident_bytes = host.peak_resident_bytes();
+    world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
+    return {measured, kernel->finish(executor.store())};
+  }
+
+  const model::Job& job_;
+  LocalSetup setup_;
+  const model::TrialOrder* modelled_order_ = nullptr;
+  std::shared_ptr<const Modelled> modelled_;
+};
+
+}  // namespace
+}  // namespace catune::kernels
+
+int main(int argc, char** argv) {
+  using namespace catune;
+  if (argc != 2) {
+    fmt::print(stderr, "This program is started by catune; see catune run --help.\n");
+    return 2;
+  }
+  model::Job job;
+  try {
+    job = model::read_job(formats::read_text(argv[1]));
+    kernels::Worker worker(job);
+    kernels::run_ranks(job, [&](kernels::Wire& world, kernels::Host& host) { worker.run(world, host); });
+    return 0;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "{}\n", error.what());
+    kernels::log_failure(job, error);
+    return 1;
+  }
+}
