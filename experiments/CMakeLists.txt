@@ -1,3 +1,11 @@
+# catune finds its clusters and presets beside itself.
+foreach(kind clusters machines)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${kind}/*)
+  foreach(file ${files})
+    configure_file(${file} ${PROJECT_BINARY_DIR}/share/catune/${file} COPYONLY)
+  endforeach()
+endforeach()
+
 if(CATUNE_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

@@ -1,0 +1,12 @@
+// Making a machine profile, from nothing but what probes and local kernels take.
+#pragma once
+
+#include <catune/tuner/launcher.hpp>
+#include <catune/tuner/progress.hpp>
+
+namespace catune::tuner {
+
+/// With `ranks` 0 it probes every core of a real machine, and up to 256 of a simulated one.
+model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress);
+
+}  // namespace catune::tuner

@@ -1,0 +1,97 @@
+#include <catune/tuner/forecast.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <catune/model/error.hpp>
+#include <catune/model/price.hpp>
+
+namespace catune::tuner {
+namespace {
+
+using model::Detail;
+using results::Candidate;
+
+/// Simple operations, not seconds, so that a forecast is the same on every run.
+constexpr double detail_budget = 2e7;
+
+}  // namespace
+
+std::string_view Judge::aim() const {
+  return cost == Cost::time ? "least time" : cost == Cost::words ? "fewest words" : "fewest messages";
+}
+
+model::Prediction Judge::predict(const model::Workload& workload, Index ranks, const model::Settings& config,
+                                 Detail detail) const {
+  if (textbook) return price(workload.textbook(ranks, config), ranks, machine);
+  return price(*workload.schedule(ranks, config, detail), detail, machine);
+}
+
+double Judge::cost_of(const model::Prediction& prediction) const {
+  const model::Counts& counts = prediction.counts;
+  int exponent = 0;
+  const double digits = std::frexp(cost == Cost::time    ? prediction.seconds.total
+                                   : cost == Cost::words ? counts.words
+                                                         : counts.messages,
+                                   &exponent);
+  return std::ldexp(std::round(digits * 0x1p32), exponent - 32);
+}
+
+bool Judge::fits(const model::Prediction& prediction, Index ranks) const {
+  return !checks_memory || prediction.counts.memory_bytes <= machine.rank_memory_bytes(ranks);
+}
+
+std::string Judge::shortfall(const model::Prediction& prediction, Index ranks) const {
+  return fmt::format("needs {} of memory a rank, and {} has {}",
+                     model::format_bytes(prediction.counts.memory_bytes), machine.name,
+                     model::format_bytes(machine.rank_memory_bytes(ranks)));
+}
+
+Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
+                  const model::Narrowing& narrowing, Index ranks, const Judge& judge) {
+  std::vector<Candidate> all;
+  for (model::Settings& config : workload.configurations(ranks, narrowing, judge.search())) {
+    const model::Prediction predicted = judge.predict(workload, ranks, config, Detail::summary);
+    const Index copies = replication(kernel, config);
+    all.push_back({std::move(config), copies, predicted});
+  }
+  // Ties go to the one that the workload lists first.
+  const auto in_order = [&] {
+    std::vector<std::pair<double, Candidate*>> order;
+    order.reserve(all.size());
+    for (Candidate& candidate : all) order.emplace_back(judge.cost_of(candidate.predicted), &candidate);
+    std::sort(order.begin(), order.end());
+    return order;
+  };
+
+  double budget = judge.textbook ? 0 : detail_budget;
+  for (const auto& [cost, candidate] : in_order()) {
+    if (budget < static_cast<double>(ranks) * model::least_pricing_effort) break;
+    const double effort = workload.detail_effort(ranks, candidate->config) +
+                          pricing_effort(*workload.schedule(ranks, candidate->config, Detail::summary));
+    if (effort > budget) continue;
+    budget -= effort;
+    candidate->predicted = judge.predict(workload, ranks, candidate->config, Detail::blocks);
+  }
+
+  Forecast result{
+      .bound = workload.lower_bound(ranks, judge.machine.rank_memory_bytes(ranks) / model::bytes_per_word)};
+  for (const auto& [cost, candidate] : in_order()) {
+    if (!judge.fits(candidate->predicted, ranks))
+      candidate->failure = judge.shortfall(candidate->predicted, ranks);
+    (candidate->failure.empty() ? result.candidates : result.ruled_out).push_back(std::move(*candidate));
+  }
+  if (!result.candidates.empty()) return result;
+  const Candidate& smallest = *std::min_element(
+      result.ruled_out.begin(), result.ruled_out.end(), [](const Candidate& a, const Candidate& b) {
+        return a.predicted.counts.memory_bytes < b.predicted.counts.memory_bytes;
+      });
+  throw model::UsageError(fmt::format(
+      "nothing fits on {} rank{}: even {} {}", ranks, ranks == 1 ? "" : "s",
+      smallest.config.empty() ? kernel.name : to_string(without_defaults(kernel.keys, smallest.config)),
+      smallest.failure));
+}
+
+}  // namespace catune::tuner

@@ -1,0 +1,89 @@
+#include <catune/tuner/host.hpp>
+
+#include <fmt/format.h>
+#include <hwloc.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+#include <vector>
+
+#include <catune/model/error.hpp>
+#include <catune/model/random.hpp>
+
+namespace catune::tuner {
+namespace {
+
+namespace fs = std::filesystem;
+using model::Index;
+
+/// The first number in a file of the control group, over the second if it has one. 0 if there is no limit.
+double limit(const char* path) {
+  std::ifstream file(fs::path("/sys/fs/cgroup") / path);
+  double amount = 0;
+  double per = 1;
+  if (!(file >> amount)) return 0;
+  return file >> per ? amount / per : amount;
+}
+
+Host look_around() {
+  Host host;
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  host.name = name.data();
+
+  hwloc_topology_t topology = nullptr;
+  hwloc_topology_init(&topology);
+  hwloc_topology_set_flags(topology,
+                           HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM | HWLOC_TOPOLOGY_FLAG_RESTRICT_TO_CPUBINDING);
+  hwloc_topology_load(topology);
+  host.cores = std::max(hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_CORE), 1);
+  hwloc_obj_t package = hwloc_get_obj_by_type(topology, HWLOC_OBJ_PACKAGE, 0);
+  const char* processor = package == nullptr ? nullptr : hwloc_obj_get_info_by_name(package, "CPUModel");
+  const std::string model_name = processor == nullptr ? "" : processor;
+  hwloc_topology_destroy(topology);
+
+  if (const double quota = limit("cpu.max"); quota > 0)
+    host.cores = std::clamp<Index>(static_cast<Index>(quota), 1, host.cores);
+  host.memory_bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const char* path : {"memory.max", "memory/memory.limit_in_bytes"}) {
+    if (const double bytes = limit(path); bytes > 0) host.memory_bytes = std::min(host.memory_bytes, bytes);
+  }
+
+  std::uint64_t digest = host.cores;
+  for (const char letter : model_name) digest = model::mix(digest, static_cast<unsigned char>(letter));
+  host.id = fmt::format("{:016x}", digest);
+  return host;
+}
+
+}  // namespace
+
+const Host& this_host() {
+  static const Host host = look_around();
+  return host;
+}
+
+fs::path installed(const fs::path& relative) {
+  const char* home = std::getenv("CATUNE_HOME");
+  return (home != nullptr ? fs::absolute(home)
+                          : fs::canonical("/proc/self/exe").parent_path().parent_path()) /
+         relative;
+}
+
+fs::path file_or_shipped(const std::string& name, const std::string& kind, const std::string& extension) {
+  std::error_code ignored;
+  const bool is_path = name.find_first_of("./") != std::string::npos;
+  if (is_path || fs::is_regular_file(name, ignored)) return name;
+  const fs::path folder = installed("share/catune") / (kind + "s");
+  std::vector<std::string> names;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored))
+    names.push_back(entry.path().stem());
+  std::sort(names.begin(), names.end());
+  if (std::count(names.begin(), names.end(), name) > 0) return folder / (name + extension);
+  throw model::UsageError(
+      fmt::format("{}; or give a {} file", model::unknown_name(kind, name, names), extension));
+}
+
+}  // namespace catune::tuner

@@ -1,0 +1,27 @@
+// The computer that catune itself runs on, and the files that were installed with it.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include <catune/model/index.hpp>
+
+namespace catune::tuner {
+
+struct Host {
+  std::string name;
+  std::string id;           ///< a digest of the processor's model and the cores
+  model::Index cores = 1;   ///< that this process may use, within a container's limits
+  double memory_bytes = 0;  ///< likewise
+};
+
+const Host& this_host();
+
+/// A path below the folder that holds bin/catune, or that CATUNE_HOME names.
+std::filesystem::path installed(const std::filesystem::path& relative);
+
+/// A file of the user's, or else share/catune/KINDs/NAME.EXTENSION. Throws a UsageError that lists the names.
+std::filesystem::path file_or_shipped(const std::string& name, const std::string& kind,
+                                      const std::string& extension);
+
+}  // namespace catune::tuner

@@ -1,0 +1,103 @@
+#include <catune/tuner/problem.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include <catune/formats/particles.hpp>
+#include <catune/formats/staged.hpp>
+#include <catune/model/random.hpp>
+
+namespace catune::tuner {
+namespace {
+
+using formats::DenseMatrix;
+using formats::SparseMatrix;
+
+/// In the order of model::particle_columns.
+DenseMatrix as_table(const formats::Particles& all) {
+  const std::array columns{&all.x, &all.y, &all.z, &all.vx, &all.vy, &all.vz, &all.mass, &all.charge};
+  DenseMatrix table{std::ssize(all.x), std::ssize(columns)};
+  table.values.reserve(all.size() * columns.size());
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    for (const std::vector<double>* column : columns) table.values.push_back((*column)[i]);
+  }
+  return table;
+}
+
+}  // namespace
+
+InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& problem) {
+  for (const model::Key& key : kernel.keys) {
+    if (!key.is_file() || !problem.has(key.name)) continue;
+    const std::string& path = problem.text(key.name);
+    if (key.type == model::Type::sparse_file) {
+      files_[key.name] = formats::read_sparse(path);
+    } else {
+      files_[key.name] = key.type == model::Type::dense_file ? formats::read_dense(path)
+                                                             : as_table(formats::read_particles(path));
+    }
+  }
+}
+
+model::FileShape InputFiles::shape(const std::string& key) const {
+  if (const auto* sparse = std::get_if<SparseMatrix>(&files_.at(key))) {
+    return {sparse->rows, sparse->cols, std::ssize(sparse->entries)};
+  }
+  const auto& dense = std::get<DenseMatrix>(files_.at(key));
+  return {dense.rows, dense.cols};
+}
+
+std::vector<model::Position> InputFiles::nonzeros(const std::string& key) const {
+  const std::vector<formats::Triplet>& entries = std::get<SparseMatrix>(files_.at(key)).entries;
+  std::vector<model::Position> positions;
+  positions.reserve(entries.size());
+  for (const formats::Triplet& entry : entries) positions.push_back({entry.row, entry.col});
+  return positions;
+}
+
+std::string InputFiles::digest() const {
+  if (files_.empty()) return "";
+  std::uint64_t sum = 0;
+  const auto add = [&](double number) { sum = model::mix(sum, std::bit_cast<std::uint64_t>(number)); };
+  for (const auto& [key, file] : files_) {
+    add(static_cast<double>(shape(key).rows));
+    add(static_cast<double>(shape(key).cols));
+    if (const auto* dense = std::get_if<DenseMatrix>(&file)) {
+      std::for_each(dense->values.begin(), dense->values.end(), add);
+      continue;
+    }
+    for (const formats::Triplet& entry : std::get<SparseMatrix>(file).entries) {
+      add(entry.row);
+      add(entry.col);
+      add(entry.value);
+    }
+  }
+  return fmt::format("{:016x}", sum);
+}
+
+std::map<std::string, std::string> InputFiles::stage(const std::filesystem::path& folder) const {
+  std::map<std::string, std::string> staged;
+  for (const auto& [key, file] : files_) {
+    const std::filesystem::path path = folder / (key + ".staged");
+    std::visit([&](const auto& matrix) { formats::stage(matrix, path); }, file);
+    staged[key] = path;
+  }
+  return staged;
+}
+
+Problem::Problem(const model::Kernel& of, const model::Request& request)
+    : kernel(of),
+      settings(model::with_defaults(kernel.keys, request.problem)),
+      narrowing(request.narrowing),
+      files(std::make_unique<InputFiles>(kernel, settings)),
+      workload(kernel.workload(settings, *files)) {}
+
+Problem parse_problem(std::string_view kernel, std::span<const std::string> words) {
+  const model::Kernel& found = model::find_kernel(kernel);
+  return {found, model::parse_request(found.keys, words)};
+}
+
+}  // namespace catune::tuner

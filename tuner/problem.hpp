@@ -1,0 +1,46 @@
+// A problem as the user stated it, checked, and with its files read.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <variant>
+
+#include <catune/formats/matrix.hpp>
+#include <catune/model/workload.hpp>
+
+namespace catune::tuner {
+
+/// The files that a problem names, each parsed once.
+class InputFiles final : public model::Inputs {
+ public:
+  InputFiles(const model::Kernel& kernel, const model::Settings& problem);
+
+  model::FileShape shape(const std::string& key) const override;
+  std::vector<model::Position> nonzeros(const std::string& key) const override;
+
+  /// Of the numbers in the files, however they are spelled; empty if there are no files.
+  std::string digest() const;
+  /// Writes binary copies, from which each rank can read its own part, and returns their names by key.
+  std::map<std::string, std::string> stage(const std::filesystem::path& folder) const;
+
+ private:
+  std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
+};
+
+struct Problem {
+  Problem(const model::Kernel& of, const model::Request& request);
+
+  const model::Kernel& kernel;
+  model::Settings settings;  ///< with the defaults filled in
+  model::Narrowing narrowing;
+  std::unique_ptr<InputFiles> files;
+  std::unique_ptr<model::Workload> workload;
+};
+
+/// From a kernel's name and words of the form key=value.
+Problem parse_problem(std::string_view kernel, std::span<const std::string> words);
+
+}  // namespace catune::tuner

@@ -1,0 +1,72 @@
+#include <catune/tuner/profiles.hpp>
+
+#include <fmt/format.h>
+
+#include <catune/formats/text.hpp>
+#include <catune/model/machine_file.hpp>
+#include <catune/tuner/host.hpp>
+
+namespace catune::tuner {
+namespace {
+
+std::string calibration_key(const Target& target) {
+  const Placement& placement = target.placement();
+  return fmt::format("{} threads={} ranks_per_node={}", target.id(), placement.threads,
+                     target.simulated() ? placement.ranks_per_node : 0);
+}
+
+std::string use_key(const results::Case& where) {
+  return fmt::format("used on {} threads={}", where.machine_id, where.threads);
+}
+
+std::optional<model::Machine> stored(const results::Database& database, const std::string& key) {
+  const std::optional<std::string> yaml = database.latest_profile(key);
+  if (!yaml) return std::nullopt;
+  return model::read_machine(*yaml, "the profile in the database");
+}
+
+bool made_for(const model::Machine& machine, const Target& target) {
+  const Placement& placement = target.placement();
+  if (!target.simulated()) return machine.target == "local" && machine.threads == placement.threads;
+  return machine.target == target.name() &&
+         (placement.ranks_per_node == 0 || placement.ranks_per_node == machine.ranks_per_node);
+}
+
+}  // namespace
+
+model::Machine load_profile(const std::string& name) {
+  const std::filesystem::path path = file_or_shipped(name, "machine", ".yaml");
+  return model::read_machine(formats::read_text(path), path);
+}
+
+std::optional<model::Machine> find_profile(const Target& target, bool any_target,
+                                           const std::filesystem::path& database, Progress& progress) {
+  if (std::filesystem::exists(default_profile_file)) {
+    model::Machine machine = load_profile(default_profile_file);
+    if (any_target || made_for(machine, target)) {
+      progress.note(fmt::format("using the profile of {} in {}", machine.name, default_profile_file));
+      return machine;
+    }
+  }
+  if (!std::filesystem::exists(database)) return std::nullopt;
+  std::optional<model::Machine> machine =
+      stored({database, results::Database::Access::read}, calibration_key(target));
+  if (machine) progress.note(fmt::format("using the profile of {} in {}", machine->name, database.string()));
+  return machine;
+}
+
+void store_calibration(results::Database& database, const Target& target, const model::Machine& machine) {
+  database.add_profile(calibration_key(target), write_machine(machine));
+}
+
+void store_used_profile(results::Database& database, const results::Case& where,
+                        const model::Machine& machine) {
+  const std::string yaml = write_machine(machine);
+  if (database.latest_profile(use_key(where)) != yaml) database.add_profile(use_key(where), yaml);
+}
+
+std::optional<model::Machine> used_profile(const results::Database& database, const results::Case& where) {
+  return stored(database, use_key(where));
+}
+
+}  // namespace catune::tuner

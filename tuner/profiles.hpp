@@ -1,0 +1,31 @@
+// Finding the machine profile that a command should use.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include <catune/results/database.hpp>
+#include <catune/tuner/progress.hpp>
+#include <catune/tuner/target.hpp>
+
+namespace catune::tuner {
+
+inline const std::string default_profile_file = "machine.yaml";
+
+/// A file, or the name of a preset.
+model::Machine load_profile(const std::string& name);
+
+/// ./machine.yaml if it was made for this target, or else the latest calibration in the database, if there is
+/// such a file. With `any_target`, ./machine.yaml counts wherever it was made.
+std::optional<model::Machine> find_profile(const Target& target, bool any_target,
+                                           const std::filesystem::path& database, Progress& progress);
+
+void store_calibration(results::Database& database, const Target& target, const model::Machine& machine);
+
+/// The profile that a case was last tuned with, calibrated or not, from which a report draws its maps.
+void store_used_profile(results::Database& database, const results::Case& where,
+                        const model::Machine& machine);
+std::optional<model::Machine> used_profile(const results::Database& database, const results::Case& where);
+
+}  // namespace catune::tuner

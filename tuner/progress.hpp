@@ -1,0 +1,22 @@
+// How long work tells the user what it is doing.
+#pragma once
+
+#include <string_view>
+
+#include <catune/model/index.hpp>
+
+namespace catune::tuner {
+
+using model::Index;
+
+/// By default it says nothing.
+class Progress {
+ public:
+  virtual ~Progress() = default;
+
+  /// Something that the user should know, such as what had to be assumed.
+  virtual void note(std::string_view /*text*/) {}
+  virtual void step(std::string_view /*task*/, Index /*done*/, Index /*total*/) {}
+};
+
+}  // namespace catune::tuner

@@ -1,0 +1,162 @@
+#include <catune/tuner/sweep.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <catune/formats/text.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/yaml_reader.hpp>
+#include <catune/tuner/regimes.hpp>
+
+namespace catune::tuner {
+namespace {
+
+namespace fs = std::filesystem;
+using model::YamlReader;
+
+constexpr Index format_version = 1;
+
+/// Gives the file and line to an error that knows neither.
+template <class Parse>
+auto at(const YamlReader& yaml, const Parse& parse) {
+  const std::string text = yaml.text();
+  try {
+    return parse(text);
+  } catch (const model::UsageError& error) {
+    yaml.fail(error.what());
+  }
+}
+
+std::string choice(const YamlReader& yaml, const std::string& name, const std::vector<std::string>& choices) {
+  const model::Key key = model::choice_key(name, model::Role::problem, "", choices);
+  return std::get<std::string>(at(yaml, [&](const std::string& text) { return parse_value(key, text); }));
+}
+
+bool flag(const YamlReader& map, const std::string& key) {
+  return map.has(key) && choice(map[key], key, {"off", "on"}) == "on";
+}
+std::string text_or_nothing(const YamlReader& map, const std::string& key) {
+  return map.has(key) ? map[key].text() : "";
+}
+
+class SweepReader {
+ public:
+  explicit SweepReader(const fs::path& path) : folder_(path.parent_path()) {}
+
+  /// A name that is no path, such as that of a preset, stays as it is.
+  std::string beside(const std::string& name) const {
+    return name.find_first_of("./") == std::string::npos ? name
+                                                         : (folder_ / name).lexically_normal().string();
+  }
+
+  void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) const {
+    yaml.allow_only({"kernel", "keys", "ranks", "trials", "exhaustive", "breakdown", "scaling"});
+    SweepTuning tuning{.kernel = kernel(yaml),
+                       .effort = {.exhaustive = flag(yaml, "exhaustive"), .resume = true},
+                       .breakdown = text_or_nothing(yaml, "breakdown"),
+                       .scaling = text_or_nothing(yaml, "scaling")};
+    if (yaml.has("trials")) tuning.effort.trials = yaml["trials"].count(1);
+    for (const YamlReader& item : yaml["ranks"].items()) {
+      for (const Index ranks : at(item, model::parse_ranks)) tuning.ranks.push_back(ranks);
+    }
+    if (tuning.ranks.empty()) yaml["ranks"].fail("ranks is empty");
+    const std::vector<model::Request> problems = requests(yaml["keys"], *tuning.kernel);
+    if (!tuning.breakdown.empty() && problems.size() * tuning.ranks.size() > 1) {
+      yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
+    }
+    if (!tuning.scaling.empty() && problems.size() > 1)
+      yaml["scaling"].fail("a scaling plot shows one problem");
+    for (const model::Request& request : problems) all.emplace_back(tuning).request = request;
+  }
+
+  SweepMap read_map(const YamlReader& yaml) const {
+    yaml.allow_only({"kernel", "keys", "x", "y", "ranks", "model", "cost", "output"});
+    SweepMap map{.kernel = kernel(yaml),
+                 .x = yaml["x"].text(),
+                 .y = yaml["y"].text(),
+                 .output = yaml["output"].text()};
+    if (yaml.has("keys")) {
+      const std::vector<model::Request> problems = requests(yaml["keys"], *map.kernel);
+      if (problems.size() > 1) yaml["keys"].fail("a map takes one value for each problem key");
+      map.request = problems.front();
+    }
+    for (const char* axis : {"x", "y"})
+      at(yaml[axis], [&](const std::string& text) { return parse_axis(*map.kernel, text, 2); });
+    if (yaml.has("ranks")) map.ranks = yaml["ranks"].count(1);
+    if (yaml.has("model")) map.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
+    if (yaml.has("cost")) map.cost = choice(yaml["cost"], "cost", {"time", "words", "messages"});
+    return map;
+  }
+
+ private:
+  static const model::Kernel* kernel(const YamlReader& yaml) {
+    return at(yaml["kernel"], [](const std::string& name) { return &model::find_kernel(name); });
+  }
+
+  std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key) const {
+    std::vector<model::Value> all;
+    for (const YamlReader& item : yaml.items()) {
+      const std::string path = (folder_ / item.text()).lexically_normal();
+      if (key.is_file() && !fs::exists(path)) item.fail(fmt::format("there is no file {}", path));
+      all.push_back(
+          key.is_file() ? path : at(item, [&](const std::string& text) { return parse_value(key, text); }));
+    }
+    if (all.empty()) yaml.fail(fmt::format("{} has no value", key.name));
+    return all;
+  }
+
+  /// Lists of problem values multiply the problems. Lists of configuration values narrow the search.
+  std::vector<model::Request> requests(const YamlReader& yaml, const model::Kernel& kernel) const {
+    std::vector<std::string> names;
+    names.reserve(kernel.keys.size());
+    for (const model::Key& key : kernel.keys) names.push_back(key.name);
+    yaml.allow_only(names);
+
+    std::vector<model::Request> all(1);
+    for (const auto& [name, given] : yaml.entries()) {
+      const model::Key& key = find_key(kernel.keys, name);
+      const std::vector<model::Value> listed = values(given, key);
+      for (model::Request& request : std::exchange(all, {})) {
+        if (key.role != model::Role::problem) {
+          all.emplace_back(request).narrowing.set(name, listed);
+          continue;
+        }
+        for (const model::Value& value : listed) all.emplace_back(request).problem.set(name, value);
+      }
+    }
+    return all;
+  }
+
+  fs::path folder_;
+};
+
+}  // namespace
+
+Sweep read_sweep(const fs::path& path, const Placement& placement) {
+  const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
+  yaml.allow_only(
+      {"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "tune", "maps"});
+  const SweepReader reader(path);
+
+  Sweep sweep{placement, reader.beside(text_or_nothing(yaml, "machine"))};
+  if (yaml.has("on")) {
+    const std::string on = yaml["on"].text();
+    sweep.placement.on = on.starts_with("sim:") ? "sim:" + reader.beside(on.substr(4)) : on;
+  }
+  sweep.placement.skeleton |= flag(yaml, "skeleton");
+  if (yaml.has("threads")) sweep.placement.threads = yaml["threads"].count(1);
+  if (yaml.has("ranks_per_node")) sweep.placement.ranks_per_node = yaml["ranks_per_node"].count(1);
+  if (yaml.has("timeout")) sweep.placement.timeout_seconds = yaml["timeout"].number(1e-3);
+
+  if (yaml.has("tune")) {
+    for (const YamlReader& entry : yaml["tune"].items()) reader.read_tuning(entry, sweep.tunings);
+  }
+  if (yaml.has("maps")) {
+    for (const YamlReader& entry : yaml["maps"].items()) sweep.maps.push_back(reader.read_map(entry));
+  }
+  if (sweep.tunings.empty() && sweep.maps.empty()) yaml.fail("the file has nothing under 'tune' or 'maps'");
+  return sweep;
+}
+
+}  // namespace catune::tuner

@@ -1,0 +1,50 @@
+// Running chosen configurations of one problem.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include <catune/tuner/forecast.hpp>
+#include <catune/tuner/launcher.hpp>
+#include <catune/tuner/problem.hpp>
+
+namespace catune::tuner {
+
+/// A larger error than this is a wrong result.
+inline constexpr double verify_tolerance = 1e-12;
+
+struct TrialOptions {
+  Index repetitions = 0;  ///< 0 chooses by what a repetition takes
+  bool verify = false;
+  std::string output;  ///< the user's file for the result; empty for none
+};
+
+/// One problem on a number of ranks of a target.
+class Trials {
+ public:
+  /// Throws UsageError if the ranks or the options are not possible there.
+  Trials(const Problem& problem, Index ranks, Launcher& launcher, const model::Machine& profile,
+         TrialOptions options);
+
+  const results::Case& where() const { return where_; }
+  /// The ranking by the profile, less what the target has no memory for.
+  Forecast forecast() const;
+  /// About how long the user would wait for this trial.
+  double wall_seconds(const model::Prediction& predicted) const;
+
+  /// Prices each candidate from its true blocks, runs it, and fills in what came of it.
+  void run(std::span<results::Candidate* const> candidates,
+           const std::function<void(const results::Trial&)>& report);
+
+ private:
+  double lap_seconds(const model::Prediction& predicted) const;
+  model::Repetitions repetitions(const model::Prediction& predicted) const;
+
+  const Problem& problem_;
+  Launcher& launcher_;
+  TrialOptions options_;
+  Judge judge_;
+  results::Case where_;
+};
+
+}  // namespace catune::tuner
