@@ -1,0 +1,12 @@
+find_package(CLI11 REQUIRED)
+
+catune_library(cli
+  SOURCES answer.cpp choices.cpp explain.cpp model_commands.cpp running_commands.cpp stored_commands.cpp terminal.cpp
+  PUBLIC catune_plots catune_tuner)
+
+catune_program(catune bin SOURCES main.cpp LIBRARIES catune_cli CLI11::CLI11)
+target_compile_definitions(catune PRIVATE CATUNE_VERSION="${PROJECT_VERSION}")
+add_dependencies(catune catune-ranks)
+if(TARGET catune-simulator)
+  add_dependencies(catune catune-simulator)
+endif()

@@ -1,0 +1,185 @@
+#include <catune/cli/answer.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <catune/cli/terminal.hpp>
+#include <catune/model/json.hpp>
+#include <catune/results/labels.hpp>
+
+namespace catune::cli {
+namespace {
+
+using model::format_count;
+using model::format_seconds;
+using model::Json;
+using results::Candidate;
+
+const Row cost_names{"total", "compute", "shift", "collective", "idle", "messages", "words", "memory"};
+
+Row joined(Row row, const Row& more) {
+  row.insert(row.end(), more.begin(), more.end());
+  return row;
+}
+
+Row cost_cells(const model::Seconds& seconds, const model::Counts& counts) {
+  Row row;
+  for (const double phase :
+       {seconds.total, seconds.compute, seconds.shift, seconds.collective, seconds.idle}) {
+    row.push_back(phase > 1e-9 * seconds.total ? format_seconds(phase) : "-");
+  }
+  return joined(row, {format_count(counts.messages), format_count(counts.words),
+                      model::format_bytes(counts.memory_bytes)});
+}
+
+std::string ruled_out_text(const model::Kernel& kernel, const std::vector<Candidate>& ruled_out) {
+  if (ruled_out.empty()) return "";
+  const Candidate& first = ruled_out.front();
+  const std::string others =
+      ruled_out.size() > 1 ? fmt::format("; {} more do not fit", ruled_out.size() - 1) : "";
+  return fmt::format("ruled out: {} {}{}\n", label(kernel, first.config), first.failure, others);
+}
+
+std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking) {
+  const Candidate* won = winner(ranking);
+  if (won == nullptr || !won->measured) return "";
+  const model::Measurement& measured = *won->measured;
+  const bool contested = ranking.candidates.size() > 1;
+  std::string text = fmt::format("{}{}, {} {}", contested ? "best: " : "", label(kernel, won->config),
+                                 format_seconds(measured.seconds.total), name_of(measured.source));
+  if (measured.repetitions > 1) {
+    text += fmt::format(" (median of {}, {} to {})", measured.repetitions,
+                        format_seconds(measured.interval.low), format_seconds(measured.interval.high));
+  }
+  if (const std::optional<results::Gain> gain = gain_over_c1(ranking); gain && won->replication > 1) {
+    text += fmt::format("\ngain over c = 1: {}{}", results::gain_label(gain),
+                        gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
+  }
+  for (const auto& [name, value] : won->result)
+    text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" ? 3 : 15);
+  if (measured.source == model::Source::oversubscribed)
+    text += "\nThe ranks shared cores, so these times go into no table.";
+  if (measured.source == model::Source::skeleton) text += "\nA skeleton's compute time is modelled.";
+  return text + '\n';
+}
+
+Json candidate_json(const Candidate& candidate) {
+  Json json{{"config", candidate.config}, {"predicted", candidate.predicted}};
+  if (candidate.measured) {
+    json["measured"] = *candidate.measured;
+    json["result"] = model::result_to_json(candidate.result);
+  }
+  if (!candidate.failure.empty()) json["failure"] = candidate.failure;
+  return json;
+}
+
+}  // namespace
+
+std::string label(const model::Kernel& kernel, const model::Settings& config) {
+  return config.empty() ? kernel.name : results::config_label(without_defaults(kernel.keys, config));
+}
+
+results::Case tersely(results::Case where) {
+  for (const model::Kernel& kernel : model::kernels()) {
+    if (kernel.name == where.kernel) where.problem = without_defaults(kernel.keys, where.problem);
+  }
+  return where;
+}
+
+results::Ranking tersely(results::Ranking ranking) {
+  ranking.where = tersely(ranking.where);
+  for (const model::Kernel& kernel : model::kernels()) {
+    if (kernel.name != ranking.where.kernel) continue;
+    for (Candidate& each : ranking.candidates) each.config = without_defaults(kernel.keys, each.config);
+  }
+  return ranking;
+}
+
+std::string heading(const results::Case& where) {
+  return results::one_line(fmt::format("{} on {}, {}", results::problem_label(tersely(where)), where.machine,
+                                       results::layout_label(where)));
+}
+
+std::string bound_text(const model::LowerBound& bound) {
+  if (bound.caveat.empty()) return "";
+  return fmt::format("lower bound: messages {}, words {} ({})\n",
+                     format_count(std::ceil(bound.traffic.messages * (1 - 1e-12))),
+                     format_count(bound.traffic.words), bound.caveat);
+}
+
+std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Index top) {
+  const model::Kernel& kernel = model::find_kernel(answer.where.kernel);
+  const std::vector<Candidate>& all = answer.forecast.candidates;
+  const Index shown = top == 0 ? std::ssize(all) : std::min(top, std::ssize(all));
+  std::vector<Row> rows{joined({"configuration"}, cost_names)};
+  for (const Candidate& each : std::span(all).first(shown)) {
+    rows.push_back(
+        joined({label(kernel, each.config)}, cost_cells(each.predicted.seconds, each.predicted.counts)));
+  }
+  std::string text = fmt::format("{}\npredicted by the {} model, {} first\n\n{}", heading(answer.where),
+                                 judge.textbook ? "textbook" : "calibrated", judge.aim(), columns(rows, 1));
+  if (shown < std::ssize(all))
+    text += fmt::format("  and {} more; --top 0 shows all\n", std::ssize(all) - shown);
+
+  const model::Prediction& best = all.front().predicted;
+  text += fmt::format("\nbest: {}", label(kernel, all.front().config));
+  if (!judge.textbook) {
+    text +=
+        fmt::format(", {} to {}{}{}", format_seconds(best.interval.low), format_seconds(best.interval.high),
+                    best.extrapolated ? ", beyond what was probed" : "",
+                    best.exact_counts ? "" : ", from expected block sizes");
+  }
+  return text + '\n' + bound_text(answer.forecast.bound) + ruled_out_text(kernel, answer.forecast.ruled_out);
+}
+
+std::string trials_text(const Answer& answer) {
+  const model::Kernel& kernel = model::find_kernel(answer.where.kernel);
+  const std::vector<Candidate>& all = answer.forecast.candidates;
+  std::vector<Row> rows{joined({"configuration", "source"}, cost_names)};
+  std::string failures;
+  bool has_baseline = false;
+  for (const Candidate& each : all) {
+    const bool baseline = each.replication == 1 && !std::exchange(has_baseline, true);
+    std::string name = label(kernel, each.config);
+    if (!each.failure.empty())
+      failures += fmt::format("failed: {}: {}\n", name, results::one_line(each.failure));
+    if (each.measured) {
+      rows.push_back(joined({std::exchange(name, ""), std::string(name_of(each.measured->source))},
+                            cost_cells(each.measured->seconds, each.measured->counts)));
+    }
+    if (baseline || results::was_run(each))
+      rows.push_back(joined({name, "predicted"}, cost_cells(each.predicted.seconds, each.predicted.counts)));
+  }
+  const Index ran = std::count_if(all.begin(), all.end(), results::was_run);
+  return fmt::format("{}{}\n\n{}\n{}{}{}", heading(answer.where),
+                     all.size() > 1 ? fmt::format(": ran {} of {} configurations", ran, all.size()) : "",
+                     columns(rows, 2), verdict(kernel, {answer.where, all}), failures,
+                     ruled_out_text(kernel, answer.forecast.ruled_out));
+}
+
+std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers) {
+  Json cases = Json::array();
+  for (const auto& [where, forecast] : answers) {
+    const model::Traffic& bound = forecast.bound.traffic;
+    Json json{{"ranks", where.ranks},
+              {"problem", where.problem},
+              {"machine", where.machine},
+              {"lower_bound",
+               {{"messages", bound.messages}, {"words", bound.words}, {"caveat", forecast.bound.caveat}}},
+              {"best", candidate_json(forecast.candidates.front())},
+              {"candidates", Json::array()},
+              {"ruled_out", Json::array()}};
+    for (const Candidate& each : forecast.candidates) json["candidates"].push_back(candidate_json(each));
+    for (const Candidate& each : forecast.ruled_out)
+      json["ruled_out"].push_back({{"config", each.config}, {"reason", each.failure}});
+    if (const std::optional<results::Gain> gain = results::gain_over_c1({where, forecast.candidates})) {
+      json["gain_over_c1"] = {{"factor", gain->factor}, {"source", name_of(gain->source)}};
+    }
+    cases.push_back(std::move(json));
+  }
+  return model::dump({{"format", 1}, {"kernel", kernel}, {"cases", std::move(cases)}}, 2) + '\n';
+}
+
+}  // namespace catune::cli

@@ -1,0 +1,35 @@
+// What predict, run and tune have found, as text and as JSON.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <catune/tuner/forecast.hpp>
+
+namespace catune::cli {
+
+using model::Index;
+
+struct Answer {
+  results::Case where;  ///< of a prediction, its source is `predicted`
+  tuner::Forecast forecast;
+};
+
+/// "inner-a ca=4 cb=2", with no setting that is at its default.
+std::string label(const model::Kernel& kernel, const model::Settings& config);
+/// "nbody n=4096 on sim:torus, 64 ranks, 16 a node"
+std::string heading(const results::Case& where);
+/// The same case, with no problem key that is at its default.
+results::Case tersely(results::Case where);
+/// The same, and with no such key in a configuration either.
+results::Ranking tersely(results::Ranking ranking);
+
+/// The first `top` candidates.
+std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Index top);
+/// Predicted beside measured for those that ran, and the winner.
+std::string trials_text(const Answer& answer);
+std::string bound_text(const model::LowerBound& bound);
+
+std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers);
+
+}  // namespace catune::cli

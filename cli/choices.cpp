@@ -1,0 +1,103 @@
+#include <catune/cli/choices.hpp>
+
+#include <fmt/format.h>
+
+#include <catune/model/error.hpp>
+#include <catune/results/labels.hpp>
+#include <catune/tuner/profiles.hpp>
+#include <catune/tuner/regimes.hpp>
+
+namespace catune::cli {
+
+Index one_rank_count(const Options& options) {
+  const std::vector<Index> all = model::parse_ranks(options.ranks);
+  if (all.size() != 1)
+    throw model::UsageError(fmt::format("this command takes one count for --ranks, not {}", options.ranks));
+  return all.front();
+}
+
+std::vector<Index> checked_rank_counts(const Options& options, const tuner::Problem& problem) {
+  std::vector<Index> all = model::parse_ranks(options.ranks);
+  for (const Index ranks : all)
+    problem.workload->configurations(ranks, problem.narrowing, model::Search::textbook);
+  return all;
+}
+
+std::optional<model::Machine> given_profile(const Options& options, bool any_place,
+                                            tuner::Progress& progress) {
+  if (options.machine.empty()) {
+    const bool free = any_place && !options.place_given && !options.threads_given;
+    return find_profile(tuner::Target(options.placement), free, options.database, progress);
+  }
+  model::Machine machine = tuner::load_profile(options.machine);
+  if (options.threads_given && machine.threads != options.placement.threads) {
+    progress.note(fmt::format("the rates of {} are those of ranks with --threads {}", options.machine,
+                              machine.threads));
+  }
+  return machine;
+}
+
+model::Machine profile_or_generic(const Options& options, bool any_place, tuner::Progress& progress) {
+  if (std::optional<model::Machine> machine = given_profile(options, any_place, progress)) return *machine;
+  progress.note("no machine profile, so predictions are for a generic machine; catune calibrate makes one");
+  return {};
+}
+
+tuner::Judge make_judge(const Options& options, tuner::Progress& progress) {
+  tuner::Judge judge{.textbook = options.model == "textbook",
+                     .cost = options.cost == "time"    ? tuner::Cost::time
+                             : options.cost == "words" ? tuner::Cost::words
+                                                       : tuner::Cost::messages};
+  judge.checks_memory = !judge.textbook || !options.machine.empty();
+  if (judge.checks_memory || judge.cost == tuner::Cost::time)
+    judge.machine = profile_or_generic(options, true, progress);
+  if (options.placement.ranks_per_node > 0) judge.machine.ranks_per_node = options.placement.ranks_per_node;
+  return judge;
+}
+
+Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner::Judge& judge) {
+  const model::Machine& machine = judge.machine;
+  return {{.kernel = problem.kernel.name,
+           .problem = problem.settings,
+           .ranks = ranks,
+           .ranks_per_node = std::min(ranks, machine.ranks_per_node),
+           .threads = machine.threads,
+           .machine = machine.name,
+           .source = model::Source::predicted},
+          forecast(problem.kernel, *problem.workload, problem.narrowing, ranks, judge)};
+}
+
+plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge) {
+  const model::Kernel& kernel = *wanted.kernel;
+  const tuner::RegimeAxis x = tuner::parse_axis(kernel, wanted.x, points);
+  const tuner::RegimeAxis y = tuner::parse_axis(kernel, wanted.y, points);
+  const bool ranks_vary = x.key == "ranks" || y.key == "ranks";
+  if (!ranks_vary && wanted.ranks == 0) throw model::UsageError("a map needs --ranks P, or an axis of ranks");
+
+  results::Case fixed{kernel.name, wanted.request.problem};
+  fixed.problem.erase(x.key);
+  fixed.problem.erase(y.key);
+  plots::RegimeMap map{
+      results::problem_label(tersely(fixed)) + (ranks_vary ? "" : fmt::format(", {} ranks", wanted.ranks)),
+      fmt::format("predicted: {}, {} model", judge.aim(), wanted.model),
+      judge.cost == tuner::Cost::time ? "seconds" : wanted.cost,
+      {x.key, x.values},
+      {y.key, y.values}};
+  const model::Machine& machine = judge.machine;
+  if (judge.checks_memory || judge.cost == tuner::Cost::time) map.subtitle += " of " + machine.name;
+  const double most_ranks =
+      !ranks_vary ? static_cast<double>(wanted.ranks) : (x.key == "ranks" ? x : y).values.back();
+  if (!judge.textbook && machine.probed_ranks > 0 && most_ranks > static_cast<double>(machine.probed_ranks)) {
+    map.subtitle += fmt::format(", probed up to {} ranks", machine.probed_ranks);
+  }
+
+  for (const tuner::Regime& regime : find_regimes(kernel, wanted.request, x, y, wanted.ranks, judge)) {
+    const std::string algorithm =
+        regime.config.has("algorithm") ? regime.config.text("algorithm") : kernel.name;
+    map.cells.push_back({regime.fits ? algorithm : "", replication(kernel, regime.config),
+                         to_string(regime.config), regime.cost});
+  }
+  return map;
+}
+
+}  // namespace catune::cli

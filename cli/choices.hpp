@@ -1,0 +1,33 @@
+// What several commands make of the options.
+#pragma once
+
+#include <optional>
+
+#include <catune/cli/answer.hpp>
+#include <catune/cli/options.hpp>
+#include <catune/plots/regime_map.hpp>
+#include <catune/tuner/sweep.hpp>
+
+namespace catune::cli {
+
+/// --ranks, for a command that takes one count.
+Index one_rank_count(const Options& options);
+
+/// --ranks, once it is sure that the keys suit each count.
+std::vector<Index> checked_rank_counts(const Options& options, const tuner::Problem& problem);
+
+/// --machine, or else a calibration of the place that --on names. With `any_place`, and without --on,
+/// ./machine.yaml counts wherever it was made.
+std::optional<model::Machine> given_profile(const Options& options, bool any_place,
+                                            tuner::Progress& progress);
+/// The same, or else the generic machine, which it says.
+model::Machine profile_or_generic(const Options& options, bool any_place, tuner::Progress& progress);
+
+/// From --model, --cost and the profile.
+tuner::Judge make_judge(const Options& options, tuner::Progress& progress);
+
+Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner::Judge& judge);
+
+plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge);
+
+}  // namespace catune::cli

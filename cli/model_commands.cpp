@@ -1,0 +1,93 @@
+// kernels, predict and map.
+#include <fmt/format.h>
+
+#include <catune/cli/choices.hpp>
+#include <catune/cli/commands.hpp>
+#include <catune/cli/terminal.hpp>
+#include <catune/model/json.hpp>
+#include <catune/plots/gnuplot.hpp>
+
+namespace catune::cli {
+namespace {
+
+std::string spelling(const model::Key& key) {
+  if (key.is_file()) return "FILE";
+  if (key.type == model::Type::choice) return fmt::format("{}", fmt::join(key.choices, "|"));
+  return key.type == model::Type::count ? "N" : "X";
+}
+
+std::string kernel_text(const model::Kernel& kernel) {
+  constexpr std::size_t width = 28;
+  std::string text = fmt::format("{}: {}\n  for example: catune predict {} {} --ranks 64\n", kernel.name,
+                                 kernel.summary, kernel.name, kernel.example);
+  std::string_view section;
+  for (const model::Key& key : kernel.keys) {
+    const std::string_view title =
+        key.role == model::Role::problem ? "problem" : "configuration, searched unless given";
+    if (std::exchange(section, title) != title) text += fmt::format("  {}:\n", title);
+    std::string usage = key.name + "=" + spelling(key);
+    if (usage.size() > width) usage += "\n" + std::string(width + 4, ' ');
+    const bool has_default = key.role == model::Role::problem && !key.fallback.empty();
+    text += fmt::format("    {:<{}}  {}{}\n", usage, width, key.help,
+                        has_default ? fmt::format(" (default {})", key.fallback) : "");
+  }
+  return text;
+}
+
+model::Json kernel_json(const model::Kernel& kernel) {
+  model::Json keys = model::Json::array();
+  for (const model::Key& key : kernel.keys) {
+    keys.push_back({{"name", key.name},
+                    {"role", key.role == model::Role::problem ? "problem" : "configuration"},
+                    {"values", spelling(key)},
+                    {"default", key.fallback},
+                    {"help", key.help}});
+  }
+  return {{"name", kernel.name}, {"summary", kernel.summary}, {"keys", keys}};
+}
+
+}  // namespace
+
+void list_kernels(const Options& options) {
+  const std::span<const model::Kernel> kernels = options.kernel.empty()
+                                                     ? std::span(model::kernels())
+                                                     : std::span(&model::find_kernel(options.kernel), 1);
+  std::vector<std::string> texts;
+  model::Json list = model::Json::array();
+  for (const model::Kernel& kernel : kernels) {
+    texts.push_back(kernel_text(kernel));
+    list.push_back(kernel_json(kernel));
+  }
+  if (options.json) texts = {model::dump({{"format", 1}, {"kernels", list}}, 2) + '\n'};
+  fmt::print("{}", fmt::join(texts, "\n"));
+}
+
+void predict(const Options& options) {
+  Terminal terminal;
+  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
+  const tuner::Judge judge = make_judge(options, terminal);
+  std::vector<Answer> answers;
+  std::vector<std::string> texts;
+  for (const Index ranks : rank_counts) {
+    answers.push_back(predicted_answer(problem, ranks, judge));
+    texts.push_back(prediction_text(answers.back(), judge, options.top));
+  }
+  if (options.json) texts = {answers_json(options.kernel, answers)};
+  terminal.print(fmt::format("{}", fmt::join(texts, "\n")));
+}
+
+void map(const Options& options) {
+  Terminal terminal;
+  const model::Kernel& kernel = model::find_kernel(options.kernel);
+  const tuner::SweepMap wanted{
+      &kernel,     parse_request(kernel.keys, options.words),           options.x,
+      options.y,   options.ranks.empty() ? 0 : one_rank_count(options), options.model,
+      options.cost};
+  const std::string output = options.output.empty() ? "map.svg" : options.output;
+  plots::check_figure_path(output);
+  write_map(regime_map(wanted, options.points, make_judge(options, terminal)), output);
+  terminal.note("wrote " + output);
+}
+
+}  // namespace catune::cli

@@ -1,0 +1,39 @@
+// Everything that the command line can say. Each command reads its own part.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <catune/tuner/tune.hpp>
+
+namespace catune::cli {
+
+using model::Index;
+
+struct Options {
+  std::string kernel;
+  std::vector<std::string> words;  ///< key=value
+  std::string file;                ///< the table of `best`, or the experiment of `sweep`
+  std::string ranks;
+  std::string output;
+  std::string database = "catune.db";
+  bool json = false;
+
+  std::string machine;
+  std::string model = "calibrated";
+  std::string cost = "time";
+  tuner::Placement placement;
+  bool place_given = false;    ///< --on
+  bool threads_given = false;  ///< --threads
+  tuner::Effort effort;
+  tuner::TrialOptions trial;
+
+  Index top = 10;
+  Index rank = 0;
+  std::string format = "text";
+  std::string x;
+  std::string y;
+  Index points = 64;
+};
+
+}  // namespace catune::cli

@@ -1,0 +1,63 @@
+#include <catune/cli/terminal.hpp>
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include <catune/results/labels.hpp>
+
+namespace catune::cli {
+
+void Terminal::erase_bar() {
+  if (std::exchange(bar_shown_, false)) std::fputs("\r\033[K", stderr);
+}
+
+void Terminal::flush() {
+  erase_bar();
+  std::fputs(std::exchange(notes_, "").c_str(), stderr);
+}
+
+Terminal::~Terminal() {
+  if (std::uncaught_exceptions() > 0) notes_.clear();
+  flush();
+}
+
+void Terminal::note(std::string_view text) { notes_ += results::one_line(text) + '\n'; }
+
+void Terminal::print(std::string_view text) {
+  flush();
+  fmt::print("{}", text);
+  std::fflush(stdout);
+}
+
+void Terminal::step(std::string_view task, Index done, Index total) {
+  const bool is_new = std::exchange(task_, done < total ? task : "") != task;
+  const bool has_bar = isatty(STDERR_FILENO) != 0;
+  if (is_new && !has_bar) note(task);
+  flush();
+  if (!has_bar || done == total) return;
+  constexpr Index width = 30;
+  fmt::print(stderr, "{} [{:<{}}] {}/{}", task, std::string(width * done / total, '#'), width, done, total);
+  bar_shown_ = true;
+}
+
+std::string columns(const std::vector<Row>& rows, std::size_t text_columns) {
+  std::vector<std::size_t> widths;
+  for (const Row& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const Row& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      text += i < text_columns ? fmt::format("  {:<{}}", row[i], widths[i])
+                               : fmt::format("  {:>{}}", row[i], widths[i]);
+    }
+    while (text.ends_with(' ')) text.pop_back();
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace catune::cli

@@ -1,0 +1,41 @@
+// Progress on standard error, and aligned tables for standard output.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <catune/tuner/progress.hpp>
+
+namespace catune::cli {
+
+using model::Index;
+
+/// A bar on a terminal; elsewhere, a line for each task. Notes wait until work begins or the command has
+/// succeeded, so that bad input gets one line and no more.
+class Terminal final : public tuner::Progress {
+ public:
+  Terminal() = default;
+  Terminal(const Terminal&) = delete;
+  Terminal& operator=(const Terminal&) = delete;
+  ~Terminal() override;
+
+  void note(std::string_view text) override;
+  void step(std::string_view task, Index done, Index total) override;
+  /// Writes to standard output, after the notes.
+  void print(std::string_view text);
+
+ private:
+  void erase_bar();
+  void flush();
+
+  std::string notes_;
+  std::string task_;
+  bool bar_shown_ = false;
+};
+
+using Row = std::vector<std::string>;
+
+/// The first `text_columns` are aligned to the left, and the others to the right. Rows may be short.
+std::string columns(const std::vector<Row>& rows, std::size_t text_columns);
+
+}  // namespace catune::cli
