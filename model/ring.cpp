@@ -76,6 +76,15 @@ void Ring::turn(Plan& plan, Index rank, Buffer buffer, bool overlap,
   add(all - 1, std::min<Index>(all, 1), false);
 }
 
+Index Ring::typical_member(Index offset) const {
+  // Without nesting, nearly every rank sends and fetches in the skew, but not those of the very first team.
+  for (Index team = 1; team < std::min<Index>(fixed_blocks(), 8) && !nested(); ++team) {
+    const Shift shift = std::get<Shift>(skew(member(team, offset), 0).steps.front());
+    if (shift.to != nobody && shift.from != nobody) return member(team, offset);
+  }
+  return member(0, offset);
+}
+
 std::vector<RankClass> Ring::classes(Index cut) const {
   const Index unskewed = fixed_ % moving_ == 0 ? fixed_ / moving_ : 1;
   std::array<Index, 7> edges{0, 1, unskewed, reach_ % fixed_, cut, std::min(cut + 1, fixed_), fixed_};
@@ -83,7 +92,7 @@ std::vector<RankClass> Ring::classes(Index cut) const {
   std::vector<RankClass> all;
   for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
     const Index offsets = edges[i + 1] - edges[i];
-    if (offsets > 0) all.push_back({member(0, edges[i] + offsets / 2), offsets * fixed_blocks()});
+    if (offsets > 0) all.push_back({typical_member(edges[i] + offsets / 2), offsets * fixed_blocks()});
   }
   return all;
 }

@@ -21,6 +21,8 @@ class Ring {
   Ring(Index ranks, Index moving, Index fixed, Index reach = 0);
 
   Index ranks() const { return ranks_; }
+  /// Unless one factor divides the other, which ranks are spared the skew follows no simple rule.
+  bool nested() const { return moving_ % fixed_ == 0 || fixed_ % moving_ == 0; }
   Index moving_blocks() const { return ranks_ / moving_; }
   Index fixed_blocks() const { return ranks_ / fixed_; }
   Index home_block(Index rank) const { return rank / moving_; }
@@ -52,9 +54,9 @@ class Ring {
   std::vector<RankClass> classes(Index cut = 0) const;
 
  private:
-  bool nested() const { return moving_ % fixed_ == 0 || fixed_ % moving_ == 0; }
   Index offset(Index rank) const;
   Index member(Index team, Index offset) const;
+  Index typical_member(Index offset) const;
   Index skew_distance(Index rank) const;
   Index start(Index rank) const;
 

@@ -3,6 +3,8 @@ find_package(Catch2 REQUIRED)
 add_library(catune_test_support STATIC support/files.cpp)
 target_include_directories(catune_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(catune_test_support PUBLIC fmt::fmt)
+target_compile_definitions(catune_test_support PUBLIC CATUNE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                      CATUNE_BINARY_DIR="${PROJECT_BINARY_DIR}")
 catune_warnings(catune_test_support)
 if(Catch2_VERSION VERSION_LESS 3)
   target_sources(catune_test_support PRIVATE support/main.cpp)
@@ -20,7 +22,7 @@ function(catune_test name)
   catune_program(test_${name} tests/bin SOURCES ${arg_SOURCES} LIBRARIES catune_test_support ${arg_LIBRARIES})
   # Optimising Catch2's macros takes longer than running them.
   target_compile_options(test_${name} PRIVATE -O0)
-  catch_discover_tests(test_${name} TEST_PREFIX "${name}: "
+  catch_discover_tests(test_${name} TEST_PREFIX "${name}/"
                        PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 

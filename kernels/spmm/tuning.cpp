@@ -24,7 +24,7 @@ struct Matrix {
 }  // namespace
 
 bool fits(ProductTuning tuning, Index inner, Index cols) {
-  return scratch_words(inner, cols, tuning) <= model::spmm::most_packed_words;
+  return scratch_words(inner, cols, tuning) <= model::spmm::packing_words(inner, cols);
 }
 
 std::vector<TimedCall> sparse_calls(std::span<const double> point) {

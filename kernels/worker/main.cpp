@@ -78,8 +78,9 @@ class Worker {
 
   void run(Wire& world, Host& host) {
     const auto report = [&](model::LogLine line) {
+      // Every rank must have written its output by now, and none may log the next failure before this.
+      host.align();
       if (world.rank() == 0) log(job_, std::move(line));
-      // No rank may log a failure of the next thing before this one is in the log.
       host.align();
     };
     try {

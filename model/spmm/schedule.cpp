@@ -50,10 +50,9 @@ class TileSchedule : public Schedule {
   virtual Sides sides(Buffer buffer, Index block) const = 0;
   virtual double transposed_words(Index group) const = 0;
 
-  double packing_words(double inner) const {
-    constexpr double widest_panel = 64;
-    const auto cols = static_cast<double>(ceil_div(problem_.cols, layout_.bands().col));
-    return problem_.sparse ? std::min(inner * std::min(cols, widest_panel), double{most_packed_words}) : 0;
+  double scratch_for(double inner) const {
+    const Index cols = ceil_div(problem_.cols, layout_.bands().col);
+    return problem_.sparse ? static_cast<double>(packing_words(static_cast<Index>(inner), cols)) : 0;
   }
 
   const Problem& problem_;
@@ -84,9 +83,10 @@ class Summary final : public TileSchedule {
     return layout_.plan(rank, {0, ranks() / size, size, 0});
   }
 
-  double scratch_words() const override { return packing_words(largest_.inner); }
+  double scratch_words() const override { return scratch_for(largest_.inner); }
 
   bool exact() const override {
+    if (layout_.turns_ring() && !layout_.ring().nested()) return false;
     return !problem_.sparse && !problem_.transpose && mean_.rows == largest_.rows &&
            mean_.inner == largest_.inner && mean_.cols == largest_.cols;
   }
@@ -128,7 +128,7 @@ class EveryTile final : public TileSchedule {
     return layout_.plan(rank, problem_.transpose ? groups_[group_of_[rank]].team(rank) : Team{});
   }
 
-  double scratch_words() const override { return packing_words(widest_inner_); }
+  double scratch_words() const override { return scratch_for(widest_inner_); }
   bool exact() const override { return exact_; }
   Cuts cuts() const override { return {{"rows", census_.rows.cuts}, {"inner", census_.inner.cuts}}; }
 
@@ -158,6 +158,12 @@ class EveryTile final : public TileSchedule {
 };
 
 }  // namespace
+
+Index packing_words(Index inner, Index cols) {
+  // Panels are 16 to 64 columns of whole cache lines. One of more than 8 MiB would stay in no cache.
+  constexpr Index line = 8;
+  return cols <= 16 ? 0 : std::min(inner * std::min<Index>(ceil_div(cols, line) * line, 64) + line, Index{1} << 20);
+}
 
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
                                         const Layout& layout, Detail detail) {

@@ -10,8 +10,8 @@ namespace catune::model::spmm {
 /// A sparse tile is a list of (row, column, value), with both indices in one word.
 inline constexpr Index words_per_nonzero = 2;
 
-/// The most scratch that a sparse product gets for packing a panel: a larger panel stays in no cache.
-inline constexpr Index most_packed_words = Index{1} << 20;
+/// The scratch that a sparse product may use to pack panels of an inner x cols tile.
+Index packing_words(Index inner, Index cols);
 
 /// Its Cuts are "rows" and "inner". Columns are always cut evenly.
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,

@@ -1,0 +1,87 @@
+// Keys and machine profiles, as users write them.
+#include "support/catch.hpp"
+#include "support/files.hpp"
+#include "support/inputs.hpp"
+
+#include <catune/model/machine_file.hpp>
+
+using namespace catune::model;
+using catune::test::Stated;
+
+namespace {
+
+const std::string stored_profile = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-1.yaml");
+
+std::string edited(const std::string& old_text, const std::string& new_text) {
+  std::string text = stored_profile;
+  return text.replace(text.find(old_text), old_text.size(), new_text);
+}
+
+}  // namespace
+
+TEST_CASE("counts, lists and ranges are read in every spelling") {
+  CHECK(Stated("nbody", "n=2^20").settings.integer("n") == 1048576);
+  CHECK(Stated("nbody", "n=1e6 potential=Coulomb").settings.text("potential") == "coulomb");
+  CHECK(Stated("nbody", "n=9 c=4,2 overlap=true").configurations(16).back() == Settings{{"algorithm", "ring"}, {"c", 4}, {"overlap", "on"}});
+  CHECK(parse_ranks("3, 16:70,1..3") == std::vector<Index>{3, 16, 32, 64, 1, 2});
+}
+
+TEST_CASE("bad keys are named, with the valid choices") {
+  const auto [kernel, keys, cause] = GENERATE(table<std::string, std::string, std::string>({
+      {"spmm", "colz=4", "unknown key 'colz' (did you mean 'cols'?); choose from: matrix, rows"},
+      {"spmv", "", "choose from: spmm, gram, nbody, probe"},
+      {"nbody", "n=8 c=5", "c=5 does not divide 12 ranks; choose from: 1, 2, 3, 4, 6, 12"},
+      {"nbody", "n=8 c=0", "c=0 is too small"},
+      {"nbody", "n=8 n=9", "n is given twice"},
+      {"nbody", "n=1.5", "n needs one whole number"},
+      {"nbody", "n=8 particles=p.csv", "n does not go with particles=FILE"},
+      {"nbody", "", "nbody needs n=N or particles=FILE"},
+      {"spmm", "rows=4 cols=4 density=2", "density=2 is too large"},
+      {"spmm", "rows=4 cols=4", "spmm needs density"},
+      {"spmm", "matrix=A.mtx cols=4 rows=7", "the 0 rows of A.mtx cannot match rows=7"},
+      {"spmm", "rows=4 cols=4 density=1 algorithm=row c=2", "c goes only with these algorithms: col-a, col-abc, inner-abc, summa"},
+      {"spmm", "rows=4 cols=4 density=1 c=3 grid_rows=3", "choose from: 1, 2, 4"},
+      {"spmm", "rows=4 cols=5 density=1 transpose=on", "needs a square product"},
+      {"spmm", "rows=4 cols=4 density=1 transpose=on algorithm=summa", "choose from: inner-abc, inner-a, inner-b"},
+      {"probe", "op=reduce team=5", "does not divide 12 ranks"},
+  }));
+  REQUIRE_THROWS_AS(Stated(kernel, keys).configurations(12), std::invalid_argument);
+  CHECK_THROWS_WITH(Stated(kernel, keys).configurations(12), says(cause));
+}
+
+TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
+  const Machine machine = read_machine(stored_profile, "machine.yaml");
+  CHECK(write_machine(machine) == stored_profile);
+  CHECK(machine.rank_memory_bytes(64) == 2e9);
+  CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
+}
+
+TEST_CASE("times are read between a profile's points, and marked beyond them") {
+  const Machine machine = read_machine(stored_profile, "machine.yaml");
+  CHECK(shift_time(machine, 16, 1, 504).seconds == Approx(1.5e-6));
+  CHECK(shift_time(machine, 16, 2, 1000).seconds == Approx(4e-6));
+  CHECK_FALSE(shift_time(machine, 16, 4, 1000).extrapolated);
+  CHECK(shift_time(machine, 16, 1, 1992).seconds == Approx(3e-6));
+  CHECK(shift_time(machine, 16, 1, 1992).extrapolated);
+  // Four ranks are one node, for which this profile has only a latency and a bandwidth.
+  CHECK(shift_time(machine, 4, 1, 8000).seconds == Approx(1.3e-6));
+
+  CHECK(collective_time(machine, 16, Op::reduce, {0, 1, 8, 0}, 8).seconds == Approx(3e-6));
+  CHECK(collective_time(machine, 16, Op::reduce, {0, 4, 2, 0}, 8).seconds == Approx(5e-6));
+  CHECK(collective_time(machine, 64, Op::reduce, {0, 1, 64, 0}, 8).seconds == Approx(6e-6));
+  CHECK(work_time(machine, {"sparse_product", {256, 4, 16}, 6e6}).seconds == Approx(2e-3));
+}
+
+TEST_CASE("a slip in a profile is named with its line") {
+  const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
+  CHECK_THROWS_WITH(read(edited("threads:", "thread:")), says("m.yaml:10: unknown key 'thread' (did you mean 'threads'?)"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 2")), says("m.yaml:2: format 2 is newer"));
+  CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")), says("m.yaml:14: latency_seconds needs one number"));
+  CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));
+  CHECK_THROWS_WITH(read(stored_profile.substr(0, stored_profile.find("compute:"))), says("has no 'compute'"));
+}
+
+TEST_CASE("the generic preset is the machine that is assumed without a profile") {
+  const std::string preset = catune::test::read_file(CATUNE_SOURCE_DIR "/experiments/machines/generic.yaml");
+  CHECK(write_machine(read_machine(preset, "generic.yaml")) == write_machine({}));
+}
