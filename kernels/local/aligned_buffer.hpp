@@ -6,7 +6,7 @@
 
 namespace catune::kernels {
 
-/// Returns memory that starts on a cache line. From 4 MiB up it starts on a huge page, and the system is
+/// Returns memory that starts on a cache line. From 2 MiB up it starts on a huge page, and the system is
 /// asked to back it with them: a product that gathers rows at random otherwise misses the TLB on most rows.
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* memory) noexcept;

@@ -3,6 +3,10 @@
 
 #include <hwy/targets.h>
 
+#include <cstdint>
+#include <cstring>
+#include <new>
+
 #include "support/catch.hpp"
 
 using namespace catune::kernels;
@@ -30,4 +34,16 @@ TEST_CASE("an aligned buffer starts on a cache line, or a huge page if it is lar
   CHECK(reinterpret_cast<std::uintptr_t>(buffer.data()) % (2 << 20) == 0);
   CHECK(buffer[2] == 1.5);
   CHECK(buffer.back() == 0);
+}
+
+TEST_CASE("aligned memory of any size is usable to its end, or refused") {
+  for (const std::size_t bytes : {0, 1, (2 << 20) - 1, 2 << 20, (2 << 20) + 1}) {
+    void* const memory = allocate_aligned(bytes);
+    CHECK(reinterpret_cast<std::uintptr_t>(memory) % 64 == 0);
+    std::memset(memory, 1, bytes);
+    free_aligned(memory);
+  }
+  free_aligned(nullptr);
+  CHECK_THROWS_AS(allocate_aligned(SIZE_MAX), std::bad_alloc);
+  CHECK_THROWS_AS(allocate_aligned(PTRDIFF_MAX), std::bad_alloc);
 }
