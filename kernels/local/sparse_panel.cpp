@@ -3,6 +3,7 @@
 #include <catune/kernels/local/sparse_panel.hpp>
 
 #include <hwy/cache_control.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -22,8 +23,21 @@ constexpr int full_lanes = hn::MaxLanes(hn::CappedTag<double, 8>());
 /// Half of the vector registers: AVX-512 has 32, and the older x86 targets 16.
 constexpr int most_vectors = full_lanes == 8 ? 16 : 8;
 
-/// A panel of B up to this size is taken to be in L2, where prefetching only adds instructions.
-constexpr std::int64_t cached_words = 1 << 17;
+/// Cache lines that are prefetched of each block of a row of B. An AVX2 block has no more than these, and
+/// in the long blocks of AVX-512 the hardware follows on from the start.
+constexpr int prefetched_lines = full_lanes == 8 ? 2 : 4;
+
+/// A is read in order, but the hardware loses track of it among the misses in B.
+constexpr int entries_ahead = 64;
+
+/// The words that fit in L2. For a panel of B that does, prefetching only adds instructions.
+std::int64_t cached_words() {
+#ifdef _SC_LEVEL2_CACHE_SIZE
+  static const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);
+  if (bytes > 0) return bytes / 8;
+#endif
+  return 1 << 17;
+}
 
 /// Columns of a row of C, in registers. The width need not be a multiple of `lanes`: the last vector ends
 /// at the last column and overlaps the one before it. Both then hold the same sums, so no mask is needed.
@@ -80,12 +94,13 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
                         const MatrixView<double>& c, Write write) {
   constexpr bool widest = vectors == most_vectors;
   constexpr int lookahead = std::max(8, 48 / vectors);
+  constexpr int lines = std::min(prefetched_lines, (lanes * vectors + 7) / 8);
   const MatrixView<const double> b = panel;
   const std::int64_t width = std::min<std::int64_t>(c.cols, lanes * vectors), first_col = a.first_col;
   const Nonzero* entry = a.entries.data();
   const Nonzero* const end = entry + a.entries.size();
-  const bool prefetch = b.rows * b.cols > cached_words && end - entry > lookahead;
-  const Nonzero* const prefetch_end = prefetch ? end - lookahead : entry;
+  const bool prefetch = end - entry > entries_ahead && b.rows * b.cols > cached_words();
+  const Nonzero* const prefetch_end = prefetch ? end - entries_ahead : entry;
 
   std::int64_t rows_done = 0;
   while (entry != end) {
@@ -101,10 +116,10 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
       entry = row_start;
       do {
         if (entry < prefetch_end) {
-          // The start of a row is enough: the hardware follows on from there.
+          hwy::Prefetch(entry + entries_ahead);
           const double* const ahead = &b(entry[lookahead].col - first_col, j);
-          hwy::Prefetch(ahead);
-          if constexpr (lanes * vectors > 8) hwy::Prefetch(ahead + 8);
+#pragma GCC unroll 4
+          for (int line = 0; line < lines; ++line) hwy::Prefetch(ahead + 8 * line);
         }
         block.add(entry->value, &b(entry->col - first_col, j));
       } while (++entry != end && entry->row == row);

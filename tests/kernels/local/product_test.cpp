@@ -99,8 +99,9 @@ TEST_CASE("the sparse product is right on empty, hypersparse and skewed blocks")
 }
 
 TEST_CASE("the sparse product is right when it prefetches B and streams C") {
-  check_sparse({7800, 1000, 136, 5000, 2}, {}, {{4096, false}, {32, true}});
-  check_sparse({50, 20000, 7, 30}, {1, 1}, {{4096, false}});
+  check_sparse({7800, 2500, 136, 5000, 2}, {}, {{4096, false}, {32, true}});
+  for (const std::int64_t nonzeros : {64, 65, 300})
+    check_sparse({50, 50000, 7, nonzeros}, {1, 1}, {{4096, false}});
 }
 
 TEST_CASE("the sparse product rounds alike under every tuning and thread count") {
