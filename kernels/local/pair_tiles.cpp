@@ -3,6 +3,7 @@
 #include <catune/kernels/local/pair_tiles.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "catune/kernels/local/pair_tiles.cpp"
@@ -20,20 +21,31 @@ using Vector = hn::Vec<Tag>;
 constexpr Tag d;
 constexpr std::size_t lanes = hn::MaxLanes(d);
 
+/// The vectors of targets in a tile. The first `divided` of them use the divider, and the others estimate
+/// 1/r.
+struct Mix {
+  int vectors, divided;
+};
+
+/// s / r^3.
+HWY_INLINE Vector divided_weight(Vector s, Vector r2) { return s / (r2 * Sqrt(r2)); }
+
+// estimated_weight() is s / r^3 in units of estimate_unit. From an estimate y of 1/r, with e = 1 - r^2 y^2,
+//
+//     1 / r^3 = y^3 (1 - e)^(-3/2) = y^3 (1 + 3/2 e + 15/8 e^2 + 35/16 e^3 + 315/128 e^4 + ...)
+//
+// Shifting e cancels the second highest term, and the factor of the highest waits until the sum is complete.
+// Each saves a multiply-add.
+
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
 
-constexpr int tile_vectors = 2;
-constexpr double weight_unit = 35.0 / 16;
+constexpr Mix full_tile{.vectors = 2, .divided = 0}, short_tile{.vectors = 1, .divided = 0};
+constexpr bool estimates_in_float = false;
+constexpr double estimate_unit = 35.0 / 16;
 
-/// s / r^3, in units of weight_unit, without the divider.
-///
-/// The estimate y of 1/r has 14 bits over the whole range of doubles. With e = 1 - r^2 y^2,
-///
-///     1 / r^3 = y^3 (1 - e)^(-3/2) = y^3 (1 + 3/2 e + 15/8 e^2 + 35/16 e^3)
-///
-/// to 6e-16. In z = e + 2/7 the cubic is 35/16 (z^3 + 108/245 z + 528/1715): two multiply-adds, as its
-/// leading factor can wait until the sum is complete.
-HWY_INLINE Vector weight(Vector s, Vector r2) {
+/// The estimate has 14 bits, so the cubic is good to 6e-16. In z = e + 2/7 it is
+/// 35/16 (z^3 + 108/245 z + 528/1715).
+HWY_INLINE Vector estimated_weight(Vector s, Vector r2) {
   const Vector y{_mm512_rsqrt14_pd(r2.raw)};
   const Vector y2 = y * y;
   const Vector z = NegMulAdd(r2, y2, Set(d, 9.0 / 7));
@@ -41,13 +53,32 @@ HWY_INLINE Vector weight(Vector s, Vector r2) {
   return s * y * y2 * cubic;
 }
 
+#elif HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+
+// Neither way is fast alone, but the divider and the multipliers work side by side.
+constexpr Mix full_tile{.vectors = 2, .divided = 1}, short_tile{.vectors = 1, .divided = 1};
+constexpr bool estimates_in_float = true;
+constexpr double estimate_unit = 315.0 / 128;
+
+/// The estimate has 11.4 bits, so the quartic is good to 6e-16. In z = e + 2/9 it is
+/// 315/128 ((z^2 + 44/189)^2 + 9152/25515 z + 132352/535815).
+HWY_INLINE Vector estimated_weight(Vector s, Vector r2) {
+  const hn::Rebind<float, Tag> floats;
+  const Vector y = PromoteTo(d, ApproximateReciprocalSqrt(DemoteTo(floats, r2)));
+  const Vector y2 = y * y;
+  const Vector z = NegMulAdd(r2, y2, Set(d, 11.0 / 9));
+  const Vector square = MulAdd(z, z, Set(d, 44.0 / 189));
+  const Vector quartic = MulAdd(square, square, MulAdd(z, Set(d, 9152.0 / 25515), Set(d, 132352.0 / 535815)));
+  return s * y * y2 * quartic;
+}
+
 #else
 
-constexpr int tile_vectors = 1;
-constexpr double weight_unit = 1;
+constexpr Mix full_tile{.vectors = 1, .divided = 1}, short_tile = full_tile;
+constexpr bool estimates_in_float = false;
+constexpr double estimate_unit = 1;
 
-/// s / r^3.
-HWY_INLINE Vector weight(Vector s, Vector r2) { return s / (r2 * Sqrt(r2)); }
+HWY_INLINE Vector estimated_weight(Vector s, Vector r2) { return divided_weight(s, r2); }
 
 #endif
 
@@ -63,9 +94,9 @@ HWY_INLINE Vector load_first(const double* values, std::size_t count) {
 #endif
 }
 
-/// Adds a sum of weighted terms to up to a vector of the `count` values.
-HWY_INLINE void add_to_first(Vector sum, double* values, std::size_t count) {
-  const Vector total = MulAdd(sum, Set(d, weight_unit), load_first(values, count));
+/// Adds `sum` times `unit` to up to a vector of the `count` values.
+HWY_INLINE void add_to_first(Vector sum, double unit, double* values, std::size_t count) {
+  const Vector total = MulAdd(sum, Set(d, unit), load_first(values, count));
   if (count >= lanes) return StoreU(total, d, values);
 #if HWY_MEM_OPS_MIGHT_FAULT
   HWY_ALIGN double padded[lanes];
@@ -83,18 +114,19 @@ struct Targets {
 };
 
 /// Adds the sources from `begin` up to `end` to a tile. On the diagonal, source `begin` is its first target.
-template <bool diagonal, int vectors>
-HWY_INLINE void add_sources(Targets (&tile)[vectors], const Points& sources, Vector eps2, std::size_t begin,
-                            std::size_t end) {
+template <Mix mix, bool diagonal>
+HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources, Vector eps2,
+                            std::size_t begin, std::size_t end) {
   for (std::size_t j = begin; j < end; ++j) {
 #pragma GCC unroll 4
-    for (int v = 0; v < vectors; ++v) {
+    for (int v = 0; v < mix.vectors; ++v) {
       Targets& t = tile[v];
       const Vector dx = Set(d, sources.x[j]) - t.x;
       const Vector dy = Set(d, sources.y[j]) - t.y;
       const Vector dz = Set(d, sources.z[j]) - t.z;
       const Vector r2 = MulAdd(dz, dz, MulAdd(dy, dy, MulAdd(dx, dx, eps2)));
-      Vector w = weight(Set(d, sources.strength[j]), r2);
+      const Vector s = Set(d, sources.strength[j]);
+      Vector w = v < mix.divided ? divided_weight(s, r2) : estimated_weight(s, r2);
       if constexpr (diagonal) {
         w = IfThenZeroElse(Iota(d, v * lanes) == Set(d, static_cast<int>(j - begin)), w);
       }
@@ -107,12 +139,13 @@ HWY_INLINE void add_sources(Targets (&tile)[vectors], const Points& sources, Vec
 }
 
 /// Adds all sources to the tile that starts at target `first` and stops at `end` or when it is full.
-template <int vectors>
-HWY_INLINE void add_tile(const Points& targets, const Points& sources, Vector eps2, Pairs pairs,
+/// Returns false, having added nothing, if two points were too close for an estimate in single precision.
+template <Mix mix>
+HWY_INLINE bool add_tile(const Points& targets, const Points& sources, Vector eps2, Pairs pairs,
                          const Field& field, std::size_t first, std::size_t end) {
-  Targets tile[vectors];
+  Targets tile[mix.vectors];
 #pragma GCC unroll 4
-  for (int v = 0; v < vectors; ++v) {
+  for (int v = 0; v < mix.vectors; ++v) {
     const std::size_t i = first + v * lanes;
     tile[v].x = load_first(&targets.x[i], end - i);
     tile[v].y = load_first(&targets.y[i], end - i);
@@ -122,30 +155,55 @@ HWY_INLINE void add_tile(const Points& targets, const Points& sources, Vector ep
 
   std::size_t done = 0;
   if (pairs == Pairs::same_block) {
-    done = std::min(first + vectors * lanes, end);
-    add_sources<false>(tile, sources, eps2, 0, first);
-    add_sources<true>(tile, sources, eps2, first, done);
+    done = std::min(first + mix.vectors * lanes, end);
+    add_sources<mix, false>(tile, sources, eps2, 0, first);
+    add_sources<mix, true>(tile, sources, eps2, first, done);
   }
-  add_sources<false>(tile, sources, eps2, done, sources.x.size());
+  add_sources<mix, false>(tile, sources, eps2, done, sources.x.size());
+  if constexpr (estimates_in_float) {
+    for (int v = mix.divided; v < mix.vectors; ++v) {
+      if (!AllTrue(d, IsFinite(tile[v].potential))) return false;
+    }
+  }
 
 #pragma GCC unroll 4
-  for (int v = 0; v < vectors; ++v) {
+  for (int v = 0; v < mix.vectors; ++v) {
     const std::size_t i = first + v * lanes;
-    add_to_first(tile[v].field_x, &field.x[i], end - i);
-    add_to_first(tile[v].field_y, &field.y[i], end - i);
-    add_to_first(tile[v].field_z, &field.z[i], end - i);
-    add_to_first(tile[v].potential, &field.potential[i], end - i);
+    const double unit = v < mix.divided ? 1 : estimate_unit;
+    add_to_first(tile[v].field_x, unit, &field.x[i], end - i);
+    add_to_first(tile[v].field_y, unit, &field.y[i], end - i);
+    add_to_first(tile[v].field_z, unit, &field.z[i], end - i);
+    add_to_first(tile[v].potential, unit, &field.potential[i], end - i);
   }
+  return true;
+}
+
+/// Coordinates and softening up to this size keep every r^2 below the largest float.
+constexpr double float_reach = 1e18;
+
+HWY_INLINE bool in_float_reach(const Points& points, std::size_t begin, std::size_t end) {
+  Vector largest = Zero(d);
+  for (std::size_t i = begin; i < end; i += lanes) {
+    const auto size = [&](std::span<const double> axis)
+                          HWY_ATTR { return Abs(load_first(&axis[i], end - i)); };
+    largest = Max(largest, Max(size(points.x), Max(size(points.y), size(points.z))));
+  }
+  return AllTrue(d, largest <= Set(d, float_reach));
 }
 
 void add_field_tiles(const Points& targets, const Points& sources, double softening, Pairs pairs,
                      const Field& field, std::size_t begin, std::size_t end) {
   const Vector eps2 = Set(d, softening * softening);
+  const bool in_reach =
+      !estimates_in_float || (std::abs(softening) <= float_reach && in_float_reach(targets, begin, end) &&
+                              in_float_reach(sources, 0, sources.x.size()));
+  // Short tiles take what is left: they hold for any distance.
+  constexpr std::size_t full = full_tile.vectors * lanes;
   std::size_t i = begin;
-  for (; i + tile_vectors * lanes <= end; i += tile_vectors * lanes) {
-    add_tile<tile_vectors>(targets, sources, eps2, pairs, field, i, end);
+  while (in_reach && i + full <= end && add_tile<full_tile>(targets, sources, eps2, pairs, field, i, end)) {
+    i += full;
   }
-  for (; i < end; i += lanes) add_tile<1>(targets, sources, eps2, pairs, field, i, end);
+  for (; i < end; i += lanes) add_tile<short_tile>(targets, sources, eps2, pairs, field, i, end);
 }
 
 }  // namespace

@@ -110,7 +110,7 @@ TEST_CASE("the field is right for blocks of any length") {
 
 TEST_CASE("the field is right in any physical units") {
   Random random(2);
-  for (const double size : {1e-30, 1e-10, 1e20, 1e30}) {
+  for (const double size : {1e-80, 1e-30, 1e-19, 1e-18, 1e-10, 1e18, 2e19, 1e30, 1e80}) {
     for (const double unit : {1e-31, 1.0, 1e45}) {
       CAPTURE(size, unit);
       const Cloud cloud(45, size, unit, random);
@@ -118,6 +118,27 @@ TEST_CASE("the field is right in any physical units") {
       check_field(cloud, Cloud(1, size, unit, random), size / 100, Pairs::distinct_blocks);
     }
   }
+}
+
+TEST_CASE("the field is right when one distance is beyond the range of a float") {
+  Random random(5);
+  for (std::size_t odd = 1; odd < 21; ++odd) {
+    for (const double distance : {1e-25, 1e-20, 1e25}) {
+      CAPTURE(odd, distance);
+      Cloud cloud(21, 1, 1, random);
+      for (auto* axis : {&cloud.x, &cloud.y, &cloud.z}) (*axis)[0] = (*axis)[odd] = 0;
+      cloud.y[odd] = -distance;
+      check_field(cloud, cloud, 0, Pairs::same_block);
+    }
+  }
+  const Cloud cloud(21, 1, 1, random);
+  check_field(cloud, cloud, 1e25, Pairs::same_block);
+  check_field(cloud, Cloud(3, 1e25, 1, random), 0, Pairs::distinct_blocks);
+}
+
+TEST_CASE("each term of the field is good to a few units in the last place") {
+  Random random(6);
+  check_field(Cloud(20000, 1, 1, random), Cloud(1, 1, 1, random), 0, Pairs::distinct_blocks);
 }
 
 TEST_CASE("coincident points spoil their own field and no other") {
