@@ -1,0 +1,126 @@
+// Races add_field() against plain loops, on the gravity of one block of particles at another.
+//
+//     bench_pair_field [PARTICLES...]
+#include <catune/kernels/local/pair_field.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <random>
+#include <stdexcept>
+
+#include <catune/kernels/local/aligned_buffer.hpp>
+#include <catune/kernels/local/threads.hpp>
+
+#include "peer_loops.hpp"
+#include "race.hpp"
+
+namespace catune::bench {
+namespace {
+
+using kernels::Field;
+using kernels::Points;
+using Columns = std::array<kernels::AlignedBuffer<double>, 4>;
+using ExactField = std::array<std::vector<long double>, 4>;
+
+constexpr double softening = 1e-3;
+constexpr double tolerance = 1e-14;
+
+/// Positions in the unit cube, and masses up to 1.
+Columns random_particles(std::size_t n, std::mt19937_64& random) {
+  Columns columns;
+  for (auto& column : columns) {
+    column.resize(n);
+    for (double& value : column) value = std::uniform_real_distribution<>()(random);
+  }
+  return columns;
+}
+
+template <class View>
+View view(Columns& columns) {
+  return {columns[0], columns[1], columns[2], columns[3]};
+}
+
+ExactField exact_field(const Columns& targets, const Columns& sources) {
+  const std::size_t n = targets[0].size();
+  ExactField field;
+  field.fill(std::vector<long double>(n));
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) {
+      long double d[3], r2 = static_cast<long double>(softening) * softening;
+      for (int axis = 0; axis < 3; ++axis) {
+        d[axis] = static_cast<long double>(sources[axis][j]) - targets[axis][i];
+        r2 += d[axis] * d[axis];
+      }
+      const long double potential = sources[3][j] / std::sqrt(r2);
+      for (int axis = 0; axis < 3; ++axis) field[axis][i] += potential / r2 * d[axis];
+      field[3][i] += potential;
+    }
+  }
+  return field;
+}
+
+/// The largest relative error, in the 2-norm, of the field's three components and the potential.
+double error(const Columns& field, const ExactField& exact) {
+  double worst = 0;
+  for (int part = 0; part < 4; ++part) {
+    long double difference = 0, norm = 0;
+    for (std::size_t i = 0; i < field[part].size(); ++i) {
+      difference += std::pow(field[part][i] - exact[part][i], 2);
+      norm += std::pow(exact[part][i], 2);
+    }
+    const auto relative = static_cast<double>(std::sqrt(difference / norm));
+    if (std::isnan(relative)) return relative;
+    worst = std::max(worst, relative);
+  }
+  return worst;
+}
+
+void compete(std::size_t n) {
+  std::mt19937_64 random(1);
+  Columns target_block = random_particles(n, random), source_block = random_particles(n, random), sums;
+  for (auto& column : sums) column.resize(n);
+  const auto targets = view<Points>(target_block), sources = view<Points>(source_block);
+  const auto field = view<Field>(sums);
+  const std::vector<Runner> runners{
+      {"catune", [&] { add_field(targets, sources, softening, kernels::Pairs::distinct_blocks, field); }},
+      {"loop, sources inside", [&] { loop_sources_inside(targets, sources, softening, field); }},
+      {"loop, targets inside", [&] { loop_targets_inside(targets, sources, softening, field); }}};
+
+  const ExactField exact = exact_field(target_block, source_block);
+  std::vector<double> errors;
+  for (const Runner& runner : runners) {
+    for (auto& column : sums) std::ranges::fill(column, 0.0);
+    runner.run();
+    errors.push_back(error(sums, exact));
+    if (!(errors.back() <= tolerance)) {
+      throw std::runtime_error(fmt::format("{} is off by {:.1e}", runner.name, errors.back()));
+    }
+  }
+
+  const std::vector<double> seconds = race(std::to_string(n), runners);
+  fmt::print("\n{0} x {0} particles; all results are within {1} of long double\n", n, tolerance);
+  for (std::size_t i = 0; i < runners.size(); ++i) {
+    fmt::print("  {:<20} {:10.4g} us {:6.2f} billion interactions/s   error {:.1e}\n", runners[i].name,
+               1e6 * seconds[i], 1e-9 * n * n / seconds[i], errors[i]);
+  }
+  fmt::print("  catune is {:.2f}x as fast as the better loop\n",
+             std::min(seconds[1], seconds[2]) / seconds[0]);
+}
+
+void run(std::vector<std::string> sizes) {
+  if (sizes.empty()) sizes = {"4096", "8"};
+  fmt::print("Gravity in double precision; catune runs {} code\n", kernels::use_threads(1).vector_target);
+  for (const std::string& size : sizes) {
+    const int n = std::atoi(size.c_str());
+    if (n < 1) throw std::invalid_argument("expected a number of particles, not " + size);
+    compete(n);
+  }
+}
+
+}  // namespace
+}  // namespace catune::bench
+
+int main(int argc, char** argv) { return catune::bench::benchmark_main(argc, argv, catune::bench::run); }

@@ -1,0 +1,159 @@
+// Races the sparse product against Eigen, CHOLMOD, GraphBLAS and librsb.
+//
+//     bench_sparse_product [--threads=N | --tunings] [CASE...]
+//
+// With --threads it races itself on 1 and N threads instead, and with --tunings its own tunings.
+// operands.hpp says what a CASE is.
+#include <catune/kernels/local/sparse_product.hpp>
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <memory>
+#include <stdexcept>
+
+#include <catune/kernels/local/threads.hpp>
+
+#include "peers.hpp"
+#include "race.hpp"
+
+namespace catune::bench {
+namespace {
+
+using kernels::ProductTuning;
+using kernels::Update;
+
+std::string name(ProductTuning tuning) {
+  return fmt::format("{} panels of {}", tuning.pack ? "packed" : "unpacked", tuning.panel_width);
+}
+
+ProductTuning default_tuning(const Operands& p) {
+  return kernels::default_tuning(p.nonzeros(), p.rows, p.inner, p.cols);
+}
+
+Variant ours(Operands& p, ProductTuning tuning) {
+  const auto scratch = std::make_shared<AlignedBuffer<double>>(scratch_words(p.inner, p.cols, tuning));
+  return {name(tuning), Order::by_row, [&p, tuning, scratch] {
+            multiply({p.entries, 0, 0}, {p.b_by_row.data(), p.inner, p.cols, p.cols},
+                     {p.c.data(), p.rows, p.cols, p.cols}, Update::overwrite, tuning, *scratch);
+          }};
+}
+
+AlignedBuffer<double> reference_product(const Operands& p) {
+  AlignedBuffer<double> c(p.c.size());
+  kernels::multiply_reference({p.entries, 0, 0}, {p.b_by_row.data(), p.inner, p.cols, p.cols},
+                              {c.data(), p.rows, p.cols, p.cols}, Update::overwrite);
+  return c;
+}
+
+/// Throws unless the variant gives the expected product, relative to the size of each row's terms.
+void verify(Operands& p, const std::string& who, const Variant& variant, std::span<const double> expected) {
+  std::vector<double> magnitude(p.rows);
+  for (const Nonzero& entry : p.entries) magnitude[entry.row] += std::abs(entry.value);
+
+  std::ranges::fill(p.c, 1e100);
+  variant.run();
+  variant.fetch();
+  for (std::int64_t i = 0; i < p.rows; ++i) {
+    for (std::int64_t j = 0; j < p.cols; ++j) {
+      const double actual = p.c[variant.c_order == Order::by_row ? i * p.cols + j : j * p.rows + i];
+      if (!(std::abs(actual - expected[i * p.cols + j]) <= 1e-14 * magnitude[i])) {
+        throw std::runtime_error(fmt::format("{} is wrong at ({}, {}) of {}", who, i, j, p.title));
+      }
+    }
+  }
+}
+
+Variant fastest(const std::vector<Variant>& variants) {
+  std::vector<double> seconds;
+  seconds.reserve(variants.size());
+  for (const Variant& variant : variants) seconds.push_back(trial_seconds(variant.run));
+  return variants[std::ranges::min_element(seconds) - seconds.begin()];
+}
+
+using Entrants = std::vector<std::pair<std::string, Variant>>;
+
+/// Verifies and times the entrants, and prints a line for each. Returns their seconds, in order.
+std::vector<double> compete(Operands& p, const Entrants& entrants) {
+  const AlignedBuffer<double> expected = reference_product(p);
+  std::vector<Runner> runners;
+  for (const auto& [who, variant] : entrants) {
+    verify(p, who, variant, expected);
+    runners.push_back({who, variant.run});
+  }
+  std::vector<double> seconds = race(p.title, runners);
+  fmt::print("\n{}: {} x {} with {} nonzeros; all results agree\n", p.title, p.rows, p.inner, p.nonzeros());
+  for (std::size_t i = 0; i < entrants.size(); ++i) {
+    fmt::print("  {:<10} {:10.4g} ms {:7.2f} GFlop/s   {}\n", entrants[i].first, 1e3 * seconds[i],
+               2e-9 * p.nonzeros() * p.cols / seconds[i], entrants[i].second.description);
+  }
+  return seconds;
+}
+
+void against_peers(Operands& p) {
+  const Entrants entrants{{"catune", ours(p, default_tuning(p))},
+                          {"Eigen", fastest(eigen_variants(p))},
+                          {"CHOLMOD", fastest(cholmod_variants(p))},
+                          {"GraphBLAS", fastest(graphblas_variants(p))},
+                          {"librsb", fastest(librsb_variants(p))}};
+  const std::vector<double> seconds = compete(p, entrants);
+  const auto best = std::min_element(seconds.begin() + 1, seconds.end());
+  fmt::print("  catune is {:.2f}x as fast as the best peer, {}\n", *best / seconds[0],
+             entrants[best - seconds.begin()].first);
+}
+
+void against_one_thread(Operands& p, int threads) {
+  const auto on = [&](int count) {
+    Variant variant = ours(p, default_tuning(p));
+    variant.run = [count, run = variant.run] {
+      omp_set_num_threads(count);
+      run();
+    };
+    return variant;
+  };
+  const std::vector<double> seconds = compete(p, {{"serial", on(1)}, {"threaded", on(threads)}});
+  fmt::print("  {} threads are {:.2f}x as fast as one\n", threads, seconds[0] / seconds[1]);
+}
+
+void against_other_tunings(Operands& p) {
+  Entrants entrants{{"default", ours(p, default_tuning(p))}};
+  for (const ProductTuning tuning : kernels::tuning_choices()) {
+    if (tuning == default_tuning(p)) continue;
+    entrants.emplace_back(fmt::format("other {}", entrants.size()), ours(p, tuning));
+  }
+  const std::vector<double> seconds = compete(p, entrants);
+  fmt::print("  the default takes {:.2f}x the time of the best\n", seconds[0] / std::ranges::min(seconds));
+}
+
+void run(std::vector<std::string> cases) {
+  std::function<void(Operands&)> contest = against_peers;
+  const std::string option = !cases.empty() && cases[0].starts_with("--") ? cases[0] : "";
+  if (option == "--tunings") {
+    contest = against_other_tunings;
+  } else if (option.starts_with("--threads=")) {
+    const int threads = std::atoi(&option[option.find('=') + 1]);
+    if (threads < 1) throw std::invalid_argument("--threads needs a positive number");
+    contest = [threads](Operands& p) { against_one_thread(p, threads); };
+  } else if (!option.empty()) {
+    throw std::invalid_argument("unknown option " + option + "; there are --threads=N and --tunings");
+  }
+  if (!option.empty()) cases.erase(cases.begin());
+  if (cases.empty()) {
+    cases = {"uniform:16384:41:256", "uniform:4096:164:1024", "uniform:65536:3:128", "uniform:16384:41:16"};
+  }
+
+  fmt::print("C = AB in double precision; catune runs {} code\n", kernels::use_threads(1).vector_target);
+  for (const std::string& text : cases) {
+    Operands p = make_operands(text);
+    contest(p);
+    std::fflush(stdout);
+  }
+}
+
+}  // namespace
+}  // namespace catune::bench
+
+int main(int argc, char** argv) { return catune::bench::benchmark_main(argc, argv, catune::bench::run); }
