@@ -69,7 +69,7 @@ class RowBlock {
   static constexpr hn::CappedTag<double, lanes> d{};
   using Vector = hn::Vec<hn::CappedTag<double, lanes>>;
 
-  HWY_INLINE std::int64_t start(int v) const { return v > 0 && v == vectors - 1 ? last_ : v * lanes; }
+  HWY_INLINE std::int64_t start(int v) const { return vectors > 1 && v == vectors - 1 ? last_ : v * lanes; }
 
   std::int64_t last_;
   Vector sum_[vectors];

@@ -7,8 +7,8 @@ namespace {
 /// Reads long runs of B and writes long runs of C, which is what memory does fastest.
 constexpr ProductTuning whole_rows{4096, false};
 
-/// About the L2 cache of one core, and about what it can count on in L3.
-constexpr std::int64_t near_words = 1 << 17;
+/// What most cores have of L2 cache, and about what one can count on in L3.
+constexpr std::int64_t near_words = 1 << 16;
 constexpr std::int64_t far_words = 1 << 20;
 
 }  // namespace
@@ -16,7 +16,7 @@ constexpr std::int64_t far_words = 1 << 20;
 ProductTuning default_tuning(std::int64_t nonzeros, std::int64_t rows, std::int64_t inner,
                              std::int64_t cols) {
   // B is in cache as it lies, or is no wider than a panel.
-  if (inner * cols <= near_words / 2 || cols <= 32) return whole_rows;
+  if (inner * cols <= near_words || cols <= 32) return whole_rows;
   // C is most of the traffic, and panels would cut its rows into short pieces.
   if (nonzeros < 4 * rows) return whole_rows;
 
@@ -24,6 +24,7 @@ ProductTuning default_tuning(std::int64_t nonzeros, std::int64_t rows, std::int6
   // the row pay for that.
   const std::int64_t uses = nonzeros / inner;
   if (uses >= 10 && inner * 64 <= near_words) return {64, true};
+  if (uses >= 10 && inner * 32 <= near_words) return {32, true};
   if (uses >= 24 && inner * 32 <= far_words) return {32, true};
   return whole_rows;
 }
