@@ -27,6 +27,9 @@ constexpr int most_vectors = full_lanes == 8 ? 16 : 8;
 /// in the long blocks of AVX-512 the hardware follows on from the start.
 constexpr int prefetched_lines = full_lanes == 8 ? 2 : 4;
 
+/// Nonzeros between the prefetch of a block and its use. Short blocks go by faster, and need more.
+constexpr int least_lookahead = full_lanes == 8 ? 8 : 16;
+
 /// A is read in order, but the hardware loses track of it among the misses in B.
 constexpr int entries_ahead = 64;
 
@@ -93,7 +96,7 @@ template <int lanes, int vectors>
 HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& panel,
                         const MatrixView<double>& c, Write write) {
   constexpr bool widest = vectors == most_vectors;
-  constexpr int lookahead = std::max(8, 48 / vectors);
+  constexpr int lookahead = std::max(least_lookahead, 48 / vectors);
   constexpr int lines = std::min(prefetched_lines, (lanes * vectors + 7) / 8);
   const MatrixView<const double> b = panel;
   const std::int64_t width = std::min<std::int64_t>(c.cols, lanes * vectors), first_col = a.first_col;
