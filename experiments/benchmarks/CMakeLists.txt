@@ -2,3 +2,4 @@ find_package(benchmark REQUIRED)
 
 add_subdirectory(local)
 add_subdirectory(formats)
+add_subdirectory(distributed)

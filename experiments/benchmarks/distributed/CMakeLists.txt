@@ -1,0 +1,11 @@
+pkg_check_modules(petsc QUIET IMPORTED_TARGET PETSc>=3.18)
+if(NOT petsc_FOUND)
+  message(STATUS "Skipping bench_distributed_product, which needs PETSc 3.18 or later (petsc-dev)")
+  return()
+endif()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+catune_program(petsc_ranks benchmarks
+  SOURCES petsc_ranks.cpp
+  LIBRARIES catune_formats catune_model MPI::MPI_CXX PkgConfig::petsc)
