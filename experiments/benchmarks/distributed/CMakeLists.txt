@@ -9,3 +9,8 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 catune_program(petsc_ranks benchmarks
   SOURCES petsc_ranks.cpp
   LIBRARIES catune_formats catune_model MPI::MPI_CXX PkgConfig::petsc)
+
+catune_program(bench_distributed_product benchmarks
+  SOURCES distributed_product.cpp contenders.cpp
+  LIBRARIES catune_tuner benchmark::benchmark)
+add_dependencies(bench_distributed_product catune-ranks petsc_ranks)
