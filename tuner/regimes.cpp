@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <map>
 #include <numeric>
-#include <set>
 
 #include <catune/model/error.hpp>
 #include <catune/tuner/problem.hpp>
@@ -18,9 +18,16 @@ using model::Settings;
 using model::UsageError;
 
 /// About a second of pricing.
-constexpr Index most_pricings = 150'000;
-constexpr Index coarse_step = 9;
-constexpr std::size_t shortlist_length = 8;
+constexpr double most_pricings = 3e5;
+constexpr Index most_coarse_step = 9;
+constexpr Index shortlist_length = 16;
+constexpr double tiny = 1e-30;
+
+/// Logarithms, in which costs are nearly linear across a map.
+struct Quote {
+  double cost = 0;
+  double memory = 0;  ///< over what a rank has
+};
 
 void in_parallel(Index count, const std::function<void(Index)>& body) {
   std::exception_ptr failure;
@@ -69,34 +76,38 @@ class Plane {
     return kernel_.workload(with_defaults(kernel_.keys, problem), files_);
   }
 
-  /// The cells of the coarse grid around this one, which have the same ranks.
-  std::set<Index> corners(Index cell) const {
-    std::array<std::array<Index, 2>, 2> ends{};
+  /// The cells of the coarse grid around this one, with their weights. They have the same ranks.
+  std::map<Index, double> corners(Index cell, Index coarse_step) const {
+    std::map<Index, double> cells{{0, 1.0}};
     for (std::size_t a = 0; a < 2; ++a) {
-      const Index step = axes_[a]->key == "ranks" ? 1 : coarse_step;
       const Index at = place(cell, a);
-      const Index last = std::ssize(axes_[a]->values) - 1;
-      ends[a] = {at == last ? at : at / step * step, std::min(model::ceil_div(at, step) * step, last)};
+      const Index low = axes_[a]->key == "ranks" ? at : at - at % coarse_step;
+      const Index high = std::min(low + coarse_step, std::ssize(axes_[a]->values) - 1);
+      const double t = at == low ? 0 : static_cast<double>(at - low) / static_cast<double>(high - low);
+      const Index stride = a == 0 ? 1 : width();
+      for (const auto& [corner, weight] : std::exchange(cells, {})) {
+        if (t < 1) cells[corner + low * stride] = weight * (1 - t);
+        if (t > 0) cells[corner + high * stride] = weight * t;
+      }
     }
-    std::set<Index> cells;
-    for (const Index y : ends[1]) cells.insert({y * width() + ends[0][0], y * width() + ends[0][1]});
     return cells;
   }
 
-  /// Those of the chosen configurations that fit, as (cost, number), cheapest first.
-  std::vector<std::pair<double, Index>> rank(Index cell, const std::vector<Settings>& configs,
-                                             const std::vector<Index>& chosen) const {
+  /// The cheapest that fits of the chosen configurations. `quotes`, if given, gets what each costs.
+  Regime best_of(Index cell, const std::vector<Settings>& configs, const std::vector<Index>& chosen,
+                 std::vector<Quote>* quotes = nullptr) const {
     const std::unique_ptr<model::Workload> workload = workload_at(cell);
     const Index ranks = ranks_at(cell);
-    std::vector<std::pair<double, Index>> order;
+    Regime best;
     for (const Index i : chosen) {
-      const model::Prediction predicted =
-          judge_.predict(*workload, ranks, configs[i], model::Detail::summary);
-      if (judge_.fits(predicted, ranks)) order.emplace_back(judge_.cost_of(predicted), i);
+      const model::Prediction predicted = judge_.predict(*workload, ranks, configs[i], model::Detail::summary);
+      const double cost = judge_.cost_of(predicted);
+      if (judge_.fits(predicted, ranks) && (!best.fits || cost < best.cost)) best = {true, configs[i], cost};
+      if (quotes == nullptr) continue;
+      const double memory = predicted.counts.memory_bytes / judge_.machine.rank_memory_bytes(ranks);
+      quotes->push_back({std::log(cost + tiny), std::log(memory + tiny)});
     }
-    std::sort(order.begin(), order.end());
-    order.resize(std::min(order.size(), shortlist_length));
-    return order;
+    return best;
   }
 
  private:
@@ -109,6 +120,29 @@ class Plane {
   const Judge& judge_;
   InputFiles files_;
 };
+
+/// The cheapest few by interpolation that surely fit, and any cheaper that may.
+std::vector<Index> shortlist(const std::map<Index, double>& corners, const std::vector<std::vector<Quote>>& quotes) {
+  constexpr double doubt = 0.5;
+  std::vector<Quote> guesses(quotes[corners.begin()->first].size());
+  for (const auto& [corner, weight] : corners) {
+    for (std::size_t i = 0; i < guesses.size(); ++i) {
+      guesses[i].cost += weight * quotes[corner][i].cost;
+      guesses[i].memory += weight * quotes[corner][i].memory;
+    }
+  }
+  std::vector<Index> order(guesses.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::erase_if(order, [&](Index i) { return guesses[i].memory > doubt; });
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return guesses[a].cost < guesses[b].cost; });
+  auto end = order.begin();
+  for (Index fitting = 0; end != order.end() && fitting < shortlist_length; ++end) {
+    fitting += guesses[*end].memory < -doubt ? 1 : 0;
+  }
+  order.erase(end, order.end());
+  std::sort(order.begin(), order.end());
+  return order;
+}
 
 }  // namespace
 
@@ -169,35 +203,22 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   }
   if (pricings == 0 && refusal) std::rethrow_exception(refusal);
 
-  std::vector<std::vector<std::pair<double, Index>>> best(plane.size());
-  const auto is_coarse = [&](Index cell) {
-    return judge.textbook || pricings <= most_pricings || plane.corners(cell).size() == 1;
-  };
-  const auto price_all = [&](Index cell) {
+  const double excess = judge.textbook ? 1 : static_cast<double>(pricings) / most_pricings;
+  const double thinning = x.key == "ranks" || y.key == "ranks" ? excess : std::sqrt(excess);
+  const Index step = std::clamp<Index>(static_cast<Index>(std::ceil(thinning)), 1, most_coarse_step);
+  std::vector<Regime> regimes(plane.size());
+  std::vector<std::vector<Quote>> quotes(plane.size());
+  in_parallel(plane.size(), [&](Index cell) {
+    if (plane.corners(cell, step).size() > 1) return;
     const std::vector<Settings>& all = configs.at(plane.ranks_at(cell));
     std::vector<Index> numbers(all.size());
     std::iota(numbers.begin(), numbers.end(), 0);
-    best[cell] = plane.rank(cell, all, numbers);
-  };
-  in_parallel(plane.size(), [&](Index cell) {
-    if (is_coarse(cell)) price_all(cell);
+    regimes[cell] = plane.best_of(cell, all, numbers, step == 1 ? nullptr : &quotes[cell]);
   });
   in_parallel(plane.size(), [&](Index cell) {
-    if (is_coarse(cell)) return;
-    std::set<Index> shortlist;
-    for (const Index corner : plane.corners(cell)) {
-      for (const auto& [cost, number] : best[corner]) shortlist.insert(number);
-    }
-    best[cell] = plane.rank(cell, configs.at(plane.ranks_at(cell)), {shortlist.begin(), shortlist.end()});
-    // At the edge of memory, something frugal may still fit.
-    if (best[cell].empty() && !shortlist.empty()) price_all(cell);
+    const std::map<Index, double> corners = plane.corners(cell, step);
+    if (corners.size() > 1) regimes[cell] = plane.best_of(cell, configs.at(plane.ranks_at(cell)), shortlist(corners, quotes));
   });
-
-  std::vector<Regime> regimes(plane.size());
-  for (Index cell = 0; cell < plane.size(); ++cell) {
-    if (best[cell].empty()) continue;
-    regimes[cell] = {true, configs.at(plane.ranks_at(cell))[best[cell][0].second], best[cell][0].first};
-  }
   return regimes;
 }
 

@@ -26,7 +26,7 @@ struct Regime {
 /// Row by row. `ranks` counts unless an axis is "ranks".
 ///
 /// Where there are too many configurations to price all at every point, all are priced on a coarser grid, and
-/// a point between takes the best of those that did well at the corners around it.
+/// a point between prices only the few that are cheapest by interpolation.
 std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Request& request,
                                  const RegimeAxis& x, const RegimeAxis& y, Index ranks, const Judge& judge);
 

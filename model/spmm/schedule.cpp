@@ -19,7 +19,8 @@ struct Sides {
 /// Prices tiles whose sides a subclass knows.
 class TileSchedule : public Schedule {
  public:
-  TileSchedule(const Problem& problem, const Layout& layout) : problem_(problem), layout_(layout) {}
+  TileSchedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
+      : problem_(problem), layout_(layout), locality_(sparsity.locality(layout.balance())) {}
 
   Index ranks() const final { return layout_.ranks(); }
   std::vector<RankClass> classes() const final { return layout_.classes(); }
@@ -40,8 +41,12 @@ class TileSchedule : public Schedule {
     if (!problem_.sparse)
       return {"dense_product", {first.rows, first.inner, cols}, 2 * first.rows * first.inner * cols};
     const double used_rows = std::min(first.rows, first.nonzeros);
+    // Calibration times random matrices. One with locality uses the caches as a smaller random one does,
+    // though not as one of nearby_rows, since its dense operands must still come from memory once.
+    double side = (used_rows + first.inner) / 2;
+    if (locality_ > 0 && side > nearby_rows) side *= std::pow(nearby_rows / side, locality_ / 2);
     return {"sparse_product",
-            {(used_rows + first.inner) / 2, used_rows > 0 ? first.nonzeros / used_rows : 1, cols},
+            {side, used_rows > 0 ? first.nonzeros / used_rows : 1, cols},
             2 * first.nonzeros * cols,
             task == multiply ? bytes_per_word * (first.rows - used_rows) * cols : 0};
   }
@@ -57,12 +62,13 @@ class TileSchedule : public Schedule {
 
   const Problem& problem_;
   Layout layout_;
+  double locality_;
 };
 
 class Summary final : public TileSchedule {
  public:
   Summary(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
-      : TileSchedule(problem, layout) {
+      : TileSchedule(problem, sparsity, layout) {
     const Tile& bands = layout.bands();
     const auto mean = [](auto whole, Index parts) {
       return static_cast<double>(whole) / static_cast<double>(parts);
@@ -107,7 +113,7 @@ class Summary final : public TileSchedule {
 class EveryTile final : public TileSchedule {
  public:
   EveryTile(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
-      : TileSchedule(problem, layout), exact_(!problem.sparse || sparsity.countable()) {
+      : TileSchedule(problem, sparsity, layout), exact_(!problem.sparse || sparsity.countable()) {
     const Tile& bands = layout.bands();
     census_ = problem.sparse
                   ? sparsity.census(bands.row, bands.inner, layout.balance())

@@ -28,6 +28,19 @@ std::vector<std::uint32_t> band_of_each_line(const std::vector<Index>& cuts) {
   return band;
 }
 
+/// The positions of each column must come in the order of their rows.
+double locality_of(const std::vector<Position>& positions, Index inner) {
+  std::vector<Index> last_row(inner, -1);
+  double again = 0;
+  double soon = 0;
+  for (const Position& at : positions) {
+    const Index last = std::exchange(last_row[at.col], at.row);
+    again += last >= 0 ? 1 : 0;
+    soon += last >= 0 && at.row - last <= nearby_rows ? 1 : 0;
+  }
+  return again > 0 ? soon / again : 0;
+}
+
 double heaviest_band(const Marginal& marginal, Index parts, Balance balance) {
   const double fair = 1 / static_cast<double>(parts);
   if (balance.by_nonzeros) return std::max(fair, marginal.heaviest_line());
@@ -85,9 +98,14 @@ const Sparsity::Spread& Sparsity::counted(bool shuffled) const {
       ++by_row[at.row];
       ++by_col[at.col];
     }
-    counted_[shuffled] = std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all)});
+    const double near = problem_.pattern == Pattern::file && !shuffled ? locality_of(all, problem_.inner) : 0;
+    counted_[shuffled] = std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all), near});
   });
   return *counted_[shuffled];
+}
+
+double Sparsity::locality(Balance balance) const {
+  return problem_.sparse && problem_.pattern == Pattern::file && !balance.shuffled ? counted(false).locality : 0;
 }
 
 Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) const {

@@ -39,6 +39,9 @@ struct Extremes {
   double nonzeros = 0;
 };
 
+/// "Just before" is within this many rows of the first operand.
+inline constexpr Index nearby_rows = 256;
+
 class Sparsity {
  public:
   Sparsity(const Problem& problem, const Inputs& inputs) : problem_(problem), inputs_(inputs) {}
@@ -47,12 +50,16 @@ class Sparsity {
   bool countable() const;
   Census census(Index row_parts, Index inner_parts, Balance balance) const;
   Extremes extremes(Index row_parts, Index inner_parts, Balance balance) const;
+  /// Of the rows of the second operand that are read again, the share that were read only just before. It is
+  /// near 1 for a banded matrix, and taken to be 0 for one that is generated or shuffled.
+  double locality(Balance balance) const;
 
  private:
   struct Spread {
     Marginal rows;
     Marginal inner;
     std::vector<Position> positions;
+    double locality = 0;
   };
 
   Spread expected(bool shuffled) const;

@@ -110,6 +110,18 @@ TEST_CASE("a file's own nonzeros give the idle time of imbalance, and both remed
   CHECK(idle_share("partition=even order=random") < 0.25);
 }
 
+TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") {
+  OneMatrix banded{};
+  for (std::uint32_t i = 0; i < 3 * 4094; ++i) banded.positions.push_back({i / 3, i / 3 + i % 3});
+  banded.size = {4096, 4096, std::ssize(banded.positions)};
+  Machine machine;
+  machine.rates["sparse_product"] = {Grid({{"side", {256, 4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}}), {3e9, 1e9}};
+  const auto compute = [&](const std::string& order) {
+    return priced(Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1, machine).seconds.compute;
+  };
+  CHECK(compute("random") / compute("none") == Approx(2).epsilon(0.01));
+}
+
 TEST_CASE("a search lists each distinct plan once") {
   const Stated stated("spmm", "rows=96 inner=48 cols=24 density=0.1 overlap=off");
   for (const Index ranks : {2, 4, 6, 12}) {
