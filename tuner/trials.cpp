@@ -17,7 +17,10 @@ using model::UsageError;
 using results::Candidate;
 
 /// What SimGrid takes for a message grows with the messages that share the network with it.
-double seconds_to_simulate_a_message(Index ranks) { return 1e-5 * (1 + static_cast<double>(ranks) / 256); }
+double seconds_to_simulate_a_message(Index ranks) {
+  const auto p = static_cast<double>(ranks);
+  return 1e-5 + 7e-8 * p * (1 + p / 4096);
+}
 
 }  // namespace
 

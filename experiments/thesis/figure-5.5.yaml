@@ -9,11 +9,7 @@ tune:
     ranks: 256
     exhaustive: true
   - kernel: spmm
-    keys: {rows: 65536, density: 0.000625, cols: 65536, algorithm: col-a, overlap: off}
-    ranks: 256
-    exhaustive: true
-  - kernel: spmm
-    keys: {rows: 65536, density: 0.000625, cols: 65536, algorithm: [col-abc, inner-abc], c: [2, 4, 8, 16], overlap: off}
+    keys: {rows: 65536, density: 0.000625, cols: 65536, algorithm: [col-a, col-abc, inner-abc], overlap: off}
     ranks: 256
     exhaustive: true
     breakdown: figure-5.5.png

@@ -4,17 +4,10 @@ format: 1
 on: sim:edison.xml
 skeleton: true
 machine: edison
+timeout: 1800
 tune:
   - kernel: spmm
-    keys: {rows: 65536, density: 0.01, cols: 65536, algorithm: summa}
-    ranks: "32:1024"
-    exhaustive: true
-  - kernel: spmm
-    keys: {rows: 65536, density: 0.01, cols: 65536, algorithm: col-a, c: [8, 32], overlap: off}
-    ranks: "32:1024"
-    exhaustive: true
-  - kernel: spmm
-    keys: {rows: 65536, density: 0.01, cols: 65536, algorithm: [col-abc, inner-abc], c: [2, 4], overlap: off}
+    keys: {rows: 65536, density: 0.01, cols: 65536, algorithm: [col-a, col-abc, inner-abc, summa], overlap: off}
     ranks: "32:1024"
     exhaustive: true
     scaling: figure-5.7.png
