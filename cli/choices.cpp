@@ -9,6 +9,12 @@
 
 namespace catune::cli {
 
+tuner::Problem read_problem(const Options& options, tuner::Progress& progress) {
+  tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  for (const std::string& note : problem.files->notes()) progress.note(note);
+  return problem;
+}
+
 Index one_rank_count(const Options& options) {
   const std::vector<Index> all = model::parse_ranks(options.ranks);
   if (all.size() != 1)
@@ -25,9 +31,10 @@ std::vector<Index> checked_rank_counts(const Options& options, const tuner::Prob
 
 std::optional<model::Machine> given_profile(const Options& options, bool any_place,
                                             tuner::Progress& progress) {
+  const tuner::Target target(options.placement);
   if (options.machine.empty()) {
     const bool free = any_place && !options.place_given && !options.threads_given;
-    return find_profile(tuner::Target(options.placement), free, options.database, progress);
+    return find_profile(target, free, options.database, progress);
   }
   model::Machine machine = tuner::load_profile(options.machine);
   if (options.threads_given && machine.threads != options.placement.threads) {
@@ -56,6 +63,8 @@ tuner::Judge make_judge(const Options& options, tuner::Progress& progress) {
 }
 
 Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner::Judge& judge) {
+  // Not in the braces below: g++ 12 destroys a nested aggregate twice if a later initialiser throws.
+  tuner::Forecast found = forecast(problem.kernel, *problem.workload, problem.narrowing, ranks, judge);
   const model::Machine& machine = judge.machine;
   return {{.kernel = problem.kernel.name,
            .problem = problem.settings,
@@ -64,7 +73,7 @@ Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner:
            .threads = machine.threads,
            .machine = machine.name,
            .source = model::Source::predicted},
-          forecast(problem.kernel, *problem.workload, problem.narrowing, ranks, judge)};
+          std::move(found)};
 }
 
 plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge) {

@@ -10,6 +10,8 @@
 
 namespace catune::cli {
 
+tuner::Problem read_problem(const Options& options, tuner::Progress& progress);
+
 /// --ranks, for a command that takes one count.
 Index one_rank_count(const Options& options);
 

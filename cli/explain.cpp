@@ -113,7 +113,7 @@ std::string reasons_text(const model::Kernel& kernel, const tuner::Forecast& for
 
 void explain(const Options& options) {
   Terminal terminal;
-  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const tuner::Problem problem = read_problem(options, terminal);
   const Index ranks = one_rank_count(options);
   if (options.rank >= ranks) throw model::UsageError(fmt::format("--rank must be below {}", ranks));
   const tuner::Judge judge = make_judge(options, terminal);

@@ -98,8 +98,10 @@ class Grammar {
            .type = model::Type::real,
            .help = "for each trial (default 600)",
            .least = 1e-3},
-          "SECONDS",
-          [&placement](const model::Value& given) { placement.timeout_seconds = std::get<double>(given); });
+          "SECONDS", [&options = options_](const model::Value& given) {
+            options.placement.timeout_seconds = std::get<double>(given);
+            options.timeout_given = true;
+          });
     return count("--chunk-words", placement.chunk_words, 1, model::most_chunk_words,
                  "longer messages go in pieces (default 2^31 - 1)");
   }
@@ -242,6 +244,9 @@ int main(int argc, char** argv) {
     }
     return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? 0
                                                                 : fail("cannot write to standard output", 1);
+  } catch (const catune::tuner::Interrupted& interrupted) {
+    std::raise(interrupted.signal);
+    return 1;
   } catch (const CLI::ParseError& error) {
     return error.get_exit_code() == 0 ? app.exit(error) : fail(error.what(), 2);
   } catch (const std::invalid_argument& error) {

@@ -4,6 +4,7 @@
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
 #include <catune/cli/terminal.hpp>
+#include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/plots/gnuplot.hpp>
 
@@ -64,14 +65,19 @@ void list_kernels(const Options& options) {
 
 void predict(const Options& options) {
   Terminal terminal;
-  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const tuner::Problem problem = read_problem(options, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   const tuner::Judge judge = make_judge(options, terminal);
   std::vector<Answer> answers;
   std::vector<std::string> texts;
   for (const Index ranks : rank_counts) {
-    answers.push_back(predicted_answer(problem, ranks, judge));
-    texts.push_back(prediction_text(answers.back(), judge, options.top));
+    try {
+      answers.push_back(predicted_answer(problem, ranks, judge));
+      texts.push_back(prediction_text(answers.back(), judge, options.top));
+    } catch (const model::UsageError& nothing_fits) {
+      if (answers.empty() && ranks == rank_counts.back()) throw;
+      terminal.note(nothing_fits.what());
+    }
   }
   if (options.json) texts = {answers_json(options.kernel, answers)};
   terminal.print(fmt::format("{}", fmt::join(texts, "\n")));

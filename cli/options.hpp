@@ -25,6 +25,7 @@ struct Options {
   tuner::Placement placement;
   bool place_given = false;    ///< --on
   bool threads_given = false;  ///< --threads
+  bool timeout_given = false;  ///< --timeout
   tuner::Effort effort;
   tuner::TrialOptions trial;
 

@@ -166,7 +166,7 @@ void calibrate(const Options& options) {
 
 void run(const Options& options) {
   Terminal terminal;
-  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const tuner::Problem problem = read_problem(options, terminal);
   const Index ranks = one_rank_count(options);
   tuner::Launcher launcher(options.placement);
   tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), options.trial);
@@ -182,7 +182,7 @@ void run(const Options& options) {
 
 void tune(const Options& options) {
   Terminal terminal;
-  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const tuner::Problem problem = read_problem(options, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   Tuning tuning(options, terminal);
   tuning.check(problem, rank_counts);
@@ -195,13 +195,18 @@ void tune(const Options& options) {
 
 void sweep(const Options& given) {
   Terminal terminal;
-  tuner::Sweep sweep = tuner::read_sweep(given.file, given.placement);
+  tuner::Sweep sweep = tuner::read_sweep(given.file);
   place_figures(sweep, given.output);
-  Options options = given;
-  options.placement = sweep.placement;
+
   // The command line has the last word.
-  if (given.place_given) options.placement.on = given.placement.on;
+  Options options = given;
+  tuner::Placement& placement = options.placement;
+  if (!given.place_given) placement.on = sweep.placement.on;
+  if (!given.threads_given) placement.threads = sweep.placement.threads;
+  if (!given.timeout_given) placement.timeout_seconds = sweep.placement.timeout_seconds;
+  if (placement.ranks_per_node == 0) placement.ranks_per_node = sweep.placement.ranks_per_node;
   if (given.machine.empty()) options.machine = sweep.machine;
+  if (!given.place_given || placement.on != "local") placement.skeleton |= sweep.placement.skeleton;
   options.place_given = options.placement.on != "local" || !sweep.tunings.empty();
 
   const std::vector<Answer> answers = run_tunings(sweep.tunings, options, terminal);

@@ -75,16 +75,18 @@ void table(const Options& options) {
 void best(const Options& options) {
   Terminal terminal;
   const results::Table table = results::read_table(formats::read_text(options.file), options.file);
-  const tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  const tuner::Problem problem = read_problem(options, terminal);
   results::Query query{.ranks = one_rank_count(options)};
   if (options.threads_given) query.threads = options.placement.threads;
   if (options.placement.ranks_per_node > 0)
     query.ranks_per_node = std::min(query.ranks, options.placement.ranks_per_node);
-  if (options.place_given) query.machine = tuner::Target(options.placement).name();
+  const tuner::Target target(options.placement);
+  if (options.place_given) query.machine = target.name();
 
   tuner::Progress silent;
   const tuner::Judge judge = make_judge(options, silent);
-  const tuner::Choice choice = choose_from(table, problem, query, judge);
+  const tuner::Choice choice =
+      choose_from(table, problem, query, options.place_given ? target.id() : "", judge);
   if (options.json || options.format == "json") {
     return terminal.print(model::dump({{"config", choice.config}, {"match", choice.match}}) + '\n');
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include <catune/formats/table.hpp>
@@ -54,7 +55,7 @@ std::optional<std::size_t> find_column(const std::vector<std::string>& names, co
 
 }  // namespace
 
-Particles read_particles(const std::filesystem::path& path) {
+Particles read_particles(const std::filesystem::path& path, std::vector<std::string>* ignored) {
   const std::string text = read_text(path);
   Table table(text, path);
   if (table.names().empty()) {
@@ -71,6 +72,9 @@ Particles read_particles(const std::filesystem::path& path) {
     for (const std::string& name : table.names()) header.append(header.empty() ? "" : ", ").append(name);
     throw ReadError(path,
                     fmt::format("no x column in the header {}; valid: {}", excerpt(header), valid_names));
+  }
+  for (std::size_t col = 0; ignored != nullptr && col < table.names().size(); ++col) {
+    if (std::count(columns.begin(), columns.end(), col) == 0) ignored->push_back(table.names()[col]);
   }
 
   Particles particles;

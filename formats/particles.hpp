@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include <catune/formats/error.hpp>
@@ -18,7 +19,7 @@ struct Particles {
 
 /// Reads a table whose header names its columns, in any order and case: x, y, z, vx, vy, vz, mass or m,
 /// charge or q. Only x is required: mass and charge default to 1 and the rest to 0. Other columns are
-/// ignored. Throws ReadError.
-Particles read_particles(const std::filesystem::path& path);
+/// ignored, and their names added to `ignored` if it is given. Throws ReadError.
+Particles read_particles(const std::filesystem::path& path, std::vector<std::string>* ignored = nullptr);
 
 }  // namespace catune::formats

@@ -43,6 +43,7 @@ struct RateTable {
 struct Machine {
   std::string name = "generic";
   std::string target;              ///< where it was calibrated, as given to --on; empty for a preset
+  std::string target_id;           ///< a digest of that hardware or platform file
   std::string source = "assumed";  ///< measured, simulated or assumed
   std::vector<std::string> notes;  ///< what had to be assumed
   Index probed_ranks = 0;

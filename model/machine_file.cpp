@@ -167,8 +167,9 @@ std::string write_machine(const Machine& machine) {
   std::string out = fmt::format(
       "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a "
       "rank's.\n"
-      "format: {}\nname: {}\ntarget: {}\nsource: {}\n",
-      format_version, in_quotes(machine.name), in_quotes(machine.target), machine.source);
+      "format: {}\nname: {}\ntarget: {}\ntarget_id: {}\nsource: {}\n",
+      format_version, in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
+      machine.source);
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
   out +=
@@ -193,10 +194,12 @@ std::string write_machine(const Machine& machine) {
 
 Machine read_machine(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = YamlReader::open(text, file_name, format_version);
-  yaml.allow_only({"format", "name", "target", "source", "notes", "probed_ranks", "ranks_per_node", "threads",
-                   "node_memory_bytes", "within_node", "between_nodes", "compute"});
+  yaml.allow_only({"format", "name", "target", "target_id", "source", "notes", "probed_ranks",
+                   "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes",
+                   "compute"});
   Machine machine{.name = yaml["name"].text()};
   if (yaml.has("target")) machine.target = yaml["target"].text();
+  if (yaml.has("target_id")) machine.target_id = yaml["target_id"].text();
   if (yaml.has("source")) machine.source = yaml["source"].text();
   if (yaml.has("notes")) {
     for (const YamlReader& note : yaml["notes"].items()) machine.notes.push_back(note.text());

@@ -10,6 +10,10 @@ namespace {
 constexpr Index sampled_rounds = 8;
 constexpr std::size_t most_work_blocks = 6;
 
+/// Relative errors that a prediction is granted, however smooth the profile is.
+constexpr double least_error = 0.1;
+constexpr double extrapolation_error = 0.5;
+
 /// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.
 constexpr Index own_block = 0;
 
@@ -111,7 +115,8 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
   const auto add = [&](double& phase, const StepTime& step) {
     phase += step.seconds * step.busy;
     time.span += step.seconds;
-    time.error += step.seconds * (step.extrapolated ? std::max(2 * step.error, 0.5) : step.error);
+    time.error +=
+        step.seconds * (step.extrapolated ? std::max(2 * step.error, extrapolation_error) : step.error);
     time.extrapolated |= step.extrapolated;
     return step.seconds;
   };
@@ -146,9 +151,10 @@ class Tally {
       : machine_(machine),
         typical_{schedule, detail == Detail::blocks ? own_block : mean_block},
         worst_{schedule, detail == Detail::blocks ? own_block : largest_block},
-        all_alike_(detail == Detail::blocks || schedule.exact()) {
+        all_alike_(detail == Detail::blocks || schedule.exact()),
+        beyond_probes_(schedule.ranks() > machine.probed_ranks) {
     prediction_.exact_counts = schedule.exact();
-    prediction_.extrapolated = schedule.ranks() > machine.probed_ranks;
+    prediction_.extrapolated = beyond_probes_;
   }
 
   void add(const RankClass& ranks) {
@@ -181,7 +187,8 @@ class Tally {
       for (const double run : stage) seconds.total += run;
     }
     seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
-    const double factor = 1 + (mean_span_ > 0 ? mean_error_ / mean_span_ : 0);
+    const double stepwise = mean_span_ > 0 ? mean_error_ / mean_span_ : 0;
+    const double factor = 1 + std::max(stepwise, beyond_probes_ ? extrapolation_error : least_error);
     prediction_.interval = {seconds.total / factor, seconds.total * factor};
     return prediction_;
   }
@@ -202,6 +209,7 @@ class Tally {
   Sizes typical_;
   Sizes worst_;
   bool all_alike_;
+  bool beyond_probes_;
   Prediction prediction_;
   std::vector<std::array<double, sampled_rounds>> slowest_;  ///< by stage and sample
   double mean_span_ = 0;

@@ -19,7 +19,10 @@ YamlReader YamlReader::open(const std::string& text, const std::string& file_nam
     }
     return root;
   } catch (const YAML::Exception& error) {
-    throw UsageError(fmt::format("{}:{}: not valid YAML: {}", file_name, error.mark.line + 1, error.msg));
+    const bool odd_blanks = text.find('\t') != std::string::npos || text.find("\u00a0") != std::string::npos;
+    throw UsageError(
+        fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1, error.msg,
+                    odd_blanks ? "; indent with plain spaces, not tabs or no-break spaces" : ""));
   }
 }
 

@@ -22,8 +22,12 @@ std::pair<int, double> standing(const Candidate& candidate) {
 }
 
 bool supersedes(const Trial& added_later, const Trial& added_earlier) {
-  if (was_run(added_later.candidate) != was_run(added_earlier.candidate)) {
-    return was_run(added_later.candidate);
+  // A run to the end says more than one that was cut short, and that more than a prediction.
+  const auto weight = [](const Candidate& candidate) {
+    return candidate.measured ? 2 : was_run(candidate) ? 1 : 0;
+  };
+  if (weight(added_later.candidate) != weight(added_earlier.candidate)) {
+    return weight(added_later.candidate) > weight(added_earlier.candidate);
   }
   return added_later.time >= added_earlier.time;
 }

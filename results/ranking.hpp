@@ -31,7 +31,8 @@ struct Gain {
 std::optional<Gain> gain_over_c1(const Ranking& ranking);
 
 /// One ranking a case, ordered by kernel, problem, machine, threads and ranks. The latest trial of each
-/// configuration counts, except that a prediction never displaces a run.
+/// configuration counts, except that a prediction never displaces a run, nor a timeout or a crash one
+/// that ran to the end.
 std::vector<Ranking> rankings(const std::vector<Trial>& trials);
 
 /// Whether the cases are one problem on one machine, and differ at most in ranks, ranks a node and threads.

@@ -157,19 +157,22 @@ model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress) {
   if (ranks == 0)
     ranks = target.simulated() ? std::min(capacity.cores, std::max(default_simulated_ranks, 2 * node))
                                : capacity.cores;
-  if (ranks > node && target.simulated()) ranks -= ranks % node;
+  launcher.check(ranks);
+  // Teams are spread over whole nodes.
+  if (ranks > node && target.simulated())
+    ranks = std::min(model::ceil_div(ranks, node), capacity.cores / node) * node;
   if (target.source(ranks) == model::Source::oversubscribed) {
     throw model::UsageError(
         fmt::format("{} ranks of {} threads would share cores, and such times make no profile; {} has {}",
                     ranks, target.placement().threads, target.name(), this_host().cores));
   }
-  launcher.check(ranks);
 
   progress.step("timing the local kernels", 0, 1);
   model::Machine machine = launcher.time_local_kernels(target.simulated() ? 1 : ranks);
   progress.step("timing the local kernels", 1, 1);
   machine.name = target.name();
   machine.target = target.simulated() ? target.name() : "local";
+  machine.target_id = target.id();
   machine.source = target.simulated() ? "simulated" : "measured";
   machine.probed_ranks = ranks;
   machine.ranks_per_node = node;

@@ -15,9 +15,13 @@ struct Choice {
   const results::TableEntry* entry = nullptr;  ///< unless the model chose
 };
 
-/// The nearest entry whose configuration is valid for the problem and the ranks, or else the model's best.
-/// Of `query`, only the ranks, the layout and the machine are read.
+/// The nearest entry whose configuration is valid for the problem and the ranks, and that the model does not
+/// think far worse than its own choice; or else that choice.
+///
+/// Of `query`, only the ranks, the layout and the machine are read. If `machine_id` is given, an entry of
+/// another machine of the same name is never exact. Throws UsageError for an entry that names no valid
+/// configuration.
 Choice choose_from(const results::Table& table, const Problem& problem, results::Query query,
-                   const Judge& judge);
+                   const std::string& machine_id, const Judge& judge);
 
 }  // namespace catune::tuner

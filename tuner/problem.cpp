@@ -35,9 +35,14 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
     const std::string& path = problem.text(key.name);
     if (key.type == model::Type::sparse_file) {
       files_[key.name] = formats::read_sparse(path);
+    } else if (key.type == model::Type::dense_file) {
+      files_[key.name] = formats::read_dense(path);
     } else {
-      files_[key.name] = key.type == model::Type::dense_file ? formats::read_dense(path)
-                                                             : as_table(formats::read_particles(path));
+      std::vector<std::string> ignored;
+      files_[key.name] = as_table(formats::read_particles(path, &ignored));
+      if (ignored.empty()) continue;
+      notes_.push_back(fmt::format("{}: ignoring the columns '{}'; catune reads {}", path,
+                                   fmt::join(ignored, "', '"), fmt::join(model::particle_columns, ", ")));
     }
   }
 }

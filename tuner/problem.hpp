@@ -21,6 +21,8 @@ class InputFiles final : public model::Inputs {
   model::FileShape shape(const std::string& key) const override;
   std::vector<model::Position> nonzeros(const std::string& key) const override;
 
+  /// What was passed over in the files, which may be a slip.
+  const std::vector<std::string>& notes() const { return notes_; }
   /// Of the numbers in the files, however they are spelled; empty if there are no files.
   std::string digest() const;
   /// Writes binary copies, from which each rank can read its own part, and returns their names by key.
@@ -28,6 +30,7 @@ class InputFiles final : public model::Inputs {
 
  private:
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
+  std::vector<std::string> notes_;
 };
 
 struct Problem {

@@ -77,7 +77,7 @@ bool Process::reap() {
 
 bool Process::running() {
   std::this_thread::sleep_for(moment);
-  if (interrupted != 0) throw std::runtime_error("interrupted");
+  if (interrupted != 0) throw Interrupted{interrupted};
   return !reap();
 }
 
@@ -96,7 +96,7 @@ ScratchFolder::ScratchFolder() {
   }
   path_ = name;
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
-    old_handlers_[number] = std::signal(number, [](int /*number*/) { interrupted = 1; });
+    old_handlers_[number] = std::signal(number, [](int caught) { interrupted = caught; });
     // As under nohup.
     if (old_handlers_[number] == SIG_IGN) std::signal(number, SIG_IGN);
   }

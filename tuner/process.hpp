@@ -11,6 +11,11 @@
 
 namespace catune::tuner {
 
+/// Thrown so that children and scratch folders go first. Whoever catches it raises the signal again.
+struct Interrupted {
+  int signal;
+};
+
 struct Command {
   std::vector<std::string> words;                  ///< the first is the program's path
   std::map<std::string, std::string> environment;  ///< set on top of catune's own
@@ -25,7 +30,7 @@ class Process {
   /// Ends it, politely at first.
   ~Process();
 
-  /// Waits for a moment. Throws std::runtime_error if the user has interrupted catune.
+  /// Waits for a moment. Throws Interrupted if a signal has asked catune to end.
   bool running();
   /// "exit status 1" or "Segmentation fault", once it has ended.
   std::string ending() const;

@@ -27,6 +27,7 @@ std::optional<model::Machine> stored(const results::Database& database, const st
 
 bool made_for(const model::Machine& machine, const Target& target) {
   const Placement& placement = target.placement();
+  if (!machine.target_id.empty() && machine.target_id != target.id()) return false;
   if (!target.simulated()) return machine.target == "local" && machine.threads == placement.threads;
   return machine.target == target.name() &&
          (placement.ranks_per_node == 0 || placement.ranks_per_node == machine.ranks_per_node);
@@ -47,6 +48,7 @@ std::optional<model::Machine> find_profile(const Target& target, bool any_target
       progress.note(fmt::format("using the profile of {} in {}", machine.name, default_profile_file));
       return machine;
     }
+    progress.note(fmt::format("{} was made for another machine or layout", default_profile_file));
   }
   if (!std::filesystem::exists(database)) return std::nullopt;
   std::optional<model::Machine> machine =

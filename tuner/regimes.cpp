@@ -100,7 +100,8 @@ class Plane {
     const Index ranks = ranks_at(cell);
     Regime best;
     for (const Index i : chosen) {
-      const model::Prediction predicted = judge_.predict(*workload, ranks, configs[i], model::Detail::summary);
+      const model::Prediction predicted =
+          judge_.predict(*workload, ranks, configs[i], model::Detail::summary);
       const double cost = judge_.cost_of(predicted);
       if (judge_.fits(predicted, ranks) && (!best.fits || cost < best.cost)) best = {true, configs[i], cost};
       if (quotes == nullptr) continue;
@@ -122,7 +123,8 @@ class Plane {
 };
 
 /// The cheapest few by interpolation that surely fit, and any cheaper that may.
-std::vector<Index> shortlist(const std::map<Index, double>& corners, const std::vector<std::vector<Quote>>& quotes) {
+std::vector<Index> shortlist(const std::map<Index, double>& corners,
+                             const std::vector<std::vector<Quote>>& quotes) {
   constexpr double doubt = 0.5;
   std::vector<Quote> guesses(quotes[corners.begin()->first].size());
   for (const auto& [corner, weight] : corners) {
@@ -134,7 +136,8 @@ std::vector<Index> shortlist(const std::map<Index, double>& corners, const std::
   std::vector<Index> order(guesses.size());
   std::iota(order.begin(), order.end(), 0);
   std::erase_if(order, [&](Index i) { return guesses[i].memory > doubt; });
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return guesses[a].cost < guesses[b].cost; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return guesses[a].cost < guesses[b].cost; });
   auto end = order.begin();
   for (Index fitting = 0; end != order.end() && fitting < shortlist_length; ++end) {
     fitting += guesses[*end].memory < -doubt ? 1 : 0;
@@ -185,23 +188,15 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
   const Plane plane(kernel, request, x, y, ranks, judge);
 
-  // A factor that was asked for may divide some rank counts and not others.
   std::map<Index, std::vector<Settings>> configs;
-  std::exception_ptr refusal;
   Index pricings = 0;
   for (Index cell = 0; cell < plane.size(); ++cell) {
     const auto [entry, is_new] = configs.try_emplace(plane.ranks_at(cell));
-    if (is_new) {
-      const std::unique_ptr<model::Workload> workload = plane.workload_at(cell);
-      try {
-        entry->second = workload->configurations(entry->first, request.narrowing, judge.search());
-      } catch (const UsageError&) {
-        refusal = std::current_exception();
-      }
-    }
+    if (is_new)
+      entry->second =
+          plane.workload_at(cell)->configurations(entry->first, request.narrowing, judge.search());
     pricings += std::ssize(entry->second);
   }
-  if (pricings == 0 && refusal) std::rethrow_exception(refusal);
 
   const double excess = judge.textbook ? 1 : static_cast<double>(pricings) / most_pricings;
   const double thinning = x.key == "ranks" || y.key == "ranks" ? excess : std::sqrt(excess);
@@ -217,7 +212,8 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   });
   in_parallel(plane.size(), [&](Index cell) {
     const std::map<Index, double> corners = plane.corners(cell, step);
-    if (corners.size() > 1) regimes[cell] = plane.best_of(cell, configs.at(plane.ranks_at(cell)), shortlist(corners, quotes));
+    if (corners.size() > 1)
+      regimes[cell] = plane.best_of(cell, configs.at(plane.ranks_at(cell)), shortlist(corners, quotes));
   });
   return regimes;
 }

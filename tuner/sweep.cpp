@@ -133,18 +133,19 @@ class SweepReader {
 
 }  // namespace
 
-Sweep read_sweep(const fs::path& path, const Placement& placement) {
+Sweep read_sweep(const fs::path& path) {
   const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
   yaml.allow_only(
       {"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "tune", "maps"});
   const SweepReader reader(path);
 
-  Sweep sweep{placement, reader.beside(text_or_nothing(yaml, "machine"))};
+  Sweep sweep;
+  sweep.machine = reader.beside(text_or_nothing(yaml, "machine"));
   if (yaml.has("on")) {
     const std::string on = yaml["on"].text();
     sweep.placement.on = on.starts_with("sim:") ? "sim:" + reader.beside(on.substr(4)) : on;
   }
-  sweep.placement.skeleton |= flag(yaml, "skeleton");
+  sweep.placement.skeleton = flag(yaml, "skeleton");
   if (yaml.has("threads")) sweep.placement.threads = yaml["threads"].count(1);
   if (yaml.has("ranks_per_node")) sweep.placement.ranks_per_node = yaml["ranks_per_node"].count(1);
   if (yaml.has("timeout")) sweep.placement.timeout_seconds = yaml["timeout"].number(1e-3);

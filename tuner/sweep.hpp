@@ -36,8 +36,8 @@ struct Sweep {
   std::vector<SweepMap> maps;
 };
 
-/// Checks the whole file, so that a slip in its last line does not show only hours later. What the file does
-/// not say is taken from `placement`. Its input files are relative to its own folder.
-Sweep read_sweep(const std::filesystem::path& path, const Placement& placement);
+/// Checks the whole file, so that a slip in its last line does not show only hours later. Its input files
+/// are relative to its own folder.
+Sweep read_sweep(const std::filesystem::path& path);
 
 }  // namespace catune::tuner

@@ -4,6 +4,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include <catune/formats/atomic_file.hpp>
 #include <catune/formats/digest.hpp>
 #include <catune/model/error.hpp>
 #include <catune/tuner/host.hpp>
@@ -57,6 +58,7 @@ Target::Target(Placement placement) : placement_(std::move(placement)) {
   if (!on.starts_with("sim:"))
     throw UsageError(model::unknown_name("place", on, {"local", "sim:NAME", "sim:PLATFORM.xml"}));
   if (placement_.threads > 1) throw UsageError("a simulated rank has one thread; leave out --threads");
+  if (!placement_.trace.empty()) formats::check_writable(placement_.trace);
   const std::filesystem::path path = file_or_shipped(on.substr(4), "cluster", ".xml");
   id_ = formats::content_digest(path);
   platform_ = path;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include <catune/formats/output.hpp>
 #include <catune/model/error.hpp>
@@ -108,6 +109,15 @@ model::Repetitions Trials::repetitions(const model::Prediction& predicted) const
 double Trials::wall_seconds(const model::Prediction& predicted) const {
   const model::Repetitions laps = repetitions(predicted);
   return lap_seconds(predicted) * static_cast<double>(laps.warm_ups + laps.least);
+}
+
+bool Trials::can_reuse(const Candidate& stored) const {
+  if (!stored.measured || !stored.failure.empty() || (options_.verify && !stored.result.contains("error")))
+    return false;
+  if (where_.source != Source::skeleton) return true;
+  const double compute =
+      judge_.predict(*problem_.workload, where_.ranks, stored.config, model::Detail::blocks).seconds.compute;
+  return std::abs(compute - stored.predicted.seconds.compute) <= 1e-9 * compute;
 }
 
 void Trials::run(std::span<Candidate* const> candidates,

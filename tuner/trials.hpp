@@ -32,6 +32,10 @@ class Trials {
   /// About how long the user would wait for this trial.
   double wall_seconds(const model::Prediction& predicted) const;
 
+  /// Whether a stored trial of this case can stand for a new one: it succeeded, was verified if that is asked
+  /// for, and as a skeleton had the compute time that this profile gives it.
+  bool can_reuse(const results::Candidate& stored) const;
+
   /// Prices each candidate from its true blocks, runs it, and fills in what came of it.
   void run(std::span<results::Candidate* const> candidates,
            const std::function<void(const results::Trial&)>& report);

@@ -83,11 +83,13 @@ Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, doub
       effort.resume ? database.trials(trials.where()) : std::vector<results::Trial>{};
   for (const results::Trial& trial : earlier) {
     for (Candidate* candidate : chosen) {
-      if (candidate->config == trial.candidate.config && results::succeeded(trial.candidate))
+      if (candidate->config == trial.candidate.config && trials.can_reuse(trial.candidate))
         *candidate = trial.candidate;
     }
   }
-  std::erase_if(chosen, [](const Candidate* candidate) { return results::was_run(*candidate); });
+  const std::size_t reused =
+      std::erase_if(chosen, [](const Candidate* each) { return results::was_run(*each); });
+  if (reused > 0) progress.note(fmt::format("taking {} of the trials from the database", reused));
 
   const std::string task = fmt::format("{} on {} ranks", problem.kernel.name, trials.where().ranks);
   Index done = 0;

@@ -33,8 +33,7 @@ std::vector<std::string> options(const model::Job& job) {
       "smpi/bcast:binomial_tree", "smpi/reduce:binomial", "smpi/allreduce:rdb", "smpi/allgatherv:ompi_bruck",
       "contexts/stack-size:512"};
   if (!job.trace.empty()) {
-    all.insert(all.end(), {"tracing:yes", "tracing/smpi:yes", "tracing/smpi/display-sizes:yes",
-                           "tracing/filename:" + job.trace});
+    all.insert(all.end(), {"tracing:yes", "tracing/smpi:yes", "tracing/smpi/display-sizes:yes"});
   }
   return all;
 }
@@ -118,6 +117,8 @@ void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& b
   smpi_init_options();
   const s4u::Engine engine("catune");
   for (const std::string& option : options(job)) s4u::Engine::set_config(option);
+  // In the form above, a space or a comma would end the name.
+  if (!job.trace.empty()) s4u::Engine::set_config("tracing/filename", job.trace);
   try {
     engine.load_platform(job.platform);
   } catch (const std::exception& error) {

@@ -168,7 +168,9 @@ class EveryTile final : public TileSchedule {
 Index packing_words(Index inner, Index cols) {
   // Panels are 16 to 64 columns of whole cache lines. One of more than 8 MiB would stay in no cache.
   constexpr Index line = 8;
-  return cols <= 16 ? 0 : std::min(inner * std::min<Index>(ceil_div(cols, line) * line, 64) + line, Index{1} << 20);
+  return cols <= 16
+             ? 0
+             : std::min(inner * std::min<Index>(ceil_div(cols, line) * line, 64) + line, Index{1} << 20);
 }
 
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,

@@ -99,13 +99,15 @@ const Sparsity::Spread& Sparsity::counted(bool shuffled) const {
       ++by_col[at.col];
     }
     const double near = problem_.pattern == Pattern::file && !shuffled ? locality_of(all, problem_.inner) : 0;
-    counted_[shuffled] = std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all), near});
+    counted_[shuffled] =
+        std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all), near});
   });
   return *counted_[shuffled];
 }
 
 double Sparsity::locality(Balance balance) const {
-  return problem_.sparse && problem_.pattern == Pattern::file && !balance.shuffled ? counted(false).locality : 0;
+  return problem_.sparse && problem_.pattern == Pattern::file && !balance.shuffled ? counted(false).locality
+                                                                                   : 0;
 }
 
 Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) const {

@@ -23,7 +23,8 @@ struct Reply {
 /// Runs catune in a folder of its own.
 struct Shell : catune::test::Scratch {
   Reply catune(const std::string& arguments, const std::string& variables = "") const {
-    const std::string line = fmt::format("cd '{}' && {} '{}/bin/catune' {} >out 2>err", path().string(), variables, CATUNE_BINARY_DIR, arguments);
+    const std::string line = fmt::format("cd '{}' && {} '{}/bin/catune' {} >out 2>err", path().string(),
+                                         variables, CATUNE_BINARY_DIR, arguments);
     const int status = std::system(line.c_str());
     return {WEXITSTATUS(status), read_file(*this / "out"), read_file(*this / "err")};
   }
@@ -61,6 +62,11 @@ TEST_CASE("bad usage gets one line that names the cause, and leaves no file") {
       {"tune nbody n=8 c=4 --ranks 8,6", "c=4 does not divide 6 ranks; choose from: 1, 2, 3, 6"},
       {"run nbody n=8 c=4 --ranks 6", "c=4 does not divide 6 ranks"},
       {"run nbody n=8 --ranks 2,4", "takes one count"},
+      {"predict nbody n=2^40 --ranks 2,4", "nothing fits on 4 ranks"},
+      {"explain nbody n=2^40 --ranks 2", "nothing fits on 2 ranks"},
+      {"predict nbody n=8 --ranks 2 --on sim:mesh --machine generic", "unknown cluster 'mesh'"},
+      {"run nbody n=8 --ranks 2 --on sim:torus --trace gone/trace", "gone"},
+      {"map nbody c=4 --x n=1:9 --y ranks=2:8", "c=4 does not divide 2 ranks"},
       {"run nbody n=2^40 --ranks 2", "nothing fits on 2 ranks"},
       {"run nbody n=8 --ranks 2 --skeleton", "--skeleton goes with --on sim:NAME"},
       {"run nbody n=8 --ranks 2 --on sim:mesh", "choose from: dragonfly, ethernet, fat-tree, torus"},
@@ -84,9 +90,12 @@ TEST_CASE("bad usage gets one line that names the cause, and leaves no file") {
 
 TEST_CASE("a missing or failing mpirun is named") {
   const Shell shell;
-  check_refusal(shell.catune("tune nbody n=8 --ranks 2", "PATH=/nowhere"), "mpirun was not found; install openmpi-bin");
-  std::filesystem::permissions(shell.write("broken", "#!/bin/sh\necho '-----'\necho 'no slots'\nexit 3\n"), std::filesystem::perms::owner_all);
-  check_refusal(shell.catune("run nbody n=8 --ranks 2", "CATUNE_MPIRUN=./broken"), "(exit status 3): no slots", 1);
+  check_refusal(shell.catune("tune nbody n=8 --ranks 2", "PATH=/nowhere"),
+                "mpirun was not found; install openmpi-bin");
+  std::filesystem::permissions(shell.write("broken", "#!/bin/sh\necho '-----'\necho 'no slots'\nexit 3\n"),
+                               std::filesystem::perms::owner_all);
+  check_refusal(shell.catune("run nbody n=8 --ranks 2", "CATUNE_MPIRUN=./broken"),
+                "(exit status 3): no slots", 1);
 }
 
 TEST_CASE("a simulation that cannot run says why") {
@@ -94,8 +103,43 @@ TEST_CASE("a simulation that cannot run says why") {
   const Shell shell;
   shell.write("cut.xml", read_file(CATUNE_SOURCE_DIR "/experiments/clusters/torus.xml").substr(0, 300));
   check_refusal(shell.catune("run nbody n=8 --ranks 2 --on sim:cut.xml"), "cut.xml");
-  check_refusal(shell.catune("run nbody n=8 --ranks 4097 --on sim:torus"), "sim:torus has room for 4096 ranks");
-  check_refusal(shell.catune("run nbody n=8 --ranks 4 --on sim:torus --skeleton --verify"), "a skeleton computes nothing");
+  check_refusal(shell.catune("run nbody n=8 --ranks 4097 --on sim:torus"),
+                "sim:torus has room for 4096 ranks");
+  check_refusal(shell.catune("run nbody n=8 --ranks 4 --on sim:torus --skeleton --verify"),
+                "a skeleton computes nothing");
+}
+
+TEST_CASE("what is passed over is noted: columns of a particle file, and rank counts that nothing fits") {
+  const Shell shell;
+  shell.write("p.csv", "x,y,z,masses\n1,2,3,4\n");
+  CHECK_THAT(shell.catune("predict nbody particles=p.csv --ranks 1").err,
+             says("ignoring the columns 'masses'"));
+  const Reply reply = shell.catune("predict nbody n=1e10 --ranks 4,4096 --json");
+  CHECK_THAT(reply.err, says("nothing fits on 4 ranks"));
+  CHECK(json::parse(reply.out).at("cases").at(0).at("ranks") == 4096);
+}
+
+TEST_CASE("a look-up trusts neither another platform, nor a far neighbour, nor a slip") {
+  SKIP_UNLESS(has_simulator, "built without SimGrid");
+  const Shell shell;
+  const std::string platform = read_file(CATUNE_SOURCE_DIR "/experiments/clusters/torus.xml");
+  shell.write("own.xml", platform);
+  const std::string tune =
+      "tune spmm rows=4 cols=4 density=1 algorithm=outer --ranks 6 --on sim:own.xml --machine generic";
+  shell.output(tune);
+  // A timeout does not displace the result.
+  CHECK(shell.catune(tune + " --repetitions 1e6 --timeout 3").status == 1);
+  shell.output("table -o best.yaml");
+  const std::string same = "best best.yaml spmm rows=4 cols=4 density=1 --ranks 6 --on sim:own.xml";
+  CHECK(shell.answer(same).at("match") == "exact");
+  CHECK(shell.answer("best best.yaml spmm rows=1e6 cols=64 density=1e-4 --ranks 1020").at("match") ==
+        "model");
+  shell.write("own.xml", platform + "\n");
+  CHECK(shell.answer(same).at("match") == "nearest");
+
+  std::string table = read_file(shell / "best.yaml");
+  shell.write("best.yaml", table.replace(table.find("overlap"), 7, "overlp"));
+  check_refusal(shell.catune(same), "unknown key 'overlp'");
 }
 
 TEST_CASE("each kernel's example can be predicted and explained") {
@@ -106,7 +150,13 @@ TEST_CASE("each kernel's example can be predicted and explained") {
     const std::string text = shell.output("kernels " + kernel.at("name").get<std::string>());
     const std::size_t start = text.find("catune predict ") + 15;
     const std::string example = text.substr(start, text.find('\n', start) - start);
-    CHECK(shell.answer("predict " + example).at("cases").at(0).at("best").at("predicted").at("seconds").at("total") > 0);
+    CHECK(shell.answer("predict " + example)
+              .at("cases")
+              .at(0)
+              .at("best")
+              .at("predicted")
+              .at("seconds")
+              .at("total") > 0);
     CHECK_THAT(shell.output("explain " + example), says("Why it wins"));
   }
 }
@@ -131,7 +181,8 @@ TEST_CASE("JSON has the fields of the contract") {
   for (const char* side : {"predicted", "measured"}) {
     const json& seconds = best.at(side).at("seconds");
     double sum = 0;
-    for (const char* phase : {"compute", "shift", "collective", "idle"}) sum += seconds.at(phase).get<double>();
+    for (const char* phase : {"compute", "shift", "collective", "idle"})
+      sum += seconds.at(phase).get<double>();
     CHECK(sum == Approx(seconds.at("total").get<double>()));
     CHECK(best.at(side).at("interval").at(0) <= seconds.at("total"));
     CHECK(best.at(side).at("counts").at("flops") == 20 * 100 * 100);
@@ -149,12 +200,15 @@ TEST_CASE("tuning leads to a table, a look-up and a report") {
   CHECK(tuned.at("gain_over_c1").at("factor") > 1);
 
   shell.output("table -o best.yaml");
-  CHECK(shell.answer("best best.yaml nbody n=256 --ranks 64") == json{{"config", winner}, {"match", "exact"}});
-  CHECK(shell.answer("best best.yaml nbody n=300 --ranks 128") == json{{"config", winner}, {"match", "nearest"}});
+  CHECK(shell.answer("best best.yaml nbody n=256 --ranks 64") ==
+        json{{"config", winner}, {"match", "exact"}});
+  CHECK(shell.answer("best best.yaml nbody n=300 --ranks 128") ==
+        json{{"config", winner}, {"match", "nearest"}});
   const json prime = shell.answer("best best.yaml nbody n=256 --ranks 7");
   CHECK(prime.at("match") == "model");
   CHECK(prime.at("config").at("c") == 1);
-  CHECK_THAT(shell.output("best best.yaml nbody n=256 --ranks 64 --format env"), says(fmt::format("CATUNE_C={}\n", winner.at("c").get<int>())));
+  CHECK_THAT(shell.output("best best.yaml nbody n=256 --ranks 64 --format env"),
+             says(fmt::format("CATUNE_C={}\n", winner.at("c").get<int>())));
 
   shell.output("report");
   CHECK_THAT(read_file(shell / "report.html"), says("nbody n=256"));
@@ -192,4 +246,8 @@ TEST_CASE("a sweep draws its figures, and resumes") {
   const Reply second = shell.catune("sweep s.yaml -o figures");
   CHECK(second.out == first.out);
   CHECK_THAT(second.err, !says("nbody on 8 ranks"));
+  // Another profile gives a skeleton other compute times.
+  CHECK_THAT(shell.catune("sweep s.yaml -o figures --machine edison").err, !says("from the database"));
+  CHECK_THAT(shell.catune("sweep s.yaml -o figures --on sim:ethernet --ranks-per-node 2").out,
+             says("sim:ethernet, 8 ranks, 2 a node"));
 }

@@ -23,6 +23,8 @@ const std::string sample_csv = "a,b,c\n" + sample_rows;
 
 DenseMatrix dense(std::string_view bytes) { return read_bytes(read_dense, bytes); }
 
+Particles particles_in(const std::filesystem::path& path) { return read_particles(path); }
+
 std::string npy(std::string_view dtype, std::string_view shape, const std::string& data,
                 std::string_view fortran_order = "False", char version = 1) {
   const std::string dictionary =
@@ -145,14 +147,14 @@ TEST_CASE("a bad or ambiguous table is refused by line and cause") {
 
 TEST_CASE("particle columns are found by name") {
   const Particles expected{{1}, {2}, {3}, {4}, {5}, {6}, {7}, {8}};
-  CHECK(read_bytes(read_particles, "x,y,z,vx,vy,vz,mass,charge\n1,2,3,4,5,6,7,8\n") == expected);
-  CHECK(read_bytes(read_particles, "Q;element;M (kg);v_z;v_y;v_x;Z;Y;X [nm]\n8;Ar;7;6;5;4;3;2;1,0\n") ==
+  CHECK(read_bytes(particles_in, "x,y,z,vx,vy,vz,mass,charge\n1,2,3,4,5,6,7,8\n") == expected);
+  CHECK(read_bytes(particles_in, "Q;element;M (kg);v_z;v_y;v_x;Z;Y;X [nm]\n8;Ar;7;6;5;4;3;2;1,0\n") ==
         expected);
 }
 
 TEST_CASE("particles keep their order and take defaults") {
   const Particles expected{{3, 1}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0}, {1, 1}, {1, 1}};
-  CHECK(read_bytes(read_particles, "x\n3\n1\n") == expected);
+  CHECK(read_bytes(particles_in, "x\n3\n1\n") == expected);
 }
 
 TEST_CASE("bad particles are refused by cause") {
@@ -163,7 +165,7 @@ TEST_CASE("bad particles are refused by cause") {
       {"x,y,z\n1,2,3\n4,5", 3, "expected 3 cells"},
       {"x,y\n1,2\n3,inf\n", 3, "column 2 ('y') holds 'inf'"},
   };
-  check_refusals(read_particles, "p.csv", refusals);
+  check_refusals(particles_in, "p.csv", refusals);
 }
 
 TEST_CASE("public observations are read, or refused at their first gap") {
@@ -181,7 +183,7 @@ TEST_CASE("a public star cluster has its published kinetic energy") {
   const std::filesystem::path folder = public_data().value_or("") / "particles/plummer";
   SKIP_UNLESS(public_data(), "CATUNE_TEST_DATA is not set");
   const Particles stars =
-      read_bytes(read_particles, "id m x y z vx vy vz\n" + read_file(folder / "nbabel_input1k.txt"));
+      read_bytes(particles_in, "id m x y z vx vy vz\n" + read_file(folder / "nbabel_input1k.txt"));
   double energy = 0;
   for (std::size_t i = 0; i < stars.size(); ++i) {
     energy += stars.mass[i] *

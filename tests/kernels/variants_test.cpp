@@ -8,8 +8,10 @@ using test::every_factor;
 
 namespace {
 
-void check_all(const std::string& kernel, const std::string& keys, Index ranks, const tuner::Placement& placement, Index repetitions = 1) {
-  const std::vector<results::Candidate> all = test::run_all(kernel, keys, ranks, placement, {repetitions, true});
+void check_all(const std::string& kernel, const std::string& keys, Index ranks,
+               const tuner::Placement& placement, Index repetitions = 1) {
+  const std::vector<results::Candidate> all =
+      test::run_all(kernel, keys, ranks, placement, {repetitions, true});
   REQUIRE_FALSE(all.empty());
   for (const results::Candidate& candidate : all) {
     INFO(kernel << " " << keys << ", as " << to_string(candidate.config) << " on " << ranks << " ranks");
@@ -26,7 +28,8 @@ void check_all(const std::string& kernel, const std::string& keys, Index ranks, 
 std::string mixed_factors(Index ranks) { return every_factor("ca", ranks) + every_factor("cb", ranks); }
 
 std::string every_product(Index ranks) {
-  return " algorithm=col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer" + every_factor("c", ranks) + mixed_factors(ranks);
+  return " algorithm=col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer" + every_factor("c", ranks) +
+         mixed_factors(ranks);
 }
 
 /// Between them these have every shape, kind of operand and option. Some have fewer rows than ranks.
@@ -41,7 +44,8 @@ const std::vector<std::string> products{
 void check_everything(Index ranks, const tuner::Placement& placement) {
   for (const std::string& keys : products) check_all("spmm", keys + every_product(ranks), ranks, placement);
   check_all("nbody", "n=97" + every_factor("c", ranks), ranks, placement);
-  check_all("nbody", "n=11 potential=coulomb distribution=plummer softening=0.1" + every_factor("c", ranks), ranks, placement);
+  check_all("nbody", "n=11 potential=coulomb distribution=plummer softening=0.1" + every_factor("c", ranks),
+            ranks, placement);
   check_all("gram", "samples=9 features=43" + every_factor("c", ranks), ranks, placement);
 }
 
@@ -65,16 +69,20 @@ TEST_CASE("all variants are right on 36 and 64 simulated ranks") {
 TEST_CASE("all variants are right on a few real ranks") { check_everything(GENERATE(1, 2, 5, 6), {}); }
 
 // Hidden, since it takes long on a small machine: tests/bin/test_kernels "[long]"
-TEST_CASE("all variants are right on many real ranks", "[.long]") { check_everything(GENERATE(range(1, 25), 36, 64), {}); }
+TEST_CASE("all variants are right on many real ranks", "[.long]") {
+  check_everything(GENERATE(range(1, 25), 36, 64), {});
+}
 
 TEST_CASE("dense products, permutations, transposes and given grids are right") {
   NEEDS_SIMULATOR();
   const Index ranks = GENERATE(1, 2, 3, 4, 6, 7, 8, 12, 18);
   const auto check = [&](const std::string& keys) { check_all("spmm", keys, ranks, test::small_nodes, 2); };
   check("rows=23 inner=31 cols=17 operands=dense-dense overlap=on" + every_product(ranks));
-  check("rows=64 inner=40 density=0.1 pattern=rmat cols=3 order=random partition=nonzeros overlap=off" + every_product(ranks));
+  check("rows=64 inner=40 density=0.1 pattern=rmat cols=3 order=random partition=nonzeros overlap=off" +
+        every_product(ranks));
   check("rows=29 inner=10 density=0.3 cols=29 transpose=on iterations=2 overlap=off" + mixed_factors(ranks));
-  check("rows=7 inner=10 density=0.3 cols=7 transpose=on operands=dense-sparse overlap=on" + mixed_factors(ranks));
+  check("rows=7 inner=10 density=0.3 cols=7 transpose=on operands=dense-sparse overlap=on" +
+        mixed_factors(ranks));
   check("rows=30 density=0.2 cols=11" + every_factor("c", ranks) + every_factor("grid_rows", ranks));
 }
 

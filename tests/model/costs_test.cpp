@@ -18,7 +18,8 @@ namespace {
 
 /// Of the first configuration that the keys allow.
 Prediction priced(const Stated& stated, Index ranks, const Machine& machine = {}) {
-  return price(*stated.workload->schedule(ranks, stated.configurations(ranks).front(), Detail::blocks), Detail::blocks, machine);
+  return price(*stated.workload->schedule(ranks, stated.configurations(ranks).front(), Detail::blocks),
+               Detail::blocks, machine);
 }
 
 Counts textbook_counts(const Stated& stated, Index ranks) {
@@ -35,7 +36,8 @@ std::vector<std::pair<Index, Index>> generated(const spmm::Problem& problem, Ran
 }  // namespace
 
 TEST_CASE("a replicated ring costs what can be counted by hand") {
-  // 8 teams of 2, with blocks of 100 particles: a broadcast, a skew, 3 shifts and a reduction of 400 words each.
+  // 8 teams of 2, with blocks of 100 particles: a broadcast, a skew, 3 shifts and a reduction of 400 words
+  // each.
   const Prediction predicted = priced(Stated("nbody", "n=800 c=2 overlap=off"), 16);
   CHECK(predicted.counts == Counts{6, 2400, 4 * 20 * 100 * 100, 4 * 400 * 8});
   const Seconds& seconds = predicted.seconds;
@@ -54,8 +56,9 @@ TEST_CASE("plans agree with the closed forms where both count the same things") 
   CHECK(ring.flops == formula.flops);
 
   // The thesis replicates by a gather and a broadcast, and a plan by one allgather: half as much.
-  for (const std::string config : {"algorithm=col ca=2 cb=4", "algorithm=row ca=4 cb=2", "algorithm=inner-a ca=2 cb=8",
-                                   "algorithm=inner-b ca=4 cb=4", "algorithm=outer", "algorithm=summa c=4"}) {
+  for (const std::string config :
+       {"algorithm=col ca=2 cb=4", "algorithm=row ca=4 cb=2", "algorithm=inner-a ca=2 cb=8",
+        "algorithm=inner-b ca=4 cb=4", "algorithm=outer", "algorithm=summa c=4"}) {
     INFO(config);
     const Stated stated("spmm", "rows=512 inner=1024 cols=256 operands=dense-dense iterations=3 " + config);
     const Textbook book = stated.workload->textbook(64, stated.configurations(64).front());
@@ -76,7 +79,8 @@ TEST_CASE("iterations repeat the shifts, and only the sums that an algorithm nee
     Seconds ten = by_purpose(algorithm + " iterations=10");
     CHECK(ten.of(Purpose::replicate) == Approx(once.of(Purpose::replicate)));
     CHECK(ten.of(Purpose::propagate) == Approx(10 * once.of(Purpose::propagate)));
-    CHECK(ten.of(Purpose::collect) == Approx((algorithm == "algorithm=col-abc" ? 10 : 1) * once.of(Purpose::collect)));
+    CHECK(ten.of(Purpose::collect) ==
+          Approx((algorithm == "algorithm=col-abc" ? 10 : 1) * once.of(Purpose::collect)));
   }
 }
 
@@ -115,9 +119,12 @@ TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") 
   for (std::uint32_t i = 0; i < 3 * 4094; ++i) banded.positions.push_back({i / 3, i / 3 + i % 3});
   banded.size = {4096, 4096, std::ssize(banded.positions)};
   Machine machine;
-  machine.rates["sparse_product"] = {Grid({{"side", {256, 4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}}), {3e9, 1e9}};
+  machine.rates["sparse_product"] = {Grid({{"side", {256, 4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}}),
+                                     {3e9, 1e9}};
   const auto compute = [&](const std::string& order) {
-    return priced(Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1, machine).seconds.compute;
+    return priced(Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1,
+                  machine)
+        .seconds.compute;
   };
   CHECK(compute("random") / compute("none") == Approx(2).epsilon(0.01));
 }
@@ -128,28 +135,37 @@ TEST_CASE("a search lists each distinct plan once") {
     std::set<std::string> plans;
     for (const Settings& config : stated.configurations(ranks)) {
       const auto schedule = stated.workload->schedule(ranks, config, Detail::blocks);
-      std::string all = fmt::format("{} {}", schedule->cuts().at("rows").size(), schedule->cuts().at("inner").size());
-      for (Index rank = 0; rank < ranks; ++rank) all += to_string(schedule->plan(rank), stated.kernel.vocabulary);
+      std::string all =
+          fmt::format("{} {}", schedule->cuts().at("rows").size(), schedule->cuts().at("inner").size());
+      for (Index rank = 0; rank < ranks; ++rank)
+        all += to_string(schedule->plan(rank), stated.kernel.vocabulary);
       INFO(to_string(config));
       CHECK(plans.insert(all).second);
     }
   }
   CHECK(stated.configurations(1).size() == 1);
-  CHECK(Stated("spmm", "rows=9 cols=9 density=1 algorithm=col-a,col-abc c=1 overlap=off").configurations(4).size() == 1);
-  CHECK(Stated("spmm", "rows=9 cols=9 density=1 algorithm=summa").configurations(7).front().integer("c") == 1);
+  CHECK(Stated("spmm", "rows=9 cols=9 density=1 algorithm=col-a,col-abc c=1 overlap=off")
+            .configurations(4)
+            .size() == 1);
+  CHECK(Stated("spmm", "rows=9 cols=9 density=1 algorithm=summa").configurations(7).front().integer("c") ==
+        1);
 }
 
 TEST_CASE("a generated matrix is the same however it is cut, with an exact count and no duplicates") {
   for (std::uint64_t seed = 1; seed <= 40; ++seed) {
     const auto draw = [&](std::uint64_t i, Index below) { return static_cast<Index>(mix(seed, i) % below); };
-    spmm::Problem problem{.rows = 1 + draw(0, 90), .inner = 1 + draw(1, 90), .pattern = seed % 2 == 0 ? spmm::Pattern::er : spmm::Pattern::rmat, .seed = seed};
+    spmm::Problem problem{.rows = 1 + draw(0, 90),
+                          .inner = 1 + draw(1, 90),
+                          .pattern = seed % 2 == 0 ? spmm::Pattern::er : spmm::Pattern::rmat,
+                          .seed = seed};
     problem.nonzeros = static_cast<double>(draw(2, problem.rows * problem.inner + 1));
     const auto whole = generated(problem, {0, problem.rows}, {0, problem.inner});
     REQUIRE(static_cast<double>(std::set(whole.begin(), whole.end()).size()) == problem.nonzeros);
 
     std::vector<std::pair<Index, Index>> parts;
     for (Index tile = 0; tile < 15; ++tile) {
-      const auto part = generated(problem, even_part(problem.rows, tile / 5, 3), even_part(problem.inner, tile % 5, 5));
+      const auto part =
+          generated(problem, even_part(problem.rows, tile / 5, 3), even_part(problem.inner, tile % 5, 5));
       parts.insert(parts.end(), part.begin(), part.end());
     }
     std::sort(parts.begin(), parts.end());
@@ -158,7 +174,8 @@ TEST_CASE("a generated matrix is the same however it is cut, with an exact count
 }
 
 TEST_CASE("R-MAT is skewed as the model expects, and Erdos-Renyi is not") {
-  for (const auto& [pattern, share] : {std::pair{spmm::Pattern::rmat, 0.76 * 0.76}, std::pair{spmm::Pattern::er, 0.25}}) {
+  for (const auto& [pattern, share] :
+       {std::pair{spmm::Pattern::rmat, 0.76 * 0.76}, std::pair{spmm::Pattern::er, 0.25}}) {
     const spmm::Problem problem{.rows = 4096, .inner = 4096, .nonzeros = 40000, .pattern = pattern};
     const OneMatrix none{};
     const spmm::Sparsity sparsity(problem, none);
@@ -187,7 +204,8 @@ TEST_CASE("the N-body bound falls with memory, and no ring goes below it") {
   CHECK(stated.workload->lower_bound(256, 4 * one_copy).traffic.messages == Approx(256.0 / 16));
   CHECK(stated.workload->lower_bound(256, 4 * one_copy).traffic.words == Approx(4 * (65536.0 / 4 - 256)));
   for (const Settings& config : stated.configurations(256)) {
-    const Counts counts = price(*stated.workload->schedule(256, config, Detail::summary), Detail::summary, {}).counts;
+    const Counts counts =
+        price(*stated.workload->schedule(256, config, Detail::summary), Detail::summary, {}).counts;
     const Traffic bound = stated.workload->lower_bound(256, counts.memory_bytes / 8).traffic;
     CHECK(counts.messages >= bound.messages);
     CHECK(counts.words >= bound.words);

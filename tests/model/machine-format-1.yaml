@@ -2,6 +2,7 @@
 format: 1
 name: "made up: \"small\""
 target: "sim:small"
+target_id: "0123abcd"
 source: simulated
 notes:
   - "the figures are invented"

@@ -51,7 +51,8 @@ class Prover {
 
   bool holds(Index rank, Buffer buffer, Index block) const {
     const std::vector<Holding>& all = plans_[rank].holdings;
-    return std::any_of(all.begin(), all.end(), [&](const Holding& h) { return h.buffer == buffer && position_in(h, block) >= 0; });
+    return std::any_of(all.begin(), all.end(),
+                       [&](const Holding& h) { return h.buffer == buffer && position_in(h, block) >= 0; });
   }
 
   void follow(Index rank) {
@@ -60,7 +61,8 @@ class Prover {
     const std::array<int, most_buffers> slots = landing_slots(plan);
     std::array<std::vector<Index>, most_buffers> landed;
     const auto has = [&](Buffer buffer, Index block) {
-      return holds(rank, buffer, block) || std::count(landed[buffer].begin(), landed[buffer].end(), block) > 0;
+      return holds(rank, buffer, block) ||
+             std::count(landed[buffer].begin(), landed[buffer].end(), block) > 0;
     };
     const auto land = [&](Buffer buffer, Index block) {
       landed[buffer].push_back(block);
@@ -87,7 +89,8 @@ class Prover {
           } else {
             const auto& step = std::get<Collective>(stage.steps[i]);
             teams_[{s, i, round, step.team.first}].push_back({rank, step, round});
-            if (step.op == Op::broadcast && !holds(rank, step.buffer, step.block.at(round))) land(step.buffer, step.block.at(round));
+            if (step.op == Op::broadcast && !holds(rank, step.buffer, step.block.at(round)))
+              land(step.buffer, step.block.at(round));
           }
         }
       }
@@ -106,11 +109,15 @@ class Prover {
              "members disagree");
       const bool is_root = step.team.position == step.root.at(round);
       for (Index i = 0; i < step.count; ++i) {
-        const bool gives = step.op == Op::broadcast ? is_root : step.op != Op::gather || is_root || i % step.team.size == step.team.position;
-        expect(!gives || holds(member.rank, step.buffer, step.block.at(round + i)), "a member lacks its part");
+        const bool gives = step.op == Op::broadcast
+                               ? is_root
+                               : step.op != Op::gather || is_root || i % step.team.size == step.team.position;
+        expect(!gives || holds(member.rank, step.buffer, step.block.at(round + i)),
+               "a member lacks its part");
       }
     }
-    expect(std::ssize(positions) == first.team.size && *positions.rbegin() == first.team.size - 1, "positions clash");
+    expect(std::ssize(positions) == first.team.size && *positions.rbegin() == first.team.size - 1,
+           "positions clash");
   }
 
   std::vector<Plan> plans_;
@@ -162,14 +169,15 @@ TEST_CASE("the prover finds a receive that nobody sends") {
 
 TEST_CASE("the N-body ring meets each pair of blocks once") {
   for (Index ranks = 1; ranks <= 64; ++ranks) {
-    prove_all(Stated("nbody", "n=100" + every_factor("c", ranks)), ranks, [&](const Settings& config, const std::vector<Done>& work) {
-      const Index teams = ranks / config.integer("c");
-      std::vector<int> met(teams * teams);
-      for (const Done& done : work) {
-        if (done.task == nbody::interact) ++met.at(done.blocks[1] * teams + done.blocks[2]);
-      }
-      return met == std::vector<int>(met.size(), 1);
-    });
+    prove_all(Stated("nbody", "n=100" + every_factor("c", ranks)), ranks,
+              [&](const Settings& config, const std::vector<Done>& work) {
+                const Index teams = ranks / config.integer("c");
+                std::vector<int> met(teams * teams);
+                for (const Done& done : work) {
+                  if (done.task == nbody::interact) ++met.at(done.blocks[1] * teams + done.blocks[2]);
+                }
+                return met == std::vector<int>(met.size(), 1);
+              });
   }
 }
 
@@ -187,7 +195,8 @@ TEST_CASE("every matrix product multiplies each triple of bands once, and overwr
       const spmm::Tile b = layout.tile(layout.second(), done.blocks[1]);
       const spmm::Tile c = layout.tile(spmm::product, done.blocks[2]);
       const bool is_first = begun.insert({done.rank, done.blocks[2]}).second;
-      if (a.row != c.row || a.inner != b.inner || b.col != c.col || is_first != (done.task == spmm::multiply)) return false;
+      if (a.row != c.row || a.inner != b.inner || b.col != c.col || is_first != (done.task == spmm::multiply))
+        return false;
       ++met.at((a.row * bands.inner + a.inner) * bands.col + b.col);
     }
     return met == std::vector<int>(met.size(), 1);
@@ -219,7 +228,8 @@ TEST_CASE("the symmetric product covers each entry or its mirror image once") {
 
 TEST_CASE("transposes stay within the groups of Theorem 6.4") {
   const auto group_sizes = [](Index ranks, Index ca, Index cb) {
-    const spmm::Layout layout({.rows = 128, .inner = 8, .cols = 128}, ranks, {{"algorithm", "inner-a"}, {"ca", ca}, {"cb", cb}});
+    const spmm::Layout layout({.rows = 128, .inner = 8, .cols = 128}, ranks,
+                              {{"algorithm", "inner-a"}, {"ca", ca}, {"cb", cb}});
     std::map<Index, Index> groups;
     for (Index rank = 0; rank < ranks; ++rank) {
       const std::vector<Index> members = transpose_group(layout, 128, rank).members;
@@ -236,7 +246,8 @@ TEST_CASE("transposes stay within the groups of Theorem 6.4") {
   const std::string factors = every_factor("ca", 12) + every_factor("cb", 12);
   prove_all(Stated("spmm", "rows=30 cols=30 density=0.1 transpose=on" + factors), 12,
             [](const Settings& /*config*/, const std::vector<Done>& work) {
-              return std::count_if(work.begin(), work.end(), [](const Done& done) { return done.task == spmm::add_transpose; }) == 12;
+              return std::count_if(work.begin(), work.end(),
+                                   [](const Done& done) { return done.task == spmm::add_transpose; }) == 12;
             });
 }
 
@@ -246,10 +257,13 @@ TEST_CASE("pricing one rank of each class gives the counts of pricing them all")
   const Stated stated(kernel, keys);
   for (const Index ranks : {1, 4, 6, 16, 24, 36, 64}) {
     for (const Settings& config : stated.configurations(ranks)) {
-      const Prediction few = price(*stated.workload->schedule(ranks, config, Detail::summary), Detail::summary, {});
-      const Prediction all = price(*stated.workload->schedule(ranks, config, Detail::blocks), Detail::blocks, {});
+      const Prediction few =
+          price(*stated.workload->schedule(ranks, config, Detail::summary), Detail::summary, {});
+      const Prediction all =
+          price(*stated.workload->schedule(ranks, config, Detail::blocks), Detail::blocks, {});
       INFO(to_string(config) << " on " << ranks << " ranks");
-      const bool nested = !config.has("ca") || std::lcm(config.integer("ca"), config.integer("cb")) == replication(stated.kernel, config);
+      const bool nested = !config.has("ca") || std::lcm(config.integer("ca"), config.integer("cb")) ==
+                                                   replication(stated.kernel, config);
       REQUIRE(few.exact_counts == nested);
       if (!nested) continue;
       CHECK(few.counts.messages == all.counts.messages);

@@ -10,7 +10,8 @@ using catune::test::Stated;
 
 namespace {
 
-const std::string stored_profile = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-1.yaml");
+const std::string stored_profile =
+    catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-1.yaml");
 
 std::string edited(const std::string& old_text, const std::string& new_text) {
   std::string text = stored_profile;
@@ -22,7 +23,8 @@ std::string edited(const std::string& old_text, const std::string& new_text) {
 TEST_CASE("counts, lists and ranges are read in every spelling") {
   CHECK(Stated("nbody", "n=2^20").settings.integer("n") == 1048576);
   CHECK(Stated("nbody", "n=1e6 potential=Coulomb").settings.text("potential") == "coulomb");
-  CHECK(Stated("nbody", "n=9 c=4,2 overlap=true").configurations(16).back() == Settings{{"algorithm", "ring"}, {"c", 4}, {"overlap", "on"}});
+  CHECK(Stated("nbody", "n=9 c=4,2 overlap=true").configurations(16).back() ==
+        Settings{{"algorithm", "ring"}, {"c", 4}, {"overlap", "on"}});
   CHECK(parse_ranks("3, 16:70,1..3") == std::vector<Index>{3, 16, 32, 64, 1, 2});
 }
 
@@ -39,10 +41,12 @@ TEST_CASE("bad keys are named, with the valid choices") {
       {"spmm", "rows=4 cols=4 density=2", "density=2 is too large"},
       {"spmm", "rows=4 cols=4", "spmm needs density"},
       {"spmm", "matrix=A.mtx cols=4 rows=7", "the 0 rows of A.mtx cannot match rows=7"},
-      {"spmm", "rows=4 cols=4 density=1 algorithm=row c=2", "c goes only with these algorithms: col-a, col-abc, inner-abc, summa"},
+      {"spmm", "rows=4 cols=4 density=1 algorithm=row c=2",
+       "c goes only with these algorithms: col-a, col-abc, inner-abc, summa"},
       {"spmm", "rows=4 cols=4 density=1 c=3 grid_rows=3", "choose from: 1, 2, 4"},
       {"spmm", "rows=4 cols=5 density=1 transpose=on", "needs a square product"},
-      {"spmm", "rows=4 cols=4 density=1 transpose=on algorithm=summa", "choose from: inner-abc, inner-a, inner-b"},
+      {"spmm", "rows=4 cols=4 density=1 transpose=on algorithm=summa",
+       "choose from: inner-abc, inner-a, inner-b"},
       {"probe", "op=reduce team=5", "does not divide 12 ranks"},
   }));
   REQUIRE_THROWS_AS(Stated(kernel, keys).configurations(12), std::invalid_argument);
@@ -74,11 +78,14 @@ TEST_CASE("times are read between a profile's points, and marked beyond them") {
 
 TEST_CASE("a slip in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
-  CHECK_THROWS_WITH(read(edited("threads:", "thread:")), says("m.yaml:10: unknown key 'thread' (did you mean 'threads'?)"));
+  CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
+                    says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
   CHECK_THROWS_WITH(read(edited("format: 1", "format: 2")), says("m.yaml:2: format 2 is newer"));
-  CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")), says("m.yaml:14: latency_seconds needs one number"));
+  CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
+                    says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));
-  CHECK_THROWS_WITH(read(stored_profile.substr(0, stored_profile.find("compute:"))), says("has no 'compute'"));
+  CHECK_THROWS_WITH(read(stored_profile.substr(0, stored_profile.find("compute:"))),
+                    says("has no 'compute'"));
 }
 
 TEST_CASE("the generic preset is the machine that is assumed without a profile") {
