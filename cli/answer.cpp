@@ -92,7 +92,12 @@ results::Ranking tersely(results::Ranking ranking) {
   ranking.where = tersely(ranking.where);
   for (const model::Kernel& kernel : model::kernels()) {
     if (kernel.name != ranking.where.kernel) continue;
-    for (Candidate& each : ranking.candidates) each.config = without_defaults(kernel.keys, each.config);
+    if (ranking.candidates.empty()) break;
+    // A key that the winner changes stays in all, so that they can be told from it.
+    const model::Settings changed = without_defaults(kernel.keys, ranking.candidates.front().config);
+    std::vector<model::Key> keys = kernel.keys;
+    std::erase_if(keys, [&](const model::Key& key) { return changed.has(key.name); });
+    for (Candidate& each : ranking.candidates) each.config = without_defaults(keys, each.config);
   }
   return ranking;
 }

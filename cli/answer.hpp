@@ -21,7 +21,7 @@ std::string label(const model::Kernel& kernel, const model::Settings& config);
 std::string heading(const results::Case& where);
 /// The same case, with no problem key that is at its default.
 results::Case tersely(results::Case where);
-/// The same, and with no such key in a configuration either.
+/// The same, and with no such key in a configuration either, unless the winner changes it.
 results::Ranking tersely(results::Ranking ranking);
 
 /// The first `top` candidates.

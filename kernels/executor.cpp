@@ -104,7 +104,10 @@ void Executor::run_stage(Index number) {
 
 void Executor::perform(const Work& work, Index round) {
   blocks_.clear();
-  for (const model::BlockRef& ref : work.blocks) blocks_.push_back(ref.block.at(round));
+  for (const model::BlockRef& ref : work.blocks) {
+    blocks_.push_back(ref.block.at(round));
+    comm_.will_work_on(store_.block(ref.buffer, blocks_.back()));
+  }
   comm_.compute([&] { return kernel_.work(work.task, blocks_, store_); });
 }
 

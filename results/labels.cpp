@@ -61,7 +61,7 @@ std::string problem_label(const Case& where) {
   std::string label = where.kernel;
   for (const auto& [key, value] : where.problem) {
     const std::string text = model::to_string(value);
-    const std::size_t slash = where.input_digest.empty() ? std::string::npos : text.rfind('/');
+    const std::size_t slash = text.rfind('/');
     label += fmt::format(" {}={}", key, slash == std::string::npos ? text : text.substr(slash + 1));
   }
   return label;

@@ -75,6 +75,14 @@ class SimulatedHost final : public Host {
     return now() - start;
   }
 
+  void warm(Words block) override {
+    constexpr Index cached_words = 1 << 18;
+    constexpr Index line_words = 8;
+    if (block.data == nullptr || block.size > cached_words) return;
+    const volatile double* words = block.data;
+    for (Index i = 0; i < block.size; i += line_words) [[maybe_unused]] const double touched = words[i];
+  }
+
   /// The wall clock is the finer, but also runs while another process has the core.
   void compute(const std::function<void()>& work) override {
     if (skeleton_) return work();

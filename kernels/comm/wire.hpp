@@ -62,6 +62,9 @@ class Host {
   virtual void align() = 0;
   /// Every rank calls it when it is done, with the time at which it began. Returns the longest that any took.
   virtual double longest_since(double start) = 0;
+  /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
+  /// that a core of one's own would have kept, and takes no simulated time.
+  virtual void warm(Words /*block*/) {}
   /// Runs local work, so that the clock advances by what it takes.
   virtual void compute(const std::function<void()>& work) = 0;
   /// Lets time go by.

@@ -160,15 +160,13 @@ class Product final : public RankKernel {
     }
   }
 
-  /// One tuning, for the mean tile.
+  /// One tuning for all tiles.
   void choose_tuning() {
     const Tile& bands = layout_.bands();
     const Index cols = model::ceil_div(problem_.cols, bands.col);
-    tuning_ = tuning_for(context_.machine, static_cast<Index>(problem_.nonzeros) / (bands.row * bands.inner),
-                         problem_.rows / bands.row, problem_.inner / bands.inner, cols);
     Index widest = 0;
     for (Index k = 0; k < bands.inner; ++k) widest = std::max(widest, band(inner_cuts_, k).size());
-    if (!fits(tuning_, widest, cols)) tuning_ = tuning_choices().front();
+    tuning_ = tuning_for(context_.machine, uses_of(problem_, layout_), widest, cols);
     scratch_.resize(kernels::scratch_words(widest, cols, tuning_));
   }
 

@@ -21,11 +21,11 @@ struct Matrix {
   Matrix(Index rows, Index cols) : values(rows * cols, 0.5), view{values.data(), rows, cols, cols} {}
 };
 
-}  // namespace
-
-bool fits(ProductTuning tuning, Index inner, Index cols) {
-  return scratch_words(inner, cols, tuning) <= model::spmm::packing_words(inner, cols);
+bool fits(ProductTuning tuning, double uses, Index inner, Index cols) {
+  return scratch_words(inner, cols, tuning) <= model::spmm::packing_words(uses, inner, cols);
 }
+
+}  // namespace
 
 std::vector<TimedCall> sparse_calls(std::span<const double> point) {
   const auto side = static_cast<Index>(point[0]);
@@ -50,7 +50,7 @@ std::vector<TimedCall> sparse_calls(std::span<const double> point) {
   for (const ProductTuning tuning : tuning_choices()) {
     // All panels that cover the whole of B come to the same.
     const bool distinct = calls.empty() || tuning.panel_width < cols;
-    if (!distinct || !fits(tuning, side, cols)) continue;
+    if (!distinct || !fits(tuning, point[1], side, cols)) continue;
     data->scratch.resize(std::max<Index>(std::ssize(data->scratch), scratch_words(side, cols, tuning)));
     calls.push_back({name_of(tuning), 2 * point[0] * point[1] * point[2], [data, tuning] {
                        multiply(SparseView{data->a, 0, 0}, data->b.view, data->c.view, Update::overwrite,
@@ -70,19 +70,19 @@ std::vector<TimedCall> dense_calls(std::span<const double> point) {
            [data] { multiply((*data)[0].view, (*data)[1].view, (*data)[2].view, Update::overwrite); }}};
 }
 
-ProductTuning tuning_for(const model::Machine& machine, Index nonzeros, Index rows, Index inner, Index cols) {
+ProductTuning tuning_for(const model::Machine& machine, double uses, Index inner, Index cols) {
+  const Index side = std::max<Index>(inner, 1);
+  ProductTuning chosen =
+      default_tuning(static_cast<Index>(uses * static_cast<double>(side)), side, side, cols);
   const auto found = machine.rates.find("sparse_product");
   if (found != machine.rates.end() && !found->second.tuning.empty()) {
-    // Calibration's matrices are square. Packing pays only if both rows and columns are used that often.
-    const double uses =
-        static_cast<double>(nonzeros) / static_cast<double>(std::max({rows, inner, Index{1}}));
     const std::array<double, 3> point{static_cast<double>(inner), uses, static_cast<double>(cols)};
     const std::string& name = found->second.tuning[found->second.grid.around(point).nearest];
     for (const ProductTuning tuning : tuning_choices()) {
-      if (name_of(tuning) == name) return tuning;
+      if (name_of(tuning) == name) chosen = tuning;
     }
   }
-  return default_tuning(nonzeros, rows, std::max<Index>(inner, 1), cols);
+  return fits(chosen, uses, inner, cols) ? chosen : tuning_choices().front();
 }
 
 }  // namespace catune::kernels::spmm

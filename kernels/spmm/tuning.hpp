@@ -9,10 +9,8 @@ namespace catune::kernels::spmm {
 std::vector<TimedCall> sparse_calls(std::span<const double> point);
 std::vector<TimedCall> dense_calls(std::span<const double> point);
 
-/// The fastest tuning at the nearest calibrated shape, or else the default one.
-ProductTuning tuning_for(const model::Machine& machine, Index nonzeros, Index rows, Index inner, Index cols);
-
-/// Whether the scratch that a tuning needs is within what the model allows for.
-bool fits(ProductTuning tuning, Index inner, Index cols);
+/// The fastest tuning at the nearest calibrated shape, or else the default one, within the scratch that the
+/// model allows for. The arguments are as for model::spmm::packing_words.
+ProductTuning tuning_for(const model::Machine& machine, double uses, Index inner, Index cols);
 
 }  // namespace catune::kernels::spmm

@@ -57,7 +57,9 @@ class TileSchedule : public Schedule {
 
   double scratch_for(double inner) const {
     const Index cols = ceil_div(problem_.cols, layout_.bands().col);
-    return problem_.sparse ? static_cast<double>(packing_words(static_cast<Index>(inner), cols)) : 0;
+    return problem_.sparse ? static_cast<double>(
+                                 packing_words(uses_of(problem_, layout_), static_cast<Index>(inner), cols))
+                           : 0;
   }
 
   const Problem& problem_;
@@ -165,12 +167,19 @@ class EveryTile final : public TileSchedule {
 
 }  // namespace
 
-Index packing_words(Index inner, Index cols) {
-  // Panels are 16 to 64 columns of whole cache lines. One of more than 8 MiB would stay in no cache.
+Index packing_words(double uses, Index inner, Index cols) {
+  // Panels are 16 to 64 columns of whole cache lines. One of more than 8 MiB would stay in no cache, and one
+  // whose rows are read only a few times is not worth copying.
   constexpr Index line = 8;
-  return cols <= 16
-             ? 0
-             : std::min(inner * std::min<Index>(ceil_div(cols, line) * line, 64) + line, Index{1} << 20);
+  if (cols <= 16 || uses < 8) return 0;
+  return std::min(inner * std::min<Index>(ceil_div(cols, line) * line, 64) + line, Index{1} << 20);
+}
+
+double uses_of(const Problem& problem, const Layout& layout) {
+  const Tile& bands = layout.bands();
+  const Index side =
+      std::max({ceil_div(problem.rows, bands.row), ceil_div(problem.inner, bands.inner), Index{1}});
+  return problem.nonzeros / static_cast<double>(bands.row * bands.inner) / static_cast<double>(side);
 }
 
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,

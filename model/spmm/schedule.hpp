@@ -10,8 +10,11 @@ namespace catune::model::spmm {
 /// A sparse tile is a list of (row, column, value), with both indices in one word.
 inline constexpr Index words_per_nonzero = 2;
 
-/// The scratch that a sparse product may use to pack panels of an inner x cols tile.
-Index packing_words(Index inner, Index cols);
+/// The scratch that a sparse product may use to pack panels of an inner x cols tile. `uses` is the nonzeros
+/// of the sparse tile over its longer side.
+Index packing_words(double uses, Index inner, Index cols);
+/// Of the mean tile.
+double uses_of(const Problem& problem, const Layout& layout);
 
 /// Its Cuts are "rows" and "inner". Columns are always cut evenly.
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
