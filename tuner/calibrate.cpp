@@ -43,7 +43,7 @@ class Probes {
       : repetitions_(simulated ? model::Repetitions{0, 1, 1, 0} : model::Repetitions{2, 5, 51, 0.02}) {}
 
   /// `take` gets the time of one round.
-  void add(Settings problem, Take take) {
+  void add(const Settings& problem, Take take) {
     const model::Kernel& probe = model::probe_kernel();
     orders_.push_back(
         {.kernel = probe.name, .problem = with_defaults(probe.keys, problem), .repetitions = repetitions_});

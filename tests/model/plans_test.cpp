@@ -132,7 +132,8 @@ void prove_all(const Stated& stated, Index ranks, const Covers& covers) {
   for (const Settings& config : stated.configurations(ranks)) {
     const Prover prover(*stated.workload->schedule(ranks, config, Detail::blocks));
     INFO(to_string(config) << " on " << ranks << " ranks");
-    REQUIRE(prover.faults == std::set<std::string>{});
+    CAPTURE(prover.faults);
+    REQUIRE(prover.faults.empty());
     REQUIRE(covers(config, prover.work));
   }
 }
