@@ -14,6 +14,7 @@ namespace {
 std::string spelling(const model::Key& key) {
   if (key.is_file()) return "FILE";
   if (key.type == model::Type::choice) return fmt::format("{}", fmt::join(key.choices, "|"));
+  if (key.type == model::Type::text) return "TEXT";
   return key.type == model::Type::count ? "N" : "X";
 }
 

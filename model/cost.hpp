@@ -11,9 +11,9 @@
 namespace catune::model {
 
 /// What a stretch of communication is for.
-enum class Purpose { replicate, propagate, transpose, collect };
-inline constexpr std::array<std::string_view, 4> purpose_names{"replicate", "propagate", "transpose",
-                                                               "collect"};
+enum class Purpose { replicate, propagate, transpose, collect, reassign };
+inline constexpr std::array<std::string_view, 5> purpose_names{"replicate", "propagate", "transpose",
+                                                               "collect", "reassign"};
 
 /// `total` is the slowest rank's time. The four phases are means over ranks and add up to it.
 struct Seconds {

@@ -169,7 +169,7 @@ double parse_real(std::string_view text, std::string_view what) {
 
 Value parse_value(const Key& key, std::string_view text) {
   if (text.empty()) throw UsageError(fmt::format("{} has no value", key.name));
-  if (key.is_file()) return std::string(text);
+  if (key.is_file() || key.type == Type::text) return std::string(text);
   if (key.type == Type::choice) return parse_choice(key, text);
   if (key.type == Type::real) {
     const double real = parse_real(text, key.name);
@@ -211,10 +211,18 @@ Settings with_defaults(std::span<const Key> keys, const Settings& problem) {
           fmt::format("{} does not go with {}=FILE; give one of them", key.name, key.excluded_by));
     }
     if (const Value* given = problem.find(key.name)) {
-      filled.set(key.name, *given);
-    } else if (key.role == Role::problem && !key.fallback.empty()) {
+      if (!key.implied || *given != parse_value(key, key.fallback)) filled.set(key.name, *given);
+    } else if (key.role == Role::problem && !key.fallback.empty() && !key.implied) {
       filled.set(key.name, parse_value(key, key.fallback));
     }
+  }
+  return filled;
+}
+
+Settings with_implied(std::span<const Key> keys, const Settings& problem) {
+  Settings filled = problem;
+  for (const Key& key : keys) {
+    if (key.implied && !problem.has(key.name)) filled.set(key.name, parse_value(key, key.fallback));
   }
   return filled;
 }

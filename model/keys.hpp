@@ -18,7 +18,7 @@ enum class Role {
   replication,  ///< a configuration key that counts copies of the data
 };
 
-enum class Type { count, real, choice, sparse_file, dense_file, particle_file };
+enum class Type { count, real, choice, text, sparse_file, dense_file, particle_file };
 
 struct Key {
   std::string name;
@@ -30,6 +30,9 @@ struct Key {
   double least = 0;
   double most = std::numeric_limits<double>::max();
   std::string excluded_by;  ///< a key that, if given, leaves this one without meaning
+  /// At its default it is left out of a problem, which so stays the same problem, in databases and tables, as
+  /// it was before the kernel had this key.
+  bool implied = false;
 
   bool is_file() const { return type >= Type::sparse_file; }
 };
@@ -76,8 +79,11 @@ Value parse_value(const Key& key, std::string_view text);
 /// Reads words of the form key=value; a configuration key may list several values.
 Request parse_request(std::span<const Key> keys, std::span<const std::string> words);
 
-/// The problem in the order of `keys`, with each default filled in.
+/// The problem in the order of `keys`, with each default filled in, unless it is implied.
 Settings with_defaults(std::span<const Key> keys, const Settings& problem);
+
+/// The problem with the defaults of implied keys filled in too.
+Settings with_implied(std::span<const Key> keys, const Settings& problem);
 
 /// What is left to say once the defaults are known.
 Settings without_defaults(std::span<const Key> keys, const Settings& settings);

@@ -82,7 +82,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
 StepTime work_time(const Machine& machine, const Load& load) {
   const double streaming = load.streamed_bytes / machine.memory_bytes_per_second;
   if (load.flops == 0) return {.seconds = streaming};
-  const auto found = machine.rates.find(load.kernel);
+  const auto found = machine.rates.find(machine.rates.contains(load.kernel) ? load.kernel : load.akin);
   if (found == machine.rates.end()) {
     return {streaming + load.flops / machine.flops_per_second, 1, assumed_error, true};
   }

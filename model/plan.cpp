@@ -24,7 +24,8 @@ struct StepPrinter {
     std::vector<std::string> blocks;
     blocks.reserve(work.blocks.size());
     for (const BlockRef& ref : work.blocks) {
-      blocks.push_back(fmt::format("{}[{}]", names.buffers[ref.buffer], list(ref.block, rounds)));
+      blocks.push_back(
+          fmt::format("{}{}[{}]", ref.made ? "-> " : "", names.buffers[ref.buffer], list(ref.block, rounds)));
     }
     return fmt::format("{} {}", names.tasks[work.task], fmt::join(blocks, " "));
   }
@@ -58,6 +59,9 @@ std::array<int, most_buffers> landing_slots(const Plan& plan) {
     for (const Step& step : stage.steps) {
       if (const auto* shift = std::get_if<Shift>(&step); shift != nullptr && shift->from != nobody) {
         arrivals[shift->buffer] += stage.rounds;
+      }
+      if (const auto* work = std::get_if<Work>(&step)) {
+        for (const BlockRef& ref : work->blocks) arrivals[ref.buffer] += ref.made ? stage.rounds : 0;
       }
       const auto* collective = std::get_if<Collective>(&step);
       if (collective == nullptr || collective->op != Op::broadcast) continue;

@@ -47,12 +47,13 @@ struct Walk {
 
 /// Numbers a kernel's buffers from 0.
 using Buffer = int;
-inline constexpr Buffer most_buffers = 8;
+inline constexpr Buffer most_buffers = 9;
 
 /// One block of a buffer in each round of a stage.
 struct BlockRef {
   Buffer buffer = 0;
   Walk block;
+  bool made = false;  ///< the work makes this block, which lands as if it had been received
 
   bool operator==(const BlockRef&) const = default;
 };
@@ -97,7 +98,8 @@ enum class Op {
   reduce,     ///< the members' copies of a block are summed into the root's
   allreduce,  ///< ... into every member's
   gather,     ///< the member at position i holds hand i of the root's holding, and gives it to the root
-  allgather,  ///< every member has a share of a holding, and ends with all of it
+  allgather,  ///< every member has a share of a holding, and ends with all of it; if there is a block for
+              ///< each member that is its share, and otherwise the shares are even
   alltoall,   ///< every member gives a part of its block to each other; they arrive in buffer + 1
 };
 inline constexpr std::array<std::string_view, 6> op_names{"broadcast", "reduce",    "allreduce",
@@ -134,8 +136,9 @@ struct Stage {
   bool operator==(const Stage&) const = default;
 };
 
-/// Every rank's plan has the same stages and the same collectives in them, though for some ranks a stage may
-/// have no rounds. That is what lets the model line ranks up, and the executor form teams.
+/// Every rank's plan has the same collectives, in the same order. Ranks of one lane (Schedule::lane) also
+/// have the same stages, though for some a stage may have no rounds. That is what lets the executor form
+/// teams, and the model line ranks up.
 struct Plan {
   std::vector<Holding> holdings;  ///< at most one a buffer; other blocks only pass through
   std::vector<Stage> stages;
@@ -150,7 +153,8 @@ struct Plan {
 /// that it is sending.
 std::array<int, most_buffers> landing_slots(const Plan& plan);
 
-/// Calls visit(buffer, blocks, rounds) for each step by which blocks may land: a shift or a broadcast.
+/// Calls visit(buffer, blocks, rounds) for each step by which blocks may land: a shift, a broadcast, or work
+/// that makes them.
 template <class Visit>
 void for_each_arrival(const Plan& plan, const Visit& visit) {
   for (const Stage& stage : plan.stages) {
@@ -159,6 +163,11 @@ void for_each_arrival(const Plan& plan, const Visit& visit) {
       const auto* team = std::get_if<Collective>(&step);
       if (shift != nullptr && shift->from != nobody) visit(shift->buffer, shift->received, stage.rounds);
       if (team != nullptr && team->op == Op::broadcast) visit(team->buffer, team->block, stage.rounds);
+      if (const auto* work = std::get_if<Work>(&step)) {
+        for (const BlockRef& ref : work->blocks) {
+          if (ref.made) visit(ref.buffer, ref.block, stage.rounds);
+        }
+      }
     }
   }
 }

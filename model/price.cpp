@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <numeric>
 
 namespace catune::model {
 namespace {
@@ -164,10 +166,14 @@ class Tally {
     most = {std::max(most.messages, counts.messages), std::max(most.words, counts.words),
             std::max(most.flops, counts.flops), std::max(most.memory_bytes, counts.memory_bytes)};
 
-    slowest_.resize(plan.stages.size());
+    std::vector<Slowest>& slowest = lanes_[worst_.schedule.lane(ranks.rank)];
+    slowest.resize(plan.stages.size());
     const double share = static_cast<double>(ranks.size) / static_cast<double>(worst_.schedule.ranks());
     for (Index s = 0; s < std::ssize(plan.stages); ++s) {
       const Stage& stage = plan.stages[s];
+      slowest[s].joins = std::any_of(stage.steps.begin(), stage.steps.end(), [](const Step& step) {
+        return std::holds_alternative<Collective>(step);
+      });
       const Index samples = std::min(stage.rounds, worst_.stand_in == own_block ? sampled_rounds : 1);
       for (Index sample = 0; sample < samples; ++sample) {
         const Range run = even_part(stage.rounds, sample, samples);
@@ -176,16 +182,15 @@ class Tally {
         const RoundTime typical = time_round(stage, round, ranks.rank, typical_, machine_);
         const RoundTime worst = all_alike_ ? typical : time_round(stage, round, ranks.rank, worst_, machine_);
         add_phases(typical, stage.purpose, times * share);
-        slowest_[s][sample] = std::max(slowest_[s][sample], times * std::max(typical.span, worst.span));
+        double& run_seconds = slowest[s].seconds[sample];
+        run_seconds = std::max(run_seconds, times * std::max(typical.span, worst.span));
       }
     }
   }
 
   Prediction finish() {
     Seconds& seconds = prediction_.seconds;
-    for (const auto& stage : slowest_) {
-      for (const double run : stage) seconds.total += run;
-    }
+    seconds.total = critical_path();
     seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
     const double stepwise = mean_span_ > 0 ? mean_error_ / mean_span_ : 0;
     const double factor = 1 + std::max(stepwise, beyond_probes_ ? extrapolation_error : least_error);
@@ -194,6 +199,28 @@ class Tally {
   }
 
  private:
+  /// The slowest rank of a lane, in each sampled run of a stage's rounds.
+  struct Slowest {
+    std::array<double, sampled_rounds> seconds{};
+    bool joins = false;  ///< the stage has a collective, where all lanes meet
+  };
+
+  /// Each stage that joins the lanes, and each stretch between two such, lasts as its slowest lane does.
+  double critical_path() const {
+    std::vector<double> longest;
+    for (const auto& [lane, stages] : lanes_) {
+      std::vector<double> stretches{0};
+      for (const Slowest& stage : stages) {
+        if (stage.joins) stretches.push_back(0);
+        for (const double run : stage.seconds) stretches.back() += run;
+        if (stage.joins) stretches.push_back(0);
+      }
+      longest.resize(std::max(longest.size(), stretches.size()));
+      for (std::size_t i = 0; i < stretches.size(); ++i) longest[i] = std::max(longest[i], stretches[i]);
+    }
+    return std::accumulate(longest.begin(), longest.end(), 0.0);
+  }
+
   void add_phases(const RoundTime& time, Purpose purpose, double weight) {
     Seconds& seconds = prediction_.seconds;
     seconds.compute += weight * time.compute;
@@ -211,7 +238,7 @@ class Tally {
   bool all_alike_;
   bool beyond_probes_;
   Prediction prediction_;
-  std::vector<std::array<double, sampled_rounds>> slowest_;  ///< by stage and sample
+  std::map<Index, std::vector<Slowest>> lanes_;  ///< each by stage
   double mean_span_ = 0;
   double mean_error_ = 0;
 };

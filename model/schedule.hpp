@@ -18,6 +18,7 @@ struct Load {
   std::array<double, 3> shape{};  ///< a point in that table
   double flops = 0;
   double streamed_bytes = 0;  ///< cleared or copied besides
+  std::string_view akin;      ///< a table of the same axes, for a profile that lacks the first
 };
 
 /// Ranks whose plans cost the same, if their blocks are of one size.
@@ -54,6 +55,8 @@ class Schedule {
   virtual Plan plan(Index rank) const = 0;
   /// Together they hold every rank once.
   virtual std::vector<RankClass> classes() const = 0;
+  /// Ranks shift only within their lane, so lanes wait for each other only in collectives.
+  virtual Index lane(Index /*rank*/) const { return 0; }
 
   /// The size of a block, indices included.
   virtual double words(Buffer buffer, Index block) const = 0;
