@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 namespace catune::kernels {
 
@@ -20,7 +21,8 @@ Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
       comm_(comm),
       plan_(kernel.plan()),
       store_(
-          plan_, [&kernel](Buffer buffer, Index block) { return kernel.words(buffer, block); }, hollow) {
+          plan_, [&kernel](Buffer buffer, Index block) { return kernel.words(buffer, block); }, hollow,
+          kernel.elastic()) {
   kernel.load(store_);
   for (const Stage& stage : plan_.stages) {
     std::vector<Prepared>& steps = prepared_.emplace_back();
@@ -46,7 +48,7 @@ std::vector<Index> Executor::parts_of(const Collective& step) const {
   if (step.op == Op::alltoall) return kernel_.parts(step);
   if (step.op != Op::gather && step.op != Op::allgather) return {};
   std::vector<Index> parts(step.team.size);
-  if (step.op == Op::gather) {
+  if (step.op == Op::gather || step.count == step.team.size) {
     for (Index i = 0; i < step.count; ++i)
       parts[i % step.team.size] += kernel_.words(step.buffer, step.block.at(i));
     return parts;
@@ -62,7 +64,11 @@ std::vector<Index> Executor::parts_of(const Collective& step) const {
 void Executor::forget_what_is_replicated(const Collective& step) {
   const Words all = store_.holding(step.buffer);
   model::Range kept{0, step.team.position == step.root.at(0) ? all.size : 0};
-  if (step.op == Op::allgather) kept = model::even_part(all.size, step.team.position, step.team.size);
+  if (step.op == Op::allgather) {
+    const std::vector<Index> parts = parts_of(step);
+    kept.begin = std::accumulate(parts.begin(), parts.begin() + step.team.position, Index{0});
+    kept.end = kept.begin + parts[step.team.position];
+  }
   for (const model::Range lost : {model::Range{0, kept.begin}, model::Range{kept.end, all.size}}) {
     std::fill_n(all.part(lost).data, lost.size(), std::numeric_limits<double>::quiet_NaN());
   }
@@ -106,16 +112,21 @@ void Executor::perform(const Work& work, Index round) {
   blocks_.clear();
   for (const model::BlockRef& ref : work.blocks) {
     blocks_.push_back(ref.block.at(round));
-    comm_.will_work_on(store_.block(ref.buffer, blocks_.back()));
+    if (!ref.made) comm_.will_work_on(store_.block(ref.buffer, blocks_.back()));
   }
-  comm_.compute([&] { return kernel_.work(work.task, blocks_, store_); });
+  comm_.compute([&] { return kernel_.perform(work, blocks_, store_); });
 }
 
 void Executor::start(const Shift& shift, const Prepared& prepared, Index round) {
   const Words sent = shift.to == model::nobody ? Words{} : store_.block(shift.buffer, shift.sent.at(round));
   const Words received =
       shift.from == model::nobody ? Words{} : store_.land(shift.buffer, shift.received.at(round));
-  comm_.start_shift(prepared.link, sent, received);
+  if (!store_.elastic(shift.buffer)) return comm_.start_shift(prepared.link, sent, received);
+  comm_.start_elastic_shift(prepared.link, Store::with_header(sent),
+                            1 + kernel_.words(shift.buffer, shift.sent.at(round)),
+                            Store::with_header(received), [this, buffer = shift.buffer](Index words) {
+                              return Store::with_header(store_.resize_landed(buffer, words - 1));
+                            });
 }
 
 void Executor::perform(const Collective& step, const Prepared& prepared, Index round) {

@@ -34,6 +34,8 @@ class RankKernel {
   /// Asked of every block that the rank holds, sends or receives.
   virtual Index words(Buffer buffer, Index block) const = 0;
   virtual Index scratch_words() const { return 0; }
+  /// For these buffers `words` is a guess, the same on all ranks, that most blocks will not outgrow.
+  virtual Store::Elastic elastic() const { return {}; }
   /// What this rank trades with each member of an all-to-all. By default, equal parts.
   virtual std::vector<Index> parts(const model::Collective& step) const;
 
@@ -41,6 +43,10 @@ class RankKernel {
   virtual void load(Store& store) = 0;
   /// Does a task of the plan, and returns its flops.
   virtual double work(int task, std::span<const Index> blocks, Store& store) = 0;
+  /// What the executor calls, for kernels that must know which buffers the blocks are in.
+  virtual double perform(const model::Work& step, std::span<const Index> blocks, Store& store) {
+    return work(step.task, blocks, store);
+  }
   /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
   virtual model::Result finish(const Store& store) = 0;
 };

@@ -7,7 +7,8 @@
 
 namespace catune::kernels {
 
-Store::Store(const model::Plan& plan, BlockWords words, bool hollow) : block_words_(std::move(words)) {
+Store::Store(const model::Plan& plan, BlockWords words, bool hollow, Elastic elastic)
+    : block_words_(std::move(words)), elastic_(elastic) {
   for (const model::Holding& holding : plan.holdings) {
     Shelf& shelf = shelves_[holding.buffer];
     shelf.holding = holding;
@@ -19,7 +20,7 @@ Store::Store(const model::Plan& plan, BlockWords words, bool hollow) : block_wor
         end = shelf.places[position].end;
       }
     }
-    allocate(shelf.held, end, hollow);
+    allocate(holding.buffer, shelf.held, end, hollow);
   }
 
   std::array<Index, model::most_buffers> largest{};
@@ -31,14 +32,34 @@ Store::Store(const model::Plan& plan, BlockWords words, bool hollow) : block_wor
   const std::array<int, model::most_buffers> slots = model::landing_slots(plan);
   for (Buffer buffer = 0; buffer < model::most_buffers; ++buffer) {
     shelves_[buffer].slots.resize(slots[buffer]);
-    for (Slot& slot : shelves_[buffer].slots) allocate(slot.room, largest[buffer], hollow);
+    for (Slot& slot : shelves_[buffer].slots) allocate(buffer, slot.room, largest[buffer], hollow);
   }
 }
 
-void Store::allocate(Room& room, Index words, bool hollow) {
-  if (!hollow) room.memory.resize(words);
-  room.words = {hollow ? nullptr : room.memory.data(), words};
-  words_ += words;
+void Store::allocate(Buffer buffer, Room& room, Index words, bool hollow) {
+  const Index header = elastic(buffer) ? 1 : 0;
+  if (!hollow) room.memory.resize(header + words);
+  words_ += words - room.words.size;
+  room.words = {hollow ? nullptr : room.memory.data() + header, words};
+}
+
+void Store::fit(Buffer buffer, Room& room, Index words) {
+  if (words <= room.words.size) return;
+  if (!elastic(buffer)) throw std::logic_error(fmt::format("a block of buffer {} outgrew its room", buffer));
+  allocate(buffer, room, words + words / 4, false);
+}
+
+Words Store::resize_held(Buffer buffer, Index words) {
+  Shelf& shelf = shelves_[buffer];
+  fit(buffer, shelf.held, words);
+  return shelf.held.words.part(shelf.places.at(0) = {0, words});
+}
+
+Words Store::resize_landed(Buffer buffer, Index words) {
+  Slot& slot = shelves_[buffer].slots[shelves_[buffer].newest];
+  fit(buffer, slot.room, words);
+  slot.used = words;
+  return slot.room.words.part({0, words});
 }
 
 Words Store::block(Buffer buffer, Index block) const {
@@ -47,7 +68,8 @@ Words Store::block(Buffer buffer, Index block) const {
   if (const Index position = model::position_in(shelf.holding, block); position >= 0) {
     return shelf.held.words.part(shelf.places[position]);
   }
-  for (const Slot& slot : shelf.slots) {
+  for (std::size_t age = 0; age < shelf.slots.size(); ++age) {
+    const Slot& slot = shelf.slots[(shelf.newest + age) % shelf.slots.size()];
     if (slot.block == block) return slot.room.words.part({0, slot.used});
   }
   throw std::logic_error(
@@ -69,6 +91,11 @@ Words Store::land(Buffer buffer, Index block) {
   slot.block = block;
   slot.used = block_words_(buffer, block);
   return slot.room.words.part({0, slot.used});
+}
+
+Words Store::make(Buffer buffer, Index block, Index words) {
+  land(buffer, block);
+  return resize_landed(buffer, words);
 }
 
 void Store::drop_landed() {

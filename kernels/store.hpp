@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <functional>
 #include <vector>
 
@@ -17,8 +18,12 @@ class Store {
  public:
   using BlockWords = std::function<Index(Buffer, Index block)>;
 
+  /// The blocks of an elastic buffer change size as the plan runs. Their `words` are only the room to start
+  /// with, and it holds one block at most.
+  using Elastic = std::bitset<model::most_buffers>;
+
   /// A hollow store, for a skeleton, knows every size and allocates nothing.
-  Store(const model::Plan& plan, BlockWords words, bool hollow);
+  Store(const model::Plan& plan, BlockWords words, bool hollow, Elastic elastic = {});
 
   bool holds(Buffer buffer, Index block) const {
     return model::position_in(shelves_[buffer].holding, block) >= 0;
@@ -32,7 +37,17 @@ class Store {
 
   /// Room for a block that is about to arrive. The block that landed before it stays.
   Words land(Buffer buffer, Index block);
+  /// The same for a block that work makes. Only in an elastic buffer can `words` be news to the store.
+  Words make(Buffer buffer, Index block, Index words);
   void drop_landed();
+
+  bool elastic(Buffer buffer) const { return elastic_[buffer]; }
+  /// Gives a new size to the block that an elastic buffer holds, or to the one that landed last. Its words
+  /// are kept.
+  Words resize_held(Buffer buffer, Index words);
+  Words resize_landed(Buffer buffer, Index words);
+  /// A block of an elastic buffer, with the spare word that lies before it.
+  static Words with_header(Words block) { return {block.data - 1, block.size + 1}; }
 
   Index words() const { return words_; }
 
@@ -54,9 +69,11 @@ class Store {
     std::size_t newest = 0;
   };
 
-  void allocate(Room& room, Index words, bool hollow);
+  void allocate(Buffer buffer, Room& room, Index words, bool hollow);
+  void fit(Buffer buffer, Room& room, Index words);
 
   BlockWords block_words_;
+  Elastic elastic_;
   std::array<Shelf, model::most_buffers> shelves_;
   Index words_ = 0;
 };

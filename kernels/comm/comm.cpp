@@ -69,20 +69,44 @@ void Comm::in_chunks(Index words, Index chunk, const std::function<void(Range)>&
   } while (begin < words);
 }
 
-void Comm::start_shift(LinkId link, Words sent, Words received) {
+void Comm::post(LinkId link, Words sent, Words received, bool sends, bool receives) {
   const auto to = static_cast<int>(links_[link].to);
   const auto from = static_cast<int>(links_[link].from);
-  const double start = host_.now();
-  if (from != model::nobody) {
+  if (receives) {
     in_chunks(received.size, chunk_words_, [&](Range chunk) { world_.receive(received.part(chunk), from); });
   }
-  if (to != model::nobody) {
+  if (sends) {
     in_chunks(sent.size, chunk_words_, [&](Range chunk) { world_.send(sent.part(chunk), to); });
     lap_.counts.messages += 1;
     lap_.counts.words += static_cast<double>(sent.size);
   }
+}
+
+void Comm::start_shift(LinkId link, Words sent, Words received) {
+  const double start = host_.now();
+  post(link, sent, received, links_[link].to != model::nobody, links_[link].from != model::nobody);
   lap_.visits[link].push_back({.arrived = start - lap_start_, .posting = host_.now() - start});
   shifting_.push_back(link);
+}
+
+// MPI lets a message be shorter than its receive, so the usual case costs one word and no extra latency.
+void Comm::start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,
+                               std::function<Words(Index)> fit) {
+  sent.data[0] = static_cast<double>(sent.size);
+  const Index first = std::min({sent.size, their_room, chunk_words_});
+  room.size = std::min(room.size, chunk_words_);
+  start_shift(link, sent.part({0, first}), room);
+  overflows_.push_back({link, sent.part({first, sent.size}), room, std::move(fit)});
+}
+
+void Comm::finish_overflows() {
+  for (const Overflow& rest : overflows_) {
+    const Words whole = rest.fit(static_cast<Index>(rest.room.data[0]));
+    const Words missing = whole.part({std::min(rest.room.size, whole.size), whole.size});
+    post(rest.link, rest.unsent, missing, rest.unsent.size > 0, missing.size > 0);
+  }
+  if (!overflows_.empty()) world_.wait();
+  overflows_.clear();
 }
 
 void Comm::finish_shifts() {
@@ -90,6 +114,7 @@ void Comm::finish_shifts() {
   Visit& visit = lap_.visits[shifting_.back()].back();
   visit.waits_from = host_.now() - lap_start_;
   world_.wait();
+  finish_overflows();
   visit.left = host_.now() - lap_start_;
   shifting_.clear();
 }

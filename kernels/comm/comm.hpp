@@ -39,6 +39,11 @@ class Comm {
 
   /// A side whose partner is nobody is ignored.
   void start_shift(LinkId link, Words sent, Words received);
+  /// For a shift whose receiver does not know the length; it has both partners. The first word of each side
+  /// is spare, and carries the length. The receiver's `room` is as long as the sender is told: what does not
+  /// fit follows in a second message. `fit` makes the room a given length, and keeps its words.
+  void start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,
+                           std::function<Words(Index)> fit);
   void finish_shifts();
 
   /// `parts` has the words of each member, by position.
@@ -54,6 +59,16 @@ class Comm {
   void combine(std::span<double> values, Combine how);
 
  private:
+  /// What may be left of an elastic shift once its first messages are through.
+  struct Overflow {
+    LinkId link;
+    Words unsent;
+    Words room;
+    std::function<Words(Index)> fit;
+  };
+
+  void post(LinkId link, Words sent, Words received, bool sends, bool receives);
+  void finish_overflows();
   /// Runs and records a collective whose largest buffer has this many words.
   void collective(LinkId link, Index words, const std::function<void(Wire&)>& body);
   void in_chunks(Index words, Index chunk, const std::function<void(model::Range)>& body) const;
@@ -63,6 +78,7 @@ class Comm {
   Index chunk_words_;
   std::vector<Link> links_;
   std::vector<LinkId> shifting_;
+  std::vector<Overflow> overflows_;
   Lap lap_;
   double lap_start_ = 0;
 };

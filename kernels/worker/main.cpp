@@ -37,6 +37,14 @@ class StagedInputs final : public model::Inputs {
     return all;
   }
 
+  std::vector<double> rows(const std::string& key, model::Range range) const override {
+    if (!order_.files.contains(key)) return {};
+    const formats::DenseFile file(order_.files.at(key));
+    std::vector<double> values(range.size() * file.cols());
+    file.read({range.begin, range.end}, {0, file.cols()}, values);
+    return values;
+  }
+
  private:
   const model::TrialOrder& order_;
 };
@@ -53,8 +61,8 @@ void log_failure(const model::Job& job, const std::exception& error) {
 }
 
 /// The median repetition, with the fastest and the slowest as its interval.
-model::Measurement measure(Executor& executor, Comm& comm, const model::Repetitions& wanted,
-                           double memory_bytes) {
+model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& comm,
+                           const model::Repetitions& wanted) {
   const auto lap = [&] { return comm.time_lap([&] { executor.run(); }); };
   for (Index i = 0; i < wanted.warm_ups; ++i) lap();
   std::vector<Lap> laps;
@@ -63,7 +71,8 @@ model::Measurement measure(Executor& executor, Comm& comm, const model::Repetiti
   }
   std::stable_sort(laps.begin(), laps.end(), [](const Lap& a, const Lap& b) { return a.total < b.total; });
   Lap& median = laps[(laps.size() - 1) / 2];
-  median.counts.memory_bytes = memory_bytes;
+  median.counts.memory_bytes =
+      static_cast<double>((executor.store().words() + kernel.scratch_words()) * model::bytes_per_word);
 
   model::Measurement measured = comm.summarise(median);
   measured.interval = {laps.front().total, laps.back().total};
@@ -118,9 +127,7 @@ class Worker {
     const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
     Executor executor(*kernel, comm, job_.skeleton);
 
-    const Index words = executor.store().words() + kernel->scratch_words();
-    model::Measurement measured =
-        measure(executor, comm, order.repetitions, static_cast<double>(words * model::bytes_per_word));
+    model::Measurement measured = measure(executor, *kernel, comm, order.repetitions);
     measured.peak_resident_bytes = host.peak_resident_bytes();
     world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
     return {measured, kernel->finish(executor.store())};
