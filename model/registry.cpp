@@ -3,6 +3,7 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/gram/kernel.hpp>
+#include <catune/model/kbody/kernel.hpp>
 #include <catune/model/nbody/kernel.hpp>
 #include <catune/model/probe/kernel.hpp>
 #include <catune/model/spmm/kernel.hpp>
@@ -10,7 +11,8 @@
 namespace catune::model {
 
 const std::vector<Kernel>& kernels() {
-  static const std::vector<Kernel> all{spmm::kernel(), gram::kernel(), nbody::kernel(), probe::kernel()};
+  static const std::vector<Kernel> all{spmm::kernel(), gram::kernel(), nbody::kernel(), kbody::kernel(),
+                                       probe::kernel()};
   return all;
 }
 
@@ -21,7 +23,11 @@ const std::vector<LocalKernel>& local_kernels() {
       {"sparse_product",
        {{"side", {256, 2048, 16384}}, {"nonzeros_per_row", {1, 4, 16, 64}}, {"cols", {1, 8, 32, 128, 512}}}},
       {"dense_product", {{"rows", {8, 64, 512}}, {"inner", {8, 64, 512}}, {"cols", {8, 64, 512}}}},
-      {"pair_field", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}}};
+      {"pair_field", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}},
+      {"mutual_pairs", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}},
+      {"near_pairs", {{"points", {2, 8, 32, 256, 2048, 16384}}, {"pairs_per_point", {0.5, 4, 32, 256}}}},
+      {"triplets", {{"side", {1, 2, 4, 8, 16, 32, 64, 128}}}},
+      {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}}};
   return all;
 }
 

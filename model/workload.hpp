@@ -24,23 +24,42 @@ struct FileShape {
   Index nonzeros = 0;
 };
 
-/// How the model, which reads no files, learns what is in those that a problem names. Both take the key that
+/// How the model, which reads no files, learns what is in those that a problem names. Each takes the key that
 /// names the file.
 class Inputs {
  public:
   virtual ~Inputs() = default;
   virtual FileShape shape(const std::string& key) const = 0;
   virtual std::vector<Position> nonzeros(const std::string& key) const = 0;
+  /// Some rows of a table, end to end; none if there is no such table.
+  virtual std::vector<double> rows(const std::string& /*key*/, Range /*rows*/) const { return {}; }
 };
 
 /// The columns of a staged particle file.
 inline const std::vector<std::string> particle_columns{"x", "y", "z", "vx", "vy", "vz", "mass", "charge"};
+
+/// The key that names the columns of a particle file without a header.
+inline const std::string columns_key = "columns";
+
+/// The table that holds the box of a particle file, if it has one: a row of the origin, the lengths, and 1 if
+/// it is skewed.
+inline std::string box_table(const std::string& key) { return key + ".box"; }
+
+/// Where particles are, and when: a table of them holds a frame for each of `steps`.
+struct Scene {
+  std::vector<Index> steps;
+  double dt = 0;
+  std::array<double, 3> origin{};
+  std::array<double, 3> lengths{};  ///< all 0 in open space
+  bool periodic = false;
+};
 
 /// What --output writes: a dense table, with named columns or none.
 struct OutputShape {
   Index rows = 0;
   Index cols = 0;
   std::vector<std::string> column_names;
+  Scene scene;  ///< it has no steps unless the rows are particles
 };
 
 enum class Search {
@@ -67,6 +86,8 @@ class Workload {
   virtual LowerBound lower_bound(Index ranks, double memory_words) const = 0;
   /// Throws UsageError if the kernel computes nothing.
   virtual OutputShape output() const = 0;
+  /// Throws UsageError if the inputs can be priced, but not run. It may read them all.
+  virtual void check_inputs() const {}
 };
 
 struct Kernel {

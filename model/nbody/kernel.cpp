@@ -1,114 +1,71 @@
 #include <catune/model/nbody/kernel.hpp>
 
-#include <algorithm>
-#include <cmath>
+#include <fmt/format.h>
 
-#include <catune/model/nbody/layout.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/nbody/tasks.hpp>
+#include <catune/model/nbody/textbook.hpp>
+#include <catune/model/nbody/workload.hpp>
 
 namespace catune::model::nbody {
 namespace {
 
-class RingSchedule final : public Schedule {
+const std::vector<std::string> planned{"ring", "symmetric", "allgather"};
+const std::vector<std::string> all_algorithms{"ring",    "symmetric", "allgather",
+                                              "spatial", "force",     "neutral-territory"};
+
+class Pairs final : public ParticleWorkload {
  public:
-  RingSchedule(const Layout& layout, Detail detail) : layout_(layout), detail_(detail) {}
-
-  Index ranks() const override { return layout_.ring().ranks(); }
-  Plan plan(Index rank) const override { return layout_.plan(rank); }
-  std::vector<RankClass> classes() const override { return layout_.ring().classes(); }
-  double words(Buffer /*buffer*/, Index block) const override { return words_per_particle * size(block); }
-  bool exact() const override { return detail_ == Detail::blocks || size(mean_block) == size(largest_block); }
-
-  Load load(int task, std::span<const Index> blocks) const override {
-    if (task == clear) return {.streamed_bytes = bytes_per_word * words(forces, blocks[0])};
-    return {
-        "pair_field", {size(blocks[1]), size(blocks[2])}, flops_per_pair * size(blocks[1]) * size(blocks[2])};
-  }
-
- private:
-  double size(Index block) const { return even_size(layout_.count(), block, layout_.ring().fixed_blocks()); }
-
-  Layout layout_;
-  Detail detail_;
-};
-
-class AllPairs final : public Workload {
- public:
-  AllPairs(Index count, std::string strength) : count_(count), strength_(std::move(strength)) {}
+  using ParticleWorkload::ParticleWorkload;
 
   std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
                                        Search search) const override {
     std::vector<Settings> all;
-    for (const Index c : narrowing.small_factors("c", ranks)) {
-      for (const std::string& overlap : narrowing.texts("overlap", {"off", "on"})) {
-        all.push_back({{"algorithm", "ring"}, {"c", c}, {"overlap", overlap}});
-        if (search == Search::textbook || c * c >= ranks) break;
+    for (const std::string& algorithm :
+         narrowing.texts("algorithm", search == Search::textbook ? all_algorithms : planned)) {
+      for (const Index c : factors(algorithm, ranks, narrowing, search)) {
+        for (const std::string& overlap : narrowing.texts("overlap", {"off", "on"})) {
+          if (overlap == "on" && algorithm != "ring") continue;
+          all.push_back({{"algorithm", algorithm}, {"c", c}, {"overlap", overlap}});
+          if (search == Search::textbook || c * c >= ranks) break;
+        }
       }
     }
-    return all;
-  }
-
-  std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override {
-    return std::make_unique<RingSchedule>(Layout(count_, ranks, config), detail);
-  }
-
-  /// Equation 3.7, with the terms of the broadcast and the reduction kept.
-  Textbook textbook(Index ranks, const Settings& config) const override {
-    const auto n = static_cast<double>(count_);
-    const auto p = static_cast<double>(ranks);
-    const double c = config.real("c");
-    const Traffic one_block{1, words_per_particle * n * c / p};
-    return {.replicate = std::log2(c) * one_block,
-            .propagate = std::max(p / (c * c), 1.0) * one_block,
-            .collect = std::log2(c) * one_block,
-            .flops = flops_per_pair * n * n / p,
-            .memory_words = 3 * one_block.words};
-  }
-
-  /// Equation 3.4. Memory for more than sqrt(p) copies is of no use, and a rank need not fetch its own share.
-  LowerBound lower_bound(Index ranks, double memory_words) const override {
-    constexpr std::string_view caveat = "asymptotic";
-    if (ranks == 1 || count_ == 0) return {{}, caveat};
-    const auto p = static_cast<double>(ranks);
-    const auto all = static_cast<double>(words_per_particle * count_);
-    const double copies = std::clamp(memory_words * p / all, 1.0, std::sqrt(p));
-    return {{std::min(p / (copies * copies), p - 1), all / copies - all / p}, caveat};
-  }
-
-  OutputShape output() const override {
-    return {count_, 8, {"x", "y", "z", strength_, "fx", "fy", "fz", "potential"}};
+    if (!all.empty()) return with_spatial_keys(std::move(all), narrowing);
+    throw UsageError(
+        fmt::format("nothing has {} on {} ranks: only ring overlaps, allgather has c=1, force needs a square "
+                    "number of ranks, "
+                    "and spatial and neutral-territory need a cutoff",
+                    narrowing.to_string(), ranks));
   }
 
  private:
-  Index count_;
-  std::string strength_;
+  std::vector<Index> factors(const std::string& algorithm, Index ranks, const Narrowing& narrowing,
+                             Search search) const {
+    if (algorithm == "ring" || algorithm == "symmetric") return narrowing.small_factors("c", ranks);
+    if (is_closed_form(algorithm) && search != Search::textbook)
+      throw UsageError(fmt::format("algorithm={} is only a formula, for --model textbook", algorithm));
+    const Index c = algorithm == "allgather" ? 1 : closed_form_copies(population(), ranks, algorithm);
+    return c > 0 && narrowing.allows("c", c) ? std::vector{c} : std::vector<Index>{};
+  }
 };
 
 }  // namespace
 
 Kernel kernel() {
+  std::vector<Key> configuration{{"algorithm", Role::config, Type::choice,
+                                  "the last three are formulas, for --model textbook", "", all_algorithms},
+                                 factor_key("c", "copies of each particle"),
+                                 overlap_key()};
+  for (Key& key : spatial_keys()) configuration.push_back(std::move(key));
   return {
       "nbody",
-      "the forces between all pairs of particles, on a replicated ring",
+      "the forces between pairs of particles, all or within a cutoff, and the motion that they cause",
       "n=8192",
-      {{"particles", Role::problem, Type::particle_file, "a table with columns x, y, z and mass or charge"},
-       {.name = "n", .help = "particles to generate", .most = 0x1p40, .excluded_by = "particles"},
-       choice_key("distribution", Role::problem, "in the unit cube, or a star cluster",
-                  {"uniform", "plummer"}, "particles"),
-       choice_key("potential", Role::problem, "-m m / r, or q q / r", {"gravity", "coulomb"}),
-       {.name = "softening",
-        .type = Type::real,
-        .help = "eps, which makes r^2 into r^2 + eps^2",
-        .fallback = "0"},
-       seed_key("particles"),
-       {"algorithm", Role::config, Type::choice, "Algorithm 1", "", {"ring"}},
-       factor_key("c", "copies of each particle"),
-       overlap_key()},
+      particle_keys(false, configuration),
       {"n"},
-      {{"particles", "forces"}, {"clear", "interact"}},
-      [](const Settings& problem, const Inputs& inputs) {
-        return std::make_unique<AllPairs>(particle_count(problem, inputs),
-                                          problem.is("potential", "gravity") ? "mass" : "charge");
-      }};
+      vocabulary(),
+      [](const Settings& problem, const Inputs& inputs) { return std::make_unique<Pairs>(problem, inputs); }};
 }
 
 }  // namespace catune::model::nbody

@@ -1,4 +1,4 @@
-// All-pairs N-body, as the registry lists it.
+// Two-body forces, as the registry lists it.
 #pragma once
 
 #include <catune/model/workload.hpp>

@@ -1,14 +1,6 @@
 #include <catune/model/nbody/layout.hpp>
 
-#include <catune/model/error.hpp>
-
 namespace catune::model::nbody {
-
-Index particle_count(const Settings& problem, const Inputs& inputs) {
-  if (problem.has("particles")) return inputs.shape("particles").rows;
-  if (!problem.has("n")) throw UsageError("nbody needs n=N or particles=FILE");
-  return problem.integer("n");
-}
 
 Layout::Layout(Index count, Index ranks, const Settings& config)
     : count_(count),

@@ -4,23 +4,11 @@
 // the blocks, and the forces are summed at the leader. plan.hpp shows a rank's plan in full.
 #pragma once
 
+#include <catune/model/nbody/problem.hpp>
+#include <catune/model/nbody/tasks.hpp>
 #include <catune/model/ring.hpp>
-#include <catune/model/workload.hpp>
 
 namespace catune::model::nbody {
-
-/// A block is stored, and sent, as four arrays: x, y, z and mass or charge; or fx, fy, fz and potential.
-inline constexpr Index words_per_particle = 4;
-
-/// The customary count, with the square root and the division taken as a few flops each.
-inline constexpr double flops_per_pair = 20;
-
-enum Buffers : Buffer { particles, forces };
-
-/// `interact` takes the forces, the particles that they act on, and the particles that cause them.
-enum Tasks : int { clear, interact };
-
-Index particle_count(const Settings& problem, const Inputs& inputs);
 
 class Layout {
  public:

@@ -38,7 +38,7 @@ std::vector<std::pair<Index, Index>> generated(const spmm::Problem& problem, Ran
 TEST_CASE("a replicated ring costs what can be counted by hand") {
   // 8 teams of 2, with blocks of 100 particles: a broadcast, a skew, 3 shifts and a reduction of 400 words
   // each.
-  const Prediction predicted = priced(Stated("nbody", "n=800 c=2 overlap=off"), 16);
+  const Prediction predicted = priced(Stated("nbody", "n=800 algorithm=ring c=2 overlap=off"), 16);
   CHECK(predicted.counts == Counts{6, 2400, 4 * 20 * 100 * 100, 4 * 400 * 8});
   const Seconds& seconds = predicted.seconds;
   const double message = 0.4e-6 + 3200 / 8e9;
@@ -49,8 +49,8 @@ TEST_CASE("a replicated ring costs what can be counted by hand") {
 }
 
 TEST_CASE("plans agree with the closed forms where both count the same things") {
-  const Counts ring = priced(Stated("nbody", "n=4096 c=4"), 256).counts;
-  const Counts formula = textbook_counts(Stated("nbody", "n=4096 c=4"), 256);
+  const Counts ring = priced(Stated("nbody", "n=4096 algorithm=ring c=4"), 256).counts;
+  const Counts formula = textbook_counts(Stated("nbody", "n=4096 algorithm=ring c=4"), 256);
   CHECK(ring.messages == formula.messages);
   CHECK(ring.words == formula.words);
   CHECK(ring.flops == formula.flops);
@@ -94,8 +94,8 @@ TEST_CASE("symmetry halves the flops and the shifts of X'X") {
 
 TEST_CASE("overlap is priced as the longer of a shift and the work beside it") {
   const Machine machine{.ranks_per_node = 1};
-  const Seconds apart = priced(Stated("nbody", "n=6400 c=1 overlap=off"), 64, machine).seconds;
-  const Seconds hidden = priced(Stated("nbody", "n=6400 c=1 overlap=on"), 64, machine).seconds;
+  const Seconds apart = priced(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=off"), 64, machine).seconds;
+  const Seconds hidden = priced(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=on"), 64, machine).seconds;
   CHECK(apart.total == Approx(apart.compute + 63 * (2e-6 + 3200 / 2e9)));
   CHECK(hidden.total == Approx(apart.compute));
 }

@@ -1,0 +1,62 @@
+#include <catune/model/nbody/crowding.hpp>
+
+#include <algorithm>
+
+namespace catune::model::nbody {
+namespace {
+
+constexpr Index most_cells = 4096;
+
+/// By dimensions and k: the chance that k - 1 points in a ball round another are all within its radius of
+/// each other. These are the complete-star integrals of hard rods, discs and spheres.
+constexpr std::array<std::array<double, most_members + 1>, 3> mutual_chance{{
+    {1, 1, 1, 0.75, 0.5, 0.3125},
+    {1, 1, 1, 0.5865, 0.274, 0.113},
+    {1, 1, 1, 0.4688, 0.158, 0.0445},
+}};
+
+}  // namespace
+
+double even_pair_share(const Population& population) {
+  return std::min(Torus({1, 1, 1}, population).closeness({}), 1.0);
+}
+
+double even_tuple_share(const Population& population) {
+  const Problem& problem = population.problem();
+  const double share = even_pair_share(population);
+  // A ball that holds the whole territory leaves no tuple out.
+  return std::pow(share, problem.members - 1) *
+         std::lerp(mutual_chance[problem.dims - 1][problem.members], 1.0, share * share * share);
+}
+
+Crowding crowding(const Population& population, const Offset& sides) {
+  const auto size = static_cast<double>(population.sample().size());
+  if (size < 2) return {};
+  Offset coarse = sides;
+  while (static_cast<double>(coarse[0]) * static_cast<double>(coarse[1] * coarse[2]) > most_cells) {
+    Index& longest = *std::max_element(coarse.begin(), coarse.end());
+    longest = ceil_div(longest, 2);
+  }
+  const Torus grid(coarse, population);
+  std::vector<double> counts(grid.teams());
+  for (const Body& body : population.sample()) ++counts[grid.owner(body.position)];
+
+  const auto cells = static_cast<double>(grid.teams());
+  double pairs = 0;
+  for (const double count : counts) pairs += count * (count - 1);
+  const double felt = std::max(pairs * cells / (size * (size - 1)), 1.0);
+  // The fullest cell of a sample owes something to luck.
+  const double fullest = *std::max_element(counts.begin(), counts.end());
+  return {felt, std::max((fullest - std::sqrt(2 * fullest * std::log(cells))) * cells / size, felt)};
+}
+
+double crowding_within_cutoff(const Population& population) {
+  Offset sides;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double cells = population.territory().length[axis] / population.problem().cutoff;
+    sides[axis] = static_cast<Index>(std::clamp(cells / 2, 1.0, static_cast<double>(most_cells)));
+  }
+  return crowding(population, sides).felt;
+}
+
+}  // namespace catune::model::nbody

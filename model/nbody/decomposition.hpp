@@ -1,0 +1,58 @@
+// One configuration of a particle problem: who owns what, and every rank's plan.
+//
+// Teams of c ranks each own a block: a run of the input, or under a cutoff a cell of space. In each
+// evaluation of the forces the leader broadcasts the block, the layers share out the rounds, and the forces
+// are summed at the leader, which alone moves the particles.
+#pragma once
+
+#include <catune/model/nbody/layout.hpp>
+#include <catune/model/nbody/tour.hpp>
+
+namespace catune::model::nbody {
+
+/// Whether a configuration gives its teams cells of space.
+bool is_spatial(const Problem& problem, const Settings& config);
+
+/// The teams of a configuration.
+Torus torus_of(const Population& population, Index ranks, const Settings& config);
+
+class Decomposition {
+ public:
+  /// A summary may be abridged.
+  Decomposition(const Population& population, Index ranks, const Settings& config, Detail detail);
+
+  Index ranks() const { return torus_.teams() * layers_; }
+  Index layers() const { return layers_; }
+  Seat seat(Index rank) const { return {rank / layers_, rank % layers_, layers_}; }
+  const Torus& torus() const { return torus_; }
+  bool spatial() const { return spatial_; }
+  /// Particles change teams, so that the sizes of blocks are known only at the start.
+  bool elastic() const { return spatial_ && steps_ > 0 && torus_.teams() > 1; }
+  /// It has no legs for the ring of all pairs and for the all-gather, which are simple enough without.
+  const Itinerary& itinerary() const { return itinerary_; }
+  bool gathers() const { return gathers_; }
+  const Ring& ring() const { return ring_.ring(); }
+
+  /// The words that a particle takes in a block of this buffer.
+  Index words_each(Buffer buffer) const;
+
+  Plan plan(Index rank) const;
+
+ private:
+  Plan evaluation(Index rank) const;
+  std::vector<Stage> reassignment(const Seat& seat) const;
+
+  Index layers_;
+  Index steps_;
+  Index hops_;
+  Index force_words_;
+  bool spatial_;
+  bool gathers_;
+  bool overlap_;
+  Torus torus_;
+  Layout ring_;
+  Itinerary itinerary_;
+  Dealer dealer_;
+};
+
+}  // namespace catune::model::nbody

@@ -1,0 +1,114 @@
+#include <catune/model/nbody/generators.hpp>
+
+#include <algorithm>
+#include <numbers>
+
+#include <catune/model/random.hpp>
+
+namespace catune::model::nbody {
+namespace {
+
+enum Stream { positions, velocities, centres };
+
+std::uint64_t key_of(const Problem& problem, Stream stream, Index number) {
+  return mix(mix(problem.seed, stream), number);
+}
+
+Vector uniform(std::uint64_t key) {
+  return {unit_real(mix(key, 0)), unit_real(mix(key, 1)), unit_real(mix(key, 2))};
+}
+
+/// Box and Muller's.
+Vector gaussian(std::uint64_t key) {
+  Vector draws;
+  for (int axis = 0; axis < 3; ++axis) {
+    draws[axis] = std::sqrt(-2 * std::log(1 - unit_real(mix(key, 2 * axis)))) *
+                  std::cos(2 * std::numbers::pi * unit_real(mix(key, 2 * axis + 1)));
+  }
+  return draws;
+}
+
+/// The mass within radius r is r^3 / (1 + r^2)^(3/2). Only the innermost `share` of it is drawn.
+Vector plummer(std::uint64_t key, double share) {
+  const Vector draws = uniform(key);
+  const double root = std::cbrt(share * draws[0]);
+  const double radius = root / std::sqrt(1 - root * root);
+  const double height = 2 * draws[1] - 1;
+  const double across = radius * std::sqrt(1 - height * height);
+  const double angle = 2 * std::numbers::pi * draws[2];
+  return {across * std::cos(angle), across * std::sin(angle), radius * height};
+}
+
+/// In the unit cube, whose walls are 8 scale radii from the middle.
+Vector boxed_plummer(std::uint64_t key) {
+  constexpr double reach = 8;
+  Vector place = plummer(key, std::pow(1 + 1 / (reach * reach), -1.5));
+  for (double& x : place) x = 0.5 + x / (2 * reach);
+  return place;
+}
+
+/// Eight Gaussian clouds, folded into the unit cube.
+Vector clustered(const Problem& problem, Index number) {
+  constexpr Index clouds = 8;
+  constexpr double width = 0.05;
+  Vector place = uniform(key_of(problem, centres, number % clouds));
+  const Vector scatter = gaussian(key_of(problem, positions, number));
+  for (int axis = 0; axis < 3; ++axis) {
+    place[axis] += width * scatter[axis];
+    place[axis] -= std::floor(place[axis]);
+  }
+  return place;
+}
+
+Index sites_of(Index side, int dims) { return side * (dims > 1 ? side : 1) * (dims > 2 ? side : 1); }
+
+/// The least side whose cube has this many sites.
+Index side_for(Index sites, int dims) {
+  auto side = static_cast<Index>(std::pow(static_cast<double>(sites), 1.0 / dims));
+  while (sites_of(side, dims) < sites) ++side;
+  return side;
+}
+
+/// Face-centred where the count is 4 m^3; otherwise simple, with any empty sites evenly spread.
+Vector lattice(const Problem& problem, Index number) {
+  const int dims = problem.dims;
+  const bool centred = dims == 3 && 4 * sites_of(side_for(problem.count / 4, 3), 3) == problem.count;
+  const Index side = side_for(centred ? problem.count / 4 : problem.count, dims);
+  const double sites_each = static_cast<double>(sites_of(side, dims)) / static_cast<double>(problem.count);
+  Index site = centred ? number / 4 : static_cast<Index>((static_cast<double>(number) + 0.5) * sites_each);
+  Vector place;
+  for (int axis = 0; axis < 3; ++axis, site /= side) {
+    const double within = !centred ? 0.5 : number % 4 == 0 || number % 4 == axis + 1 ? 0.25 : 0.75;
+    place[axis] = (static_cast<double>(site % side) + within) / static_cast<double>(side);
+  }
+  return place;
+}
+
+}  // namespace
+
+Vector generated_position(const Problem& problem, Index number) {
+  const std::uint64_t key = key_of(problem, positions, number);
+  Vector place;
+  switch (problem.distribution) {
+    case Distribution::plummer:
+      place = problem.boundary == Boundary::open ? plummer(key, 0.999) : boxed_plummer(key);
+      break;
+    case Distribution::lattice: place = lattice(problem, number); break;
+    case Distribution::clustered: place = clustered(problem, number); break;
+    default: place = uniform(key);
+  }
+  for (int axis = 0; axis < 3; ++axis)
+    place[axis] = axis < problem.dims ? place[axis] * problem.box.length[axis] : 0;
+  return place;
+}
+
+Vector generated_velocity(const Problem& problem, Index number) {
+  const bool unpaired = number % 2 == 0 && number + 1 == problem.count;
+  if (problem.temperature == 0 || unpaired) return {};
+  Vector velocity = gaussian(key_of(problem, velocities, number / 2));
+  const double scale = std::sqrt(problem.temperature) * (number % 2 == 0 ? 1 : -1);
+  for (int axis = 0; axis < 3; ++axis) velocity[axis] = axis < problem.dims ? scale * velocity[axis] : 0;
+  return velocity;
+}
+
+}  // namespace catune::model::nbody

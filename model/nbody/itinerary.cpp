@@ -1,0 +1,40 @@
+#include <catune/model/nbody/itinerary.hpp>
+
+#include <algorithm>
+
+namespace catune::model::nbody {
+
+Dealer::Dealer(const Itinerary& itinerary, Index layers)
+    : layers_(layers), rounds_before_{0}, cost_before_{0} {
+  for (const Leg& leg : itinerary.legs) {
+    rounds_before_.push_back(rounds_before_.back() + leg.rounds);
+    cost_before_.push_back(cost_before_.back() + static_cast<double>(leg.rounds) * leg.cost);
+  }
+}
+
+Index Dealer::first_round(Index layer) const {
+  if (layer == 0 || layer == layers_) return layer == 0 ? 0 : rounds_before_.back();
+  const double share = cost_before_.back() * static_cast<double>(layer) / static_cast<double>(layers_);
+  const auto leg =
+      std::upper_bound(cost_before_.begin(), cost_before_.end() - 1, share) - cost_before_.begin() - 1;
+  const double fraction = (share - cost_before_[leg]) / (cost_before_[leg + 1] - cost_before_[leg]);
+  // A tie goes to the earlier layer, whichever way rounding has fallen.
+  constexpr double nudge = 1e-9;
+  return rounds_before_[leg] +
+         std::llround(fraction * static_cast<double>(rounds_before_[leg + 1] - rounds_before_[leg]) + nudge);
+}
+
+std::vector<Dealer::Piece> Dealer::hand(Index layer) const {
+  const Range all{first_round(layer), first_round(layer + 1)};
+  std::vector<Piece> pieces;
+  Index leg =
+      std::upper_bound(rounds_before_.begin(), rounds_before_.end(), all.begin) - rounds_before_.begin() - 1;
+  for (; all.size() > 0 && rounds_before_[leg] < all.end; ++leg) {
+    const Index start = rounds_before_[leg];
+    const Range own = overlap(all, {start, rounds_before_[leg + 1]});
+    pieces.push_back({leg, {own.begin - start, own.end - start}});
+  }
+  return pieces;
+}
+
+}  // namespace catune::model::nbody

@@ -1,0 +1,124 @@
+#include <catune/model/nbody/population.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include <catune/model/error.hpp>
+#include <catune/model/nbody/generators.hpp>
+#include <catune/model/random.hpp>
+
+namespace catune::model::nbody {
+namespace {
+
+constexpr Index sample_size = 2048;
+
+void check_alone(const Problem& problem, const Body& body, const std::string& file_name) {
+  const auto refuse = [&](const std::string& cause) {
+    throw UsageError(fmt::format("{}: particle {} {}", file_name, body.id + 1, cause));
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    const char name = "xyz"[axis];
+    const double x = body.position[axis];
+    const double low = problem.box.origin[axis];
+    const double high = low + problem.box.length[axis];
+    if (axis >= problem.dims && (x != 0 || body.velocity[axis] != 0)) {
+      refuse(fmt::format("has {0} = {1} and v{0} = {2}, and dims={3} needs both to be 0", name, x,
+                         body.velocity[axis], problem.dims));
+    }
+    if (problem.boundary == Boundary::reflective && (x < low || x > high))
+      refuse(fmt::format("has {} = {}, outside the walls at {} and {}", name, x, low, high));
+  }
+  if (problem.steps > 0 && body.mass <= 0)
+    refuse(fmt::format("has mass {}, and time steps need one above 0", body.mass));
+}
+
+}  // namespace
+
+Population::Population(const Problem& problem, const Inputs& inputs)
+    : problem_(problem), inputs_(inputs), territory_(problem.box) {
+  if (problem.boundary == Boundary::periodic) territory_.origin = {};
+  const bool even =
+      problem.distribution == Distribution::uniform || problem.distribution == Distribution::lattice;
+  if (problem.has_cutoff() && !even && problem.count > 0) take_sample();
+}
+
+void Population::take_sample() {
+  const Index size = std::min(problem_.count, sample_size);
+  for (Index i = 0; i < size; ++i) {
+    // One from each run, at random, since an input often repeats with some period.
+    const Range run = even_part(problem_.count, i, size);
+    const Index number = run.begin + static_cast<Index>(mix(0, i) % run.size());
+    Body& body = sample_.emplace_back(read({number, number + 1}).front());
+    body.position = problem_.wrapped(body.position);
+  }
+  if (problem_.boundary != Boundary::open) return;
+  // The outermost cells reach to infinity, so a few strays need not stretch the territory.
+  const Index strays = size / 200;
+  std::vector<double> places(size);
+  for (int axis = 0; axis < 3; ++axis) {
+    for (Index i = 0; i < size; ++i) places[i] = sample_[i].position[axis];
+    std::sort(places.begin(), places.end());
+    territory_.origin[axis] = places[strays];
+    territory_.length[axis] = places[size - 1 - strays] - places[strays];
+  }
+}
+
+Body Population::generate(Index number) const {
+  return {static_cast<double>(number), generated_position(problem_, number),
+          generated_velocity(problem_, number), 1, number % 2 == 0 ? 1.0 : -1.0};
+}
+
+std::vector<Body> Population::read(Range range) const {
+  const bool from_file = problem_.distribution == Distribution::file;
+  const std::vector<double> table = from_file ? inputs_.rows("particles", range) : std::vector<double>{};
+  std::vector<Body> bodies(range.size());
+  for (Index i = 0; i < range.size(); ++i) {
+    if (from_file) {
+      const double* row = &table.at(i * particle_columns.size());
+      bodies[i] = {static_cast<double>(range.begin + i),
+                   {row[0], row[1], row[2]},
+                   {row[3], row[4], row[5]},
+                   row[6],
+                   row[7]};
+    } else {
+      bodies[i] = generate(range.begin + i);
+    }
+    if (problem_.charge != 0) bodies[i].charge = problem_.charge;
+  }
+  return bodies;
+}
+
+void Population::for_each(const std::function<void(const Body&)>& visit) const {
+  constexpr Index at_a_time = 4096;
+  for (Index first = 0; first < problem_.count; first += at_a_time) {
+    for (const Body& body : read({first, std::min(first + at_a_time, problem_.count)})) visit(body);
+  }
+}
+
+double Population::speed() const {
+  if (sample_.empty()) return std::sqrt(2 * problem_.temperature / std::numbers::pi);
+  double sum = 0;
+  for (const Body& body : sample_) sum += std::abs(body.velocity[0]);
+  return sum / static_cast<double>(sample_.size());
+}
+
+void Population::check(const std::string& file_name) const {
+  std::vector<std::pair<Vector, double>> places;
+  for_each([&](const Body& body) {
+    check_alone(problem_, body, file_name);
+    places.emplace_back(problem_.wrapped(body.position), body.id);
+  });
+  if (problem_.softening > 0 && !problem_.dispersion) return;
+  std::sort(places.begin(), places.end());
+  const auto twin = std::adjacent_find(places.begin(), places.end(),
+                                       [](const auto& a, const auto& b) { return a.first == b.first; });
+  if (twin == places.end()) return;
+  throw UsageError(fmt::format("{}: two particles are in one place{}, numbers {} and {}; {}", file_name,
+                               problem_.boundary == Boundary::periodic ? " of the periodic box" : "",
+                               twin->second + 1, (twin + 1)->second + 1,
+                               problem_.dispersion ? "remove one" : "remove one, or give a softening"));
+}
+
+}  // namespace catune::model::nbody

@@ -1,0 +1,171 @@
+#include <catune/model/nbody/schedule.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+#include <catune/model/nbody/occupancy.hpp>
+
+namespace catune::model::nbody {
+namespace {
+
+/// More layers than this are priced by a sample of them.
+constexpr Index most_classes = 16;
+
+/// What the local kernels keep for each point that they sort into cells.
+constexpr double cell_words = 24;
+
+class ParticleSchedule final : public Schedule {
+ public:
+  ParticleSchedule(const Population& population, Index ranks, const Settings& config, Detail detail)
+      : problem_(population.problem()),
+        detail_(detail),
+        parts_(population, ranks, config, detail),
+        occupancy_(population, parts_, detail) {}
+
+  Index ranks() const override { return parts_.ranks(); }
+  Plan plan(Index rank) const override { return parts_.plan(rank); }
+  Index lane(Index rank) const override { return tours() ? parts_.seat(rank).layer : 0; }
+
+  std::vector<RankClass> classes() const override {
+    if (!tours()) return parts_.ring().classes();
+    // The first layer and the last have the odd rounds, and are always priced.
+    const Index layers = parts_.layers();
+    const Index teams = parts_.torus().teams();
+    std::vector<RankClass> all{{0, teams}};
+    const Index runs = std::min(layers, most_classes) - 1;
+    for (Index run = 0; run < runs; ++run) {
+      const Range members = even_part(layers - 1, run, runs);
+      all.push_back({members.end, members.size() * teams});
+    }
+    return all;
+  }
+
+  double words(Buffer buffer, Index block) const override {
+    if (buffer == census) return 1;
+    return static_cast<double>(parts_.words_each(buffer)) *
+           (buffer == migrants ? occupancy_.migrants() : size(block));
+  }
+
+  Load load(int task, std::span<const Index> blocks) const override {
+    const auto streaming = [&](Index words_each) {
+      return Load{.streamed_bytes = static_cast<double>(bytes_per_word * words_each) * size(blocks[0])};
+    };
+    switch (task) {
+      case clear:
+      case unpack:
+      case absorb: return streaming(parts_.words_each(forces));
+      case pack: return streaming(parts_.words_each(visitors));
+      case interact:
+        return pair_load(size(blocks[1]), size(blocks[2]), size(blocks[1]) * size(blocks[2]), false);
+      case interact_all: return load_of_all(size(blocks[1]));
+      case immigrate: return {};
+      case restart:
+      case emigrate: return streaming(words_per_body);
+      case drift:
+      case publish:
+      case kick: return streaming(words_per_body + words_per_particle);
+      default: return load_of(meeting_of(task), task, blocks);
+    }
+  }
+
+  double scratch_words() const override {
+    const double own = size(largest_block);
+    const double seen = parts_.gathers() ? static_cast<double>(problem_.count) : 0;
+    double words = words_per_particle * seen;
+    if (problem_.has_cutoff()) words += cell_words * std::max(seen, 2 * own);
+    // The bodies as they started, as they are, and as they were at each snapshot.
+    if (problem_.steps > 0)
+      words += words_per_body * own * (2 + 1.5 * static_cast<double>(problem_.snapshots + 1));
+    return words;
+  }
+
+  bool exact() const override {
+    if (detail_ == Detail::blocks) return !parts_.elastic();
+    return !parts_.spatial() && size(mean_block) == size(largest_block) && !parts_.itinerary().abridged &&
+           (!tours() || parts_.layers() <= most_classes);
+  }
+
+  Cuts cuts() const override { return parts_.spatial() ? Cuts{{sizes_cut, occupancy_.sizes()}} : Cuts{}; }
+
+ private:
+  bool tours() const { return !parts_.itinerary().legs.empty(); }
+  double size(Index block) const { return occupancy_.size(block); }
+
+  /// `pairs` of them meet.
+  Load pair_load(double first, double second, double pairs, bool mutual) const {
+    const double flops = problem_.pair_flops(mutual) * pairs;
+    if (!problem_.has_cutoff())
+      return {mutual ? "mutual_pairs" : "pair_field", {first, second}, flops, 0, "pair_field"};
+    // All points are looked at, but only those with some neighbour across are sorted into cells.
+    const double points = std::min(first + second, 2 + 8 * pairs / occupancy_.neighbours());
+    return {"near_pairs",
+            {points, pairs / std::max(points, 1.0)},
+            flops,
+            words_per_particle * bytes_per_word * (first + second)};
+  }
+
+  Load load_of_all(double targets) const {
+    const auto sources = static_cast<double>(problem_.count);
+    Load load = pair_load(targets, sources, targets * sources * occupancy_.scattered_share(), false);
+    load.streamed_bytes += words_per_particle * bytes_per_word * sources;
+    return load;
+  }
+
+  Load load_of(const Meeting& meeting, int task, std::span<const Index> blocks) const {
+    std::array<double, most_members> sizes{};
+    for (std::size_t i = 0; i < blocks.size(); ++i)
+      sizes[i] = i == 0 ? size(blocks[i]) : occupancy_.partner_size(blocks[i]);
+    if (meeting.parts > 1) sizes[0] = part_of(sizes[0], meeting.part, meeting.parts, blocks[0]);
+    const double share = occupancy_.share(task, blocks);
+    const double tuples = meeting.tuples(sizes) * share;
+    if (!problem_.dispersion) {
+      const bool mutual = meeting.felt_by == everyone;
+      if (blocks.size() > 1) return pair_load(sizes[0], sizes[1], tuples, mutual);
+      return pair_load(sizes[0] * 0.5, sizes[0] * (problem_.has_cutoff() ? 0.5 : 1),
+                       mutual ? tuples : 2 * tuples, mutual);
+    }
+    constexpr double mostly_counted = 0.2;
+    const double points = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+    const double flops = problem_.tuple_flops() * tuples + embedded_flops(meeting, sizes, blocks) *
+                                                               std::pow(share, 1.0 / (problem_.members - 1));
+    if (problem_.members == 3 && share > mostly_counted) return {"triplets", {std::cbrt(tuples)}, flops};
+    return {"near_tuples",
+            {static_cast<double>(problem_.members), tuples / std::max(points, 1.0)},
+            flops,
+            words_per_particle * bytes_per_word * points};
+  }
+
+  double embedded_flops(const Meeting& meeting, std::span<const double> sizes,
+                        std::span<const Index> blocks) const {
+    const double mutual = problem_.pair_flops(true);
+    switch (embedded_pairs(meeting, problem_)) {
+      case Embedded::within: return mutual * Meeting{{2}}.tuples(sizes);
+      case Embedded::between: return mutual * sizes[0] * sizes[1];
+      case Embedded::one_sided: return problem_.pair_flops(false) * sizes[0] * sizes[1];
+      case Embedded::half: {
+        const int lower = blocks[0] < blocks[1] ? 0 : 1;
+        return mutual * part_of(sizes[lower], lower, 2, blocks[lower]) * sizes[1 - lower];
+      }
+      default: return 0;
+    }
+  }
+
+  static double part_of(double size, int part, int parts, Index block) {
+    if (block >= 0) return static_cast<double>(even_part(std::llround(size), part, parts).size());
+    return block == largest_block ? std::ceil(size / parts) : size / parts;
+  }
+
+  const Problem& problem_;
+  Detail detail_;
+  Decomposition parts_;
+  Occupancy occupancy_;
+};
+
+}  // namespace
+
+std::unique_ptr<Schedule> make_schedule(const Population& population, Index ranks, const Settings& config,
+                                        Detail detail) {
+  return std::make_unique<ParticleSchedule>(population, ranks, config, detail);
+}
+
+}  // namespace catune::model::nbody
