@@ -4,7 +4,8 @@ add_subdirectory(local)
 catune_library(kernels
   SOURCES comm/comm.cpp comm/timeline.cpp dense_io.cpp executor.cpp registry.cpp store.cpp
           gram/kernel.cpp
-          nbody/kernel.cpp nbody/particles.cpp
+          nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
+          nbody/swarm.cpp nbody/timed_calls.cpp
           probe/kernel.cpp
           spmm/kernel.cpp spmm/operands.cpp spmm/transposer.cpp spmm/tuning.cpp
           worker/local_rates.cpp worker/main.cpp

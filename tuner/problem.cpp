@@ -38,13 +38,32 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
     } else if (key.type == model::Type::dense_file) {
       files_[key.name] = formats::read_dense(path);
     } else {
-      std::vector<std::string> ignored;
-      files_[key.name] = as_table(formats::read_particles(path, &ignored));
-      if (ignored.empty()) continue;
-      notes_.push_back(fmt::format("{}: ignoring the columns '{}'; catune reads {}", path,
-                                   fmt::join(ignored, "', '"), fmt::join(model::particle_columns, ", ")));
+      read_particles(key.name, problem);
     }
   }
+}
+
+void InputFiles::read_particles(const std::string& key, const model::Settings& problem) {
+  const std::string& path = problem.text(key);
+  formats::ParticleFile file = formats::read_particle_file(
+      path, problem.has(model::columns_key) ? problem.text(model::columns_key) : "");
+  files_[key] = as_table(file.particles);
+  species_ = std::move(file.species);
+  notes_.insert(notes_.end(), file.notes.begin(), file.notes.end());
+  if (!file.cell) return;
+  const auto& [origin, length, skewed] = *file.cell;
+  files_[model::box_table(key)] = DenseMatrix{
+      1, 7, {origin[0], origin[1], origin[2], length[0], length[1], length[2], skewed ? 1.0 : 0.0}};
+  if (!problem.has("box") && !problem.has("density") && !problem.has("boundary")) {
+    notes_.push_back(fmt::format(
+        "{}: taking the particles to be in open space; boundary=periodic would use the file's box", path));
+  }
+}
+
+std::vector<double> InputFiles::rows(const std::string& key, model::Range range) const {
+  if (!files_.contains(key)) return {};
+  const auto& table = std::get<DenseMatrix>(files_.at(key));
+  return {table.values.begin() + range.begin * table.cols, table.values.begin() + range.end * table.cols};
 }
 
 model::FileShape InputFiles::shape(const std::string& key) const {

@@ -20,7 +20,10 @@ class InputFiles final : public model::Inputs {
 
   model::FileShape shape(const std::string& key) const override;
   std::vector<model::Position> nonzeros(const std::string& key) const override;
+  std::vector<double> rows(const std::string& key, model::Range range) const override;
 
+  /// The names that a particle file gives its particles; empty if it gives none.
+  const std::vector<std::string>& species() const { return species_; }
   /// What was passed over in the files, which may be a slip.
   const std::vector<std::string>& notes() const { return notes_; }
   /// Of the numbers in the files, however they are spelled; empty if there are no files.
@@ -29,8 +32,11 @@ class InputFiles final : public model::Inputs {
   std::map<std::string, std::string> stage(const std::filesystem::path& folder) const;
 
  private:
+  void read_particles(const std::string& key, const model::Settings& problem);
+
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
   std::vector<std::string> notes_;
+  std::vector<std::string> species_;
 };
 
 struct Problem {

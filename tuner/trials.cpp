@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include <catune/formats/output.hpp>
+#include <catune/formats/staged.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/price.hpp>
 #include <catune/tuner/host.hpp>
+#include <catune/tuner/output.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -34,8 +35,9 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
       throw UsageError("a skeleton computes nothing that --verify or --output could use");
     problem.workload->output();
   }
-  if (!options_.output.empty()) formats::check_export_path(options_.output);
+  if (!options_.output.empty()) check_output(problem, options_.output);
   problem.workload->configurations(ranks, problem.narrowing, model::Search::everything);
+  problem.workload->check_inputs();
   launcher.check(ranks);
 
   // However the profile was made, these are the nodes that the ranks will get.
@@ -153,10 +155,8 @@ void Trials::run(std::span<Candidate* const> candidates,
       candidate.failure =
           fmt::format("wrong result: the error is {:.3g}, above {}", error->second, verify_tolerance);
     }
-    if (!common.output.empty() && candidate.failure.empty()) {
-      formats::export_dense(formats::DenseFile(common.output), options_.output,
-                            problem_.workload->output().column_names);
-    }
+    if (!common.output.empty() && candidate.failure.empty())
+      write_output(problem_, common.output, options_.output);
     report({where_, candidate, survey.build, survey.runtime});
   };
   launcher_.run(where_.ranks, judge_.machine, std::move(orders), take, where_.source == Source::skeleton);

@@ -62,7 +62,8 @@ class PairSummer {
 
   /// Only the targets feel the sources. If `first_target` is not negative, target i is source
   /// first_target + i, and does not act on itself.
-  PairSums one_sided(const Bodies& targets, const Points& sources, std::ptrdiff_t first_target, Wanted wanted);
+  PairSums one_sided(const Bodies& targets, const Points& sources, std::ptrdiff_t first_target,
+                     Wanted wanted);
   /// Each pair of one block once, felt by both.
   PairSums within(const Bodies& block, Wanted wanted);
   /// Each pair of a point of one block and a point of the other once, felt by both.

@@ -1,150 +1,237 @@
 #include <catune/kernels/nbody/kernel.hpp>
 
-#include <algorithm>
+#include <fmt/format.h>
 
-#include <catune/kernels/check.hpp>
-#include <catune/kernels/dense_io.hpp>
-#include <catune/kernels/local/pair_field.hpp>
-#include <catune/kernels/nbody/particles.hpp>
+#include <algorithm>
+#include <cstring>
+
+#include <catune/kernels/nbody/logbook.hpp>
+#include <catune/kernels/nbody/reference.hpp>
 #include <catune/model/error.hpp>
-#include <catune/model/nbody/layout.hpp>
+#include <catune/model/nbody/schedule.hpp>
 
 namespace catune::kernels::nbody {
 namespace {
 
 using namespace model::nbody;
 
-/// One of the four arrays of a block.
-std::span<double> array(Words block, Index which) {
-  return block.part(model::even_part(block.size, which, words_per_particle)).span();
-}
-Points as_points(Words block) { return {array(block, 0), array(block, 1), array(block, 2), array(block, 3)}; }
-Field as_field(Words block) { return {array(block, 0), array(block, 1), array(block, 2), array(block, 3)}; }
-
-class AllPairs final : public RankKernel {
+class ParticleKernel final : public RankKernel {
  public:
-  explicit AllPairs(const Context& context)
+  explicit ParticleKernel(const Context& context)
       : context_(context),
-        layout_(particle_count(context.order.problem, context.inputs), context.comm.size(),
-                context.order.config),
-        own_(layout_.block(layout_.ring().fixed_block(context.comm.rank()))),
-        softening_(context.order.problem.real("softening")),
-        attraction_(context.order.problem.is("potential", "gravity") ? 1 : -1) {}
+        population_(read_problem(context.order.problem, context.inputs), context.inputs),
+        problem_(population_.problem()),
+        parts_(population_, context.comm.size(), context.order.config, model::Detail::blocks),
+        seat_(parts_.seat(context.comm.rank())),
+        interactions_(problem_),
+        logbook_(problem_, !context.order.output.empty()),
+        start_(problem_, {}),
+        swarm_(start_),
+        step_(problem_.steps) {}
 
-  model::Plan plan() const override { return layout_.plan(context_.comm.rank()); }
-  Index words(Buffer /*buffer*/, Index block) const override {
-    return words_per_particle * layout_.block(block).size();
+  model::Plan plan() const override { return parts_.plan(context_.comm.rank()); }
+
+  Index words(Buffer buffer, Index block) const override {
+    if (buffer == census) return 1;
+    const Index first = first_size(block);
+    const Index slack = parts_.elastic() ? first / 8 + 16 : 0;
+    return parts_.words_each(buffer) * (buffer == migrants ? slack : first + slack);
+  }
+
+  Store::Elastic elastic() const override {
+    return parts_.elastic() ? Store::Elastic{}.set().reset(census) : Store::Elastic{};
+  }
+
+  Index scratch_words() const override {
+    return interactions_.scratch_words() + std::ssize(gathered_) + logbook_.words() +
+           words_per_body * (start_.size() + swarm_.size());
   }
 
   void load(Store& store) override {
-    const MatrixView<double> block = as_matrix(store.holding(particles), {0, words_per_particle}, own_);
-    Index i = 0;
-    for (const Particle& particle : read_particles(context_, own_)) {
-      block(0, i) = particle.x;
-      block(1, i) = particle.y;
-      block(2, i) = particle.z;
-      block(3, i++) = particle.strength;
+    Swarm own = own_swarm();
+    if (problem_.steps > 0) {
+      start_ = std::move(own);
+    } else {
+      own.publish(store.block(particles, seat_.team));
     }
   }
 
   double work(int task, std::span<const Index> blocks, Store& store) override {
-    const Words field = store.holding(forces);
-    if (task == clear) {
-      std::fill_n(field.data, field.size, 0.0);
-      return 0;
+    switch (task) {
+      case interact:
+        return interactions_.feel(own(store), points(store, blocks[2]), blocks[1] == blocks[2] ? 0 : -1);
+      case interact_all: return interactions_.feel(own(store), gather(store), index_block(seat_.team).begin);
+      case clear: begin_evaluation(store); break;
+      case absorb: {
+        const std::span<double> sum = store.block(forces, seat_.team).span();
+        std::transform(sum.begin(), sum.end(), store.block(reactions, seat_.team).data, sum.begin(),
+                       std::plus());
+        break;
+      }
+      default: move(task, blocks[0], store);
     }
-    const Points targets = as_points(store.block(particles, blocks[1]));
-    const Points sources = as_points(store.block(particles, blocks[2]));
-    add_field(targets, sources, softening_,
-              blocks[1] == blocks[2] ? Pairs::same_block : Pairs::distinct_blocks, as_field(field));
-    return flops_per_pair * static_cast<double>(targets.x.size()) * static_cast<double>(sources.x.size());
+    return 0;
+  }
+
+  double perform(const model::Work& step, std::span<const Index> blocks, Store& store) override {
+    if (step.task == pack || step.task == unpack) return repack(step, blocks[0], store);
+    if (step.task < first_meeting) return work(step.task, blocks, store);
+    std::array<Bodies, most_members> met;
+    for (std::size_t b = 0; b < blocks.size(); ++b)
+      met[b] =
+          step.blocks[b].buffer == particles ? own(store) : visitor(store, step.blocks[b].buffer, blocks[b]);
+    return interactions_.meet(meeting_of(step.task), std::span(met).first(blocks.size()),
+                              blocks.front() < blocks.back());
   }
 
   model::Result finish(const Store& store) override {
-    const bool leads = layout_.ring().fixed_team(context_.comm.rank()).position == 0;
-    const Range owned = leads ? own_ : Range{};
-    const Points at = as_points(store.holding(particles));
-    const Field field = as_field(store.holding(forces));
-
-    // A row of x, y, z, strength, force and potential for each particle.
-    std::vector<std::array<double, 8>> rows(owned.size());
-    std::array<double, 2> sums{};
-    for (Index i = 0; i < owned.size(); ++i) {
-      const double pull = attraction_ * at.strength[i];
-      rows[i] = {at.x[i],           at.y[i],           at.z[i],           at.strength[i],
-                 pull * field.x[i], pull * field.y[i], pull * field.z[i], -attraction_ * field.potential[i]};
-      sums[0] += at.strength[i] * rows[i][7] / 2;
-      sums[1] += at.x[i] * rows[i][4] + at.y[i] * rows[i][5] + at.z[i] * rows[i][6];
+    logbook_.note(step_, interactions_.tally());
+    const Field field = own(store).field;
+    if (problem_.steps == 0) {
+      swarm_ = own_swarm();
+      logbook_.note(step_, swarm_, field);
     }
-    context_.comm.combine(sums, Combine::sum);
-    if (!std::isfinite(sums[0] + sums[1])) {
-      throw model::UsageError(
-          "the forces are not finite, as when two particles are in one place; give a softening");
-    }
-
-    model::Result result{{"potential_energy", sums[0]}, {"virial", sums[1]}};
-    if (context_.order.verify) result["error"] = error(owned, rows);
-    if (!context_.order.output.empty() && !rows.empty()) {
-      DenseMatrix{context_.order.output}.write(owned, {0, 8}, {rows[0].data(), owned.size(), 8, 8});
-    }
+    model::Result result = logbook_.result(context_.comm);
+    if (context_.order.verify) result["error"] = error_of(context_, problem_, swarm_, field, result);
+    if (!context_.order.output.empty()) logbook_.write(context_.order.output);
     return result;
   }
 
  private:
-  /// The worse of the errors of force and of potential, against every particle in turn.
-  double error(Range owned, const std::vector<std::array<double, 8>>& rows) const {
-    constexpr Index at_a_time = 4096;
-    const std::vector<Particle> targets = read_particles(context_, owned);
-    std::vector<std::array<Reference, 4>> sums(owned.size());
-    for (Index first = 0; first < layout_.count() && !targets.empty(); first += at_a_time) {
-      const std::vector<Particle> sources =
-          read_particles(context_, {first, std::min(first + at_a_time, layout_.count())});
-      for (Index i = 0; i < owned.size(); ++i) {
-        for (Index j = 0; j < std::ssize(sources); ++j) {
-          if (first + j != owned.begin + i) add_pair(sums[i], targets[i], sources[j]);
-        }
-      }
-    }
-    Check force;
-    Check potential;
-    for (Index i = 0; i < owned.size(); ++i) {
-      for (std::size_t k = 0; k < 4; ++k) (k < 3 ? force : potential).compare(rows[i][4 + k], sums[i][k]);
-    }
-    const auto count = static_cast<double>(layout_.count());
-    const double force_error = force.error(context_.comm, 3 * count);
-    return std::max(force_error, potential.error(context_.comm, count));
+  Range index_block(Index block) const {
+    return model::even_part(problem_.count, block, parts_.torus().teams());
+  }
+  Index first_size(Index block) const {
+    return parts_.spatial() ? context_.order.cuts.at(sizes_cut).at(block) : index_block(block).size();
+  }
+  bool is_own(const Body& body) const {
+    return parts_.torus().owner(problem_.wrapped(body.position)) == seat_.team;
   }
 
-  void add_pair(std::array<Reference, 4>& sums, const Particle& target, const Particle& source) const {
-    const std::array<double, 3> d{source.x - target.x, source.y - target.y, source.z - target.z};
-    const double r = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2] + softening_ * softening_);
-    const double pull = attraction_ * target.strength * source.strength / (r * r * r);
-    for (std::size_t k = 0; k < 3; ++k) sums[k].add(pull * d[k]);
-    sums[3].add(-attraction_ * source.strength / r);
+  /// As they start. Only a leader has any.
+  Swarm own_swarm() const {
+    if (seat_.layer > 0) return {problem_, {}};
+    if (!parts_.spatial()) return {problem_, population_.read(index_block(seat_.team))};
+    std::vector<Body> bodies;
+    bodies.reserve(first_size(seat_.team));
+    population_.for_each([&](const Body& body) {
+      if (is_own(body)) bodies.push_back(body);
+    });
+    if (std::ssize(bodies) != first_size(seat_.team))
+      throw std::runtime_error("this rank and catune put a particle in different cells");
+    return {problem_, std::move(bodies)};
+  }
+
+  static Points points(const Store& store, Index block) {
+    const Words words = store.block(particles, block);
+    return as_points(words, words.size / words_per_particle);
+  }
+
+  Bodies own(const Store& store) const {
+    const Points at = points(store, seat_.team);
+    return {at, as_field(store.block(forces, seat_.team), std::ssize(at.x))};
+  }
+
+  Bodies visitor(const Store& store, Buffer buffer, Index block) const {
+    const Words words = store.block(buffer, block);
+    const Index count = words.size / parts_.words_each(buffer);
+    return {as_points(words, count), as_field(words.part({words_per_particle * count, words.size}), count)};
+  }
+
+  /// All the blocks of an all-gather as one, so that the local kernel is called once.
+  Points gather(const Store& store) {
+    gathered_.resize(words_per_particle * problem_.count);
+    for (Index block = 0; block < parts_.ranks(); ++block) {
+      const Range range = index_block(block);
+      const double* words = store.block(particles, block).data;
+      for (Index array = 0; array < words_per_particle; ++array)
+        std::copy_n(words + array * range.size(), range.size(),
+                    gathered_.begin() + array * problem_.count + range.begin);
+    }
+    return as_points({gathered_}, problem_.count);
+  }
+
+  void begin_evaluation(Store& store) {
+    logbook_.note(step_, interactions_.tally());
+    step_ = next_step();
+    interactions_.begin(logbook_.watches(step_) ? Wanted::everything : Wanted::forces);
+    if (parts_.elastic()) {
+      const Index count =
+          seat_.layer == 0 ? swarm_.size() : static_cast<Index>(store.holding(census).data[0]);
+      for (const Buffer buffer : {particles, forces})
+        store.resize_held(buffer, parts_.words_each(buffer) * count);
+    }
+    const Words field = store.block(forces, seat_.team);
+    std::fill_n(field.data, field.size, 0.0);
+  }
+
+  /// A visitor is made of particles followed by no forces yet, and reactions are made of its forces.
+  double repack(const model::Work& step, Index block, Store& store) const {
+    const Buffer from = step.blocks[0].buffer;
+    const Buffer to = step.blocks[1].buffer;
+    const Words source = store.block(from, block);
+    const Words made = store.make(to, block, source.size / parts_.words_each(from) * parts_.words_each(to));
+    const Index copied = std::min(source.size, made.size);
+    std::fill(std::copy_n(source.data + source.size - copied, copied, made.data), made.data + made.size, 0.0);
+    return 0;
+  }
+
+  Index next_step() const { return step_ == problem_.steps ? 0 : step_ + 1; }
+
+  /// The tasks of time stepping, which only leaders have.
+  void move(int task, Index block, Store& store) {
+    if (task == restart) {
+      swarm_ = start_;
+    } else if (task == drift && next_step() > 0) {
+      swarm_.half_kick(own(store).field);
+      if (!swarm_.drift())
+        throw model::UsageError(fmt::format("the motion blew up at step {}; give a smaller dt", next_step()));
+    } else if (task == emigrate) {
+      const std::span<const Body> leaving = swarm_.emigrate(parts_.torus(), seat_.team, block);
+      const Words made = store.make(migrants, block, words_per_body * std::ssize(leaving));
+      if (!leaving.empty()) std::memcpy(made.data, leaving.data(), leaving.size_bytes());
+    } else if (task == immigrate) {
+      swarm_.immigrate(store.block(migrants, block));
+    } else if (task == publish) {
+      if (parts_.elastic()) take_census(store);
+      swarm_.publish(store.block(particles, seat_.team));
+    } else if (task == kick) {
+      if (step_ > 0) swarm_.half_kick(own(store).field);
+      logbook_.note(step_, swarm_, own(store).field);
+    }
+  }
+
+  void take_census(Store& store) const {
+    const Torus& torus = parts_.torus();
+    for (const Body& body : swarm_.bodies()) {
+      if (is_own(body)) continue;
+      // It is the fault of this configuration: one with larger cells may do.
+      const Offset way =
+          torus.shortest(torus.place(torus.owner(problem_.wrapped(body.position))) - torus.place(seat_.team));
+      const Index hops = context_.order.config.has("hops") ? context_.order.config.integer("hops") : 1;
+      throw std::runtime_error(fmt::format(
+          "in step {}, particle {} crossed {} teams' cells; give that many hops, a smaller dt or a larger c",
+          next_step(), body.id + 1, hops + std::max({std::abs(way[0]), std::abs(way[1]), std::abs(way[2])})));
+    }
+    store.resize_held(particles, words_per_particle * swarm_.size());
+    if (seat_.layers > 1) store.holding(census).data[0] = static_cast<double>(swarm_.size());
   }
 
   const Context& context_;
-  Layout layout_;
-  Range own_;
-  double softening_;
-  double attraction_;  ///< masses attract, and like charges repel
+  Population population_;
+  const Problem& problem_;
+  Decomposition parts_;
+  Seat seat_;
+  Interactions interactions_;
+  Logbook logbook_;
+  Swarm start_;
+  Swarm swarm_;
+  Index step_;  ///< whose forces were evaluated last
+  std::vector<double> gathered_;
 };
 
 }  // namespace
 
-std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<AllPairs>(context); }
-
-std::vector<TimedCall> pair_field_calls(std::span<const double> point) {
-  const auto blocks = std::make_shared<std::array<std::vector<double>, 3>>();
-  for (std::size_t b = 0; b < 3; ++b) {
-    const auto words = words_per_particle * static_cast<Index>(point[b % 2]);
-    for (Index i = 0; i < words; ++i) (*blocks)[b].push_back(model::unit_real(model::mix(b, i)));
-  }
-  return {{"", flops_per_pair * point[0] * point[1], [blocks] {
-             auto& [targets, sources, field] = *blocks;
-             add_field(as_points({targets}), as_points({sources}), 0, Pairs::distinct_blocks,
-                       as_field({field}));
-           }}};
-}
+std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<ParticleKernel>(context); }
 
 }  // namespace catune::kernels::nbody

@@ -1,11 +1,18 @@
-// Any run of a problem's particles, from its file or from a generator.
+// Particles as the local kernels see them: blocks of arrays.
 #pragma once
 
 #include <vector>
 
+#include <catune/kernels/local/pairs.hpp>
 #include <catune/kernels/rank_kernel.hpp>
+#include <catune/model/nbody/population.hpp>
 
 namespace catune::kernels::nbody {
+
+using model::Range;
+using model::nbody::Body;
+using model::nbody::Problem;
+using model::nbody::Vector;
 
 struct Particle {
   double x = 0;
@@ -14,7 +21,30 @@ struct Particle {
   double strength = 1;  ///< mass or charge, as the potential needs
 };
 
-/// Generated particles have mass 1, and charges of +1 and -1 in turn.
-std::vector<Particle> read_particles(const Context& context, model::Range range);
+inline double strength(const Problem& problem, const Body& body) {
+  return problem.charged() ? body.charge : problem.pair == model::nbody::Potential::gravity ? body.mass : 1;
+}
+
+/// Its position is wrapped.
+inline Particle as_particle(const Problem& problem, const Body& body) {
+  const Vector at = problem.wrapped(body.position);
+  return {at[0], at[1], at[2], strength(problem, body)};
+}
+
+/// Any run of the problem's particles, as they start.
+std::vector<Particle> read_particles(const Context& context, Range range);
+
+/// The arrays x, y, z and strength, of `count` words each, with which a block begins.
+Points as_points(Words block, Index count);
+/// The arrays fx, fy, fz and, if the block is long enough, the potential.
+Field as_field(Words block, Index count);
+/// Some consecutive ones.
+Bodies slice(const Bodies& all, Range range);
+
+Reach reach_of(const Problem& problem);
+/// The sign of a pair's energy: masses attract, and all else goes by its strengths.
+inline double coupling(const Problem& problem) {
+  return problem.pair == model::nbody::Potential::gravity ? -1 : 1;
+}
 
 }  // namespace catune::kernels::nbody

@@ -1,4 +1,4 @@
 add_subdirectory(local)
 
-catune_test(kernels SOURCES measuring_test.cpp variants_test.cpp LIBRARIES catune_tuner)
+catune_test(kernels SOURCES measuring_test.cpp physics_test.cpp variants_test.cpp LIBRARIES catune_tuner)
 add_dependencies(test_kernels catune)

@@ -8,6 +8,7 @@ using test::every_factor;
 
 namespace {
 
+/// With a cutoff the flops are an estimate, and with steps too the words are.
 void check_all(const std::string& kernel, const std::string& keys, Index ranks,
                const tuner::Placement& placement, Index repetitions = 1) {
   const std::vector<results::Candidate> all =
@@ -18,8 +19,13 @@ void check_all(const std::string& kernel, const std::string& keys, Index ranks,
     REQUIRE(candidate.failure.empty());
     const model::Counts counts = test::measured(candidate).counts;
     REQUIRE(candidate.result.at("error") <= 1e-12);
-    REQUIRE(counts.messages == candidate.predicted.counts.messages);
-    REQUIRE(counts.words == candidate.predicted.counts.words);
+    if (candidate.predicted.exact_counts) {
+      REQUIRE(counts.messages == candidate.predicted.counts.messages);
+      REQUIRE(counts.words == candidate.predicted.counts.words);
+    } else {
+      REQUIRE_THAT(keys, says("cutoff") && says("steps"));
+    }
+    if (keys.find("cutoff") != std::string::npos) continue;
     REQUIRE(counts.flops == candidate.predicted.counts.flops);
     REQUIRE(counts.memory_bytes <= candidate.predicted.counts.memory_bytes);
   }
@@ -46,6 +52,9 @@ void check_everything(Index ranks, const tuner::Placement& placement) {
   check_all("nbody", "n=97" + every_factor("c", ranks), ranks, placement);
   check_all("nbody", "n=11 potential=coulomb distribution=plummer softening=0.1" + every_factor("c", ranks),
             ranks, placement);
+  check_all("nbody", "n=150 potential=lj box=6 cutoff=1.6" + every_factor("c", ranks), ranks, placement);
+  check_all("kbody", "n=31 pair=coulomb algorithm=unique,embedded" + every_factor("c", ranks), ranks,
+            placement);
   check_all("gram", "samples=9 features=43" + every_factor("c", ranks), ranks, placement);
 }
 
@@ -73,6 +82,56 @@ TEST_CASE("all variants are right on many real ranks", "[.long]") {
   check_everything(GENERATE(range(1, 25), 36, 64), {});
 }
 
+TEST_CASE("pairs are right in every box and dimension, at rest and in motion") {
+  NEEDS_SIMULATOR();
+  const Index ranks = GENERATE(1, 2, 3, 4, 6, 9, 12, 27);
+  for (const std::string keys : {
+           "n=60 box=2",
+           "n=90 dims=1 box=9 cutoff=4.5 potential=yukawa screening=0.4",
+           "n=200 dims=2 box=4 boundary=reflective cutoff=1 potential=coulomb axes=2",
+           "n=216 distribution=lattice box=6 cutoff=2 axes=3",
+           "n=150 distribution=plummer cutoff=0.7 softening=0.01",
+           "n=3 box=1 cutoff=0.5",
+           "n=0 box=1 cutoff=0.1 steps=1",
+           "n=50 distribution=plummer softening=0.1 steps=3 dt=0.01",
+           "n=256 distribution=lattice density=0.8 temperature=2 potential=lj cutoff=2 steps=8 dt=0.01 "
+           "axes=1,3 hops=3",
+           "n=99 dims=2 distribution=clustered box=5 boundary=reflective cutoff=1 softening=0.3 "
+           "potential=coulomb charge=-1 "
+           "magnetic=2 temperature=9 steps=6 dt=0.02 hops=9",
+       }) {
+    check_all("nbody", keys + every_factor("c", ranks), ranks, test::small_nodes);
+  }
+}
+
+TEST_CASE("tuples are right for every k, box and dimension") {
+  NEEDS_SIMULATOR();
+  const Index ranks = GENERATE(1, 2, 3, 4, 6, 8, 9, 12, 18);
+  for (const std::string keys : {
+           "n=23 algorithm=naive,unique,embedded,window pair=gravity nu=0.5",
+           "n=60 algorithm=naive,unique,embedded,window box=6 cutoff=2 pair=lj",
+           "n=27 distribution=lattice box=3 boundary=reflective temperature=1 steps=3",
+           "n=80 k=2 box=4 cutoff=2 pair=yukawa axes=2",
+           "n=70 k=4 dims=2 box=3 cutoff=0.6 pair=coulomb axes=2",
+           "n=64 k=4 box=3 cutoff=1 axes=3",
+           "n=36 k=5 dims=1 box=6 cutoff=0.9",
+           "n=10 k=5",
+           "n=64 k=4 distribution=lattice box=4 boundary=reflective cutoff=1.5 nu=0.01 temperature=4 steps=5 "
+           "dt=0.02 hops=4",
+       }) {
+    check_all("kbody", keys + every_factor("c", ranks), ranks, test::small_nodes);
+  }
+}
+
+TEST_CASE("blocks that outgrow their room arrive whole") {
+  // A cold cloud falls into the middle cells, which end with several times the particles that they began
+  // with.
+  const tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
+  SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
+  check_all("nbody", "n=1000 dims=1 cutoff=0.9 softening=0.3 steps=30 dt=0.0008 c=1,2 hops=2", 6, placement,
+            2);
+}
+
 TEST_CASE("dense products, permutations, transposes and given grids are right") {
   NEEDS_SIMULATOR();
   const Index ranks = GENERATE(1, 2, 3, 4, 6, 7, 8, 12, 18);
@@ -93,9 +152,14 @@ TEST_CASE("messages longer than a chunk go in pieces, and count once") {
   check_all("spmm", "rows=19 density=0.3 cols=11 overlap=on" + every_product(4), 4, placement);
   check_all("spmm", "rows=19 density=0.3 cols=19 transpose=on" + mixed_factors(4), 4, placement);
   check_all("nbody", "n=29 c=1,2,4", 4, placement);
+  check_all("nbody", "n=64 distribution=lattice box=4 cutoff=1.5 temperature=9 steps=9 dt=0.02 c=1,2", 4,
+            placement);
 }
 
 TEST_CASE("threads within a rank give the same result") {
   check_all("spmm", "rows=3000 density=0.01 cols=70 overlap=off", 2, {.threads = 2});
   check_all("nbody", "n=2000", 1, {.threads = 3});
+  check_all("nbody", "n=4000 distribution=lattice density=0.8 potential=lj cutoff=2.5 temperature=1 steps=2",
+            1, {.threads = 3});
+  check_all("kbody", "n=100 algorithm=embedded", 1, {.threads = 2});
 }

@@ -1,0 +1,49 @@
+// The local work of a meeting of blocks.
+//
+// For nbody a block of forces holds the field and the potential, which a particle's own strength has yet to
+// multiply. For kbody it holds the forces themselves, and the energy is summed beside them.
+#pragma once
+
+#include <catune/kernels/local/tuples.hpp>
+#include <catune/kernels/nbody/particles.hpp>
+#include <catune/model/nbody/tasks.hpp>
+
+namespace catune::kernels::nbody {
+
+/// What is summed over tuples, and not kept with the particles.
+struct Tally {
+  double energy = 0;  ///< of kbody only
+  double virial = 0;  ///< right only in a periodic box; elsewhere it follows from the forces
+};
+
+class Interactions {
+ public:
+  explicit Interactions(const Problem& problem);
+
+  /// Starts an evaluation of the forces.
+  void begin(Wanted wanted);
+  const Tally& tally() const { return tally_; }
+
+  /// Both return their flops. `first_is_lower` compares the numbers of the first two blocks.
+  double meet(const model::nbody::Meeting& meeting, std::span<Bodies> blocks, bool first_is_lower);
+  /// For nbody: as PairSummer::one_sided().
+  double feel(const Bodies& targets, const Points& sources, Index first_target);
+
+  Index scratch_words() const;
+
+ private:
+  double meet_in_pairs(const model::nbody::Meeting& meeting, std::span<const Bodies> blocks);
+  double meet_in_tuples(const model::nbody::Meeting& meeting, std::span<const Bodies> blocks);
+  double embed_pairs(model::nbody::Embedded which, std::span<const Bodies> blocks, bool first_is_lower);
+  /// The block with a field of zeros in place of its own, which lasts until the next call with this number.
+  Bodies with_spare_field(const Bodies& block, std::size_t number);
+
+  const Problem& problem_;
+  PairSummer pairs_;
+  TupleSummer tuples_;
+  Wanted wanted_ = Wanted::everything;
+  Tally tally_;
+  std::array<std::vector<double>, 3> spare_;
+};
+
+}  // namespace catune::kernels::nbody

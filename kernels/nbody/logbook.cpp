@@ -1,0 +1,129 @@
+#include <catune/kernels/nbody/logbook.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include <catune/formats/staged.hpp>
+#include <catune/model/error.hpp>
+
+namespace catune::kernels::nbody {
+namespace {
+
+double length(const Vector& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }
+
+}  // namespace
+
+Logbook::Logbook(const Problem& problem, bool keeps_frames)
+    : problem_(problem),
+      keeps_frames_(keeps_frames),
+      steps_(problem.watched_steps()),
+      tallies_(steps_.size()),
+      readings_(steps_.size()),
+      frames_(problem.written_steps().size()) {}
+
+bool Logbook::watches(Index step) const { return std::binary_search(steps_.begin(), steps_.end(), step); }
+
+std::size_t Logbook::frame_of(Index step) const {
+  return std::lower_bound(steps_.begin(), steps_.end(), step) - steps_.begin();
+}
+
+Index Logbook::words() const {
+  std::size_t rows = 0;
+  for (const std::vector<Row>& frame : frames_) rows += frame.size();
+  return problem_.steps == 0 ? 0 : static_cast<Index>(rows * sizeof(Row) / sizeof(double));
+}
+
+void Logbook::note(Index step, const Tally& tally) {
+  if (watches(step)) tallies_[frame_of(step)] = tally;
+}
+
+void Logbook::note(Index step, const Swarm& swarm, const Field& field) {
+  if (!watches(step)) return;
+  Reading& reading = readings_[frame_of(step)] = {};
+  const bool written = keeps_frames_ && (problem_.snapshots > 0 || step == problem_.steps);
+  std::vector<Row>& rows = frames_[problem_.snapshots > 0 ? frame_of(step) : 0];
+  rows.clear();
+  for (Index i = 0; i < swarm.size(); ++i) {
+    const Body& body = swarm.bodies()[i];
+    const Vector force = swarm.force(field, i);
+    const double potential = problem_.dispersion ? 0 : coupling(problem_) * field.potential[i];
+    const double speed = length(body.velocity);
+    reading.kinetic += body.mass * speed * speed / 2;
+    reading.potential += strength(problem_, body) * potential / 2;
+    reading.all_motion += std::abs(body.mass) * speed;
+    for (int axis = 0; axis < 3; ++axis) {
+      reading.virial += body.position[axis] * force[axis];
+      reading.momentum[axis] += body.mass * body.velocity[axis];
+    }
+    if (written) rows.push_back({body, force, potential});
+  }
+  for (int axis = 0; axis < 3; ++axis) reading.momentum[axis] -= swarm.impulse()[axis];
+}
+
+model::Result Logbook::result(Comm& comm) const {
+  std::vector<Reading> all = readings_;
+  for (std::size_t frame = 0; frame < all.size(); ++frame) {
+    all[frame].potential += tallies_[frame].energy;
+    if (problem_.boundary == model::nbody::Boundary::periodic) all[frame].virial = tallies_[frame].virial;
+  }
+  comm.combine({&all.front().kinetic, all.size() * sizeof(Reading) / sizeof(double)}, Combine::sum);
+
+  const Reading& first = all.front();
+  const Reading& last = all.back();
+  if (!std::isfinite(last.potential + last.virial + last.kinetic)) {
+    throw model::UsageError(fmt::format("the forces are not finite, as when two particles are in one place{}",
+                                        problem_.dispersion ? "" : "; give a softening"));
+  }
+  model::Result result{{"potential_energy", last.potential}, {"virial", last.virial}};
+  if (last.kinetic > 0 || problem_.steps > 0) result["kinetic_energy"] = last.kinetic;
+  if (problem_.steps == 0) return result;
+
+  double energy_drift = 0;
+  double momentum_drift = 0;
+  double most_motion = 0;
+  for (const Reading& reading : all) {
+    const Vector& now = reading.momentum;
+    const Vector& then = first.momentum;
+    energy_drift = std::max(energy_drift,
+                            std::abs(reading.kinetic + reading.potential - first.kinetic - first.potential));
+    momentum_drift = std::max(momentum_drift, length({now[0] - then[0], now[1] - then[1], now[2] - then[2]}));
+    most_motion = std::max(most_motion, reading.all_motion);
+  }
+  result["total_energy"] = last.kinetic + last.potential;
+  result["energy_drift"] =
+      ratio(energy_drift, std::max(first.kinetic + std::abs(first.potential), last.kinetic));
+  result["momentum_drift"] = ratio(momentum_drift, most_motion);
+  return result;
+}
+
+void Logbook::write(const std::string& file) const {
+  const formats::DenseFile table(file);
+  const std::vector<Index> steps = problem_.written_steps();
+  std::vector<double> run;
+  for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
+    std::vector<Row> rows = frames_[frame];
+    std::sort(rows.begin(), rows.end(), [](const Row& a, const Row& b) { return a.body.id < b.body.id; });
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      // In the order of model::nbody::output_columns().
+      const auto& [body, force, potential] = rows[i];
+      run.insert(run.end(), body.position.begin(), body.position.end());
+      run.push_back(problem_.charged() ? body.charge : body.mass);
+      run.insert(run.end(), force.begin(), force.end());
+      if (!problem_.dispersion) run.push_back(potential);
+      if (problem_.steps > 0) {
+        run.insert(run.end(), body.velocity.begin(), body.velocity.end());
+        run.push_back(problem_.charged() ? body.mass : body.charge);
+      }
+      if (problem_.snapshots > 0) run.push_back(static_cast<double>(steps[frame]));
+
+      if (i + 1 < rows.size() && rows[i + 1].body.id == body.id + 1) continue;
+      const Index end = static_cast<Index>(frame) * problem_.count + static_cast<Index>(body.id) + 1;
+      table.write({end - std::ssize(run) / table.cols(), end}, {0, table.cols()}, run);
+      run.clear();
+    }
+  }
+}
+
+}  // namespace catune::kernels::nbody

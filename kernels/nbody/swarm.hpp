@@ -1,0 +1,49 @@
+// The bodies that a team's leader owns, and how they move.
+//
+// A step is velocity Verlet: half a kick, a drift, new forces, and the other half. In a magnetic field the
+// drift is the exact helix, so that the field does no work.
+#pragma once
+
+#include <vector>
+
+#include <catune/kernels/nbody/particles.hpp>
+#include <catune/model/nbody/torus.hpp>
+
+namespace catune::kernels::nbody {
+
+class Swarm {
+ public:
+  Swarm(const Problem& problem, std::vector<Body> bodies) : problem_(&problem), bodies_(std::move(bodies)) {}
+
+  const std::vector<Body>& bodies() const { return bodies_; }
+  Index size() const { return std::ssize(bodies_); }
+  /// The momentum that walls and the magnetic field have given to bodies while they were here.
+  const Vector& impulse() const { return impulse_; }
+
+  /// `field` is the team's block of forces.
+  Vector force(const Field& field, Index i) const {
+    const double factor = problem_->dispersion ? 1 : -coupling(*problem_) * strength(*problem_, bodies_[i]);
+    return {factor * field.x[i], factor * field.y[i], factor * field.z[i]};
+  }
+
+  void half_kick(const Field& field);
+  /// Returns whether all are still at finite places.
+  bool drift();
+  /// Fills a block of particles.
+  void publish(Words block) const;
+
+  /// Takes out the bodies for which a neighbouring team is a step towards the one that owns their cell.
+  const std::vector<Body>& emigrate(const model::nbody::Torus& torus, Index from, Index to);
+  void immigrate(Words bodies);
+
+ private:
+  void gyrate(Body& body);
+  void bounce(Body& body);
+
+  const Problem* problem_;
+  std::vector<Body> bodies_;
+  std::vector<Body> leaving_;
+  Vector impulse_{};
+};
+
+}  // namespace catune::kernels::nbody

@@ -1,0 +1,15 @@
+// The file that --output names.
+#pragma once
+
+#include <string>
+
+#include <catune/tuner/problem.hpp>
+
+namespace catune::tuner {
+
+/// Throws what write_output() would for this name. Call it before long work.
+void check_output(const Problem& problem, const std::string& path);
+/// From the staged table that the ranks have filled.
+void write_output(const Problem& problem, const std::string& staged, const std::string& path);
+
+}  // namespace catune::tuner
