@@ -1,0 +1,65 @@
+// Copies of points in the order and alignment that the vector code reads, and the sums that go with them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include <catune/kernels/local/aligned_buffer.hpp>
+#include <catune/kernels/local/pencils.hpp>
+
+namespace catune::kernels::detail {
+
+/// Columns go on for this many values after the last point, so that any vector may be loaded whole.
+inline constexpr std::size_t padding = 16;
+
+/// Four columns, each of which starts on a cache line: x, y, z, and strengths or potentials.
+class Columns {
+ public:
+  /// Leaves the values unspecified.
+  void resize(std::size_t count);
+
+  double* operator[](int column) { return values_.data() + column * stride_; }
+  const double* operator[](int column) const { return values_.data() + column * stride_; }
+  std::size_t bytes() const { return bytes_of(values_); }
+
+ private:
+  AlignedBuffer<double> values_;
+  std::size_t stride_ = 0;
+};
+
+/// Some or all of the points of a block.
+struct Packed {
+  std::span<Index> order;  ///< where each lies in the block
+  Columns columns;
+  Pencils strips;  ///< if they were sorted
+
+  std::size_t size() const { return order.size(); }
+  std::size_t bytes() const { return bytes_of(places_, strips.slabs, strips.pencils) + columns.bytes(); }
+
+  void choose_all(const Points& points);
+  /// Chooses the points that may meet one in `other`.
+  void choose_near(const Points& points, const Box& other, const Reach& reach);
+  /// Copies the chosen points, of which there is one or more. The last is repeated as padding.
+  void copy(const Points& points, bool strengths);
+
+ private:
+  std::vector<Index> places_;
+};
+
+/// The constant factors of a law, which wait until a sum is complete.
+struct TermUnits {
+  double potential = 1, weight = 1;
+};
+
+constexpr TermUnits term_units(Radial radial) {
+  return radial == Radial::lennard_jones ? TermUnits{4, 48} : TermUnits{};
+}
+
+/// Sets the sums of `count` points to 0.
+void clear_sums(Columns& sums, std::size_t count, bool potentials);
+
+/// Adds the sums of the packed points from `begin` up to `end` to the field of their block.
+void unpack_sums(const Columns& sums, const Packed& packed, std::size_t begin, std::size_t end,
+                 TermUnits units, bool potentials, const Field& field);
+
+}  // namespace catune::kernels::detail

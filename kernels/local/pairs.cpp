@@ -1,0 +1,223 @@
+// Checks the arguments of PairSummer, chooses a method for each call, and shares its targets among threads.
+#include <catune/kernels/local/pairs.hpp>
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <catune/kernels/local/pair_checks.hpp>
+#include <catune/kernels/local/pair_sweeps.hpp>
+
+namespace catune::kernels {
+namespace {
+
+using namespace detail;
+
+/// Up to this many pairs, plain loops finish before points are packed.
+constexpr std::size_t most_plain_pairs = 4;
+
+/// With this few points in either block, trying every pair is faster than sorting.
+constexpr std::size_t most_unsorted_points = 48;
+
+/// Pairs that take some tens of microseconds: below this, waking threads costs more than it saves.
+constexpr double least_threaded_pairs = 1 << 16;
+
+/// A point that is sorted into pencils costs at least as much as this many pairs.
+constexpr double pairs_per_sorted_point = 32;
+
+/// Leaves room to count past the last point.
+constexpr std::size_t most_points = std::numeric_limits<Index>::max() - (1 << 16);
+
+enum class Meeting { one_sided, between, within };
+
+using Sweep = void (*)(const PairJob&, Run, SweepState&);
+
+PairSums operator+(PairSums a, PairSums b) { return {a.pairs + b.pairs, a.virial + b.virial}; }
+
+Points slice(const Points& points, std::size_t begin, std::size_t end) {
+  const auto part = [&](std::span<const double> all) {
+    return all.empty() ? all : all.subspan(begin, end - begin);
+  };
+  return {part(points.x), part(points.y), part(points.z), part(points.strength)};
+}
+
+/// The axis that pencils should run along: x, unless another is much longer.
+int long_axis(const Box& box) {
+  const int other = box[1].length() >= box[2].length() ? 1 : 2;
+  return box[other].length() > 1.5 * box[0].length() ? other : 0;
+}
+
+void swap_with_x(int axis, Bodies& bodies) {
+  std::swap(bodies.points.x, axis == 1 ? bodies.points.y : bodies.points.z);
+  std::swap(bodies.field.x, axis == 1 ? bodies.field.y : bodies.field.z);
+}
+
+/// Narrow pencils fit the sphere of the cutoff better, and pay when there are enough points to fill them.
+double pencil_width(const Box& box, double points, double cutoff) {
+  double per_cube = points;
+  for (const Interval& side : box) per_cube *= cutoff / std::clamp(side.length(), cutoff / 2, 1e300);
+  return cutoff / (per_cube < 64 ? 1 : per_cube < 512 ? 2 : 3);
+}
+
+}  // namespace
+
+struct PairSummer::Workspace {
+  PairLaw law;
+  Packed targets, sources;
+  PencilSorter sorter;
+  std::vector<SweepState> states;
+
+  /// For Meeting::within, both blocks are the same.
+  PairSums add(Meeting meeting, const Bodies& first, const Bodies& second, Wanted wanted) {
+    const std::size_t m = first.points.x.size(), n = second.points.x.size();
+    require(std::max(m, n) <= most_points, "pairs: a block has too many points");
+    if (m * n == 0 || (meeting == Meeting::within && n == 1)) return {};
+    if (m * n > most_plain_pairs) return add_packed(meeting, first, second, wanted);
+
+    const PairSums sums = add_pairs_plainly(law, first, second.points, meeting == Meeting::within ? 0 : -1);
+    if (meeting == Meeting::between) add_pairs_plainly(law, second, first.points, -1);
+    return meeting == Meeting::within ? PairSums{sums.pairs / 2, sums.virial / 2} : sums;
+  }
+
+  PairSums add_packed(Meeting meeting, Bodies first, Bodies second, Wanted wanted) {
+    const bool within = meeting == Meeting::within, potentials = wanted == Wanted::everything;
+    PairJob job{.law = law,
+                .targets = targets,
+                .sources = within ? targets : sources,
+                .mutual = meeting != Meeting::one_sided,
+                .potentials = potentials,
+                .virial = potentials && is_periodic(law.reach)};
+    Reach& reach = job.law.reach;
+    Box box{}, second_box{};
+    if (std::isfinite(reach.cutoff)) {
+      box = bounds(first.points, reach);
+      second_box = within ? box : bounds(second.points, reach);
+      if (!may_meet(box, second_box, reach)) return {};
+      if (all_meet(box, second_box, reach)) reach.cutoff = std::numeric_limits<double>::infinity();
+    }
+
+    const bool has_cutoff = std::isfinite(reach.cutoff);
+    if (has_cutoff && !within) {
+      targets.choose_near(first.points, second_box, reach);
+      if (targets.size() == 0) return {};
+      sources.choose_near(second.points, bounds(first.points, targets.order), reach);
+      if (sources.size() == 0) return {};
+      box = bounds(second.points, sources.order);
+    } else {
+      targets.choose_all(first.points);
+      if (!within) sources.choose_all(second.points);
+    }
+
+    const double m = targets.size(), n = job.sources.size();
+    const bool sorted = has_cutoff && std::min(m, n) > most_unsorted_points;
+    if (sorted) {
+      if (const int axis = long_axis(box); axis != 0) {
+        swap_with_x(axis, first);
+        swap_with_x(axis, second);
+        std::swap(reach.period[0], reach.period[axis]);
+      }
+      const double width = pencil_width(box, n, reach.cutoff);
+      sorter.sort(first.points, width, targets.order, targets.strips);
+      if (!within) sorter.sort(second.points, width, sources.order, sources.strips);
+    }
+    targets.copy(first.points, reads_strengths(law) && (job.mutual || job.virial));
+    if (!within) sources.copy(second.points, reads_strengths(law));
+    job.field = first.field;
+    return share(job, sorted ? sweep_pencils : sweep_all, m * (sorted ? pairs_per_sorted_point : n),
+                 second.field);
+  }
+
+  /// Each target belongs to one thread, and each thread sums its own reactions on the sources.
+  PairSums share(const PairJob& job, Sweep sweep, double pairs, const Field& source_field) {
+    const std::size_t m = job.targets.size(), n = job.sources.size();
+    const std::size_t most_threads = pairs < least_threaded_pairs ? 1 : omp_get_max_threads();
+    const std::size_t turn = std::clamp<std::size_t>(m / most_threads / 8 / padding, 1, 64) * padding;
+    const std::size_t threads = std::min(most_threads, (m + turn - 1) / turn);
+    if (states.size() < threads) states.resize(threads);
+    for (std::size_t t = 0; t < threads && job.mutual; ++t) states[t].reactions.resize(n);
+
+    const auto add_share = [&](std::size_t t) {
+      states[t].sums = {};
+      if (job.mutual) clear_sums(states[t].reactions, n, job.potentials);
+      if (threads == 1) return sweep(job, {0, static_cast<Index>(m)}, states[t]);
+      for (std::size_t begin = t * turn; begin < m; begin += threads * turn) {
+        sweep(job, {static_cast<Index>(begin), static_cast<Index>(std::min(begin + turn, m))}, states[t]);
+      }
+    };
+    const auto unpack_share = [&](std::size_t t) {
+      for (std::size_t from = 0; from < threads && job.mutual; ++from) {
+        unpack_sums(states[from].reactions, job.sources, n * t / threads, n * (t + 1) / threads,
+                    term_units(law.radial), job.potentials, source_field);
+      }
+    };
+    if (threads == 1) {
+      add_share(0);
+      unpack_share(0);
+      return states[0].sums;
+    }
+#pragma omp parallel
+    {
+#pragma omp for schedule(static)
+      for (std::size_t t = 0; t < threads; ++t) add_share(t);
+#pragma omp for schedule(static)
+      for (std::size_t t = 0; t < threads; ++t) unpack_share(t);
+    }
+    PairSums sums;
+    for (std::size_t t = 0; t < threads; ++t) sums = sums + states[t].sums;
+    return sums;
+  }
+};
+
+PairSummer::PairSummer(const PairLaw& law) : workspace_(std::make_unique<Workspace>()) {
+  check_law(law);
+  workspace_->law = law;
+}
+
+PairSummer::~PairSummer() = default;
+
+PairSums PairSummer::one_sided(const Bodies& targets, const Points& sources, std::ptrdiff_t first_target,
+                               Wanted wanted) {
+  const PairLaw& law = workspace_->law;
+  check_one_sided(law, targets, sources, first_target, wanted);
+  const bool is_gravity =
+      law.radial == Radial::inverse && std::isinf(law.reach.cutoff) && !is_periodic(law.reach);
+  const std::size_t m = targets.points.x.size(), n = sources.x.size();
+  const auto add_others = [&](const Points& others) -> PairSums {
+    if (others.x.empty()) return {};
+    if (!is_gravity) return workspace_->add(Meeting::one_sided, targets, {others, {}}, wanted);
+    add_field(targets.points, others, law.softening, Pairs::distinct_blocks, targets.field);
+    return {.pairs = static_cast<double>(m) * others.x.size()};
+  };
+  if (first_target < 0) return add_others(sources);
+
+  const PairSums before = add_others(slice(sources, 0, first_target));
+  const PairSums sums = before + add_others(slice(sources, first_target + m, n));
+  const Bodies own{slice(sources, first_target, first_target + m), targets.field};
+  if (is_gravity) {
+    add_field(own.points, own.points, law.softening, Pairs::same_block, own.field);
+    return sums + PairSums{.pairs = m * (m - 1.0)};
+  }
+  const PairSums once = workspace_->add(Meeting::within, own, own, wanted);
+  return sums + once + once;
+}
+
+PairSums PairSummer::within(const Bodies& block, Wanted wanted) {
+  check_bodies(block, reads_strengths(workspace_->law));
+  return workspace_->add(Meeting::within, block, block, wanted);
+}
+
+PairSums PairSummer::between(const Bodies& first, const Bodies& second, Wanted wanted) {
+  check_bodies(first, reads_strengths(workspace_->law));
+  check_bodies(second, reads_strengths(workspace_->law));
+  return workspace_->add(Meeting::between, first, second, wanted);
+}
+
+std::size_t PairSummer::scratch_bytes() const {
+  std::size_t bytes = workspace_->targets.bytes() + workspace_->sources.bytes() + workspace_->sorter.bytes();
+  for (const SweepState& state : workspace_->states) bytes += state.bytes();
+  return bytes;
+}
+
+}  // namespace catune::kernels
