@@ -1,9 +1,15 @@
 find_package(hwy REQUIRED)
 pkg_check_modules(openblas REQUIRED IMPORTED_TARGET openblas)
 
+# Fusing at the compiler's choice would let two paths disagree on a pair at the very edge of the cutoff.
+set(tuple_sources triplet_tables.cpp triplet_tiles.cpp tuple_cells.cpp tuple_cloud.cpp tuple_cycles.cpp
+                  tuple_reference.cpp tuple_walker.cpp tuples.cpp)
+set_source_files_properties(${tuple_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+
 catune_library(local
   SOURCES aligned_buffer.cpp dense_product.cpp pair_field.cpp pair_tiles.cpp reference.cpp
           sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp threads.cpp
+          ${tuple_sources}
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 
 # SimGrid loads its programs as shared objects.

@@ -1,3 +1,5 @@
 find_package(hwy REQUIRED)
 
-catune_test(local SOURCES pair_field_test.cpp product_test.cpp setup_test.cpp LIBRARIES catune_local hwy::hwy)
+catune_test(local SOURCES pair_field_test.cpp product_test.cpp setup_test.cpp
+  tuples_test.cpp
+  LIBRARIES catune_local hwy::hwy)

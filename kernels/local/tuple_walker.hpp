@@ -1,0 +1,84 @@
+// Sums the tuples that begin with one site, the anchor, from lists of neighbours.
+//
+// The first list holds the sites that meet the anchor. Choosing the next member from a list leaves a shorter
+// one, of the later sites that meet that member too, so a tuple that does not count is never formed.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <catune/kernels/local/tuple_cells.hpp>
+
+namespace catune::kernels::detail {
+
+/// The work of one thread. It is aligned so that two never share a cache line.
+class alignas(64) TupleWalker {
+ public:
+  /// What it works on. If `shared`, other threads add to the same forces.
+  struct Job {
+    const Space* space = nullptr;
+    const TupleCloud* cloud = nullptr;
+    const TupleCells* cells = nullptr;
+    std::span<Vec3> forces;
+    bool shared = false;
+  };
+
+  void start(const Job& job);
+  /// Adds the tuples whose first member is this site of the first block.
+  void add(std::size_t anchor);
+
+  /// Since start(), in units of nu.
+  TupleSums sums() const { return sums_; }
+  /// The sites that it has tried as an anchor's neighbours since start().
+  std::size_t tried() const { return tried_; }
+  std::size_t bytes() const;
+
+ private:
+  /// A site that meets the anchor.
+  struct Neighbour {
+    Vec3 place, force;
+    std::size_t site = 0;
+  };
+
+  /// A neighbour that meets every member so far.
+  struct Candidate {
+    Link link;                           ///< from the latest member
+    const Candidate* earlier = nullptr;  ///< the same neighbour in the list before
+    Neighbour* neighbour = nullptr;
+  };
+
+  /// In order of block. Vectors only grow, and `of_block` says what is in use.
+  struct List {
+    std::vector<Candidate> candidates;
+    std::array<Run, most_tuple_members> of_block{};
+  };
+
+  std::size_t find_near(std::size_t anchor, int block, std::size_t count);
+  void add_pairs(std::size_t anchor);
+  bool list_neighbours(std::size_t anchor);
+  bool narrow(int member, std::size_t chosen);
+  template <int members, int member>
+  void choose();
+  void add_triplets();
+  template <int stem>
+  void add_cycles();
+  void deposit(std::size_t site, const Vec3& force) const;
+
+  Job job_;
+  TupleSums sums_;
+  std::size_t tried_ = 0;
+
+  std::array<std::vector<Run>, most_tuple_members> runs_;  ///< of each block, around `cell_`
+  Cell cell_{};
+  bool has_cell_ = false;
+
+  std::vector<std::size_t> near_, kept_;  ///< what passed a test of distance: sites, and places in a list
+  std::vector<Neighbour> neighbours_;
+  std::array<List, most_tuple_members> lists_;                 ///< from which each member but 0 is chosen
+  std::array<const Candidate*, most_tuple_members> chosen_{};  ///< each member but 0
+  Vec3 on_anchor_;
+};
+
+}  // namespace catune::kernels::detail
