@@ -268,8 +268,8 @@ TEST_CASE("tuples within a short cutoff match the reference in one to three dime
   Random random(7);
   for (const Takes& takes : all_takes) {
     const int k = members_of(takes);
-    for (const Place& box : {Place{130, 0, 0}, Place{13, 14, 0}, Place{3, 6.5, 8}}) {
-      const Places places = random_places(takes.size() < 4 ? 210 : 330, box, random);
+    for (const Place& box : {Place{110, 0, 0}, Place{11, 12, 0}, Place{3, 4.5, 6}}) {
+      const Places places = random_places(takes.size() < 4 ? 200 : 250, box, random);
       CHECK(check_dealt({.cutoff = 1, .period = box}, places, takes) > 0);
       if (k < 5) check_dealt({.cutoff = 1, .period = {0, box[1], 0}}, places, takes);
     }

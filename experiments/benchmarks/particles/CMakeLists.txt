@@ -1,0 +1,6 @@
+add_library(catune_lammps STATIC lammps.cpp)
+target_link_libraries(catune_lammps PRIVATE catune_tuner fmt::fmt)
+catune_warnings(catune_lammps)
+
+catune_program(bench_triplets benchmarks SOURCES triplets.cpp LIBRARIES catune_lammps catune_local)
+catune_program(bench_tuples benchmarks SOURCES tuples.cpp LIBRARIES catune_local)
