@@ -1,8 +1,11 @@
-// Particles in memory, and reading them from a table.
+// Particles in memory, and reading them from any supported format.
 #pragma once
 
+#include <array>
 #include <filesystem>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <catune/formats/error.hpp>
@@ -16,6 +19,26 @@ struct Particles {
   std::size_t size() const { return x.size(); }
   bool operator==(const Particles&) const = default;
 };
+
+/// The box that a file declares.
+struct Cell {
+  std::array<double, 3> origin{}, length{};
+  bool skewed = false;  ///< triclinic; `length` is then only the diagonal
+
+  bool operator==(const Cell&) const = default;
+};
+
+struct ParticleFile {
+  Particles particles;
+  std::optional<Cell> cell;
+  std::vector<std::string> species;  ///< empty, or one a particle: its element, or else its type
+  std::vector<std::string> notes;    ///< what was passed over and may be a slip; each starts with the path
+};
+
+/// Reads a table, XYZ, extended XYZ, a LAMMPS data file or text dump, or one of NIST's Lennard-Jones
+/// configurations, whatever the file is called. Of several frames it reads the first. `columns`, such as
+/// "id,mass,x,y,z", names the values of a row and overrides what the file calls them. Throws ReadError.
+ParticleFile read_particle_file(const std::filesystem::path& path, std::string_view columns = {});
 
 /// Reads a table whose header names its columns, in any order and case: x, y, z, vx, vy, vz, mass or m,
 /// charge or q. Only x is required: mass and charge default to 1 and the rest to 0. Other columns are

@@ -1,0 +1,148 @@
+// XYZ and extended XYZ: the count, a comment line, and a row for each particle.
+#include <fmt/core.h>
+
+#include <catune/formats/particle_formats.hpp>
+#include <catune/formats/particle_rows.hpp>
+#include <catune/formats/words.hpp>
+#include <catune/formats/xyz_comment.hpp>
+#include <catune/formats/xyz_output.hpp>
+
+namespace catune::formats {
+namespace {
+
+/// "64", or "64 atoms".
+bool is_count_line(const std::vector<std::string_view>& words) {
+  if (words.empty() || !parse_number(words[0])) return false;
+  return words.size() == 1 || (words.size() == 2 && is_one_of(words[1], {"atoms", "particles"}));
+}
+
+struct Layout {
+  ParticleColumns columns;
+  bool momenta = false;  ///< the columns of the velocity hold momenta
+  std::vector<std::string> ignored;
+};
+
+/// The current line is the comment.
+Layout extended_layout(std::vector<XyzProperty> unused, const Lines& lines) {
+  Layout layout{{unused.back().first + unused.back().width}};
+  // Takes the first of the `names` that the file has.
+  const auto take = [&](std::initializer_list<std::string_view> names,
+                        std::size_t width) -> std::optional<std::size_t> {
+    for (const std::string_view name : names) {
+      const auto found = std::find_if(unused.begin(), unused.end(), [&](const XyzProperty& entry) {
+        return lower_case(entry.name) == name;
+      });
+      if (found == unused.end()) continue;
+      if (found->width != width) {
+        lines.fail(fmt::format("Properties gives {} {} columns; expected {}", name, found->width, width));
+      }
+      const std::size_t first = found->first;
+      unused.erase(found);
+      return first;
+    }
+    return std::nullopt;
+  };
+  const auto take_property = [&](std::size_t at, std::initializer_list<std::string_view> names,
+                                 std::size_t width) {
+    const std::optional<std::size_t> first = take(names, width);
+    for (std::size_t i = 0; first && i < width; ++i) layout.columns.of[at + i] = *first + i;
+    return first.has_value();
+  };
+
+  if (!take_property(position_at, {"pos", "positions", "position"}, 3)) {
+    lines.fail("Properties has no positions; expected pos:R:3");
+  }
+  if (!take_property(velocity_at, {"velo", "vel", "velocities", "velocity"}, 3)) {
+    layout.momenta = take_property(velocity_at, {"momenta"}, 3);
+  }
+  take_property(mass_at, {"mass", "masses"}, 1);
+  take_property(charge_at, {"charge", "charges", "initial_charges"}, 1);
+  layout.columns.species = take({"species", "element", "type", "z"}, 1);
+  for (const XyzProperty& entry : unused) {
+    if (is_one_of(entry.name, {"id", "type", "z", "force", "forces", "potential"})) continue;
+    layout.ignored.push_back(entry.name);
+  }
+  return layout;
+}
+
+/// The current line is the first row. Nothing says what follows the position in it.
+Layout plain_layout(const Lines& lines) {
+  Layout layout{parse_columns("species,x,y,z", lines.path())};
+  layout.columns.width = std::max(layout.columns.width, lines.words().size());
+  return layout;
+}
+
+void divide_by_mass(const Lines& lines, Particles& particles) {
+  for (std::vector<double>* momenta : {&particles.vx, &particles.vy, &particles.vz}) {
+    momenta->back() /= particles.mass.back();
+    if (std::isfinite(momenta->back())) continue;
+    lines.fail(fmt::format("a mass of {} turns the momentum into no finite velocity", particles.mass.back()));
+  }
+}
+
+/// A name and a position.
+bool looks_like_row(const std::vector<std::string_view>& words) {
+  return words.size() >= 4 && std::all_of(words.begin() + 1, words.begin() + 4, parse_number);
+}
+
+}  // namespace
+
+bool is_xyz(std::string_view head, const std::filesystem::path& path) {
+  if (!is_count_line(take_words(head))) return false;
+  if (is_xyz_path(lower_case(path.extension().string()) == ".gz" ? path.stem() : path)) return true;
+
+  const std::string comment = lower_case(take_line(head));
+  if (comment.find("properties=") != std::string::npos) return true;
+  const std::vector<std::string_view> names = split_words(comment), row = take_words(head);
+  // A table may have a number for its title.
+  const bool is_header = names.size() == row.size() && std::count(names.begin(), names.end(), "x") > 0;
+  return !is_header && looks_like_row(row);
+}
+
+ParticleFile read_xyz(Lines& lines, std::string_view columns) {
+  lines.next();
+  const Declared declared = declared_count(lines);
+  lines.next_line();
+  const std::int64_t comment_line = lines.line();
+  const bool comment_is_row = looks_like_row(lines.words());
+  const XyzComment comment = read_xyz_comment(lines);
+  const bool plain = columns.empty() && comment.properties.empty();
+
+  Layout layout;
+  if (columns.empty() && !plain) layout = extended_layout(comment.properties, lines);
+  next_row(lines, declared, 0);
+  if (plain) layout = plain_layout(lines);
+  if (!columns.empty()) layout.columns = given_columns(lines, columns);
+
+  ParticleFile file{.cell = comment.cell};
+  for (std::int64_t done = 1;; ++done) {
+    append_row(lines, declared, layout.columns, file);
+    if (layout.momenta) divide_by_mass(lines, file.particles);
+    if (done == declared.count) break;
+    if (!comment_is_row || done + 1 < declared.count) {
+      next_row(lines, declared, done);
+    } else if (!lines.next()) {
+      throw ReadError(lines.path(), comment_line,
+                      "this is XYZ's comment line but seems to be a particle; add an empty line above it");
+    }
+  }
+
+  const std::string path = lines.path().string();
+  note_ignored(file, lines.path(), layout.ignored);
+  if (plain && layout.columns.width > 4) {
+    file.notes.push_back(
+        fmt::format("{}: ignoring what follows x, y and z; to read it, name all {} columns, "
+                    "as in columns=species,x,y,z,...",
+                    path, layout.columns.width));
+  }
+  if (layout.momenta && !layout.columns.of[mass_at]) {
+    file.notes.push_back(path + ": has momenta but no masses; taking every mass as 1");
+  }
+  if (lines.next()) {
+    if (!is_count_line(lines.words())) refuse_extra_row(lines, declared);
+    note_later_frames(lines, file);
+  }
+  return file;
+}
+
+}  // namespace catune::formats
