@@ -117,6 +117,10 @@ ParticleFile read_lammps_dump(Lines& lines, std::string_view list) {
       box = is_item(lines, "BOX BOUNDS abc") ? read_edges(lines) : read_bounds(lines);
     } else if (is_item(lines, "NUMBER OF")) {
       lines.fail("this dump does not hold particles; write one with dump atom or dump custom");
+    } else if (is_item(lines)) {
+      next_in_header(lines);  // The step, the time or the units.
+    } else {
+      lines.fail(fmt::format("found {} but expected an item, such as 'ITEM: ATOMS'", excerpt(lines.text())));
     }
   }
   if (declared.count == 0) lines.fail("expected 'ITEM: NUMBER OF ATOMS' above this line");
