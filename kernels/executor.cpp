@@ -112,7 +112,8 @@ void Executor::perform(const Work& work, Index round) {
   blocks_.clear();
   for (const model::BlockRef& ref : work.blocks) {
     blocks_.push_back(ref.block.at(round));
-    if (!ref.made) comm_.will_work_on(store_.block(ref.buffer, blocks_.back()));
+    comm_.will_work_on(ref.made ? store_.land(ref.buffer, blocks_.back())
+                                : store_.block(ref.buffer, blocks_.back()));
   }
   comm_.compute([&] { return kernel_.perform(work, blocks_, store_); });
 }

@@ -93,11 +93,6 @@ Words Store::land(Buffer buffer, Index block) {
   return slot.room.words.part({0, slot.used});
 }
 
-Words Store::make(Buffer buffer, Index block, Index words) {
-  land(buffer, block);
-  return resize_landed(buffer, words);
-}
-
 void Store::drop_landed() {
   for (Shelf& shelf : shelves_) {
     for (Slot& slot : shelf.slots) slot.block = model::nobody;

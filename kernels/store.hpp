@@ -35,10 +35,8 @@ class Store {
   /// Their numbers, in the order of the plan.
   std::vector<Index> held_blocks(Buffer buffer) const;
 
-  /// Room for a block that is about to arrive. The block that landed before it stays.
+  /// Room for a block that is about to arrive, or be made. The block that landed before it stays.
   Words land(Buffer buffer, Index block);
-  /// The same for a block that work makes. Only in an elastic buffer can `words` be news to the store.
-  Words make(Buffer buffer, Index block, Index words);
   void drop_landed();
 
   bool elastic(Buffer buffer) const { return elastic_[buffer]; }

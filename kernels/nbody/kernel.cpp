@@ -170,7 +170,7 @@ class ParticleKernel final : public RankKernel {
     const Buffer from = step.blocks[0].buffer;
     const Buffer to = step.blocks[1].buffer;
     const Words source = store.block(from, block);
-    const Words made = store.make(to, block, source.size / parts_.words_each(from) * parts_.words_each(to));
+    const Words made = store.resize_landed(to, source.size / parts_.words_each(from) * parts_.words_each(to));
     const Index copied = std::min(source.size, made.size);
     std::fill(std::copy_n(source.data + source.size - copied, copied, made.data), made.data + made.size, 0.0);
     return 0;
@@ -188,7 +188,7 @@ class ParticleKernel final : public RankKernel {
         throw model::UsageError(fmt::format("the motion blew up at step {}; give a smaller dt", next_step()));
     } else if (task == emigrate) {
       const std::span<const Body> leaving = swarm_.emigrate(parts_.torus(), seat_.team, block);
-      const Words made = store.make(migrants, block, words_per_body * std::ssize(leaving));
+      const Words made = store.resize_landed(migrants, words_per_body * std::ssize(leaving));
       if (!leaving.empty()) std::memcpy(made.data, leaving.data(), leaving.size_bytes());
     } else if (task == immigrate) {
       swarm_.immigrate(store.block(migrants, block));

@@ -46,11 +46,14 @@ Population::Population(const Problem& problem, const Inputs& inputs)
 
 void Population::take_sample() {
   const Index size = std::min(problem_.count, sample_size);
+  // A short file is quicker to read whole than row by row.
+  const bool whole = problem_.distribution == Distribution::file && problem_.count <= 32 * sample_size;
+  const std::vector<Body> all = read({0, whole ? problem_.count : 0});
   for (Index i = 0; i < size; ++i) {
     // One from each run, at random, since an input often repeats with some period.
     const Range run = even_part(problem_.count, i, size);
     const Index number = run.begin + static_cast<Index>(mix(0, i) % run.size());
-    Body& body = sample_.emplace_back(read({number, number + 1}).front());
+    Body& body = sample_.emplace_back(whole ? all[number] : read({number, number + 1}).front());
     body.position = problem_.wrapped(body.position);
   }
   if (problem_.boundary != Boundary::open) return;
