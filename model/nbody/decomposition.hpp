@@ -30,6 +30,7 @@ class Decomposition {
   bool elastic() const { return spatial_ && steps_ > 0 && torus_.teams() > 1; }
   /// It has no legs for the ring of all pairs and for the all-gather, which are simple enough without.
   const Itinerary& itinerary() const { return itinerary_; }
+  const Dealer& dealer() const { return dealer_; }
   bool gathers() const { return gathers_; }
   const Ring& ring() const { return ring_.ring(); }
 

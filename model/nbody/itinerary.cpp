@@ -1,6 +1,8 @@
 #include <catune/model/nbody/itinerary.hpp>
 
 #include <algorithm>
+#include <map>
+#include <tuple>
 
 namespace catune::model::nbody {
 
@@ -24,12 +26,43 @@ Index Dealer::first_round(Index layer) const {
          std::llround(fraction * static_cast<double>(rounds_before_[leg + 1] - rounds_before_[leg]) + nudge);
 }
 
+Index Dealer::leg_of(Index round) const {
+  return std::upper_bound(rounds_before_.begin(), rounds_before_.end() - 1, round) - rounds_before_.begin() -
+         1;
+}
+
+double Dealer::cost_before(Index round) const {
+  const Index leg = leg_of(round);
+  return std::lerp(cost_before_[leg], cost_before_[leg + 1],
+                   static_cast<double>(round - rounds_before_[leg]) /
+                       static_cast<double>(rounds_before_[leg + 1] - rounds_before_[leg]));
+}
+
+std::vector<RankClass> Dealer::classes(Index most) const {
+  // By cost, rounds and, where layers are few, number.
+  std::map<std::tuple<float, Index, Index>, RankClass> alike;
+  for (Index layer = 1, begin = first_round(1); layer < layers_; ++layer) {
+    const Index end = first_round(layer + 1);
+    const std::tuple hand(static_cast<float>(cost_before(end) - cost_before(begin)), end - begin,
+                          layers_ <= most ? layer : 0);
+    ++alike.try_emplace(hand, RankClass{layer, 0}).first->second.size;
+    begin = end;
+  }
+  const Index kinds = std::ssize(alike);
+  std::vector<RankClass> all(1 + std::min(kinds, most), {0, 0});
+  all.front().size = 1;
+  Index kind = 0;
+  for (const auto& [hand, layers] : alike) {
+    RankClass& group = all[1 + kind++ * std::min(kinds, most) / kinds];
+    group = {layers.rank, group.size + layers.size};
+  }
+  return all;
+}
+
 std::vector<Dealer::Piece> Dealer::hand(Index layer) const {
   const Range all{first_round(layer), first_round(layer + 1)};
   std::vector<Piece> pieces;
-  Index leg =
-      std::upper_bound(rounds_before_.begin(), rounds_before_.end(), all.begin) - rounds_before_.begin() - 1;
-  for (; all.size() > 0 && rounds_before_[leg] < all.end; ++leg) {
+  for (Index leg = leg_of(all.begin); all.size() > 0 && rounds_before_[leg] < all.end; ++leg) {
     const Index start = rounds_before_[leg];
     const Range own = overlap(all, {start, rounds_before_[leg + 1]});
     pieces.push_back({leg, {own.begin - start, own.end - start}});

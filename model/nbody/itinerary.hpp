@@ -62,8 +62,14 @@ class Dealer {
   };
   std::vector<Piece> hand(Index layer) const;
 
+  /// Layers by the cost and the length of their hands, each group named by its heaviest. Layer 0 is alone, as
+  /// is every layer unless there are more than `most`.
+  std::vector<RankClass> classes(Index most) const;
+
  private:
   Index first_round(Index layer) const;
+  Index leg_of(Index round) const;
+  double cost_before(Index round) const;
 
   Index layers_;
   std::vector<Index> rounds_before_;  ///< each leg, and the end

@@ -8,7 +8,7 @@
 namespace catune::model::nbody {
 namespace {
 
-/// More layers than this are priced by a sample of them.
+/// More layers than this are priced in groups.
 constexpr Index most_classes = 16;
 
 /// What the local kernels keep for each point that they sort into cells.
@@ -28,15 +28,8 @@ class ParticleSchedule final : public Schedule {
 
   std::vector<RankClass> classes() const override {
     if (!tours()) return parts_.ring().classes();
-    // The first layer and the last have the odd rounds, and are always priced.
-    const Index layers = parts_.layers();
-    const Index teams = parts_.torus().teams();
-    std::vector<RankClass> all{{0, teams}};
-    const Index runs = std::min(layers, most_classes) - 1;
-    for (Index run = 0; run < runs; ++run) {
-      const Range members = even_part(layers - 1, run, runs);
-      all.push_back({members.end, members.size() * teams});
-    }
+    std::vector<RankClass> all = parts_.dealer().classes(most_classes);
+    for (RankClass& layers : all) layers.size *= parts_.torus().teams();
     return all;
   }
 

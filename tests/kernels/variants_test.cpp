@@ -130,8 +130,11 @@ TEST_CASE("blocks that outgrow their room arrive whole") {
   // with.
   const tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
   SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
-  check_all("nbody", "n=1000 dims=1 cutoff=0.9 softening=0.3 steps=30 dt=0.0008 c=1,2 hops=2", 6, placement,
-            2);
+  const std::string keys = "n=1000 dims=1 cutoff=0.9 softening=0.3 steps=30 dt=0.0008 c=1,2 hops=2";
+  check_all("nbody", keys, 6, placement, 2);
+  const results::Candidate ring =
+      test::run_all("nbody", keys + " algorithm=ring overlap=off", 6, placement).front();
+  CHECK(test::measured(ring).counts.messages > ring.predicted.counts.messages);
 }
 
 TEST_CASE("dense products, permutations, transposes and given grids are right") {

@@ -63,6 +63,19 @@ TEST_CASE("a summary prices a decomposition about as its blocks do") {
   CHECK(few.seconds.total == Approx(all.seconds.total).epsilon(0.3));
 }
 
+TEST_CASE("a summary of many layers loses none of their work") {
+  const auto [kernel, keys] =
+      GENERATE(table<std::string, std::string>({{"kbody", "algorithm=embedded"},
+                                                {"kbody", "k=4 box=1 cutoff=0.1"},
+                                                {"nbody", "algorithm=symmetric dims=2 box=1 cutoff=0.1"}}));
+  const auto compute = [&, &kernel = kernel, &keys = keys](Index c) {
+    return priced(kernel, fmt::format("n=2^26 distribution=lattice c={} {}", c, keys), 1 << 20,
+                  Detail::summary)
+        .seconds.compute;
+  };
+  for (const Index c : {512, 2048, 8192}) CHECK(compute(c) == Approx(compute(64)).epsilon(0.1));
+}
+
 TEST_CASE("layers wait for each other only in collectives") {
   // Their runs of rounds fall into stages differently, yet are equally long.
   const Seconds seconds = priced("kbody", "n=25600 algorithm=embedded c=4", 256, Detail::blocks).seconds;

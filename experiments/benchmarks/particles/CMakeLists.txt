@@ -4,3 +4,5 @@ catune_warnings(catune_lammps)
 
 catune_program(bench_triplets benchmarks SOURCES triplets.cpp LIBRARIES catune_lammps catune_local)
 catune_program(bench_tuples benchmarks SOURCES tuples.cpp LIBRARIES catune_local)
+catune_program(bench_melt benchmarks SOURCES melt.cpp LIBRARIES catune_lammps catune_local catune_tuner)
+add_dependencies(bench_melt catune-ranks)
