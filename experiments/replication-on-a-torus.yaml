@@ -3,12 +3,12 @@ format: 1
 on: sim:torus
 tune:
   - kernel: nbody
-    keys: {n: 2048, overlap: off}
+    keys: {n: 2048, algorithm: ring, overlap: off}
     ranks: 256
     exhaustive: true
     breakdown: torus-256.png
   - kernel: nbody
-    keys: {n: 2048, overlap: off}
+    keys: {n: 2048, algorithm: ring, overlap: off}
     ranks: 1024
     exhaustive: true
     breakdown: torus-1024.png

@@ -274,6 +274,8 @@ Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) 
   prediction.counts.flops = textbook.flops;
   prediction.counts.memory_bytes = textbook.memory_words * bytes_per_word;
   seconds.compute = textbook.flops / machine.flops_per_second;
+  if (textbook.overlapped)
+    seconds.of(Purpose::propagate) = seconds.shift = std::max(seconds.shift - seconds.compute, 0.0);
   seconds.total = seconds.compute + seconds.shift + seconds.collective;
   prediction.interval = {seconds.total, seconds.total};
   return prediction;

@@ -25,6 +25,7 @@ struct Textbook {
   bool propagates_by_collectives = false;
   double flops = 0;
   double memory_words = 0;
+  bool overlapped = false;  ///< the shifts and the flops take as long as the longer of them
 };
 
 struct LowerBound {

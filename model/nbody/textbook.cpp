@@ -88,6 +88,7 @@ Textbook textbook(const Population& population, Index ranks, const Settings& con
   const auto evaluations = static_cast<double>(population.problem().steps + 1);
   for (Traffic* phase : {&costs.replicate, &costs.propagate, &costs.collect}) *phase = evaluations * *phase;
   costs.flops = evaluations * all_flops(population, config.text("algorithm")) / static_cast<double>(ranks);
+  costs.overlapped = config.is("overlap", "on");
   return costs;
 }
 

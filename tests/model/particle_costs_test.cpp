@@ -92,6 +92,24 @@ TEST_CASE("the earlier methods have the costs of section 3.2") {
   CHECK(textbook_counts("nbody", keys + "allgather", 1024).messages == 1023);
 }
 
+TEST_CASE("overlap costs the longer of shifting and work, at every c and with a cutoff") {
+  const std::string keys =
+      GENERATE("n=4096 c=1", "n=16384 c=4", "n=8192 c=2 dims=1 box=1 cutoff=0.25 distribution=lattice");
+  const auto seconds = [&](const std::string& overlap, bool textbook) {
+    const Stated stated("nbody", keys + " algorithm=ring overlap=" + overlap);
+    const Settings config = stated.configurations(1024).front();
+    return textbook
+               ? price(stated.workload->textbook(1024, config), 1024, {}).seconds
+               : price(*stated.workload->schedule(1024, config, Detail::blocks), Detail::blocks, {}).seconds;
+  };
+  for (const bool textbook : {false, true}) {
+    const Seconds apart = seconds("off", textbook);
+    const double longer = std::max(apart.compute, apart.shift) + apart.collective + apart.idle;
+    CHECK(seconds("on", textbook).total == Approx(longer).epsilon(textbook ? 1e-12 : 0.05));
+    CHECK(apart.total > 1.1 * longer);
+  }
+}
+
 TEST_CASE("the bound for triplets is equation 4.2") {
   const Stated stated("kbody", "n=4096");
   // Each of 512 ranks has room for 4 copies of its 32 words.
