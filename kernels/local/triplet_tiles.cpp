@@ -183,7 +183,7 @@ TripletTally add_tiles(const Space& space, const TripletJob& job, double* words)
 }
 
 TripletTally add_triplet_tiles(const Space& space, const TripletJob& job, double* tables) {
-  return space.periodic() ? add_tiles<true>(space, job, tables) : add_tiles<false>(space, job, tables);
+  return space.periodic ? add_tiles<true>(space, job, tables) : add_tiles<false>(space, job, tables);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Places, separations and the closed form of a triplet, for the fast paths under TupleSummer.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -38,11 +39,19 @@ struct Space {
       : cutoff(reach.cutoff), cutoff2(reach.cutoff * reach.cutoff), period(reach.period) {
     for (int axis = 0; axis < 3; ++axis) {
       half[axis] = period[axis] > 0 ? period[axis] / 2 : std::numeric_limits<double>::infinity();
+      periodic |= period[axis] > 0;
     }
   }
 
   bool has_cutoff() const { return std::isfinite(cutoff); }
-  bool periodic() const { return period[0] > 0 || period[1] > 0 || period[2] > 0; }
+
+  /// Whether any point that meets this one may do so through a wall.
+  bool near_wall(const Vec3& place) const {
+    const auto near = [&](int axis) {
+      return period[axis] > 0 && std::min(place[axis], period[axis] - place[axis]) < 1.01 * cutoff;
+    };
+    return near(0) || near(1) || near(2);
+  }
 
   /// To the nearest image. Through a wall it moves the upper coordinate, which is exact.
   double separation(int axis, double from, double to) const {
@@ -51,6 +60,7 @@ struct Space {
     return d > 0 ? (to - period[axis]) - from : to - (from - period[axis]);
   }
   Vec3 separation(const Vec3& from, const Vec3& to) const {
+    if (!periodic) return to - from;
     return {separation(0, from.x, to.x), separation(1, from.y, to.y), separation(2, from.z, to.z)};
   }
   double distance2(const Vec3& from, const Vec3& to) const {
@@ -63,6 +73,7 @@ struct Space {
 
   double cutoff, cutoff2;
   std::array<double, 3> period, half{};
+  bool periodic = false;  ///< may be cleared for the neighbours of a point that is not near a wall
 };
 
 /// From one member of a tuple to a later one.

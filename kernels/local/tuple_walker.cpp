@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include <catune/kernels/local/tuple_cycles.hpp>
-
 namespace catune::kernels::detail {
 namespace {
 
@@ -26,6 +24,7 @@ void add_atomically(double& sum, double term) {
 
 void TupleWalker::start(const Job& job) {
   job_ = job;
+  space_ = *job.space;
   sums_ = {};
   tried_ = 0;
   has_cell_ = false;
@@ -48,7 +47,7 @@ inline void TupleWalker::deposit(std::size_t site, const Vec3& force) const {
 
 /// Puts a block's later sites that meet the anchor after the first `count` of near_. Returns the new count.
 std::size_t TupleWalker::find_near(std::size_t anchor, int block, std::size_t count) {
-  const Space space = *job_.space;
+  const Space& space = space_;
   const Site* const sites = job_.cloud->sites.data();
   const Vec3 place = sites[anchor].place;
   for (const Run run : runs_[block]) {
@@ -64,7 +63,7 @@ std::size_t TupleWalker::find_near(std::size_t anchor, int block, std::size_t co
 
 void TupleWalker::add_pairs(std::size_t anchor) {
   const std::size_t count = find_near(anchor, job_.cloud->block_of[1], 0);
-  const Space space = *job_.space;
+  const Space& space = space_;
   const Site* const sites = job_.cloud->sites.data();
   Vec3 on_anchor;
   double sixth_powers = 0;
@@ -97,7 +96,7 @@ bool TupleWalker::list_neighbours(std::size_t anchor) {
   for (std::size_t n = 0; n < count; ++n) {
     const Vec3& place = cloud.sites[near_[n]].place;
     neighbours_[n] = {.place = place, .site = near_[n]};
-    list.candidates[n] = {.link = make_link(job_.space->separation(cloud.sites[anchor].place, place)),
+    list.candidates[n] = {.link = make_link(space_.separation(cloud.sites[anchor].place, place)),
                           .neighbour = &neighbours_[n]};
   }
   return true;
@@ -107,7 +106,7 @@ bool TupleWalker::list_neighbours(std::size_t anchor) {
 /// candidate left.
 bool TupleWalker::narrow(int member, std::size_t chosen) {
   const TupleCloud& cloud = *job_.cloud;
-  const Space space = *job_.space;
+  const Space& space = space_;
   const Candidate* const from = lists_[member].candidates.data();
   const Vec3 place = from[chosen].neighbour->place;
   List& to = lists_[member + 1];
@@ -146,31 +145,10 @@ void TupleWalker::add_triplets() {
   sums_ += {static_cast<double>(run.size()), energy};
 }
 
-template <int stem>
-void TupleWalker::add_cycles() {
-  using Links = typename TupleCycles<stem>::Links;
-  const auto links_to = [](const Candidate* candidate, int member) {
-    Links links{};
-    for (int i = member - 1; i >= 0; --i, candidate = candidate->earlier) links[i] = &candidate->link;
-    return links;
-  };
-  std::array<Links, stem> within{};
-  for (int member = 1; member < stem; ++member) within[member] = links_to(chosen_[member], member);
-
-  TupleCycles<stem> cycles(within);
-  const Run run = lists_[stem].of_block[job_.cloud->block_of[stem]];
-  for (const Candidate& last : std::span(lists_[stem].candidates).subspan(run.begin, run.size())) {
-    last.neighbour->force += cycles.add(links_to(&last, stem));
-  }
-  sums_ += {static_cast<double>(run.size()), cycles.finish()};
-  on_anchor_ += cycles.force(0);
-  for (int member = 1; member < stem; ++member) chosen_[member]->neighbour->force += cycles.force(member);
-}
-
 template <int members, int member>
 void TupleWalker::choose() {
+  const Run run = lists_[member].of_block[job_.cloud->block_of[member]];
   if constexpr (member < members - 1) {
-    const Run run = lists_[member].of_block[job_.cloud->block_of[member]];
     for (std::size_t n = run.begin; n < run.end; ++n) {
       chosen_[member] = &lists_[member].candidates[n];
       if (narrow(member, n)) choose<members, member + 1>();
@@ -178,7 +156,9 @@ void TupleWalker::choose() {
   } else if constexpr (members == 3) {
     add_triplets();
   } else {
-    add_cycles<member>();
+    const auto lasts = std::span(lists_[member].candidates).subspan(run.begin, run.size());
+    const double energy = add_cycles(std::span(chosen_).subspan(1, member - 1), lasts, on_anchor_);
+    sums_ += {static_cast<double>(run.size()), energy};
   }
 }
 
@@ -189,6 +169,7 @@ void TupleWalker::add(std::size_t anchor) {
     has_cell_ = true;
     for (int b = cloud.block_of[1]; b < cloud.blocks; ++b) job_.cells->find_around(cell_, b, runs_[b]);
   }
+  space_.periodic = job_.space->periodic && space_.near_wall(cloud.sites[anchor].place);
   if (cloud.members == 2) return add_pairs(anchor);
   if (!list_neighbours(anchor)) return;
 

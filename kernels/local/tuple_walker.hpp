@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <catune/kernels/local/tuple_cells.hpp>
+#include <catune/kernels/local/tuple_cycles.hpp>
 
 namespace catune::kernels::detail {
 
@@ -36,20 +37,7 @@ class alignas(64) TupleWalker {
   std::size_t bytes() const;
 
  private:
-  /// A site that meets the anchor.
-  struct Neighbour {
-    Vec3 place, force;
-    std::size_t site = 0;
-  };
-
-  /// A neighbour that meets every member so far.
-  struct Candidate {
-    Link link;                           ///< from the latest member
-    const Candidate* earlier = nullptr;  ///< the same neighbour in the list before
-    Neighbour* neighbour = nullptr;
-  };
-
-  /// In order of block. Vectors only grow, and `of_block` says what is in use.
+  /// The vector only grows, and `of_block` says what is in use.
   struct List {
     std::vector<Candidate> candidates;
     std::array<Run, most_tuple_members> of_block{};
@@ -62,11 +50,10 @@ class alignas(64) TupleWalker {
   template <int members, int member>
   void choose();
   void add_triplets();
-  template <int stem>
-  void add_cycles();
   void deposit(std::size_t site, const Vec3& force) const;
 
   Job job_;
+  Space space_{Reach{}};  ///< around the anchor
   TupleSums sums_;
   std::size_t tried_ = 0;
 

@@ -17,7 +17,7 @@ using detail::TupleWalker;
 using detail::Vec3;
 
 /// Rough nanoseconds for a tuple of each size. Trying a neighbour takes about one.
-constexpr std::array<double, most_tuple_members + 1> tuple_cost{0, 0, 4, 15, 100, 400};
+constexpr std::array<double, most_tuple_members + 1> tuple_cost{0, 0, 8, 20, 100, 400};
 
 /// The nanoseconds of work that one thread does alone. Only a call that outlasts them wakes the others.
 constexpr double lone_work = 1e5;

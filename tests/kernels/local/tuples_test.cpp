@@ -269,7 +269,7 @@ TEST_CASE("tuples within a short cutoff match the reference in one to three dime
   for (const Takes& takes : all_takes) {
     const int k = members_of(takes);
     for (const Place& box : {Place{110, 0, 0}, Place{11, 12, 0}, Place{3, 4.5, 6}}) {
-      const Places places = random_places(takes.size() < 4 ? 200 : 250, box, random);
+      const Places places = random_places(takes.size() < 4 ? 200 : 340, box, random);
       CHECK(check_dealt({.cutoff = 1, .period = box}, places, takes) > 0);
       if (k < 5) check_dealt({.cutoff = 1, .period = {0, box[1], 0}}, places, takes);
     }
