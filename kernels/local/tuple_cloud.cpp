@@ -57,7 +57,9 @@ bool TupleCloud::gather(const Space& space, std::span<const Members> given) {
         wanted = other == b || in_reach(space, place, bounds[other]);
       }
       if (!wanted) continue;
-      sites.push_back({.place = place, .index = i});
+      Site& site = sites.emplace_back();
+      site.place = place;
+      site.index = i;
       if (cull) kept.include(place);
     }
     run[b].end = sites.size();
