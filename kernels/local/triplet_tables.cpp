@@ -26,33 +26,33 @@ constexpr std::size_t largest_tile = 256, smallest_tile = 32;
 /// Triplets that might lose more than 12 are summed from their vectors.
 constexpr double thinnest = 1.0 / 4096;
 
-using Runs = std::array<Run, 3>;
+using Runs = std::array<SiteRun, 3>;
 
 /// The block of each member. The largest comes last, where the vectors run.
 Runs member_runs(const TupleCloud& cloud) {
   Runs runs{cloud.run[cloud.block_of[0]], cloud.run[cloud.block_of[1]], cloud.run[cloud.block_of[2]]};
-  std::ranges::sort(runs, {}, [](const Run& run) { return std::pair(run.size(), run.begin); });
+  std::ranges::sort(runs, {}, [](const SiteRun& run) { return std::pair(run.size(), run.begin); });
   return runs;
 }
 
 /// A block, cut into nearly equal tiles.
 struct Tiling {
-  Tiling(Run whole, std::size_t largest)
+  Tiling(SiteRun whole, std::size_t largest)
       : block(whole),
         count((whole.size() + largest - 1) / largest),
         step(padded_to_lines((whole.size() + count - 1) / count)) {}
 
-  Run tile(std::size_t n) const {
+  SiteRun tile(std::size_t n) const {
     return {block.begin + n * step, std::min(block.begin + (n + 1) * step, block.end)};
   }
 
-  Run block;
+  SiteRun block;
   std::size_t count, step;
 };
 
 double close2_of(const Space& space, const TupleCloud& cloud, const Runs& runs) {
   Bounds bounds;
-  for (const Run& run : runs) {
+  for (const SiteRun& run : runs) {
     for (std::size_t s = run.begin; s < run.end; ++s) bounds.include(cloud.sites[s].place);
   }
   const auto& [low, high] = bounds;
@@ -175,7 +175,7 @@ bool suits_tables(const Space& space, const TupleCloud& cloud) {
   std::uint64_t random = 0;
   const auto draw = [&](int member) -> const Vec3& {
     random = random * 6364136223846793005U + 1442695040888963407U;
-    const Run& run = cloud.run[cloud.block_of[member]];
+    const SiteRun& run = cloud.run[cloud.block_of[member]];
     return cloud.sites[run.begin + ((random >> 32) * run.size() >> 32)].place;
   };
   int hits = 0;

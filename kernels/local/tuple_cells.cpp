@@ -61,7 +61,7 @@ TupleCells::Adjacent TupleCells::adjacent(const Cell& cell, int digit) const {
   return result;
 }
 
-void TupleCells::find_around(const Cell& cell, int block, std::vector<Run>& runs) const {
+void TupleCells::find_around(const Cell& cell, int block, std::vector<SiteRun>& runs) const {
   runs.clear();
   if (!sorted_) return runs.push_back(cloud_.run[block]);
 

@@ -15,7 +15,7 @@ class TupleCells {
 
   /// Replaces `runs` with those of a block's sites that lie in `cell` or next to it, in rising order. For the
   /// first block, whose sites look only for later ones, it leaves out the earlier cells.
-  void find_around(const Cell& cell, int block, std::vector<Run>& runs) const;
+  void find_around(const Cell& cell, int block, std::vector<SiteRun>& runs) const;
 
  private:
   /// The cells along one axis.

@@ -21,11 +21,11 @@ struct Site {
 };
 
 /// The sites from `begin` up to `end`.
-struct Run {
+struct SiteRun {
   std::size_t begin = 0, end = 0;
 
   std::size_t size() const { return end - begin; }
-  bool operator==(const Run&) const = default;
+  bool operator==(const SiteRun&) const = default;
 };
 
 /// The least box around some places.
@@ -55,7 +55,7 @@ struct TupleCloud {
   int members = 0, blocks = 0;
   std::array<int, most_tuple_members> block_of{};  ///< each member
   std::array<int, most_tuple_members> take{};      ///< of each block
-  std::array<Run, most_tuple_members> run{};       ///< of each block
+  std::array<SiteRun, most_tuple_members> run{};   ///< of each block
   std::vector<Site> sites;
   std::vector<Vec3> forces;  ///< on each site, in units of nu
 };

@@ -9,7 +9,7 @@
 namespace catune::kernels::detail {
 
 /// A site that meets a tuple's first member, the anchor.
-struct Neighbour {
+struct NearSite {
   Vec3 place, force;
   std::size_t site = 0;
 };
@@ -18,7 +18,7 @@ struct Neighbour {
 struct Candidate {
   Link link;                           ///< from the latest member
   const Candidate* earlier = nullptr;  ///< the same neighbour, with its link from the member before
-  Neighbour* neighbour = nullptr;
+  NearSite* neighbour = nullptr;
 };
 
 /// Adds the forces of the tuples made of the anchor, the two or three `middle` members and one of `lasts`,

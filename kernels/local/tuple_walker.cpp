@@ -32,7 +32,7 @@ void TupleWalker::start(const Job& job) {
 
 std::size_t TupleWalker::bytes() const {
   std::size_t total = sizeof(*this) + bytes_of(near_) + bytes_of(kept_) + bytes_of(neighbours_);
-  for (const std::vector<Run>& runs : runs_) total += bytes_of(runs);
+  for (const std::vector<SiteRun>& runs : runs_) total += bytes_of(runs);
   for (const List& list : lists_) total += bytes_of(list.candidates);
   return total;
 }
@@ -50,7 +50,7 @@ std::size_t TupleWalker::find_near(std::size_t anchor, int block, std::size_t co
   const Space& space = space_;
   const Site* const sites = job_.cloud->sites.data();
   const Vec3 place = sites[anchor].place;
-  for (const Run run : runs_[block]) {
+  for (const SiteRun run : runs_[block]) {
     grow(near_, count + run.size());
     tried_ += run.size();
     for (std::size_t s = std::max(run.begin, anchor + 1); s < run.end; ++s) {
@@ -112,7 +112,7 @@ bool TupleWalker::narrow(int member, std::size_t chosen) {
   List& to = lists_[member + 1];
   std::size_t count = 0;
   for (int b = cloud.blocks - 1; b >= cloud.block_of[member + 1]; --b) {
-    const Run run = lists_[member].of_block[b];
+    const SiteRun run = lists_[member].of_block[b];
     const std::size_t begin = count;
     for (std::size_t n = b == cloud.block_of[member] ? chosen + 1 : run.begin; n < run.end; ++n) {
       kept_[count] = n;
@@ -129,7 +129,7 @@ bool TupleWalker::narrow(int member, std::size_t chosen) {
 }
 
 void TupleWalker::add_triplets() {
-  const Run run = lists_[2].of_block[job_.cloud->block_of[2]];
+  const SiteRun run = lists_[2].of_block[job_.cloud->block_of[2]];
   const Link to_second = chosen_[1]->link;
   Vec3 on_first, on_second;
   double energy = 0;
@@ -147,7 +147,7 @@ void TupleWalker::add_triplets() {
 
 template <int members, int member>
 void TupleWalker::choose() {
-  const Run run = lists_[member].of_block[job_.cloud->block_of[member]];
+  const SiteRun run = lists_[member].of_block[job_.cloud->block_of[member]];
   if constexpr (member < members - 1) {
     for (std::size_t n = run.begin; n < run.end; ++n) {
       chosen_[member] = &lists_[member].candidates[n];
@@ -178,7 +178,7 @@ void TupleWalker::add(std::size_t anchor) {
   if (cloud.members == 4) choose<4, 1>();
   if (cloud.members == 5) choose<5, 1>();
   deposit(anchor, on_anchor_);
-  for (const Neighbour& neighbour : neighbours_) deposit(neighbour.site, neighbour.force);
+  for (const NearSite& neighbour : neighbours_) deposit(neighbour.site, neighbour.force);
 }
 
 }  // namespace catune::kernels::detail

@@ -40,7 +40,7 @@ class alignas(64) TupleWalker {
   /// The vector only grows, and `of_block` says what is in use.
   struct List {
     std::vector<Candidate> candidates;
-    std::array<Run, most_tuple_members> of_block{};
+    std::array<SiteRun, most_tuple_members> of_block{};
   };
 
   std::size_t find_near(std::size_t anchor, int block, std::size_t count);
@@ -57,12 +57,12 @@ class alignas(64) TupleWalker {
   TupleSums sums_;
   std::size_t tried_ = 0;
 
-  std::array<std::vector<Run>, most_tuple_members> runs_;  ///< of each block, around `cell_`
+  std::array<std::vector<SiteRun>, most_tuple_members> runs_;  ///< of each block, around `cell_`
   Cell cell_{};
   bool has_cell_ = false;
 
   std::vector<std::size_t> near_, kept_;  ///< what passed a test of distance: sites, and places in a list
-  std::vector<Neighbour> neighbours_;
+  std::vector<NearSite> neighbours_;
   std::array<List, most_tuple_members> lists_;                 ///< from which each member but 0 is chosen
   std::array<const Candidate*, most_tuple_members> chosen_{};  ///< each member but 0
   Vec3 on_anchor_;

@@ -31,7 +31,7 @@ struct TupleSummer::Workspace {
   explicit Workspace(const TupleLaw& given) : law(given), space(given.reach), walkers(1) {}
 
   TupleSums add_from_lists();
-  TupleSums add_with_threads(const TupleWalker::Job& job, detail::Run anchors);
+  TupleSums add_with_threads(const TupleWalker::Job& job, detail::SiteRun anchors);
 
   TupleLaw law;
   detail::Space space;
@@ -46,7 +46,7 @@ TupleSums TupleSummer::Workspace::add_from_lists() {
   const TupleWalker::Job job{.space = &space, .cloud = &cloud, .cells = &cells, .forces = cloud.forces};
   TupleWalker& walker = walkers.front();
   walker.start(job);
-  detail::Run anchors = cloud.run[0];
+  detail::SiteRun anchors = cloud.run[0];
   for (; anchors.size() > 0; ++anchors.begin) {
     const double work =
         static_cast<double>(walker.tried()) + tuple_cost[cloud.members] * walker.sums().tuples;
@@ -58,7 +58,7 @@ TupleSums TupleSummer::Workspace::add_from_lists() {
   return sums;
 }
 
-TupleSums TupleSummer::Workspace::add_with_threads(const TupleWalker::Job& job, detail::Run anchors) {
+TupleSums TupleSummer::Workspace::add_with_threads(const TupleWalker::Job& job, detail::SiteRun anchors) {
   const std::size_t threads = omp_get_max_threads(), sites = cloud.sites.size();
   const std::size_t chunk = std::clamp<std::size_t>(anchors.size() / (32 * threads), 1, 64);
   const bool shared = sites > most_private_sites;

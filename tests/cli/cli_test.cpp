@@ -163,7 +163,7 @@ TEST_CASE("each kernel's example can be predicted and explained") {
 
 TEST_CASE("JSON has the fields of the contract") {
   const Shell shell;
-  const Reply reply = shell.catune("run nbody n=100 c=1 --ranks 1 --verify --json");
+  const Reply reply = shell.catune("run nbody n=100 algorithm=ring c=1 --ranks 1 --verify --json");
   CHECK_THAT(reply.err, says("generic"));
   const json answer = json::parse(reply.out);
   CHECK(answer.at("format") == 1);
@@ -236,7 +236,8 @@ TEST_CASE("a sweep draws its figures, and resumes") {
   const Shell shell;
   shell.write("s.yaml",
               "on: sim:torus\nskeleton: true\nmachine: generic\n"
-              "tune: [{kernel: nbody, keys: {n: 100}, ranks: [4, 8], trials: 2, scaling: scaling.csv}]\n"
+              "tune: [{kernel: nbody, keys: {n: 100, algorithm: ring}, ranks: [4, 8], trials: 2, scaling: "
+              "scaling.csv}]\n"
               "maps: [{kernel: nbody, x: 'n=10:1000', y: 'ranks=2:8', output: map.csv}]\n");
   const Reply first = shell.catune("sweep s.yaml -o figures");
   CHECK(first.status == 0);

@@ -94,7 +94,7 @@ TEST_CASE("the earlier methods have the costs of section 3.2") {
 
 TEST_CASE("overlap costs the longer of shifting and work, at every c and with a cutoff") {
   const std::string keys =
-      GENERATE("n=4096 c=1", "n=16384 c=4", "n=8192 c=2 dims=1 box=1 cutoff=0.25 distribution=lattice");
+      GENERATE("n=32768 c=1", "n=16384 c=4", "n=8192 c=2 dims=1 box=1 cutoff=0.25 distribution=lattice");
   const auto seconds = [&](const std::string& overlap, bool textbook) {
     const Stated stated("nbody", keys + " algorithm=ring overlap=" + overlap);
     const Settings config = stated.configurations(1024).front();

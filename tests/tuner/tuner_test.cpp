@@ -50,7 +50,7 @@ TEST_CASE("the textbook's words give the winners of Figure 5.4") {
 
 TEST_CASE("what does not fit in memory is ruled out, with the reason") {
   // A rank needs 16 n c / p words: 125 kB for each copy.
-  const tuner::Problem problem = problem_of("nbody", "n=250000 overlap=off");
+  const tuner::Problem problem = problem_of("nbody", "n=250000 algorithm=ring overlap=off");
   const tuner::Forecast some = forecast_of(problem, 256, {{.ranks_per_node = 1, .node_memory_bytes = 6e5}});
   CHECK(some.candidates.size() == 3);
   REQUIRE(some.ruled_out.size() == 2);
@@ -98,7 +98,7 @@ TEST_CASE("calibration finds a platform's figures by probing, and predicts runs 
   CHECK(machine.between_nodes.latency_seconds == Approx(7e-6).epsilon(0.02));
   CHECK(machine.between_nodes.bytes_per_second == Approx(7e8).epsilon(0.02));
 
-  const tuner::Problem problem = problem_of("nbody", "n=640 overlap=off");
+  const tuner::Problem problem = problem_of("nbody", "n=640 algorithm=ring overlap=off");
   tuner::Trials trials(problem, 32, launcher, machine, {});
   results::Database database(scratch / "trials.db", results::Database::Access::write);
   const tuner::Forecast tuned = tune(problem, trials, {.exhaustive = true}, 600, database, silent);
