@@ -26,8 +26,8 @@ double textbook_seconds(const Network& network, Op op, Index size, double bytes)
   const double once = bytes / network.bytes_per_second;
   const double parts = once * others / static_cast<double>(size);
   switch (op) {
-    case Op::gather:
-    case Op::allgather: return depth * network.latency_seconds + parts;
+    case Op::gather: return depth * network.latency_seconds + parts;
+    case Op::allgather: return (network.ring_allgather ? others : depth) * network.latency_seconds + parts;
     case Op::alltoall: return others * network.latency_seconds + parts;
     default: return depth * (network.latency_seconds + once);
   }

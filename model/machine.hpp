@@ -29,6 +29,7 @@ struct Network {
   TimeTable shift;     ///< by distance in ranks, and bytes
   std::array<TimeTable, op_names.size()> adjacent;  ///< by Op; each by team size, and bytes
   std::array<TimeTable, op_names.size()> spread;    ///< the same for members a node or more apart
+  bool ring_allgather = false;  ///< an all-gather among t ranks is t - 1 messages in a row, and not log2 t
 };
 
 /// The speed of a local kernel on one rank, by shape.

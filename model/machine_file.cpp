@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/model/yaml_reader.hpp>
@@ -57,6 +58,7 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
   out +=
       fmt::format("\n{}:\n  latency_seconds: {:.4g}\n  bytes_per_second: {:.4g}\n  overlap_share: {:.2g}\n",
                   name, network.latency_seconds, network.bytes_per_second, network.overlap);
+  if (network.ring_allgather) out += "  allgather_algorithm: ring\n";
   write_table(out, "shift", network.shift);
   for (std::size_t op = 0; op < op_names.size(); ++op) {
     write_table(out, std::string(op_names[op]), network.adjacent[op]);
@@ -119,7 +121,8 @@ TimeTable read_times(const YamlReader& yaml, const std::string& first_axis) {
 }
 
 void read_network(const YamlReader& yaml, Network& network) {
-  std::vector<std::string> keys{"latency_seconds", "bytes_per_second", "overlap_share", "shift"};
+  std::vector<std::string> keys{"latency_seconds", "bytes_per_second", "overlap_share", "allgather_algorithm",
+                                "shift"};
   const auto read_table = [&](const std::string& key, TimeTable& table) {
     keys.push_back(key);
     if (yaml.has(key)) table = read_times(yaml[key], "team");
@@ -132,6 +135,12 @@ void read_network(const YamlReader& yaml, Network& network) {
   read_if_there(yaml, "latency_seconds", network.latency_seconds);
   read_if_there(yaml, "bytes_per_second", network.bytes_per_second);
   read_if_there(yaml, "overlap_share", network.overlap, 0, 1);
+  if (yaml.has("allgather_algorithm")) {
+    const YamlReader given = yaml["allgather_algorithm"];
+    network.ring_allgather = given.text() == "ring";
+    if (!network.ring_allgather && given.text() != "doubling")
+      given.fail(unknown_name("allgather_algorithm", given.text(), {"doubling", "ring"}));
+  }
   if (yaml.has("shift")) network.shift = read_times(yaml["shift"], "distance");
 }
 
