@@ -165,11 +165,25 @@ void Figure::set_frame(const Box& frame, double margin_below) {
 
 void Figure::set_log_axes(const LogAxis& x, std::string_view x_name, const LogAxis& y,
                           std::string_view y_name) {
-  command("set logscale xy");
-  command("set xrange [{:.10g}:{:.10g}]; set yrange [{:.10g}:{:.10g}]", x.low, x.high, y.low, y.high);
-  command("set xtics {}", tick_list(x, frame_.width(), true));
-  command("set ytics {}", tick_list(y, frame_.height(), false));
-  command("unset mxtics; unset mytics");
+  set_log_axis('x', x);
+  set_log_axis('y', y);
+  name_axes(x_name, y_name);
+}
+
+void Figure::set_log_axis(char which, const LogAxis& axis) {
+  const bool horizontal = which == 'x';
+  command("set {0}range [{1:.10g}:{2:.10g}]; set logscale {0}", which, axis.low, axis.high);
+  command("set {0}tics {1}; unset m{0}tics", which,
+          tick_list(axis, horizontal ? frame_.width() : frame_.height(), horizontal));
+}
+
+void Figure::set_share_axis(double highest) {
+  const double top = 1.06 * std::max(highest, 1.0);
+  command("unset logscale y; set yrange [0:{:.7g}]", top);
+  command("set ytics {}; unset mytics", top < 1.7 ? "0.2" : "autofreq");
+}
+
+void Figure::name_axes(std::string_view x_name, std::string_view y_name) {
   text({frame_.centre().x, frame_.bottom + 42}, x_name, {.align = "center"});
   text({side_margin + 6, frame_.centre().y}, y_name, {.align = "center", .upright = true});
 }

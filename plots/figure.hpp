@@ -97,6 +97,11 @@ class Figure {
   void set_frame(const Box& frame, double margin_below);
   /// Ranges, ticks and names of both axes of the frame.
   void set_log_axes(const LogAxis& x, std::string_view x_name, const LogAxis& y, std::string_view y_name);
+  /// The range and ticks of axis 'x' or 'y' alone.
+  void set_log_axis(char which, const LogAxis& axis);
+  /// A linear y axis from 0 to a little above 1, or above `highest` if that is more.
+  void set_share_axis(double highest);
+  void name_axes(std::string_view x_name, std::string_view y_name);
 
   /// `at.y` is the middle of the line.
   void text(Point at, std::string_view text, const TextStyle& style = {});

@@ -24,6 +24,7 @@ constexpr int cross = 2;
 struct Best {
   double seconds;
   const results::Candidate* candidate;
+  model::Source source;
 };
 struct Curve {
   std::string name;
@@ -44,7 +45,7 @@ std::vector<Curve> best_times(const std::vector<results::Ranking>& series, bool 
     for (const results::Candidate& candidate : ranking.candidates) {
       if (!candidate.failure.empty() || (!predicted && !candidate.measured)) continue;
       const Best point{(predicted ? candidate.predicted.seconds : candidate.measured->seconds).total,
-                       &candidate};
+                       &candidate, predicted ? model::Source::predicted : ranking.where.source};
       if (point.seconds <= 0) continue;
       by_algorithm[results::algorithm_of(candidate.config)].offer(ranking.where.ranks, point);
       if (candidate.replication == 1) baseline.offer(ranking.where.ranks, point);
@@ -141,7 +142,7 @@ Figure scaling_figure(const std::vector<results::Ranking>& series) {
   const std::vector<Curve> curves = best_times(series, predicted);
   if (curves.empty()) throw model::UsageError("there is no scaling to draw: no configuration ran to the end");
   const results::Case& where = series[0].where;
-  const std::string_view source = name_of(predicted ? model::Source::predicted : where.source);
+  const std::string source = predicted ? "predicted" : results::sources_label(series);
 
   Figure figure(700, results::problem_label(where),
                 fmt::format("{} on {}{}; the number at a point is its best c", source, where.machine,
@@ -172,9 +173,9 @@ Figure scaling_figure(const std::vector<results::Ranking>& series) {
       previous = at;
       if (!curve.is_baseline) marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
       figure.data += fmt::format("{} {:.7g} {}\n", ranks, best.seconds, best.candidate->replication);
-      figure.csv +=
-          fmt::format("{},{},{},{},{},{}\n", results::csv_field(curve.name), ranks, best.seconds, source,
-                      best.candidate->replication, results::csv_field(to_string(best.candidate->config)));
+      figure.csv += fmt::format("{},{},{},{},{},{}\n", results::csv_field(curve.name), ranks, best.seconds,
+                                name_of(best.source), best.candidate->replication,
+                                results::csv_field(to_string(best.candidate->config)));
     }
     figure.data += "\n\n";
     plots.push_back(fmt::format(

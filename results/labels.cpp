@@ -74,6 +74,16 @@ std::string layout_label(const Case& where) {
   return label;
 }
 
+std::string sources_label(const std::vector<Ranking>& series) {
+  std::vector<std::string_view> names;
+  for (const Ranking& ranking : series) {
+    const std::string_view name = name_of(ranking.where.source);
+    if (winner(ranking) != nullptr && std::count(names.begin(), names.end(), name) == 0)
+      names.push_back(name);
+  }
+  return fmt::format("{}", fmt::join(names, " and "));
+}
+
 std::string factor_label(double factor) {
   return fmt::format("{:.{}f}x", factor, factor < 9.995 ? 2 : factor < 99.95 ? 1 : 0);
 }

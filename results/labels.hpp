@@ -29,6 +29,9 @@ std::string problem_label(const Case& where);
 /// "64 ranks, 16 a node, 2 threads each"; what goes without saying is left out.
 std::string layout_label(const Case& where);
 
+/// "measured and oversubscribed": the source of each case in which something succeeded.
+std::string sources_label(const std::vector<Ranking>& series);
+
 /// "2.41x"
 std::string factor_label(double factor);
 

@@ -1,0 +1,12 @@
+// A problem's scaling in panels: time, speedup, efficiency and the rest, each against the number of ranks.
+#pragma once
+
+#include <catune/plots/figure.hpp>
+#include <catune/results/scalability.hpp>
+
+namespace catune::plots {
+
+/// Its CSV has a row for each source and rank count.
+Figure scalability_figure(const results::Scalability& study);
+
+}  // namespace catune::plots
