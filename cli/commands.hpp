@@ -9,6 +9,7 @@ namespace catune::cli {
 void list_kernels(const Options& options);
 void predict(const Options& options);
 void explain(const Options& options);
+void scaling(const Options& options);
 void map(const Options& options);
 
 // By starting ranks.

@@ -70,7 +70,8 @@ class Grammar {
     return text("--db", options_.database, "FILE", "the database of trials (default catune.db)");
   }
   Grammar& machine() {
-    return database().text("--machine", options_.machine, "FILE|PRESET", "a profile, or generic or edison");
+    return database().text("--machine", options_.machine, "FILE|PRESET",
+                           "a profile, or generic, edison or lecture");
   }
 
   Grammar& place() {
@@ -112,10 +113,14 @@ class Grammar {
                  "of each trial; by default, by how long one takes");
   }
 
+  Grammar& cost_model() {
+    return choice("--model", options_.model, {"calibrated", "textbook"},
+                  "price the plans, or the papers' closed forms");
+  }
+
   Grammar& judge() {
-    choice("--model", options_.model, {"calibrated", "textbook"},
-           "price the plans, or the papers' closed forms");
-    return choice("--cost", options_.cost, {"time", "words", "messages"}, "what the winner has least of");
+    return cost_model().choice("--cost", options_.cost, {"time", "words", "messages"},
+                               "what the winner has least of");
   }
 
  private:
@@ -149,6 +154,20 @@ void add_commands(CLI::App& app, Options& o) {
       .machine()
       .place()
       .count("--rank", o.rank, 0, model::most_ranks, "whose plan to show (default 0)");
+  add("scaling", scaling, "Predict speedup, efficiency and sizeup, and find the best rank count")
+      .problem()
+      .text("--ranks", o.ranks, "LIST", "the only counts to consider; by default, any")
+      .cost_model()
+      .machine()
+      .place()
+      .json()
+      .text("--size", o.size_key, "KEY", "the problem key that grows; by default the kernel's own")
+      .keyed({.name = "--efficiency",
+              .type = model::Type::real,
+              .help = "for isoefficiency to hold (default 0.5)",
+              .most = 1},
+             "SHARE", [&o](const model::Value& given) { o.efficiency = std::get<double>(given); })
+      .output("draw the panels: .svg, .png, .pdf or .csv");
   add("run", run, "Run one configuration")
       .problem()
       .one_count()
@@ -167,7 +186,7 @@ void add_commands(CLI::App& app, Options& o) {
       .json()
       .count("--trials", o.effort.trials, 1, 1e9, "configurations to run (default 5)")
       .flag("--exhaustive", o.effort.exhaustive, "run them all");
-  add("sweep", sweep, "Tune many problems and draw their figures; what has run is not run again")
+  add("sweep", sweep, "Tune or predict many problems and draw their figures; what has run is not run again")
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)
       .text("-o,--output", o.output, "FOLDER", "for the figures (default: here)")
       .trials()

@@ -35,6 +35,8 @@ struct Options {
   std::string x;
   std::string y;
   Index points = 64;
+  std::string size_key;
+  double efficiency = 0.5;
 };
 
 }  // namespace catune::cli

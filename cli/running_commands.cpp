@@ -3,12 +3,10 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/sweep_entries.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/machine_file.hpp>
-#include <catune/plots/breakdown.hpp>
-#include <catune/plots/gnuplot.hpp>
-#include <catune/plots/scaling.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
@@ -107,21 +105,6 @@ class Tuning {
   bool printed_ = false;
 };
 
-/// Gives names in a sweep their folder, and checks that they can be written.
-void place_figures(tuner::Sweep& sweep, const fs::path& folder) {
-  const auto place = [&](std::string& name) {
-    if (name.empty()) return;
-    if (!folder.empty()) fs::create_directories(folder);
-    name = folder / name;
-    plots::check_figure_path(name);
-  };
-  for (tuner::SweepTuning& tuning : sweep.tunings) {
-    place(tuning.breakdown);
-    place(tuning.scaling);
-  }
-  for (tuner::SweepMap& map : sweep.maps) place(map.output);
-}
-
 std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, const Options& options,
                                 Terminal& terminal) {
   if (entries.empty()) return {};
@@ -133,14 +116,8 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
     std::vector<results::Ranking> series;
     for (const Index ranks : entry.ranks) {
       series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, entry.effort)).where));
-      series.back() = tersely(series.back());
     }
-    constexpr std::size_t most_bars = 32;
-    if (!entry.breakdown.empty()) plots::write_breakdown(series.front(), entry.breakdown, most_bars);
-    if (!entry.scaling.empty()) plots::write_scaling(series, entry.scaling);
-    for (const std::string& figure : {entry.breakdown, entry.scaling}) {
-      if (!figure.empty()) terminal.note("wrote " + figure);
-    }
+    draw_entry(entry, std::move(series), terminal);
   }
   return answers;
 }
@@ -209,7 +186,19 @@ void sweep(const Options& given) {
   if (!given.place_given || placement.on != "local") placement.skeleton |= sweep.placement.skeleton;
   options.place_given = options.placement.on != "local" || !sweep.tunings.empty();
 
+  // Predictions come before the runs, so that one which is refused costs no time.
+  std::vector<PredictedEntry> predicted;
+  for (const tuner::SweepPrediction& prediction : sweep.predictions) {
+    Options own = options;
+    own.model = prediction.model;
+    if (given.machine.empty() && !prediction.machine.empty()) own.machine = prediction.machine;
+    predicted.push_back(predict_entry(prediction.entry, own, terminal));
+  }
   const std::vector<Answer> answers = run_tunings(sweep.tunings, options, terminal);
+  for (std::size_t i = 0; i < predicted.size(); ++i) {
+    terminal.print((i == 0 && answers.empty() ? "" : "\n") + predicted[i].text);
+    draw_entry(sweep.predictions[i].entry, std::move(predicted[i].series), terminal);
+  }
   for (const tuner::SweepMap& map : sweep.maps) {
     options.model = map.model;
     options.cost = map.cost;

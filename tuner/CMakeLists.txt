@@ -1,7 +1,8 @@
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.5)
 
 catune_library(tuner
-  SOURCES calibrate.cpp choice.cpp forecast.cpp host.cpp launcher.cpp problem.cpp process.cpp profiles.cpp
-          regimes.cpp sweep.cpp target.cpp trials.cpp tune.cpp
+  SOURCES calibrate.cpp choice.cpp forecast.cpp growth.cpp host.cpp launcher.cpp problem.cpp process.cpp
+          profiles.cpp rank_search.cpp regimes.cpp scalability.cpp stored_series.cpp sweep.cpp
+          target.cpp trials.cpp tune.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE OpenMP::OpenMP_CXX PkgConfig::hwloc)

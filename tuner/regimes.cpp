@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include <catune/model/error.hpp>
+#include <catune/tuner/parallel.hpp>
 #include <catune/tuner/problem.hpp>
 
 namespace catune::tuner {
@@ -28,20 +29,6 @@ struct Quote {
   double cost = 0;
   double memory = 0;  ///< over what a rank has
 };
-
-void in_parallel(Index count, const std::function<void(Index)>& body) {
-  std::exception_ptr failure;
-#pragma omp parallel for schedule(dynamic)
-  for (Index i = 0; i < count; ++i) {
-    try {
-      body(i);
-    } catch (...) {
-#pragma omp critical
-      failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
-}
 
 class Plane {
  public:

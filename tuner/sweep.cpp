@@ -7,6 +7,7 @@
 #include <catune/formats/text.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/yaml_reader.hpp>
+#include <catune/tuner/profiles.hpp>
 #include <catune/tuner/regimes.hpp>
 
 namespace catune::tuner {
@@ -51,23 +52,21 @@ class SweepReader {
   }
 
   void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) const {
-    yaml.allow_only({"kernel", "keys", "ranks", "trials", "exhaustive", "breakdown", "scaling"});
-    SweepTuning tuning{.kernel = kernel(yaml),
-                       .effort = {.exhaustive = flag(yaml, "exhaustive"), .resume = true},
-                       .breakdown = text_or_nothing(yaml, "breakdown"),
-                       .scaling = text_or_nothing(yaml, "scaling")};
-    if (yaml.has("trials")) tuning.effort.trials = yaml["trials"].count(1);
-    for (const YamlReader& item : yaml["ranks"].items()) {
-      for (const Index ranks : at(item, model::parse_ranks)) tuning.ranks.push_back(ranks);
-    }
-    if (tuning.ranks.empty()) yaml["ranks"].fail("ranks is empty");
-    const std::vector<model::Request> problems = requests(yaml["keys"], *tuning.kernel);
-    if (!tuning.breakdown.empty() && problems.size() * tuning.ranks.size() > 1) {
-      yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
-    }
-    if (!tuning.scaling.empty() && problems.size() > 1)
-      yaml["scaling"].fail("a scaling plot shows one problem");
-    for (const model::Request& request : problems) all.emplace_back(tuning).request = request;
+    yaml.allow_only(
+        {"kernel", "keys", "ranks", "trials", "exhaustive", "breakdown", "scaling", "efficiency"});
+    Effort effort{.exhaustive = flag(yaml, "exhaustive"), .resume = true};
+    if (yaml.has("trials")) effort.trials = yaml["trials"].count(1);
+    for (const SweepTuning& entry : entries(yaml)) all.emplace_back(entry).effort = effort;
+  }
+
+  void read_prediction(const YamlReader& yaml, std::vector<SweepPrediction>& all) const {
+    yaml.allow_only({"kernel", "keys", "ranks", "machine", "model", "breakdown", "scaling", "efficiency"});
+    SweepPrediction prediction;
+    prediction.machine = beside(text_or_nothing(yaml, "machine"));
+    if (yaml.has("machine"))
+      at(yaml["machine"], [&](const std::string&) { return load_profile(prediction.machine); });
+    if (yaml.has("model")) prediction.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
+    for (const SweepTuning& entry : entries(yaml)) all.emplace_back(prediction).entry = entry;
   }
 
   SweepMap read_map(const YamlReader& yaml) const {
@@ -92,6 +91,30 @@ class SweepReader {
  private:
   static const model::Kernel* kernel(const YamlReader& yaml) {
     return at(yaml["kernel"], [](const std::string& name) { return &model::find_kernel(name); });
+  }
+
+  /// What tunings and predictions have in common, for each problem that the keys make.
+  std::vector<SweepTuning> entries(const YamlReader& yaml) const {
+    SweepTuning entry;
+    entry.kernel = kernel(yaml);
+    entry.breakdown = text_or_nothing(yaml, "breakdown");
+    entry.scaling = text_or_nothing(yaml, "scaling");
+    entry.efficiency = text_or_nothing(yaml, "efficiency");
+    for (const YamlReader& item : yaml["ranks"].items()) {
+      for (const Index ranks : at(item, model::parse_ranks)) entry.ranks.push_back(ranks);
+    }
+    if (entry.ranks.empty()) yaml["ranks"].fail("ranks is empty");
+    const std::vector<model::Request> problems = requests(yaml["keys"], *entry.kernel);
+    if (!entry.breakdown.empty() && problems.size() * entry.ranks.size() > 1) {
+      yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
+    }
+    if (!entry.scaling.empty() && problems.size() > 1)
+      yaml["scaling"].fail("a scaling plot shows one problem");
+    if (!entry.efficiency.empty() && (problems.size() > 1 || entry.ranks.size() < 2))
+      yaml["efficiency"].fail("an efficiency plot shows one problem on several numbers of ranks");
+    std::vector<SweepTuning> all;
+    for (const model::Request& request : problems) all.emplace_back(entry).request = request;
+    return all;
   }
 
   std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key) const {
@@ -135,8 +158,8 @@ class SweepReader {
 
 Sweep read_sweep(const fs::path& path) {
   const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
-  yaml.allow_only(
-      {"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "tune", "maps"});
+  yaml.allow_only({"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "tune",
+                   "predict", "maps"});
   const SweepReader reader(path);
 
   Sweep sweep;
@@ -153,10 +176,14 @@ Sweep read_sweep(const fs::path& path) {
   if (yaml.has("tune")) {
     for (const YamlReader& entry : yaml["tune"].items()) reader.read_tuning(entry, sweep.tunings);
   }
+  if (yaml.has("predict")) {
+    for (const YamlReader& entry : yaml["predict"].items()) reader.read_prediction(entry, sweep.predictions);
+  }
   if (yaml.has("maps")) {
     for (const YamlReader& entry : yaml["maps"].items()) sweep.maps.push_back(reader.read_map(entry));
   }
-  if (sweep.tunings.empty() && sweep.maps.empty()) yaml.fail("the file has nothing under 'tune' or 'maps'");
+  if (sweep.tunings.empty() && sweep.predictions.empty() && sweep.maps.empty())
+    yaml.fail("the file has nothing under 'tune' or 'maps', nor under 'predict'");
   return sweep;
 }
 

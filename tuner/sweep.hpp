@@ -16,6 +16,14 @@ struct SweepTuning {
   Effort effort;
   std::string breakdown;  ///< figure files; empty for none
   std::string scaling;
+  std::string efficiency;
+};
+
+/// An entry that is ranked by the model and never run.
+struct SweepPrediction {
+  SweepTuning entry;    ///< its effort means nothing
+  std::string machine;  ///< empty for the sweep's
+  std::string model = "calibrated";
 };
 
 struct SweepMap {
@@ -34,6 +42,7 @@ struct Sweep {
   std::string machine;
   std::vector<SweepTuning> tunings;  ///< one for each combination of listed problem values
   std::vector<SweepMap> maps;
+  std::vector<SweepPrediction> predictions;  ///< multiplied as the tunings are
 };
 
 /// Checks the whole file, so that a slip in its last line does not show only hours later. Its input files

@@ -1,0 +1,73 @@
+#include <catune/cli/sweep_entries.hpp>
+
+#include <fmt/format.h>
+
+#include <catune/cli/choices.hpp>
+#include <catune/model/error.hpp>
+#include <catune/plots/breakdown.hpp>
+#include <catune/plots/efficiency.hpp>
+#include <catune/plots/gnuplot.hpp>
+#include <catune/plots/scaling.hpp>
+#include <catune/results/labels.hpp>
+
+namespace catune::cli {
+namespace {
+
+std::string gain_text(const model::Kernel& kernel, const results::Ranking& ranking) {
+  for (const results::Candidate& each : ranking.candidates) {
+    if (each.replication != 1) continue;
+    return fmt::format("gain over c = 1: {}, against {} at {}\n", results::gain_label(gain_over_c1(ranking)),
+                       label(kernel, each.config), model::format_seconds(each.predicted.seconds.total));
+  }
+  return "gain over c = 1: unknown, since the keys or the memory rule out c = 1\n";
+}
+
+}  // namespace
+
+void place_figures(tuner::Sweep& sweep, const std::filesystem::path& folder) {
+  const auto place = [&](std::string& name) {
+    if (name.empty()) return;
+    if (!folder.empty()) std::filesystem::create_directories(folder);
+    name = folder / name;
+    plots::check_figure_path(name);
+  };
+  const auto place_all = [&](tuner::SweepTuning& entry) {
+    for (std::string* name : {&entry.breakdown, &entry.scaling, &entry.efficiency}) place(*name);
+  };
+  for (tuner::SweepTuning& tuning : sweep.tunings) place_all(tuning);
+  for (tuner::SweepPrediction& prediction : sweep.predictions) place_all(prediction.entry);
+  for (tuner::SweepMap& map : sweep.maps) place(map.output);
+}
+
+void draw_entry(const tuner::SweepTuning& entry, std::vector<results::Ranking> series, Terminal& terminal) {
+  constexpr std::size_t most_bars = 32;
+  for (results::Ranking& ranking : series) ranking = tersely(ranking);
+  if (!entry.breakdown.empty()) plots::write_breakdown(series.front(), entry.breakdown, most_bars);
+  if (!entry.scaling.empty()) plots::write_scaling(series, entry.scaling);
+  if (!entry.efficiency.empty()) write_figure(plots::efficiency_figure(series), entry.efficiency);
+  for (const std::string& figure : {entry.breakdown, entry.scaling, entry.efficiency}) {
+    if (!figure.empty()) terminal.note("wrote " + figure);
+  }
+}
+
+PredictedEntry predict_entry(const tuner::SweepTuning& entry, const Options& options, Terminal& terminal) {
+  const tuner::Problem problem(*entry.kernel, entry.request);
+  for (const Index ranks : entry.ranks)
+    problem.workload->configurations(ranks, problem.narrowing, model::Search::textbook);
+  const tuner::Judge judge = make_judge(options, terminal);
+  PredictedEntry predicted;
+  for (const Index ranks : entry.ranks) {
+    try {
+      const Answer answer = predicted_answer(problem, ranks, judge);
+      predicted.series.push_back({answer.where, answer.forecast.candidates});
+      predicted.text += (predicted.text.empty() ? "" : "\n") + prediction_text(answer, judge, options.top) +
+                        gain_text(problem.kernel, predicted.series.back());
+    } catch (const model::UsageError& nothing_fits) {
+      if (predicted.series.empty() && ranks == entry.ranks.back()) throw;
+      terminal.note(nothing_fits.what());
+    }
+  }
+  return predicted;
+}
+
+}  // namespace catune::cli
