@@ -1,54 +1,8 @@
 // The program as a user meets it: arguments in; exit status, output and files out.
-#include <fmt/format.h>
-#include <sys/wait.h>
+#include "cli/shell.hpp"
 
-#include <algorithm>
-#include <cstdlib>
-#include <nlohmann/json.hpp>
-
-#include "support/catch.hpp"
-#include "support/files.hpp"
-
-using catune::test::read_file;
+using namespace catune::test;
 using nlohmann::json;
-
-namespace {
-
-struct Reply {
-  int status;
-  std::string out;
-  std::string err;
-};
-
-/// Runs catune in a folder of its own.
-struct Shell : catune::test::Scratch {
-  Reply catune(const std::string& arguments, const std::string& variables = "") const {
-    const std::string line = fmt::format("cd '{}' && {} '{}/bin/catune' {} >out 2>err", path().string(),
-                                         variables, CATUNE_BINARY_DIR, arguments);
-    const int status = std::system(line.c_str());
-    return {WEXITSTATUS(status), read_file(*this / "out"), read_file(*this / "err")};
-  }
-
-  std::string output(const std::string& arguments) const {
-    const Reply reply = catune(arguments);
-    INFO(arguments << "\n" << reply.err);
-    REQUIRE(reply.status == 0);
-    return reply.out;
-  }
-
-  json answer(const std::string& arguments) const { return json::parse(output(arguments + " --json")); }
-};
-
-const bool has_simulator = std::filesystem::exists(CATUNE_BINARY_DIR "/libexec/catune/catune-simulator");
-
-void check_refusal(const Reply& reply, const std::string& cause, int status = 2) {
-  CHECK(reply.status == status);
-  CHECK(reply.out.empty());
-  CHECK_THAT(reply.err, says(cause));
-  CHECK(std::count(reply.err.begin(), reply.err.end(), '\n') == 1);
-}
-
-}  // namespace
 
 TEST_CASE("bad usage gets one line that names the cause, and leaves no file") {
   const auto [arguments, cause] = GENERATE(table<std::string, std::string>({

@@ -1,2 +1,2 @@
-catune_test(tuner SOURCES tuner_test.cpp LIBRARIES catune_tuner)
+catune_test(tuner SOURCES scaling_test.cpp tuner_test.cpp LIBRARIES catune_tuner)
 add_dependencies(test_tuner catune)
