@@ -58,7 +58,7 @@ std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
   for (const auto& [name, value] : won->result)
-    text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" ? 3 : 15);
+    text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
   if (measured.source == model::Source::oversubscribed)
     text += "\nThe ranks shared cores, so these times go into no table.";
   if (measured.source == model::Source::skeleton) text += "\nA skeleton's compute time is modelled.";

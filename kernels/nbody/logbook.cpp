@@ -92,8 +92,9 @@ model::Result Logbook::result(Comm& comm) const {
     most_motion = std::max(most_motion, reading.all_motion);
   }
   result["total_energy"] = last.kinetic + last.potential;
+  const double first_size = first.kinetic + std::abs(first.potential);
   result["energy_drift"] =
-      ratio(energy_drift, std::max(first.kinetic + std::abs(first.potential), last.kinetic));
+      ratio(energy_drift, first_size > 0 ? first_size : last.kinetic);
   result["momentum_drift"] = ratio(momentum_drift, most_motion);
   return result;
 }

@@ -46,6 +46,8 @@ TEST_CASE("the lecture's ring is fastest on 20 ranks") {
   CHECK(speedup(found.predicted.base, found.best) == Approx(9.54).margin(0.005));
   CHECK(found.unreplicated.empty());
 
+  CHECK(study("n=2000 algorithm=allgather").best.ranks == 20);
+
   const results::Scalability free = study("n=2000 algorithm=ring");
   CHECK(free.best.replication > 1);
   REQUIRE(free.unreplicated.size() == 2);
