@@ -3,7 +3,8 @@ pkg_check_modules(openblas REQUIRED IMPORTED_TARGET openblas)
 
 catune_library(local
   SOURCES aligned_buffer.cpp dense_product.cpp pair_field.cpp pair_tiles.cpp reference.cpp
-          pair_bounds.cpp pair_packing.cpp pair_rows.cpp pair_sweeps.cpp pairs.cpp pairs_reference.cpp pencils.cpp
+          pair_bounds.cpp pair_gravity.cpp pair_packing.cpp pair_rows.cpp pair_sweeps.cpp pair_team.cpp
+          pairs.cpp pairs_reference.cpp pencils.cpp
           sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp threads.cpp
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 

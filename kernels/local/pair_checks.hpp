@@ -11,6 +11,11 @@ namespace catune::kernels::detail {
 
 inline bool is_periodic(const Reach& reach) { return reach.period != std::array<double, 3>{}; }
 
+/// Whether this is the law of add_field().
+inline bool is_open_gravity(const PairLaw& law) {
+  return law.radial == Radial::inverse && std::isinf(law.reach.cutoff) && !is_periodic(law.reach);
+}
+
 inline bool reads_strengths(const PairLaw& law) { return law.radial != Radial::lennard_jones; }
 
 inline void check_law(const PairLaw& law) {

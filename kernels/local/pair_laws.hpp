@@ -9,18 +9,13 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <catune/kernels/local/inverse_cube.hpp>
 #include <catune/kernels/local/pair_packing.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace catune::kernels::detail::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Vector = hn::Vec<Tag>;
 using Mask = hn::Mask<Tag>;
-
-inline constexpr Tag d;
-inline constexpr std::size_t lanes = hn::MaxLanes(d);
 
 HWY_INLINE double sum_of(Vector v) { return GetLane(SumOfLanes(d, v)); }
 
@@ -30,12 +25,21 @@ struct Triple {
 
 HWY_INLINE Triple operator-(const Triple& a, const Triple& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
 
+HWY_INLINE Triple point_at(const Columns& points, std::size_t i) {
+  return {Set(d, points[0][i]), Set(d, points[1][i]), Set(d, points[2][i])};
+}
+
 HWY_INLINE Vector squared(const Triple& v) { return MulAdd(v.z, v.z, MulAdd(v.y, v.y, v.x * v.x)); }
+
+HWY_INLINE Vector add_square(const Triple& v, Vector sum) {
+  return MulAdd(v.z, v.z, MulAdd(v.y, v.y, MulAdd(v.x, v.x, sum)));
+}
 
 /// Takes differences to their nearest images, along the axes whose bits are set.
 class Images {
  public:
   HWY_INLINE Images(const Reach& reach, unsigned axes) : period_(reach.period), axes_(axes) {
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; ++axis) inverse_[axis] = (axes >> axis) & 1 ? 1 / period_[axis] : 0;
   }
 

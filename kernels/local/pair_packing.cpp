@@ -45,9 +45,9 @@ void clear_sums(Columns& sums, std::size_t count, bool potentials) {
     std::fill_n(sums[column], count + padding, 0.0);
 }
 
-void unpack_sums(const Columns& sums, const Packed& packed, std::size_t begin, std::size_t end,
-                 TermUnits units, bool potentials, const Field& field) {
-  for (std::size_t i = begin; i < end; ++i) {
+void unpack_sums(const Columns& sums, const Packed& packed, TermUnits units, bool potentials,
+                 const Field& field) {
+  for (std::size_t i = 0; i < packed.size(); ++i) {
     const Index point = packed.order[i];
     field.x[point] += units.weight * sums[0][i];
     field.y[point] += units.weight * sums[1][i];

@@ -58,8 +58,8 @@ constexpr TermUnits term_units(Radial radial) {
 /// Sets the sums of `count` points to 0.
 void clear_sums(Columns& sums, std::size_t count, bool potentials);
 
-/// Adds the sums of the packed points from `begin` up to `end` to the field of their block.
-void unpack_sums(const Columns& sums, const Packed& packed, std::size_t begin, std::size_t end,
-                 TermUnits units, bool potentials, const Field& field);
+/// Adds the sums of the packed points to the field of their block.
+void unpack_sums(const Columns& sums, const Packed& packed, TermUnits units, bool potentials,
+                 const Field& field);
 
 }  // namespace catune::kernels::detail

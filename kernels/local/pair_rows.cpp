@@ -1,9 +1,10 @@
 // Sources are taken in clusters, each an aligned vector of them. A first pass measures distances alone, and
-// lists for each target the clusters that hold a point within the cutoff. A second evaluates the law on that
+// marks for each target the clusters that hold a point within the cutoff. A second evaluates the law on that
 // row of clusters, with the target in every lane.
 #include <catune/kernels/local/pair_rows.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -20,45 +21,64 @@ namespace {
 
 static_assert(padding % lanes == 0);
 
+using Unsigned = hn::RebindToUnsigned<Tag>;
+
+/// Bit k stands for candidate k. Unlike a list, a row is built without stores to addresses that come late,
+/// which would hold up later loads wherever the processor may not speculate past them.
+using Row = std::uint64_t;
+using Rows = std::array<Row, batch_size>;
+
 /// Clusters, named by their first points, in ascending order.
-struct Row {
-  static constexpr std::size_t capacity = 256;
+struct Candidates {
+  static constexpr std::size_t capacity = std::numeric_limits<Row>::digits;
 
   std::size_t size;
   Index clusters[capacity + padding];
 };
 
-HWY_INLINE Triple point_at(const Columns& points, std::size_t i) {
-  return {Set(d, points[0][i]), Set(d, points[1][i]), Set(d, points[2][i])};
-}
-
 /// Gives each target of the batch the candidates that it may meet.
-template <bool wraps>
-HWY_NOINLINE void sift(const PairJob& job, const Batch& batch, const Row& candidates, Row* rows) {
-  const Images images(job.law.reach, wraps ? batch.wraps : 0);
-  const Vector limit = Set(d, job.law.reach.cutoff * job.law.reach.cutoff * search_margin);
+template <unsigned wraps>
+Rows sift(const PairJob& job, const Batch& batch, const Candidates& candidates) {
+  const Images images(job.law.reach, wraps);
+  const Vector limit = Set(d, -job.law.reach.cutoff * job.law.reach.cutoff * search_margin);
   const Columns& sources = job.sources.columns;
   const double *const x = sources[0], *const y = sources[1], *const z = sources[2];
   Triple targets[batch_size];
-  std::size_t sizes[batch_size] = {};
+  hn::Vec<Unsigned> found[batch_size];
 #pragma GCC unroll 4
-  for (Index t = 0; t < batch_size; ++t) targets[t] = point_at(job.targets.columns, batch.targets.begin + t);
-  for (const Index j : std::span(candidates.clusters, candidates.size)) {
+  for (Index t = 0; t < batch_size; ++t) {
+    targets[t] = point_at(job.targets.columns, batch.targets.begin + t);
+    found[t] = Zero(Unsigned());
+  }
+  for (std::size_t k = 0; k < candidates.size; ++k) {
+    const std::size_t j = candidates.clusters[k];
     const Triple cluster{Load(d, x + j), Load(d, y + j), Load(d, z + j)};
 #pragma GCC unroll 4
     for (Index t = 0; t < batch_size; ++t) {
-      rows[t].clusters[sizes[t]] = j;
-      sizes[t] += !AllFalse(d, squared(images.nearest(cluster - targets[t])) <= limit);
+      // Each lane shifts in the sign of distance^2 - cutoff^2.
+      const Vector excess = add_square(images.nearest(cluster - targets[t]), limit);
+      found[t] = Or(hn::ShiftRight<1>(found[t]), BitCast(Unsigned(), And(excess, SignBit(d))));
     }
   }
+  Rows rows;
 #pragma GCC unroll 4
-  for (Index t = 0; t < batch_size; ++t) rows[t].size = sizes[t];
+  for (Index t = 0; t < batch_size; ++t) {
+    HWY_ALIGN Row parts[lanes];
+    Store(found[t], Unsigned(), parts);
+    Row row = 0;
+#pragma GCC unroll 8
+    for (const Row part : parts) row |= part;
+    rows[t] = row >> (Candidates::capacity - candidates.size);
+  }
+  return rows;
 }
 
-/// Adds the pairs of each target with its row. With a `stride` of 0, all have the same row.
+constexpr std::array sifts{sift<0>, sift<1>, sift<2>, sift<3>, sift<4>, sift<5>, sift<6>, sift<7>};
+
+/// Adds the pairs of each target with its row.
 template <Radial radial, bool mutual, bool potentials, bool wraps>
-HWY_NOINLINE void add_rows(const PairJob& job, const Batch& batch, const Row* row, std::size_t stride,
-                           Columns& reactions, PairSums& sums) {
+HWY_NOINLINE void add_rows(const PairJob& job, const Batch& batch, const Candidates& candidates,
+                           const Rows& rows, Columns& reactions, PairSums& sums) {
   constexpr bool strengths = radial != Radial::lennard_jones;
   constexpr TermUnits units = term_units(radial);
   const hn::RebindToSigned<Tag> integers;
@@ -71,10 +91,16 @@ HWY_NOINLINE void add_rows(const PairJob& job, const Batch& batch, const Row* ro
   double *const back_x = reactions[0], *const back_y = reactions[1], *const back_z = reactions[2];
   double* const back_potential = reactions[3];
   const std::int64_t n = job.sources.size();
+  const bool ends_in_padding = candidates.clusters[candidates.size - 1] + lanes > job.sources.size();
+  int leading = 0;
+  while (job.is_within() && leading < static_cast<int>(candidates.size) &&
+         candidates.clusters[leading] < batch.targets.end)
+    ++leading;
   auto pairs = Zero(integers);
 
-  for (Index i = batch.targets.begin; i < batch.targets.end; ++i, row += stride) {
-    if (row->size == 0) continue;
+  for (Index i = batch.targets.begin; i < batch.targets.end; ++i) {
+    Row row = rows[i - batch.targets.begin];
+    if (row == 0) continue;
     const Triple target = point_at(job.targets.columns, i);
     const double strength = strengths && (mutual || job.virial) ? job.targets.columns[3][i] : 1;
     Triple field{Zero(d), Zero(d), Zero(d)};
@@ -108,13 +134,17 @@ HWY_NOINLINE void add_rows(const PairJob& job, const Batch& batch, const Row* ro
 
     // The first clusters may hold the target and points before it, and the last may hold padding.
     const std::int64_t first = job.is_within() ? std::int64_t{i} + 1 : 0;
-    const Index *begin = row->clusters, *end = begin + row->size;
-    while (begin < end && (*begin < first || end[-1] + std::int64_t{lanes} > n)) {
-      const std::int64_t j = *begin < first ? *begin++ : *--end;
+    const auto add_edge = [&](int k) HWY_ATTR __attribute__((always_inline)) {
+      const std::int64_t j = candidates.clusters[k];
       const Vector lane = Iota(d, 0);
       add_cluster(j, lane >= Set(d, first - j), lane < Set(d, n - j));
+      row &= ~(Row{1} << k);
+    };
+    if (ends_in_padding) add_edge(candidates.size - 1);
+    for (int k = 0; k < leading; ++k) {
+      if ((row >> k) & 1) add_edge(k);
     }
-    for (; begin < end; ++begin) add_cluster(*begin);
+    for (; row != 0; row &= row - 1) add_cluster(candidates.clusters[std::countr_zero(row)]);
 
     const Index point = job.targets.order[i];
     job.field.x[point] += units.weight * sum_of(field.x);
@@ -129,22 +159,24 @@ HWY_NOINLINE void add_rows(const PairJob& job, const Batch& batch, const Row* ro
 }
 
 template <Radial radial, bool mutual, bool potentials>
-void add_candidates(const PairJob& job, const Batch& batch, const Row& candidates, Columns& reactions,
+void add_candidates(const PairJob& job, const Batch& batch, const Candidates& candidates, Columns& reactions,
                     PairSums& sums) {
-  const bool wraps = batch.wraps != 0;
-  const auto add =
-      wraps ? add_rows<radial, mutual, potentials, true> : add_rows<radial, mutual, potentials, false>;
-  if (std::isinf(job.law.reach.cutoff)) return add(job, batch, &candidates, 0, reactions, sums);
-  Row rows[batch_size];
-  (wraps ? sift<true> : sift<false>)(job, batch, candidates, rows);
-  add(job, batch, rows, 1, reactions, sums);
+  Rows rows;
+  if (std::isinf(job.law.reach.cutoff)) {
+    rows.fill(~Row{0} >> (Candidates::capacity - candidates.size));
+  } else {
+    rows = sifts[batch.wraps](job, batch, candidates);
+  }
+  if (batch.wraps == 0)
+    return add_rows<radial, mutual, potentials, false>(job, batch, candidates, rows, reactions, sums);
+  add_rows<radial, mutual, potentials, true>(job, batch, candidates, rows, reactions, sums);
 }
 
 template <Radial radial, bool mutual, bool potentials>
 void add_batch(const PairJob& job, const Batch& batch, Columns& reactions, PairSums& sums) {
   const hn::ScalableTag<Index> indices;
   const auto steps = Iota(indices, 0) * Set(indices, lanes);
-  Row candidates;
+  Candidates candidates;
   std::size_t size = 0, next = job.is_within() ? batch.targets.begin / lanes * lanes : 0;
   for (const Run& run : batch.sources) {
     next = std::max<std::size_t>(next, run.begin / lanes * lanes);
@@ -153,10 +185,11 @@ void add_batch(const PairJob& job, const Batch& batch, Columns& reactions, PairS
       for (std::size_t k = 0; k < padding; k += Lanes(indices)) {
         StoreU(steps + Set(indices, next + k * lanes), indices, candidates.clusters + size + k);
       }
-      const std::size_t kept = std::min(padding, (run.end - next + lanes - 1) / lanes);
+      const std::size_t kept =
+          std::min({padding, (run.end - next + lanes - 1) / lanes, Candidates::capacity - size});
       next += kept * lanes;
       size += kept;
-      if (size < Row::capacity) continue;
+      if (size < Candidates::capacity) continue;
       candidates.size = std::exchange(size, 0);
       add_candidates<radial, mutual, potentials>(job, batch, candidates, reactions, sums);
     }

@@ -7,6 +7,8 @@
 
 namespace catune::kernels::detail {
 
+inline PairSums operator+(PairSums a, PairSums b) { return {a.pairs + b.pairs, a.virial + b.virial}; }
+
 /// What all the threads of a call share.
 struct PairJob {
   PairLaw law;

@@ -8,7 +8,7 @@ namespace catune::kernels::detail {
 namespace {
 
 /// The sources that stay in the first cache, with their sums, while the targets pass.
-constexpr Index cached_sources = 384;
+constexpr Index cached_sources = 256;
 static_assert(cached_sources % padding == 0);
 
 /// More than shifting a coordinate by the period can round it.

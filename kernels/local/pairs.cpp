@@ -1,14 +1,12 @@
-// Checks the arguments of PairSummer, chooses a method for each call, and shares its targets among threads.
+// Checks the arguments of PairSummer, chooses a method for each call, and packs its points.
 #include <catune/kernels/local/pairs.hpp>
-
-#include <omp.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include <catune/kernels/local/pair_checks.hpp>
-#include <catune/kernels/local/pair_sweeps.hpp>
+#include <catune/kernels/local/pair_team.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -21,20 +19,10 @@ constexpr std::size_t most_plain_pairs = 4;
 /// With this few points in either block, trying every pair is faster than sorting.
 constexpr std::size_t most_unsorted_points = 48;
 
-/// Pairs that take some tens of microseconds: below this, waking threads costs more than it saves.
-constexpr double least_threaded_pairs = 1 << 16;
-
-/// A point that is sorted into pencils costs at least as much as this many pairs.
-constexpr double pairs_per_sorted_point = 32;
-
 /// Leaves room to count past the last point.
 constexpr std::size_t most_points = std::numeric_limits<Index>::max() - (1 << 16);
 
 enum class Meeting { one_sided, between, within };
-
-using Sweep = void (*)(const PairJob&, Run, SweepState&);
-
-PairSums operator+(PairSums a, PairSums b) { return {a.pairs + b.pairs, a.virial + b.virial}; }
 
 Points slice(const Points& points, std::size_t begin, std::size_t end) {
   const auto part = [&](std::span<const double> all) {
@@ -67,7 +55,7 @@ struct PairSummer::Workspace {
   PairLaw law;
   Packed targets, sources;
   PencilSorter sorter;
-  std::vector<SweepState> states;
+  PairTeam team;
 
   /// For Meeting::within, both blocks are the same.
   PairSums add(Meeting meeting, const Bodies& first, const Bodies& second, Wanted wanted) {
@@ -125,48 +113,7 @@ struct PairSummer::Workspace {
     targets.copy(first.points, reads_strengths(law) && (job.mutual || job.virial));
     if (!within) sources.copy(second.points, reads_strengths(law));
     job.field = first.field;
-    return share(job, sorted ? sweep_pencils : sweep_all, m * (sorted ? pairs_per_sorted_point : n),
-                 second.field);
-  }
-
-  /// Each target belongs to one thread, and each thread sums its own reactions on the sources.
-  PairSums share(const PairJob& job, Sweep sweep, double pairs, const Field& source_field) {
-    const std::size_t m = job.targets.size(), n = job.sources.size();
-    const std::size_t most_threads = pairs < least_threaded_pairs ? 1 : omp_get_max_threads();
-    const std::size_t turn = std::clamp<std::size_t>(m / most_threads / 8 / padding, 1, 64) * padding;
-    const std::size_t threads = std::min(most_threads, (m + turn - 1) / turn);
-    if (states.size() < threads) states.resize(threads);
-    for (std::size_t t = 0; t < threads && job.mutual; ++t) states[t].reactions.resize(n);
-
-    const auto add_share = [&](std::size_t t) {
-      states[t].sums = {};
-      if (job.mutual) clear_sums(states[t].reactions, n, job.potentials);
-      if (threads == 1) return sweep(job, {0, static_cast<Index>(m)}, states[t]);
-      for (std::size_t begin = t * turn; begin < m; begin += threads * turn) {
-        sweep(job, {static_cast<Index>(begin), static_cast<Index>(std::min(begin + turn, m))}, states[t]);
-      }
-    };
-    const auto unpack_share = [&](std::size_t t) {
-      for (std::size_t from = 0; from < threads && job.mutual; ++from) {
-        unpack_sums(states[from].reactions, job.sources, n * t / threads, n * (t + 1) / threads,
-                    term_units(law.radial), job.potentials, source_field);
-      }
-    };
-    if (threads == 1) {
-      add_share(0);
-      unpack_share(0);
-      return states[0].sums;
-    }
-#pragma omp parallel
-    {
-#pragma omp for schedule(static)
-      for (std::size_t t = 0; t < threads; ++t) add_share(t);
-#pragma omp for schedule(static)
-      for (std::size_t t = 0; t < threads; ++t) unpack_share(t);
-    }
-    PairSums sums;
-    for (std::size_t t = 0; t < threads; ++t) sums = sums + states[t].sums;
-    return sums;
+    return sorted ? team.add_near(job, second.field) : team.add_all(job, second.field);
   }
 };
 
@@ -181,8 +128,7 @@ PairSums PairSummer::one_sided(const Bodies& targets, const Points& sources, std
                                Wanted wanted) {
   const PairLaw& law = workspace_->law;
   check_one_sided(law, targets, sources, first_target, wanted);
-  const bool is_gravity =
-      law.radial == Radial::inverse && std::isinf(law.reach.cutoff) && !is_periodic(law.reach);
+  const bool is_gravity = is_open_gravity(law);
   const std::size_t m = targets.points.x.size(), n = sources.x.size();
   const auto add_others = [&](const Points& others) -> PairSums {
     if (others.x.empty()) return {};
@@ -215,9 +161,8 @@ PairSums PairSummer::between(const Bodies& first, const Bodies& second, Wanted w
 }
 
 std::size_t PairSummer::scratch_bytes() const {
-  std::size_t bytes = workspace_->targets.bytes() + workspace_->sources.bytes() + workspace_->sorter.bytes();
-  for (const SweepState& state : workspace_->states) bytes += state.bytes();
-  return bytes;
+  const Workspace& work = *workspace_;
+  return work.targets.bytes() + work.sources.bytes() + work.sorter.bytes() + work.team.bytes();
 }
 
 }  // namespace catune::kernels

@@ -1,4 +1,5 @@
-// Races add_field() against plain loops, on the gravity of one block of particles at another.
+// Races add_field() against plain loops, on the gravity of one block of particles at another, and
+// PairSummer against add_field(), where both ends of a pair feel it.
 //
 //     bench_pair_field [PARTICLES...]
 #include <catune/kernels/local/pair_field.hpp>
@@ -12,6 +13,7 @@
 #include <stdexcept>
 
 #include <catune/kernels/local/aligned_buffer.hpp>
+#include <catune/kernels/local/pairs.hpp>
 #include <catune/kernels/local/threads.hpp>
 
 #include "peer_loops.hpp"
@@ -49,6 +51,7 @@ ExactField exact_field(const Columns& targets, const Columns& sources) {
   field.fill(std::vector<long double>(n));
   for (std::size_t i = 0; i < n; ++i) {
     for (std::size_t j = 0; j < n; ++j) {
+      if (&targets == &sources && i == j) continue;
       long double d[3], r2 = static_cast<long double>(softening) * softening;
       for (int axis = 0; axis < 3; ++axis) {
         d[axis] = static_cast<long double>(sources[axis][j]) - targets[axis][i];
@@ -110,6 +113,48 @@ void compete(std::size_t n) {
              std::min(seconds[1], seconds[2]) / seconds[0]);
 }
 
+/// Races the pairs within one block, or between two, against add_field() in each direction.
+void compete_mutual(std::size_t n, bool within) {
+  std::mt19937_64 random(1);
+  std::array<Columns, 2> blocks{random_particles(n, random), random_particles(n, random)}, sums;
+  const auto clear = [&] {
+    for (Columns& columns : sums) {
+      for (auto& column : columns) column.assign(n, 0.0);
+    }
+  };
+  clear();
+  const kernels::Bodies first{view<Points>(blocks[0]), view<Field>(sums[0])};
+  const kernels::Bodies second{view<Points>(blocks[1]), view<Field>(sums[1])};
+  kernels::PairSummer summer({.softening = softening});
+  const auto once = [&] {
+    constexpr auto wanted = kernels::Wanted::everything;
+    within ? summer.within(first, wanted) : summer.between(first, second, wanted);
+  };
+  const auto twice = [&] {
+    if (within)
+      return add_field(first.points, first.points, softening, kernels::Pairs::same_block, first.field);
+    add_field(first.points, second.points, softening, kernels::Pairs::distinct_blocks, first.field);
+    add_field(second.points, first.points, softening, kernels::Pairs::distinct_blocks, second.field);
+  };
+  const std::string job = within ? "within" : "between";
+  const std::vector<Runner> runners{{job, once}, {"add_field", twice}};
+
+  std::vector<ExactField> exact{exact_field(blocks[0], blocks[within ? 0 : 1])};
+  if (!within) exact.push_back(exact_field(blocks[1], blocks[0]));
+  for (const Runner& runner : runners) {
+    clear();
+    runner.run();
+    for (std::size_t block = 0; block < exact.size(); ++block) {
+      const double off = error(sums[block], exact[block]);
+      if (!(off <= tolerance)) throw std::runtime_error(fmt::format("{} is off by {:.1e}", runner.name, off));
+    }
+  }
+
+  const std::vector<double> seconds = race(fmt::format("{}/{}", n, job), runners);
+  fmt::print("  each pair once, {:<7} {:7.4g} us: {:.2f}x as fast as add_field, at {:.4g} us\n", job,
+             1e6 * seconds[0], seconds[1] / seconds[0], 1e6 * seconds[1]);
+}
+
 void run(std::vector<std::string> sizes) {
   if (sizes.empty()) sizes = {"4096", "8"};
   fmt::print("Gravity in double precision; catune runs {} code\n", kernels::use_threads(1).vector_target);
@@ -117,6 +162,8 @@ void run(std::vector<std::string> sizes) {
     const int n = std::atoi(size.c_str());
     if (n < 1) throw std::invalid_argument("expected a number of particles, not " + size);
     compete(n);
+    if (n > 1) compete_mutual(n, true);
+    compete_mutual(n, false);
   }
 }
 

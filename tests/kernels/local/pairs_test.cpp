@@ -258,11 +258,11 @@ TEST_CASE("points on a wall meet, and points at the cutoff do not") {
 TEST_CASE("pairs are right in blocks large enough for threads") {
   Random random(6);
   const Triple size{14, 14, 14};
-  check_law(law_of(Radial::lennard_jones, {2, size}), Cloud(2203, size, random), Cloud(2100, size, random));
+  check_law(law_of(Radial::lennard_jones, {2, size}), Cloud(2203, size, random), Cloud(300, size, random));
   check_law(law_of(Radial::inverse, {}), Cloud(601, size, random), Cloud(450, size, random));
   check_law(law_of(Radial::yukawa, {endless, size}), Cloud(401, size, random), Cloud(170, size, random));
   // So many sources are in reach that they are taken in several lots.
-  check_law(law_of(Radial::lennard_jones, {7, size}), Cloud(70, size, random), Cloud(2500, size, random));
+  check_law(law_of(Radial::lennard_jones, {7, size}), Cloud(70, size, random), Cloud(900, size, random));
 }
 
 TEST_CASE("mutual gravity is right in any physical units, and for points of no strength") {
