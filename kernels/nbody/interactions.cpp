@@ -19,7 +19,8 @@ PairLaw pair_law(const Problem& problem) {
 Interactions::Interactions(const Problem& problem)
     : problem_(problem),
       pairs_(pair_law(problem)),
-      tuples_({problem.nu, problem.dispersion ? reach_of(problem) : Reach{}}) {}
+      tuples_({problem.nu, problem.dispersion ? reach_of(problem) : Reach{}}),
+      empty_bytes_(pairs_.scratch_bytes() + tuples_.scratch_bytes()) {}
 
 void Interactions::begin(Wanted wanted) {
   wanted_ = wanted;
@@ -27,7 +28,7 @@ void Interactions::begin(Wanted wanted) {
 }
 
 Index Interactions::scratch_words() const {
-  const std::size_t bytes = pairs_.scratch_bytes() + tuples_.scratch_bytes();
+  const std::size_t bytes = pairs_.scratch_bytes() + tuples_.scratch_bytes() - empty_bytes_;
   return static_cast<Index>(bytes / sizeof(double) + spare_[0].size() + spare_[1].size() + spare_[2].size());
 }
 

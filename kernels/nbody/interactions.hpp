@@ -41,6 +41,7 @@ class Interactions {
   const Problem& problem_;
   PairSummer pairs_;
   TupleSummer tuples_;
+  std::size_t empty_bytes_;  ///< what the two take before any call, which does not grow with the problem
   Wanted wanted_ = Wanted::everything;
   Tally tally_;
   std::array<std::vector<double>, 3> spare_;

@@ -93,8 +93,7 @@ model::Result Logbook::result(Comm& comm) const {
   }
   result["total_energy"] = last.kinetic + last.potential;
   const double first_size = first.kinetic + std::abs(first.potential);
-  result["energy_drift"] =
-      ratio(energy_drift, first_size > 0 ? first_size : last.kinetic);
+  result["energy_drift"] = ratio(energy_drift, first_size > 0 ? first_size : last.kinetic);
   result["momentum_drift"] = ratio(momentum_drift, most_motion);
   return result;
 }

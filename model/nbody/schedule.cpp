@@ -11,8 +11,13 @@ namespace {
 /// More layers than this are priced in groups.
 constexpr Index most_classes = 16;
 
-/// What the local kernels keep for each point that they sort into cells.
-constexpr double cell_words = 24;
+/// What the local kernels keep: words for each point that they pack, and tables over pairs of tiles.
+constexpr double packed_words = 11;
+constexpr double largest_tile = 256;
+constexpr double table_words = 3;
+
+/// The last point of the near_pairs table.
+constexpr double most_pairs_per_point = 256;
 
 class ParticleSchedule final : public Schedule {
  public:
@@ -63,9 +68,15 @@ class ParticleSchedule final : public Schedule {
 
   double scratch_words() const override {
     const double own = size(largest_block);
-    const double seen = parts_.gathers() ? static_cast<double>(problem_.count) : 0;
-    double words = words_per_particle * seen;
-    if (problem_.has_cutoff()) words += cell_words * std::max(seen, 2 * own);
+    const auto all = static_cast<double>(problem_.count);
+    const auto teams = static_cast<double>(parts_.torus().teams());
+    double words = parts_.gathers() ? words_per_particle * all : 0;
+    if (!plain_gravity() || !parts_.itinerary().one_sided)
+      words += packed_words * (parts_.gathers() ? all : std::min<double>(problem_.members, teams) * own);
+    if (problem_.members == 3 && (!problem_.has_cutoff() || 8 * occupancy_.neighbours() > own)) {
+      const double tiles = std::min(teams * std::ceil(own / largest_tile), 3.0);
+      words += table_words * tiles * std::pow(std::min(own, largest_tile), 2);
+    }
     // The bodies as they started, as they are, and as they were at each snapshot.
     if (problem_.steps > 0)
       words += words_per_body * own * (2 + 1.5 * static_cast<double>(problem_.snapshots + 1));
@@ -82,17 +93,24 @@ class ParticleSchedule final : public Schedule {
 
  private:
   bool tours() const { return !parts_.itinerary().legs.empty(); }
+  /// 1 / r between all pairs in open space, which has local kernels of its own.
+  bool plain_gravity() const {
+    return !problem_.dispersion && !problem_.has_cutoff() && problem_.boundary != Boundary::periodic &&
+           (problem_.pair == Potential::gravity || problem_.pair == Potential::coulomb);
+  }
   double size(Index block) const { return occupancy_.size(block); }
 
   /// `pairs` of them meet.
   Load pair_load(double first, double second, double pairs, bool mutual) const {
     const double flops = problem_.pair_flops(mutual) * pairs;
-    if (!problem_.has_cutoff())
+    if (plain_gravity())
       return {mutual ? "mutual_pairs" : "pair_field", {first, second}, flops, 0, "pair_field"};
     // All points are looked at, but only those with some neighbour across are sorted into cells.
-    const double points = std::min(first + second, 2 + 8 * pairs / occupancy_.neighbours());
+    const double points = problem_.has_cutoff()
+                              ? std::min(first + second, 2 + 8 * pairs / occupancy_.neighbours())
+                              : first + second;
     return {"near_pairs",
-            {points, pairs / std::max(points, 1.0)},
+            {points, std::min(pairs / std::max(points, 1.0), most_pairs_per_point)},
             flops,
             words_per_particle * bytes_per_word * (first + second)};
   }
@@ -114,8 +132,8 @@ class ParticleSchedule final : public Schedule {
     if (!problem_.dispersion) {
       const bool mutual = meeting.felt_by == everyone;
       if (blocks.size() > 1) return pair_load(sizes[0], sizes[1], tuples, mutual);
-      return pair_load(sizes[0] * 0.5, sizes[0] * (problem_.has_cutoff() ? 0.5 : 1),
-                       mutual ? tuples : 2 * tuples, mutual);
+      return pair_load(sizes[0] * 0.5, sizes[0] * (plain_gravity() ? 1 : 0.5), mutual ? tuples : 2 * tuples,
+                       mutual);
     }
     constexpr double mostly_counted = 0.2;
     const double points = std::accumulate(sizes.begin(), sizes.end(), 0.0);

@@ -196,6 +196,20 @@ TEST_CASE("reassignment is timed, and a particle that outruns it fails only that
   CHECK(run_all("nbody", keys + " c=1 hops=3", 8, test::small_nodes).front().failure.empty());
 }
 
+TEST_CASE("the model expects the memory that particles take") {
+  NEEDS_SIMULATOR();
+  const auto [kernel, keys] = GENERATE(table<std::string, std::string>({
+      {"nbody", "n=4000"},
+      {"nbody", "n=16384 distribution=lattice density=0.8 potential=lj cutoff=2.5 steps=1"},
+      {"kbody", "n=512 algorithm=embedded"},
+      {"kbody", "n=8000 density=1 cutoff=1.5"},
+  }));
+  for (const results::Candidate& ran : run_all(kernel, keys + " c=1", 4, test::small_nodes, {1})) {
+    INFO(keys << " " << to_string(ran.config));
+    CHECK(test::measured(ran).counts.memory_bytes == Approx(ran.predicted.counts.memory_bytes).epsilon(0.4));
+  }
+}
+
 TEST_CASE("the model expects the tuples within a cutoff, and the idle time that walls and clusters cause") {
   NEEDS_SIMULATOR();
   for (const std::string keys :
