@@ -1,9 +1,9 @@
-# Figure 3.3: all pairs in two dimensions, by replication factor. The simulation has the 4 particles a rank of (a).
+# Figure 3.3: all pairs in two dimensions, by replication factor. The simulation has the 8 particles a rank of (b).
 format: 1
 on: sim:torus
 tune:
   - kernel: nbody
-    keys: {n: 4096, dims: 2, algorithm: ring, overlap: off}
+    keys: {n: 8192, dims: 2, algorithm: ring, overlap: off}
     ranks: 1024
     exhaustive: true
     breakdown: figure-3.3-simulated.png

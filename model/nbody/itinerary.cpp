@@ -1,8 +1,7 @@
 #include <catune/model/nbody/itinerary.hpp>
 
 #include <algorithm>
-#include <map>
-#include <tuple>
+#include <numeric>
 
 namespace catune::model::nbody {
 
@@ -38,16 +37,41 @@ double Dealer::cost_before(Index round) const {
                        static_cast<double>(rounds_before_[leg + 1] - rounds_before_[leg]));
 }
 
-std::vector<RankClass> Dealer::classes(Index most) const {
-  // By cost, rounds and, where layers are few, number.
-  std::map<std::tuple<float, Index, Index>, RankClass> alike;
-  for (Index layer = 1, begin = first_round(1); layer < layers_; ++layer) {
-    const Index end = first_round(layer + 1);
-    const std::tuple hand(static_cast<float>(cost_before(end) - cost_before(begin)), end - begin,
-                          layers_ <= most ? layer : 0);
-    ++alike.try_emplace(hand, RankClass{layer, 0}).first->second.size;
-    begin = end;
+// Within one leg, hands differ by at most a round, so a run of layers there is of two kinds.
+void Dealer::sort_layers(Range layers, bool singly, Kinds& kinds) const {
+  const auto rounds_of = [&](Range some) { return Range{first_round(some.begin), first_round(some.end)}; };
+  const auto add = [&](Index layer, Index count) {
+    const Range hand = rounds_of({layer, layer + 1});
+    const auto cost = static_cast<float>(cost_before(hand.end) - cost_before(hand.begin));
+    kinds.try_emplace({cost, hand.size(), singly ? layer : 0}, RankClass{layer, 0}).first->second.size +=
+        count;
+  };
+  const auto halves = [](Range some) {
+    const Index middle = std::midpoint(some.begin, some.end);
+    return std::pair(Range{some.begin, middle}, Range{middle, some.end});
+  };
+  if (layers.size() == 1) return add(layers.begin, 1);
+  const Range rounds = rounds_of(layers);
+  if (singly || (rounds.size() > 0 && leg_of(rounds.begin) != leg_of(rounds.end - 1))) {
+    sort_layers(halves(layers).first, singly, kinds);
+    return sort_layers(halves(layers).second, singly, kinds);
   }
+  const Index fewer = rounds.size() / layers.size();
+  const auto longer_hands = [&](Range some) { return rounds_of(some).size() - fewer * some.size(); };
+  for (const bool longer : {false, true}) {
+    const auto count = [&](Range some) {
+      return longer ? longer_hands(some) : some.size() - longer_hands(some);
+    };
+    if (count(layers) <= 0) continue;
+    Range one = layers;
+    while (one.size() > 1) one = count(halves(one).first) > 0 ? halves(one).first : halves(one).second;
+    add(one.begin, count(layers));
+  }
+}
+
+std::vector<RankClass> Dealer::classes(Index most) const {
+  Kinds alike;
+  if (layers_ > 1) sort_layers({1, layers_}, layers_ <= most, alike);
   const Index kinds = std::ssize(alike);
   std::vector<RankClass> all(1 + std::min(kinds, most), {0, 0});
   all.front().size = 1;

@@ -7,6 +7,8 @@
 #pragma once
 
 #include <array>
+#include <map>
+#include <tuple>
 #include <vector>
 
 #include <catune/model/nbody/tasks.hpp>
@@ -67,6 +69,10 @@ class Dealer {
   std::vector<RankClass> classes(Index most) const;
 
  private:
+  /// Layers by the cost of their hands, their rounds and, if they are taken singly, their number.
+  using Kinds = std::map<std::tuple<float, Index, Index>, RankClass>;
+
+  void sort_layers(Range layers, bool singly, Kinds& kinds) const;
   Index first_round(Index layer) const;
   Index leg_of(Index round) const;
   double cost_before(Index round) const;

@@ -40,6 +40,10 @@ std::vector<std::pair<Offset, int>> takes_of(const Pattern& pattern) {
 /// Whether a round is the next of a leg.
 bool continues(const Leg& leg, const Leg& round) {
   if (leg.jobs != round.jobs || !leg.twins.empty() || !round.twins.empty()) return false;
+  // The rounds of a leg are dealt as if they cost the same.
+  constexpr double alike = 0.8;
+  if (std::min(leg.closeness, round.closeness) < alike * std::max(leg.closeness, round.closeness))
+    return false;
   if (leg.rounds > 1 && leg.moving != round.moving) return false;
   std::array<Offset, most_slots> next = leg.at;
   next[round.moving][0] += leg.rounds;
