@@ -42,6 +42,16 @@ std::string ruled_out_text(const model::Kernel& kernel, const std::vector<Candid
   return fmt::format("ruled out: {} {}{}\n", label(kernel, first.config), first.failure, others);
 }
 
+/// Nothing unless communication has several purposes.
+std::string sub_phases_text(const model::Seconds& seconds) {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < model::purpose_names.size(); ++i) {
+    if (seconds.by_purpose[i] > 0)
+      parts.push_back(fmt::format("{} {}", model::purpose_names[i], format_seconds(seconds.by_purpose[i])));
+  }
+  return parts.size() > 1 ? fmt::format("\ncommunication: {}", fmt::join(parts, ", ")) : "";
+}
+
 std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking) {
   const Candidate* won = winner(ranking);
   if (won == nullptr || !won->measured) return "";
@@ -57,6 +67,7 @@ std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking
     text += fmt::format("\ngain over c = 1: {}{}", results::gain_label(gain),
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
+  text += sub_phases_text(measured.seconds);
   for (const auto& [name, value] : won->result)
     text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
   if (measured.source == model::Source::oversubscribed)

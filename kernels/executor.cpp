@@ -90,21 +90,21 @@ void Executor::run() {
 void Executor::run_stage(Index number) {
   const Stage& stage = plan_.stages[number];
   const std::vector<Prepared>& prepared = prepared_[number];
+  const auto is_shift = [&](std::size_t i) { return std::holds_alternative<Shift>(stage.steps[i]); };
   for (Index round = 0; round < stage.rounds; ++round) {
-    for (std::size_t i = 0; stage.overlap && i < stage.steps.size(); ++i) {
-      if (const auto* shift = std::get_if<Shift>(&stage.steps[i])) start(*shift, prepared[i], round);
-    }
-    for (std::size_t i = 0; i < stage.steps.size(); ++i) {
-      if (const auto* work = std::get_if<Work>(&stage.steps[i])) {
-        perform(*work, round);
-      } else if (const auto* collective = std::get_if<Collective>(&stage.steps[i])) {
-        perform(*collective, prepared[i], round);
-      } else if (!stage.overlap) {
-        start(std::get<Shift>(stage.steps[i]), prepared[i], round);
-        comm_.finish_shifts();
+    // Steps go in groups, whose shifts start first and end last. Without overlap, each is a group by itself.
+    for (std::size_t begin = 0, end = 0; begin < stage.steps.size(); begin = end) {
+      ++end;
+      while (stage.overlap && end < stage.steps.size() && (is_shift(end) || !is_shift(end - 1))) ++end;
+      for (std::size_t i = begin; i < end; ++i) {
+        if (is_shift(i)) start(std::get<Shift>(stage.steps[i]), prepared[i], round);
       }
+      for (std::size_t i = begin; i < end; ++i) {
+        if (const auto* work = std::get_if<Work>(&stage.steps[i])) perform(*work, round);
+        if (const auto* team = std::get_if<Collective>(&stage.steps[i])) perform(*team, prepared[i], round);
+      }
+      comm_.finish_shifts();
     }
-    comm_.finish_shifts();
   }
 }
 

@@ -131,7 +131,7 @@ struct Stage {
   Purpose purpose = Purpose::propagate;
   Index rounds = 1;
   std::vector<Step> steps;
-  bool overlap = false;  ///< the shifts of a round start before its work and end after it
+  bool overlap = false;  ///< each shift runs during the work that is listed just before it
 
   bool operator==(const Stage&) const = default;
 };

@@ -25,7 +25,7 @@ class Pairs final : public ParticleWorkload {
          narrowing.texts("algorithm", search == Search::textbook ? all_algorithms : planned)) {
       for (const Index c : factors(algorithm, ranks, narrowing, search)) {
         for (const std::string& overlap : narrowing.texts("overlap", {"off", "on"})) {
-          if (overlap == "on" && algorithm != "ring") continue;
+          if (overlap == "on" && algorithm != "ring" && algorithm != "symmetric") continue;
           all.push_back({{"algorithm", algorithm}, {"c", c}, {"overlap", overlap}});
           if (search == Search::textbook || c * c >= ranks) break;
         }
@@ -33,9 +33,8 @@ class Pairs final : public ParticleWorkload {
     }
     if (!all.empty()) return with_spatial_keys(std::move(all), narrowing);
     throw UsageError(
-        fmt::format("nothing has {} on {} ranks: only ring overlaps, allgather has c=1, force needs a square "
-                    "number of ranks, "
-                    "and spatial and neutral-territory need a cutoff",
+        fmt::format("nothing has {} on {} ranks: only ring and symmetric overlap, allgather has c=1, force "
+                    "needs a square number of ranks, and spatial and neutral-territory need a cutoff",
                     narrowing.to_string(), ranks));
   }
 

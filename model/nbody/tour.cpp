@@ -29,6 +29,34 @@ class Tourist {
     add_work(leg, rounds.end - 1, 1);
   }
 
+  /// A visitor that carries forces cannot leave while it is worked on. So for pairs to overlap, two slots
+  /// take the rounds in turn, and each moves on by two steps while the other is at work.
+  void follow_in_turns(const Leg& leg, Range rounds) {
+    if (leg.jobs.front().meeting.blocks() == 1) return follow(leg, rounds);
+    const auto in_slot = [&](int slot, Index round) {
+      Leg own{.jobs = {{leg.jobs.front().meeting, {home, slot}}},
+              .moving = slot,
+              .step = 2 * leg.step,
+              .twins = leg.twins};
+      own.at[slot] = leg.offset(leg.jobs.front().slots[1], round);
+      return own;
+    };
+    for (Index round = rounds.begin; round < rounds.end; ++round, turn_ = 1 - turn_) {
+      if (const Index turns = (rounds.end - round - 1) / 2; round == rounds.begin + 1 && turns > 1) {
+        bring(turn_, in_slot(turn_, round).at[turn_]);
+        stages_.push_back({Purpose::propagate, turns, {}, true});
+        for (const int slot : {turn_, 1 - turn_}) {
+          add_jobs(in_slot(slot, slot == turn_ ? round : round + 1), 0);
+          stages_.back().steps.emplace_back(
+              shift(visitors + 1 - slot, at_[1 - slot], {2 * leg.step}, 2 * leg.step));
+        }
+        for (const int slot : {0, 1}) at_[slot][0] += 2 * turns * leg.step;
+        round += 2 * turns;
+      }
+      follow(in_slot(turn_, round), {0, 1});
+    }
+  }
+
   std::vector<Stage> go_home() {
     Stage& last = stages_.emplace_back(Stage{Purpose::collect});
     const Walk own = blocks({});
@@ -74,14 +102,19 @@ class Tourist {
   }
 
   void add_work(const Leg& leg, Index first_round, Index rounds) {
-    Stage& stage = stages_.emplace_back(Stage{Purpose::propagate, rounds, {}, overlap_});
+    stages_.push_back({Purpose::propagate, rounds, {}, overlap_});
+    add_jobs(leg, first_round);
+  }
+
+  void add_jobs(const Leg& leg, Index first_round) {
+    Stage& stage = stages_.back();
     for (const Job& job : leg.jobs) {
       Meeting meeting = job.meeting;
       std::vector<BlockRef> refs;
       for (const int slot : std::span(job.slots).first(meeting.blocks())) {
         refs.push_back(
             {slot == home ? particles : visitors + slot,
-             blocks(leg.offset(slot, first_round), slot == leg.moving && rounds > 1 ? leg.step : 0)});
+             blocks(leg.offset(slot, first_round), slot == leg.moving && stage.rounds > 1 ? leg.step : 0)});
       }
       if (leg.twins.empty() || take_share(leg.twins, meeting, refs))
         stage.steps.emplace_back(Work{task_of(meeting), std::move(refs)});
@@ -108,6 +141,7 @@ class Tourist {
   std::vector<Stage> stages_{1};
   std::array<Offset, most_slots> at_{};
   std::array<bool, most_slots> filled_{};
+  int turn_ = 0;
 };
 
 }  // namespace
@@ -115,7 +149,13 @@ class Tourist {
 std::vector<Stage> tour(const Itinerary& itinerary, std::span<const Dealer::Piece> hand, const Torus& torus,
                         const Seat& seat, bool overlap) {
   Tourist tourist(torus, seat, itinerary.one_sided, overlap);
-  for (const Dealer::Piece& piece : hand) tourist.follow(itinerary.legs[piece.leg], piece.rounds);
+  for (const auto& [leg, rounds] : hand) {
+    if (overlap && !itinerary.one_sided) {
+      tourist.follow_in_turns(itinerary.legs[leg], rounds);
+    } else {
+      tourist.follow(itinerary.legs[leg], rounds);
+    }
+  }
   return tourist.go_home();
 }
 

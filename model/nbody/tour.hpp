@@ -30,7 +30,7 @@ struct Seat {
   Index rank_in(Index other_team) const { return other_team * layers + layer; }
 };
 
-/// Only a one-sided itinerary of pairs can overlap its shifts with its work.
+/// Only an itinerary of pairs can overlap its shifts with its work.
 std::vector<Stage> tour(const Itinerary& itinerary, std::span<const Dealer::Piece> hand, const Torus& torus,
                         const Seat& seat, bool overlap);
 

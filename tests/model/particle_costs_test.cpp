@@ -95,8 +95,9 @@ TEST_CASE("the earlier methods have the costs of section 3.2") {
 TEST_CASE("overlap costs the longer of shifting and work, at every c and with a cutoff") {
   const std::string keys =
       GENERATE("n=32768 c=1", "n=16384 c=4", "n=8192 c=2 dims=1 box=1 cutoff=0.25 distribution=lattice");
+  const std::string algorithm = GENERATE(" algorithm=ring", " algorithm=symmetric");
   const auto seconds = [&](const std::string& overlap, bool textbook) {
-    const Stated stated("nbody", keys + " algorithm=ring overlap=" + overlap);
+    const Stated stated("nbody", keys + algorithm + " overlap=" + overlap);
     const Settings config = stated.configurations(1024).front();
     return textbook
                ? price(stated.workload->textbook(1024, config), 1024, {}).seconds
@@ -161,7 +162,7 @@ TEST_CASE("keys that do not go together are refused by name") {
       {"nbody", "magnetic=1", "magnetic needs steps"},
       {"nbody", "steps=2 snapshots=3", "at least as many steps"},
       {"nbody", "columns=x,y", "columns needs particles=FILE"},
-      {"nbody", "algorithm=symmetric overlap=on", "only ring overlaps"},
+      {"nbody", "algorithm=allgather overlap=on", "only ring and symmetric overlap"},
       {"nbody", "algorithm=allgather c=2", "allgather has c=1"},
       {"nbody", "algorithm=force", "for --model textbook"},
       {"nbody", "axes=2", "axes needs a cutoff"},
