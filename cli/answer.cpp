@@ -70,6 +70,11 @@ std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking
   text += sub_phases_text(measured.seconds);
   for (const auto& [name, value] : won->result)
     text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
+  constexpr double worrying_drift = 0.1;
+  for (const auto& [name, value] : won->result) {
+    if (name.ends_with("_drift") && value > worrying_drift)
+      text += fmt::format("\nThe {} is large: do not trust this result.", name);
+  }
   if (measured.source == model::Source::oversubscribed)
     text += "\nThe ranks shared cores, so these times go into no table.";
   if (measured.source == model::Source::skeleton) text += "\nA skeleton's compute time is modelled.";

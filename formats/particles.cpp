@@ -27,10 +27,16 @@ ParticleColumns header_columns(const Table& table, const std::filesystem::path& 
   return columns;
 }
 
-ParticleFile read_rows(Table& table, const ParticleColumns& columns) {
+/// If a column counts steps, only the rows of the first step are read.
+ParticleFile read_rows(Table& table, const ParticleColumns& columns, std::optional<std::size_t> step = {}) {
   ParticleFile file;
   const std::optional<std::size_t> label = columns.label();
-  while (table.next_row()) {
+  for (std::string first_step; table.next_row();) {
+    if (step && file.particles.size() == 0) first_step = table.text(*step);
+    if (step && table.text(*step) != first_step) {
+      file.notes.emplace_back("reading only the first frame, the rows whose step is " + first_step);
+      break;
+    }
     columns.append(file.particles, [&](std::size_t col, std::string_view) { return table.number(col); });
     if (label) file.species.emplace_back(table.text(*label));
   }
@@ -46,7 +52,11 @@ ParticleFile read_table(std::string_view text, const std::filesystem::path& path
   }
 
   const ParticleColumns columns = header_columns(table, path, ", or " + columns_advice(table.width()));
-  ParticleFile file = read_rows(table, columns);
+  // Snapshots as --output writes them end with these columns.
+  const std::vector<std::string>& names = table.names();
+  const bool framed = names.back() == "step" && std::count(names.begin(), names.end(), "fx") > 0;
+  ParticleFile file = read_rows(table, columns, framed ? std::optional(names.size() - 1) : std::nullopt);
+  for (std::string& note : file.notes) note.insert(0, path.string() + ": ");
   std::vector<std::string> ignored;
   for (std::size_t col = 0; col < columns.width; ++col) {
     if (!columns.gives_property(col) && col != columns.label()) ignored.push_back(table.names()[col]);

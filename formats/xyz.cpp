@@ -135,6 +135,9 @@ ParticleFile read_xyz(Lines& lines, std::string_view columns) {
                     "as in columns=species,x,y,z,...",
                     path, layout.columns.width));
   }
+  if (comment.partly_periodic) {
+    file.notes.push_back(path + ": ignoring pbc; a boundary applies to all the directions that dims keeps");
+  }
   if (layout.momenta && !layout.columns.of[mass_at]) {
     file.notes.push_back(path + ": has momenta but no masses; taking every mass as 1");
   }

@@ -105,6 +105,8 @@ XyzComment read_xyz_comment(const Lines& lines) {
   if (!lattice.empty() && (extended || openers.find(lattice[0]) < openers.size())) {
     comment.cell = cell_in(lattice, pairs["origin"], lines);
   }
+  const std::string flags = lower_case(pairs["pbc"]);
+  comment.partly_periodic = flags.find('t') != std::string::npos && flags.find('f') != std::string::npos;
   return comment;
 }
 

@@ -19,6 +19,7 @@ struct XyzProperty {
 struct XyzComment {
   std::vector<XyzProperty> properties;  ///< empty in plain XYZ
   std::optional<Cell> cell;
+  bool partly_periodic = false;  ///< pbc has both T and F
 };
 
 /// Reads the current line.

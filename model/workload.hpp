@@ -80,6 +80,8 @@ class Workload {
   virtual std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const = 0;
   /// About how many simple operations a schedule of Detail::blocks takes to set up, beyond its plans.
   virtual double detail_effort(Index /*ranks*/, const Settings& /*config*/) const { return 0; }
+  /// About how many times as long as a plain ring's it takes to price a summary.
+  virtual double summary_effort() const { return 1; }
 
   virtual Textbook textbook(Index ranks, const Settings& config) const = 0;
   /// For any algorithm that has this much memory on each rank.

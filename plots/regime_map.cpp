@@ -16,7 +16,7 @@ namespace {
 using Palette = std::map<model::Index, Colour>;
 
 constexpr Colour no_fit_grey = 0xc4c4c4;
-constexpr const char* no_fit_name = "does not fit in memory";
+constexpr const char* no_fit_name = "does not fit in memory, or invalid";
 
 bool fits(const MapCell& cell) { return !cell.algorithm.empty(); }
 

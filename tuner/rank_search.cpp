@@ -88,7 +88,7 @@ class RankSearch {
       const auto leads = [&](const Tried& leader) { return resembles(config, leader.config); };
       if (sifts && std::none_of(leaders_.begin(), leaders_.end(), leads)) continue;
       const double seconds = seconds_of(space_, ranks, config);
-      effort_ -= 1;
+      effort_ -= space_.workload.summary_effort();
       if (seconds < found.seconds) found = {seconds, config};
       if (all != nullptr && seconds <= 2 * std::min(found.seconds, best_seconds()))
         all->push_back({seconds, config});

@@ -63,6 +63,15 @@ class Plane {
     return kernel_.workload(with_defaults(kernel_.keys, problem), files_);
   }
 
+  /// Null where the axes' values do not go together.
+  std::unique_ptr<model::Workload> valid_workload_at(Index cell) const {
+    try {
+      return workload_at(cell);
+    } catch (const UsageError&) {
+      return nullptr;
+    }
+  }
+
   /// The cells of the coarse grid around this one, with their weights. They have the same ranks.
   std::map<Index, double> corners(Index cell, Index coarse_step) const {
     std::map<Index, double> cells{{0, 1.0}};
@@ -83,7 +92,8 @@ class Plane {
   /// The cheapest that fits of the chosen configurations. `quotes`, if given, gets what each costs.
   Regime best_of(Index cell, const std::vector<Settings>& configs, const std::vector<Index>& chosen,
                  std::vector<Quote>* quotes = nullptr) const {
-    const std::unique_ptr<model::Workload> workload = workload_at(cell);
+    const std::unique_ptr<model::Workload> workload = valid_workload_at(cell);
+    if (!workload) return {};
     const Index ranks = ranks_at(cell);
     Regime best;
     for (const Index i : chosen) {
@@ -108,6 +118,12 @@ class Plane {
   const Judge& judge_;
   InputFiles files_;
 };
+
+std::vector<Index> every_one(const std::vector<Settings>& configs) {
+  std::vector<Index> numbers(configs.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
 
 /// The cheapest few by interpolation that surely fit, and any cheaper that may.
 std::vector<Index> shortlist(const std::map<Index, double>& corners,
@@ -177,15 +193,17 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
 
   std::map<Index, std::vector<Settings>> configs;
   Index pricings = 0;
+  double effort = 0;
   for (Index cell = 0; cell < plane.size(); ++cell) {
-    const auto [entry, is_new] = configs.try_emplace(plane.ranks_at(cell));
-    if (is_new)
-      entry->second =
-          plane.workload_at(cell)->configurations(entry->first, request.narrowing, judge.search());
-    pricings += std::ssize(entry->second);
+    std::vector<Settings>& listed = configs[plane.ranks_at(cell)];
+    if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr)
+      listed = workload->configurations(plane.ranks_at(cell), request.narrowing, judge.search());
+    pricings += std::ssize(listed);
+    if (effort == 0 && !listed.empty()) effort = plane.workload_at(cell)->summary_effort();
   }
+  if (pricings == 0) plane.workload_at(0);  // says why none is valid
 
-  const double excess = judge.textbook ? 1 : static_cast<double>(pricings) / most_pricings;
+  const double excess = judge.textbook ? 1 : effort * static_cast<double>(pricings) / most_pricings;
   const double thinning = x.key == "ranks" || y.key == "ranks" ? excess : std::sqrt(excess);
   const Index step = std::clamp<Index>(static_cast<Index>(std::ceil(thinning)), 1, most_coarse_step);
   std::vector<Regime> regimes(plane.size());
@@ -193,14 +211,15 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   in_parallel(plane.size(), [&](Index cell) {
     if (plane.corners(cell, step).size() > 1) return;
     const std::vector<Settings>& all = configs.at(plane.ranks_at(cell));
-    std::vector<Index> numbers(all.size());
-    std::iota(numbers.begin(), numbers.end(), 0);
-    regimes[cell] = plane.best_of(cell, all, numbers, step == 1 ? nullptr : &quotes[cell]);
+    regimes[cell] = plane.best_of(cell, all, every_one(all), step == 1 ? nullptr : &quotes[cell]);
   });
   in_parallel(plane.size(), [&](Index cell) {
     const std::map<Index, double> corners = plane.corners(cell, step);
-    if (corners.size() > 1)
-      regimes[cell] = plane.best_of(cell, configs.at(plane.ranks_at(cell)), shortlist(corners, quotes));
+    if (corners.size() == 1) return;
+    const std::vector<Settings>& all = configs.at(plane.ranks_at(cell));
+    const bool quoted = std::none_of(corners.begin(), corners.end(),
+                                     [&](const auto& corner) { return quotes[corner.first].empty(); });
+    regimes[cell] = plane.best_of(cell, all, quoted ? shortlist(corners, quotes) : every_one(all));
   });
   return regimes;
 }

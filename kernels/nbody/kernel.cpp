@@ -24,7 +24,7 @@ class ParticleKernel final : public RankKernel {
         parts_(population_, context.comm.size(), context.order.config, model::Detail::blocks),
         seat_(parts_.seat(context.comm.rank())),
         interactions_(problem_),
-        logbook_(problem_, !context.order.output.empty()),
+        logbook_(population_, !context.order.output.empty()),
         start_(problem_, {}),
         swarm_(start_),
         step_(problem_.steps) {}
@@ -92,7 +92,7 @@ class ParticleKernel final : public RankKernel {
       logbook_.note(step_, swarm_, field);
     }
     model::Result result = logbook_.result(context_.comm);
-    if (context_.order.verify) result["error"] = error_of(context_, problem_, swarm_, field, result);
+    if (context_.order.verify) result["error"] = error_of(context_, population_, swarm_, field, result);
     if (!context_.order.output.empty()) logbook_.write(context_.order.output);
     return result;
   }
@@ -203,15 +203,20 @@ class ParticleKernel final : public RankKernel {
 
   void take_census(Store& store) const {
     const Torus& torus = parts_.torus();
+    std::pair<Index, double> fastest{};
     for (const Body& body : swarm_.bodies()) {
-      if (is_own(body)) continue;
-      // It is the fault of this configuration: one with larger cells may do.
-      const Offset way =
-          torus.shortest(torus.place(torus.owner(problem_.wrapped(body.position))) - torus.place(seat_.team));
-      const Index hops = context_.order.config.has("hops") ? context_.order.config.integer("hops") : 1;
-      throw std::runtime_error(fmt::format(
-          "in step {}, particle {} crossed {} teams' cells; give that many hops, a smaller dt or a larger c",
-          next_step(), body.id + 1, hops + std::max({std::abs(way[0]), std::abs(way[1]), std::abs(way[2])})));
+      const Index owner = torus.owner(problem_.wrapped(body.position));
+      for (int axis = 0; axis < 3 && owner != seat_.team; ++axis) {
+        const Index left = std::abs(torus.shortest(torus.place(owner) - torus.place(seat_.team))[axis]);
+        if (left > 0) fastest = std::max(fastest, {parts_.hops(axis) + left, body.id});
+      }
+    }
+    // It is the fault of this configuration: one with larger cells may do.
+    if (fastest.first > 0) {
+      throw std::runtime_error(
+          fmt::format("in step {}, particle {} crossed {} teams' cells, and others may cross more; give more "
+                      "hops, a smaller dt or a larger c",
+                      next_step(), fastest.second + 1, fastest.first));
     }
     store.resize_held(particles, words_per_particle * swarm_.size());
     if (seat_.layers > 1) store.holding(census).data[0] = static_cast<double>(swarm_.size());

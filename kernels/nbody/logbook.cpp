@@ -15,13 +15,14 @@ double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }
 
 }  // namespace
 
-Logbook::Logbook(const Problem& problem, bool keeps_frames)
-    : problem_(problem),
+Logbook::Logbook(const model::nbody::Population& population, bool keeps_frames)
+    : problem_(population.problem()),
+      landmark_(population.landmark()),
       keeps_frames_(keeps_frames),
-      steps_(problem.watched_steps()),
+      steps_(problem_.watched_steps()),
       tallies_(steps_.size()),
       readings_(steps_.size()),
-      frames_(problem.written_steps().size()) {}
+      frames_(problem_.written_steps().size()) {}
 
 bool Logbook::watches(Index step) const { return std::binary_search(steps_.begin(), steps_.end(), step); }
 
@@ -54,7 +55,7 @@ void Logbook::note(Index step, const Swarm& swarm, const Field& field) {
     reading.potential += strength(problem_, body) * potential / 2;
     reading.all_motion += std::abs(body.mass) * speed;
     for (int axis = 0; axis < 3; ++axis) {
-      reading.virial += body.position[axis] * force[axis];
+      reading.virial += (body.position[axis] - landmark_[axis]) * force[axis];
       reading.momentum[axis] += body.mass * body.velocity[axis];
     }
     if (written) rows.push_back({body, force, potential});
@@ -95,7 +96,15 @@ model::Result Logbook::result(Comm& comm) const {
   const double first_size = first.kinetic + std::abs(first.potential);
   result["energy_drift"] = ratio(energy_drift, first_size > 0 ? first_size : last.kinetic);
   result["momentum_drift"] = ratio(momentum_drift, most_motion);
-  return result;
+  constexpr double runaway = 1e6;
+  if (result["energy_drift"] <= runaway) return result;
+  const bool overlapping = problem_.pair == model::nbody::Potential::lennard_jones &&
+                           problem_.distribution != model::nbody::Distribution::lattice;
+  throw model::UsageError(fmt::format(
+      "the motion blew up: the energy changed {:.0e} times over; give a smaller dt{}", result["energy_drift"],
+      overlapping ? ", and atoms that do not overlap, as from distribution=lattice"
+      : problem_.softening == 0 && !problem_.dispersion ? " or a softening"
+                                                        : ""));
 }
 
 void Logbook::write(const std::string& file) const {

@@ -11,14 +11,14 @@ namespace catune::kernels::nbody {
 
 class Logbook {
  public:
-  Logbook(const Problem& problem, bool keeps_frames);
+  Logbook(const model::nbody::Population& population, bool keeps_frames);
 
   bool watches(Index step) const;
   /// Every rank notes what it summed at a watched step, and leaders also their bodies and the forces on them.
   void note(Index step, const Tally& tally);
   void note(Index step, const Swarm& swarm, const Field& field);
 
-  /// Every rank calls it. Throws UsageError if the energy is not finite.
+  /// Every rank calls it. Throws UsageError if the energy is not finite, or has run away.
   model::Result result(Comm& comm) const;
   /// Writes this rank's rows of a staged file.
   void write(const std::string& file) const;
@@ -42,6 +42,7 @@ class Logbook {
   std::size_t frame_of(Index step) const;
 
   const Problem& problem_;
+  Vector landmark_;
   bool keeps_frames_;
   std::vector<Index> steps_;
   std::vector<Tally> tallies_;

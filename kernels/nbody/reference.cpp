@@ -121,8 +121,10 @@ std::vector<Particle> present_particles(const Context& context, const Problem& p
 
 }  // namespace
 
-double error_of(const Context& context, const Problem& problem, const Swarm& swarm, const Field& field,
-                const model::Result& result) {
+double error_of(const Context& context, const model::nbody::Population& population, const Swarm& swarm,
+                const Field& field, const model::Result& result) {
+  const Problem& problem = population.problem();
+  const Vector landmark = population.landmark();
   Check forces;
   Check potentials;
   // The energy and the virial, each with its magnitude.
@@ -143,7 +145,7 @@ double error_of(const Context& context, const Problem& problem, const Swarm& swa
       totals[3] += expected.virial.magnitude;
       // Without images, the virial is summed from x . F.
       for (int axis = 0; axis < 3 && problem.boundary != model::nbody::Boundary::periodic; ++axis)
-        totals[3] += std::abs(body.position[axis]) * expected.force[axis].magnitude;
+        totals[3] += std::abs(body.position[axis] - landmark[axis]) * expected.force[axis].magnitude;
     }
   }
   context.comm.combine(totals, Combine::sum);

@@ -18,7 +18,6 @@ void Swarm::half_kick(const Field& field) {
 }
 
 bool Swarm::drift() {
-  constexpr double farthest = 1e100;
   const double dt = problem_->dt;
   bool finite = true;
   for (Body& body : bodies_) {
@@ -29,7 +28,8 @@ bool Swarm::drift() {
       for (int axis = 0; axis < 3; ++axis) body.position[axis] += dt * body.velocity[axis];
     }
     if (problem_->boundary == Boundary::reflective) bounce(body);
-    finite &= std::abs(body.position[0]) + std::abs(body.position[1]) + std::abs(body.position[2]) < farthest;
+    finite &= std::abs(body.position[0]) + std::abs(body.position[1]) + std::abs(body.position[2]) <
+              3 * farthest_place;
   }
   return finite;
 }

@@ -17,16 +17,17 @@ constexpr std::array<std::array<double, most_members + 1>, 3> mutual_chance{{
 
 }  // namespace
 
-double even_pair_share(const Population& population) {
-  return std::min(Torus({1, 1, 1}, population).closeness({}), 1.0);
-}
-
-double even_tuple_share(const Population& population) {
-  const Problem& problem = population.problem();
-  const double share = even_pair_share(population);
-  // A ball that holds the whole territory leaves no tuple out.
-  return std::pow(share, problem.members - 1) *
-         std::lerp(mutual_chance[problem.dims - 1][problem.members], 1.0, share * share * share);
+double tuple_share(const Population& population, int members) {
+  const std::vector<double>& near = population.near_shares();
+  const auto share_round = [&](double pairs) {
+    // A ball that holds the whole territory leaves no tuple out.
+    return std::pow(pairs, members - 1) *
+           std::lerp(mutual_chance[population.problem().dims - 1][members], 1.0, pairs * pairs * pairs);
+  };
+  if (near.empty()) return share_round(std::min(Torus({1, 1, 1}, population).closeness({}), 1.0));
+  double sum = 0;
+  for (const double pairs : near) sum += share_round(pairs);
+  return sum / static_cast<double>(near.size());
 }
 
 Crowding crowding(const Population& population, const Offset& sides) {
@@ -48,15 +49,6 @@ Crowding crowding(const Population& population, const Offset& sides) {
   // The fullest cell of a sample owes something to luck.
   const double fullest = *std::max_element(counts.begin(), counts.end());
   return {felt, std::max((fullest - std::sqrt(2 * fullest * std::log(cells))) * cells / size, felt)};
-}
-
-double crowding_within_cutoff(const Population& population) {
-  Offset sides;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double cells = population.territory().length[axis] / population.problem().cutoff;
-    sides[axis] = static_cast<Index>(std::clamp(cells / 2, 1.0, static_cast<double>(most_cells)));
-  }
-  return crowding(population, sides).felt;
 }
 
 }  // namespace catune::model::nbody

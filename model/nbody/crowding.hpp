@@ -6,10 +6,8 @@
 
 namespace catune::model::nbody {
 
-/// The thesis's f: the share of pairs that would meet if the particles filled their territory evenly.
-double even_pair_share(const Population& population);
-/// The same for tuples of k.
-double even_tuple_share(const Population& population);
+/// The share of all tuples of so many members that lie within the cutoff. For pairs, it is the thesis's f.
+double tuple_share(const Population& population, int members);
 
 /// Densities over the mean, in the cells of a grid. Both are 1 for particles that are evenly spread.
 struct Crowding {
@@ -19,7 +17,5 @@ struct Crowding {
 
 /// A grid that is too fine for the sample is coarsened.
 Crowding crowding(const Population& population, const Offset& sides);
-/// In cells as wide as a ball of the cutoff.
-double crowding_within_cutoff(const Population& population);
 
 }  // namespace catune::model::nbody

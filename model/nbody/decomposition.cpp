@@ -41,7 +41,8 @@ Torus torus_of(const Population& population, Index ranks, const Settings& config
 Decomposition::Decomposition(const Population& population, Index ranks, const Settings& config, Detail detail)
     : layers_(config.integer("c")),
       steps_(population.problem().steps),
-      hops_(config.has("hops") ? config.integer("hops") : 1),
+      hops_(config.has("hops") ? config.integer("hops") : 0),
+      stride_(steps_ > 0 ? population.top_speed() * population.problem().dt : 0),
       force_words_(population.problem().force_words()),
       spatial_(is_spatial(population.problem(), config)),
       gathers_(config.is("algorithm", "allgather")),
@@ -50,6 +51,14 @@ Decomposition::Decomposition(const Population& population, Index ranks, const Se
       ring_(population.problem().count, ranks, config),
       itinerary_(itinerary_of(population.problem(), torus_, config, detail)),
       dealer_(itinerary_, layers_) {}
+
+Index Decomposition::hops(int axis) const {
+  const Index all = torus_.sides()[axis] / 2;
+  if (hops_ > 0) return std::min(hops_, all);
+  return stride_ >= torus_.width(axis) * static_cast<double>(all)
+             ? all
+             : 1 + static_cast<Index>(stride_ / torus_.width(axis));
+}
 
 Index Decomposition::words_each(Buffer buffer) const {
   switch (buffer) {
@@ -107,7 +116,7 @@ std::vector<Stage> Decomposition::reassignment(const Seat& seat) const {
                         Walk::on(ahead), own};
       stages.push_back(
           {Purpose::reassign,
-           seat.layer == 0 ? std::min(hops_, side / 2) : 0,
+           seat.layer == 0 ? hops(axis) : 0,
            {Work{emigrate, {{migrants, Walk::on(ahead), true}}}, shift, Work{immigrate, {{migrants, own}}}}});
     }
   }

@@ -34,6 +34,8 @@ class Decomposition {
   bool gathers() const { return gathers_; }
   const Ring& ring() const { return ring_.ring(); }
 
+  /// How many cells a particle may cross along an axis in one step.
+  Index hops(int axis) const;
   /// The words that a particle takes in a block of this buffer.
   Index words_each(Buffer buffer) const;
 
@@ -45,7 +47,8 @@ class Decomposition {
 
   Index layers_;
   Index steps_;
-  Index hops_;
+  Index hops_;     ///< 0 unless the user has chosen
+  double stride_;  ///< how far the fastest particles are expected to go in a step
   Index force_words_;
   bool spatial_;
   bool gathers_;

@@ -11,9 +11,9 @@ Occupancy::Occupancy(const Population& population, const Decomposition& parts, D
     : parts_(parts), count_(population.problem().count) {
   const Problem& problem = population.problem();
   if (!problem.has_cutoff()) return;
-  const double felt = crowding_within_cutoff(population);
-  neighbours_ = std::max(static_cast<double>(count_) * even_pair_share(population) * felt, 1.0);
-  scattered_share_ = std::min(even_tuple_share(population) * std::pow(felt, problem.members - 1), 1.0);
+  const double pair_share = tuple_share(population, 2);
+  neighbours_ = std::max(static_cast<double>(count_) * pair_share, 1.0);
+  scattered_share_ = problem.members == 2 ? pair_share : tuple_share(population, problem.members);
   if (!spatial()) return;
 
   estimate_sizes(population);
@@ -44,7 +44,7 @@ void Occupancy::count_sizes(const Population& population) {
   largest_ = static_cast<double>(*std::max_element(sizes_.begin(), sizes_.end()));
   closeness_.resize(torus.teams());
   for (Index team = 0; team < torus.teams(); ++team) {
-    if (torus.near(torus.place(team))) closeness_[team] = torus.closeness(torus.place(team));
+    if (torus.near(torus.place(team))) closeness_[team] = torus.closeness(torus.place(team), dealing_slices);
   }
 }
 

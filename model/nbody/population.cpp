@@ -27,6 +27,8 @@ void check_alone(const Problem& problem, const Body& body, const std::string& fi
       refuse(fmt::format("has {0} = {1} and v{0} = {2}, and dims={3} needs both to be 0", name, x,
                          body.velocity[axis], problem.dims));
     }
+    if (std::abs(x) > farthest_place)
+      refuse(fmt::format("has {} = {}, and the limit is {}", name, x, farthest_place));
     if (problem.boundary == Boundary::reflective && (x < low || x > high))
       refuse(fmt::format("has {} = {}, outside the walls at {} and {}", name, x, low, high));
   }
@@ -41,7 +43,9 @@ Population::Population(const Problem& problem, const Inputs& inputs)
   if (problem.boundary == Boundary::periodic) territory_.origin = {};
   const bool even =
       problem.distribution == Distribution::uniform || problem.distribution == Distribution::lattice;
-  if (problem.has_cutoff() && !even && problem.count > 0) take_sample();
+  if (!problem.has_cutoff() || even || problem.count == 0) return;
+  take_sample();
+  if (problem.count > 1) survey_neighbours();
 }
 
 void Population::take_sample() {
@@ -57,14 +61,51 @@ void Population::take_sample() {
     body.position = problem_.wrapped(body.position);
   }
   if (problem_.boundary != Boundary::open) return;
-  // The outermost cells reach to infinity, so a few strays need not stretch the territory.
-  const Index strays = size / 200;
+  // The outermost cells reach to infinity, so strays far beyond the quartiles need not stretch the territory.
   std::vector<double> places(size);
   for (int axis = 0; axis < 3; ++axis) {
     for (Index i = 0; i < size; ++i) places[i] = sample_[i].position[axis];
     std::sort(places.begin(), places.end());
-    territory_.origin[axis] = places[strays];
-    territory_.length[axis] = places[size - 1 - strays] - places[strays];
+    const double fence = 2 * (places[3 * size / 4] - places[size / 4]);
+    const double low = *std::lower_bound(places.begin(), places.end(), places[size / 4] - fence);
+    const double high = *(std::upper_bound(places.begin(), places.end(), places[3 * size / 4] + fence) - 1);
+    territory_.origin[axis] = low;
+    territory_.length[axis] = high - low;
+  }
+}
+
+// Where the sample has too few within the cutoff to count, its nearest few give the density.
+double Population::share_near(const Vector& place, std::vector<double>& squares) const {
+  constexpr Index few = 8;
+  const Vector period = problem_.boundary == Boundary::periodic ? problem_.box.length : Vector{};
+  squares.clear();
+  for (const Body& other : sample_) {
+    double& square = squares.emplace_back(0);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double apart = std::abs(other.position[axis] - place[axis]);
+      const double way = period[axis] > 0 ? std::min(apart, period[axis] - apart) : apart;
+      square += way * way;
+    }
+  }
+  // The sample holds the particle itself.
+  const double reach = problem_.cutoff * problem_.cutoff;
+  const auto others = static_cast<double>(squares.size() - 1);
+  const Index within =
+      std::count_if(squares.begin(), squares.end(), [&](double square) { return square < reach; }) - 1;
+  if (within >= few || std::ssize(squares) == problem_.count) return static_cast<double>(within) / others;
+  std::nth_element(squares.begin(), squares.begin() + few, squares.end());
+  const auto dims =
+      static_cast<double>(3 - std::count(territory_.length.begin(), territory_.length.end(), 0));
+  return (few - 1) / others * std::pow(reach / squares[few], dims / 2);
+}
+
+void Population::survey_neighbours() {
+  const Index probes = std::min<Index>(std::ssize(sample_), 64);
+  std::vector<double> squares;
+  for (Index probe = 0; probe < probes; ++probe) {
+    const Range run = even_part(std::ssize(sample_), probe, probes);
+    near_shares_.push_back(
+        share_near(sample_[run.begin + static_cast<Index>(mix(1, probe) % run.size())].position, squares));
   }
 }
 
@@ -107,11 +148,35 @@ double Population::speed() const {
   return sum / static_cast<double>(sample_.size());
 }
 
+double Population::top_speed() const {
+  constexpr double deviations = 5.5;
+  double fastest = deviations * std::sqrt(problem_.temperature);
+  for (const Body& body : sample_) {
+    for (const double speed : body.velocity) fastest = std::max(fastest, 1.5 * std::abs(speed));
+  }
+  return fastest;
+}
+
+Vector Population::landmark() const {
+  const std::vector<Body> first = read({0, std::min<Index>(problem_.count, 3)});
+  if (first.size() < 3) return first.empty() ? Vector{} : first.front().position;
+  Vector middle;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [low, high] = std::minmax(first[0].position[axis], first[1].position[axis]);
+    middle[axis] = std::clamp(first[2].position[axis], low, high);
+  }
+  return middle;
+}
+
 void Population::check(const std::string& file_name) const {
   std::vector<std::pair<Vector, double>> places;
   for_each([&](const Body& body) {
     check_alone(problem_, body, file_name);
-    places.emplace_back(problem_.wrapped(body.position), body.id);
+    Vector& place = places.emplace_back(problem_.wrapped(body.position), body.id).first;
+    // Images of one place differ by rounding, so they are compared on a fine grid.
+    constexpr double points = 0x1p40;
+    for (int axis = 0; axis < problem_.dims && problem_.boundary == Boundary::periodic; ++axis)
+      place[axis] = std::fmod(std::round(place[axis] / problem_.box.length[axis] * points), points);
   });
   if (problem_.softening > 0 && !problem_.dispersion) return;
   std::sort(places.begin(), places.end());

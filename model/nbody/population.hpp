@@ -17,6 +17,9 @@ struct Body {
   double charge = 1;
 };
 
+/// The squares and cubes of distances must be finite.
+inline constexpr double farthest_place = 1e100;
+
 inline constexpr Index words_per_body = sizeof(Body) / sizeof(double);
 
 class Population {
@@ -36,8 +39,13 @@ class Population {
   /// Some of them, evenly spaced in the input, with wrapped positions. It is empty without a cutoff, and
   /// where they are known to fill the territory evenly.
   const std::vector<Body>& sample() const { return sample_; }
-  /// The mean speed along one axis, at the start.
+  /// For some of the sample, the share of all particles that are within their cutoff.
+  const std::vector<double>& near_shares() const { return near_shares_; }
+  /// Along one axis at the start: the mean speed, and one that hardly any exceeds.
   double speed() const;
+  double top_speed() const;
+  /// A place among the particles, from which their positions can be taken without losing digits.
+  Vector landmark() const;
 
   /// Throws UsageError for particles of a file that coincide, lie outside walls or dimensions, or have no
   /// mass to move.
@@ -46,11 +54,14 @@ class Population {
  private:
   Body generate(Index number) const;
   void take_sample();
+  double share_near(const Vector& place, std::vector<double>& squares) const;
+  void survey_neighbours();
 
   Problem problem_;
   const Inputs& inputs_;
   Box territory_;
   std::vector<Body> sample_;
+  std::vector<double> near_shares_;
 };
 
 }  // namespace catune::model::nbody

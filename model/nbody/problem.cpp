@@ -89,8 +89,10 @@ void read_space(const Settings& settings, const Inputs& inputs, Problem& problem
 
 void read_cutoff(const Settings& settings, Problem& problem) {
   const bool periodic = problem.boundary == Boundary::periodic;
-  const double side =
-      *std::min_element(problem.box.length.begin(), problem.box.length.begin() + problem.dims);
+  const auto shortest =
+      std::min_element(problem.box.length.begin(), problem.box.length.begin() + problem.dims);
+  const double side = *shortest;
+  const bool flat = shortest - problem.box.length.begin() == 2;
   const int share = problem.members == 2 ? 2 : 3;
   if (!settings.has("cutoff")) {
     if (!periodic || !problem.dispersion) return;
@@ -100,8 +102,9 @@ void read_cutoff(const Settings& settings, Problem& problem) {
   problem.cutoff = cutoff * (1 - 0x1p-40);
   if (periodic && problem.cutoff > side / share) {
     throw UsageError(fmt::format(
-        "cutoff={} is too long for a periodic box of side {:.9g}: for {} it may be at most L/{} = {:.9g}",
-        cutoff, side, share == 2 ? "pairs" : "tuples of three or more", share, side / share));
+        "cutoff={} is too long for a periodic box of side {:.9g}: for {} it may be at most L/{} = {:.9g}{}",
+        cutoff, side, share == 2 ? "pairs" : "tuples of three or more", share, side / share,
+        flat ? "; that side is z, which dims=2 leaves out" : ""));
   }
 }
 
@@ -159,7 +162,8 @@ std::vector<Key> particle_keys(bool dispersion, const std::vector<Key>& configur
       {.name = "softening",
        .type = Type::real,
        .help = "eps, which makes a pair's r^2 into r^2 + eps^2",
-       .fallback = "0"},
+       .fallback = "0",
+       .most = largest_length},
       seed_key("particles"),
       temperature,
       {columns_key, Role::problem, Type::text, "of a table without a header, as in id,mass,x,y,z"},

@@ -104,7 +104,7 @@ int Router::slot_for(const Offset& offset, const Pattern& pattern) {
 double Router::closeness(const Offset& offset) {
   const Offset way = torus_.shortest(offset);
   const auto [entry, is_new] = closeness_.try_emplace({std::abs(way[0]), std::abs(way[1]), std::abs(way[2])});
-  if (is_new) entry->second = torus_.closeness(entry->first);
+  if (is_new) entry->second = torus_.closeness(entry->first, dealing_slices);
   return entry->second;
 }
 

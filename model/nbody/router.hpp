@@ -15,6 +15,9 @@ namespace catune::model::nbody {
 /// The offset of each member of a tuple, beginning with the team's own. Equal ones are adjacent.
 using Pattern = std::vector<Offset>;
 
+/// For Torus::closeness(), where it need only be rough since it weighs rounds against each other.
+inline constexpr int dealing_slices = 4;
+
 /// The closeness of a tuple of cells: along a chain through them, the product of each pair's.
 double chained_closeness(std::span<const Offset> cells, const std::function<double(const Offset&)>& of_pair);
 

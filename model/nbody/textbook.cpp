@@ -32,8 +32,8 @@ double all_flops(const Population& population, const std::string& algorithm) {
   const Problem& problem = population.problem();
   const auto n = static_cast<double>(problem.count);
   const bool mutual = problem.dispersion || algorithm == "symmetric";
-  const double pairs = n * n * even_pair_share(population) / (mutual ? 2 : 1);
-  const double tuples = std::pow(n, problem.members) * even_tuple_share(population) /
+  const double pairs = n * n * tuple_share(population, 2) / (mutual ? 2 : 1);
+  const double tuples = std::pow(n, problem.members) * tuple_share(population, problem.members) /
                         (algorithm == "naive" ? 1 : std::tgamma(problem.members + 1));
   return problem.pair_flops(mutual) * pairs + problem.tuple_flops() * tuples;
 }
@@ -99,7 +99,7 @@ LowerBound lower_bound(const Population& population, Index ranks, double memory_
   const Problem& problem = population.problem();
   const auto p = static_cast<double>(ranks);
   const double k = problem.members;
-  const double near_ranks = even_pair_share(population) * p;
+  const double near_ranks = tuple_share(population, 2) * p;
   if (near_ranks <= 1 || problem.count == 0) return {{}, caveat};
 
   const double own = static_cast<double>(words_per_particle * problem.count) / p;

@@ -58,21 +58,27 @@ bool Torus::near(const Offset& offset) const {
   return squared < cutoff_ * cutoff_;
 }
 
-double Torus::closeness(const Offset& offset) const {
-  if (std::isinf(cutoff_)) return 1;
-  return chance_within(periodic_ ? shortest(offset) : offset, 2, cutoff_ * cutoff_);
+double Torus::closeness(const Offset& offset, int slices) const {
+  const Offset way = periodic_ ? shortest(offset) : offset;
+  double farthest = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double span = static_cast<double>(std::abs(way[axis]) + 1) * width_[axis];
+    farthest += span * span;
+  }
+  return farthest <= cutoff_ * cutoff_ ? 1 : chance_within(way, 2, cutoff_ * cutoff_, slices);
 }
 
-// The distance along each axis has a triangular distribution about the offset, and about its images. The
-// x axis is integrated exactly, and the others in slices.
-double Torus::chance_within(const Offset& offset, int axis, double radius_squared) const {
-  constexpr int slices = 8;
+// The distance along each axis has a triangular distribution about the offset, and about its images, which on
+// an uncut periodic axis add up to an even one. The x axis is integrated exactly, and the others in slices.
+double Torus::chance_within(const Offset& offset, int axis, double radius_squared, int slices) const {
   if (radius_squared <= 0) return 0;
   if (axis < 0) return 1;
-  if (width_[axis] == 0) return chance_within(offset, axis - 1, radius_squared);
+  if (width_[axis] == 0) return chance_within(offset, axis - 1, radius_squared, slices);
   const double radius = std::sqrt(radius_squared) / width_[axis];
+  const bool even = periodic_ && sides_[axis] == 1;
+  const Index images = periodic_ && !even ? 1 : 0;
   double chance = 0;
-  for (Index image = periodic_ ? -1 : 0; image <= (periodic_ ? 1 : 0); ++image) {
+  for (Index image = -images; image <= images; ++image) {
     const auto centre = static_cast<double>(offset[axis] + image * sides_[axis]);
     const double low = std::max(-radius, centre - 1);
     const double span = std::min(radius, centre + 1) - low;
@@ -81,8 +87,8 @@ double Torus::chance_within(const Offset& offset, int axis, double radius_square
       const double from = low + span * part / parts;
       const double to = low + span * (part + 1) / parts;
       const double middle = (from + to) / 2 * width_[axis];
-      chance += (triangle_below(to - centre) - triangle_below(from - centre)) *
-                (axis == 0 ? 1 : chance_within(offset, axis - 1, radius_squared - middle * middle));
+      chance += (even ? to - from : triangle_below(to - centre) - triangle_below(from - centre)) *
+                (axis == 0 ? 1 : chance_within(offset, axis - 1, radius_squared - middle * middle, slices));
     }
   }
   return chance;

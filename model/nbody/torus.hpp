@@ -53,10 +53,11 @@ class Torus {
   /// Whether any two teams this far apart can have particles that meet.
   bool near(const Offset& offset) const;
   /// The chance that two points meet, each anywhere in its cell. With walls, the offset does not wrap.
-  double closeness(const Offset& offset) const;
+  /// It is integrated in this many slices along y and z.
+  double closeness(const Offset& offset, int slices = 8) const;
 
  private:
-  double chance_within(const Offset& offset, int axis, double radius_squared) const;
+  double chance_within(const Offset& offset, int axis, double radius_squared, int slices) const;
 
   Offset sides_;
   Vector origin_{};

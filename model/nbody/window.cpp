@@ -150,9 +150,9 @@ Pattern random_pattern(const Window& window, std::uint64_t key) {
 Itinerary window_itinerary(const Window& window) { return with_costs(listed(window)); }
 
 Itinerary window_summary(const Window& window) {
-  constexpr double most_listed = 1000;
-  constexpr Index wanted_patterns = 256;
-  constexpr Index most_draws = 16384;
+  constexpr double most_listed = 400;
+  constexpr Index wanted_patterns = 128;
+  constexpr Index most_draws = 8192;
   const double box = std::pow(static_cast<double>(window.torus.window_size()), window.members - 1);
   if (box <= most_listed) return with_costs(flattened(listed(window)));
 

@@ -25,7 +25,7 @@ std::vector<Key> spatial_keys() {
            .most = 3},
           {.name = "hops",
            .role = Role::config,
-           .help = "cells that a particle may cross in a step; by default 1",
+           .help = "cells that a particle may cross in a step; by default, what the speeds at the start need",
            .least = 1,
            .most = 1024}};
 }
@@ -83,6 +83,8 @@ std::vector<Settings> ParticleWorkload::with_spatial_keys(std::vector<Settings> 
       for (Index value = 1; static_cast<double>(value) <= key.most && is_spatial(problem(), config);
            ++value) {
         if (!narrowing.allows(key.name, value)) continue;
+        if (key.name == "axes" && value > problem().dims)
+          throw UsageError(fmt::format("axes={} needs as many dims", value));
         config.set(key.name, value);
         configs.push_back(config);
       }

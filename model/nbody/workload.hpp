@@ -17,6 +17,9 @@ class ParticleWorkload : public Workload {
 
   std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override;
   double detail_effort(Index ranks, const Settings& config) const override;
+  double summary_effort() const override {
+    return problem().has_cutoff() ? 30 : problem().dispersion ? 10 : 1;
+  }
   Textbook textbook(Index ranks, const Settings& config) const override;
   LowerBound lower_bound(Index ranks, double memory_words) const override;
   OutputShape output() const override;

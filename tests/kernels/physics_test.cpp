@@ -8,6 +8,7 @@
 
 #include <catune/formats/matrix.hpp>
 #include <catune/formats/particles.hpp>
+#include <catune/model/random.hpp>
 
 using namespace catune;
 using model::Index;
@@ -173,11 +174,13 @@ TEST_CASE("trajectories do not depend on the algorithm or the ranks") {
   }
 }
 
-TEST_CASE("a run goes on from its last snapshot") {
+TEST_CASE("a run goes on from its result") {
   NEEDS_SIMULATOR();
   const test::Scratch scratch;
   const std::string law = " potential=lj cutoff=2 dt=0.005 algorithm=symmetric c=1";
   const std::string start = "n=108 distribution=lattice density=0.8 temperature=1" + law;
+  result_of("nbody", start + " steps=10 snapshots=2", 3, scratch / "frames.csv");
+  CHECK(formats::read_particle_file(scratch / "frames.csv").particles.size() == 108);
   result_of("nbody", start + " steps=10", 3, scratch / "half.xyz");
   const model::Result resumed =
       result_of("nbody", "boundary=periodic steps=10 particles=" + (scratch / "half.xyz").string() + law, 2);
@@ -190,10 +193,44 @@ TEST_CASE("reassignment is timed, and a particle that outruns it fails only that
   const test::Scratch scratch;
   const std::string keys = "box=8 dims=1 cutoff=1 steps=2 dt=1 algorithm=symmetric particles=" +
                            scratch.write("fast.csv", "x,vx\n0.5,3\n").string();
-  const std::vector<results::Candidate> all = run_all("nbody", keys + " c=1,4", 8, test::small_nodes);
+  const std::vector<results::Candidate> all = run_all("nbody", keys + " c=1,4 hops=1", 8, test::small_nodes);
   CHECK_THAT(all[0].failure, says("particle 1 crossed 3 teams' cells"));
   CHECK(test::measured(all[1]).seconds.of(model::Purpose::reassign) > 0);
-  CHECK(run_all("nbody", keys + " c=1 hops=3", 8, test::small_nodes).front().failure.empty());
+  CHECK(run_all("nbody", keys + " c=1", 8, test::small_nodes).front().failure.empty());
+}
+
+TEST_CASE("a run that blows up fails, and says what to try") {
+  NEEDS_SIMULATOR();
+  CHECK_THROWS_WITH(result_of("nbody", "n=200 density=0.8 potential=lj cutoff=2.5 steps=20", 1),
+                    says("blew up") && says("distribution=lattice"));
+}
+
+TEST_CASE("the virial keeps its digits far from the origin, and images of one place are twins") {
+  NEEDS_SIMULATOR();
+  const test::Scratch scratch;
+  const std::string far =
+      scratch.write("far.csv", "x,y\n1000000000.3,7e8\n1000000001.1,7e8\n1000000002.7,700000000.9\n");
+  const model::Result result = result_of("nbody", "particles=" + far, 2);
+  CHECK(result.at("virial") == Approx(result.at("potential_energy")).epsilon(1e-14));
+  CHECK_THROWS_WITH(
+      result_of("nbody", "box=4 particles=" + scratch.write("twins.csv", "x\n0.1\n2\n4.1\n").string(), 1),
+      says("numbers 1 and 3"));
+}
+
+TEST_CASE("strays do not hide a dense core from the model") {
+  NEEDS_SIMULATOR();
+  const test::Scratch scratch;
+  std::string rows = "x,y,z\n";
+  for (Index i = 0; i < 6000; ++i) {
+    const auto draw = [&](Index axis) { return (i % 50 == 0 ? 1e4 : 10) * model::random_entry(1, i, axis); };
+    rows += fmt::format("{},{},{}\n", draw(0), draw(1), draw(2));
+  }
+  const std::string keys =
+      "cutoff=1.5 c=1 algorithm=symmetric particles=" + scratch.write("core.csv", rows).string();
+  for (const Index ranks : {1, 8}) {
+    const results::Candidate ran = run_all("nbody", keys, ranks, test::small_nodes, {1}).front();
+    CHECK(ran.predicted.counts.flops == Approx(test::measured(ran).counts.flops).epsilon(0.35));
+  }
 }
 
 TEST_CASE("the model expects the memory that particles take") {

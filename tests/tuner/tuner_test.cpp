@@ -79,6 +79,17 @@ TEST_CASE("a map from shortlists is as good as pricing everything") {
   }
 }
 
+TEST_CASE("a map leaves out the points where a problem is not valid, unless that is all of them") {
+  const model::Kernel& kernel = model::find_kernel("nbody");
+  const tuner::RegimeAxis x = tuner::parse_axis(kernel, "n=1000:1e6", 2);
+  const tuner::RegimeAxis y = tuner::parse_axis(kernel, "cutoff=1:6", 2);
+  std::vector<bool> drawn;
+  for (const tuner::Regime& regime : find_regimes(kernel, {{{"density", 1.0}}}, x, y, 8, {}))
+    drawn.push_back(regime.fits);
+  CHECK(drawn == std::vector<bool>{true, true, false, true});
+  CHECK_THROWS_WITH(find_regimes(kernel, {{{"box", 1.0}}}, x, y, 8, {}), says("too long"));
+}
+
 TEST_CASE("calibration finds a platform's figures by probing, and predicts runs that it has not seen") {
   NEEDS_SIMULATOR();
   const test::Scratch scratch;
