@@ -193,7 +193,8 @@ TEST_CASE("reassignment is timed, and a particle that outruns it fails only that
   const test::Scratch scratch;
   const std::string keys = "box=8 dims=1 cutoff=1 steps=2 dt=1 algorithm=symmetric particles=" +
                            scratch.write("fast.csv", "x,vx\n0.5,3\n").string();
-  const std::vector<results::Candidate> all = run_all("nbody", keys + " c=1,4 hops=1", 8, test::small_nodes);
+  const std::vector<results::Candidate> all =
+      run_all("nbody", keys + " c=1,4 overlap=off hops=1", 8, test::small_nodes);
   CHECK_THAT(all[0].failure, says("particle 1 crossed 3 teams' cells"));
   CHECK(test::measured(all[1]).seconds.of(model::Purpose::reassign) > 0);
   CHECK(run_all("nbody", keys + " c=1", 8, test::small_nodes).front().failure.empty());

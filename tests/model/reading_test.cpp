@@ -23,7 +23,7 @@ std::string edited(const std::string& old_text, const std::string& new_text) {
 TEST_CASE("counts, lists and ranges are read in every spelling") {
   CHECK(Stated("nbody", "n=2^20").settings.integer("n") == 1048576);
   CHECK(Stated("nbody", "n=1e6 potential=Coulomb").settings.text("potential") == "coulomb");
-  CHECK(Stated("nbody", "n=9 c=4,2 overlap=true").configurations(16).back() ==
+  CHECK(Stated("nbody", "n=9 algorithm=ring c=4,2 overlap=true").configurations(16).back() ==
         Settings{{"algorithm", "ring"}, {"c", 4}, {"overlap", "on"}});
   CHECK(parse_ranks("3, 16:70,1..3") == std::vector<Index>{3, 16, 32, 64, 1, 2});
 }

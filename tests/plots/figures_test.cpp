@@ -145,7 +145,7 @@ TEST_CASE("a map names its regions, its factors and its source") {
   plots::RegimeMap map = sample_map();
   const std::string svg = inline_svg(map_figure(map), "");
   for (const std::string text :
-       {"ring", "tree", "does not fit in memory", "best c", "8", "predicted: fewest words"}) {
+       {"ring", "tree", "does not fit in memory, or invalid", "best c", "8", "predicted: fewest words"}) {
     CHECK_THAT(svg, says(">" + text + "<"));
   }
 
