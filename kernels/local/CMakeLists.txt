@@ -8,7 +8,8 @@ set_source_files_properties(${tuple_sources} PROPERTIES COMPILE_OPTIONS -ffp-con
 
 catune_library(local
   SOURCES aligned_buffer.cpp dense_product.cpp pair_field.cpp pair_tiles.cpp reference.cpp
-          pair_bounds.cpp pair_gravity.cpp pair_packing.cpp pair_rows.cpp pair_sweeps.cpp pair_team.cpp
+          pair_bounds.cpp pair_drift.cpp pair_gravity.cpp pair_list.cpp pair_list_sums.cpp
+          pair_packing.cpp pair_rows.cpp pair_sweeps.cpp pair_team.cpp
           pairs.cpp pairs_reference.cpp pencils.cpp
           sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp threads.cpp
           ${tuple_sources}

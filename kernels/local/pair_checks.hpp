@@ -11,6 +11,11 @@ namespace catune::kernels::detail {
 
 inline bool is_periodic(const Reach& reach) { return reach.period != std::array<double, 3>{}; }
 
+/// Bit k is set if axis k is periodic.
+inline unsigned periodic_axes(const Reach& reach) {
+  return (reach.period[0] > 0) | (reach.period[1] > 0) << 1 | (reach.period[2] > 0) << 2;
+}
+
 /// Whether this is the law of add_field().
 inline bool is_open_gravity(const PairLaw& law) {
   return law.radial == Radial::inverse && std::isinf(law.reach.cutoff) && !is_periodic(law.reach);

@@ -43,6 +43,13 @@ class Images {
     for (int axis = 0; axis < 3; ++axis) inverse_[axis] = (axes >> axis) & 1 ? 1 / period_[axis] : 0;
   }
 
+  /// The same along fewer axes.
+  HWY_INLINE Images only(unsigned axes) const {
+    Images fewer = *this;
+    fewer.axes_ &= axes;
+    return fewer;
+  }
+
   HWY_INLINE Triple nearest(const Triple& v) const { return {along(0, v.x), along(1, v.y), along(2, v.z)}; }
 
  private:

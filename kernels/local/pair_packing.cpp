@@ -56,4 +56,25 @@ void unpack_sums(const Columns& sums, const Packed& packed, TermUnits units, boo
   }
 }
 
+void pack_records(const Points& points, std::span<const Index> order, bool strengths, double* records) {
+  for (const Index point : order) {
+    records[0] = points.x[point];
+    records[1] = points.y[point];
+    records[2] = points.z[point];
+    records[3] = strengths ? points.strength[point] : 1;
+    records += record_size;
+  }
+}
+
+void unpack_records(const double* sums, std::span<const Index> order, TermUnits units, bool potentials,
+                    const Field& field) {
+  for (const Index point : order) {
+    field.x[point] += units.weight * sums[0];
+    field.y[point] += units.weight * sums[1];
+    field.z[point] += units.weight * sums[2];
+    if (potentials) field.potential[point] += units.potential * sums[3];
+    sums += record_size;
+  }
+}
+
 }  // namespace catune::kernels::detail

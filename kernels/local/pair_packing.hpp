@@ -12,6 +12,9 @@ namespace catune::kernels::detail {
 /// Columns go on for this many values after the last point, so that any vector may be loaded whole.
 inline constexpr std::size_t padding = 16;
 
+/// A record is the x, y, z and strength of one point side by side, or its field and potential.
+inline constexpr Index record_size = 4;
+
 /// Four columns, each of which starts on a cache line: x, y, z, and strengths or potentials.
 class Columns {
  public:
@@ -20,6 +23,8 @@ class Columns {
 
   double* operator[](int column) { return values_.data() + column * stride_; }
   const double* operator[](int column) const { return values_.data() + column * stride_; }
+  /// The same memory, as one record for each point.
+  double* as_records() { return values_.data(); }
   std::size_t bytes() const { return bytes_of(values_); }
 
  private:
@@ -61,5 +66,12 @@ void clear_sums(Columns& sums, std::size_t count, bool potentials);
 /// Adds the sums of the packed points to the field of their block.
 void unpack_sums(const Columns& sums, const Packed& packed, TermUnits units, bool potentials,
                  const Field& field);
+
+/// Copies the points, in this order, to records.
+void pack_records(const Points& points, std::span<const Index> order, bool strengths, double* records);
+
+/// As unpack_sums(), from records.
+void unpack_records(const double* sums, std::span<const Index> order, TermUnits units, bool potentials,
+                    const Field& field);
 
 }  // namespace catune::kernels::detail

@@ -6,68 +6,31 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "catune/kernels/local/pair_rows.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include <catune/kernels/local/pair_laws.hpp>
+#include <catune/kernels/local/pair_marks.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace catune::kernels::detail::HWY_NAMESPACE {
 namespace {
 
-static_assert(padding % lanes == 0);
-
-using Unsigned = hn::RebindToUnsigned<Tag>;
-
-/// Bit k stands for candidate k. Unlike a list, a row is built without stores to addresses that come late,
-/// which would hold up later loads wherever the processor may not speculate past them.
-using Row = std::uint64_t;
 using Rows = std::array<Row, batch_size>;
-
-/// Clusters, named by their first points, in ascending order.
-struct Candidates {
-  static constexpr std::size_t capacity = std::numeric_limits<Row>::digits;
-
-  std::size_t size;
-  Index clusters[capacity + padding];
-};
 
 /// Gives each target of the batch the candidates that it may meet.
 template <unsigned wraps>
 Rows sift(const PairJob& job, const Batch& batch, const Candidates& candidates) {
-  const Images images(job.law.reach, wraps);
-  const Vector limit = Set(d, -job.law.reach.cutoff * job.law.reach.cutoff * search_margin);
-  const Columns& sources = job.sources.columns;
-  const double *const x = sources[0], *const y = sources[1], *const z = sources[2];
-  Triple targets[batch_size];
-  hn::Vec<Unsigned> found[batch_size];
-#pragma GCC unroll 4
-  for (Index t = 0; t < batch_size; ++t) {
-    targets[t] = point_at(job.targets.columns, batch.targets.begin + t);
-    found[t] = Zero(Unsigned());
-  }
-  for (std::size_t k = 0; k < candidates.size; ++k) {
-    const std::size_t j = candidates.clusters[k];
-    const Triple cluster{Load(d, x + j), Load(d, y + j), Load(d, z + j)};
-#pragma GCC unroll 4
-    for (Index t = 0; t < batch_size; ++t) {
-      // Each lane shifts in the sign of distance^2 - cutoff^2.
-      const Vector excess = add_square(images.nearest(cluster - targets[t]), limit);
-      found[t] = Or(hn::ShiftRight<1>(found[t]), BitCast(Unsigned(), And(excess, SignBit(d))));
-    }
-  }
+  Marks marks;
+  mark<wraps>(job, batch, candidates, marks);
   Rows rows;
 #pragma GCC unroll 4
   for (Index t = 0; t < batch_size; ++t) {
-    HWY_ALIGN Row parts[lanes];
-    Store(found[t], Unsigned(), parts);
     Row row = 0;
 #pragma GCC unroll 8
-    for (const Row part : parts) row |= part;
+    for (const Row part : marks.rows[t]) row |= part;
     rows[t] = row >> (Candidates::capacity - candidates.size);
   }
   return rows;
@@ -174,28 +137,9 @@ void add_candidates(const PairJob& job, const Batch& batch, const Candidates& ca
 
 template <Radial radial, bool mutual, bool potentials>
 void add_batch(const PairJob& job, const Batch& batch, Columns& reactions, PairSums& sums) {
-  const hn::ScalableTag<Index> indices;
-  const auto steps = Iota(indices, 0) * Set(indices, lanes);
-  Candidates candidates;
-  std::size_t size = 0, next = job.is_within() ? batch.targets.begin / lanes * lanes : 0;
-  for (const Run& run : batch.sources) {
-    next = std::max<std::size_t>(next, run.begin / lanes * lanes);
-    while (next < run.end) {
-      // Writing a fixed number of candidates, and keeping some, takes no branch that is hard to predict.
-      for (std::size_t k = 0; k < padding; k += Lanes(indices)) {
-        StoreU(steps + Set(indices, next + k * lanes), indices, candidates.clusters + size + k);
-      }
-      const std::size_t kept =
-          std::min({padding, (run.end - next + lanes - 1) / lanes, Candidates::capacity - size});
-      next += kept * lanes;
-      size += kept;
-      if (size < Candidates::capacity) continue;
-      candidates.size = std::exchange(size, 0);
-      add_candidates<radial, mutual, potentials>(job, batch, candidates, reactions, sums);
-    }
-  }
-  candidates.size = size;
-  if (size > 0) add_candidates<radial, mutual, potentials>(job, batch, candidates, reactions, sums);
+  for_candidates(job, batch, [&](const Candidates& candidates) HWY_ATTR {
+    add_candidates<radial, mutual, potentials>(job, batch, candidates, reactions, sums);
+  });
 }
 
 template <Radial radial>

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include <catune/kernels/local/pair_checks.hpp>
+
 namespace catune::kernels::detail {
 namespace {
 
@@ -46,13 +48,27 @@ class PencilSweep {
   PencilSweep(const PairJob& job, SweepState& state)
       : job_(job),
         state_(state),
-        add_(batch_adder(job)),
         period_(job.law.reach.period),
         reach_(job.law.reach.cutoff * search_margin),
         source_x_(job.sources.columns[0]) {}
 
-  /// Adds the pairs of some targets of one pencil.
-  void add(const Strip& slab, const Strip& pencil, Run targets) {
+  /// Visits the targets in batches, each with the sources near it.
+  template <class Visit>
+  void for_batches(Run targets, const Visit& visit) {
+    const auto& [slabs, pencils] = job_.targets.strips;
+    const auto holding = [](const std::vector<Strip>& strips, Index member) -> Index {
+      return std::ranges::upper_bound(strips, member, {}, &Strip::end) - strips.begin();
+    };
+    Index pencil = holding(pencils, targets.begin), slab = holding(slabs, pencil);
+    for (Index begin = targets.begin; begin < targets.end; begin = pencils[pencil++].end) {
+      if (pencil == slabs[slab].end) ++slab;
+      in_pencil(slabs[slab], pencils[pencil], {begin, std::min(pencils[pencil].end, targets.end)}, visit);
+    }
+  }
+
+ private:
+  template <class Visit>
+  void in_pencil(const Strip& slab, const Strip& pencil, Run targets, const Visit& visit) {
     const double* const x = job_.targets.columns[0];
     find_neighbours(slab, pencil, x[targets.begin]);
     if (state_.neighbours.empty()) return;
@@ -61,11 +77,10 @@ class PencilSweep {
       // A batch shares its candidates, so it must be short.
       end = std::min(begin / batch_size * batch_size + batch_size, targets.end);
       while (x[end - 1] - x[begin] > 2 * reach_) --end;
-      add_(job_, batch_of({begin, end}, {x[begin], x[end - 1]}), state_.reactions, state_.sums);
+      visit(batch_of({begin, end}, {x[begin], x[end - 1]}));
     }
   }
 
- private:
   bool wraps(int axis, Interval a, Interval b) const {
     return period_[axis] > 0 && period_[axis] - farthest(a, b) <= reach_;
   }
@@ -126,7 +141,6 @@ class PencilSweep {
 
   const PairJob& job_;
   SweepState& state_;
-  AddBatch add_;
   std::array<double, 3> period_;
   double reach_;
   const double* source_x_;
@@ -139,8 +153,7 @@ class PencilSweep {
 
 void sweep_all(const PairJob& job, Run targets, SweepState& state) {
   const AddBatch add = batch_adder(job);
-  unsigned wraps = 0;
-  for (int axis = 0; axis < 3; ++axis) wraps |= (job.law.reach.period[axis] > 0) << axis;
+  const unsigned wraps = periodic_axes(job.law.reach);
   const Index n = job.sources.size();
   for (Index first = job.is_within() ? targets.begin / padding * padding : 0; first < n;
        first += cached_sources) {
@@ -153,16 +166,16 @@ void sweep_all(const PairJob& job, Run targets, SweepState& state) {
 }
 
 void sweep_pencils(const PairJob& job, Run targets, SweepState& state) {
-  const auto& [slabs, pencils] = job.targets.strips;
-  const auto holding = [](const std::vector<Strip>& strips, Index member) -> Index {
-    return std::ranges::upper_bound(strips, member, {}, &Strip::end) - strips.begin();
-  };
-  PencilSweep sweep(job, state);
-  Index pencil = holding(pencils, targets.begin), slab = holding(slabs, pencil);
-  for (Index begin = targets.begin; begin < targets.end; begin = pencils[pencil++].end) {
-    if (pencil == slabs[slab].end) ++slab;
-    sweep.add(slabs[slab], pencils[pencil], {begin, std::min(pencils[pencil].end, targets.end)});
-  }
+  const AddBatch add = batch_adder(job);
+  PencilSweep(job, state).for_batches(targets, [&](const Batch& batch) {
+    add(job, batch, state.reactions, state.sums);
+  });
+}
+
+void list_pencils(const PairJob& job, Run targets, SweepState& state) {
+  PencilSweep(job, state).for_batches(targets, [&](const Batch& batch) {
+    list_batch(job, batch, state.list);
+  });
 }
 
 }  // namespace catune::kernels::detail

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include <catune/kernels/local/pair_rows.hpp>
+#include <catune/kernels/local/pair_list.hpp>
 
 namespace catune::kernels::detail {
 
@@ -20,8 +20,11 @@ struct alignas(64) SweepState {
   PairSums sums;
   std::vector<Neighbour> neighbours;
   std::vector<Run> runs;
+  PairList list;  ///< only list_pencils() changes it
 
-  std::size_t bytes() const { return sizeof(*this) + reactions.bytes() + bytes_of(neighbours, runs); }
+  std::size_t bytes() const {
+    return sizeof(*this) + reactions.bytes() + list.bytes() + bytes_of(neighbours, runs);
+  }
 };
 
 /// Adds the pairs of the targets, trying every source.
@@ -29,5 +32,8 @@ void sweep_all(const PairJob& job, Run targets, SweepState& state);
 
 /// Adds the pairs of the targets, trying only sources nearby. Both blocks are sorted into pencils.
 void sweep_pencils(const PairJob& job, Run targets, SweepState& state);
+
+/// Finds the pairs as sweep_pencils() does, within one block, and appends them to the state's list.
+void list_pencils(const PairJob& job, Run targets, SweepState& state);
 
 }  // namespace catune::kernels::detail

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <functional>
 
+#include <catune/kernels/local/pair_checks.hpp>
 #include <catune/kernels/local/pair_gravity.hpp>
 
 namespace catune::kernels::detail {
@@ -21,17 +22,27 @@ double all_pairs(const PairJob& job) {
   return job.is_within() ? m * (m - 1) / 2 : m * n;
 }
 
+struct Turns {
+  std::size_t threads, targets;
+};
+
+Turns turns_for(std::size_t targets, double pairs) {
+  const std::size_t most_threads = pairs < least_threaded_pairs ? 1 : omp_get_max_threads();
+  // Threads take many turns each, which evens out triangles and dense regions.
+  const std::size_t turn =
+      most_threads == 1 ? targets
+                        : std::clamp<std::size_t>(targets / most_threads / 8 / padding, 1, 64) * padding;
+  return {std::min(most_threads, (targets + turn - 1) / turn), turn};
+}
+
 }  // namespace
 
 /// Leaves the reactions of all threads summed in the first state.
 template <class Sweep>
 PairSums PairTeam::share(const PairJob& job, double pairs, bool potentials, const Sweep& sweep) {
   const std::size_t m = job.targets.size(), n = job.sources.size();
-  const std::size_t most_threads = pairs < least_threaded_pairs ? 1 : omp_get_max_threads();
-  // Threads take many turns each, which evens out triangles and dense regions.
-  const std::size_t turn =
-      most_threads == 1 ? m : std::clamp<std::size_t>(m / most_threads / 8 / padding, 1, 64) * padding;
-  const std::size_t threads = std::min(most_threads, (m + turn - 1) / turn);
+  const Turns turns = turns_for(m, pairs);
+  const std::size_t threads = turns.threads, turn = turns.targets;
   if (states_.size() < threads) states_.resize(threads);
   for (std::size_t t = 0; t < threads && job.mutual; ++t) states_[t].reactions.resize(n);
 
@@ -108,8 +119,46 @@ PairSums PairTeam::add_near(const PairJob& job, const Field& source_field) {
   return sums;
 }
 
+void PairTeam::list_near(const PairJob& job, double likely_pairs) {
+  const std::size_t n = job.targets.size();
+  listed_order_.assign(job.targets.order.begin(), job.targets.order.end());
+  lists_ = turns_for(n, pairs_per_sorted_point * n).threads;
+  if (states_.size() < lists_) states_.resize(lists_);
+  for (std::size_t t = 0; t < lists_; ++t) {
+    states_[t].list.reset(n / lists_, static_cast<std::size_t>(likely_pairs) / lists_);
+  }
+  share(job, pairs_per_sorted_point * n, false,
+        [&](Run targets, SweepState& state) { list_pencils(job, targets, state); });
+}
+
+PairSums PairTeam::add_listed(const PairLaw& law, const Bodies& block, const Box& box, bool potentials) {
+  const std::size_t n = listed_order_.size();
+  double* const records = room_for(records_, record_size * n);
+  pack_records(block.points, listed_order_, reads_strengths(law), records);
+  const ListJob job{law, records, box, potentials};
+  for (std::size_t t = 0; t < lists_; ++t) states_[t].reactions.resize(n);
+#pragma omp parallel for schedule(static) if (lists_ > 1)
+  for (std::size_t t = 0; t < lists_; ++t) {
+    double* const sums = states_[t].reactions.as_records();
+    std::fill_n(sums, record_size * n, 0.0);
+    states_[t].sums = add_list(job, states_[t].list, sums);
+  }
+
+  double* const total = states_[0].reactions.as_records();
+  if (lists_ > 1) {
+#pragma omp parallel for schedule(static)
+    for (std::size_t i = 0; i < record_size * n; ++i) {
+      for (std::size_t t = 1; t < lists_; ++t) total[i] += states_[t].reactions.as_records()[i];
+    }
+  }
+  unpack_records(total, listed_order_, term_units(law.radial), potentials, block.field);
+  PairSums sums;
+  for (std::size_t t = 0; t < lists_; ++t) sums = sums + states_[t].sums;
+  return sums;
+}
+
 std::size_t PairTeam::bytes() const {
-  std::size_t bytes = actions_.bytes();
+  std::size_t bytes = actions_.bytes() + bytes_of(listed_order_, records_);
   for (const SweepState& state : states_) bytes += state.bytes();
   return bytes;
 }

@@ -1,9 +1,10 @@
 // Shares the targets of a job among threads. Each target belongs to one thread, and each thread sums its own
-// reactions on the sources, so results repeat exactly for a given number of threads.
+// reactions on the sources, so a series of calls repeats exactly for a given number of threads.
 #pragma once
 
 #include <vector>
 
+#include <catune/kernels/local/pair_list_sums.hpp>
 #include <catune/kernels/local/pair_sweeps.hpp>
 
 namespace catune::kernels::detail {
@@ -15,6 +16,12 @@ class PairTeam {
   /// The same, for blocks that are sorted into pencils.
   PairSums add_near(const PairJob& job, const Field& source_field);
 
+  /// Lists the pairs within a block that is sorted into pencils, and keeps them until it lists again. The job
+  /// is not mutual.
+  void list_near(const PairJob& job, double likely_pairs);
+  /// Adds those of the listed pairs that meet, where the points now are. `box` is around them.
+  PairSums add_listed(const PairLaw& law, const Bodies& block, const Box& box, bool potentials);
+
   std::size_t bytes() const;
 
  private:
@@ -25,6 +32,11 @@ class PairTeam {
 
   std::vector<SweepState> states_;
   Columns actions_;
+  /// The order of the listed block, and its points in that order, as records.
+  std::vector<Index> listed_order_;
+  AlignedBuffer<double> records_;
+  /// The first so many states hold the lists.
+  std::size_t lists_ = 0;
 };
 
 }  // namespace catune::kernels::detail

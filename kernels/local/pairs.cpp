@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <catune/kernels/local/pair_checks.hpp>
+#include <catune/kernels/local/pair_drift.hpp>
 #include <catune/kernels/local/pair_team.hpp>
 
 namespace catune::kernels {
@@ -56,17 +57,47 @@ struct PairSummer::Workspace {
   Packed targets, sources;
   PencilSorter sorter;
   PairTeam team;
+  PairDrift drift;
 
   /// For Meeting::within, both blocks are the same.
   PairSums add(Meeting meeting, const Bodies& first, const Bodies& second, Wanted wanted) {
     const std::size_t m = first.points.x.size(), n = second.points.x.size();
     require(std::max(m, n) <= most_points, "pairs: a block has too many points");
     if (m * n == 0 || (meeting == Meeting::within && n == 1)) return {};
+    if (meeting == Meeting::within && n > most_unsorted_points && std::isfinite(law.reach.cutoff)) {
+      return add_drifting(first, wanted);
+    }
     if (m * n > most_plain_pairs) return add_packed(meeting, first, second, wanted);
 
     const PairSums sums = add_pairs_plainly(law, first, second.points, meeting == Meeting::within ? 0 : -1);
     if (meeting == Meeting::between) add_pairs_plainly(law, second, first.points, -1);
     return meeting == Meeting::within ? PairSums{sums.pairs / 2, sums.virial / 2} : sums;
+  }
+
+  /// Adds the pairs within a block, from a list if it moves slowly enough from call to call.
+  PairSums add_drifting(const Bodies& block, Wanted wanted) {
+    const Box box = bounds(block.points, law.reach);
+    const PairSearch search = drift.choose(block.points, law.reach);
+    if (search == PairSearch::new_list) list_pairs(block, box);
+    const PairSums sums = search == PairSearch::direct
+                              ? add_packed(Meeting::within, block, block, wanted)
+                              : team.add_listed(law, block, box, wanted == Wanted::everything);
+    drift.done(search, sums.pairs);
+    return sums;
+  }
+
+  void list_pairs(Bodies block, const Box& box) {
+    PairJob job{.law = law, .targets = targets, .sources = targets};
+    Reach& reach = job.law.reach;
+    reach.cutoff += skin_of(law.reach);
+    if (const int axis = long_axis(box); axis != 0) {
+      swap_with_x(axis, block);
+      std::swap(reach.period[0], reach.period[axis]);
+    }
+    targets.choose_all(block.points);
+    sorter.sort(block.points, pencil_width(box, targets.size(), reach.cutoff), targets.order, targets.strips);
+    targets.copy(block.points, false);
+    team.list_near(job, drift.likely_listed(law.reach));
   }
 
   PairSums add_packed(Meeting meeting, Bodies first, Bodies second, Wanted wanted) {
@@ -162,7 +193,8 @@ PairSums PairSummer::between(const Bodies& first, const Bodies& second, Wanted w
 
 std::size_t PairSummer::scratch_bytes() const {
   const Workspace& work = *workspace_;
-  return work.targets.bytes() + work.sources.bytes() + work.sorter.bytes() + work.team.bytes();
+  return work.targets.bytes() + work.sources.bytes() + work.sorter.bytes() + work.team.bytes() +
+         work.drift.bytes();
 }
 
 }  // namespace catune::kernels

@@ -53,6 +53,9 @@ struct PairSums {
 /// A cutoff that is short beside the blocks takes time and memory in proportion to the points and their
 /// neighbours, however unevenly they lie. Distinct points that coincide without softening give a result that
 /// is not finite. Each function throws std::invalid_argument if lengths disagree.
+///
+/// If call after call brings the pairs within a block that has barely moved, they come from a list, which is
+/// checked against the positions each time. Earlier calls can change the order of a sum, but never its terms.
 class PairSummer {
  public:
   explicit PairSummer(const PairLaw& law);

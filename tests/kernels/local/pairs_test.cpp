@@ -2,6 +2,9 @@
 
 #include <array>
 #include <numbers>
+#include <utility>
+
+#include <catune/kernels/local/pair_drift.hpp>
 
 #include "fixtures.hpp"
 
@@ -149,6 +152,31 @@ void check_calls(PairSummer& summer, const PairLaw& law, const Cloud& first, con
 void check_law(const PairLaw& law, const Cloud& first, const Cloud& second) {
   PairSummer summer(law);
   check_calls(summer, law, first, second);
+}
+
+/// Checks one call within a block, on the setup in force.
+void check_within(PairSummer& summer, const PairLaw& law, const Cloud& cloud,
+                  Wanted wanted = Wanted::everything) {
+  const Points points = cloud.points();
+  Expected expected(law, points, points, 0);
+  Sums sums(points);
+  expected.check(summer.within({points, sums.field()}, wanted), law, wanted, 0.5);
+  expected.check(sums, wanted, 1);
+}
+
+/// Moves each point by its velocity, and wraps it into the period.
+void advance(Cloud& cloud, const Cloud& velocities, const Triple& period) {
+  for (int axis = 0; axis < 3; ++axis) {
+    for (std::size_t i = 0; i < cloud.size(); ++i) {
+      double& value = cloud.axes[axis][i];
+      value += velocities.axes[axis][i];
+      if (period[axis] > 0) value -= period[axis] * std::floor(value / period[axis]);
+    }
+  }
+}
+
+Cloud velocities_up_to(double speed, std::size_t count, Random& random) {
+  return {count, {2 * speed, 2 * speed, 2 * speed}, random, {-speed, -speed, -speed}};
 }
 
 PairLaw law_of(Radial radial, Reach reach, double softening = 0) { return {radial, softening, 0.7, reach}; }
@@ -304,6 +332,140 @@ TEST_CASE("one summer follows points that move, and stops allocating") {
   CHECK(summer.scratch_bytes() == bytes);
 }
 
+TEST_CASE("a list of pairs is made only for slow points, and kept until one has crossed half the skin") {
+  using enum detail::PairSearch;
+  Random random(13);
+  const Reach reach{1, {5, 0, 0}};
+  const double skin = detail::skin_of(reach);
+  Cloud cloud(60, {5, 5, 5}, random);
+  double& x = cloud.axes[0][59];
+  detail::PairDrift drift;
+  const auto next = [&](double pairs = 100) {
+    const detail::PairSearch search = drift.choose(cloud.points(), reach);
+    drift.done(search, pairs);
+    return search;
+  };
+  x = 0.2 * skin;
+  CHECK(next() == direct);
+  CHECK(next() == new_list);
+  for (const double place : {0.1 * skin, 0.0, 5 - 0.1 * skin, 5 - 0.29 * skin}) {
+    x = place;
+    CHECK(next() == old_list);
+  }
+  x = 5 - 0.31 * skin;
+  CHECK(next() == new_list);
+  x -= 0.6 * skin;
+  CHECK(next() == direct);
+  x -= 0.4 * skin;
+  CHECK(next(1e5) == direct);
+  CHECK(next() == direct);  // too many pairs met
+  CHECK(next() == new_list);
+  cloud.add({1, 1, 1});
+  CHECK(next() == direct);
+}
+
+TEST_CASE("pairs are right at every step of points that drift and wrap") {
+  Random random(14);
+  for (const Radial radial : radials) {
+    for (const Triple& size : {Triple{5, 6, 7}, {3.5, 3.5, 14}}) {
+      for (const Triple& period : {Triple{}, size, Triple{0, size[1], 0}}) {
+        CAPTURE(radial, size, period);
+        const PairLaw law = law_of(radial, {1.5, period}, period[0] > 0 ? 0 : 0.1);
+        on_every_setup([&] {
+          PairSummer summer(law);
+          Cloud cloud(101, size, random);
+          const Cloud velocities = velocities_up_to(0.02, cloud.size(), random);
+          for (int step = 0; step < 12; ++step) {
+            check_within(summer, law, cloud, step % 3 == 0 ? Wanted::forces : Wanted::everything);
+            advance(cloud, velocities, period);
+            cloud.strength[step] += 1;
+          }
+        });
+      }
+    }
+  }
+}
+
+TEST_CASE("points that close in from beyond the skin are not missed") {
+  const PairLaw law = law_of(Radial::lennard_jones, {1, {8, 0, 0}});
+  const double skin = detail::skin_of(law.reach);
+  // Couples, with gaps on both sides of the skin's edge, in the open and across the wall.
+  Cloud cloud, velocities;
+  for (int couple = 0; couple < 40; ++couple) {
+    const double gap = 1 + skin * (0.8 + 0.0101 * couple), middle = couple % 2 * 4;
+    for (const double side : {-1, 1}) {
+      cloud.add({middle + side * gap / 2, 3.0 * couple, 0});
+      velocities.add({-side * skin / 41, 0, 0});
+    }
+  }
+  PairSummer summer(law);
+  for (int step = 0; step < 45; ++step) {
+    advance(cloud, velocities, law.reach.period);
+    check_within(summer, law, cloud);
+  }
+}
+
+TEST_CASE("a list of pairs survives other calls, and gives way to other blocks") {
+  Random random(15);
+  const Triple size{6, 6, 6};
+  const PairLaw law = law_of(Radial::yukawa, {1.4, size});
+  PairSummer summer(law);
+  Cloud cloud(150, size, random);
+  const auto settle = [&] {
+    for (int step = 0; step < 3; ++step) {
+      advance(cloud, velocities_up_to(0.005, cloud.size(), random), size);
+      check_within(summer, law, cloud);
+    }
+  };
+  settle();
+  const Cloud larger(400, size, random), twin(150, size, random);
+  Sums at_larger(larger.points()), at_twin(twin.points());
+  summer.between({larger.points(), at_larger.field()}, {twin.points(), at_twin.field()}, Wanted::everything);
+  settle();
+  for (const Cloud& other : {twin, larger, Cloud(20, size, random)}) {
+    check_within(summer, law, other);
+    settle();
+  }
+  for (auto& axis : cloud.axes) std::swap(axis[3], axis[149]);
+  settle();
+  cloud.add({1, 2, 3});
+  settle();
+  for (auto& axis : cloud.axes) axis.resize(140);
+  cloud.strength.resize(140);
+  settle();
+
+  Sums sums(cloud.points());
+  const double x = std::exchange(cloud.axes[0][7], std::nan(""));
+  CHECK_THROWS_WITH(summer.within({cloud.points(), sums.field()}, Wanted::forces), says("not finite"));
+  cloud.axes[0][7] = x;
+  settle();
+}
+
+TEST_CASE("lists of pairs are right when threads share them, and when rows are long") {
+  Random random(16);
+  const Triple size{14, 14, 14};
+  const PairLaw law = law_of(Radial::lennard_jones, {2, size});
+  Cloud cloud(1800, size, random);
+  const Cloud clump(600, {1, 1, 1}, random);
+  for (std::size_t i = 0; i < clump.size(); ++i)
+    cloud.add({clump.axes[0][i], clump.axes[1][i], clump.axes[2][i]});
+  const Points points = cloud.points();
+  Expected expected(law, points, points, 0);
+  on_every_setup([&] {
+    PairSummer summer(law);
+    std::vector<std::size_t> bytes;
+    for (int call = 0; call < 3; ++call) {
+      if (call == 2) use_threads(1);
+      Sums sums(points);
+      expected.check(summer.within({points, sums.field()}, Wanted::everything), law, Wanted::everything, 0.5);
+      expected.check(sums, Wanted::everything, 1);
+      bytes.push_back(summer.scratch_bytes());
+    }
+    CHECK(bytes[1] > bytes[0] + 4 * expected.totals.pairs / 2);
+    CHECK(bytes[2] == bytes[1]);
+  });
+}
+
 TEST_CASE("working memory follows the points, not the space that they span") {
   Random random(9);
   Cloud cloud = plummer(20000, random);
@@ -324,7 +486,9 @@ TEST_CASE("coincident points spoil their own pair sums and no other") {
     for (const double cutoff : {2.0, endless}) {
       on_every_setup([&] {
         Sums sums(cloud.points());
-        PairSummer(law_of(radial, {cutoff})).within({cloud.points(), sums.field()}, Wanted::everything);
+        PairSummer summer(law_of(radial, {cutoff}));
+        for (int call = 0; call < 2; ++call)
+          summer.within({cloud.points(), sums.field()}, Wanted::everything);
         std::size_t wrong = 0;
         for (std::size_t i = 0; i < n; ++i)
           wrong += std::isfinite(sums.field().x[i]) == (i == 0 || i == n - 1);
