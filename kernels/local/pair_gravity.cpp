@@ -1,5 +1,6 @@
-// Two targets at a time pass over the sources, which are one to a lane. Both ends of a pair share the weight
-// s_i s_j / r^3. Each step also finds r^2 for the next, so that its square roots can start at once.
+// A tile of targets passes over the sources, which are one to a lane. Both ends of a pair share the weight
+// s_i s_j / r^3. From a position to a force is too long a chain for the processor to overlap, so r^2, the
+// weights and each half of the sums have a loop of their own, which also needs fewer registers.
 #include <catune/kernels/local/pair_gravity.hpp>
 
 #include <algorithm>
@@ -18,77 +19,141 @@ HWY_BEFORE_NAMESPACE();
 namespace catune::kernels::detail::HWY_NAMESPACE {
 namespace {
 
-constexpr int tile_size = 2;
+constexpr int tile_size = 4;
 
-/// The sources that stay in the first cache, with their sums, while the targets pass.
-constexpr std::size_t cached_sources = 384;
-static_assert(cached_sources % lanes == 0 && 2 * lanes <= padding);
+/// The sources that stay in the first cache, with their sums and a tile's weights, while the targets pass.
+constexpr std::size_t cached_sources = 256;
+static_assert(cached_sources % lanes == 0 && padding % tile_size == 0 && 2 * lanes <= padding);
 
 /// As in add_field(), the divider takes some targets and the multipliers take the others.
-constexpr bool is_divided(int t) { return t < full_tile.divided; }
+constexpr bool is_divided(int t) { return t < full_tile.divided || full_tile.divided == full_tile.vectors; }
 
-/// Adds the pairs of the tile that starts at target `i` with the sources from `begin` up to `end`.
-HWY_INLINE void add_tile(const PairJob& job, std::size_t i, std::size_t begin, std::size_t end,
-                         Columns& actions, Columns& reactions) {
-  const Columns &targets = job.targets.columns, &sources = job.sources.columns;
-  const double *const x = sources[0], *const y = sources[1], *const z = sources[2], *const s = sources[3];
-  double* const back[4] = {reactions[0], reactions[1], reactions[2], reactions[3]};
+/// The targets from `first` on, and the sources from `begin` up to `end`.
+struct GravityTile {
+  std::size_t first, begin, end;
+};
+
+/// A value for each target of a tile and each of its sources: those of one vector of sources lie together.
+class TileValues {
+ public:
+  /// `k` counts from the tile's first source, and is a multiple of the lanes.
+  HWY_INLINE Vector get(std::size_t k, int t) const { return Load(d, values_ + k * tile_size + t * lanes); }
+  HWY_INLINE void set(std::size_t k, int t, Vector v) { Store(v, d, values_ + k * tile_size + t * lanes); }
+
+ private:
+  HWY_ALIGN double values_[(cached_sources + lanes) * tile_size];
+};
+
+/// Goes on for one vector past the sources, where find_weights() looks ahead.
+HWY_INLINE void find_squares(const PairJob& job, GravityTile tile, TileValues& r2) {
+  const Columns& sources = job.sources.columns;
+  const double *const x = sources[0] + tile.begin, *const y = sources[1] + tile.begin,
+                      *const z = sources[2] + tile.begin;
   const Vector softening2 = Set(d, job.law.softening * job.law.softening);
-  Triple target[tile_size];
-  Vector strength[tile_size], r2[tile_size], sums[tile_size][4];
-  const auto apart = [&](std::size_t j, int t) HWY_ATTR __attribute__((always_inline)) {
-    return Triple{Load(d, x + j), Load(d, y + j), Load(d, z + j)} - target[t];
-  };
-#pragma GCC unroll 2
-  for (int t = 0; t < tile_size; ++t) {
-    target[t] = point_at(targets, i + t);
-    strength[t] =
-        Set(d, i + t < job.targets.size() ? targets[3][i + t] * (is_divided(t) ? 1 : estimate_unit) : 0);
-    r2[t] = add_square(apart(begin, t), softening2);
-    sums[t][0] = sums[t][1] = sums[t][2] = sums[t][3] = Zero(d);
+  Triple targets[tile_size];
+#pragma GCC unroll 4
+  for (int t = 0; t < tile_size; ++t) targets[t] = point_at(job.targets.columns, tile.first + t);
+  for (std::size_t k = 0; k < tile.end - tile.begin + lanes; k += lanes) {
+    const Triple source{Load(d, x + k), Load(d, y + k), Load(d, z + k)};
+#pragma GCC unroll 4
+    for (int t = 0; t < tile_size; ++t) r2.set(k, t, add_square(source - targets[t], softening2));
   }
+}
 
-  const auto step = [&](std::size_t j, bool at_edge) HWY_ATTR __attribute__((always_inline)) {
-    Vector weight[tile_size], factors[tile_size][4];
-#pragma GCC unroll 2
+HWY_INLINE void find_weights(const PairJob& job, GravityTile tile, const TileValues& r2,
+                             TileValues& weights) {
+  const double* const s = job.sources.columns[3] + tile.begin;
+  Vector strengths[tile_size];
+#pragma GCC unroll 4
+  for (int t = 0; t < tile_size; ++t) {
+    const std::size_t i = tile.first + t;
+    strengths[t] =
+        Set(d, i < job.targets.size() ? job.targets.columns[3][i] * (is_divided(t) ? 1 : estimate_unit) : 0);
+  }
+  // Each step starts the roots of the next: r for the divider, and an estimate of 1/r for the others.
+  Vector roots[tile_size];
+  const auto root_at = [&](std::size_t k, int t) HWY_ATTR {
+    return is_divided(t) ? Sqrt(r2.get(k, t)) : estimate_inverse(r2.get(k, t));
+  };
+#pragma GCC unroll 4
+  for (int t = 0; t < tile_size; ++t) roots[t] = root_at(0, t);
+  for (std::size_t k = 0; k < tile.end - tile.begin; k += lanes) {
+    const Vector source = Load(d, s + k);
+#pragma GCC unroll 4
     for (int t = 0; t < tile_size; ++t) {
-      const Vector next_r2 = add_square(apart(j + lanes, t), softening2);
-      const Vector both = strength[t] * Load(d, s + j);
-      weight[t] = is_divided(t) ? divided_weight(both, r2[t]) : estimated_weight(both, r2[t]);
-      if (at_edge) {
-        const Vector source = Iota(d, 0) + Set(d, j);
-        const Mask after = source >= Set(d, job.is_within() ? i + t + 1 : 0);
-        weight[t] = IfThenElseZero(And(after, source < Set(d, end)), weight[t]);
-      }
-      const Triple difference = apart(j, t);
-      factors[t][0] = difference.x;
-      factors[t][1] = difference.y;
-      factors[t][2] = difference.z;
-      factors[t][3] = r2[t];
-      r2[t] = next_r2;
+      const Vector both = strengths[t] * source, square = r2.get(k, t), root = roots[t];
+      roots[t] = root_at(k + lanes, t);
+      weights.set(k, t, is_divided(t) ? both / (square * root) : refined_weight(both, square, root));
     }
+  }
+}
+
+/// Clears the weights of padding and, within a block, of each target with itself and the points before it.
+HWY_INLINE void clear_edges(const PairJob& job, GravityTile tile, TileValues& weights) {
+  const auto clear = [&](std::size_t j) HWY_ATTR {
+    const Vector source = Iota(d, 0) + Set(d, j);
 #pragma GCC unroll 4
-    for (int part = 0; part < 4; ++part) {
-      Vector sum = Load(d, back[part] + j);
-#pragma GCC unroll 2
-      for (int t = 0; t < tile_size; ++t) {
-        sums[t][part] = MulAdd(weight[t], factors[t][part], sums[t][part]);
-        sum =
-            part < 3 ? NegMulAdd(weight[t], factors[t][part], sum) : MulAdd(weight[t], factors[t][part], sum);
-      }
-      Store(sum, d, back[part] + j);
+    for (int t = 0; t < tile_size; ++t) {
+      const Mask after = source >= Set(d, job.is_within() ? tile.first + t + 1 : 0);
+      const Mask kept = And(after, source < Set(d, tile.end));
+      weights.set(j - tile.begin, t, IfThenElseZero(kept, weights.get(j - tile.begin, t)));
     }
   };
-  std::size_t j = begin;
-  for (; job.is_within() && j < std::min(i + tile_size, end); j += lanes) step(j, true);
-  for (; j + lanes <= end; j += lanes) step(j, false);
-  if (j < end) step(j, true);
+  const std::size_t diagonal_end = job.is_within() ? std::min(tile.first + tile_size, tile.end) : 0;
+  for (std::size_t j = tile.begin; j < diagonal_end; j += lanes) clear(j);
+  if (tile.end % lanes != 0) clear(tile.end / lanes * lanes);
+}
 
-#pragma GCC unroll 2
-  for (int t = 0; t < tile_size; ++t) {
+/// Adds to both ends two of the four parts of the sums, which are the field's three and the potential.
+template <int first>
+HWY_INLINE void add_parts(const PairJob& job, GravityTile tile, const TileValues& r2,
+                          const TileValues& weights, Columns& actions, Columns& reactions) {
+  constexpr int count = 2;
+  const double* along[count];
+  double* back[count];
+  Vector targets[count][tile_size], sums[count][tile_size];
 #pragma GCC unroll 4
-    for (int part = 0; part < 4; ++part) actions[part][i + t] += sum_of(sums[t][part]);
+  for (int p = 0; p < count; ++p) {
+    along[p] = job.sources.columns[first + p] + tile.begin;
+    back[p] = reactions[first + p] + tile.begin;
+#pragma GCC unroll 4
+    for (int t = 0; t < tile_size; ++t) {
+      targets[p][t] = Set(d, job.targets.columns[first + p][tile.first + t]);
+      sums[p][t] = Zero(d);
+    }
   }
+  for (std::size_t k = 0; k < tile.end - tile.begin; k += lanes) {
+    Vector sum[count];
+#pragma GCC unroll 4
+    for (int p = 0; p < count; ++p) sum[p] = Load(d, back[p] + k);
+#pragma GCC unroll 4
+    for (int t = 0; t < tile_size; ++t) {
+      const Vector weight = weights.get(k, t);
+#pragma GCC unroll 4
+      for (int p = 0; p < count; ++p) {
+        const bool is_field = first + p < 3;
+        const Vector factor = is_field ? Load(d, along[p] + k) - targets[p][t] : r2.get(k, t);
+        sums[p][t] = MulAdd(weight, factor, sums[p][t]);
+        sum[p] = is_field ? NegMulAdd(weight, factor, sum[p]) : MulAdd(weight, factor, sum[p]);
+      }
+    }
+#pragma GCC unroll 4
+    for (int p = 0; p < count; ++p) Store(sum[p], d, back[p] + k);
+  }
+#pragma GCC unroll 4
+  for (int p = 0; p < count; ++p) {
+#pragma GCC unroll 4
+    for (int t = 0; t < tile_size; ++t) actions[first + p][tile.first + t] += sum_of(sums[p][t]);
+  }
+}
+
+HWY_INLINE void add_tile(const PairJob& job, GravityTile tile, Columns& actions, Columns& reactions) {
+  TileValues r2, weights;
+  find_squares(job, tile, r2);
+  find_weights(job, tile, r2, weights);
+  clear_edges(job, tile, weights);
+  add_parts<0>(job, tile, r2, weights, actions, reactions);
+  add_parts<2>(job, tile, r2, weights, actions, reactions);
 }
 
 void sweep_gravity(const PairJob& job, Run targets, Columns& actions, Columns& reactions) {
@@ -98,7 +163,7 @@ void sweep_gravity(const PairJob& job, Run targets, Columns& actions, Columns& r
     for (std::size_t i = targets.begin; i < targets.end; i += tile_size) {
       const std::size_t begin = job.is_within() ? std::max(first, i / lanes * lanes) : first;
       if (begin >= end) break;
-      add_tile(job, i, begin, end, actions, reactions);
+      add_tile(job, {i, begin, end}, actions, reactions);
     }
   }
 }
