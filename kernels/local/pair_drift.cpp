@@ -1,8 +1,10 @@
 #include <catune/kernels/local/pair_drift.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
 
-#include <catune/kernels/local/pair_list.hpp>
+#include <catune/kernels/local/pair_packing.hpp>
 
 namespace catune::kernels::detail {
 namespace {
@@ -10,8 +12,8 @@ namespace {
 /// A list pays for itself if it serves this many calls.
 constexpr double least_life = 3;
 
-/// With more pairs to a point, a list takes much memory, and a direct search fills its vectors well.
-constexpr double most_pairs_per_point = 128;
+/// With more pairs than this, a direct search fills its vectors well, and a list would only take memory.
+double most_listed_pairs(double points) { return points * std::min(64.0, points / 6); }
 
 constexpr std::size_t most_listed_points = std::numeric_limits<Index>::max() / record_size;
 
@@ -56,7 +58,7 @@ PairSearch PairDrift::choose(const Points& points, const Reach& reach) {
   ++age_;
   if (listed_ && moved < allowed) return PairSearch::old_list;
 
-  const bool pays = least_life * moved < allowed * age_ && pairs_ <= most_pairs_per_point * n;
+  const bool pays = least_life * moved < allowed * age_ && pairs_ <= most_listed_pairs(n);
   listed_ = false;
   size_ = age_ = 0;
   auto* const anchors = room_for(anchors_, n);

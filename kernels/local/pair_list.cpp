@@ -16,8 +16,8 @@ namespace {
 static_assert(Candidates::capacity * lanes <= longest_list_row);
 
 /// Grows in small steps, because lists are most of the working memory.
-template <class T>
-void reserve_more(std::vector<T>& values, std::size_t count) {
+template <class Buffer>
+void reserve_more(Buffer& values, std::size_t count) {
   if (values.capacity() < count) values.reserve(count + count / 16);
 }
 

@@ -18,7 +18,7 @@ struct ListRow {
 struct PairList {
   std::vector<ListRow> rows;
   /// The sources of the rows, end to end. At least `padding` more follow, which name some point.
-  std::vector<Index> sources;
+  AlignedBuffer<Index> sources;
   std::size_t size = 0;  ///< of all rows together
 
   /// Empties the list, and makes room for as many rows and sources as it is likely to get.

@@ -2,6 +2,8 @@
 // chain, so rows are taken in three passes, each short enough for the processor to overlap many vectors.
 #include <catune/kernels/local/pair_list_sums.hpp>
 
+#include <hwy/cache_control.h>
+
 #include <cmath>
 
 #include <catune/kernels/local/pair_checks.hpp>
@@ -46,7 +48,8 @@ class Walls {
     unsigned axes = 0;
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; ++axis) {
-      axes |= ((target[axis] < inner_[axis].low) | (target[axis] > inner_[axis].high)) << axis;
+      const unsigned below = target[axis]<inner_[axis].low, above = target[axis]> inner_[axis].high;
+      axes |= (below | above) << axis;
     }
     return axes;
   }
@@ -143,6 +146,9 @@ PairSums add_lots(const ListJob& job, const PairList& list, double* sums) {
         measure<strengths>(points, *next, ahead, wrapped.only(axes), lot, size);
       }
       ahead += next->size;
+      // Later rows reach just beyond the last source of this one, and there meet records not yet in cache.
+      hwy::Prefetch(points + ahead[-1] + record_size * padding);
+      hwy::Prefetch(sums + ahead[-1] + record_size * padding);
       size += whole_vectors(next->size);
     }
     total.pairs += evaluate<radial, potentials>(job.law, lot, size);

@@ -133,7 +133,7 @@ void PairTeam::list_near(const PairJob& job, double likely_pairs) {
 
 PairSums PairTeam::add_listed(const PairLaw& law, const Bodies& block, const Box& box, bool potentials) {
   const std::size_t n = listed_order_.size();
-  double* const records = room_for(records_, record_size * n);
+  double* const records = room_for(records_, record_size * (n + padding));
   pack_records(block.points, listed_order_, reads_strengths(law), records);
   const ListJob job{law, records, box, potentials};
   for (std::size_t t = 0; t < lists_; ++t) states_[t].reactions.resize(n);

@@ -446,7 +446,7 @@ TEST_CASE("lists of pairs are right when threads share them, and when rows are l
   const Triple size{14, 14, 14};
   const PairLaw law = law_of(Radial::lennard_jones, {2, size});
   Cloud cloud(1800, size, random);
-  const Cloud clump(600, {1, 1, 1}, random);
+  const Cloud clump(450, {1, 1, 1}, random);
   for (std::size_t i = 0; i < clump.size(); ++i)
     cloud.add({clump.axes[0][i], clump.axes[1][i], clump.axes[2][i]});
   const Points points = cloud.points();
