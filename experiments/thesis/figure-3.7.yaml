@@ -5,14 +5,14 @@ on: sim:torus
 tune:
   - kernel: nbody
     keys: {n: 8192, dims: 1, distribution: lattice, box: 1, boundary: reflective, cutoff: 0.25,
-           potential: coulomb, charge: 1e-4, temperature: 1, steps: 1, dt: 1e-4,
+           potential: coulomb, charge: 1e-4, softening: 0.01, temperature: 1, steps: 1, dt: 1e-4,
            algorithm: ring, overlap: off, c: [1, 2, 4, 8, 16]}
     ranks: 1024
     exhaustive: true
     breakdown: figure-3.7-1d-simulated.png
   - kernel: nbody
     keys: {n: 8192, dims: 2, distribution: lattice, box: 1, boundary: reflective, cutoff: 0.25,
-           potential: coulomb, charge: 1e-4, temperature: 1, steps: 1, dt: 1e-4,
+           potential: coulomb, charge: 1e-4, softening: 0.01, temperature: 1, steps: 1, dt: 1e-4,
            algorithm: ring, overlap: off, c: [1, 2, 4, 8, 16]}
     ranks: 1024
     exhaustive: true
@@ -20,14 +20,14 @@ tune:
 predict:
   - kernel: nbody
     keys: {n: 196608, dims: 1, distribution: lattice, box: 1, boundary: reflective, cutoff: 0.25,
-           potential: coulomb, charge: 1e-4, temperature: 1, steps: 1, dt: 1e-4,
+           potential: coulomb, charge: 1e-4, softening: 0.01, temperature: 1, steps: 1, dt: 1e-4,
            algorithm: ring, overlap: off, c: [1, 2, 4, 8, 16, 32, 64]}
     ranks: 24576
     machine: hopper
     breakdown: figure-3.7-1d-predicted.png
   - kernel: nbody
     keys: {n: 196608, dims: 2, distribution: lattice, box: 1, boundary: reflective, cutoff: 0.25,
-           potential: coulomb, charge: 1e-4, temperature: 1, steps: 1, dt: 1e-4,
+           potential: coulomb, charge: 1e-4, softening: 0.01, temperature: 1, steps: 1, dt: 1e-4,
            algorithm: ring, overlap: off, c: [1, 2, 4, 8, 16, 32, 64]}
     ranks: 24576
     machine: hopper

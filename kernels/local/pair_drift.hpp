@@ -24,6 +24,8 @@ class PairDrift {
   PairSearch choose(const Points& points, const Reach& reach);
   /// Records that the call has been carried out as chosen, and how many pairs met.
   void done(PairSearch search, double pairs);
+  /// The next call will search afresh.
+  void forget() { size_ = 0; }
 
   /// How many pairs a new list is likely to hold.
   double likely_listed(const Reach& reach) const;

@@ -155,6 +155,8 @@ PairSummer::PairSummer(const PairLaw& law) : workspace_(std::make_unique<Workspa
 
 PairSummer::~PairSummer() = default;
 
+void PairSummer::forget() { workspace_->drift.forget(); }
+
 PairSums PairSummer::one_sided(const Bodies& targets, const Points& sources, std::ptrdiff_t first_target,
                                Wanted wanted) {
   const PairLaw& law = workspace_->law;

@@ -72,6 +72,8 @@ class PairSummer {
   /// Each pair of a point of one block and a point of the other once, felt by both.
   PairSums between(const Bodies& first, const Bodies& second, Wanted wanted);
 
+  /// Makes the next call do all the work that a first call does.
+  void forget();
   /// The working memory that it keeps from call to call.
   std::size_t scratch_bytes() const;
 

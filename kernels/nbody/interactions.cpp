@@ -22,7 +22,8 @@ Interactions::Interactions(const Problem& problem)
       tuples_({problem.nu, problem.dispersion ? reach_of(problem) : Reach{}}),
       empty_bytes_(pairs_.scratch_bytes() + tuples_.scratch_bytes()) {}
 
-void Interactions::begin(Wanted wanted) {
+void Interactions::begin(Index step, Wanted wanted) {
+  if (step == 0) pairs_.forget();
   wanted_ = wanted;
   tally_ = {};
 }

@@ -20,8 +20,8 @@ class Interactions {
  public:
   explicit Interactions(const Problem& problem);
 
-  /// Starts an evaluation of the forces.
-  void begin(Wanted wanted);
+  /// Starts an evaluation of the forces. That of step 0 gains nothing from the repetition before it.
+  void begin(Index step, Wanted wanted);
   const Tally& tally() const { return tally_; }
 
   /// Both return their flops. `first_is_lower` compares the numbers of the first two blocks.

@@ -154,7 +154,7 @@ class ParticleKernel final : public RankKernel {
   void begin_evaluation(Store& store) {
     logbook_.note(step_, interactions_.tally());
     step_ = next_step();
-    interactions_.begin(logbook_.watches(step_) ? Wanted::everything : Wanted::forces);
+    interactions_.begin(step_, logbook_.watches(step_) ? Wanted::everything : Wanted::forces);
     if (parts_.elastic()) {
       const Index count =
           seat_.layer == 0 ? swarm_.size() : static_cast<Index>(store.holding(census).data[0]);

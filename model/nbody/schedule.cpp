@@ -11,8 +11,11 @@ namespace {
 /// More layers than this are priced in groups.
 constexpr Index most_classes = 16;
 
-/// What the local kernels keep: words for each point that they pack, and tables over pairs of tiles.
+/// What the local kernels keep: words for each point that they pack, lists, and tables over pairs of tiles.
 constexpr double packed_words = 11;
+/// A neighbour list has half of each point's neighbours and those of its skin, at half a word each.
+constexpr double listed_words = 0.4;
+constexpr double most_listed_neighbours = 128;
 constexpr double largest_tile = 256;
 constexpr double table_words = 3;
 
@@ -77,6 +80,9 @@ class ParticleSchedule final : public Schedule {
       const double tiles = std::min(teams * std::ceil(own / largest_tile), 3.0);
       words += table_words * tiles * std::pow(std::min(own, largest_tile), 2);
     }
+    if (problem_.has_cutoff() && problem_.steps > 1 && problem_.pair != Potential::none &&
+        occupancy_.neighbours() <= most_listed_neighbours)
+      words += own * (packed_words + listed_words * occupancy_.neighbours());
     // The bodies as they started, as they are, and as they were at each snapshot.
     if (problem_.steps > 0)
       words += words_per_body * own * (2 + 1.5 * static_cast<double>(problem_.snapshots + 1));

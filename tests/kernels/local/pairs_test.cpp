@@ -364,6 +364,23 @@ TEST_CASE("a list of pairs is made only for slow points, and kept until one has 
   CHECK(next() == direct);
 }
 
+TEST_CASE("a list of pairs can be forgotten") {
+  const std::vector<double> x{0, 1, 2, 3};
+  const Points still{x, x, x, x};
+  const Reach reach{1.5};
+  detail::PairDrift drift;
+  const auto next = [&] {
+    const detail::PairSearch search = drift.choose(still, reach);
+    drift.done(search, 0);
+    return search;
+  };
+  next();
+  next();
+  CHECK(next() == detail::PairSearch::old_list);
+  drift.forget();
+  CHECK(next() == detail::PairSearch::direct);
+}
+
 TEST_CASE("pairs are right at every step of points that drift and wrap") {
   Random random(14);
   for (const Radial radial : radials) {
