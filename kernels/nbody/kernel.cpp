@@ -183,8 +183,7 @@ class ParticleKernel final : public RankKernel {
     if (task == restart) {
       swarm_ = start_;
     } else if (task == drift && next_step() > 0) {
-      swarm_.half_kick(own(store).field);
-      if (!swarm_.drift())
+      if (!swarm_.advance(own(store).field))
         throw model::UsageError(fmt::format("the motion blew up at step {}; give a smaller dt", next_step()));
     } else if (task == emigrate) {
       const std::span<const Body> leaving = swarm_.emigrate(parts_.torus(), seat_.team, block);
@@ -195,8 +194,8 @@ class ParticleKernel final : public RankKernel {
     } else if (task == publish) {
       if (parts_.elastic()) take_census(store);
       swarm_.publish(store.block(particles, seat_.team));
-    } else if (task == kick) {
-      if (step_ > 0) swarm_.half_kick(own(store).field);
+    } else if (task == kick && logbook_.watches(step_)) {
+      swarm_.catch_up(own(store).field);
       logbook_.note(step_, swarm_, own(store).field);
     }
   }

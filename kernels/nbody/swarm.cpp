@@ -8,26 +8,36 @@ namespace catune::kernels::nbody {
 
 using namespace model::nbody;
 
-void Swarm::half_kick(const Field& field) {
-  for (Index i = 0; i < size(); ++i) {
-    // v += F / m * dt / 2
-    const Vector push = force(field, i);
-    const double scale = problem_->dt / 2 / bodies_[i].mass;
-    for (int axis = 0; axis < 3; ++axis) bodies_[i].velocity[axis] += scale * push[axis];
-  }
+// v += F / m * time
+inline void Swarm::kick(const Field& field, Index i, double time) {
+  const Vector push = force(field, i);
+  const double scale = time / bodies_[i].mass;
+#pragma GCC unroll 3
+  for (int axis = 0; axis < 3; ++axis) bodies_[i].velocity[axis] += scale * push[axis];
 }
 
-bool Swarm::drift() {
+void Swarm::catch_up(const Field& field) {
+  for (Index i = 0; behind_ && i < size(); ++i) kick(field, i, problem_->dt / 2);
+  behind_ = false;
+}
+
+bool Swarm::advance(const Field& field) {
   const double dt = problem_->dt;
+  const double kick_time = std::exchange(behind_, true) ? dt : dt / 2;
+  const bool magnetic = problem_->magnetic != 0;
+  const bool walled = problem_->boundary == Boundary::reflective;
   bool finite = true;
-  for (Body& body : bodies_) {
-    if (problem_->magnetic != 0 && body.charge != 0) {
+  for (Index i = 0; i < size(); ++i) {
+    kick(field, i, kick_time);
+    Body& body = bodies_[i];
+    if (magnetic && body.charge != 0) {
       gyrate(body);
     } else {
       // x += v dt
+#pragma GCC unroll 3
       for (int axis = 0; axis < 3; ++axis) body.position[axis] += dt * body.velocity[axis];
     }
-    if (problem_->boundary == Boundary::reflective) bounce(body);
+    if (walled) bounce(body);
     finite &= std::abs(body.position[0]) + std::abs(body.position[1]) + std::abs(body.position[2]) <
               3 * farthest_place;
   }
@@ -64,8 +74,10 @@ void Swarm::bounce(Body& body) {
 
 void Swarm::publish(Words block) const {
   const Index count = size();
+  // A copy, which the compiler knows that the block cannot overlap.
+  const Problem problem = *problem_;
   for (Index i = 0; i < count; ++i) {
-    const Particle particle = as_particle(*problem_, bodies_[i]);
+    const Particle particle = as_particle(problem, bodies_[i]);
     block.data[i] = particle.x;
     block.data[count + i] = particle.y;
     block.data[2 * count + i] = particle.z;

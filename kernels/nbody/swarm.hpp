@@ -26,9 +26,11 @@ class Swarm {
     return {factor * field.x[i], factor * field.y[i], factor * field.z[i]};
   }
 
-  void half_kick(const Field& field);
-  /// Returns whether all are still at finite places.
-  bool drift();
+  /// Kicks and drifts, and returns whether all are still at finite places. Velocities are left half a step
+  /// behind, since the second half kick can be one with the first of the next step.
+  bool advance(const Field& field);
+  /// Gives that second half kick now, with the new forces.
+  void catch_up(const Field& field);
   /// Fills a block of particles.
   void publish(Words block) const;
 
@@ -37,6 +39,7 @@ class Swarm {
   void immigrate(Words bodies);
 
  private:
+  void kick(const Field& field, Index i, double time);
   void gyrate(Body& body);
   void bounce(Body& body);
 
@@ -44,6 +47,7 @@ class Swarm {
   std::vector<Body> bodies_;
   std::vector<Body> leaving_;
   Vector impulse_{};
+  bool behind_ = false;
 };
 
 }  // namespace catune::kernels::nbody

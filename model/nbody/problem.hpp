@@ -65,9 +65,11 @@ struct Problem {
 
   /// A position brought into the box, if that is periodic.
   Vector wrapped(Vector position) const {
-    for (int axis = 0; axis < dims && boundary == Boundary::periodic; ++axis) {
+    if (boundary != Boundary::periodic) return position;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; ++axis) {
       double& x = position[axis] -= box.origin[axis];
-      if (x < 0 || x >= box.length[axis]) x = wrap_real(x, box.length[axis]);
+      if ((x < 0 || x >= box.length[axis]) && axis < dims) x = wrap_real(x, box.length[axis]);
     }
     return position;
   }
@@ -78,7 +80,9 @@ struct Problem {
 
  private:
   static double wrap_real(double x, double length) {
-    const double rest = std::fmod(x, length);
+    const double rest = std::abs(x) < length      ? x
+                        : x > 0 && x < 2 * length ? x - length
+                                                  : std::fmod(x, length);
     return rest < 0 ? rest + length : rest;
   }
 };

@@ -59,12 +59,12 @@ class ParticleSchedule final : public Schedule {
       case interact:
         return pair_load(size(blocks[1]), size(blocks[2]), size(blocks[1]) * size(blocks[2]), false);
       case interact_all: return load_of_all(size(blocks[1]));
+      case kick:
       case immigrate: return {};
       case restart:
       case emigrate: return streaming(words_per_body);
       case drift:
-      case publish:
-      case kick: return streaming(words_per_body + words_per_particle);
+      case publish: return streaming(words_per_body + words_per_particle);
       default: return load_of(meeting_of(task), task, blocks);
     }
   }

@@ -33,7 +33,7 @@ enum Tasks : int {
   emigrate,      ///< makes migrants
   immigrate,     ///< takes in migrants
   publish,       ///< the bodies' positions, as the team's particles
-  kick,          ///< the other half, by the new forces
+  kick,  ///< the other half, by the new forces; unless the step is watched, it waits for the next drift
   first_meeting,
 };
 
