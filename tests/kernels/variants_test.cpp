@@ -87,42 +87,42 @@ TEST_CASE("all variants are right on many real ranks", "[.long]") {
 TEST_CASE("pairs are right in every box and dimension, at rest and in motion") {
   NEEDS_SIMULATOR();
   const Index ranks = GENERATE(1, 2, 3, 4, 6, 9, 12, 27);
-  for (const std::string keys : {
-           "n=60 box=2",
-           "n=90 dims=1 box=9 cutoff=4.5 potential=yukawa screening=0.4",
-           "n=200 dims=2 box=4 boundary=reflective cutoff=1 potential=coulomb axes=2",
-           "n=216 distribution=lattice box=6 cutoff=2 axes=3",
-           "n=150 distribution=plummer cutoff=0.7 softening=0.01",
-           "n=3 box=1 cutoff=0.5",
-           "n=0 box=1 cutoff=0.1 steps=1",
-           "n=50 distribution=plummer softening=0.1 steps=3 dt=0.01",
-           "n=256 distribution=lattice density=0.8 temperature=2 potential=lj cutoff=2 steps=8 dt=0.01 "
-           "axes=1,3 hops=3",
-           "n=99 dims=2 distribution=clustered box=5 boundary=reflective cutoff=1 softening=0.3 "
-           "potential=coulomb charge=-1 "
-           "magnetic=2 temperature=9 steps=6 dt=0.02 hops=9",
-       }) {
+  const auto check = [&](const std::string& keys) {
     check_all("nbody", keys + every_factor("c", ranks), ranks, test::small_nodes);
-  }
+  };
+  check("n=60 box=2");
+  check("n=90 dims=1 box=9 cutoff=4.5 potential=yukawa screening=0.4");
+  check("n=200 dims=2 box=4 boundary=reflective cutoff=1 potential=coulomb axes=2");
+  check("n=216 distribution=lattice box=6 cutoff=2 axes=3");
+  check("n=150 distribution=plummer cutoff=0.7 softening=0.01");
+  check("n=3 box=1 cutoff=0.5");
+  check("n=0 box=1 cutoff=0.1 steps=1");
+  check("n=50 distribution=plummer softening=0.1 steps=3 dt=0.01");
+  check(
+      "n=256 distribution=lattice density=0.8 temperature=2 potential=lj cutoff=2 steps=8 dt=0.01 axes=1,3 "
+      "hops=3");
+  check(
+      "n=99 dims=2 distribution=clustered box=5 boundary=reflective cutoff=1 softening=0.3 potential=coulomb "
+      "charge=-1 magnetic=2 temperature=9 steps=6 dt=0.02 hops=9");
 }
 
 TEST_CASE("tuples are right for every k, box and dimension") {
   NEEDS_SIMULATOR();
   const Index ranks = GENERATE(1, 2, 3, 4, 6, 8, 9, 12, 18);
-  for (const std::string keys : {
-           "n=23 algorithm=naive,unique,embedded,window pair=gravity nu=0.5",
-           "n=60 algorithm=naive,unique,embedded,window box=6 cutoff=2 pair=lj",
-           "n=27 distribution=lattice box=3 boundary=reflective temperature=1 steps=3",
-           "n=80 k=2 box=4 cutoff=2 pair=yukawa axes=2",
-           "n=70 k=4 dims=2 box=3 cutoff=0.6 pair=coulomb axes=2",
-           "n=64 k=4 box=3 cutoff=1 axes=3",
-           "n=36 k=5 dims=1 box=6 cutoff=0.9",
-           "n=10 k=5",
-           "n=64 k=4 distribution=lattice box=4 boundary=reflective cutoff=1.5 nu=0.01 temperature=4 steps=5 "
-           "dt=0.02 hops=4",
-       }) {
+  const auto check = [&](const std::string& keys) {
     check_all("kbody", keys + every_factor("c", ranks), ranks, test::small_nodes);
-  }
+  };
+  check("n=23 algorithm=naive,unique,embedded,window pair=gravity nu=0.5");
+  check("n=60 algorithm=naive,unique,embedded,window box=6 cutoff=2 pair=lj");
+  check("n=27 distribution=lattice box=3 boundary=reflective temperature=1 steps=3");
+  check("n=80 k=2 box=4 cutoff=2 pair=yukawa axes=2");
+  check("n=70 k=4 dims=2 box=3 cutoff=0.6 pair=coulomb axes=2");
+  check("n=64 k=4 box=3 cutoff=1 axes=3");
+  check("n=36 k=5 dims=1 box=6 cutoff=0.9");
+  check("n=10 k=5");
+  check(
+      "n=64 k=4 distribution=lattice box=4 boundary=reflective cutoff=1.5 nu=0.01 temperature=4 steps=5 "
+      "dt=0.02 hops=4");
 }
 
 TEST_CASE("blocks that outgrow their room arrive whole") {
