@@ -52,10 +52,14 @@ ParticleFile read_table(std::string_view text, const std::filesystem::path& path
   }
 
   const ParticleColumns columns = header_columns(table, path, ", or " + columns_advice(table.width()));
-  // Snapshots as --output writes them end with these columns.
-  const std::vector<std::string>& names = table.names();
-  const bool framed = names.back() == "step" && std::count(names.begin(), names.end(), "fx") > 0;
-  ParticleFile file = read_rows(table, columns, framed ? std::optional(names.size() - 1) : std::nullopt);
+  // Snapshots as --output writes them have both these columns.
+  const auto column = [&](std::string_view name) -> std::optional<std::size_t> {
+    for (std::size_t col = 0; col < table.names().size(); ++col) {
+      if (lower_case(table.names()[col]) == name) return col;
+    }
+    return std::nullopt;
+  };
+  ParticleFile file = read_rows(table, columns, column("fx") ? column("step") : std::nullopt);
   for (std::string& note : file.notes) note.insert(0, path.string() + ": ");
   std::vector<std::string> ignored;
   for (std::size_t col = 0; col < columns.width; ++col) {

@@ -181,6 +181,9 @@ TEST_CASE("a run goes on from its result") {
   const std::string start = "n=108 distribution=lattice density=0.8 temperature=1" + law;
   result_of("nbody", start + " steps=10 snapshots=2", 3, scratch / "frames.csv");
   CHECK(formats::read_particle_file(scratch / "frames.csv").particles.size() == 108);
+  CHECK(
+      formats::read_particle_file(scratch.write("saved.csv", "Step,X,FX\n0,1,0\n5,2,0\n")).particles.size() ==
+      1);
   result_of("nbody", start + " steps=10", 3, scratch / "half.xyz");
   const model::Result resumed =
       result_of("nbody", "boundary=periodic steps=10 particles=" + (scratch / "half.xyz").string() + law, 2);
