@@ -1,5 +1,5 @@
 catune_library(model
-  SOURCES cost.cpp error.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp plan.cpp price.cpp
+  SOURCES cost.cpp error.cpp fabric.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp plan.cpp price.cpp
           registry.cpp ring.cpp settings.cpp textbook.cpp yaml_reader.cpp
           gram/kernel.cpp gram/layout.cpp
           kbody/kernel.cpp

@@ -24,6 +24,7 @@ struct Seconds {
   double idle = 0;
   /// shift + collective again, split by Purpose.
   std::array<double, purpose_names.size()> by_purpose{};
+  double busiest_compute = 0;  ///< of the rank that has most; 0 if it is not known
 
   double& of(Purpose purpose) { return by_purpose[static_cast<std::size_t>(purpose)]; }
 };
@@ -47,7 +48,7 @@ struct Interval {
 struct Prediction {
   Seconds seconds;
   Counts counts;
-  Interval interval;
+  Interval interval;          ///< should hold nine measurements in ten
   bool extrapolated = false;  ///< part of it lies outside what calibration probed
   bool exact_counts = false;  ///< the counts come from the true block sizes, not from expected ones
 };
@@ -64,6 +65,10 @@ struct Measurement {
   Source source = Source::measured;
   Index repetitions = 0;
   double peak_resident_bytes = 0;  ///< of the largest process; 0 where ranks are not processes
+  double noise = 0;                ///< the standard error of the total, relative to it; 0 if it is not known
+  double spent_seconds = 0;        ///< of all repetitions and warm-ups; 0 if it is not known
+  bool cut_off = false;            ///< it was so slow that it did not get all its repetitions
+  Index crowded_ranks = 0;         ///< that shared a core with another, or lost theirs to another program
 };
 
 /// What a kernel computed: potential_energy, nonzeros, error and the like.

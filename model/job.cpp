@@ -7,7 +7,9 @@ namespace catune::model {
 namespace {
 
 /// Each structure lists its fields once, for a visitor that either writes or reads them.
-void fields(Repetitions& it, const auto& visit) { visit(it.warm_ups, it.least, it.most, it.seconds); }
+void fields(Repetitions& it, const auto& visit) {
+  visit(it.warm_ups, it.least, it.most, it.seconds, it.precision, it.hopeless_seconds);
+}
 void fields(TrialOrder& it, const auto& visit) {
   visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output);
 }

@@ -16,12 +16,15 @@
 
 namespace catune::model {
 
-/// A trial is repeated at least `least` times, and then until it has had `seconds` or `most` repetitions.
+/// A trial is repeated at least `least` times, and then until it has had `seconds` or `most` repetitions, or
+/// is known well enough.
 struct Repetitions {
   Index warm_ups = 1;
   Index least = 3;
   Index most = 3;
   double seconds = 0;
+  double precision = 0;         ///< the Measurement::noise that is good enough; 0 for none
+  double hopeless_seconds = 0;  ///< a trial that is slower than this is cut off; 0 for no limit
 };
 
 struct TrialOrder {

@@ -70,10 +70,12 @@ Json cost_to_json(const Cost& cost) {
   for (std::size_t i = 0; i < purpose_names.size(); ++i) {
     sub_phases[std::string(purpose_names[i])] = cost.seconds.by_purpose[i];
   }
-  return {{"seconds", cost.seconds},
-          {"sub_phase_seconds", sub_phases},
-          {"counts", cost.counts},
-          {"interval", {cost.interval.low, cost.interval.high}}};
+  Json json{{"seconds", cost.seconds},
+            {"sub_phase_seconds", sub_phases},
+            {"counts", cost.counts},
+            {"interval", {cost.interval.low, cost.interval.high}}};
+  if (cost.seconds.busiest_compute > 0) json["busiest_compute_seconds"] = cost.seconds.busiest_compute;
+  return json;
 }
 
 template <class Cost>
@@ -82,6 +84,7 @@ void cost_from_json(const Json& json, Cost& cost) {
   for (std::size_t i = 0; i < purpose_names.size(); ++i) {
     cost.seconds.by_purpose[i] = json.at("sub_phase_seconds").value(std::string(purpose_names[i]), 0.0);
   }
+  cost.seconds.busiest_compute = json.value("busiest_compute_seconds", 0.0);
   json.at("counts").get_to(cost.counts);
   cost.interval = interval_from(json.at("interval"));
 }
@@ -107,6 +110,10 @@ void to_json(Json& json, const Measurement& measurement) {
   if (measurement.peak_resident_bytes > 0) {
     json["peak_resident_bytes"] = json_number(measurement.peak_resident_bytes);
   }
+  if (measurement.noise > 0) json["noise"] = measurement.noise;
+  if (measurement.spent_seconds > 0) json["spent_seconds"] = measurement.spent_seconds;
+  if (measurement.cut_off) json["cut_off"] = true;
+  if (measurement.crowded_ranks > 0) json["crowded_ranks"] = measurement.crowded_ranks;
 }
 
 void from_json(const Json& json, Measurement& measurement) {
@@ -114,6 +121,10 @@ void from_json(const Json& json, Measurement& measurement) {
   measurement.source = source_named(json.at("source").get<std::string>());
   measurement.repetitions = json.at("repetitions");
   measurement.peak_resident_bytes = json.value("peak_resident_bytes", 0.0);
+  measurement.noise = json.value("noise", 0.0);
+  measurement.spent_seconds = json.value("spent_seconds", 0.0);
+  measurement.cut_off = json.value("cut_off", false);
+  measurement.crowded_ranks = json.value("crowded_ranks", Index{0});
 }
 
 Json result_to_json(const Result& result) {

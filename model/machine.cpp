@@ -44,6 +44,12 @@ StepTime team_time(const Network& network, const TimeTable& table, Op op, Index 
 
 }  // namespace
 
+double Curve::at(double message_bytes) const {
+  const Piece& piece = *std::find_if(pieces.rbegin(), pieces.rend() - 1,
+                                     [&](const Piece& each) { return each.from_bytes <= message_bytes; });
+  return piece.latency_seconds + piece.seconds_per_byte * message_bytes;
+}
+
 double Machine::rank_memory_bytes(Index ranks) const {
   return node_memory_bytes / static_cast<double>(std::min(ranks, ranks_per_node));
 }

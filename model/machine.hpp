@@ -8,10 +8,29 @@
 #include <string_view>
 #include <vector>
 
+#include <catune/model/fabric.hpp>
 #include <catune/model/grid.hpp>
 #include <catune/model/schedule.hpp>
 
 namespace catune::model {
+
+/// One protocol: messages from this size up to that of the next piece.
+struct Piece {
+  double from_bytes = 0;
+  double latency_seconds = 0;
+  double seconds_per_byte = 0;
+};
+
+/// The time of one message on a quiet network, by its size: the readings, and the pieces fitted to them.
+struct Curve {
+  std::vector<double> bytes;  ///< rising
+  std::vector<double> seconds;
+  std::vector<Piece> pieces;  ///< the first is from 0 bytes
+  double error = 0;           ///< relative: the median, over the readings
+
+  bool empty() const { return pieces.empty(); }
+  double at(double message_bytes) const;
+};
 
 /// The time of one operation that all ranks do at once.
 struct TimeTable {
@@ -19,6 +38,9 @@ struct TimeTable {
   std::vector<double> seconds;  ///< until the last rank is done
   std::vector<double> busy;     ///< the share of that time that the mean rank spends in it, and not idle
   double error = 0;             ///< relative; see Grid::interpolation_error
+  /// What a replay of the same probes takes on the fitted network; empty if none was fitted. Replays of plans
+  /// are corrected by the ratio.
+  std::vector<double> replayed;
 };
 
 /// One level of the network. An operation that has no table is priced from the latency and the bandwidth.
@@ -30,6 +52,10 @@ struct Network {
   std::array<TimeTable, op_names.size()> adjacent;  ///< by Op; each by team size, and bytes
   std::array<TimeTable, op_names.size()> spread;    ///< the same for members a node or more apart
   bool ring_allgather = false;  ///< an all-gather among t ranks is t - 1 messages in a row, and not log2 t
+  Curve pingpong;               ///< one way, between the nearest ranks that this level joins
+  double eager_bytes = 0;       ///< the sender of a longer message waits for its receiver
+  /// What all messages of this level carry together: those of one node, or those between all. 0 for no limit.
+  double shared_bytes_per_second = 0;
 };
 
 /// The speed of a local kernel on one rank, by shape.
@@ -39,13 +65,14 @@ struct RateTable {
   std::vector<std::string> tuning;  ///< the fastest way to run each shape, if the kernel has several
   double call_seconds = 0;          ///< no call is quicker
   double error = 0;
+  double cold_seconds = 0;  ///< what a call takes longer between messages than in a loop
 };
 
 struct Machine {
   std::string name = "generic";
   std::string target;              ///< where it was calibrated, as given to --on; empty for a preset
   std::string target_id;           ///< a digest of that hardware or platform file
-  std::string source = "assumed";  ///< measured, simulated or assumed
+  std::string source = "assumed";  ///< measured, simulated, imported or assumed
   std::vector<std::string> notes;  ///< what had to be assumed
   Index probed_ranks = 0;
   Index ranks_per_node = 16;
@@ -54,6 +81,7 @@ struct Machine {
 
   Network within_node{.latency_seconds = 0.4e-6, .bytes_per_second = 8e9, .overlap = 0};
   Network between_nodes{.latency_seconds = 2e-6, .bytes_per_second = 2e9};
+  Fabric fabric;  ///< which messages between nodes share links
 
   double flops_per_second = 1e10;  ///< for a local kernel that has no table
   double memory_bytes_per_second = 1e10;

@@ -12,7 +12,7 @@
 namespace catune::model {
 namespace {
 
-constexpr Index format_version = 1;
+constexpr Index format_version = 2;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -52,6 +52,29 @@ void write_table(std::string& out, const std::string& name, const TimeTable& tab
   out += fmt::format("{}relative_error: {:.2g}\n", indent, table.error);
   write_rows(out, indent, "seconds", table.grid, table.seconds);
   write_rows(out, indent, "busy_share", table.grid, table.busy);
+  if (!table.replayed.empty()) write_rows(out, indent, "replayed_seconds", table.grid, table.replayed);
+}
+
+void write_curve(std::string& out, const Curve& curve) {
+  if (curve.empty()) return;
+  out += fmt::format(
+      "  pingpong:\n    bytes: [{}]\n    seconds: [{:.4g}]\n    relative_error: {:.2g}\n    pieces:\n",
+      fmt::join(curve.bytes, ", "), fmt::join(curve.seconds, ", "), curve.error);
+  for (const Piece& piece : curve.pieces) {
+    out += fmt::format("      - {{from_bytes: {}, latency_seconds: {:.4g}, seconds_per_byte: {:.4g}}}\n",
+                       piece.from_bytes, piece.latency_seconds, piece.seconds_per_byte);
+  }
+}
+
+void write_fabric(std::string& out, const Fabric& fabric) {
+  if (fabric.empty()) return;
+  out += fmt::format("\nfabric:\n  reverse_share: {:.3g}\n  relative_error: {:.2g}\n  levels:\n",
+                     fabric.reverse_share, fabric.error);
+  for (const Level& level : fabric.levels) {
+    out += fmt::format("    - {{wiring: {}, size: {}, hop_seconds: {:.4g}, bytes_per_second: {:.4g}}}\n",
+                       wiring_names[static_cast<std::size_t>(level.wiring)], level.size, level.hop_seconds,
+                       level.bytes_per_second);
+  }
 }
 
 void write_network(std::string& out, std::string_view name, const Network& network) {
@@ -59,6 +82,10 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
       fmt::format("\n{}:\n  latency_seconds: {:.4g}\n  bytes_per_second: {:.4g}\n  overlap_share: {:.2g}\n",
                   name, network.latency_seconds, network.bytes_per_second, network.overlap);
   if (network.ring_allgather) out += "  allgather_algorithm: ring\n";
+  if (network.eager_bytes > 0) out += fmt::format("  eager_bytes: {}\n", network.eager_bytes);
+  if (network.shared_bytes_per_second > 0)
+    out += fmt::format("  shared_bytes_per_second: {:.4g}\n", network.shared_bytes_per_second);
+  write_curve(out, network.pingpong);
   write_table(out, "shift", network.shift);
   for (std::size_t op = 0; op < op_names.size(); ++op) {
     write_table(out, std::string(op_names[op]), network.adjacent[op]);
@@ -110,19 +137,63 @@ void read_if_there(const YamlReader& map, const std::string& key, double& value,
 }
 
 TimeTable read_times(const YamlReader& yaml, const std::string& first_axis) {
-  yaml.allow_only({first_axis, "bytes", "relative_error", "seconds", "busy_share"});
+  yaml.allow_only({first_axis, "bytes", "relative_error", "seconds", "busy_share", "replayed_seconds"});
   TimeTable table{.grid = read_axes(yaml, {first_axis, "bytes"})};
   if (first_axis == "team" && table.grid.axes()[0].points[0] < 2) yaml["team"].fail("a team is 2 or more");
   table.seconds = read_numbers(yaml["seconds"], table.grid, tiny, 1e300);
   table.busy = yaml.has("busy_share") ? read_numbers(yaml["busy_share"], table.grid, 0, 1)
                                       : std::vector<double>(table.grid.size(), 1.0);
+  if (yaml.has("replayed_seconds"))
+    table.replayed = read_numbers(yaml["replayed_seconds"], table.grid, tiny, 1e300);
   read_if_there(yaml, "relative_error", table.error, 0);
   return table;
 }
 
+Curve read_curve(const YamlReader& yaml) {
+  yaml.allow_only({"bytes", "seconds", "relative_error", "pieces"});
+  Curve curve{.bytes = read_axes(yaml, {"bytes"}).axes()[0].points};
+  for (const YamlReader& item : yaml["seconds"].items()) curve.seconds.push_back(item.number(tiny));
+  if (curve.seconds.size() != curve.bytes.size()) {
+    yaml["seconds"].fail(
+        fmt::format("this row has {} values, but bytes lists {}", curve.seconds.size(), curve.bytes.size()));
+  }
+  for (const YamlReader& item : yaml["pieces"].items()) {
+    item.allow_only({"from_bytes", "latency_seconds", "seconds_per_byte"});
+    const Piece piece{item["from_bytes"].number(0), item["latency_seconds"].number(0),
+                      item["seconds_per_byte"].number(0)};
+    if (!curve.empty() && piece.from_bytes <= curve.pieces.back().from_bytes)
+      item.fail("from_bytes must rise");
+    curve.pieces.push_back(piece);
+  }
+  if (curve.empty()) yaml["pieces"].fail("pieces is empty");
+  read_if_there(yaml, "relative_error", curve.error, 0);
+  return curve;
+}
+
+Fabric read_fabric(const YamlReader& yaml) {
+  yaml.allow_only({"reverse_share", "relative_error", "levels"});
+  Fabric fabric;
+  read_if_there(yaml, "reverse_share", fabric.reverse_share, 0, 1);
+  read_if_there(yaml, "relative_error", fabric.error, 0);
+  double nodes = 1;
+  for (const YamlReader& item : yaml["levels"].items()) {
+    item.allow_only({"wiring", "size", "hop_seconds", "bytes_per_second"});
+    const std::string wiring = item["wiring"].text();
+    const auto* name = std::find(wiring_names.begin(), wiring_names.end(), wiring);
+    if (name == wiring_names.end())
+      item["wiring"].fail(unknown_name("wiring", wiring, {wiring_names.begin(), wiring_names.end()}));
+    fabric.levels.push_back({static_cast<Wiring>(name - wiring_names.begin()), item["size"].count(2),
+                             item["hop_seconds"].number(0), item["bytes_per_second"].number(tiny)});
+    nodes *= static_cast<double>(fabric.levels.back().size);
+    if (nodes > most_ranks) item["size"].fail(fmt::format("the levels join more than {} nodes", most_ranks));
+  }
+  return fabric;
+}
+
 void read_network(const YamlReader& yaml, Network& network) {
-  std::vector<std::string> keys{"latency_seconds", "bytes_per_second", "overlap_share", "allgather_algorithm",
-                                "shift"};
+  std::vector<std::string> keys{
+      "latency_seconds", "bytes_per_second",        "overlap_share", "allgather_algorithm",
+      "eager_bytes",     "shared_bytes_per_second", "pingpong",      "shift"};
   const auto read_table = [&](const std::string& key, TimeTable& table) {
     keys.push_back(key);
     if (yaml.has(key)) table = read_times(yaml[key], "team");
@@ -141,6 +212,9 @@ void read_network(const YamlReader& yaml, Network& network) {
     if (!network.ring_allgather && given.text() != "doubling")
       given.fail(unknown_name("allgather_algorithm", given.text(), {"doubling", "ring"}));
   }
+  read_if_there(yaml, "eager_bytes", network.eager_bytes, 0);
+  read_if_there(yaml, "shared_bytes_per_second", network.shared_bytes_per_second, 0);
+  if (yaml.has("pingpong")) network.pingpong = read_curve(yaml["pingpong"]);
   if (yaml.has("shift")) network.shift = read_times(yaml["shift"], "distance");
 }
 
@@ -148,7 +222,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   std::vector<std::string> keys;
   for (const Axis& axis : kernel.axes) keys.push_back(axis.name);
   RateTable table{.grid = read_axes(yaml, keys)};
-  keys.insert(keys.end(), {"relative_error", "call_seconds", "flops_per_second", "tuning"});
+  keys.insert(keys.end(), {"relative_error", "call_seconds", "cold_seconds", "flops_per_second", "tuning"});
   yaml.allow_only(keys);
   table.flops_per_second = read_numbers(yaml["flops_per_second"], table.grid, tiny, 1e300);
   if (yaml.has("tuning")) {
@@ -156,6 +230,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   }
   read_if_there(yaml, "relative_error", table.error, 0);
   read_if_there(yaml, "call_seconds", table.call_seconds, 0);
+  read_if_there(yaml, "cold_seconds", table.cold_seconds, 0);
   return table;
 }
 
@@ -186,6 +261,7 @@ std::string write_machine(const Machine& machine) {
                   machine.probed_ranks, machine.ranks_per_node, machine.threads, machine.node_memory_bytes);
   write_network(out, "within_node", machine.within_node);
   write_network(out, "between_nodes", machine.between_nodes);
+  write_fabric(out, machine.fabric);
 
   out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
                      machine.flops_per_second, machine.memory_bytes_per_second);
@@ -195,6 +271,7 @@ std::string write_machine(const Machine& machine) {
     write_axes(out, indent, table.grid);
     out += fmt::format("{0}relative_error: {1:.2g}\n{0}call_seconds: {2:.3g}\n", indent, table.error,
                        table.call_seconds);
+    if (table.cold_seconds > 0) out += fmt::format("{}cold_seconds: {:.3g}\n", indent, table.cold_seconds);
     write_rows(out, indent, "flops_per_second", table.grid, table.flops_per_second);
     if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
   }
@@ -204,7 +281,7 @@ std::string write_machine(const Machine& machine) {
 Machine read_machine(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = YamlReader::open(text, file_name, format_version);
   yaml.allow_only({"format", "name", "target", "target_id", "source", "notes", "probed_ranks",
-                   "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes",
+                   "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes", "fabric",
                    "compute"});
   Machine machine{.name = yaml["name"].text()};
   if (yaml.has("target")) machine.target = yaml["target"].text();
@@ -220,6 +297,7 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   // The sections are required, so that a file that was cut short is not taken for a whole one.
   read_network(yaml["within_node"], machine.within_node);
   read_network(yaml["between_nodes"], machine.between_nodes);
+  if (yaml.has("fabric")) machine.fabric = read_fabric(yaml["fabric"]);
   read_compute(yaml["compute"], machine);
   return machine;
 }

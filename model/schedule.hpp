@@ -57,6 +57,8 @@ class Schedule {
   virtual std::vector<RankClass> classes() const = 0;
   /// Ranks shift only within their lane, so lanes wait for each other only in collectives.
   virtual Index lane(Index /*rank*/) const { return 0; }
+  /// Where a rank runs: cores are numbered node after node.
+  virtual Index core(Index rank) const { return rank; }
 
   /// The size of a block, indices included.
   virtual double words(Buffer buffer, Index block) const = 0;
