@@ -11,7 +11,7 @@ set_source_files_properties(peer_loops.cpp PROPERTIES
 catune_program(bench_pair_field benchmarks
   SOURCES pair_field.cpp peer_loops.cpp LIBRARIES catune_local catune_race)
 
-find_package(Eigen3 3.4 QUIET NO_MODULE)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 pkg_check_modules(rsb QUIET IMPORTED_TARGET librsb)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
 find_library(CHOLMOD_LIBRARY cholmod)
@@ -19,9 +19,6 @@ find_path(GRAPHBLAS_INCLUDE_DIR GraphBLAS.h PATH_SUFFIXES suitesparse)
 find_library(GRAPHBLAS_LIBRARY graphblas)
 
 set(missing "")
-if(NOT Eigen3_FOUND)
-  list(APPEND missing libeigen3-dev)
-endif()
 if(NOT CHOLMOD_INCLUDE_DIR OR NOT CHOLMOD_LIBRARY)
   list(APPEND missing libsuitesparse-dev)
 endif()
