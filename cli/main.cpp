@@ -138,6 +138,7 @@ void add_commands(CLI::App& app, Options& o) {
   add("calibrate", calibrate, "Probe a machine and write its profile")
       .output("default machine.yaml")
       .text("--ranks", o.ranks, "P", "to probe with; by default every core, or 256 simulated ones")
+      .flag("--quick", o.quick, "fewer sizes, teams and repetitions")
       .launch()
       .database();
   add("predict", predict, "Rank every configuration, and run nothing")

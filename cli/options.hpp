@@ -18,6 +18,7 @@ struct Options {
   std::string output;
   std::string database = "catune.db";
   bool json = false;
+  bool quick = false;
 
   std::string machine;
   std::string model = "calibrated";

@@ -91,8 +91,8 @@ class Tuning {
       return *(profile_ = std::make_unique<model::Machine>(*given));
     terminal_.note(fmt::format("no profile of {} yet, so calibrating first", launcher_.target().name()));
     // As it will be read back, so that a resumed sweep ranks the same.
-    const model::Machine fresh =
-        model::read_machine(write_machine(tuner::calibrate(launcher_, 0, terminal_)), "the new profile");
+    const model::Machine fresh = model::read_machine(
+        write_machine(tuner::calibrate(launcher_, 0, terminal_, tuner::Pace::quick)), "the new profile");
     tuner::store_calibration(database(), launcher_.target(), fresh);
     return *(profile_ = std::make_unique<model::Machine>(fresh));
   }
@@ -133,7 +133,8 @@ void calibrate(const Options& options) {
     database.emplace(options.database, Database::Access::write);
   tuner::Launcher launcher(options.placement);
   const model::Machine machine =
-      tuner::calibrate(launcher, options.ranks.empty() ? 0 : one_rank_count(options), terminal);
+      tuner::calibrate(launcher, options.ranks.empty() ? 0 : one_rank_count(options), terminal,
+                       options.quick ? tuner::Pace::quick : tuner::Pace::thorough);
   formats::write_atomically(output, write_machine(machine));
   // Or else later searches would go on with an older calibration.
   if (database) tuner::store_calibration(*database, launcher.target(), machine);

@@ -1,6 +1,7 @@
 catune_library(model
-  SOURCES cost.cpp error.cpp fabric.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp plan.cpp price.cpp
-          registry.cpp ring.cpp settings.cpp textbook.cpp yaml_reader.cpp
+  SOURCES cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp
+          placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp script.cpp settings.cpp textbook.cpp
+          transfers.cpp yaml_reader.cpp
           gram/kernel.cpp gram/layout.cpp
           kbody/kernel.cpp
           nbody/all_tuples.cpp nbody/crowding.cpp nbody/decomposition.cpp nbody/generators.cpp nbody/itinerary.cpp nbody/kernel.cpp nbody/layout.cpp

@@ -15,7 +15,7 @@ void fields(TrialOrder& it, const auto& visit) {
 }
 void fields(Job& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
-        it.machine, it.time_local_kernels, it.trials);
+        it.machine, it.timing_passes, it.trials);
 }
 void fields(Survey& it, const auto& visit) {
   visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime);

@@ -52,8 +52,8 @@ struct Job {
   bool skeleton = false;
   std::string trace;  ///< where SimGrid writes its own trace; empty for none
 
-  Machine machine;  ///< for the tunings of the local kernels, and a skeleton's compute time
-  bool time_local_kernels = false;
+  Machine machine;          ///< for the tunings of the local kernels, and a skeleton's compute time
+  Index timing_passes = 0;  ///< over the shapes of the local kernels, for calibration
   std::vector<TrialOrder> trials;
 };
 

@@ -16,7 +16,13 @@ StepTime look_up(const TimeTable& table, double first, double bytes) {
   const double seconds = bytes > table.grid.axes()[1].points.back()
                              ? std::max(stencil.apply(table.seconds), table.seconds[stencil.nearest])
                              : stencil.apply(table.seconds);
-  return {seconds, table.busy[stencil.nearest], table.error, stencil.beyond};
+  StepTime time{seconds, table.busy[stencil.nearest], table.error, stencil.beyond};
+  if (!table.replayed.empty()) {
+    const std::array<double, 2> probed{first, std::min(bytes, table.grid.axes()[1].points.back())};
+    const Grid::Stencil inside = stencil.beyond ? table.grid.around(probed) : stencil;
+    time.slowdown = inside.apply(table.seconds) / inside.apply(table.replayed);
+  }
+  return time;
 }
 
 /// The usual algorithms: a binomial tree, or doubling where the buffer is made of the members' parts.
@@ -54,6 +60,24 @@ double Machine::rank_memory_bytes(Index ranks) const {
   return node_memory_bytes / static_cast<double>(std::min(ranks, ranks_per_node));
 }
 
+Index ring_distance(Index from, Index to, Index ranks) {
+  const Index apart = std::abs(from - to);
+  return std::min(apart, ranks - apart);
+}
+
+Team on_cores(Team team, const Schedule& schedule) {
+  const Index last = std::min(team.first + (team.size - 1) * team.stride, schedule.ranks() - 1);
+  if (schedule.core(team.first) != team.first || schedule.core(last) != last)
+    team.stride =
+        std::max<Index>(std::abs(schedule.core(last) - schedule.core(team.first)) / (team.size - 1), 1);
+  return team;
+}
+
+double quiet_seconds(const Network& network, double bytes) {
+  return network.pingpong.empty() ? network.latency_seconds + bytes / network.bytes_per_second
+                                  : network.pingpong.at(bytes);
+}
+
 const Network& outer_network(const Machine& machine, Index ranks) {
   return ranks <= machine.ranks_per_node ? machine.within_node : machine.between_nodes;
 }
@@ -61,7 +85,7 @@ const Network& outer_network(const Machine& machine, Index ranks) {
 StepTime shift_time(const Machine& machine, Index ranks, Index distance, double bytes) {
   const Network& network = outer_network(machine, ranks);
   if (network.shift.grid.empty()) {
-    return {network.latency_seconds + bytes / network.bytes_per_second, 1, assumed_error, true};
+    return {quiet_seconds(network, bytes), 1, assumed_error, true};
   }
   return look_up(network.shift, static_cast<double>(distance), bytes);
 }
@@ -81,6 +105,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
     const double t = std::log(static_cast<double>(team.stride)) / std::log(static_cast<double>(node));
     time.seconds = near.seconds * std::pow(time.seconds / near.seconds, t);
     time.busy = std::lerp(near.busy, time.busy, t);
+    time.slowdown = std::lerp(near.slowdown, time.slowdown, t);
   }
   return time;
 }
@@ -95,7 +120,7 @@ StepTime work_time(const Machine& machine, const Load& load) {
   const RateTable& table = found->second;
   const Grid::Stencil stencil = table.grid.around(load.shape);
   const double computing = std::max(table.call_seconds, load.flops / stencil.apply(table.flops_per_second));
-  return {streaming + computing, 1, table.error, stencil.beyond};
+  return {streaming + computing + table.cold_seconds, 1, table.error, stencil.beyond};
 }
 
 }  // namespace catune::model

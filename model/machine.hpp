@@ -95,7 +95,18 @@ struct StepTime {
   double busy = 1;
   double error = 0;  ///< relative
   bool extrapolated = false;
+  double slowdown = 1;  ///< how much longer the probes around it took than their replays
 };
+
+inline constexpr std::size_t most_work_blocks = 6;
+
+/// How far apart two of `ranks` cores are, the shorter way round.
+Index ring_distance(Index from, Index to, Index ranks);
+/// The team with its stride in cores, and not in ranks.
+Team on_cores(Team team, const Schedule& schedule);
+
+/// One message, with no other on the network.
+double quiet_seconds(const Network& network, double bytes);
 
 /// The level that limits a run on this many ranks.
 const Network& outer_network(const Machine& machine, Index ranks);

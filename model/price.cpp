@@ -5,12 +5,15 @@
 #include <map>
 #include <numeric>
 
+#include <catune/model/replay.hpp>
+
 namespace catune::model {
 namespace {
 
 /// Counts take in every round, but time is priced at this many rounds of a stage, each standing for a run.
 constexpr Index sampled_rounds = 8;
-constexpr std::size_t most_work_blocks = 6;
+/// A few seconds' worth.
+constexpr double most_replay_effort = 4e8;
 
 /// Relative errors that a prediction is granted, however smooth the profile is.
 constexpr double least_error = 0.1;
@@ -127,15 +130,17 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
       add(time.compute, work_time(machine, sizes.load(*work, round)));
     } else if (const auto* shift = std::get_if<Shift>(&step)) {
       if (shift->to == nobody && shift->from == nobody) continue;
-      const Index apart = std::abs(rank - (shift->to != nobody ? shift->to : shift->from));
+      const Index apart =
+          ring_distance(sizes.schedule.core(rank),
+                        sizes.schedule.core(shift->to != nobody ? shift->to : shift->from), ranks);
       const double words =
           std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
                    shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
-      shifting +=
-          add(time.shift, shift_time(machine, ranks, std::min(apart, ranks - apart), words * bytes_per_word));
+      shifting += add(time.shift, shift_time(machine, ranks, apart, words * bytes_per_word));
     } else if (const auto& collective = std::get<Collective>(step); collective.team.size > 1) {
       const double bytes = sizes.words(collective, round) * bytes_per_word;
-      add(time.collective, collective_time(machine, ranks, collective.op, collective.team, bytes));
+      add(time.collective,
+          collective_time(machine, ranks, collective.op, on_cores(collective.team, sizes.schedule), bytes));
     }
   }
   if (stage.overlap && shifting > 0) {
@@ -169,6 +174,7 @@ class Tally {
     std::vector<Slowest>& slowest = lanes_[worst_.schedule.lane(ranks.rank)];
     slowest.resize(plan.stages.size());
     const double share = static_cast<double>(ranks.size) / static_cast<double>(worst_.schedule.ranks());
+    double compute = 0;
     for (Index s = 0; s < std::ssize(plan.stages); ++s) {
       const Stage& stage = plan.stages[s];
       slowest[s].joins = std::any_of(stage.steps.begin(), stage.steps.end(), [](const Step& step) {
@@ -182,16 +188,20 @@ class Tally {
         const RoundTime typical = time_round(stage, round, ranks.rank, typical_, machine_);
         const RoundTime worst = all_alike_ ? typical : time_round(stage, round, ranks.rank, worst_, machine_);
         add_phases(typical, stage.purpose, times * share);
+        compute += times * typical.compute;
         double& run_seconds = slowest[s].seconds[sample];
         run_seconds = std::max(run_seconds, times * std::max(typical.span, worst.span));
       }
     }
+    double& busiest = prediction_.seconds.busiest_compute;
+    if (typical_.stand_in == own_block) busiest = std::max(busiest, compute);
   }
 
-  Prediction finish() {
+  Prediction finish(bool replays) {
     Seconds& seconds = prediction_.seconds;
     seconds.total = critical_path();
     seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
+    if (replays) seconds = replay(worst_.schedule, machine_);
     const double stepwise = mean_span_ > 0 ? mean_error_ / mean_span_ : 0;
     const double factor = 1 + std::max(stepwise, beyond_probes_ ? extrapolation_error : least_error);
     prediction_.interval = {seconds.total / factor, seconds.total * factor};
@@ -243,6 +253,10 @@ class Tally {
   double mean_error_ = 0;
 };
 
+bool replays(const Schedule& schedule, const Machine& machine) {
+  return can_replay(machine, schedule.ranks()) && replay_effort(schedule, machine) <= most_replay_effort;
+}
+
 }  // namespace
 
 Prediction price(const Schedule& schedule, Detail detail, const Machine& machine) {
@@ -252,7 +266,7 @@ Prediction price(const Schedule& schedule, Detail detail, const Machine& machine
   } else {
     for (Index rank = 0; rank < schedule.ranks(); ++rank) tally.add({rank, 1});
   }
-  return tally.finish();
+  return tally.finish(detail == Detail::blocks && replays(schedule, machine));
 }
 
 Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) {

@@ -5,13 +5,15 @@
 #include <catune/model/gram/kernel.hpp>
 #include <catune/model/kbody/kernel.hpp>
 #include <catune/model/nbody/kernel.hpp>
+#include <catune/model/placement.hpp>
 #include <catune/model/probe/kernel.hpp>
 #include <catune/model/spmm/kernel.hpp>
 
 namespace catune::model {
 
 const std::vector<Kernel>& kernels() {
-  static const std::vector<Kernel> all{spmm::kernel(), gram::kernel(), nbody::kernel(), kbody::kernel(),
+  static const std::vector<Kernel> all{with_placements(spmm::kernel()), with_placements(gram::kernel()),
+                                       with_placements(nbody::kernel()), with_placements(kbody::kernel()),
                                        probe::kernel()};
   return all;
 }

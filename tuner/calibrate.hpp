@@ -6,7 +6,10 @@
 
 namespace catune::tuner {
 
+/// A quick calibration has fewer sizes, teams and repetitions.
+enum class Pace { quick, thorough };
+
 /// With `ranks` 0 it probes every core of a real machine, and up to 256 of a simulated one.
-model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress);
+model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pace pace = Pace::thorough);
 
 }  // namespace catune::tuner

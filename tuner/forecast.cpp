@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include <catune/model/error.hpp>
+#include <catune/model/placement.hpp>
 #include <catune/model/price.hpp>
+#include <catune/model/replay.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -16,6 +18,7 @@ using results::Candidate;
 
 /// Simple operations, not seconds, so that a forecast is the same on every run.
 constexpr double detail_budget = 2e7;
+constexpr double replay_budget = 1.5e8;
 
 }  // namespace
 
@@ -51,8 +54,14 @@ std::string Judge::shortfall(const model::Prediction& prediction, Index ranks) c
 
 Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
                   const model::Narrowing& narrowing, Index ranks, const Judge& judge) {
+  // Only a profile that tells near from far can choose where teams run.
+  const bool replays = !judge.textbook && can_replay(judge.machine, ranks);
+  model::Narrowing searched = narrowing;
+  if (replays && ranks > judge.machine.ranks_per_node && !narrowing.has(model::placement_key))
+    searched.set(model::placement_key, {"adjacent", "strided"});
+
   std::vector<Candidate> all;
-  for (model::Settings& config : workload.configurations(ranks, narrowing, judge.search())) {
+  for (model::Settings& config : workload.configurations(ranks, searched, judge.search())) {
     const model::Prediction predicted = judge.predict(workload, ranks, config, Detail::summary);
     const Index copies = replication(kernel, config);
     all.push_back({std::move(config), copies, predicted});
@@ -66,11 +75,13 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
     return order;
   };
 
-  double budget = judge.textbook ? 0 : detail_budget;
+  double budget = judge.textbook ? 0 : replays ? replay_budget : detail_budget;
   for (const auto& [cost, candidate] : in_order()) {
     if (budget < static_cast<double>(ranks) * model::least_pricing_effort) break;
-    const double effort = workload.detail_effort(ranks, candidate->config) +
-                          pricing_effort(*workload.schedule(ranks, candidate->config, Detail::summary));
+    const std::unique_ptr<model::Schedule> summary =
+        workload.schedule(ranks, candidate->config, Detail::summary);
+    const double effort = workload.detail_effort(ranks, candidate->config) + pricing_effort(*summary) +
+                          (replays ? replay_effort(*summary, judge.machine) : 0);
     if (effort > budget) continue;
     budget -= effort;
     candidate->predicted = judge.predict(workload, ranks, candidate->config, Detail::blocks);

@@ -126,8 +126,8 @@ void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model
   }
 }
 
-model::Machine Launcher::time_local_kernels(Index ranks) {
-  return last_line({.ranks = ranks, .time_local_kernels = true}, 2).local_rates.value_or(model::Machine{});
+model::Machine Launcher::time_local_kernels(Index ranks, Index passes) {
+  return last_line({.ranks = ranks, .timing_passes = passes}, 2).local_rates.value_or(model::Machine{});
 }
 
 }  // namespace catune::tuner

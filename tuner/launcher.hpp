@@ -27,7 +27,7 @@ class Launcher {
   /// the input: that is a UsageError.
   void run(Index ranks, const model::Machine& machine, std::vector<model::TrialOrder> trials,
            const OnOutcome& report, bool skeleton);
-  model::Machine time_local_kernels(Index ranks);
+  model::Machine time_local_kernels(Index ranks, Index passes = 1);
 
  private:
   /// Passes on each line of the log up to the first failure, which it returns. None, if `lines` lines came.

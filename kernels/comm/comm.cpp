@@ -1,6 +1,7 @@
 #include <catune/kernels/comm/comm.hpp>
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 namespace catune::kernels {
@@ -44,6 +45,7 @@ Lap Comm::time_lap(const std::function<void()>& body) {
   for (std::size_t link = 0; link < lap_.visits.size(); ++link)
     next.visits[link].reserve(lap_.visits[link].size());
   lap_ = std::move(next);
+  calls_ = 0;
 
   host_.align();
   lap_start_ = host_.now();
@@ -55,8 +57,9 @@ Lap Comm::time_lap(const std::function<void()>& body) {
 model::Measurement Comm::summarise(const Lap& lap) { return kernels::summarise(lap, links_, world_); }
 
 void Comm::compute(const std::function<double()>& work) {
+  if (calls_ == quickest_.size()) quickest_.push_back(std::numeric_limits<double>::infinity());
   const double start = host_.now();
-  host_.compute([&] { lap_.counts.flops += work(); });
+  host_.compute([&] { lap_.counts.flops += work(); }, quickest_[calls_++]);
   lap_.compute += host_.now() - start;
 }
 

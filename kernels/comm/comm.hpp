@@ -80,6 +80,8 @@ class Comm {
   std::vector<LinkId> shifting_;
   std::vector<Overflow> overflows_;
   Lap lap_;
+  std::vector<double> quickest_;  ///< by call of local work, in any lap so far
+  std::size_t calls_ = 0;         ///< in this lap
   double lap_start_ = 0;
 };
 

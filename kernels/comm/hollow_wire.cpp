@@ -1,10 +1,13 @@
 #include <catune/kernels/comm/hollow_wire.hpp>
 
 #include <algorithm>
-#include <bit>
+
+#include <catune/model/transfers.hpp>
 
 namespace catune::kernels {
 namespace {
+
+using model::Op;
 
 class HollowWire final : public Wire {
  public:
@@ -24,76 +27,40 @@ class HollowWire final : public Wire {
   }
   void wait() override { wire_->wait(); }
 
-  /// A binomial tree, farthest child first.
   void broadcast(Words words, int root) override {
     if (words.data != nullptr) return wire_->broadcast(words, root);
-    const int place = ahead(-root);
-    const int parent =
-        place == 0 ? static_cast<int>(std::bit_ceil(static_cast<unsigned>(size()))) : place & -place;
-    if (place != 0) trade({}, none, words, ahead(-parent));
-    for (int step = parent / 2; step > 0; step /= 2) {
-      if (place + step < size()) trade(words, ahead(step), {}, none);
-    }
+    follow(Op::broadcast, root, words.size, {});
   }
 
-  /// The same tree, backwards.
   void reduce(Words words, int root, Combine combine) override {
     if (words.data != nullptr) return wire_->reduce(words, root, combine);
-    const int place = ahead(-root);
-    for (int step = 1; step < size(); step *= 2) {
-      if ((place & step) != 0) return trade(words, ahead(-step), {}, none);
-      if (place + step < size()) trade({}, none, words, ahead(step));
-    }
+    follow(Op::reduce, root, words.size, {});
   }
 
-  /// Recursive doubling. The first ranks pair up, to leave a power of two.
   void allreduce(Words words, Combine combine) override {
     if (words.data != nullptr) return wire_->allreduce(words, combine);
-    const auto doublers = static_cast<int>(std::bit_floor(static_cast<unsigned>(size())));
-    const int pairs = size() - doublers;
-    const bool paired = rank() < 2 * pairs;
-    if (paired && rank() % 2 == 0) return trade(words, rank() + 1, words, rank() + 1);
-    if (paired) trade({}, none, words, rank() - 1);
-    for (int step = 1; step < doublers; step *= 2) {
-      const int other = (paired ? rank() / 2 : rank() - pairs) ^ step;
-      const int partner = other < pairs ? 2 * other + 1 : other + pairs;
-      trade(words, partner, words, partner);
-    }
-    if (paired) trade(words, rank() - 1, {}, none);
+    follow(Op::allreduce, 0, words.size, {});
   }
 
   void gather(Words words, std::span<const int> counts, int root) override {
     if (words.data != nullptr) return wire_->gather(words, counts, root);
-    if (rank() != root) return trade(words, root, {}, none);
-    for (int member = 0; member < size(); ++member) {
-      if (member != root) receive({nullptr, counts[member]}, member);
-    }
-    wait();
+    follow(Op::gather, root, 0, counts);
   }
 
-  /// Bruck's algorithm: each step doubles the run of parts that a member has.
   void allgather(Words whole, std::span<const int> counts) override {
     if (whole.data != nullptr) return wire_->allgather(whole, counts);
-    for (int step = 1; step < size(); step *= 2) {
-      Words sent;
-      Words received;
-      for (int part = 0; part < std::min(step, size() - step); ++part) {
-        sent.size += counts[ahead(part)];
-        received.size += counts[ahead(step + part)];
-      }
-      trade(sent, ahead(-step), received, ahead(step));
-    }
+    follow(Op::allgather, 0, 0, counts);
   }
 
  private:
-  static constexpr int none = -1;
-
-  int ahead(int distance) const { return static_cast<int>(model::wrap(rank() + distance, size())); }
-
-  void trade(Words sent, int to, Words received, int from) {
-    if (from != none) receive(received, from);
-    if (to != none) send(sent, to);
-    wait();
+  void follow(Op op, int root, Index words, std::span<const int> counts) {
+    const std::vector<Index> parts(counts.begin(), counts.end());
+    for (const model::Transfer& transfer :
+         transfers(op, {.size = size(), .position = rank()}, root, words, parts)) {
+      const auto partner = static_cast<int>(transfer.partner);
+      transfer.sends ? send({nullptr, transfer.words}, partner) : receive({nullptr, transfer.words}, partner);
+      if (transfer.waits) wait();
+    }
   }
 
   template <class Post>

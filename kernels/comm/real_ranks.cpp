@@ -28,7 +28,7 @@ class RealHost final : public Host {
     return seconds;
   }
 
-  void compute(const std::function<void()>& work) override { work(); }
+  void compute(const std::function<void()>& work, double& /*quickest*/) override { work(); }
   void pass(double seconds) override { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
 
   model::Survey survey() override {

@@ -83,14 +83,16 @@ class SimulatedHost final : public Host {
     for (Index i = 0; i < block.size; i += line_words) [[maybe_unused]] const double touched = words[i];
   }
 
-  /// The wall clock is the finer, but also runs while another process has the core.
-  void compute(const std::function<void()>& work) override {
+  /// The wall clock is the finer, but also runs while another process has the core. An interrupt of this one
+  /// core would stall all simulated ranks that wait for the one that it hit, so the quickest time counts.
+  void compute(const std::function<void()>& work, double& quickest) override {
     if (skeleton_) return work();
     const double used = thread_seconds();
     const auto start = std::chrono::steady_clock::now();
     work();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    pass(std::min(elapsed.count(), thread_seconds() - used));
+    quickest = std::min({quickest, elapsed.count(), thread_seconds() - used});
+    pass(quickest);
   }
 
   void pass(double seconds) override {

@@ -65,8 +65,9 @@ class Host {
   /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
   /// that a core of one's own would have kept, and takes no simulated time.
   virtual void warm(Words /*block*/) {}
-  /// Runs local work, so that the clock advances by what it takes.
-  virtual void compute(const std::function<void()>& work) = 0;
+  /// Runs local work, so that the clock advances by what it takes. A simulated core is charged no more than
+  /// `quickest`, the least that the same work has taken before, which it updates.
+  virtual void compute(const std::function<void()>& work, double& quickest) = 0;
   /// Lets time go by.
   virtual void pass(double seconds) = 0;
 

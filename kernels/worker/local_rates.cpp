@@ -37,17 +37,36 @@ std::vector<double> mean_seconds(const std::vector<TimedCall>& calls, Wire& worl
   return seconds;
 }
 
-model::RateTable time_table(const model::LocalKernel& kernel, Wire& world, Host& host) {
+/// One shape of one local kernel.
+struct Readings {
+  std::vector<TimedCall> calls;              ///< without their functions
+  std::vector<std::vector<double>> seconds;  ///< by call and pass
+
+  void take(std::vector<TimedCall> timed, Wire& world, Host& host) {
+    const std::vector<double> now = mean_seconds(timed, world, host);
+    seconds.resize(now.size());
+    for (std::size_t i = 0; i < now.size(); ++i) {
+      seconds[i].push_back(now[i]);
+      timed[i].call = nullptr;
+    }
+    calls = std::move(timed);
+  }
+};
+
+model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readings> shapes) {
   // A later tuning must win clearly, since the first needs no scratch and suits most shapes.
   constexpr double clearly = 0.95;
   model::RateTable table{.grid = model::Grid(kernel.axes), .call_seconds = 1};
-  for (Index cell = 0; cell < table.grid.size(); ++cell) {
-    const std::vector<TimedCall> calls = timed_calls(kernel.name, table.grid.point(cell));
-    const std::vector<double> seconds = mean_seconds(calls, world, host);
+  for (Readings& shape : shapes) {
+    std::vector<double> seconds;
+    for (std::vector<double>& passes : shape.seconds) {
+      std::sort(passes.begin(), passes.end());
+      seconds.push_back(passes[(passes.size() - 1) / 2]);
+    }
     auto best = std::min_element(seconds.begin(), seconds.end()) - seconds.begin();
     if (seconds[best] > clearly * seconds[0]) best = 0;
-    table.flops_per_second.push_back(calls[best].flops / seconds[best]);
-    if (!calls[best].tuning.empty()) table.tuning.push_back(calls[best].tuning);
+    table.flops_per_second.push_back(shape.calls[best].flops / seconds[best]);
+    if (!shape.calls[best].tuning.empty()) table.tuning.push_back(shape.calls[best].tuning);
     table.call_seconds = std::min(table.call_seconds, seconds[best]);
   }
   table.error = table.grid.interpolation_error(table.flops_per_second);
@@ -56,13 +75,23 @@ model::RateTable time_table(const model::LocalKernel& kernel, Wire& world, Host&
 
 }  // namespace
 
-model::Machine time_local_kernels(Wire& world, Host& host) {
+model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host) {
+  std::map<std::string, std::vector<Readings>> readings;
+  for (Index pass = 0; pass < job.timing_passes; ++pass) {
+    for (const model::LocalKernel& kernel : model::local_kernels()) {
+      const model::Grid grid(kernel.axes);
+      readings[kernel.name].resize(grid.size());
+      for (Index cell = 0; cell < grid.size(); ++cell)
+        readings[kernel.name][cell].take(timed_calls(kernel.name, grid.point(cell)), world, host);
+    }
+  }
+
   model::Machine machine;
   // The textbook model has one rate for all work: the geometric mean of the kernels' medians.
   machine.flops_per_second = 1;
   for (const model::LocalKernel& kernel : model::local_kernels()) {
     std::vector<double> rates =
-        (machine.rates[kernel.name] = time_table(kernel, world, host)).flops_per_second;
+        (machine.rates[kernel.name] = rate_table(kernel, readings[kernel.name])).flops_per_second;
     std::sort(rates.begin(), rates.end());
     machine.flops_per_second *=
         std::pow(rates[rates.size() / 2], 1 / static_cast<double>(model::local_kernels().size()));

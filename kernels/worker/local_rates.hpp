@@ -7,6 +7,6 @@ namespace catune::kernels {
 
 /// Every rank times the same shape at the same time, since in a run they share caches and memory too.
 /// Only the rates of the machine are filled in.
-model::Machine time_local_kernels(Wire& world, Host& host);
+model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host);
 
 }  // namespace catune::kernels

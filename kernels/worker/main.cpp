@@ -10,6 +10,7 @@
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/modelled.hpp>
 #include <catune/kernels/worker/local_rates.hpp>
+#include <catune/model/placement.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -94,7 +95,7 @@ class Worker {
     };
     try {
       report({.survey = survey(host)});
-      if (job_.time_local_kernels) report({.local_rates = time_local_kernels(world, host)});
+      if (job_.timing_passes > 0) report({.local_rates = time_local_kernels(job_, world, host)});
       for (const model::TrialOrder& order : job_.trials) report({.outcome = run_trial(order, world, host)});
     } catch (const std::exception& error) {
       log_failure(job_, error);
@@ -120,7 +121,11 @@ class Worker {
     return std::make_unique<ModelledKernel>(context, modelled_);
   }
 
-  model::Outcome run_trial(const model::TrialOrder& order, Wire& world, Host& host) {
+  model::Outcome run_trial(const model::TrialOrder& order, Wire& cores, Host& host) {
+    const model::Seating seating(model::find_kernel(order.kernel), order.config, cores.size());
+    const std::unique_ptr<Wire> seated =
+        seating.strided() ? cores.split(0, static_cast<int>(seating.rank(cores.rank()))) : nullptr;
+    Wire& world = seated ? *seated : cores;
     Comm comm(world, host, job_.chunk_words);
     const StagedInputs inputs(order);
     const Context context{order, inputs, job_.machine, comm};

@@ -9,7 +9,8 @@
 namespace catune::model::probe {
 namespace {
 
-/// One operation, which all ranks do at once. Only a ping-pong leaves the others out.
+/// One operation, which all ranks do at once. A ping-pong and a handshake leave the others out, and a
+/// collective those that fill no team.
 class Probe final : public Schedule {
  public:
   Probe(const Settings& problem, Index ranks)
@@ -25,9 +26,9 @@ class Probe final : public Schedule {
       throw UsageError(
           fmt::format("op={} at distance={} needs more than {} ranks", op_, distance_, distance_));
     }
-    if (is_collective() && (stride_ > ranks || size_ > ranks || ranks % (size_ * stride_) != 0)) {
-      throw UsageError(fmt::format("team={} times stride={} does not divide {} ranks; choose from: {}", size_,
-                                   stride_, ranks, fmt::join(divisors(ranks), ", ")));
+    if (is_collective() && (stride_ > ranks || size_ > ranks || size_ * stride_ > ranks)) {
+      throw UsageError(
+          fmt::format("team={} times stride={} is more than the {} ranks", size_, stride_, ranks));
     }
   }
 
@@ -37,6 +38,7 @@ class Probe final : public Schedule {
   Plan plan(Index rank) const override {
     Plan plan{.holdings = {{message, Walk::on(0)}}, .stages = {{Purpose::propagate, rounds_}}};
     Stage& stage = plan.stages[0];
+    if (op_ == "handshake") return handshake(rank);
     if (work_words_ > 0) {
       plan.holdings.push_back({scratch, Walk::on(0)});
       stage.steps.emplace_back(Work{0, {{scratch, Walk::on(0)}}});
@@ -58,7 +60,9 @@ class Probe final : public Schedule {
   }
 
   std::vector<RankClass> classes() const override {
-    const Index like_the_first = op_ == "pingpong" ? 2 : op_ == "gather" ? ranks_ / size_ : ranks_;
+    const Index like_the_first = op_ == "gather"                     ? ranks_ / size_
+                                 : is_collective() || op_ == "shift" ? ranks_
+                                                                     : 2;
     if (like_the_first == ranks_) return {{0, ranks_}};
     const Index other = op_ == "gather" ? stride_ : distance_ == 1 ? 2 : 1;
     return {{0, like_the_first}, {other, ranks_ - like_the_first}};
@@ -83,18 +87,33 @@ class Probe final : public Schedule {
   }
 
  private:
-  bool is_collective() const { return op_ != "shift" && op_ != "pingpong"; }
+  bool is_collective() const { return op_ != "shift" && op_ != "pingpong" && op_ != "handshake"; }
+
+  /// The receiver works before a message and the sender after it, so both work at once unless the sender has
+  /// to wait.
+  Plan handshake(Index rank) const {
+    Plan plan{.holdings = {{message, Walk::on(0)}}, .stages = {{Purpose::propagate, rounds_}}};
+    if (rank != 0 && rank != distance_) return plan;
+    plan.holdings.push_back({scratch, Walk::on(0)});
+    std::vector<Step>& steps = plan.stages[0].steps;
+    steps.emplace_back(Work{0, {{scratch, Walk::on(0)}}});
+    steps.emplace(
+        rank == 0 ? steps.begin() : steps.end(),
+        Shift{message, rank == 0 ? distance_ : nobody, rank == 0 ? nobody : 0, Walk::on(0), Walk::on(1)});
+    return plan;
+  }
 
   void add_collective(Plan& plan, Index rank) const {
-    const Index position = rank / stride_ % size_;
+    const Index size = rank < ranks_ - ranks_ % (size_ * stride_) ? size_ : 1;
+    const Index position = rank / stride_ % size;
     Collective step{static_cast<Op>(std::find(op_names.begin(), op_names.end(), op_) - op_names.begin()),
-                    {rank - position * stride_, stride_, size_, position},
+                    {rank - position * stride_, stride_, size, position},
                     message};
     if (step.op == Op::gather) {
-      step.block = {0, 0, 1, size_};
-      step.count = size_;
+      step.block = {0, 0, 1, size};
+      step.count = size;
       plan.holdings[0] =
-          position == 0 ? Holding{message, step.block, size_, size_} : Holding{message, Walk::on(position)};
+          position == 0 ? Holding{message, step.block, size, size} : Holding{message, Walk::on(position)};
     }
     if (step.op == Op::alltoall) plan.holdings.push_back({arrivals, Walk::on(0)});
     plan.stages[0].steps.emplace_back(step);
@@ -140,6 +159,7 @@ class Probes final : public Workload {
 Kernel kernel() {
   std::vector<std::string> ops{"pingpong", "shift"};
   ops.insert(ops.end(), op_names.begin(), op_names.end());
+  ops.emplace_back("handshake");
   return {
       "probe",
       "one operation of the network, as calibration measures it",
@@ -149,12 +169,15 @@ Kernel kernel() {
         .help = "the largest buffer that a rank holds in it",
         .fallback = "8",
         .most = 0x1p50},
-       {.name = "distance", .help = "in ranks, of a shift or a ping-pong", .fallback = "1", .least = 1},
+       {.name = "distance",
+        .help = "in ranks, of a shift, a ping-pong or a handshake",
+        .fallback = "1",
+        .least = 1},
        {.name = "team", .help = "members of each collective; by default as many as fit", .least = 1},
        {.name = "stride", .help = "ranks from one member to the next", .fallback = "1", .least = 1},
        {.name = "rounds", .help = "operations in a row", .fallback = "1", .least = 1, .most = 1e6},
        {.name = "work_bytes",
-        .help = "memory to clear in each round, during a shift",
+        .help = "memory to clear in each round, during a shift or around a handshake",
         .fallback = "0",
         .most = 0x1p50}},
       {},

@@ -1,0 +1,76 @@
+// Messages in flight, as fluids that share the links on their way.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <queue>
+#include <unordered_map>
+#include <vector>
+
+#include <catune/model/machine.hpp>
+
+namespace catune::model {
+
+/// A message first waits out its latency, and then flows at its share of the busiest link on its route.
+class Flows {
+ public:
+  static constexpr double never = std::numeric_limits<double>::infinity();
+
+  /// All messages from one node to another, which flow at one rate.
+  using ChannelId = std::size_t;
+  struct Passage {
+    double latency_seconds = 0;
+    double bytes = 0;  ///< left to flow after that; 0 if nothing can be in its way
+    ChannelId channel = 0;
+  };
+
+  /// The machine must outlive it.
+  Flows(const Machine& machine, Index nodes);
+
+  Passage passage(Index from_node, Index to_node, double bytes);
+  /// No call goes back in time.
+  void start(double now, const Passage& passage, Index message);
+  /// When the next message will be through, if no other starts; or `never`.
+  double next_end();
+  /// Ends that message, and returns it.
+  Index end_next();
+
+ private:
+  struct SharedLink {
+    double bytes_per_second = 0;
+    double flows = 0;  ///< those that go the other way count by the fabric's reverse_share
+  };
+  struct Flow {
+    double ends_at = 0;  ///< its channel's progress
+    Index message = 0;
+
+    bool operator<(const Flow& other) const { return ends_at > other.ends_at; }
+  };
+  struct Channel {
+    const Network* network = nullptr;
+    double farther_seconds = 0;  ///< than the nearest pair, whose times the profile has
+    std::vector<std::pair<std::size_t, double>> links;  ///< each with the weight of a flow on it
+    double rate = 0;
+    double progress = 0;  ///< bytes that a flow would have carried since the channel was last empty
+    std::priority_queue<Flow> flows;
+  };
+
+  ChannelId channel_between(Index from_node, Index to_node);
+  std::size_t link_number(const Link& link, double bytes_per_second);
+  void advance(double now);
+  void load(const Channel& channel, double flows);
+
+  const Machine& machine_;
+  Index nodes_;
+  std::unordered_map<Index, ChannelId> channel_ids_;
+  std::vector<Channel> channels_;
+  std::map<Link, std::size_t> link_numbers_;
+  std::vector<SharedLink> links_;
+  std::vector<ChannelId> active_;
+  double now_ = 0;
+  bool stale_ = false;  ///< flows have come or gone since the rates were set
+  double next_end_ = never;
+  std::size_t next_active_ = 0;
+};
+
+}  // namespace catune::model

@@ -1,0 +1,87 @@
+#include <catune/model/placement.hpp>
+
+namespace catune::model {
+namespace {
+
+class SeatedSchedule final : public Schedule {
+ public:
+  SeatedSchedule(std::unique_ptr<Schedule> plans, Seating seating)
+      : plans_(std::move(plans)), seating_(seating) {}
+
+  Index core(Index rank) const override { return seating_.core(rank); }
+
+  Index ranks() const override { return plans_->ranks(); }
+  Plan plan(Index rank) const override { return plans_->plan(rank); }
+  std::vector<RankClass> classes() const override { return plans_->classes(); }
+  Index lane(Index rank) const override { return plans_->lane(rank); }
+  double words(Buffer buffer, Index block) const override { return plans_->words(buffer, block); }
+  Load load(int task, std::span<const Index> blocks) const override { return plans_->load(task, blocks); }
+  double scratch_words() const override { return plans_->scratch_words(); }
+  bool exact() const override { return plans_->exact(); }
+  Cuts cuts() const override { return plans_->cuts(); }
+
+ private:
+  std::unique_ptr<Schedule> plans_;
+  Seating seating_;
+};
+
+class SeatedWorkload final : public Workload {
+ public:
+  SeatedWorkload(std::shared_ptr<const Kernel> kernel, std::unique_ptr<Workload> plain)
+      : kernel_(std::move(kernel)), plain_(std::move(plain)) {}
+
+  std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
+                                       Search search) const override {
+    std::vector<Settings> all = plain_->configurations(ranks, narrowing, search);
+    if (!narrowing.has(placement_key) || !narrowing.allows(placement_key, "strided")) return all;
+    for (Settings& config : std::exchange(all, {})) {
+      // With one team, or teams of one, both placements are the same.
+      const Index team = replication(*kernel_, config);
+      const bool differs = 1 < team && team < ranks;
+      if (!differs || narrowing.allows(placement_key, "adjacent")) all.push_back(config);
+      if (differs) all.emplace_back(std::move(config)).set(placement_key, "strided");
+    }
+    return all;
+  }
+
+  std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override {
+    std::unique_ptr<Schedule> plans = plain_->schedule(ranks, config, detail);
+    if (!config.has(placement_key)) return plans;
+    return std::make_unique<SeatedSchedule>(std::move(plans), Seating(*kernel_, config, ranks));
+  }
+
+  double detail_effort(Index ranks, const Settings& config) const override {
+    return plain_->detail_effort(ranks, config);
+  }
+  double summary_effort() const override { return plain_->summary_effort(); }
+  Textbook textbook(Index ranks, const Settings& config) const override {
+    return plain_->textbook(ranks, config);
+  }
+  LowerBound lower_bound(Index ranks, double memory_words) const override {
+    return plain_->lower_bound(ranks, memory_words);
+  }
+  OutputShape output() const override { return plain_->output(); }
+  void check_inputs() const override { plain_->check_inputs(); }
+
+ private:
+  std::shared_ptr<const Kernel> kernel_;
+  std::unique_ptr<Workload> plain_;
+};
+
+}  // namespace
+
+Seating::Seating(const Kernel& kernel, const Settings& config, Index ranks)
+    : team_(config.is(placement_key, "strided") ? replication(kernel, config) : 1), teams_(ranks / team_) {}
+
+Kernel with_placements(Kernel kernel) {
+  kernel.workload = [plain = std::make_shared<const Kernel>(kernel)](const Settings& problem,
+                                                                     const Inputs& inputs) {
+    return std::make_unique<SeatedWorkload>(plain, plain->workload(problem, inputs));
+  };
+  kernel.keys.push_back(choice_key(placement_key, Role::config,
+                                   "members of a team on adjacent cores, or as far apart as can be",
+                                   {"adjacent", "strided"}));
+  return kernel;
+}
+
+}  // namespace catune::model

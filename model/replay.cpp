@@ -1,0 +1,278 @@
+#include <catune/model/replay.hpp>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include <catune/model/flows.hpp>
+#include <catune/model/script.hpp>
+
+namespace catune::model {
+namespace {
+
+/// Further iterations are taken to last as the second half of these did.
+constexpr Index most_iterations = 4;
+
+class Replay {
+ public:
+  Replay(const Schedule& schedule, const Machine& machine, Index iterations)
+      : machine_(machine),
+        script_(schedule, machine, iterations),
+        flows_(machine, ceil_div(schedule.ranks(), machine.ranks_per_node)),
+        ranks_(schedule.ranks()),
+        meetings_(script_.teams()) {
+    for (Index rank = 0; rank < schedule.ranks(); ++rank) {
+      ranks_[rank].node = schedule.core(rank) / machine.ranks_per_node;
+      events_.push({0, Event::work_ends, rank});
+    }
+  }
+
+  Seconds run() {
+    for (;;) {
+      const double next = events_.empty() ? Flows::never : events_.top().time;
+      if (next > now_ && flows_.next_end() < next) {
+        now_ = flows_.next_end();
+        deliver(flows_.end_next());
+      } else if (events_.empty()) {
+        return summary();
+      } else {
+        const Event event = events_.top();
+        events_.pop();
+        now_ = event.time;
+        happen(event);
+      }
+    }
+  }
+
+ private:
+  static constexpr double not_yet = -1;
+
+  struct Event {
+    double time = 0;
+    enum Kind { work_ends, latency_ends } kind = work_ends;
+    Index subject = 0;  ///< a rank or a message
+
+    bool operator<(const Event& other) const { return time > other.time; }
+  };
+  struct Message {
+    Index from = 0;
+    Index to = 0;
+    double sent = not_yet;
+    double expected = not_yet;
+    Flows::Passage passage;
+    bool holds_sender = false;
+    int ends = 2;  ///< ranks that have yet to finish the beat that it is in
+  };
+  struct Rank {
+    Index node = 0;
+    Beat beat;
+    std::size_t action = 0;
+    bool waiting = false;
+    bool done = false;
+    Index unfinished = 0;
+    double waits_from = not_yet;
+    std::vector<Index> messages;   ///< of this beat
+    std::vector<Index> unmatched;  ///< for this rank, with only one end ready, oldest first
+    std::size_t meeting = 0;       ///< of its team, in a collective
+    double compute = 0;
+  };
+  /// Members of a team that have entered one of its collectives.
+  struct Meeting {
+    Index arrivals = 0;
+    double last_arrival = 0;
+  };
+
+  void happen(const Event& event) {
+    if (event.kind == Event::work_ends) return proceed(event.subject);
+    const Flows::Passage& passage = messages_[event.subject].passage;
+    if (passage.bytes == 0) return deliver(event.subject);
+    flows_.start(now_, passage, event.subject);
+  }
+
+  /// Runs a rank until it has to wait.
+  void proceed(Index number) {
+    Rank& rank = ranks_[number];
+    for (;;) {
+      if (rank.action == rank.beat.actions.size()) {
+        end_beat(number);
+        if (!begin_beat(number)) return;
+        continue;
+      }
+      const Action& action = rank.beat.actions[rank.action++];
+      if (action.kind == Action::work) {
+        rank.compute += action.amount;
+        return events_.push({now_ + action.amount, Event::work_ends, number});
+      }
+      if (action.kind != Action::wait) {
+        post(number, action);
+        continue;
+      }
+      if (rank.waits_from == not_yet) rank.waits_from = now_;
+      rank.waiting = rank.unfinished > 0;
+      if (rank.waiting) return;
+    }
+  }
+
+  bool begin_beat(Index number) {
+    Rank& rank = ranks_[number];
+    rank.action = 0;
+    rank.waits_from = not_yet;
+    rank.done = !script_.next(number, rank.beat);
+    if (rank.done) seconds_.total = now_;
+    if (rank.done || rank.beat.team == nobody) return !rank.done;
+    std::vector<Meeting>& meetings = meetings_[rank.beat.team];
+    rank.meeting = visits_[rank.beat.team * std::ssize(ranks_) + number]++;
+    if (rank.meeting == meetings.size()) meetings.emplace_back();
+    meetings[rank.meeting] = {meetings[rank.meeting].arrivals + 1, now_};
+    return true;
+  }
+
+  /// Time before the last partner came is idle, and only the rest is communication.
+  void end_beat(Index number) {
+    Rank& rank = ranks_[number];
+    if (rank.waits_from == not_yet) return;
+    double ready = rank.waits_from;
+    for (const Index id : rank.messages) {
+      Message& message = messages_[id];
+      ready = std::max({ready, message.sent, message.expected});
+      if (--message.ends == 0) spare_.push_back(id);
+    }
+    rank.messages.clear();
+    if (rank.beat.team != nobody) {
+      const Meeting& meeting = meetings_[rank.beat.team][rank.meeting];
+      ready = meeting.arrivals == rank.beat.team_size ? meeting.last_arrival : now_;
+    }
+    const double share = (now_ - ready) / static_cast<double>(ranks_.size());
+    (rank.beat.team == nobody ? seconds_.shift : seconds_.collective) += share;
+    seconds_.of(rank.beat.purpose) += share;
+  }
+
+  void post(Index number, const Action& action) {
+    const bool sends = action.kind == Action::send;
+    const Index id = sends ? match(number, action.partner, &Message::sent)
+                           : match(action.partner, number, &Message::expected);
+    Message& message = messages_[id];
+    if (sends) {
+      const Index from = ranks_[message.from].node;
+      const Index to = ranks_[message.to].node;
+      message.passage = flows_.passage(from, to, action.amount);
+      message.passage.latency_seconds *= action.slowdown;
+      message.passage.bytes *= action.slowdown;
+      message.holds_sender =
+          action.amount > (from == to ? machine_.within_node : machine_.between_nodes).eager_bytes;
+    }
+    ranks_[number].messages.push_back(id);
+    if (!sends || message.holds_sender) ++ranks_[number].unfinished;
+    if (message.sent != not_yet && message.expected != not_yet)
+      events_.push({now_ + message.passage.latency_seconds, Event::latency_ends, id});
+  }
+
+  /// Fills in this end of the oldest message between the two that lacks it, or else of a new one.
+  Index match(Index from, Index to, double Message::*end) {
+    std::vector<Index>& unmatched = ranks_[to].unmatched;
+    const auto found = std::find_if(unmatched.begin(), unmatched.end(),
+                                    [&](Index id) { return messages_[id].from == from; });
+    Index id = 0;
+    if (found != unmatched.end() && messages_[*found].*end == not_yet) {
+      id = *found;
+      unmatched.erase(found);
+    } else {
+      if (spare_.empty()) {
+        spare_.push_back(std::ssize(messages_));
+        messages_.emplace_back();
+      }
+      id = unmatched.emplace_back(spare_.back());
+      spare_.pop_back();
+      messages_[id] = {from, to};
+    }
+    messages_[id].*end = now_;
+    return id;
+  }
+
+  void deliver(Index id) {
+    const Message message = messages_[id];
+    for (const Index number : {message.holds_sender ? message.from : nobody, message.to}) {
+      if (number == nobody) continue;
+      Rank& rank = ranks_[number];
+      if (--rank.unfinished == 0 && std::exchange(rank.waiting, false)) proceed(number);
+    }
+  }
+
+  Seconds summary() {
+    for (const Rank& rank : ranks_) {
+      if (!rank.done) throw std::logic_error("the plans wait for each other for ever");
+      seconds_.compute += rank.compute / static_cast<double>(ranks_.size());
+      seconds_.busiest_compute = std::max(seconds_.busiest_compute, rank.compute);
+    }
+    return seconds_;
+  }
+
+  const Machine& machine_;
+  Script script_;
+  Flows flows_;
+  std::vector<Rank> ranks_;
+  std::vector<std::vector<Meeting>> meetings_;     ///< by team
+  std::unordered_map<Index, std::size_t> visits_;  ///< by team and rank
+  std::vector<Message> messages_;
+  std::vector<Index> spare_;
+  std::priority_queue<Event> events_;
+  double now_ = 0;
+  Seconds seconds_;
+};
+
+}  // namespace
+
+bool can_replay(const Machine& machine, Index ranks) {
+  const bool between = !machine.fabric.empty() && !machine.between_nodes.shift.replayed.empty();
+  const bool within = !machine.within_node.shift.replayed.empty();
+  return ranks <= machine.ranks_per_node ? within : between;
+}
+
+double replay_effort(const Schedule& schedule, const Machine& machine) {
+  const auto nodes = static_cast<double>(ceil_div(schedule.ranks(), machine.ranks_per_node));
+  const double per_work = 20;
+  const double per_message = 40 + nodes;
+  double effort = 0;
+  for (const RankClass& ranks : schedule.classes()) {
+    const Plan plan = schedule.plan(ranks.rank);
+    for (Index s = 0; s < std::ssize(plan.stages); ++s) {
+      const Index repeats =
+          plan.repeats_of(s) > most_iterations ? most_iterations * 3 / 2 : plan.repeats_of(s);
+      double round = 0;
+      for (const Step& step : plan.stages[s].steps) {
+        const auto* collective = std::get_if<Collective>(&step);
+        const Index size = collective == nullptr ? 1 : collective->team.size;
+        const Index messages = collective == nullptr || collective->op == Op::broadcast ||
+                                       collective->op == Op::reduce || collective->op == Op::gather
+                                   ? 1
+                               : collective->op == Op::alltoall ? size
+                                                                : tree_depth(size);
+        round += std::holds_alternative<Work>(step) ? per_work : per_message * static_cast<double>(messages);
+      }
+      effort +=
+          round * static_cast<double>(plan.stages[s].rounds) * static_cast<double>(repeats * ranks.size);
+    }
+  }
+  return effort;
+}
+
+Seconds replay(const Schedule& schedule, const Machine& machine) {
+  const Index iterations = schedule.plan(0).iterations;
+  Seconds seconds = Replay(schedule, machine, std::min(iterations, most_iterations)).run();
+  if (iterations > most_iterations) {
+    constexpr Index half = most_iterations / 2;
+    const Seconds sooner = Replay(schedule, machine, half).run();
+    const double more = static_cast<double>(iterations - most_iterations) / half;
+    const auto extend = [&](double& late, double early) { late += more * std::max(late - early, 0.0); };
+    for (const auto phase : {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective,
+                             &Seconds::busiest_compute})
+      extend(seconds.*phase, sooner.*phase);
+    for (std::size_t i = 0; i < purpose_names.size(); ++i)
+      extend(seconds.by_purpose[i], sooner.by_purpose[i]);
+  }
+  const double busy = seconds.compute + seconds.shift + seconds.collective;
+  seconds.total = std::max(seconds.total, busy);
+  seconds.idle = seconds.total - busy;
+  return seconds;
+}
+
+}  // namespace catune::model
