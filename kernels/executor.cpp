@@ -115,6 +115,7 @@ void Executor::perform(const Work& work, Index round) {
     comm_.will_work_on(ref.made ? store_.land(ref.buffer, blocks_.back())
                                 : store_.block(ref.buffer, blocks_.back()));
   }
+  if (comm_.should_rehearse()) kernel_.rehearse(work, blocks_, store_);
   comm_.compute([&] { return kernel_.perform(work, blocks_, store_); });
 }
 

@@ -1,6 +1,7 @@
 // What a kernel supplies on each rank: its data and its local work. The executor does all the communication.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <span>
@@ -26,6 +27,22 @@ struct Context {
   }
 };
 
+/// Puts back what was in some blocks, when it goes out of scope.
+class Undo {
+ public:
+  Undo() = default;
+  Undo(const Undo&) = delete;
+  Undo& operator=(const Undo&) = delete;
+  ~Undo() {
+    for (const auto& [block, copy] : kept_) std::copy(copy.begin(), copy.end(), block);
+  }
+
+  void keep(Words block) { kept_.emplace_back(block.data, std::vector(block.data, block.data + block.size)); }
+
+ private:
+  std::vector<std::pair<double*, std::vector<double>>> kept_;
+};
+
 class RankKernel {
  public:
   virtual ~RankKernel() = default;
@@ -47,6 +64,9 @@ class RankKernel {
   virtual double perform(const model::Work& step, std::span<const Index> blocks, Store& store) {
     return work(step.task, blocks, store);
   }
+  /// Does the same and undoes it, or else nothing. On a simulated core this brings back into the caches the
+  /// code and the scratch that a core of one's own would have kept there.
+  virtual void rehearse(const model::Work& /*step*/, std::span<const Index> /*blocks*/, Store& /*store*/) {}
   /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
   virtual model::Result finish(const Store& store) = 0;
 };

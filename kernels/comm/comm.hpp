@@ -34,6 +34,7 @@ class Comm {
   /// `work` returns its flops.
   void compute(const std::function<double()>& work);
   void will_work_on(Words block) { host_.warm(block); }
+  bool should_rehearse() const { return calls_ < quickest_.size() && host_.rehearses(quickest_[calls_]); }
   /// For a skeleton to call in place of work.
   void pretend_to_work(double seconds) { host_.pass(seconds); }
 

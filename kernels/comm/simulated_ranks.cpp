@@ -83,15 +83,19 @@ class SimulatedHost final : public Host {
     for (Index i = 0; i < block.size; i += line_words) [[maybe_unused]] const double touched = words[i];
   }
 
+  bool rehearses(double seconds) const override { return !skeleton_ && seconds < 2e-4; }
+
   /// The wall clock is the finer, but also runs while another process has the core. An interrupt of this one
   /// core would stall all simulated ranks that wait for the one that it hit, so the quickest time counts.
   void compute(const std::function<void()>& work, double& quickest) override {
     if (skeleton_) return work();
-    const double used = thread_seconds();
+    // Asking the system is slow and unsettles the caches, and a short call has a time to fall back on.
+    const bool asks = !rehearses(quickest);
+    const double used = asks ? thread_seconds() : 0;
     const auto start = std::chrono::steady_clock::now();
     work();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    quickest = std::min({quickest, elapsed.count(), thread_seconds() - used});
+    quickest = std::min({quickest, elapsed.count(), asks ? thread_seconds() - used : quickest});
     pass(quickest);
   }
 

@@ -65,6 +65,8 @@ class Host {
   /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
   /// that a core of one's own would have kept, and takes no simulated time.
   virtual void warm(Words /*block*/) {}
+  /// Whether work that takes this long should be done once off the clock, for the same reason.
+  virtual bool rehearses(double /*seconds*/) const { return false; }
   /// Runs local work, so that the clock advances by what it takes. A simulated core is charged no more than
   /// `quickest`, the least that the same work has taken before, which it updates.
   virtual void compute(const std::function<void()>& work, double& quickest) = 0;

@@ -29,6 +29,15 @@ class Interactions {
   /// For nbody: as PairSummer::one_sided().
   double feel(const Bodies& targets, const Points& sources, Index first_target);
 
+  /// Calls of those two that count in no tally, and that later calls learn nothing from.
+  template <class Calls>
+  void off_the_record(const Calls& calls) {
+    const Tally before = tally_;
+    calls();
+    tally_ = before;
+    pairs_.forget();
+  }
+
   Index scratch_words() const;
 
  private:

@@ -84,6 +84,18 @@ class ParticleKernel final : public RankKernel {
                               blocks.front() < blocks.back());
   }
 
+  void rehearse(const model::Work& step, std::span<const Index> blocks, Store& store) override {
+    const bool interacts = step.task == interact || step.task == interact_all || step.task >= first_meeting;
+    // A neighbour list that is kept from step to step cannot be put back.
+    if (!interacts || (problem_.has_cutoff() && problem_.steps > 0)) return;
+    Undo undo;
+    undo.keep(store.block(forces, seat_.team));
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+      if (step.blocks[b].buffer != particles) undo.keep(store.block(step.blocks[b].buffer, blocks[b]));
+    }
+    interactions_.off_the_record([&] { perform(step, blocks, store); });
+  }
+
   model::Result finish(const Store& store) override {
     logbook_.note(step_, interactions_.tally());
     const Field field = own(store).field;

@@ -92,6 +92,13 @@ class Product final : public RankKernel {
     }
   }
 
+  void rehearse(const model::Work& step, std::span<const Index> blocks, Store& store) override {
+    if (step.task >= clear) return;
+    Undo undo;
+    undo.keep(store.block(product, blocks[2]));
+    perform(step, blocks, store);
+  }
+
   model::Result finish(const Store& store) override {
     model::Result result;
     if (problem_.sparse) {
