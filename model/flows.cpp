@@ -34,7 +34,10 @@ Flows::ChannelId Flows::channel_between(Index from_node, Index to_node) {
         fabric.latency_seconds(route) - fabric.latency_seconds(fabric.route(0, 1, nodes_));
     for (const Link& link : route.links)
       channel.links.emplace_back(link_number(link, fabric.levels[link.level].bytes_per_second), 1);
+    const double nearest = machine_.between_nodes.latency_seconds;
+    channel.priority = nearest / std::max(nearest + channel.farther_seconds, nearest / 2);
     for (const Link& link : fabric.route(to_node, from_node, nodes_).links) {
+      if (fabric.reverse_share == 0) break;
       channel.links.emplace_back(link_number(link, fabric.levels[link.level].bytes_per_second),
                                  fabric.reverse_share);
     }
@@ -59,9 +62,40 @@ void Flows::advance(double now) {
   now_ = now;
 }
 
-void Flows::load(const Channel& channel, double flows) {
-  for (const auto& [link, weight] : channel.links) links_[link].flows += flows * weight;
-  stale_ = true;
+// All rates rise together. When a link is full, the flows on it keep what they have, and the others rise on.
+void Flows::set_rates() {
+  constexpr double nearly = 1.02;
+  const auto claim = [&](const Channel& channel) {
+    return channel.priority * static_cast<double>(channel.flows.size());
+  };
+  for (const ChannelId id : active_) {
+    for (const auto& [number, weight] : channels_[id].links)
+      links_[number] = {links_[number].bytes_per_second, links_[number].bytes_per_second};
+  }
+  for (const ChannelId id : active_) {
+    Channel& channel = *unset_.emplace_back(&channels_[id]);
+    for (const auto& [number, weight] : channel.links) links_[number].claims += weight * claim(channel);
+  }
+  while (!unset_.empty()) {
+    double lowest = never;
+    for (Channel* channel : unset_) {
+      double level = channel->network->bytes_per_second / channel->priority;
+      for (const auto& [number, weight] : channel->links) {
+        const SharedLink& link = links_[number];
+        if (level * link.claims > link.spare) level = link.spare / link.claims;
+      }
+      channel->rate = level * channel->priority;
+      lowest = std::min(lowest, level);
+    }
+    std::erase_if(unset_, [&](const Channel* channel) {
+      if (channel->rate > nearly * lowest * channel->priority) return false;
+      for (const auto& [number, weight] : channel->links) {
+        links_[number].spare -= weight * channel->rate * static_cast<double>(channel->flows.size());
+        links_[number].claims -= weight * claim(*channel);
+      }
+      return true;
+    });
+  }
 }
 
 void Flows::start(double now, const Passage& passage, Index message) {
@@ -72,20 +106,15 @@ void Flows::start(double now, const Passage& passage, Index message) {
     channel.progress = 0;
   }
   channel.flows.push({channel.progress + passage.bytes, message});
-  load(channel, 1);
+  stale_ = true;
 }
 
 double Flows::next_end() {
   if (!std::exchange(stale_, false)) return next_end_;
+  set_rates();
   next_end_ = never;
   for (std::size_t i = 0; i < active_.size(); ++i) {
-    Channel& channel = channels_[active_[i]];
-    channel.rate = channel.network->bytes_per_second;
-    for (const auto& [number, weight] : channel.links) {
-      const SharedLink& link = links_[number];
-      if (weight == 1 && channel.rate * link.flows > link.bytes_per_second)
-        channel.rate = link.bytes_per_second / link.flows;
-    }
+    const Channel& channel = channels_[active_[i]];
     const double end = now_ + std::max(channel.flows.top().ends_at - channel.progress, 0.0) / channel.rate;
     if (end >= next_end_) continue;
     next_end_ = end;
@@ -99,7 +128,7 @@ Index Flows::end_next() {
   Channel& channel = channels_[active_[next_active_]];
   const Index message = channel.flows.top().message;
   channel.flows.pop();
-  load(channel, -1);
+  stale_ = true;
   if (channel.flows.empty()) {
     active_[next_active_] = active_.back();
     active_.pop_back();

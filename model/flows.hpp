@@ -11,7 +11,8 @@
 
 namespace catune::model {
 
-/// A message first waits out its latency, and then flows at its share of the busiest link on its route.
+/// A message first waits out its latency, and then flows as fast as is fair: a full link is shared in inverse
+/// proportion to its messages' latencies, and what one of them cannot use goes to the others.
 class Flows {
  public:
   static constexpr double never = std::numeric_limits<double>::infinity();
@@ -38,7 +39,8 @@ class Flows {
  private:
   struct SharedLink {
     double bytes_per_second = 0;
-    double flows = 0;  ///< those that go the other way count by the fabric's reverse_share
+    double spare = 0;   ///< bytes a second, while rates are being set
+    double claims = 0;  ///< of the flows whose rates are not yet set
   };
   struct Flow {
     double ends_at = 0;  ///< its channel's progress
@@ -49,6 +51,7 @@ class Flows {
   struct Channel {
     const Network* network = nullptr;
     double farther_seconds = 0;  ///< than the nearest pair, whose times the profile has
+    double priority = 1;
     std::vector<std::pair<std::size_t, double>> links;  ///< each with the weight of a flow on it
     double rate = 0;
     double progress = 0;  ///< bytes that a flow would have carried since the channel was last empty
@@ -58,7 +61,7 @@ class Flows {
   ChannelId channel_between(Index from_node, Index to_node);
   std::size_t link_number(const Link& link, double bytes_per_second);
   void advance(double now);
-  void load(const Channel& channel, double flows);
+  void set_rates();
 
   const Machine& machine_;
   Index nodes_;
@@ -67,6 +70,7 @@ class Flows {
   std::map<Link, std::size_t> link_numbers_;
   std::vector<SharedLink> links_;
   std::vector<ChannelId> active_;
+  std::vector<Channel*> unset_;
   double now_ = 0;
   bool stale_ = false;  ///< flows have come or gone since the rates were set
   double next_end_ = never;

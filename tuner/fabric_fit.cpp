@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <map>
 #include <numeric>
@@ -105,22 +106,42 @@ struct Rush {
   double seconds_per_byte = 0;
 };
 
+/// The longest messages of a table's row, which each rank sent to `partner(rank)`, if that is a rank.
+Rush rush_of(const model::Machine& machine, const model::TimeTable& table, std::size_t row,
+             const std::function<Index(Index)>& partner) {
+  const std::vector<double>& bytes = table.grid.axes()[1].points;
+  const std::span seconds = std::span(table.seconds).subspan(row * bytes.size(), bytes.size());
+  Rush rush{.seconds_per_byte =
+                std::max(seconds.back() - seconds.front(), seconds.back() / 2) / bytes.back()};
+  for (Index rank = 0; rank < machine.probed_ranks; ++rank) {
+    const Index to = partner(rank);
+    const std::pair nodes{rank / machine.ranks_per_node, to / machine.ranks_per_node};
+    if (0 <= to && to < machine.probed_ranks && nodes.first != nodes.second) ++rush.messages[nodes];
+  }
+  return rush;
+}
+
+/// The first is one message alone.
 std::vector<Rush> rushes(const model::Machine& machine) {
   const model::Network& network = machine.between_nodes;
-  const std::vector<model::Axis>& axes = network.shift.grid.axes();
-  const std::size_t sizes = axes[1].points.size();
   std::vector<Rush> all{{{{{0, 1}, 1}}, 1 / network.bytes_per_second}};
-  for (std::size_t row = 0; row < axes[0].points.size(); ++row) {
-    const double* seconds = &network.shift.seconds[row * sizes];
-    Rush& rush = all.emplace_back();
-    rush.seconds_per_byte =
-        std::max(seconds[sizes - 1] - seconds[0], seconds[sizes - 1] / 2) / axes[1].points.back();
-    for (Index rank = 0; rank < machine.probed_ranks; ++rank) {
-      const Index to = model::wrap(rank - static_cast<Index>(axes[0].points[row]), machine.probed_ranks);
-      const std::pair nodes{rank / machine.ranks_per_node, to / machine.ranks_per_node};
-      if (nodes.first != nodes.second) ++rush.messages[nodes];
-    }
+  const std::vector<double>& distances = network.shift.grid.axes()[0].points;
+  for (std::size_t row = 0; row < distances.size(); ++row) {
+    all.push_back(rush_of(machine, network.shift, row, [&](Index rank) {
+      return model::wrap(rank - static_cast<Index>(distances[row]), machine.probed_ranks);
+    }));
   }
+  // Teams of two nodes load one link one way in a broadcast, and both ways with half as much in an allgather.
+  const Index node = machine.ranks_per_node;
+  const auto spread = [&](model::Op op) -> const model::TimeTable& {
+    return network.spread[static_cast<std::size_t>(op)];
+  };
+  if (spread(model::Op::broadcast).grid.empty()) return all;
+  all.push_back(rush_of(machine, spread(model::Op::broadcast), 0,
+                        [&](Index rank) { return rank / node % 2 == 0 ? rank + node : model::nobody; }));
+  all.push_back(rush_of(machine, spread(model::Op::allgather), 0,
+                        [&](Index rank) { return rank / node % 2 == 0 ? rank + node : rank - node; }));
+  all.back().seconds_per_byte *= 2;
   return all;
 }
 
@@ -155,17 +176,22 @@ Guess with_capacities(Guess guess, const std::vector<Rush>& all, const std::vect
       capacities[link.level] = std::max(capacities[link.level], most / all[r].seconds_per_byte);
     }
   }
+  std::vector<double> errors;
   for (std::size_t r = 0; r < all.size(); ++r) {
     double seconds = all.front().seconds_per_byte;
     for (std::size_t l = 0; l < levels + (shared ? 1 : 0); ++l)
       seconds = std::max(seconds, busiest[r][l] / capacities[l]);
-    guess.fabric.error += relative_error(seconds, all[r].seconds_per_byte) / static_cast<double>(all.size());
+    errors.push_back(relative_error(seconds, all[r].seconds_per_byte));
   }
   for (std::size_t l = 0; l < levels; ++l) guess.fabric.levels[l].bytes_per_second = capacities[l];
   guess.shared_bytes_per_second = shared ? capacities.back() : 0;
-  // Shifts differ from this rough account of them by a few percent anyway.
-  constexpr double weight = 0.2;
-  guess.score += weight * guess.fabric.error + (shared ? price_of_a_part : 0);
+  // Rushes whose ranks drift out of step leave links unused, so a few large errors must not bend the fit.
+  constexpr double scale = 0.01;
+  for (const double error : errors)
+    guess.score += scale * std::log1p(error / scale) / static_cast<double>(all.size());
+  if (shared) guess.score += price_of_a_part;
+  std::sort(errors.begin(), errors.end());
+  guess.fabric.error = errors[errors.size() / 2];
   return guess;
 }
 
