@@ -8,11 +8,18 @@ namespace {
 
 bool is_linear(const Axis& axis) { return axis.name == std::string_view("bytes"); }
 
+/// The axes of the network; all others are those of local kernels.
+bool is_logarithmic(const Axis& axis) {
+  return axis.name == std::string_view("team") || axis.name == std::string_view("distance");
+}
+
 /// How far x lies from `low` to `high`: 0 at the one and 1 at the other.
 double fraction(const Axis& axis, double low, double x, double high) {
   if (x <= low) return 0;
   if (is_linear(axis)) return (x - low) / (high - low);
-  return x >= high ? 1 : std::log(x / low) / std::log(high / low);
+  if (x >= high) return 1;
+  return is_logarithmic(axis) ? std::log(x / low) / std::log(high / low)
+                              : (x - low) * high / ((high - low) * x);
 }
 
 }  // namespace

@@ -119,7 +119,10 @@ StepTime work_time(const Machine& machine, const Load& load) {
   }
   const RateTable& table = found->second;
   const Grid::Stencil stencil = table.grid.around(load.shape);
-  const double computing = std::max(table.call_seconds, load.flops / stencil.apply(table.flops_per_second));
+  double computing = 0;
+  for (int corner = 0; corner < stencil.size; ++corner)
+    computing += stencil.weights[corner] * load.flops / table.flops_per_second[stencil.cells[corner]];
+  computing = std::max(computing, table.call_seconds);
   return {streaming + computing + table.cold_seconds, 1, table.error, stencil.beyond};
 }
 

@@ -21,14 +21,18 @@ const std::vector<Kernel>& kernels() {
 const Kernel& probe_kernel() { return find_kernel("probe"); }
 
 const std::vector<LocalKernel>& local_kernels() {
+  // Few are multiples of a vector, since few blocks are.
+  static const std::vector<double> block_sizes{1, 3, 7, 14, 30, 61, 125, 500, 2048};
   static const std::vector<LocalKernel> all{
       {"sparse_product",
-       {{"side", {256, 2048, 16384}}, {"nonzeros_per_row", {1, 4, 16, 64}}, {"cols", {1, 8, 32, 128, 512}}}},
+       {{"side", {8, 64, 256, 1024, 4096, 16384}},
+        {"nonzeros_per_row", {1, 2, 6, 16, 64}},
+        {"cols", {1, 3, 8, 14, 32, 100, 400}}}},
       {"dense_product", {{"rows", {8, 64, 512}}, {"inner", {8, 64, 512}}, {"cols", {8, 64, 512}}}},
-      {"pair_field", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}},
-      {"mutual_pairs", {{"targets", {1, 4, 16, 64, 256, 2048}}, {"sources", {1, 4, 16, 64, 256, 2048}}}},
+      {"pair_field", {{"targets", block_sizes}, {"sources", block_sizes}}},
+      {"mutual_pairs", {{"targets", block_sizes}, {"sources", block_sizes}}},
       {"near_pairs", {{"points", {2, 8, 32, 256, 2048, 16384}}, {"pairs_per_point", {0.5, 4, 32, 256}}}},
-      {"triplets", {{"side", {1, 2, 4, 8, 16, 32, 64, 128}}}},
+      {"triplets", {{"side", {1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 21, 27, 32, 45, 64, 128}}}},
       {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}}};
   return all;
 }

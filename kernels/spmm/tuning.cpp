@@ -1,6 +1,7 @@
 #include <catune/kernels/spmm/tuning.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include <catune/kernels/local/dense_product.hpp>
@@ -29,7 +30,7 @@ bool fits(ProductTuning tuning, double uses, Index inner, Index cols) {
 
 std::vector<TimedCall> sparse_calls(std::span<const double> point) {
   const auto side = static_cast<Index>(point[0]);
-  const auto per_row = static_cast<Index>(point[1]);
+  const double per_row = std::min(point[1], point[0]);
   const auto cols = static_cast<Index>(point[2]);
   struct Operands {
     Matrix b;
@@ -39,8 +40,11 @@ std::vector<TimedCall> sparse_calls(std::span<const double> point) {
   };
   const auto data = std::make_shared<Operands>(Operands{{side, cols}, {side, cols}});
   for (Index row = 0; row < side; ++row) {
-    for (Index k = 0; k < per_row; ++k) {
-      const model::Range stretch = model::even_part(side, k, per_row);
+    // Rows of one length would make every branch foreseeable.
+    const double spread = std::min({per_row - 1, point[0] - per_row, std::sqrt(3 * per_row)});
+    const Index length = std::llround(per_row + spread * (2 * model::unit_real(model::mix(side, row)) - 1));
+    for (Index k = 0; k < length; ++k) {
+      const model::Range stretch = model::even_part(side, k, length);
       const Index col = stretch.begin + static_cast<Index>(model::mix(row, k) % stretch.size());
       data->a.push_back({static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(col), 0.5});
     }
@@ -52,7 +56,7 @@ std::vector<TimedCall> sparse_calls(std::span<const double> point) {
     const bool distinct = calls.empty() || tuning.panel_width < cols;
     if (!distinct || !fits(tuning, point[1], side, cols)) continue;
     data->scratch.resize(std::max<Index>(std::ssize(data->scratch), scratch_words(side, cols, tuning)));
-    calls.push_back({name_of(tuning), 2 * point[0] * point[1] * point[2], [data, tuning] {
+    calls.push_back({name_of(tuning), 2 * static_cast<double>(data->a.size()) * point[2], [data, tuning] {
                        multiply(SparseView{data->a, 0, 0}, data->b.view, data->c.view, Update::overwrite,
                                 tuning, data->scratch);
                      }});

@@ -37,6 +37,19 @@ std::vector<double> mean_seconds(const std::vector<TimedCall>& calls, Wire& worl
   return seconds;
 }
 
+/// What a call takes longer on its own, between two readings of the clock, than in a loop.
+double cold_seconds(const model::LocalKernel& kernel) {
+  const TimedCall smallest = timed_calls(kernel.name, model::Grid(kernel.axes).point(0)).front();
+  std::array<double, 101> seconds{};
+  for (double& each : seconds) {
+    const auto start = std::chrono::steady_clock::now();
+    smallest.call();
+    each = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+  std::sort(seconds.begin(), seconds.end());
+  return std::max(seconds[seconds.size() / 2] - seconds_per_call(smallest.call), 0.0);
+}
+
 /// One shape of one local kernel.
 struct Readings {
   std::vector<TimedCall> calls;              ///< without their functions
@@ -56,7 +69,9 @@ struct Readings {
 model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readings> shapes) {
   // A later tuning must win clearly, since the first needs no scratch and suits most shapes.
   constexpr double clearly = 0.95;
-  model::RateTable table{.grid = model::Grid(kernel.axes), .call_seconds = 1};
+  model::RateTable table{
+      .grid = model::Grid(kernel.axes), .call_seconds = 1, .cold_seconds = cold_seconds(kernel)};
+  std::vector<double> seconds_per_flop;
   for (Readings& shape : shapes) {
     std::vector<double> seconds;
     for (std::vector<double>& passes : shape.seconds) {
@@ -66,10 +81,11 @@ model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readin
     auto best = std::min_element(seconds.begin(), seconds.end()) - seconds.begin();
     if (seconds[best] > clearly * seconds[0]) best = 0;
     table.flops_per_second.push_back(shape.calls[best].flops / seconds[best]);
+    seconds_per_flop.push_back(seconds[best] / shape.calls[best].flops);
     if (!shape.calls[best].tuning.empty()) table.tuning.push_back(shape.calls[best].tuning);
     table.call_seconds = std::min(table.call_seconds, seconds[best]);
   }
-  table.error = table.grid.interpolation_error(table.flops_per_second);
+  table.error = table.grid.interpolation_error(seconds_per_flop);
   return table;
 }
 
