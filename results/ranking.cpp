@@ -1,6 +1,7 @@
 #include <catune/results/ranking.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <tuple>
 
@@ -21,10 +22,29 @@ std::pair<int, double> standing(const Candidate& candidate) {
   return {2, 0};
 }
 
+double total(const Candidate& candidate) { return standing(candidate).second; }
+
+/// The standard error of the logarithm of their ratio.
+double noise_between(const model::Measurement& a, const model::Measurement& b) {
+  return std::hypot(run_noise(a), run_noise(b));
+}
+
+/// The margin is one standard error and no more, since a tie that is given to the slower costs time.
+bool ties_with(const Candidate& fastest, const Candidate& other) {
+  constexpr double least_margin = 0.001;
+  constexpr double most_margin = 0.05;
+  if (!fastest.measured || !other.measured || !other.failure.empty() || other.measured->cut_off) return false;
+  const double margin =
+      std::clamp(noise_between(*fastest.measured, *other.measured), least_margin, most_margin);
+  return total(other) <= total(fastest) * (1 + margin);
+}
+
 bool supersedes(const Trial& added_later, const Trial& added_earlier) {
-  // A run to the end says more than one that was cut short, and that more than a prediction.
+  // A full run says more than a cut-off one, that more than one with no time, and that more than a
+  // prediction.
   const auto weight = [](const Candidate& candidate) {
-    return candidate.measured ? 2 : was_run(candidate) ? 1 : 0;
+    if (!candidate.measured) return was_run(candidate) ? 1 : 0;
+    return candidate.measured->cut_off && candidate.failure.empty() ? 2 : 3;
   };
   if (weight(added_later.candidate) != weight(added_earlier.candidate)) {
     return weight(added_later.candidate) > weight(added_earlier.candidate);
@@ -34,16 +54,19 @@ bool supersedes(const Trial& added_later, const Trial& added_earlier) {
 
 /// The trials that count for one case, in the order in which their configurations first appeared.
 struct Latest {
-  std::vector<const Trial*> trials;
+  std::vector<Trial> trials;
   std::map<Entries, std::size_t> place_of_config;
 
   void offer(const Trial& trial) {
     const auto [found, is_new] =
         place_of_config.emplace(sorted_entries(trial.candidate.config), trials.size());
-    if (is_new) {
-      trials.push_back(&trial);
-    } else if (supersedes(trial, *trials[found->second])) {
-      trials[found->second] = &trial;
+    if (is_new) return trials.push_back(trial);
+    Trial& kept = trials[found->second];
+    if (!supersedes(trial, kept)) return;
+    if (trial.runtime.has(runtime_key::confirms)) {
+      confirm(kept.candidate, trial.candidate);
+    } else {
+      kept = trial;
     }
   }
 };
@@ -55,9 +78,44 @@ auto case_order(const Case& where, const Entries& problem) {
 
 }  // namespace
 
+double run_noise(const model::Measurement& measured) {
+  // Where pages and threads land differs from launch to launch, and repetitions do not show it.
+  constexpr double between_launches = 0.005;
+  // One or two laps, which may still have been warming up.
+  constexpr double when_cut_off = 0.05;
+  if (measured.source == model::Source::skeleton) return 0;
+  return std::hypot(measured.noise, measured.cut_off ? when_cut_off : between_launches);
+}
+
 void sort_candidates(std::vector<Candidate>& candidates) {
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Candidate& a, const Candidate& b) { return standing(a) < standing(b); });
+  const auto leanest = std::ranges::min_element(
+      candidates.begin(), candidates.begin() + tied(candidates), {},
+      [](const Candidate& each) { return each.measured ? each.measured->counts.memory_bytes : 0; });
+  if (leanest != candidates.end()) std::rotate(candidates.begin(), leanest, leanest + 1);
+}
+
+Index tied(const std::vector<Candidate>& candidates) {
+  if (candidates.empty() || !succeeded(candidates.front())) return 0;
+  const Candidate& fastest = *std::ranges::min_element(candidates, {}, standing);
+  const auto in_tie = [&](const Candidate& each) { return &each == &fastest || ties_with(fastest, each); };
+  return std::max<Index>(1, std::ranges::find_if_not(candidates, in_tie) - candidates.begin());
+}
+
+void confirm(Candidate& candidate, const Candidate& fresh) {
+  constexpr double deviations = 3;
+  if (!candidate.measured || !fresh.measured) {
+    if (fresh.measured) candidate = fresh;
+    return;
+  }
+  const double first = candidate.measured->seconds.total;
+  const double second = fresh.measured->seconds.total;
+  const double margin = deviations * noise_between(*candidate.measured, *fresh.measured);
+  const bool agrees = candidate.failure.empty() && fresh.failure.empty() && !candidate.measured->cut_off &&
+                      std::abs(second - first) <= margin * std::min(first, second);
+  if (!agrees) candidate = fresh;
+  candidate.confirmation = {first, second, agrees};
 }
 
 const Candidate* winner(const Ranking& ranking) {
@@ -101,8 +159,8 @@ std::vector<Ranking> rankings(const std::vector<Trial>& trials) {
 
   std::vector<Ranking> all;
   for (const auto& [order, latest] : cases) {
-    Ranking& ranking = all.emplace_back(Ranking{latest.trials[0]->where});
-    for (const Trial* trial : latest.trials) ranking.candidates.push_back(trial->candidate);
+    Ranking& ranking = all.emplace_back(Ranking{latest.trials[0].where});
+    for (const Trial& trial : latest.trials) ranking.candidates.push_back(trial.candidate);
     sort_candidates(ranking.candidates);
   }
   return all;

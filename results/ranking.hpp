@@ -14,9 +14,19 @@ inline bool was_run(const Candidate& candidate) { return candidate.measured || !
 /// Whether it ran to the end without a failure. One that has both a time and a failure gave a wrong answer.
 inline bool succeeded(const Candidate& candidate) { return candidate.measured && candidate.failure.empty(); }
 
+/// The relative standard error of a total, as another launch would find it.
+double run_noise(const model::Measurement& measured);
+
 /// Those that succeeded by measured total, then those only predicted by predicted total, then the failures.
-/// Ties keep their order.
+/// Equals keep their order. Of the fastest and those that tie with it, the one with least memory comes first.
 void sort_candidates(std::vector<Candidate>& candidates);
+
+/// How many of the sorted candidates, from the first on, cannot be told from the fastest. That is 1 if the
+/// winner is clear, and 0 if there is none.
+Index tied(const std::vector<Candidate>& candidates);
+
+/// Takes a second run into account. If the two differ by more than their noise, the fresh one counts.
+void confirm(Candidate& candidate, const Candidate& fresh);
 
 /// The first candidate if it succeeded, or else null.
 const Candidate* winner(const Ranking& ranking);
@@ -31,8 +41,8 @@ struct Gain {
 std::optional<Gain> gain_over_c1(const Ranking& ranking);
 
 /// One ranking a case, ordered by kernel, problem, machine, threads and ranks. The latest trial of each
-/// configuration counts, except that a prediction never displaces a run, nor a timeout or a crash one
-/// that ran to the end.
+/// configuration counts, except that a prediction never displaces a run, nor a timeout, a crash or a cut-off
+/// run a full one, and that a confirmation counts as in confirm().
 std::vector<Ranking> rankings(const std::vector<Trial>& trials);
 
 /// Whether the cases are one problem on one machine, and differ at most in ranks, ranks a node and threads.

@@ -12,6 +12,13 @@ namespace catune::results {
 
 using model::Index;
 
+/// A winner's second run.
+struct Confirmation {
+  double first_seconds = 0;
+  double fresh_seconds = 0;
+  bool agrees = true;  ///< if not, the candidate's measurement is the fresh one
+};
+
 /// One configuration of a case. It has `measured` if it ran to the end, a `failure` if it ran and did not,
 /// and neither if it was only predicted.
 struct Candidate {
@@ -21,6 +28,7 @@ struct Candidate {
   std::optional<model::Measurement> measured;
   model::Result result;
   std::string failure;
+  std::optional<Confirmation> confirmation;
 };
 
 /// One problem on one layout of one machine.
@@ -37,6 +45,13 @@ struct Case {
 
   bool operator==(const Case&) const = default;
 };
+
+/// What the tuner adds to a trial's `runtime`.
+namespace runtime_key {
+inline constexpr std::string_view confirms = "confirms";      ///< is there if the run confirms an earlier one
+inline constexpr std::string_view profile = "profile";        ///< a digest of the one that predicted it
+inline constexpr std::string_view waited = "waited_seconds";  ///< from launch to result
+}  // namespace runtime_key
 
 struct Trial {
   Case where;
