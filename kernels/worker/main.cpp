@@ -1,7 +1,6 @@
 // The program that ranks run. catune starts it with the name of a job file; see model/job.hpp.
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <fstream>
 
 #include <catune/formats/staged.hpp>
@@ -10,6 +9,7 @@
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/modelled.hpp>
 #include <catune/kernels/worker/local_rates.hpp>
+#include <catune/kernels/worker/measure.hpp>
 #include <catune/model/placement.hpp>
 
 namespace catune::kernels {
@@ -59,26 +59,6 @@ void log_failure(const model::Job& job, const std::exception& error) {
   log(job, {.outcome =
                 model::Outcome{.failure = no_memory ? "out of memory" : error.what(),
                                .bad_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr}});
-}
-
-/// The median repetition, with the fastest and the slowest as its interval.
-model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& comm,
-                           const model::Repetitions& wanted) {
-  const auto lap = [&] { return comm.time_lap([&] { executor.run(); }); };
-  for (Index i = 0; i < wanted.warm_ups; ++i) lap();
-  std::vector<Lap> laps;
-  for (double spent = 0; std::ssize(laps) < (spent < wanted.seconds ? wanted.most : wanted.least);) {
-    spent += laps.emplace_back(lap()).total;
-  }
-  std::stable_sort(laps.begin(), laps.end(), [](const Lap& a, const Lap& b) { return a.total < b.total; });
-  Lap& median = laps[(laps.size() - 1) / 2];
-  median.counts.memory_bytes =
-      static_cast<double>((executor.store().words() + kernel.scratch_words()) * model::bytes_per_word);
-
-  model::Measurement measured = comm.summarise(median);
-  measured.interval = {laps.front().total, laps.back().total};
-  measured.repetitions = std::ssize(laps);
-  return measured;
 }
 
 /// One for each process, so simulated ranks share it.
@@ -132,7 +112,8 @@ class Worker {
     const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
     Executor executor(*kernel, comm, job_.skeleton);
 
-    model::Measurement measured = measure(executor, *kernel, comm, order.repetitions);
+    model::Measurement measured =
+        measure(executor, *kernel, comm, {order.repetitions, !job_.platform.empty()});
     measured.peak_resident_bytes = host.peak_resident_bytes();
     world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
     return {measured, kernel->finish(executor.store())};
