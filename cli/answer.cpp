@@ -52,6 +52,39 @@ std::string sub_phases_text(const model::Seconds& seconds) {
   return parts.size() > 1 ? fmt::format("\ncommunication: {}", fmt::join(parts, ", ")) : "";
 }
 
+std::string tie_text(const model::Kernel& kernel, const std::vector<Candidate>& all) {
+  constexpr Index most_named = 4;
+  const std::span<const Candidate> tie = std::span(all).first(results::tied(all));
+  if (tie.size() < 2) return "";
+  std::vector<std::string> names;
+  for (const Candidate& each : tie.subspan(1)) names.push_back(label(kernel, each.config));
+  if (std::ssize(names) > most_named) {
+    names[most_named - 1] = fmt::format("and {} more", std::ssize(names) - most_named + 1);
+    names.resize(most_named);
+  }
+  const auto memory = [](const Candidate& each) {
+    return each.measured ? each.measured->counts.memory_bytes : 0;
+  };
+  const bool leaner = memory(tie.front()) < memory(*std::ranges::max_element(tie, {}, memory));
+  return fmt::format("\ntie: it cannot be told from {}{}", fmt::join(names, "; "),
+                     leaner ? "; less memory wins" : "");
+}
+
+std::string confirmations_text(const model::Kernel& kernel, const std::vector<Candidate>& all) {
+  std::string text;
+  for (const Candidate& each : all) {
+    if (!each.confirmation) continue;
+    const auto [first, fresh, agrees] = *each.confirmation;
+    if (!agrees) {
+      text += fmt::format("\na fresh run of {} disagreed: {} after {}, and the fresh one counts",
+                          label(kernel, each.config), format_seconds(fresh), format_seconds(first));
+    } else if (&each == &all.front()) {
+      text += fmt::format("\nconfirmed by a fresh run: {}", format_seconds(fresh));
+    }
+  }
+  return text;
+}
+
 std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking) {
   const Candidate* won = winner(ranking);
   if (won == nullptr || !won->measured) return "";
@@ -63,6 +96,7 @@ std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking
     text += fmt::format(" (median of {}, {} to {})", measured.repetitions,
                         format_seconds(measured.interval.low), format_seconds(measured.interval.high));
   }
+  text += tie_text(kernel, ranking.candidates) + confirmations_text(kernel, ranking.candidates);
   if (const std::optional<results::Gain> gain = gain_over_c1(ranking); gain && won->replication > 1) {
     text += fmt::format("\ngain over c = 1: {}{}", results::gain_label(gain),
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
@@ -88,7 +122,53 @@ Json candidate_json(const Candidate& candidate) {
     json["result"] = model::result_to_json(candidate.result);
   }
   if (!candidate.failure.empty()) json["failure"] = candidate.failure;
+  if (const std::optional<results::Confirmation>& second = candidate.confirmation) {
+    json["confirmation"] = {{"first_seconds", second->first_seconds},
+                            {"fresh_seconds", second->fresh_seconds},
+                            {"agrees", second->agrees}};
+  }
   return json;
+}
+
+Json case_json(const Answer& answer) {
+  const auto& [where, forecast] = answer;
+  const model::Traffic& bound = forecast.bound.traffic;
+  Json json{{"ranks", where.ranks},
+            {"threads", where.threads},
+            {"problem", where.problem},
+            {"machine", where.machine},
+            {"lower_bound",
+             {{"messages", bound.messages}, {"words", bound.words}, {"caveat", forecast.bound.caveat}}},
+            {"best", candidate_json(forecast.candidates.front())},
+            {"candidates", Json::array()},
+            {"ruled_out", Json::array()}};
+  for (const Candidate& each : forecast.candidates) json["candidates"].push_back(candidate_json(each));
+  for (const Candidate& each : forecast.ruled_out)
+    json["ruled_out"].push_back({{"config", each.config}, {"reason", each.failure}});
+  if (const std::optional<results::Gain> gain = results::gain_over_c1({where, forecast.candidates})) {
+    json["gain_over_c1"] = {{"factor", gain->factor}, {"source", name_of(gain->source)}};
+  }
+  if (const Index tied = results::tied(forecast.candidates); tied > 1) {
+    for (const Candidate& each : std::span(forecast.candidates).first(tied))
+      json["tie"].push_back(each.config);
+  }
+  return json;
+}
+
+/// The total of the first candidate, and where that came from.
+std::pair<double, model::Source> leading_time(const Answer& answer) {
+  const Candidate& first = answer.forecast.candidates.front();
+  if (first.measured && first.failure.empty()) return {first.measured->seconds.total, first.measured->source};
+  return {first.predicted.seconds.total, model::Source::predicted};
+}
+
+bool is_assumed(const Splits& splits, const Answer& answer) {
+  return splits.profile_threads > 0 && splits.profile_threads != answer.where.threads;
+}
+
+std::string split_label(const results::Case& where) {
+  return fmt::format("{} rank{} x {} thread{}", where.ranks, where.ranks == 1 ? "" : "s", where.threads,
+                     where.threads == 1 ? "" : "s");
 }
 
 }  // namespace
@@ -164,6 +244,10 @@ std::string trials_text(const Answer& answer) {
   for (const Candidate& each : all) {
     const bool baseline = each.replication == 1 && !std::exchange(has_baseline, true);
     std::string name = label(kernel, each.config);
+    if (each.measured && each.measured->cut_off) {
+      failures += fmt::format("cut off: {}: too slow to win, after {} repetition{}\n", name,
+                              each.measured->repetitions, each.measured->repetitions == 1 ? "" : "s");
+    }
     if (!each.failure.empty())
       failures += fmt::format("failed: {}: {}\n", name, results::one_line(each.failure));
     if (each.measured) {
@@ -180,27 +264,49 @@ std::string trials_text(const Answer& answer) {
                      ruled_out_text(kernel, answer.forecast.ruled_out));
 }
 
+std::string splits_text(const Splits& splits) {
+  const Answer& best = splits.answers[splits.best];
+  const model::Kernel& kernel = model::find_kernel(best.where.kernel);
+  std::vector<Row> rows{{"split", "configuration", "source", "total"}};
+  for (const Answer& answer : splits.answers) {
+    const auto [seconds, source] = leading_time(answer);
+    rows.push_back(
+        {split_label(answer.where), label(kernel, answer.forecast.candidates.front().config),
+         fmt::format(
+             "{}{}", name_of(source),
+             is_assumed(splits, answer) && source == model::Source::predicted ? ", rates assumed" : ""),
+         format_seconds(seconds)});
+  }
+  const Index cores = best.where.ranks * best.where.threads;
+  return fmt::format("{}\nbest split of {} core{}: {}, with {}\n", columns(rows, 3), cores,
+                     cores == 1 ? "" : "s", split_label(best.where),
+                     label(kernel, best.forecast.candidates.front().config));
+}
+
 std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers) {
   Json cases = Json::array();
-  for (const auto& [where, forecast] : answers) {
-    const model::Traffic& bound = forecast.bound.traffic;
-    Json json{{"ranks", where.ranks},
-              {"problem", where.problem},
-              {"machine", where.machine},
-              {"lower_bound",
-               {{"messages", bound.messages}, {"words", bound.words}, {"caveat", forecast.bound.caveat}}},
-              {"best", candidate_json(forecast.candidates.front())},
-              {"candidates", Json::array()},
-              {"ruled_out", Json::array()}};
-    for (const Candidate& each : forecast.candidates) json["candidates"].push_back(candidate_json(each));
-    for (const Candidate& each : forecast.ruled_out)
-      json["ruled_out"].push_back({{"config", each.config}, {"reason", each.failure}});
-    if (const std::optional<results::Gain> gain = results::gain_over_c1({where, forecast.candidates})) {
-      json["gain_over_c1"] = {{"factor", gain->factor}, {"source", name_of(gain->source)}};
-    }
-    cases.push_back(std::move(json));
-  }
+  for (const Answer& answer : answers) cases.push_back(case_json(answer));
   return model::dump({{"format", 1}, {"kernel", kernel}, {"cases", std::move(cases)}}, 2) + '\n';
+}
+
+std::string answers_json(const std::string& kernel, const std::vector<Splits>& splits) {
+  Json json{{"format", 1}, {"kernel", kernel}, {"cases", Json::array()}, {"best_splits", Json::array()}};
+  for (const Splits& each : splits) {
+    const Answer& best = each.answers[each.best];
+    const auto [seconds, source] = leading_time(best);
+    json["best_splits"].push_back({{"cores", best.where.ranks * best.where.threads},
+                                   {"ranks", best.where.ranks},
+                                   {"threads", best.where.threads},
+                                   {"config", best.forecast.candidates.front().config},
+                                   {"seconds", seconds},
+                                   {"source", name_of(source)},
+                                   {"case", json["cases"].size() + each.best}});
+    for (const Answer& answer : each.answers) {
+      json["cases"].push_back(case_json(answer));
+      json["cases"].back()["rates_assumed"] = is_assumed(each, answer);
+    }
+  }
+  return model::dump(json, 2) + '\n';
 }
 
 }  // namespace catune::cli

@@ -15,6 +15,13 @@ struct Answer {
   tuner::Forecast forecast;
 };
 
+/// The answers for each split of some cores into ranks and threads.
+struct Splits {
+  std::vector<Answer> answers;
+  std::size_t best = 0;
+  Index profile_threads = 0;  ///< if one profile served all, the others' rates are assumed from it; else 0
+};
+
 /// "inner-a ca=4 cb=2", with no setting that is at its default.
 std::string label(const model::Kernel& kernel, const model::Settings& config);
 /// "nbody n=4096 on sim:torus, 64 ranks, 16 a node"
@@ -28,8 +35,11 @@ results::Ranking tersely(results::Ranking ranking);
 std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Index top);
 /// Predicted beside measured for those that ran, and the winner.
 std::string trials_text(const Answer& answer);
+/// The winner of each split, and the best split.
+std::string splits_text(const Splits& splits);
 std::string bound_text(const model::LowerBound& bound);
 
 std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers);
+std::string answers_json(const std::string& kernel, const std::vector<Splits>& splits);
 
 }  // namespace catune::cli

@@ -61,8 +61,9 @@ class Grammar {
 
   Grammar& one_count() { return text("--ranks", options_.ranks, "P", "the number of ranks", true); }
   Grammar& counts() {
-    return text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17",
-                true);
+    text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17");
+    return text("--cores", options_.cores, "LIST",
+                "in place of --ranks: try each split into ranks and threads");
   }
   Grammar& output(const std::string& help) { return text("-o,--output", options_.output, "FILE", help); }
   Grammar& json() { return flag("--json", options_.json, "print one JSON object and nothing else"); }
@@ -110,7 +111,7 @@ class Grammar {
   Grammar& trials() {
     flag("--verify", options_.trial.verify, "compare with a plain serial reference");
     return count("--repetitions", options_.trial.repetitions, 1, 1e6,
-                 "of each trial; by default, by how long one takes");
+                 "of each trial; by default, until the noise is small");
   }
 
   Grammar& cost_model() {
@@ -178,14 +179,17 @@ void add_commands(CLI::App& app, Options& o) {
       .json()
       .text("-o,--output", o.trial.output, "FILE", "write the result: .mtx, .npy or .csv")
       .text("--trace", o.placement.trace, "FILE", "have SimGrid write its own trace of the messages");
-  add("tune", tune, "Run the best-predicted configurations, and store the trials")
+  add("tune", tune, "Search for the best configuration by a few runs, and store them")
       .problem()
       .counts()
       .trials()
       .launch()
       .machine()
       .json()
-      .count("--trials", o.effort.trials, 1, 1e9, "configurations to run (default 5)")
+      .count("--trials", o.effort.trials, 1, 1e9, "the most configurations to run (default 5)")
+      .keyed(
+          {.name = "--budget", .type = model::Type::real, .help = "for each search's trials", .least = 1e-3},
+          "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
       .flag("--exhaustive", o.effort.exhaustive, "run them all");
   add("sweep", sweep, "Tune or predict many problems and draw their figures; what has run is not run again")
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)

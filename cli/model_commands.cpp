@@ -3,6 +3,7 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/splits.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
@@ -66,7 +67,9 @@ void list_kernels(const Options& options) {
 
 void predict(const Options& options) {
   Terminal terminal;
+  const bool by_cores = searches_splits(options);
   const tuner::Problem problem = read_problem(options, terminal);
+  if (by_cores) return predict_splits(options, problem, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   const tuner::Judge judge = make_judge(options, terminal);
   std::vector<Answer> answers;

@@ -15,6 +15,7 @@ struct Options {
   std::vector<std::string> words;  ///< key=value
   std::string file;                ///< the table of `best`, or the experiment of `sweep`
   std::string ranks;
+  std::string cores;
   std::string output;
   std::string database = "catune.db";
   bool json = false;

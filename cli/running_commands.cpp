@@ -1,15 +1,20 @@
 // calibrate, run, tune and sweep.
 #include <fmt/format.h>
 
+#include <list>
+
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/splits.hpp>
 #include <catune/cli/sweep_entries.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
+#include <catune/model/error.hpp>
 #include <catune/model/machine_file.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/splits.hpp>
 
 namespace catune::cli {
 namespace {
@@ -39,10 +44,11 @@ std::string profile_text(const model::Machine& machine) {
 }
 
 /// Throws unless some configuration ran to the end with the right result.
-void require_winner(const Answer& answer) {
+void require_winner(const Answer& answer, bool won_elsewhere = false) {
   const std::vector<results::Candidate>& all = answer.forecast.candidates;
   for (const results::Candidate& each : all) {
-    if (each.failure.empty() || (results::succeeded(all.front()) && !each.measured)) continue;
+    if (each.failure.empty() || ((won_elsewhere || results::succeeded(all.front())) && !each.measured))
+      continue;
     throw std::runtime_error(fmt::format("{} on {} ranks: {}",
                                          label(model::find_kernel(answer.where.kernel), each.config),
                                          answer.where.ranks, each.failure));
@@ -52,25 +58,55 @@ void require_winner(const Answer& answer) {
 /// Tunes problems on one target, into one database. It calibrates first if it has no profile.
 class Tuning {
  public:
-  Tuning(const Options& options, Terminal& terminal)
-      : options_(options), terminal_(terminal), launcher_(options.placement) {}
+  Tuning(const Options& options, Terminal& terminal) : options_(options), terminal_(terminal) {
+    launcher(options.placement.threads);
+  }
+  Tuning(const Tuning&) = delete;
+  Tuning& operator=(const Tuning&) = delete;
+  /// Each launcher puts back the signal handlers that it found, so the last must go first.
+  ~Tuning() {
+    while (!launchers_.empty()) launchers_.pop_back();
+  }
 
   /// Whatever can be refused is refused before any time is spent.
   void check(const tuner::Problem& problem, const std::vector<Index>& rank_counts) {
-    const model::Machine machine =
-        options_.machine.empty() ? model::Machine{} : tuner::load_profile(options_.machine);
-    for (const Index ranks : rank_counts) {
-      tuner::Trials(problem, ranks, launcher_, machine, options_.trial).forecast();
+    for (const Index ranks : rank_counts) check(problem, ranks, options_.placement.threads);
+  }
+
+  /// The threads of each split of the cores that can run.
+  std::vector<Index> checked_splits(const tuner::Problem& problem, Index cores) {
+    tuner::Launcher& plain = launcher(1);
+    const tuner::Target& target = plain.target();
+    if (target.source(cores) == model::Source::oversubscribed) {
+      throw model::UsageError(fmt::format("--cores {} is more than the {} of {}; --ranks can share cores",
+                                          cores, plain.capacity().cores, target.name()));
     }
+    return possible_splits(cores, target.simulated() ? 1 : plain.capacity().ranks_per_node, terminal_,
+                           [&](Index threads) { check(problem, cores / threads, threads); });
   }
 
   Answer tune(const tuner::Problem& problem, Index ranks, const tuner::Effort& effort) {
-    tuner::Trials trials(problem, ranks, launcher_, profile(), options_.trial);
-    tuner::store_used_profile(database(), trials.where(), profile());
-    Answer answer{trials.where(), tuner::tune(problem, trials, effort, options_.placement.timeout_seconds,
-                                              database(), terminal_)};
-    if (!options_.json) terminal_.print((std::exchange(printed_, true) ? "\n" : "") + trials_text(answer));
-    return answer;
+    const Index threads = options_.placement.threads;
+    return std::move(tune(problem, ranks * threads, {threads}, effort).answers.front());
+  }
+
+  Splits tune(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
+              const tuner::Effort& effort) {
+    std::vector<tuner::Trials> trials;
+    for (const Index threads : thread_counts) {
+      trials.emplace_back(problem, cores / threads, launcher(threads), profile(threads), options_.trial);
+      tuner::store_used_profile(database(), trials.back().where(), profile(threads));
+    }
+    tuner::TunedSplits tuned =
+        tuner::tune(problem, trials, effort, options_.placement.timeout_seconds, database(), terminal_);
+    Splits splits{.best = tuned.best, .profile_threads = scaled_from_threads_};
+    for (std::size_t i = 0; i < trials.size(); ++i) {
+      const Answer& answer =
+          splits.answers.emplace_back(Answer{trials[i].where(), std::move(tuned.forecasts[i])});
+      if (std::ranges::any_of(answer.forecast.candidates, results::was_run)) print(trials_text(answer));
+    }
+    if (!options_.cores.empty()) print(splits_text(splits));
+    return splits;
   }
 
   /// All that the database knows of a case, from this run and earlier ones.
@@ -79,31 +115,81 @@ class Tuning {
   }
 
  private:
+  void check(const tuner::Problem& problem, Index ranks, Index threads) {
+    const model::Machine machine =
+        options_.machine.empty() ? model::Machine{} : tuner::load_profile(options_.machine);
+    tuner::Trials(problem, ranks, launcher(threads), machine, options_.trial).forecast();
+  }
+
+  void print(const std::string& text) {
+    if (!options_.json) terminal_.print((std::exchange(printed_, true) ? "\n" : "") + text);
+  }
+
   Database& database() {
     if (!database_) database_ = std::make_unique<Database>(options_.database, Database::Access::write);
     return *database_;
   }
 
-  const model::Machine& profile() {
-    if (profile_) return *profile_;
+  tuner::Launcher& launcher(Index threads) {
+    for (tuner::Launcher& each : launchers_) {
+      if (each.target().placement().threads == threads) return each;
+    }
+    tuner::Placement placement = options_.placement;
+    placement.threads = threads;
+    return launchers_.emplace_back(placement);
+  }
+
+  const model::Machine& profile(Index threads) {
+    if (!profiles_.contains(threads)) profiles_.emplace(threads, find_or_calibrate(threads));
+    return profiles_.at(threads);
+  }
+
+  model::Machine find_or_calibrate(Index threads) {
     database();
-    if (std::optional<model::Machine> given = given_profile(options_, false, terminal_))
-      return *(profile_ = std::make_unique<model::Machine>(*given));
-    terminal_.note(fmt::format("no profile of {} yet, so calibrating first", launcher_.target().name()));
+    Options own = options_;
+    own.placement.threads = threads;
+    if (const std::optional<model::Machine> given = given_profile(own, false, terminal_)) {
+      if (options_.cores.empty() || given->threads == threads) return *given;
+      if (std::exchange(scaled_from_threads_, given->threads) == 0)
+        terminal_.note(assumed_rates_note(*given));
+      return tuner::with_threads(*given, threads);
+    }
+    const tuner::Target& target = launcher(threads).target();
+    terminal_.note(fmt::format("no profile of {}{} yet, so calibrating first", target.name(),
+                               threads > 1 ? fmt::format(" with {} threads a rank", threads) : ""));
     // As it will be read back, so that a resumed sweep ranks the same.
-    const model::Machine fresh = model::read_machine(
-        write_machine(tuner::calibrate(launcher_, 0, terminal_, tuner::Pace::quick)), "the new profile");
-    tuner::store_calibration(database(), launcher_.target(), fresh);
-    return *(profile_ = std::make_unique<model::Machine>(fresh));
+    model::Machine fresh = model::read_machine(
+        write_machine(tuner::calibrate(launcher(threads), 0, terminal_, tuner::Pace::quick)),
+        "the new profile");
+    tuner::store_calibration(database(), target, fresh);
+    return fresh;
   }
 
   const Options& options_;
   Terminal& terminal_;
-  tuner::Launcher launcher_;
+  std::list<tuner::Launcher> launchers_;      ///< one for each number of threads
+  std::map<Index, model::Machine> profiles_;  ///< likewise
+  Index scaled_from_threads_ = 0;
   std::unique_ptr<Database> database_;
-  std::unique_ptr<model::Machine> profile_;
   bool printed_ = false;
 };
+
+void tune_splits(const Options& options, const tuner::Problem& problem, Terminal& terminal) {
+  Tuning tuning(options, terminal);
+  std::vector<std::pair<Index, std::vector<Index>>> searches;
+  for (const Index cores : core_counts(options, terminal))
+    searches.emplace_back(cores, tuning.checked_splits(problem, cores));
+  std::vector<Splits> all;
+  all.reserve(searches.size());
+  for (const auto& [cores, threads] : searches)
+    all.push_back(tuning.tune(problem, cores, threads, options.effort));
+  if (options.json) terminal.print(answers_json(options.kernel, all));
+  for (const Splits& splits : all) {
+    // Another split may have been too slow to finish, but none may be wrong.
+    const bool has_winner = results::succeeded(splits.answers[splits.best].forecast.candidates.front());
+    for (const Answer& answer : splits.answers) require_winner(answer, has_winner);
+  }
+}
 
 std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, const Options& options,
                                 Terminal& terminal) {
@@ -160,7 +246,11 @@ void run(const Options& options) {
 
 void tune(const Options& options) {
   Terminal terminal;
+  const bool by_cores = searches_splits(options);
+  if (options.effort.exhaustive && options.effort.seconds > 0)
+    throw model::UsageError("an exhaustive search has no budget; give --exhaustive or --budget");
   const tuner::Problem problem = read_problem(options, terminal);
+  if (by_cores) return tune_splits(options, problem, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   Tuning tuning(options, terminal);
   tuning.check(problem, rank_counts);

@@ -79,7 +79,7 @@ std::string best_row(const results::TableEntry& entry, const std::string& ranks)
   std::string runner_up = "-";
   if (entry.runner_up) {
     runner_up = fmt::format("{} <span class=\"faint\">{}</span>",
-                            results::slowdown_label(entry.runner_up->seconds, entry.seconds),
+                            results::margin_label(*entry.runner_up, entry.seconds),
                             escaped(results::difference_label(entry.runner_up->config, entry.config)));
   }
   const bool predicted = entry.gain && entry.gain->source == model::Source::predicted;

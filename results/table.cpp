@@ -48,7 +48,7 @@ std::string terminal_series(std::span<const TableEntry> series) {
   for (const TableEntry& entry : series) {
     std::string runner_up = "-";
     if (entry.runner_up) {
-      runner_up = fmt::format("{:<5} {}", slowdown_label(entry.runner_up->seconds, entry.seconds),
+      runner_up = fmt::format("{:<5} {}", margin_label(*entry.runner_up, entry.seconds),
                               difference_label(entry.runner_up->config, entry.config));
     }
     rows.push_back({fmt::to_string(entry.where.ranks), fmt::to_string(entry.where.ranks_per_node),
@@ -119,7 +119,7 @@ std::string table_markdown(const Table& table) {
     std::string runner_up = "-";
     if (entry.runner_up) {
       runner_up = fmt::format("{} ({})", config_label(entry.runner_up->config),
-                              slowdown_label(entry.runner_up->seconds, entry.seconds));
+                              margin_label(*entry.runner_up, entry.seconds));
     }
     text += fmt::format("| {} | {} | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n",
                         markdown_cell(problem_label(where)), markdown_cell(where.machine), where.ranks,
@@ -147,9 +147,14 @@ std::optional<TableEntry> table_entry(const Ranking& ranking) {
                    .source = run.source,
                    .gain = gain_over_c1(ranking)};
   if (ranking.candidates.size() > 1 && succeeded(ranking.candidates[1])) {
-    entry.runner_up = {ranking.candidates[1].config, ranking.candidates[1].measured->seconds.total};
+    entry.runner_up = {ranking.candidates[1].config, ranking.candidates[1].measured->seconds.total,
+                       tied(ranking.candidates) > 1};
   }
   return entry;
+}
+
+std::string margin_label(const RunnerUp& runner_up, double best_seconds) {
+  return runner_up.ties ? "tie" : slowdown_label(runner_up.seconds, best_seconds);
 }
 
 Table best_table(const std::vector<Ranking>& rankings) {

@@ -13,6 +13,7 @@ namespace catune::results {
 struct RunnerUp {
   model::Settings config;
   double seconds = 0;
+  bool ties = false;  ///< with the winner; table files do not keep this
 };
 
 struct TableEntry {
@@ -32,6 +33,9 @@ struct Table {
 
 /// None if no candidate succeeded, or if the ranks shared cores.
 std::optional<TableEntry> table_entry(const Ranking& ranking);
+
+/// "+4%", or "tie".
+std::string margin_label(const RunnerUp& runner_up, double best_seconds);
 
 /// The entries of the cases that have one.
 Table best_table(const std::vector<Ranking>& rankings);

@@ -34,7 +34,8 @@ std::string first_words(const std::filesystem::path& output) {
 }  // namespace
 
 std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines,
-                                               const std::function<void(const model::LogLine&)>& take) {
+                                               const std::function<void(const model::LogLine&)>& take,
+                                               double patience_seconds) {
   const Placement& placement = target_.placement();
   job.log = scratch() / "log";
   job.threads = placement.threads;
@@ -48,6 +49,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
 
   Process process(command, scratch() / "output");
   Clock::time_point last_news = Clock::now();
+  bool under_way = false;
   std::string line;
   for (bool running = true; running;) {
     running = process.running();
@@ -59,14 +61,17 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       if (news.outcome && !news.outcome->failure.empty()) return news.outcome;
       take(news);
       --lines;
+      under_way = true;
       last_news = Clock::now();
     }
     log.clear();
-    if (running &&
-        std::chrono::duration<double>(Clock::now() - last_news).count() > placement.timeout_seconds) {
+    const double silence = std::chrono::duration<double>(Clock::now() - last_news).count();
+    if (running && silence > placement.timeout_seconds) {
       if (lines == 0) return std::nullopt;
       return model::Outcome{.failure = fmt::format("timed out after {} s", placement.timeout_seconds)};
     }
+    if (running && under_way && lines > 0 && patience_seconds > 0 && silence > patience_seconds)
+      return model::Outcome{.failure = fmt::format("{} after {:.3g} s", given_up, patience_seconds)};
   }
   if (lines == 0) return std::nullopt;
   return model::Outcome{.failure = fmt::format("the ranks ended early ({}){}", process.ending(),
@@ -84,6 +89,17 @@ model::LogLine Launcher::last_line(model::Job job, std::size_t lines) {
     throw model::UsageError(fmt::format("{}: {}", target_.platform(), failed->failure));
   }
   throw std::runtime_error(failed->failure);
+}
+
+const std::map<std::string, std::string>& Launcher::stage(const Problem& problem) {
+  std::string name =
+      fmt::format("{} {} {}", problem.kernel.name, to_string(problem.settings), problem.files->digest());
+  if (name != staged_problem_) {
+    staged_problem_.clear();
+    staged_ = problem.files->stage(scratch());
+    staged_problem_ = std::move(name);
+  }
+  return staged_;
 }
 
 const model::Survey& Launcher::capacity() {
@@ -107,17 +123,18 @@ void Launcher::check(Index ranks) {
 }
 
 void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model::TrialOrder> trials,
-                   const OnOutcome& report, bool skeleton) {
+                   const OnOutcome& report, bool skeleton, double patience_seconds) {
   for (std::size_t next = 0; next < trials.size();) {
     model::Job job{
         .ranks = ranks, .skeleton = skeleton, .trace = target_.placement().trace, .machine = machine};
     job.trials.assign(trials.begin() + static_cast<std::ptrdiff_t>(next), trials.end());
     model::Survey survey;
+    const auto take = [&](const model::LogLine& line) {
+      if (line.survey) survey = *line.survey;
+      if (line.outcome) report(next++, *line.outcome, survey);
+    };
     const std::optional<model::Outcome> failed =
-        launch(std::move(job), 1 + trials.size() - next, [&](const model::LogLine& line) {
-          if (line.survey) survey = *line.survey;
-          if (line.outcome) report(next++, *line.outcome, survey);
-        });
+        launch(std::move(job), 1 + trials.size() - next, take, patience_seconds);
     if (!failed || next == trials.size()) return;
     if (failed->bad_input) throw model::UsageError(failed->failure);
     if (survey.build.empty())

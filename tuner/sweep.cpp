@@ -53,9 +53,12 @@ class SweepReader {
 
   void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) const {
     yaml.allow_only(
-        {"kernel", "keys", "ranks", "trials", "exhaustive", "breakdown", "scaling", "efficiency"});
+        {"kernel", "keys", "ranks", "trials", "budget", "exhaustive", "breakdown", "scaling", "efficiency"});
     Effort effort{.exhaustive = flag(yaml, "exhaustive"), .resume = true};
     if (yaml.has("trials")) effort.trials = yaml["trials"].count(1);
+    if (yaml.has("budget")) effort.seconds = yaml["budget"].number(1e-3);
+    if (yaml.has("budget") && effort.exhaustive)
+      yaml["budget"].fail("an exhaustive search has no budget; give one or the other");
     for (const SweepTuning& entry : entries(yaml)) all.emplace_back(entry).effort = effort;
   }
 

@@ -32,7 +32,13 @@ void suit_open_mpi(Command& command, bool oversubscribed, Index threads) {
   prefer("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
   prefer("OMPI_MCA_rmaps_base_oversubscribe", "1");
   prefer("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
-  prefer("OMPI_MCA_hwloc_base_binding_policy", oversubscribed || threads > 1 ? "none" : "core");
+  if (!oversubscribed && threads > 1 && std::getenv("OMPI_MCA_rmaps_base_mapping_policy") == nullptr &&
+      std::getenv("OMPI_MCA_hwloc_base_binding_policy") == nullptr) {
+    // This binds each rank to as many neighbouring cores as it has threads.
+    command.environment["OMPI_MCA_rmaps_base_mapping_policy"] = fmt::format("slot:PE={}", threads);
+  } else {
+    prefer("OMPI_MCA_hwloc_base_binding_policy", oversubscribed || threads > 1 ? "none" : "core");
+  }
   prefer("OMPI_MCA_mpi_yield_when_idle", oversubscribed ? "1" : "0");
   // One node needs only shared memory, and starts sooner if it looks for no network and no remote shell.
   prefer("OMPI_MCA_pml", "ob1");

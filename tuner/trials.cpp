@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 
 #include <catune/formats/staged.hpp>
@@ -14,9 +15,12 @@
 namespace catune::tuner {
 namespace {
 
+using Clock = std::chrono::steady_clock;
 using model::Source;
 using model::UsageError;
 using results::Candidate;
+
+constexpr std::string_view out_of_time = ", when the budget ran out";
 
 /// What SimGrid takes for a message grows with the messages that share the network with it.
 double seconds_to_simulate_a_message(Index ranks) {
@@ -25,6 +29,10 @@ double seconds_to_simulate_a_message(Index ranks) {
 }
 
 }  // namespace
+
+bool was_cut_off(const Candidate& candidate) {
+  return candidate.measured ? candidate.measured->cut_off : candidate.failure.starts_with(given_up);
+}
 
 Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const model::Machine& profile,
                TrialOptions options)
@@ -95,17 +103,39 @@ double Trials::lap_seconds(const model::Prediction& predicted) const {
 }
 
 model::Repetitions Trials::repetitions(const model::Prediction& predicted) const {
+  constexpr double precision = 0.005;
   constexpr double slow_simulation = 0.5;
   constexpr double slow_run = 5;
   const double lap = lap_seconds(predicted);
-  const Index asked = options_.repetitions;
-  // A skeleton is deterministic. In a simulation only local work varies, and many ranks average that out.
+  const auto laps_in = [&](double seconds, double least, double most) {
+    return static_cast<Index>(std::clamp(seconds / lap, least, most));
+  };
+  const bool simulated = where_.source == Source::simulated;
+  // A skeleton is deterministic.
   if (where_.source == Source::skeleton) return {0, 1, 1};
-  if (asked > 0) return {asked > 1 ? 1 : 0, asked, asked};
-  if (where_.source == Source::simulated)
-    return lap > slow_simulation ? model::Repetitions{0, 1, 1} : model::Repetitions{1, 3, 3};
-  if (where_.source == Source::oversubscribed || lap > slow_run) return {1, 3, 3};
-  return {1, 5, 101, 0.2};
+  if (const Index asked = options_.repetitions; asked > 0) {
+    // A simulation's first lap is far too slow, which matters unless it is run only to be checked or traced.
+    const bool inspected = options_.verify || !launcher_.target().placement().trace.empty();
+    return {asked > 1 || (simulated && !inspected) ? 1 : 0, asked, asked};
+  }
+  // In a simulation only local work varies, and many ranks average that out.
+  if (simulated && lap > slow_simulation) return {1, 1, 1};
+  if (simulated) return {1, 3, laps_in(2, 3, 9), std::numeric_limits<double>::max(), precision};
+  if (where_.source == Source::oversubscribed) return {1, 3, 3};
+  // A few short laps in a row can agree by chance.
+  return {1, lap > slow_run ? 3 : laps_in(0.02, 5, 25), 301, std::clamp(10 * lap, 0.5, 30.0), precision};
+}
+
+/// The worker can cut a trial off only between laps. On real ranks the clock shows when one drags on: the
+/// trial has then taken longer than any that could still win, or that is as slow as predicted. 0 for no
+/// limit.
+double Trials::wall_limit(const model::TrialOrder& order, const model::Prediction& predicted) const {
+  constexpr double grace_seconds = 5;
+  const model::Repetitions& laps = order.repetitions;
+  if (launcher_.target().simulated() || laps.hopeless_seconds <= 0 || overhead_seconds_ <= 0) return 0;
+  const double contending =
+      laps.seconds + laps.hopeless_seconds * static_cast<double>(laps.warm_ups + laps.least + 1);
+  return grace_seconds + 3 * overhead_seconds_ + std::max(contending, 3 * lap_seconds(predicted));
 }
 
 double Trials::wall_seconds(const model::Prediction& predicted) const {
@@ -113,7 +143,12 @@ double Trials::wall_seconds(const model::Prediction& predicted) const {
   return lap_seconds(predicted) * static_cast<double>(laps.warm_ups + laps.least);
 }
 
-bool Trials::can_reuse(const Candidate& stored) const {
+bool Trials::can_reuse(const Candidate& stored, double hopeless_seconds) const {
+  if (was_cut_off(stored)) {
+    if (hopeless_seconds <= 0) return false;
+    if (!stored.measured) return !stored.failure.ends_with(out_of_time);
+    if (stored.measured->seconds.total <= hopeless_seconds) return false;
+  }
   if (!stored.measured || !stored.failure.empty() || (options_.verify && !stored.result.contains("error")))
     return false;
   if (where_.source != Source::skeleton) return true;
@@ -123,11 +158,11 @@ bool Trials::can_reuse(const Candidate& stored) const {
 }
 
 void Trials::run(std::span<Candidate* const> candidates,
-                 const std::function<void(const results::Trial&)>& report) {
+                 const std::function<void(const results::Trial&)>& report, const Patience& patience) {
   if (candidates.empty()) return;
   model::TrialOrder common{.kernel = where_.kernel,
                            .problem = where_.problem,
-                           .files = problem_.files->stage(launcher_.scratch()),
+                           .files = launcher_.stage(problem_),
                            .verify = options_.verify};
   if (!options_.output.empty()) {
     common.output = launcher_.scratch() / "result.staged";
@@ -135,6 +170,7 @@ void Trials::run(std::span<Candidate* const> candidates,
                                problem_.workload->output().cols);
   }
   std::vector<model::TrialOrder> orders(candidates.size(), common);
+  double limit = 0;
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     const std::unique_ptr<model::Schedule> schedule =
         problem_.workload->schedule(where_.ranks, candidates[i]->config, model::Detail::blocks);
@@ -142,13 +178,20 @@ void Trials::run(std::span<Candidate* const> candidates,
     orders[i].config = candidates[i]->config;
     orders[i].cuts = schedule->cuts();
     orders[i].repetitions = repetitions(candidates[i]->predicted);
+    orders[i].repetitions.hopeless_seconds = patience.hopeless_seconds;
+    limit = std::max(limit, wall_limit(orders[i], candidates[i]->predicted));
   }
+  if (patience.wall_seconds > 0 && (limit == 0 || patience.wall_seconds < limit))
+    limit = patience.wall_seconds;
 
+  Clock::time_point start = Clock::now();
   const auto take = [&](std::size_t i, const model::Outcome& outcome, const model::Survey& survey) {
     Candidate& candidate = *candidates[i];
     candidate.measured = outcome.measured;
     candidate.result = outcome.result;
     candidate.failure = outcome.failure;
+    if (limit == patience.wall_seconds && candidate.failure.starts_with(given_up))
+      candidate.failure += out_of_time;
     if (candidate.measured) candidate.measured->source = where_.source;
     if (const auto error = outcome.result.find("error");
         error != outcome.result.end() && !(error->second <= verify_tolerance)) {
@@ -157,9 +200,16 @@ void Trials::run(std::span<Candidate* const> candidates,
     }
     if (!common.output.empty() && candidate.failure.empty())
       write_output(problem_, common.output, options_.output);
-    report({where_, candidate, survey.build, survey.runtime});
+    const double waited = std::chrono::duration<double>(Clock::now() - start).count();
+    if (outcome.measured)
+      overhead_seconds_ = std::max(overhead_seconds_, waited - outcome.measured->spent_seconds);
+    results::Trial trial{where_, candidate, survey.build, survey.runtime};
+    trial.runtime.set(results::runtime_key::waited, waited);
+    report(trial);
+    start = Clock::now();
   };
-  launcher_.run(where_.ranks, judge_.machine, std::move(orders), take, where_.source == Source::skeleton);
+  launcher_.run(where_.ranks, judge_.machine, std::move(orders), take, where_.source == Source::skeleton,
+                limit);
 }
 
 }  // namespace catune::tuner

@@ -4,108 +4,188 @@
 
 #include <algorithm>
 
-#include <catune/results/labels.hpp>
 #include <catune/results/ranking.hpp>
+#include <catune/tuner/search.hpp>
+#include <catune/tuner/trial_book.hpp>
 
 namespace catune::tuner {
 namespace {
 
 using results::Candidate;
+using results::Trial;
 
-/// A baseline is worth this many seconds, or as many as the slowest of the other trials takes.
-constexpr double baseline_seconds = 20;
-/// Variants of one algorithm and its factors differ little, and must not crowd out the others.
-constexpr Index most_variants = 2;
+/// The candidates of all splits are searched in one pool. There each has its threads under this key, which no
+/// kernel can have, and its memory is that of all its ranks.
+const std::string split_key = "=threads";
 
-bool are_variants(const model::Kernel& kernel, const Candidate& a, const Candidate& b) {
-  return results::algorithm_of(a.config) == results::algorithm_of(b.config) &&
-         std::all_of(kernel.keys.begin(), kernel.keys.end(), [&](const model::Key& key) {
-           return key.role != model::Role::replication || !a.config.has(key.name) ||
-                  (b.config.has(key.name) && a.config.integer(key.name) == b.config.integer(key.name));
-         });
+Candidate pooled(Candidate candidate, const results::Case& where) {
+  candidate.config.set(split_key, where.threads);
+  if (candidate.measured) candidate.measured->counts.memory_bytes *= static_cast<double>(where.ranks);
+  return candidate;
 }
 
-/// The first `count`, passing over further variants of what is already chosen while there are others.
-std::vector<Candidate*> shortlist(const model::Kernel& kernel, const std::vector<Candidate*>& ranked,
-                                  Index count) {
-  std::vector<Candidate*> chosen;
-  std::vector<Candidate*> passed_over;
-  for (Candidate* candidate : ranked) {
-    if (std::ssize(chosen) == count) return chosen;
-    const Index variants = std::count_if(chosen.begin(), chosen.end(), [&](const Candidate* other) {
-      return are_variants(kernel, *candidate, *other);
-    });
-    (variants < (count > 3 ? most_variants : 1) ? chosen : passed_over).push_back(candidate);
-  }
-  chosen.insert(chosen.end(), passed_over.begin(), passed_over.end());
-  chosen.resize(std::min(count, std::ssize(chosen)));
-  return chosen;
+Candidate unpooled(Candidate candidate, const results::Case& where) {
+  candidate.config.erase(split_key);
+  if (candidate.measured) candidate.measured->counts.memory_bytes /= static_cast<double>(where.ranks);
+  return candidate;
 }
 
-bool unreplicated(const Candidate* candidate) { return candidate->replication == 1; }
+/// The case that all splits of its cores share.
+results::Case pooled(results::Case where) {
+  where.ranks *= where.threads;
+  where.ranks_per_node *= where.threads;
+  where.threads = 1;
+  return where;
+}
 
-std::vector<Candidate*> choose(const Problem& problem, const Trials& trials, std::vector<Candidate>& all,
-                               const Effort& effort, double timeout_seconds, Progress& progress) {
-  std::vector<Candidate*> ranked;
-  for (Candidate& candidate : all) {
-    // The best is tried in any case, since the estimate is rough.
-    if (ranked.empty() || trials.wall_seconds(candidate.predicted) <= timeout_seconds)
-      ranked.push_back(&candidate);
-  }
-  if (effort.exhaustive) {
-    if (ranked.size() < all.size()) {
-      progress.note(fmt::format("{} configurations would outlast --timeout, and are only predicted",
-                                all.size() - ranked.size()));
+class Tuner {
+ public:
+  Tuner(std::span<Trials> splits, const Effort& effort, results::Database& database, Progress& progress)
+      : splits_(splits), effort_(effort), database_(database), progress_(progress) {
+    const results::Case& where = splits.front().where();
+    task_ = splits.size() == 1 ? fmt::format("{} on {} ranks", where.kernel, where.ranks)
+                               : fmt::format("{} on {} cores", where.kernel, pooled(where).ranks);
+    for (Trials& trials : splits) {
+      forecasts_.push_back(trials.forecast());
+      books_.emplace_back(trials, database, effort.resume, [this](Index ended) {
+        done_ += ended;
+        progress_.step(task_, std::min(done_, planned_), planned_ + 1);
+      });
     }
-    return ranked;
   }
-  std::vector<Candidate*> chosen = shortlist(problem.kernel, ranked, effort.trials);
-  const auto baseline = std::find_if(ranked.begin(), ranked.end(), unreplicated);
-  if (chosen.size() > 1 && baseline != ranked.end() &&
-      std::none_of(chosen.begin(), chosen.end(), unreplicated)) {
-    double affordable = baseline_seconds;
-    for (const Candidate* other : chosen)
-      affordable = std::max(affordable, trials.wall_seconds(other->predicted));
-    if (trials.wall_seconds((*baseline)->predicted) <= affordable) chosen.back() = *baseline;
+
+  TunedSplits run(const model::Kernel& kernel, double timeout_seconds) {
+    const std::vector<Trial> earlier = effort_.exhaustive ? std::vector<Trial>{} : history();
+    std::vector<Candidate> pool = fill_pool(timeout_seconds);
+    const Limits limits{
+        .trials = effort_.exhaustive ? 0 : effort_.trials, .seconds = effort_.seconds, .each_of = split_key};
+    const Bench bench{
+        [this](Candidate& candidate, double hopeless_seconds) { run_one(candidate, hopeless_seconds); },
+        [this](const Candidate& candidate) {
+          const std::size_t split = split_of(candidate);
+          return books_[split].wait_seconds(unpooled(candidate, splits_[split].where()));
+        }};
+    search(kernel, pool, earlier, limits, bench, pooled(splits_.front().where()));
+    if (done_ > 0) progress_.step(task_, planned_ + 1, planned_ + 1);
+
+    const std::size_t best = split_of(pool.front());
+    empty_pool(pool);
+    return {std::move(forecasts_), best};
   }
-  return chosen;
-}
+
+ private:
+  std::size_t split_of(const Candidate& candidate) const {
+    const Index threads = candidate.config.integer(split_key);
+    return std::ranges::find(splits_, threads, [](const Trials& each) { return each.where().threads; }) -
+           splits_.begin();
+  }
+
+  std::vector<Trial> history() const {
+    std::vector<Trial> stored = database_.all_trials();
+    const auto searched_here = [&](const Trial& trial) {
+      return std::ranges::count(splits_, trial.where, &Trials::where) > 0;
+    };
+    if (effort_.resume) stored.erase(std::ranges::find_if(stored, searched_here), stored.end());
+
+    std::vector<Trial> all;
+    for (std::size_t i = 0; i < splits_.size(); ++i) {
+      for (const Trial& trial : books_[i].history(stored, forecasts_[i].candidates))
+        all.push_back({pooled(trial.where), pooled(trial.candidate, trial.where)});
+    }
+    return all;
+  }
+
+  /// Takes from the forecasts all that can end in time. An exhaustive search runs them here, in one job a
+  /// split.
+  std::vector<Candidate> fill_pool(double timeout_seconds) {
+    std::vector<std::vector<Candidate>> entrants(splits_.size());
+    Index too_slow = 0;
+    for (std::size_t i = 0; i < splits_.size(); ++i) {
+      for (Candidate& each : std::exchange(forecasts_[i].candidates, {})) {
+        // The best is tried in any case, since the estimate is rough.
+        const bool in_time =
+            entrants[i].empty() || splits_[i].wall_seconds(each.predicted) <= timeout_seconds;
+        (in_time ? entrants[i] : forecasts_[i].candidates).push_back(std::move(each));
+      }
+      too_slow += std::ssize(forecasts_[i].candidates);
+      planned_ += std::ssize(entrants[i]);
+    }
+    if (!effort_.exhaustive) planned_ = std::min(planned_, effort_.trials);
+    if (effort_.exhaustive && too_slow > 0)
+      progress_.note(
+          fmt::format("{} configurations would outlast --timeout, and are only predicted", too_slow));
+
+    std::vector<Candidate> pool;
+    for (std::size_t i = 0; i < splits_.size(); ++i) {
+      if (effort_.exhaustive) {
+        std::vector<Candidate*> all;
+        all.reserve(entrants[i].size());
+        for (Candidate& each : entrants[i]) all.push_back(&each);
+        books_[i].run(all, {});
+        has_answer_ |= std::ranges::any_of(entrants[i], results::succeeded);
+      }
+      for (Candidate& each : entrants[i]) pool.push_back(pooled(std::move(each), splits_[i].where()));
+    }
+    std::ranges::stable_sort(pool, {}, [](const Candidate& each) { return each.predicted.seconds.total; });
+    return pool;
+  }
+
+  void run_one(Candidate& candidate, double hopeless_seconds) {
+    const std::size_t split = split_of(candidate);
+    Candidate own = unpooled(candidate, splits_[split].where());
+    // Once there is an answer, the budget also ends a trial that takes longer than was expected.
+    const double left = effort_.seconds > 0 && has_answer_ ? std::max(effort_.seconds - spent_, 1e-3) : 0;
+    books_[split].run(std::array{&own}, {hopeless_seconds, left});
+    spent_ += books_[split].wait_seconds(own);
+    if (has_answer_ && hopeless_seconds == 0 && !own.measured)
+      progress_.note(fmt::format("the winner could not be confirmed: {}", own.failure));
+    has_answer_ |= results::succeeded(own);
+    candidate = pooled(std::move(own), splits_[split].where());
+  }
+
+  void empty_pool(std::vector<Candidate>& pool) {
+    for (Candidate& each : pool) {
+      const std::size_t split = split_of(each);
+      forecasts_[split].candidates.push_back(unpooled(std::move(each), splits_[split].where()));
+    }
+    Index reused = 0;
+    for (std::size_t i = 0; i < splits_.size(); ++i) {
+      std::vector<Candidate>& all = forecasts_[i].candidates;
+      results::sort_candidates(all);
+      // Tables state the gain over c = 1 from its prediction where it did not run.
+      const auto baseline = std::ranges::find(all, 1, &Candidate::replication);
+      if (books_[i].launched() > 0 && baseline != all.end() && !results::was_run(*baseline))
+        database_.add({splits_[i].where(), *baseline});
+      reused += books_[i].reused();
+    }
+    if (reused > 0) progress_.note(fmt::format("taking {} of the trials from the database", reused));
+  }
+
+  std::span<Trials> splits_;
+  const Effort& effort_;
+  results::Database& database_;
+  Progress& progress_;
+  std::vector<Forecast> forecasts_;
+  std::vector<TrialBook> books_;
+
+  std::string task_;
+  Index planned_ = 0;  ///< trials at most; the confirmation is one step more
+  Index done_ = 0;
+  double spent_ = 0;
+  bool has_answer_ = false;
+};
 
 }  // namespace
 
+TunedSplits tune(const Problem& problem, std::span<Trials> splits, const Effort& effort,
+                 double timeout_seconds, results::Database& database, Progress& progress) {
+  return Tuner(splits, effort, database, progress).run(problem.kernel, timeout_seconds);
+}
+
 Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, double timeout_seconds,
               results::Database& database, Progress& progress) {
-  Forecast forecast = trials.forecast();
-  std::vector<Candidate>& all = forecast.candidates;
-  std::vector<Candidate*> chosen = choose(problem, trials, all, effort, timeout_seconds, progress);
-
-  const std::vector<results::Trial> earlier =
-      effort.resume ? database.trials(trials.where()) : std::vector<results::Trial>{};
-  for (const results::Trial& trial : earlier) {
-    for (Candidate* candidate : chosen) {
-      if (candidate->config == trial.candidate.config && trials.can_reuse(trial.candidate))
-        *candidate = trial.candidate;
-    }
-  }
-  const std::size_t reused =
-      std::erase_if(chosen, [](const Candidate* each) { return results::was_run(*each); });
-  if (reused > 0) progress.note(fmt::format("taking {} of the trials from the database", reused));
-
-  const std::string task = fmt::format("{} on {} ranks", problem.kernel.name, trials.where().ranks);
-  Index done = 0;
-  if (!chosen.empty()) progress.step(task, done, std::ssize(chosen));
-  trials.run(chosen, [&](const results::Trial& trial) {
-    database.add(trial);
-    progress.step(task, ++done, std::ssize(chosen));
-  });
-
-  // Tables state the gain over c = 1 from its prediction where it did not run.
-  const auto baseline =
-      std::find_if(all.begin(), all.end(), [](const Candidate& each) { return unreplicated(&each); });
-  if (!chosen.empty() && baseline != all.end() && !results::was_run(*baseline))
-    database.add({trials.where(), *baseline});
-  results::sort_candidates(all);
-  return forecast;
+  return std::move(
+      tune(problem, {&trials, 1}, effort, timeout_seconds, database, progress).forecasts.front());
 }
 
 Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known) {

@@ -11,12 +11,23 @@ struct Effort {
   Index trials = 5;
   bool exhaustive = false;
   bool resume = false;  ///< what the database has already run is not run again
+  double seconds = 0;   ///< the budget of one search; 0 for none
 };
 
-/// Runs the best-predicted candidates, and the best one with c = 1 as a baseline unless that would take too
-/// long. Each trial is stored as it ends. Returns the forecast with the winner first.
+/// Searches, or runs every candidate, and confirms the winner. Each trial is stored as it ends. Returns the
+/// forecast with the winner first.
 Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, double timeout_seconds,
               results::Database& database, Progress& progress);
+
+struct TunedSplits {
+  std::vector<Forecast> forecasts;  ///< one for each split, with its own winner first
+  std::size_t best = 0;
+};
+
+/// The same as one search over several splits of the same cores into ranks and threads, which share the
+/// effort.
+TunedSplits tune(const Problem& problem, std::span<Trials> splits, const Effort& effort,
+                 double timeout_seconds, results::Database& database, Progress& progress);
 
 /// Runs one configuration: the fastest in `known` that the problem's keys allow, or else the best predicted.
 Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known);

@@ -1,0 +1,67 @@
+// The search with workers and a database.
+#include <algorithm>
+
+#include <catune/results/ranking.hpp>
+#include <catune/tuner/splits.hpp>
+#include <catune/tuner/trial_book.hpp>
+#include <catune/tuner/tune.hpp>
+
+#include "support/catch.hpp"
+#include "support/files.hpp"
+#include "support/ranks.hpp"
+
+using namespace catune;
+using model::Index;
+using results::Candidate;
+
+TEST_CASE("a worker cuts off a hopeless trial, which only a search that finds it hopeless takes again") {
+  NEEDS_SIMULATOR();
+  const test::Scratch scratch;
+  const tuner::Problem problem = tuner::parse_problem("nbody", test::words_of("n=64"));
+  tuner::Launcher launcher(test::small_nodes);
+  tuner::Trials trials(problem, 8, launcher, {}, {});
+  results::Database database(scratch / "trials.db", results::Database::Access::write);
+  const auto launches = [&](double hopeless_seconds, bool cut_off) {
+    tuner::TrialBook book(trials, database, true, [](Index /*ended*/) {});
+    Candidate candidate = trials.forecast().candidates.front();
+    book.run(std::array{&candidate}, {hopeless_seconds});
+    CHECK(test::measured(candidate).cut_off == cut_off);
+    CHECK(test::measured(candidate).spent_seconds > test::measured(candidate).seconds.total);
+    return book.launched();
+  };
+  CHECK(launches(1e-9, true) == 1);
+  CHECK(launches(1e-9, true) == 0);
+  CHECK(launches(0, false) == 1);
+  CHECK(launches(1e-9, false) == 0);
+
+  // Another profile's errors are of use only where today's prediction is at hand.
+  const auto history = [&](Index ranks, const model::Machine& profile) {
+    tuner::Trials other(problem, ranks, launcher, profile, {});
+    const tuner::TrialBook book(other, database, false, {});
+    return book.history(database.all_trials(), other.forecast().candidates);
+  };
+  const model::Machine slower{.flops_per_second = 1e8};
+  CHECK(history(16, {}).size() == 2);
+  CHECK(history(16, slower).empty());
+  CHECK(history(8, slower).at(0).candidate.predicted.seconds.compute >
+        10 * database.all_trials().at(0).candidate.predicted.seconds.compute);
+}
+
+TEST_CASE("a lap that drags on is ended long before the timeout") {
+  const tuner::Problem problem = tuner::parse_problem("nbody", test::words_of("n=2e6 algorithm=ring"));
+  tuner::Launcher launcher({.timeout_seconds = 60});
+  tuner::Trials trials(problem, 1, launcher, {}, {});
+  Candidate candidate = trials.forecast().candidates.front();
+  trials.run(std::array{&candidate}, [](const results::Trial& /*trial*/) {}, {.wall_seconds = 0.2});
+  CHECK(candidate.failure == "cut off after 0.2 s, when the budget ran out");
+  CHECK(!trials.can_reuse(candidate, 1));
+}
+
+TEST_CASE("splits use all the cores, and keep each rank within a node") {
+  CHECK(tuner::thread_counts(6, 16) == std::vector<Index>{1, 2, 3, 6});
+  CHECK(tuner::thread_counts(96, 16) == std::vector<Index>{1, 2, 4, 8, 16});
+  CHECK(tuner::thread_counts(18, 16) == std::vector<Index>{1, 2});
+  const model::Machine threaded = tuner::with_threads({}, 4);
+  CHECK(threaded.ranks_per_node == 4);
+  CHECK(threaded.flops_per_second == Approx(3.61e10));
+}
