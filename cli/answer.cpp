@@ -278,9 +278,14 @@ std::string splits_text(const Splits& splits) {
          format_seconds(seconds)});
   }
   const Index cores = best.where.ranks * best.where.threads;
-  return fmt::format("{}\nbest split of {} core{}: {}, with {}\n", columns(rows, 3), cores,
-                     cores == 1 ? "" : "s", split_label(best.where),
-                     label(kernel, best.forecast.candidates.front().config));
+  std::string text = fmt::format("{}\nbest split of {} core{}: {}, with {}\n", columns(rows, 3), cores,
+                                 cores == 1 ? "" : "s", split_label(best.where),
+                                 label(kernel, best.forecast.candidates.front().config));
+  for (const std::size_t other : splits.tied) {
+    text += fmt::format("tie: it cannot be told from {}; less memory over all ranks wins\n",
+                        split_label(splits.answers[other].where));
+  }
+  return text;
 }
 
 std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers) {
@@ -301,6 +306,8 @@ std::string answers_json(const std::string& kernel, const std::vector<Splits>& s
                                    {"seconds", seconds},
                                    {"source", name_of(source)},
                                    {"case", json["cases"].size() + each.best}});
+    for (const std::size_t other : each.tied)
+      json["best_splits"].back()["tied_cases"].push_back(json["cases"].size() + other);
     for (const Answer& answer : each.answers) {
       json["cases"].push_back(case_json(answer));
       json["cases"].back()["rates_assumed"] = is_assumed(each, answer);

@@ -19,6 +19,7 @@ struct Answer {
 struct Splits {
   std::vector<Answer> answers;
   std::size_t best = 0;
+  std::vector<std::size_t> tied;  ///< with the best
   Index profile_threads = 0;  ///< if one profile served all, the others' rates are assumed from it; else 0
 };
 

@@ -99,7 +99,7 @@ class Tuning {
     }
     tuner::TunedSplits tuned =
         tuner::tune(problem, trials, effort, options_.placement.timeout_seconds, database(), terminal_);
-    Splits splits{.best = tuned.best, .profile_threads = scaled_from_threads_};
+    Splits splits{.best = tuned.best, .tied = tuned.tied, .profile_threads = scaled_from_threads_};
     for (std::size_t i = 0; i < trials.size(); ++i) {
       const Answer& answer =
           splits.answers.emplace_back(Answer{trials[i].where(), std::move(tuned.forecasts[i])});

@@ -12,7 +12,7 @@ namespace {
 using results::Candidate;
 
 /// A run pays if it is expected to save this share of the best time.
-constexpr double worthwhile_gain = 0.001;
+constexpr double worthwhile_gain = 0.002;
 /// The last trial is kept from the baseline only for this much.
 constexpr double gain_over_baseline = 0.005;
 /// A baseline is worth this many seconds, or as many as the slowest of the other trials took.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/search.hpp>
@@ -69,8 +70,11 @@ class Tuner {
     if (done_ > 0) progress_.step(task_, planned_ + 1, planned_ + 1);
 
     const std::size_t best = split_of(pool.front());
+    std::set<std::size_t> tied;
+    for (const Candidate& each : std::span(pool).first(results::tied(pool))) tied.insert(split_of(each));
+    tied.erase(best);
     empty_pool(pool);
-    return {std::move(forecasts_), best};
+    return {std::move(forecasts_), best, {tied.begin(), tied.end()}};
   }
 
  private:

@@ -22,6 +22,7 @@ Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, doub
 struct TunedSplits {
   std::vector<Forecast> forecasts;  ///< one for each split, with its own winner first
   std::size_t best = 0;
+  std::vector<std::size_t> tied;  ///< other splits that cannot be told from the best
 };
 
 /// The same as one search over several splits of the same cores into ranks and threads, which share the

@@ -57,6 +57,25 @@ TEST_CASE("tune runs each split of real cores within its trials") {
   CHECK(shell.answer("table").at("entries").size() == 2);
 }
 
+TEST_CASE("a trial whose first lap drags on is cut off, and a resumed sweep does not wait for it again") {
+  const Shell shell;
+  // The second launch reports that its ranks are up, and nothing more.
+  std::filesystem::permissions(shell.write("stalling", R"(#!/bin/sh
+log=$(dirname "$4")/log
+echo >>launches
+if [ $(wc -l <launches) = 2 ]; then cat survey >>"$log"; exec sleep 100; fi
+mpirun "$@" && head -1 "$log" >survey
+)"),
+                               std::filesystem::perms::owner_all);
+  shell.write("s.yaml", "machine: generic\ntune: [{kernel: nbody, keys: {n: 64}, ranks: [1], trials: 2}]\n");
+  const std::string sweep = "sweep s.yaml --repetitions 3";
+  const Reply first = shell.catune(sweep, "CATUNE_MPIRUN=./stalling");
+  CHECK(first.status == 0);
+  CHECK_THAT(first.out, says(": cut off after "));
+  CHECK(shell.catune(sweep, "CATUNE_MPIRUN=./stalling").out == first.out);
+  CHECK(read_file(shell / "launches").size() == 3);
+}
+
 TEST_CASE("a simulated cluster has one split, and a budget leaves one trial at least") {
   SKIP_UNLESS(has_simulator, "built without SimGrid");
   const Reply reply =
