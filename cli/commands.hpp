@@ -17,6 +17,7 @@ void calibrate(const Options& options);
 void run(const Options& options);
 void tune(const Options& options);
 void sweep(const Options& options);
+void validate(const Options& options);
 
 // From stored results.
 void table(const Options& options);

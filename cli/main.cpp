@@ -26,6 +26,13 @@ class Grammar {
     return *this;
   }
 
+  /// Each occurrence adds one value.
+  Grammar& texts(const std::string& name, std::vector<std::string>& values, const std::string& kind,
+                 const std::string& help) {
+    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(!name.starts_with('-'));
+    return *this;
+  }
+
   Grammar& flag(const std::string& name, bool& value, const std::string& help) {
     app_.add_flag(name, value, help);
     return *this;
@@ -197,6 +204,21 @@ void add_commands(CLI::App& app, Options& o) {
       .trials()
       .launch()
       .machine();
+  add("validate", validate, "Run every configuration, and score the model's predictions and choices")
+      .text("what", o.kernel, "KERNEL|GRID.yaml", "see docs/validation.md", true)
+      .texts("more", o.words, "KEY=VALUE|GRID.yaml", "the kernel's keys, or more files")
+      .text("--ranks", o.ranks, "LIST", "with a kernel")
+      .launch()
+      .machine()
+      .json()
+      .count("--calibrate-ranks", o.validation.calibrate_ranks, 1, model::most_ranks, "to probe with")
+      .count("--repetitions", o.trial.repetitions, 1, 1e6, "of every run (default 3)")
+      .count("--trials", o.validation.trials, 1, 1e9, "that a search may have (default 5)")
+      .texts("--only", o.validation.only, "GROUP|PLACE", "a part of the grid; may be repeated")
+      .text("--data", o.validation.data, "FOLDER", "of the grid's input files (default $CATUNE_TEST_DATA)")
+      .flag("--stored", o.validation.stored, "score what the database has, and run nothing")
+      .flag("--recalibrate", o.validation.recalibrate, "even if the database has a calibration")
+      .output("draw errors and regrets: .svg, .png, .pdf or .csv");
   add("table", table, "Print or write the best configuration of each tuned case")
       .output(".yaml, .json, .csv or .md")
       .database()

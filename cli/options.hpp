@@ -39,6 +39,15 @@ struct Options {
   Index points = 64;
   std::string size_key;
   double efficiency = 0.5;
+
+  struct Validation {
+    std::vector<std::string> only;
+    std::string data;
+    Index calibrate_ranks = 0;
+    Index trials = 0;  ///< 0 unless it is given
+    bool stored = false;
+    bool recalibrate = false;
+  } validation;
 };
 
 }  // namespace catune::cli

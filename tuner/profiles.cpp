@@ -9,10 +9,11 @@
 namespace catune::tuner {
 namespace {
 
-std::string calibration_key(const Target& target) {
+std::string calibration_key(const Target& target, Index asked_ranks = 0) {
   const Placement& placement = target.placement();
-  return fmt::format("{} threads={} ranks_per_node={}", target.id(), placement.threads,
-                     target.simulated() ? placement.ranks_per_node : 0);
+  return fmt::format("{} threads={} ranks_per_node={}{}", target.id(), placement.threads,
+                     target.simulated() ? placement.ranks_per_node : 0,
+                     asked_ranks > 0 ? fmt::format(" ranks={}", asked_ranks) : "");
 }
 
 std::string use_key(const results::Case& where) {
@@ -57,8 +58,14 @@ std::optional<model::Machine> find_profile(const Target& target, bool any_target
   return machine;
 }
 
-void store_calibration(results::Database& database, const Target& target, const model::Machine& machine) {
-  database.add_profile(calibration_key(target), write_machine(machine));
+void store_calibration(results::Database& database, const Target& target, const model::Machine& machine,
+                       Index asked_ranks) {
+  database.add_profile(calibration_key(target, asked_ranks), write_machine(machine));
+}
+
+std::optional<model::Machine> stored_calibration(const results::Database& database, const Target& target,
+                                                 Index asked_ranks) {
+  return stored(database, calibration_key(target, asked_ranks));
 }
 
 void store_used_profile(results::Database& database, const results::Case& where,

@@ -21,7 +21,11 @@ model::Machine load_profile(const std::string& name);
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,
                                            const std::filesystem::path& database, Progress& progress);
 
-void store_calibration(results::Database& database, const Target& target, const model::Machine& machine);
+/// With `asked_ranks`, it is kept apart from the target's usual calibration, and found only by that number.
+void store_calibration(results::Database& database, const Target& target, const model::Machine& machine,
+                       Index asked_ranks = 0);
+std::optional<model::Machine> stored_calibration(const results::Database& database, const Target& target,
+                                                 Index asked_ranks);
 
 /// The profile that a case was last tuned with, calibrated or not, from which a report draws its maps.
 void store_used_profile(results::Database& database, const results::Case& where,

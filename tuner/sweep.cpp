@@ -43,7 +43,8 @@ std::string text_or_nothing(const YamlReader& map, const std::string& key) {
 
 class SweepReader {
  public:
-  explicit SweepReader(const fs::path& path) : folder_(path.parent_path()) {}
+  explicit SweepReader(const fs::path& path, fs::path data = {})
+      : folder_(path.parent_path()), data_(std::move(data)) {}
 
   /// A name that is no path, such as that of a preset, stays as it is.
   std::string beside(const std::string& name) const {
@@ -91,11 +92,6 @@ class SweepReader {
     return map;
   }
 
- private:
-  static const model::Kernel* kernel(const YamlReader& yaml) {
-    return at(yaml["kernel"], [](const std::string& name) { return &model::find_kernel(name); });
-  }
-
   /// What tunings and predictions have in common, for each problem that the keys make.
   std::vector<SweepTuning> entries(const YamlReader& yaml) const {
     SweepTuning entry;
@@ -120,13 +116,26 @@ class SweepReader {
     return all;
   }
 
+ private:
+  static const model::Kernel* kernel(const YamlReader& yaml) {
+    return at(yaml["kernel"], [](const std::string& name) { return &model::find_kernel(name); });
+  }
+
+  std::string input_file(const YamlReader& yaml) const {
+    const fs::path shared = (data_ / yaml.text()).lexically_normal();
+    if (!data_.empty() && fs::exists(shared)) return shared;
+    const fs::path own = (folder_ / yaml.text()).lexically_normal();
+    if (fs::exists(own)) return own;
+    yaml.fail(
+        fmt::format("there is no file {}{}", own.string(), data_.empty() ? "" : ", nor " + shared.string()));
+  }
+
   std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key) const {
     std::vector<model::Value> all;
     for (const YamlReader& item : yaml.items()) {
-      const std::string path = (folder_ / item.text()).lexically_normal();
-      if (key.is_file() && !fs::exists(path)) item.fail(fmt::format("there is no file {}", path));
-      all.push_back(
-          key.is_file() ? path : at(item, [&](const std::string& text) { return parse_value(key, text); }));
+      all.push_back(key.is_file() ? input_file(item) : at(item, [&](const std::string& text) {
+        return parse_value(key, text);
+      }));
     }
     if (all.empty()) yaml.fail(fmt::format("{} has no value", key.name));
     return all;
@@ -155,9 +164,29 @@ class SweepReader {
   }
 
   fs::path folder_;
+  fs::path data_;
 };
 
 }  // namespace
+
+std::string beside(const fs::path& file, const std::string& name) { return SweepReader(file).beside(name); }
+
+std::vector<SweepTuning> read_problems(const YamlReader& entry, const fs::path& file, const fs::path& data) {
+  return SweepReader(file, data).entries(entry);
+}
+
+Placement read_placement(const YamlReader& yaml, const fs::path& file) {
+  Placement placement;
+  if (yaml.has("on")) {
+    const std::string on = yaml["on"].text();
+    placement.on = on.starts_with("sim:") ? "sim:" + beside(file, on.substr(4)) : on;
+  }
+  placement.skeleton = flag(yaml, "skeleton");
+  if (yaml.has("threads")) placement.threads = yaml["threads"].count(1);
+  if (yaml.has("ranks_per_node")) placement.ranks_per_node = yaml["ranks_per_node"].count(1);
+  if (yaml.has("timeout")) placement.timeout_seconds = yaml["timeout"].number(1e-3);
+  return placement;
+}
 
 Sweep read_sweep(const fs::path& path) {
   const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
@@ -167,14 +196,7 @@ Sweep read_sweep(const fs::path& path) {
 
   Sweep sweep;
   sweep.machine = reader.beside(text_or_nothing(yaml, "machine"));
-  if (yaml.has("on")) {
-    const std::string on = yaml["on"].text();
-    sweep.placement.on = on.starts_with("sim:") ? "sim:" + reader.beside(on.substr(4)) : on;
-  }
-  sweep.placement.skeleton = flag(yaml, "skeleton");
-  if (yaml.has("threads")) sweep.placement.threads = yaml["threads"].count(1);
-  if (yaml.has("ranks_per_node")) sweep.placement.ranks_per_node = yaml["ranks_per_node"].count(1);
-  if (yaml.has("timeout")) sweep.placement.timeout_seconds = yaml["timeout"].number(1e-3);
+  sweep.placement = read_placement(yaml, path);
 
   if (yaml.has("tune")) {
     for (const YamlReader& entry : yaml["tune"].items()) reader.read_tuning(entry, sweep.tunings);

@@ -7,6 +7,10 @@
 
 #include <catune/tuner/tune.hpp>
 
+namespace catune::model {
+class YamlReader;
+}
+
 namespace catune::tuner {
 
 struct SweepTuning {
@@ -48,5 +52,15 @@ struct Sweep {
 /// Checks the whole file, so that a slip in its last line does not show only hours later. Its input files
 /// are relative to its own folder.
 Sweep read_sweep(const std::filesystem::path& path);
+
+// The parts that a validation's file shares.
+
+/// A path as seen from the file's folder. A name that is no path, such as that of a preset, stays as it is.
+std::string beside(const std::filesystem::path& file, const std::string& name);
+/// From on, skeleton, threads, ranks_per_node and timeout.
+Placement read_placement(const model::YamlReader& yaml, const std::filesystem::path& file);
+/// From kernel, keys and ranks. Inputs are looked for in `data`, unless that is empty, and beside the file.
+std::vector<SweepTuning> read_problems(const model::YamlReader& entry, const std::filesystem::path& file,
+                                       const std::filesystem::path& data);
 
 }  // namespace catune::tuner
