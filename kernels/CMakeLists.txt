@@ -17,8 +17,8 @@ set_source_files_properties(worker/main.cpp PROPERTIES COMPILE_DEFINITIONS
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 catune_program(catune-ranks libexec/catune
-  SOURCES comm/mpi_wire.cpp comm/real_ranks.cpp
-  LIBRARIES catune_kernels MPI::MPI_CXX)
+  SOURCES comm/cores.cpp comm/mpi_wire.cpp comm/real_ranks.cpp
+  LIBRARIES catune_kernels MPI::MPI_CXX OpenMP::OpenMP_CXX)
 
 find_path(SMPI_INCLUDE_DIR smpi.h PATH_SUFFIXES smpi)
 find_library(SIMGRID_LIBRARY simgrid)

@@ -6,7 +6,9 @@
 #include <fstream>
 #include <string>
 #include <thread>
+#include <vector>
 
+#include <catune/kernels/comm/cores.hpp>
 #include <catune/kernels/comm/mpi_wire.hpp>
 
 namespace catune::kernels {
@@ -36,6 +38,10 @@ class RealHost final : public Host {
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     int neighbours = 0;
     MPI_Comm_size(node, &neighbours);
+    const Binding own = own_binding();
+    std::vector<Binding> bindings(neighbours);
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, bindings.data(), sizeof own, MPI_BYTE, node);
+    bound_to_share_ = must_share(own, bindings);
     MPI_Comm_free(&node);
 
     std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
@@ -55,10 +61,22 @@ class RealHost final : public Host {
     return 1024 * kibibytes;
   }
 
+  void watch_cores() override { watched_from_ = CoreTime::now(); }
+
+  Index crowded_ranks() override {
+    int crowded = bound_to_share_ || lost_core(watched_from_, CoreTime::now()) ? 1 : 0;
+    MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+    return crowded;
+  }
+
   [[noreturn]] void abort() override {
     MPI_Abort(MPI_COMM_WORLD, 1);
     std::_Exit(1);
   }
+
+ private:
+  bool bound_to_share_ = false;  ///< as the survey found
+  CoreTime watched_from_;
 };
 
 }  // namespace

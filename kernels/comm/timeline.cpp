@@ -49,14 +49,15 @@ model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wir
   means.insert(means.end(), own.by_purpose.begin(), own.by_purpose.end());
   for (double& mean : means) mean /= world.size();
   world.reduce({means}, 0, Combine::sum);
-  std::array<double, 4> most{lap.counts.messages, lap.counts.words, lap.counts.flops,
-                             lap.counts.memory_bytes};
+  std::array<double, 5> most{lap.counts.messages, lap.counts.words, lap.counts.flops, lap.counts.memory_bytes,
+                             lap.compute};
   world.reduce({most}, 0, Combine::max);
 
   model::Measurement all{.seconds = {lap.total, means[0], means[1], means[2]},
                          .counts = {most[0], most[1], most[2], most[3]}};
   // What is left is waiting: inside steps, and at the end for the slowest rank.
   all.seconds.idle = std::max(0.0, lap.total - means[0] - means[1] - means[2]);
+  all.seconds.busiest_compute = most[4];
   std::copy(means.begin() + 3, means.end(), all.seconds.by_purpose.begin());
   return all;
 }

@@ -75,6 +75,9 @@ class Host {
   virtual model::Survey survey() = 0;
   /// 0 where ranks are not processes.
   virtual double peak_resident_bytes() = 0;
+  /// Every rank calls these before and after its laps, and learns how many had to share a core meanwhile.
+  virtual void watch_cores() {}
+  virtual Index crowded_ranks() { return 0; }
   /// Ends every rank.
   [[noreturn]] virtual void abort() = 0;
 };

@@ -111,11 +111,13 @@ class Worker {
     const Context context{order, inputs, job_.machine, comm};
     const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
     Executor executor(*kernel, comm, job_.skeleton);
+    host.watch_cores();
 
     model::Measurement measured =
         measure(executor, *kernel, comm, {order.repetitions, !job_.platform.empty()});
     measured.peak_resident_bytes = host.peak_resident_bytes();
     world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
+    measured.crowded_ranks = host.crowded_ranks();
     return {measured, kernel->finish(executor.store())};
   }
 

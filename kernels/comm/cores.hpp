@@ -1,0 +1,33 @@
+// Whether a real rank has its cores to itself.
+#pragma once
+
+#include <bitset>
+#include <span>
+
+namespace catune::kernels {
+
+/// Where a rank's threads may run. The hardware threads of one core count as one.
+struct Binding {
+  std::bitset<1024> cores;
+  std::size_t threads = 1;
+};
+
+Binding own_binding();
+
+/// Whether more threads are confined to this rank's cores than there are of them. `node` has every rank of
+/// the node, this one too.
+bool must_share(const Binding& own, std::span<const Binding> node);
+
+/// What the calling thread has had of its core so far.
+struct CoreTime {
+  double wall_seconds = 0;
+  double running_seconds = 0;
+  long preemptions = 0;
+
+  static CoreTime now();
+};
+
+/// Whether the thread stood aside for much of the time, and not of its own accord.
+bool lost_core(const CoreTime& before, const CoreTime& after);
+
+}  // namespace catune::kernels

@@ -1,0 +1,28 @@
+#include <catune/kernels/comm/cores.hpp>
+
+#include <vector>
+
+#include "support/catch.hpp"
+
+using catune::kernels::Binding;
+using catune::kernels::CoreTime;
+
+TEST_CASE("ranks must share if more threads are confined to some cores than there are") {
+  const auto sharing = [](const std::vector<Binding>& node) {
+    std::vector<bool> each;
+    each.reserve(node.size());
+    for (const Binding& own : node) each.push_back(must_share(own, node));
+    return each;
+  };
+  CHECK(sharing({{0b01}, {0b10}}) == std::vector{false, false});
+  CHECK(sharing({{0b11}, {0b11}}) == std::vector{false, false});
+  CHECK(sharing({{0b001}, {0b001}, {0b110}}) == std::vector{true, true, false});
+  CHECK(sharing({{0b0011, 2}, {0b0100, 2}}) == std::vector{false, true});
+}
+
+TEST_CASE("a core is lost by being preempted for long, and not by sleeping") {
+  const CoreTime start{10, 5, 100};
+  CHECK(lost_core(start, {11, 5.5, 150}));
+  CHECK_FALSE(lost_core(start, {11, 5.5, 100}));
+  CHECK_FALSE(lost_core(start, {11, 5.95, 150}));
+}
