@@ -6,6 +6,7 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/stored_runs.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/price.hpp>
@@ -141,6 +142,7 @@ void explain(const Options& options) {
                                    : model::Detail::summary;
   const model::Plan plan = workload.schedule(ranks, best.config, detail)->plan(options.rank);
   const model::Counts textbook = price(workload.textbook(ranks, best.config), ranks, judge.machine).counts;
+  const std::string runs = stored_runs_text(options, problem, answer, judge);
 
   terminal.print(fmt::format(
       "{}\nbest: {}\n\nThe plan of rank {}, {}:\n{}\n", heading(answer.where),
@@ -152,6 +154,7 @@ void explain(const Options& options) {
                              counts_text(best.predicted.counts, textbook, answer.forecast.bound)));
   terminal.print(fmt::format("Predicted time, on the mean rank:\n{}\nWhy it wins:\n{}",
                              time_text(best.predicted), reasons_text(problem.kernel, answer.forecast)));
+  terminal.print(runs);
 }
 
 }  // namespace catune::cli

@@ -157,7 +157,7 @@ void add_commands(CLI::App& app, Options& o) {
       .place()
       .json()
       .count("--top", o.top, 0, 1e9, "configurations to show (default 10; 0 for all)");
-  add("explain", explain, "Show the winner's plan and costs, and why it wins")
+  add("explain", explain, "Show the winner's plan and costs, why it wins, and why stored runs differ")
       .problem()
       .one_count()
       .machine()

@@ -6,7 +6,9 @@
 #include <utility>
 
 #include <catune/plots/breakdown.hpp>
+#include <catune/plots/diagnosis.hpp>
 #include <catune/plots/gnuplot.hpp>
+#include <catune/plots/html.hpp>
 #include <catune/plots/report_text.hpp>
 #include <catune/plots/scaling.hpp>
 #include <catune/results/labels.hpp>
@@ -27,20 +29,6 @@ constexpr std::size_t most_breakdowns = 40;
 constexpr std::size_t most_scalings = 20;
 constexpr std::size_t most_cases = 500;
 constexpr std::size_t most_rows = 12;
-
-std::string escaped(std::string_view text) {
-  std::string html;
-  for (const char c : results::one_line(text)) {
-    switch (c) {
-      case '&': html += "&amp;"; break;
-      case '<': html += "&lt;"; break;
-      case '>': html += "&gt;"; break;
-      case '"': html += "&quot;"; break;
-      default: html += c;
-    }
-  }
-  return html;
-}
 
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -231,7 +219,7 @@ class Page {
         id_of(ranking), featured ? " open" : "", layout, escaped(outcome_label(ranking)),
         can_draw_ && featured && has_bars ? figure(breakdown_figure(ranking), "Time by phase at " + layout)
                                           : "",
-        phase_table(ranking));
+        phase_table(ranking) + diagnosis_html(ranking));
   }
 
   std::string series_details(Series series) {

@@ -53,6 +53,19 @@ TEST_CASE("the report is one page with every figure, whose links all stay within
   CHECK(broken == std::vector<std::string>{"data:,"});  // the empty icon
 }
 
+TEST_CASE("the report diagnoses a run that was not as predicted, and keeps its names as text") {
+  const Scratch scratch;
+  const OnlyOnPath no_gnuplot(scratch.path());
+  results::Candidate slow = ran(2, 1, awkward_text);
+  slow.predicted = predicted(2, 0.25).predicted;
+  slow.measured->crowded_ranks = 3;
+  results::Candidate fine = ran(1, 2);
+  fine.predicted = predicted(1, 2).predicted;
+  const std::string html = report_html(plots::Report{{ranked(sample_case(), {slow, fine})}});
+  CHECK_THAT(html, says("Not as predicted: 1 of 2 runs") && says("bad pinning") && !says("<script"));
+  CHECK_THAT(report_html(plots::Report{{ranked(sample_case(), {fine})}}), !says("Not as predicted"));
+}
+
 TEST_CASE("without gnuplot the report has its tables, and names the package") {
   const Scratch scratch;
   const OnlyOnPath no_gnuplot(scratch.path());
