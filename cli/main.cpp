@@ -26,6 +26,13 @@ class Grammar {
     return *this;
   }
 
+  /// Each occurrence adds one value.
+  Grammar& texts(const std::string& name, std::vector<std::string>& values, const std::string& kind,
+                 const std::string& help) {
+    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(!name.starts_with('-'));
+    return *this;
+  }
+
   Grammar& flag(const std::string& name, bool& value, const std::string& help) {
     app_.add_flag(name, value, help);
     return *this;
@@ -61,8 +68,9 @@ class Grammar {
 
   Grammar& one_count() { return text("--ranks", options_.ranks, "P", "the number of ranks", true); }
   Grammar& counts() {
-    return text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17",
-                true);
+    text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17");
+    return text("--cores", options_.cores, "LIST",
+                "in place of --ranks: try each split into ranks and threads");
   }
   Grammar& output(const std::string& help) { return text("-o,--output", options_.output, "FILE", help); }
   Grammar& json() { return flag("--json", options_.json, "print one JSON object and nothing else"); }
@@ -110,7 +118,7 @@ class Grammar {
   Grammar& trials() {
     flag("--verify", options_.trial.verify, "compare with a plain serial reference");
     return count("--repetitions", options_.trial.repetitions, 1, 1e6,
-                 "of each trial; by default, by how long one takes");
+                 "of each trial; by default, until the noise is small");
   }
 
   Grammar& cost_model() {
@@ -149,7 +157,7 @@ void add_commands(CLI::App& app, Options& o) {
       .place()
       .json()
       .count("--top", o.top, 0, 1e9, "configurations to show (default 10; 0 for all)");
-  add("explain", explain, "Show the winner's plan and costs, and why it wins")
+  add("explain", explain, "Show the winner's plan and costs, why it wins, and why stored runs differ")
       .problem()
       .one_count()
       .machine()
@@ -178,14 +186,17 @@ void add_commands(CLI::App& app, Options& o) {
       .json()
       .text("-o,--output", o.trial.output, "FILE", "write the result: .mtx, .npy or .csv")
       .text("--trace", o.placement.trace, "FILE", "have SimGrid write its own trace of the messages");
-  add("tune", tune, "Run the best-predicted configurations, and store the trials")
+  add("tune", tune, "Search for the best configuration by a few runs, and store them")
       .problem()
       .counts()
       .trials()
       .launch()
       .machine()
       .json()
-      .count("--trials", o.effort.trials, 1, 1e9, "configurations to run (default 5)")
+      .count("--trials", o.effort.trials, 1, 1e9, "the most configurations to run (default 5)")
+      .keyed(
+          {.name = "--budget", .type = model::Type::real, .help = "for each search's trials", .least = 1e-3},
+          "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
       .flag("--exhaustive", o.effort.exhaustive, "run them all");
   add("sweep", sweep, "Tune or predict many problems and draw their figures; what has run is not run again")
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)
@@ -193,6 +204,21 @@ void add_commands(CLI::App& app, Options& o) {
       .trials()
       .launch()
       .machine();
+  add("validate", validate, "Run every configuration, and score the model's predictions and choices")
+      .text("what", o.kernel, "KERNEL|GRID.yaml", "see docs/validation.md", true)
+      .texts("more", o.words, "KEY=VALUE|GRID.yaml", "the kernel's keys, or more files")
+      .text("--ranks", o.ranks, "LIST", "with a kernel")
+      .launch()
+      .machine()
+      .json()
+      .count("--calibrate-ranks", o.validation.calibrate_ranks, 1, model::most_ranks, "to probe with")
+      .count("--repetitions", o.trial.repetitions, 1, 1e6, "of every run (default 3)")
+      .count("--trials", o.validation.trials, 1, 1e9, "that a search may have (default 5)")
+      .texts("--only", o.validation.only, "GROUP|PLACE", "a part of the grid; may be repeated")
+      .text("--data", o.validation.data, "FOLDER", "of the grid's input files (default $CATUNE_TEST_DATA)")
+      .flag("--stored", o.validation.stored, "score what the database has, and run nothing")
+      .flag("--recalibrate", o.validation.recalibrate, "even if the database has a calibration")
+      .output("draw errors and regrets: .svg, .png, .pdf or .csv");
   add("table", table, "Print or write the best configuration of each tuned case")
       .output(".yaml, .json, .csv or .md")
       .database()

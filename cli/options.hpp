@@ -15,6 +15,7 @@ struct Options {
   std::vector<std::string> words;  ///< key=value
   std::string file;                ///< the table of `best`, or the experiment of `sweep`
   std::string ranks;
+  std::string cores;
   std::string output;
   std::string database = "catune.db";
   bool json = false;
@@ -38,6 +39,15 @@ struct Options {
   Index points = 64;
   std::string size_key;
   double efficiency = 0.5;
+
+  struct Validation {
+    std::vector<std::string> only;
+    std::string data;
+    Index calibrate_ranks = 0;
+    Index trials = 0;  ///< 0 unless it is given
+    bool stored = false;
+    bool recalibrate = false;
+  } validation;
 };
 
 }  // namespace catune::cli
