@@ -128,6 +128,20 @@ Line fit_line(std::span<const Reading> readings) {
   return {{readings.front().bytes, x[0], x[1]}, errors(x).unaryExpr(&miss_cost).sum()};
 }
 
+/// Where `upper` takes over, between the last size that `lower` was fitted to and its own first.
+double boundary(const model::Piece& lower, double last_bytes, const model::Piece& upper) {
+  const auto step_at = [&](double bytes) {
+    return upper.latency_seconds - lower.latency_seconds +
+           (upper.seconds_per_byte - lower.seconds_per_byte) * bytes;
+  };
+  const double first = step_at(last_bytes);
+  const double last = step_at(upper.from_bytes);
+  // Lines that cross are a bend and not a jump, so they meet there.
+  if (first * last < 0) return std::lerp(last_bytes, upper.from_bytes, first / (first - last));
+  // A step down that widens comes of carrying the steeper line too far.
+  return last < std::min(first, 0.0) ? std::min(last_bytes + 1, upper.from_bytes) : upper.from_bytes;
+}
+
 /// The pieces that make the cost of the misses plus a price for each piece least, by dynamic programming.
 std::vector<model::Piece> cheapest_pieces(std::span<const Reading> readings) {
   const double piece_cost = 1.15 * miss_cost(wild_error);  // so one reading alone cannot pay for a piece
@@ -154,15 +168,8 @@ std::vector<model::Piece> cheapest_pieces(std::span<const Reading> readings) {
   std::vector<model::Piece> pieces;
   for (Index end = count; end > 0; end = best[end].last_begin) {
     model::Piece piece = best[end].last;
-    if (const Index begin = best[end].last_begin; begin == 0) {
-      piece.from_bytes = 0;
-    } else {
-      // Lines that cross between two readings are a bend and not a jump, so they meet there.
-      const model::Piece& lower = best[begin].last;
-      const double crossing =
-          (piece.latency_seconds - lower.latency_seconds) / (lower.seconds_per_byte - piece.seconds_per_byte);
-      if (crossing > readings[begin - 1].bytes && crossing < piece.from_bytes) piece.from_bytes = crossing;
-    }
+    const Index begin = best[end].last_begin;
+    piece.from_bytes = begin == 0 ? 0 : boundary(best[begin].last, readings[begin - 1].bytes, piece);
     pieces.insert(pieces.begin(), piece);
   }
   return pieces;
