@@ -42,10 +42,26 @@ double textbook_seconds(const Network& network, Op op, Index size, double bytes)
 StepTime team_time(const Network& network, const TimeTable& table, Op op, Index size, double bytes) {
   if (table.grid.empty()) return {textbook_seconds(network, op, size, bytes), 1, assumed_error, true};
   StepTime time = look_up(table, static_cast<double>(size), bytes);
-  if (const auto probed = static_cast<Index>(table.grid.axes()[0].points.back()); size > probed) {
+  const std::vector<double>& teams = table.grid.axes()[0].points;
+  const Index probed = std::clamp(size, static_cast<Index>(teams.front()), static_cast<Index>(teams.back()));
+  if (probed != size) {
     time.seconds *= textbook_seconds(network, op, size, bytes) / textbook_seconds(network, op, probed, bytes);
+    time.extrapolated = true;
   }
   return time;
+}
+
+/// Whether the bandwidth between nodes is that of a whole link, as a measured one is. A preset's is a rank's.
+bool has_link_bandwidth(const Machine& machine) {
+  const Network& network = machine.between_nodes;
+  const auto filled = [](const TimeTable& table) { return !table.grid.empty(); };
+  return machine.ranks_per_node > 1 && (!network.pingpong.empty() || filled(network.shift) ||
+                                        std::ranges::any_of(network.adjacent, filled));
+}
+
+/// What leaves a node when each rank sends this much to one that is so far `apart`.
+double leaving_bytes(const Machine& machine, Index apart, double bytes) {
+  return static_cast<double>(std::min(apart, machine.ranks_per_node)) * bytes;
 }
 
 }  // namespace
@@ -84,10 +100,16 @@ const Network& outer_network(const Machine& machine, Index ranks) {
 
 StepTime shift_time(const Machine& machine, Index ranks, Index distance, double bytes) {
   const Network& network = outer_network(machine, ranks);
-  if (network.shift.grid.empty()) {
-    return {quiet_seconds(network, bytes), 1, assumed_error, true};
+  const bool has_table = !network.shift.grid.empty();
+  StepTime time = has_table ? look_up(network.shift, static_cast<double>(distance), bytes)
+                            : StepTime{quiet_seconds(network, bytes), 1, assumed_error, true};
+  // Where no probe had so many of a node's ranks send across its link, that link sets a floor.
+  const double probed = has_table ? network.shift.grid.axes()[0].points.back() : 0;
+  if (static_cast<double>(std::min(distance, machine.ranks_per_node)) > probed &&
+      ranks > machine.ranks_per_node && has_link_bandwidth(machine)) {
+    time.seconds = std::max(time.seconds, quiet_seconds(network, leaving_bytes(machine, distance, bytes)));
   }
-  return look_up(network.shift, static_cast<double>(distance), bytes);
+  return time;
 }
 
 StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team& team, double bytes) {
@@ -98,7 +120,14 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
   }
   const Network& network = machine.between_nodes;
   const StepTime near = team_time(network, network.adjacent[kind], op, team.size, bytes);
-  if (team.stride == 1 || network.spread[kind].grid.empty()) return near;
+  if (team.stride == 1) return near;
+  if (network.spread[kind].grid.empty()) {
+    if (!has_link_bandwidth(machine)) return near;
+    // Teams that interleave share each node's link, which sets a floor.
+    const Index nodes = std::min(team.size, ceil_div(team.size * team.stride, node));
+    const double floor = textbook_seconds(network, op, nodes, leaving_bytes(machine, team.stride, bytes));
+    return {std::max(near.seconds, floor), near.busy, near.error, true, near.slowdown};
+  }
 
   StepTime time = team_time(network, network.spread[kind], op, team.size, bytes);
   if (team.stride < node) {
