@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <set>
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
@@ -11,6 +12,7 @@
 #include <catune/formats/text.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
+#include <catune/model/machine_file.hpp>
 #include <catune/plots/report.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/tuner/choice.hpp>
@@ -49,6 +51,28 @@ std::optional<plots::RegimeMap> map_around(const results::Case& where, const mod
         points, {machine});
   }
   return std::nullopt;
+}
+
+/// The trials of a database, with maps and the profiles that they were tuned with, or else `given`.
+plots::Report database_report(const Database& database, const std::optional<model::Machine>& given,
+                              Terminal& terminal) {
+  plots::Report report{terse_rankings(database)};
+  std::set<std::string> seen;
+
+  // Cases are in the order of their ranks, so the last of a series has the most.
+  const std::vector<Ranking>& all = report.rankings;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const results::Case& where = all[i].where;
+    if (i + 1 < all.size() && results::same_series(where, all[i + 1].where)) continue;
+    const std::optional<model::Machine> machine = given ? given : tuner::used_profile(database, where);
+    if (machine && seen.insert(write_machine(*machine)).second) report.profiles.push_back(*machine);
+    try {
+      if (const auto map = map_around(where, machine.value_or(model::Machine{}))) report.maps.push_back(*map);
+    } catch (const std::invalid_argument& error) {
+      terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
+    }
+  }
+  return report;
 }
 
 }  // namespace
@@ -109,23 +133,19 @@ void best(const Options& options) {
 void report(const Options& options) {
   Terminal terminal;
   const std::string output = options.output.empty() ? "report.html" : options.output;
-  const Database database(options.database, Database::Access::read);
-  formats::check_writable(output);
-  plots::Report report{terse_rankings(database)};
-
-  // Cases are in the order of their ranks, so the last of a series has the most.
-  const std::vector<Ranking>& all = report.rankings;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    const results::Case& where = all[i].where;
-    if (i + 1 < all.size() && results::same_series(where, all[i + 1].where)) continue;
-    const std::optional<model::Machine> machine =
-        options.machine.empty() ? tuner::used_profile(database, where) : tuner::load_profile(options.machine);
-    try {
-      if (const auto map = map_around(where, machine.value_or(model::Machine{}))) report.maps.push_back(*map);
-    } catch (const std::invalid_argument& error) {
-      terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
-    }
+  const bool has_database = options.database != Options{}.database || fs::exists(options.database);
+  std::optional<model::Machine> given;
+  if (!options.machine.empty()) {
+    given = tuner::load_profile(options.machine);
+  } else if (!has_database && fs::exists(tuner::default_profile_file)) {
+    given = tuner::load_profile(tuner::default_profile_file);
   }
+  formats::check_writable(output);
+
+  plots::Report report;
+  if (has_database || !given)
+    report = database_report({options.database, Database::Access::read}, given, terminal);
+  if (given) report.profiles = {*given};
   formats::write_atomically(output, report_html(report));
   terminal.note("wrote " + output);
 }

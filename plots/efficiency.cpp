@@ -68,15 +68,6 @@ std::set<Index> factors_to_draw(const Lines& lines, const std::map<Index, Timing
   return factors;
 }
 
-/// From dark to light as c rises, so that the order shows in grey too.
-Colour ramp(std::size_t index, std::size_t count) {
-  constexpr std::array<Colour, 5> stops{0x2a1a5e, 0x0072b2, 0x009e73, 0xd9a400, 0xe8603c};
-  const double place =
-      4 * static_cast<double>(index) / static_cast<double>(std::max<std::size_t>(count, 2) - 1);
-  const std::size_t stop = std::min<std::size_t>(static_cast<std::size_t>(place), 3);
-  return blend(stops[stop], stops[stop + 1], place - static_cast<double>(stop));
-}
-
 /// What the figure is of, and what it is relative to.
 std::string subtitle(const std::vector<results::Ranking>& series, const Lines& lines, const Timing& base,
                      bool predicted) {

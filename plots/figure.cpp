@@ -1,6 +1,7 @@
 #include <catune/plots/figure.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <catune/results/labels.hpp>
@@ -90,6 +91,14 @@ Colour blend(Colour from, Colour to, double share) {
     mixed |= static_cast<Colour>(std::lround(channel)) << shift;
   }
   return mixed;
+}
+
+Colour ramp(std::size_t index, std::size_t count) {
+  constexpr std::array<Colour, 5> stops{0x2a1a5e, 0x0072b2, 0x009e73, 0xd9a400, 0xe8603c};
+  const double place =
+      4 * static_cast<double>(index) / static_cast<double>(std::max<std::size_t>(count, 2) - 1);
+  const std::size_t stop = std::min<std::size_t>(static_cast<std::size_t>(place), 3);
+  return blend(stops[stop], stops[stop + 1], place - static_cast<double>(stop));
 }
 
 double text_width(std::string_view text, const TextStyle& style) {

@@ -19,6 +19,8 @@ inline constexpr Colour white = 0xffffff;
 
 /// `from` at 0, `to` at 1.
 Colour blend(Colour from, Colour to, double share);
+/// One of `count` colours from dark to light, so that their order shows in grey too.
+Colour ramp(std::size_t index, std::size_t count);
 
 /// In pixels from the top left corner.
 struct Point {

@@ -7,6 +7,8 @@
 
 #include <catune/plots/breakdown.hpp>
 #include <catune/plots/gnuplot.hpp>
+#include <catune/plots/html.hpp>
+#include <catune/plots/report_profiles.hpp>
 #include <catune/plots/report_text.hpp>
 #include <catune/plots/scaling.hpp>
 #include <catune/results/labels.hpp>
@@ -27,20 +29,6 @@ constexpr std::size_t most_breakdowns = 40;
 constexpr std::size_t most_scalings = 20;
 constexpr std::size_t most_cases = 500;
 constexpr std::size_t most_rows = 12;
-
-std::string escaped(std::string_view text) {
-  std::string html;
-  for (const char c : results::one_line(text)) {
-    switch (c) {
-      case '&': html += "&amp;"; break;
-      case '<': html += "&lt;"; break;
-      case '>': html += "&gt;"; break;
-      case '"': html += "&quot;"; break;
-      default: html += c;
-    }
-  }
-  return html;
-}
 
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -164,10 +152,14 @@ class Page {
   explicit Page(const Report& report) : report_(report) {}
 
   std::string html() {
+    const std::string profiles = profiles_section(report_.profiles, can_draw_);
+    if (series_.empty() && report_.maps.empty() && !profiles.empty())
+      return fmt::format("{}<h1>catune report</h1>\n{}{}</body>\n</html>\n", report_head, gnuplot_note(),
+                         profiles);
     const std::string maps = maps_section();
     const std::string cases = cases_section();
-    return fmt::format("{}{}{}{}{}{}</body>\n</html>\n", report_head, header(), best_section(), maps, cases,
-                       report_key);
+    return fmt::format("{}{}{}{}{}{}{}</body>\n</html>\n", report_head, header(), best_section(), maps, cases,
+                       profiles, report_key);
   }
 
  private:
@@ -187,14 +179,18 @@ class Page {
     }
     return fmt::format(
         "<h1>catune report</h1>\n<p class=\"faint\">{} run in {}</p>\n"
-        R"(<nav><a href="#best">Best configurations</a>{}{}<a href="#key">Key</a></nav>)"
+        R"(<nav><a href="#best">Best configurations</a>{}{}{}<a href="#key">Key</a></nav>)"
         "\n{}",
         counted(runs, "configuration"), counted(report_.rankings.size(), "case"),
         report_.maps.empty() ? "" : R"(<a href="#maps">Regime maps</a>)",
         series_.empty() ? "" : R"(<a href="#cases">Where the time goes</a>)",
-        can_draw_ ? ""
-                  : "<p class=\"note\">The figures are missing because gnuplot was not found. Install it "
-                    "(Debian: gnuplot-nox) and write the report again.</p>\n");
+        report_.profiles.empty() ? "" : R"(<a href="#profiles">Machine profiles</a>)", gnuplot_note());
+  }
+
+  std::string_view gnuplot_note() const {
+    return can_draw_ ? ""
+                     : "<p class=\"note\">The figures are missing because gnuplot was not found. Install it "
+                       "(Debian: gnuplot-nox) and write the report again.</p>\n";
   }
 
   std::string best_section() const {

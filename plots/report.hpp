@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <catune/model/machine.hpp>
 #include <catune/plots/regime_map.hpp>
 #include <catune/results/trial.hpp>
 
@@ -12,6 +13,7 @@ namespace catune::plots {
 struct Report {
   std::vector<results::Ranking> rankings;  ///< as results::rankings orders them
   std::vector<RegimeMap> maps;
+  std::vector<model::Machine> profiles;  ///< whose fits are drawn; with nothing else, they are the page
 };
 
 /// One page that needs no network and no script. Without gnuplot it has the tables, and says so.

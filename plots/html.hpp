@@ -1,0 +1,25 @@
+// Users' text, made safe for the HTML report. Private to this layer.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include <catune/results/labels.hpp>
+
+namespace catune::plots {
+
+inline std::string escaped(std::string_view text) {
+  std::string html;
+  for (const char c : results::one_line(text)) {
+    switch (c) {
+      case '&': html += "&amp;"; break;
+      case '<': html += "&lt;"; break;
+      case '>': html += "&gt;"; break;
+      case '"': html += "&quot;"; break;
+      default: html += c;
+    }
+  }
+  return html;
+}
+
+}  // namespace catune::plots
