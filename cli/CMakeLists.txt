@@ -3,6 +3,7 @@ find_package(CLI11 REQUIRED)
 catune_library(cli
   SOURCES answer.cpp choices.cpp explain.cpp model_commands.cpp running_commands.cpp scaling.cpp
           scaling_answer.cpp stored_commands.cpp sweep_entries.cpp terminal.cpp
+          import.cpp
   PUBLIC catune_plots catune_tuner)
 
 catune_program(catune bin SOURCES main.cpp LIBRARIES catune_cli CLI11::CLI11)

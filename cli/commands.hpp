@@ -19,6 +19,7 @@ void tune(const Options& options);
 void sweep(const Options& options);
 
 // From stored results.
+void import_profile(const Options& options);  ///< calibrate --import
 void table(const Options& options);
 void best(const Options& options);
 void report(const Options& options);

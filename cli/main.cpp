@@ -59,6 +59,15 @@ class Grammar {
     return *this;
   }
 
+  Grammar& imports() {
+    app_.add_option("--import", options_.imports,
+                    "probe nothing, and read the output of OSU or Intel MPI Benchmarks; after a file may "
+                    "come link=within|between and ranks=N")
+        ->type_name("FILE [KEY=VALUE]");
+    return text("--machine", options_.machine, "FILE|PRESET",
+                "with --import, the profile for what the files do not cover (default generic)");
+  }
+
   Grammar& one_count() { return text("--ranks", options_.ranks, "P", "the number of ranks", true); }
   Grammar& counts() {
     return text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17",
@@ -137,6 +146,7 @@ void add_commands(CLI::App& app, Options& o) {
       .json();
   add("calibrate", calibrate, "Probe a machine and write its profile")
       .output("default machine.yaml")
+      .imports()
       .text("--ranks", o.ranks, "P", "to probe with; by default every core, or 256 simulated ones")
       .flag("--quick", o.quick, "fewer sizes, teams and repetitions")
       .launch()
@@ -215,7 +225,7 @@ void add_commands(CLI::App& app, Options& o) {
       .text("--ranks", o.ranks, "P", "unless ranks is an axis")
       .count("--points", o.points, 2, 1024, "along each axis (default 64); ranks double instead")
       .output(".svg, .png, .pdf or .csv (default map.svg)");
-  add("report", report, "Write one HTML page of tables, breakdowns and maps")
+  add("report", report, "Write one HTML page of tables, breakdowns, maps and profiles' fits")
       .output("default report.html")
       .machine();
 }

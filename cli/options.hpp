@@ -12,8 +12,9 @@ using model::Index;
 
 struct Options {
   std::string kernel;
-  std::vector<std::string> words;  ///< key=value
-  std::string file;                ///< the table of `best`, or the experiment of `sweep`
+  std::vector<std::string> words;    ///< key=value
+  std::string file;                  ///< the table of `best`, or the experiment of `sweep`
+  std::vector<std::string> imports;  ///< files, each followed by any key=value about it
   std::string ranks;
   std::string output;
   std::string database = "catune.db";

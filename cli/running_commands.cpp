@@ -125,6 +125,7 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
 }  // namespace
 
 void calibrate(const Options& options) {
+  if (!options.imports.empty() || !options.machine.empty()) return import_profile(options);
   Terminal terminal;
   const std::string output = options.output.empty() ? tuner::default_profile_file : options.output;
   formats::check_writable(output);

@@ -1,2 +1,2 @@
-catune_test(cli SOURCES cli_test.cpp scaling_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
+catune_test(cli SOURCES cli_test.cpp import_test.cpp scaling_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
 add_dependencies(test_cli catune)
