@@ -20,6 +20,7 @@ void sweep(const Options& options);
 void validate(const Options& options);
 
 // From stored results.
+void import_profile(const Options& options);  ///< calibrate --import
 void table(const Options& options);
 void best(const Options& options);
 void report(const Options& options);
