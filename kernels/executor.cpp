@@ -109,6 +109,7 @@ void Executor::run_stage(Index number) {
 }
 
 void Executor::perform(const Work& work, Index round) {
+  comm_.will_work();
   blocks_.clear();
   for (const model::BlockRef& ref : work.blocks) {
     blocks_.push_back(ref.block.at(round));

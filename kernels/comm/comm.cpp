@@ -46,7 +46,9 @@ Lap Comm::time_lap(const std::function<void()>& body) {
     next.visits[link].reserve(lap_.visits[link].size());
   lap_ = std::move(next);
   calls_ = 0;
+  ++laps_;
 
+  host_.settle_for_lap();
   host_.align();
   lap_start_ = host_.now();
   body();

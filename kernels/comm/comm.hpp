@@ -33,6 +33,10 @@ class Comm {
 
   /// `work` returns its flops.
   void compute(const std::function<double()>& work);
+  /// The second lap gives each call a good time; the first is spoilt anyway, and later ones only confirm it.
+  void will_work() {
+    if (laps_ == 2) host_.settle_for_call();
+  }
   void will_work_on(Words block) { host_.warm(block); }
   bool should_rehearse() const { return calls_ < quickest_.size() && host_.rehearses(quickest_[calls_]); }
   /// For a skeleton to call in place of work.
@@ -82,7 +86,8 @@ class Comm {
   std::vector<Overflow> overflows_;
   Lap lap_;
   std::vector<double> quickest_;  ///< by call of local work, in any lap so far
-  std::size_t calls_ = 0;         ///< in this lap
+  Index laps_ = 0;
+  std::size_t calls_ = 0;  ///< in this lap
   double lap_start_ = 0;
 };
 

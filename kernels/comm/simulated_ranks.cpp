@@ -12,6 +12,7 @@
 
 #include <catune/kernels/comm/hollow_wire.hpp>
 #include <catune/kernels/comm/mpi_wire.hpp>
+#include <catune/kernels/comm/quiet_core.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/keys.hpp>
 
@@ -64,7 +65,10 @@ double thread_seconds() {
 class SimulatedHost final : public Host {
  public:
   SimulatedHost(const model::Job& job, const std::vector<s4u::Host*>& cores)
-      : skeleton_(job.skeleton), cores_(cores), barrier_(s4u::Barrier::create(job.ranks)) {}
+      : skeleton_(job.skeleton),
+        cores_(cores),
+        barrier_(s4u::Barrier::create(job.ranks)),
+        core_(job.skeleton ? 0 : job.machine.yardstick_seconds) {}
 
   double now() override { return MPI_Wtime(); }
   void align() override { barrier_->wait(); }
@@ -83,6 +87,7 @@ class SimulatedHost final : public Host {
     for (Index i = 0; i < block.size; i += line_words) [[maybe_unused]] const double touched = words[i];
   }
 
+  void settle_for_call() override { core_.wait(); }
   bool rehearses(double seconds) const override { return !skeleton_ && seconds < 2e-4; }
 
   /// The wall clock is the finer, but also runs while another process has the core. An interrupt of this one
@@ -122,6 +127,7 @@ class SimulatedHost final : public Host {
   bool skeleton_;
   const std::vector<s4u::Host*>& cores_;
   s4u::BarrierPtr barrier_;
+  QuietCore core_;
 };
 
 }  // namespace

@@ -65,6 +65,10 @@ class Host {
   /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
   /// that a core of one's own would have kept, and takes no simulated time.
   virtual void warm(Words /*block*/) {}
+  /// These wait for a spell in which nothing else uses the core: real ranks together before a lap, and a
+  /// simulated one before a call, since its waiting takes no simulated time.
+  virtual void settle_for_lap() {}
+  virtual void settle_for_call() {}
   /// Whether work that takes this long should be done once off the clock, for the same reason.
   virtual bool rehearses(double /*seconds*/) const { return false; }
   /// Runs local work, so that the clock advances by what it takes. A simulated core is charged no more than

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include <catune/kernels/comm/quiet_core.hpp>
 #include <catune/kernels/rank_kernel.hpp>
 
 namespace catune::kernels {
@@ -27,15 +28,41 @@ double seconds_per_call(const std::function<void()>& call) {
   return best;
 }
 
-std::vector<double> mean_seconds(const std::vector<TimedCall>& calls, Wire& world, Host& host) {
-  std::vector<double> seconds;
-  for (const TimedCall& timed : calls) {
-    host.align();
-    seconds.push_back(seconds_per_call(timed.call) / world.size());
+/// Times calls on all ranks at once, in spells when their cores are quiet.
+class Stopwatch {
+ public:
+  Stopwatch(Wire& world, Host& host, double watch_seconds) : world_(world), host_(host), core_(0) {
+    yardstick_ = -QuietCore::find_yardstick(watch_seconds);
+    world.allreduce({&yardstick_, 1}, Combine::max);
+    yardstick_ = -yardstick_;
+    core_ = QuietCore(yardstick_);
   }
-  world.allreduce({seconds}, Combine::sum);
-  return seconds;
-}
+
+  double yardstick_seconds() const { return yardstick_; }
+
+  /// The mean over ranks, for each call.
+  std::vector<double> seconds(const std::vector<TimedCall>& calls) {
+    std::vector<double> all;
+    for (const TimedCall& timed : calls) {
+      host_.align();
+      core_.wait();
+      double least = seconds_per_call(timed.call);
+      if (core_.disturbed()) {
+        core_.wait();
+        least = std::min(least, seconds_per_call(timed.call));
+      }
+      all.push_back(least / world_.size());
+    }
+    world_.allreduce({all}, Combine::sum);
+    return all;
+  }
+
+ private:
+  Wire& world_;
+  Host& host_;
+  double yardstick_ = 0;
+  QuietCore core_;
+};
 
 /// What a call takes longer on its own, between two readings of the clock, than in a loop.
 double cold_seconds(const model::LocalKernel& kernel) {
@@ -55,8 +82,8 @@ struct Readings {
   std::vector<TimedCall> calls;              ///< without their functions
   std::vector<std::vector<double>> seconds;  ///< by call and pass
 
-  void take(std::vector<TimedCall> timed, Wire& world, Host& host) {
-    const std::vector<double> now = mean_seconds(timed, world, host);
+  void take(std::vector<TimedCall> timed, Stopwatch& stopwatch) {
+    const std::vector<double> now = stopwatch.seconds(timed);
     seconds.resize(now.size());
     for (std::size_t i = 0; i < now.size(); ++i) {
       seconds[i].push_back(now[i]);
@@ -92,17 +119,18 @@ model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readin
 }  // namespace
 
 model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host) {
+  Stopwatch stopwatch(world, host, job.timing_passes > 1 ? 4 : 1.5);
   std::map<std::string, std::vector<Readings>> readings;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
     for (const model::LocalKernel& kernel : model::local_kernels()) {
       const model::Grid grid(kernel.axes);
       readings[kernel.name].resize(grid.size());
       for (Index cell = 0; cell < grid.size(); ++cell)
-        readings[kernel.name][cell].take(timed_calls(kernel.name, grid.point(cell)), world, host);
+        readings[kernel.name][cell].take(timed_calls(kernel.name, grid.point(cell)), stopwatch);
     }
   }
 
-  model::Machine machine;
+  model::Machine machine{.yardstick_seconds = stopwatch.yardstick_seconds()};
   // The textbook model has one rate for all work: the geometric mean of the kernels' medians.
   machine.flops_per_second = 1;
   for (const model::LocalKernel& kernel : model::local_kernels()) {
@@ -113,10 +141,11 @@ model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host
         std::pow(rates[rates.size() / 2], 1 / static_cast<double>(model::local_kernels().size()));
   }
 
-  constexpr std::size_t bytes = 1 << 26;
+  // Most blocks that are cleared or copied lie in the last cache.
+  constexpr std::size_t bytes = 1 << 22;
   AlignedBuffer<char> memory(bytes);
   const TimedCall clear{.call = [&] { std::memset(memory.data(), 0, bytes); }};
-  machine.memory_bytes_per_second = bytes / mean_seconds({clear}, world, host)[0];
+  machine.memory_bytes_per_second = bytes / stopwatch.seconds({clear})[0];
   return machine;
 }
 
