@@ -51,7 +51,8 @@ Flows::Passage Flows::passage(Index from_node, Index to_node, double bytes) {
   const Channel& channel = channels_[id];
   const Network& network = *channel.network;
   const double alone = std::max(quiet_seconds(network, bytes) + channel.farther_seconds, 0.0);
-  const double flowing = channel.links.empty() ? 0 : std::min(bytes / network.bytes_per_second, alone);
+  const double flowing =
+      channel.links.empty() ? 0 : std::min((bytes + network.header_bytes) / network.bytes_per_second, alone);
   return {alone - flowing, flowing * network.bytes_per_second, id};
 }
 
@@ -64,7 +65,7 @@ void Flows::advance(double now) {
 
 // All rates rise together. When a link is full, the flows on it keep what they have, and the others rise on.
 void Flows::set_rates() {
-  constexpr double nearly = 1.02;
+  constexpr double nearly = 1.001;
   const auto claim = [&](const Channel& channel) {
     return channel.priority * static_cast<double>(channel.flows.size());
   };

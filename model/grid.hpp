@@ -18,8 +18,9 @@ struct Axis {
 /// Values at every combination of the points of up to three axes; the last axis runs fastest.
 ///
 /// Along an axis named "bytes" values are piecewise linear, which is a latency and a bandwidth for each
-/// piece, and go on at the last piece's bandwidth. Along any other they are linear in the logarithm of the
-/// coordinate, and stay level beyond the ends.
+/// piece, and go on at the last piece's bandwidth. Along "team" and "distance" they are linear in the
+/// logarithm of the coordinate. Along any other they are linear in its reciprocal, as the time of a flop is
+/// if a call costs a constant and so much for each row. Both stay level beyond the ends.
 class Grid {
  public:
   /// The corners around a point, with their weights.

@@ -54,6 +54,7 @@ struct Network {
   bool ring_allgather = false;  ///< an all-gather among t ranks is t - 1 messages in a row, and not log2 t
   Curve pingpong;               ///< one way, between the nearest ranks that this level joins
   double eager_bytes = 0;       ///< the sender of a longer message waits for its receiver
+  double header_bytes = 0;      ///< what a message takes of a shared link, beyond its own size
   /// What all messages of this level carry together: those of one node, or those between all. 0 for no limit.
   double shared_bytes_per_second = 0;
 };
@@ -85,6 +86,8 @@ struct Machine {
 
   double flops_per_second = 1e10;  ///< for a local kernel that has no table
   double memory_bytes_per_second = 1e10;
+  /// A fixed loop on a core that nothing else uses; timings wait until it takes no longer. 0 for no waiting.
+  double yardstick_seconds = 0;
   std::map<std::string, RateTable, std::less<>> rates;
 
   double rank_memory_bytes(Index ranks) const;

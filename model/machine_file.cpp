@@ -83,6 +83,7 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
                   name, network.latency_seconds, network.bytes_per_second, network.overlap);
   if (network.ring_allgather) out += "  allgather_algorithm: ring\n";
   if (network.eager_bytes > 0) out += fmt::format("  eager_bytes: {}\n", network.eager_bytes);
+  if (network.header_bytes > 0) out += fmt::format("  header_bytes: {:.4g}\n", network.header_bytes);
   if (network.shared_bytes_per_second > 0)
     out += fmt::format("  shared_bytes_per_second: {:.4g}\n", network.shared_bytes_per_second);
   write_curve(out, network.pingpong);
@@ -191,9 +192,9 @@ Fabric read_fabric(const YamlReader& yaml) {
 }
 
 void read_network(const YamlReader& yaml, Network& network) {
-  std::vector<std::string> keys{
-      "latency_seconds", "bytes_per_second",        "overlap_share", "allgather_algorithm",
-      "eager_bytes",     "shared_bytes_per_second", "pingpong",      "shift"};
+  std::vector<std::string> keys{"latency_seconds",         "bytes_per_second", "overlap_share",
+                                "allgather_algorithm",     "eager_bytes",      "header_bytes",
+                                "shared_bytes_per_second", "pingpong",         "shift"};
   const auto read_table = [&](const std::string& key, TimeTable& table) {
     keys.push_back(key);
     if (yaml.has(key)) table = read_times(yaml[key], "team");
@@ -213,6 +214,7 @@ void read_network(const YamlReader& yaml, Network& network) {
       given.fail(unknown_name("allgather_algorithm", given.text(), {"doubling", "ring"}));
   }
   read_if_there(yaml, "eager_bytes", network.eager_bytes, 0);
+  read_if_there(yaml, "header_bytes", network.header_bytes, 0);
   read_if_there(yaml, "shared_bytes_per_second", network.shared_bytes_per_second, 0);
   if (yaml.has("pingpong")) network.pingpong = read_curve(yaml["pingpong"]);
   if (yaml.has("shift")) network.shift = read_times(yaml["shift"], "distance");
@@ -235,7 +237,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
 }
 
 void read_compute(const YamlReader& yaml, Machine& machine) {
-  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second"};
+  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "yardstick_seconds"};
   for (const LocalKernel& kernel : local_kernels()) {
     keys.push_back(kernel.name);
     if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);
@@ -243,6 +245,7 @@ void read_compute(const YamlReader& yaml, Machine& machine) {
   yaml.allow_only(keys);
   read_if_there(yaml, "flops_per_second", machine.flops_per_second);
   read_if_there(yaml, "memory_bytes_per_second", machine.memory_bytes_per_second);
+  read_if_there(yaml, "yardstick_seconds", machine.yardstick_seconds, 0);
 }
 
 }  // namespace
@@ -265,6 +268,8 @@ std::string write_machine(const Machine& machine) {
 
   out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
                      machine.flops_per_second, machine.memory_bytes_per_second);
+  if (machine.yardstick_seconds > 0)
+    out += fmt::format("  yardstick_seconds: {:.3g}\n", machine.yardstick_seconds);
   const std::string indent(4, ' ');
   for (const auto& [name, table] : machine.rates) {
     out += fmt::format("  {}:\n", name);

@@ -18,6 +18,11 @@ constexpr double most_replay_effort = 4e8;
 /// Relative errors that a prediction is granted, however smooth the profile is.
 constexpr double least_error = 0.1;
 constexpr double extrapolation_error = 0.5;
+/// What nine replays in ten are off by, in their local work and in their messages, beyond what the profile's
+/// own errors account for. They were set on other problems than those of the validation.
+constexpr double replayed_work_error = 0.14;
+constexpr double replayed_message_error = 0.05;
+constexpr double unprobed_network_error = 0.25;
 
 /// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.
 constexpr Index own_block = 0;
@@ -109,6 +114,7 @@ struct RoundTime {
   double shift = 0;
   double collective = 0;
   double error = 0;  ///< seconds
+  double compute_error = 0;
   bool extrapolated = false;
 };
 
@@ -127,7 +133,9 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
   };
   for (const Step& step : stage.steps) {
     if (const auto* work = std::get_if<Work>(&step)) {
+      const double before = time.error;
       add(time.compute, work_time(machine, sizes.load(*work, round)));
+      time.compute_error += time.error - before;
     } else if (const auto* shift = std::get_if<Shift>(&step)) {
       if (shift->to == nobody && shift->from == nobody) continue;
       const Index apart =
@@ -149,6 +157,16 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
     time.shift *= 1 - hidden / shifting;
   }
   return time;
+}
+
+/// How far the replays of the shifts were from the probes, on average. Where the fitted network is wrong, so
+/// are its corrections for any other pattern.
+double replay_misfit(const Network& network) {
+  const TimeTable& shift = network.shift;
+  double sum = 0;
+  for (std::size_t i = 0; i < shift.replayed.size(); ++i)
+    sum += std::abs(std::log(shift.seconds[i] / shift.replayed[i]));
+  return sum / static_cast<double>(shift.replayed.size());
 }
 
 /// Adds up ranks: the mean of each phase, and the slowest rank in each sampled round.
@@ -202,8 +220,7 @@ class Tally {
     seconds.total = critical_path();
     seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
     if (replays) seconds = replay(worst_.schedule, machine_);
-    const double stepwise = mean_span_ > 0 ? mean_error_ / mean_span_ : 0;
-    const double factor = 1 + std::max(stepwise, beyond_probes_ ? extrapolation_error : least_error);
+    const double factor = 1 + (replays ? replay_error() : stepwise_error());
     prediction_.interval = {seconds.total / factor, seconds.total * factor};
     return prediction_;
   }
@@ -214,6 +231,24 @@ class Tally {
     std::array<double, sampled_rounds> seconds{};
     bool joins = false;  ///< the stage has a collective, where all lanes meet
   };
+
+  double stepwise_error() const {
+    const double least = beyond_probes_ ? extrapolation_error : least_error;
+    return std::max(mean_span_ > 0 ? mean_error_ / mean_span_ : 0, least);
+  }
+
+  /// Work and messages err independently, each by its share of the slowest rank's time.
+  double replay_error() const {
+    const Seconds& seconds = prediction_.seconds;
+    if (seconds.total == 0) return 0;
+    const double work_share = std::min(seconds.busiest_compute / seconds.total, 1.0);
+    const double work =
+        std::hypot(replayed_work_error, seconds.compute > 0 ? mean_compute_error_ / seconds.compute : 0);
+    const Index ranks = worst_.schedule.ranks();
+    const double messages = std::hypot(beyond_probes_ ? unprobed_network_error : replayed_message_error,
+                                       replay_misfit(outer_network(machine_, ranks)));
+    return std::hypot(work * work_share, messages * (1 - work_share));
+  }
 
   /// Each stage that joins the lanes, and each stretch between two such, lasts as its slowest lane does.
   double critical_path() const {
@@ -239,6 +274,7 @@ class Tally {
     seconds.of(purpose) += weight * (time.shift + time.collective);
     mean_span_ += weight * time.span;
     mean_error_ += weight * time.error;
+    mean_compute_error_ += weight * time.compute_error;
     prediction_.extrapolated |= time.extrapolated;
   }
 
@@ -251,6 +287,7 @@ class Tally {
   std::map<Index, std::vector<Slowest>> lanes_;  ///< each by stage
   double mean_span_ = 0;
   double mean_error_ = 0;
+  double mean_compute_error_ = 0;
 };
 
 bool replays(const Schedule& schedule, const Machine& machine) {

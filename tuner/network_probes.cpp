@@ -115,10 +115,16 @@ class LevelProbes {
     for (std::size_t op = 0; op < model::op_names.size(); ++op) {
       const Index most = static_cast<model::Op>(op) == model::Op::alltoall ? largest_all_to_all : ranks_;
       const std::string name(model::op_names[op]);
-      probes.add_table(network_.adjacent[op], {{"op", name}}, teams(std::min(ranks_, most)), bytes_);
+      // An all-to-all needs a word for each member.
+      model::Axis bytes = bytes_;
+      if (static_cast<model::Op>(op) == model::Op::alltoall) {
+        std::erase_if(bytes.points, [](double size) { return size <= 8 * largest_all_to_all; });
+        bytes.points.insert(bytes.points.begin(), 8 * largest_all_to_all);
+      }
+      probes.add_table(network_.adjacent[op], {{"op", name}}, teams(std::min(ranks_, most)), bytes);
       if (apart_ > 1) {
         probes.add_table(network_.spread[op], {{"op", name}, {"stride", apart_}},
-                         teams(std::min(ranks_ / apart_, most)), bytes_);
+                         teams(std::min(ranks_ / apart_, most)), bytes);
       }
     }
   }
@@ -131,6 +137,21 @@ class LevelProbes {
   double shift_alone_ = 0;
   std::vector<std::pair<double, Seconds>> handshakes_;
 };
+
+/// How many more bytes would explain why short messages on busy links took longer than their replays.
+double header_bytes(const Network& network) {
+  const model::TimeTable& shift = network.shift;
+  const std::vector<double>& bytes = shift.grid.axes().back().points;
+  std::vector<double> guesses;
+  for (std::size_t first = 0; first < shift.seconds.size(); first += bytes.size()) {
+    const double alone = 1 / network.bytes_per_second;
+    const double crowded = shift.seconds[first + bytes.size() - 1] / bytes.back();
+    if (crowded > 3 * alone)
+      guesses.push_back((shift.seconds[first] - shift.replayed[first]) / (crowded - alone));
+  }
+  std::sort(guesses.begin(), guesses.end());
+  return guesses.empty() ? 0 : std::max(guesses[guesses.size() / 2], 0.0);
+}
 
 }  // namespace
 
@@ -157,6 +178,8 @@ void probe_cluster(Launcher& launcher, Pace pace, model::Machine& machine, Progr
     level.add_pingpong(node * apart, 8, [&, node](double seconds) { latencies.push_back({node, seconds}); });
   level.run(launcher, so_far, progress);
   fit_fabric(machine, latencies);
+  level.probes.replay(machine, &machine.between_nodes.shift);
+  machine.between_nodes.header_bytes = header_bytes(machine.between_nodes);
   level.probes.replay(machine);
 }
 

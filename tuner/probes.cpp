@@ -73,12 +73,14 @@ void Probes::run(Launcher& launcher, const model::Machine& machine, Progress& pr
   for (const Table& table : tables_) finish(*table.times);
 }
 
-void Probes::replay(const model::Machine& machine) {
+void Probes::replay(const model::Machine& machine, const model::TimeTable* only) {
   // The tables may be the machine's own, and must not correct the replays that they are compared with.
+  for (const Table& table : tables_) table.times->replayed.clear();
   const model::Machine uncorrected = machine;  // NOLINT(performance-unnecessary-copy-initialization)
   const model::Kernel& probe = model::probe_kernel();
   const InputFiles none(probe, {});
   for (const auto& [table, first_order] : tables_) {
+    if (only != nullptr && table != only) continue;
     for (Index cell = 0; cell < table->grid.size(); ++cell) {
       const Settings& problem = orders_[first_order + cell].problem;
       const std::unique_ptr<model::Workload> workload = probe.workload(problem, none);

@@ -23,8 +23,9 @@ class Probes {
                  model::Axis bytes);
 
   void run(Launcher& launcher, const model::Machine& machine, Progress& progress);
-  /// Notes beside each reading of the tables what a replay on this machine makes of the same probe.
-  void replay(const model::Machine& machine);
+  /// Notes beside each reading of the tables, or of one, what a replay on this machine makes of the same
+  /// probe.
+  void replay(const model::Machine& machine, const model::TimeTable* only = nullptr);
 
  private:
   struct Table {
