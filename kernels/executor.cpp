@@ -109,15 +109,14 @@ void Executor::run_stage(Index number) {
 }
 
 void Executor::perform(const Work& work, Index round) {
-  comm_.will_work();
   blocks_.clear();
   for (const model::BlockRef& ref : work.blocks) {
     blocks_.push_back(ref.block.at(round));
     comm_.will_work_on(ref.made ? store_.land(ref.buffer, blocks_.back())
                                 : store_.block(ref.buffer, blocks_.back()));
   }
-  if (comm_.should_rehearse()) kernel_.rehearse(work, blocks_, store_);
-  comm_.compute([&] { return kernel_.perform(work, blocks_, store_); });
+  comm_.compute([&] { return kernel_.perform(work, blocks_, store_); },
+                [&] { return kernel_.prepare_undo(work, blocks_, store_); });
 }
 
 void Executor::start(const Shift& shift, const Prepared& prepared, Index round) {

@@ -27,21 +27,12 @@ struct Context {
   }
 };
 
-/// Puts back what was in some blocks, when it goes out of scope.
-class Undo {
- public:
-  Undo() = default;
-  Undo(const Undo&) = delete;
-  Undo& operator=(const Undo&) = delete;
-  ~Undo() {
-    for (const auto& [block, copy] : kept_) std::copy(copy.begin(), copy.end(), block);
-  }
-
-  void keep(Words block) { kept_.emplace_back(block.data, std::vector(block.data, block.data + block.size)); }
-
- private:
-  std::vector<std::pair<double*, std::vector<double>>> kept_;
-};
+/// Puts back what is in the block now.
+inline Undo restorer(Words block) {
+  return [block, kept = std::vector(block.data, block.data + block.size)] {
+    std::ranges::copy(kept, block.data);
+  };
+}
 
 class RankKernel {
  public:
@@ -64,9 +55,11 @@ class RankKernel {
   virtual double perform(const model::Work& step, std::span<const Index> blocks, Store& store) {
     return work(step.task, blocks, store);
   }
-  /// Does the same and undoes it, or else nothing. On a simulated core this brings back into the caches the
-  /// code and the scratch that a core of one's own would have kept there.
-  virtual void rehearse(const model::Work& /*step*/, std::span<const Index> /*blocks*/, Store& /*store*/) {}
+  /// What would undo `perform`, so that a simulated core can time it again; or no function.
+  virtual Undo prepare_undo(const model::Work& /*step*/, std::span<const Index> /*blocks*/,
+                            const Store& /*store*/) {
+    return {};
+  }
   /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
   virtual model::Result finish(const Store& store) = 0;
 };

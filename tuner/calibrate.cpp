@@ -13,7 +13,7 @@ namespace {
 
 constexpr Index default_simulated_ranks = 256;
 /// Over all shapes of the local kernels, so that a slow spell of the machine spoils only one reading of each.
-constexpr Index thorough_passes = 5;
+constexpr Index thorough_passes = 3;
 
 }  // namespace
 

@@ -1,7 +1,6 @@
 #include <catune/kernels/comm/comm.hpp>
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 
 namespace catune::kernels {
@@ -46,9 +45,8 @@ Lap Comm::time_lap(const std::function<void()>& body) {
     next.visits[link].reserve(lap_.visits[link].size());
   lap_ = std::move(next);
   calls_ = 0;
-  ++laps_;
 
-  host_.settle_for_lap();
+  host_.settle();
   host_.align();
   lap_start_ = host_.now();
   body();
@@ -58,11 +56,13 @@ Lap Comm::time_lap(const std::function<void()>& body) {
 
 model::Measurement Comm::summarise(const Lap& lap) { return kernels::summarise(lap, links_, world_); }
 
-void Comm::compute(const std::function<double()>& work) {
-  if (calls_ == quickest_.size()) quickest_.push_back(std::numeric_limits<double>::infinity());
+void Comm::compute(const std::function<double()>& work, const std::function<Undo()>& prepare_undo) {
+  if (calls_ == call_seconds_.size()) call_seconds_.emplace_back();
+  double flops = 0;
   const double start = host_.now();
-  host_.compute([&] { lap_.counts.flops += work(); }, quickest_[calls_++]);
+  host_.compute({[&] { flops = work(); }, std::cref(prepare_undo)}, call_seconds_[calls_++]);
   lap_.compute += host_.now() - start;
+  lap_.counts.flops += flops;
 }
 
 void Comm::in_chunks(Index words, Index chunk, const std::function<void(Range)>& body) const {

@@ -31,14 +31,9 @@ class Comm {
   /// them.
   model::Measurement summarise(const Lap& lap);
 
-  /// `work` returns its flops.
-  void compute(const std::function<double()>& work);
-  /// The second lap gives each call a good time; the first is spoilt anyway, and later ones only confirm it.
-  void will_work() {
-    if (laps_ == 2) host_.settle_for_call();
-  }
+  /// `work` returns its flops. See Call for the other.
+  void compute(const std::function<double()>& work, const std::function<Undo()>& prepare_undo);
   void will_work_on(Words block) { host_.warm(block); }
-  bool should_rehearse() const { return calls_ < quickest_.size() && host_.rehearses(quickest_[calls_]); }
   /// For a skeleton to call in place of work.
   void pretend_to_work(double seconds) { host_.pass(seconds); }
 
@@ -85,9 +80,8 @@ class Comm {
   std::vector<LinkId> shifting_;
   std::vector<Overflow> overflows_;
   Lap lap_;
-  std::vector<double> quickest_;  ///< by call of local work, in any lap so far
-  Index laps_ = 0;
-  std::size_t calls_ = 0;  ///< in this lap
+  std::vector<double> call_seconds_;  ///< by call of local work
+  std::size_t calls_ = 0;             ///< in this lap
   double lap_start_ = 0;
 };
 

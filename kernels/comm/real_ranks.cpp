@@ -23,7 +23,7 @@ class RealHost final : public Host {
         watches_(job.machine.yardstick_seconds > 0) {}
 
   /// Among many ranks a few are always disturbed.
-  void settle_for_lap() override {
+  void settle() override {
     for (int disturbed = watches_ ? 1 : 0; disturbed > 0;) {
       disturbed = core_.disturbed() ? 1 : 0;
       MPI_Allreduce(MPI_IN_PLACE, &disturbed, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
@@ -45,7 +45,7 @@ class RealHost final : public Host {
     return seconds;
   }
 
-  void compute(const std::function<void()>& work, double& /*quickest*/) override { work(); }
+  void compute(const Call& call, double& /*last_seconds*/) override { call.run(); }
   void pass(double seconds) override { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
 
   model::Survey survey() override {

@@ -4,15 +4,13 @@
 #include <simgrid/version.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdlib>
 #include <cstring>
-#include <ctime>
 #include <simgrid/s4u.hpp>
 
+#include <catune/kernels/comm/call_timer.hpp>
 #include <catune/kernels/comm/hollow_wire.hpp>
 #include <catune/kernels/comm/mpi_wire.hpp>
-#include <catune/kernels/comm/quiet_core.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/keys.hpp>
 
@@ -56,19 +54,13 @@ std::vector<s4u::Host*> cores(const s4u::Engine& engine, Index ranks_per_node) {
   return all;
 }
 
-double thread_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
-
 class SimulatedHost final : public Host {
  public:
   SimulatedHost(const model::Job& job, const std::vector<s4u::Host*>& cores)
       : skeleton_(job.skeleton),
         cores_(cores),
         barrier_(s4u::Barrier::create(job.ranks)),
-        core_(job.skeleton ? 0 : job.machine.yardstick_seconds) {}
+        timer_(job.machine.yardstick_seconds) {}
 
   double now() override { return MPI_Wtime(); }
   void align() override { barrier_->wait(); }
@@ -87,21 +79,10 @@ class SimulatedHost final : public Host {
     for (Index i = 0; i < block.size; i += line_words) [[maybe_unused]] const double touched = words[i];
   }
 
-  void settle_for_call() override { core_.wait(); }
-  bool rehearses(double seconds) const override { return !skeleton_ && seconds < 2e-4; }
-
-  /// The wall clock is the finer, but also runs while another process has the core. An interrupt of this one
-  /// core would stall all simulated ranks that wait for the one that it hit, so the quickest time counts.
-  void compute(const std::function<void()>& work, double& quickest) override {
-    if (skeleton_) return work();
-    // Asking the system is slow and unsettles the caches, and a short call has a time to fall back on.
-    const bool asks = !rehearses(quickest);
-    const double used = asks ? thread_seconds() : 0;
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    quickest = std::min({quickest, elapsed.count(), asks ? thread_seconds() - used : quickest});
-    pass(quickest);
+  void compute(const Call& call, double& last_seconds) override {
+    if (skeleton_) return call.run();
+    last_seconds = timer_.seconds(call, last_seconds);
+    pass(last_seconds);
   }
 
   void pass(double seconds) override {
@@ -127,7 +108,7 @@ class SimulatedHost final : public Host {
   bool skeleton_;
   const std::vector<s4u::Host*>& cores_;
   s4u::BarrierPtr barrier_;
-  QuietCore core_;
+  CallTimer timer_;
 };
 
 }  // namespace

@@ -52,6 +52,15 @@ class Wire {
   virtual void allgather(Words whole, std::span<const int> counts) = 0;
 };
 
+/// Puts things back as they were when it was made.
+using Undo = std::function<void()>;
+
+/// Local work. A simulated core may run it several times to find its true time, if it can be undone.
+struct Call {
+  std::function<void()> run;
+  std::function<Undo()> prepare_undo;  ///< returns no function if the work cannot be undone
+};
+
 /// Real or simulated.
 class Host {
  public:
@@ -65,15 +74,11 @@ class Host {
   /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
   /// that a core of one's own would have kept, and takes no simulated time.
   virtual void warm(Words /*block*/) {}
-  /// These wait for a spell in which nothing else uses the core: real ranks together before a lap, and a
-  /// simulated one before a call, since its waiting takes no simulated time.
-  virtual void settle_for_lap() {}
-  virtual void settle_for_call() {}
-  /// Whether work that takes this long should be done once off the clock, for the same reason.
-  virtual bool rehearses(double /*seconds*/) const { return false; }
-  /// Runs local work, so that the clock advances by what it takes. A simulated core is charged no more than
-  /// `quickest`, the least that the same work has taken before, which it updates.
-  virtual void compute(const std::function<void()>& work, double& quickest) = 0;
+  /// Every rank calls it before a lap. Real ranks wait for a spell in which nothing else uses their cores.
+  virtual void settle() {}
+  /// Runs local work, so that the clock advances by what it takes. `last_seconds` is what the same call took
+  /// in the lap before, or 0 in the first; a simulated core updates it.
+  virtual void compute(const Call& call, double& last_seconds) = 0;
   /// Lets time go by.
   virtual void pass(double seconds) = 0;
 

@@ -29,12 +29,9 @@ class Interactions {
   /// For nbody: as PairSummer::one_sided().
   double feel(const Bodies& targets, const Points& sources, Index first_target);
 
-  /// Calls of those two that count in no tally, and that later calls learn nothing from.
-  template <class Calls>
-  void off_the_record(const Calls& calls) {
-    const Tally before = tally_;
-    calls();
-    tally_ = before;
+  /// Forgets the calls since the tally was this.
+  void go_back_to(const Tally& earlier) {
+    tally_ = earlier;
     pairs_.forget();
   }
 

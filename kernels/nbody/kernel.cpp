@@ -84,16 +84,21 @@ class ParticleKernel final : public RankKernel {
                               blocks.front() < blocks.back());
   }
 
-  void rehearse(const model::Work& step, std::span<const Index> blocks, Store& store) override {
+  Undo prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) override {
+    if (step.task == pack || step.task == unpack) return [] {};
+    if (step.task == absorb) return restorer(store.block(forces, seat_.team));
     const bool interacts = step.task == interact || step.task == interact_all || step.task >= first_meeting;
     // A neighbour list that is kept from step to step cannot be put back.
-    if (!interacts || (problem_.has_cutoff() && problem_.steps > 0)) return;
-    Undo undo;
-    undo.keep(store.block(forces, seat_.team));
+    if (!interacts || (problem_.has_cutoff() && problem_.steps > 0)) return {};
+    std::vector<Undo> fields{restorer(store.block(forces, seat_.team))};
     for (std::size_t b = 0; b < blocks.size(); ++b) {
-      if (step.blocks[b].buffer != particles) undo.keep(store.block(step.blocks[b].buffer, blocks[b]));
+      if (step.blocks[b].buffer >= visitors)
+        fields.push_back(restorer(store.block(step.blocks[b].buffer, blocks[b])));
     }
-    interactions_.off_the_record([&] { perform(step, blocks, store); });
+    return [this, fields = std::move(fields), tally = interactions_.tally()] {
+      for (const Undo& restore : fields) restore();
+      interactions_.go_back_to(tally);
+    };
   }
 
   model::Result finish(const Store& store) override {

@@ -92,11 +92,9 @@ class Product final : public RankKernel {
     }
   }
 
-  void rehearse(const model::Work& step, std::span<const Index> blocks, Store& store) override {
-    if (step.task >= clear) return;
-    Undo undo;
-    undo.keep(store.block(product, blocks[2]));
-    perform(step, blocks, store);
+  Undo prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) override {
+    if (step.task == add_transpose) return {};
+    return step.task == multiply_add ? restorer(store.block(product, blocks[2])) : [] {};
   }
 
   model::Result finish(const Store& store) override {

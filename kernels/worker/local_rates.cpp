@@ -1,44 +1,28 @@
 #include <catune/kernels/worker/local_rates.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstring>
 
+#include <catune/kernels/comm/call_timer.hpp>
 #include <catune/kernels/comm/quiet_core.hpp>
 #include <catune/kernels/rank_kernel.hpp>
 
 namespace catune::kernels {
 namespace {
 
-/// The time of one call. Interference only ever adds, so it is the best of a few batches.
-double seconds_per_call(const std::function<void()>& call) {
-  constexpr double batch_seconds = 2e-4;
-  constexpr double long_seconds = 1e-2;
-  const auto time = [&](Index calls) {
-    const auto start = std::chrono::steady_clock::now();
-    for (Index i = 0; i < calls; ++i) call();
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() /
-           static_cast<double>(calls);
-  };
-  double best = time(1);
-  for (int batch = 0; batch < (best > long_seconds ? 1 : 3); ++batch) {
-    best = std::min(best, time(1 + static_cast<Index>(batch_seconds / std::max(best, 1e-8))));
-  }
-  return best;
+/// The least of all ranks.
+double common_yardstick(Wire& world) {
+  double negative = -QuietCore::find_yardstick(2);
+  world.allreduce({&negative, 1}, Combine::max);
+  return -negative;
 }
 
-/// Times calls on all ranks at once, in spells when their cores are quiet.
+/// Times calls on all ranks at once, just as a simulated rank's are timed.
 class Stopwatch {
  public:
-  Stopwatch(Wire& world, Host& host, double watch_seconds) : world_(world), host_(host), core_(0) {
-    yardstick_ = -QuietCore::find_yardstick(watch_seconds);
-    world.allreduce({&yardstick_, 1}, Combine::max);
-    yardstick_ = -yardstick_;
-    core_ = QuietCore(yardstick_);
-  }
-
-  double yardstick_seconds() const { return yardstick_; }
+  Stopwatch(Wire& world, Host& host, double yardstick_seconds, bool waits)
+      : world_(world), host_(host), timer_(yardstick_seconds), core_(waits ? yardstick_seconds : 0) {}
 
   /// The mean over ranks, for each call.
   std::vector<double> seconds(const std::vector<TimedCall>& calls) {
@@ -46,36 +30,26 @@ class Stopwatch {
     for (const TimedCall& timed : calls) {
       host_.align();
       core_.wait();
-      double least = seconds_per_call(timed.call);
-      if (core_.disturbed()) {
-        core_.wait();
-        least = std::min(least, seconds_per_call(timed.call));
-      }
-      all.push_back(least / world_.size());
+      all.push_back(median_seconds({timed.call, [] { return [] {}; }}) / world_.size());
     }
     world_.allreduce({all}, Combine::sum);
     return all;
   }
 
  private:
+  double median_seconds(const Call& call) {
+    const double first = timer_.seconds(call, 0);
+    std::vector<double> readings(first > 1e-2 ? 1 : first > 1e-3 ? 3 : 7);
+    for (double& each : readings) each = timer_.seconds(call, first);
+    std::ranges::sort(readings);
+    return readings[readings.size() / 2];
+  }
+
   Wire& world_;
   Host& host_;
-  double yardstick_ = 0;
+  CallTimer timer_;
   QuietCore core_;
 };
-
-/// What a call takes longer on its own, between two readings of the clock, than in a loop.
-double cold_seconds(const model::LocalKernel& kernel) {
-  const TimedCall smallest = timed_calls(kernel.name, model::Grid(kernel.axes).point(0)).front();
-  std::array<double, 101> seconds{};
-  for (double& each : seconds) {
-    const auto start = std::chrono::steady_clock::now();
-    smallest.call();
-    each = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  }
-  std::sort(seconds.begin(), seconds.end());
-  return std::max(seconds[seconds.size() / 2] - seconds_per_call(smallest.call), 0.0);
-}
 
 /// One shape of one local kernel.
 struct Readings {
@@ -96,13 +70,15 @@ struct Readings {
 model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readings> shapes) {
   // A later tuning must win clearly, since the first needs no scratch and suits most shapes.
   constexpr double clearly = 0.95;
-  model::RateTable table{
-      .grid = model::Grid(kernel.axes), .call_seconds = 1, .cold_seconds = cold_seconds(kernel)};
+  // The smallest shape of a table need not be small.
+  constexpr double longest_empty_call = 1e-6;
+  model::RateTable table{.grid = model::Grid(kernel.axes), .call_seconds = longest_empty_call};
   std::vector<double> seconds_per_flop;
   for (Readings& shape : shapes) {
     std::vector<double> seconds;
+    seconds.reserve(shape.seconds.size());
     for (std::vector<double>& passes : shape.seconds) {
-      std::sort(passes.begin(), passes.end());
+      std::ranges::sort(passes);
       seconds.push_back(passes[(passes.size() - 1) / 2]);
     }
     auto best = std::min_element(seconds.begin(), seconds.end()) - seconds.begin();
@@ -119,7 +95,9 @@ model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readin
 }  // namespace
 
 model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host) {
-  Stopwatch stopwatch(world, host, job.timing_passes > 1 ? 4 : 1.5);
+  const double yardstick = common_yardstick(world);
+  // Real ranks wait for quiet cores before each lap. Simulated ones take the core as it comes.
+  Stopwatch stopwatch(world, host, yardstick, job.platform.empty());
   std::map<std::string, std::vector<Readings>> readings;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
     for (const model::LocalKernel& kernel : model::local_kernels()) {
@@ -130,7 +108,7 @@ model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host
     }
   }
 
-  model::Machine machine{.yardstick_seconds = stopwatch.yardstick_seconds()};
+  model::Machine machine{.yardstick_seconds = yardstick};
   // The textbook model has one rate for all work: the geometric mean of the kernels' medians.
   machine.flops_per_second = 1;
   for (const model::LocalKernel& kernel : model::local_kernels()) {
