@@ -2,7 +2,8 @@ add_subdirectory(local)
 
 # All that does not see mpi.h is compiled once, and linked into both workers.
 catune_library(kernels
-  SOURCES comm/call_timer.cpp comm/comm.cpp comm/quiet_core.cpp comm/timeline.cpp dense_io.cpp executor.cpp registry.cpp store.cpp
+  SOURCES comm/call_timer.cpp comm/comm.cpp comm/timeline.cpp comm/yardstick.cpp
+          dense_io.cpp executor.cpp registry.cpp store.cpp
           gram/kernel.cpp
           nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
           nbody/swarm.cpp nbody/timed_calls.cpp

@@ -20,10 +20,10 @@ std::unique_ptr<RankKernel> make_rank_kernel(const Context& context) {
 
 std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point) {
   static const std::map<std::string, decltype(&spmm::sparse_calls)> makers{
-      {"sparse_product", spmm::sparse_calls},  {"dense_product", spmm::dense_calls},
-      {"pair_field", nbody::pair_field_calls}, {"mutual_pairs", nbody::mutual_pair_calls},
-      {"near_pairs", nbody::near_pair_calls},  {"triplets", nbody::triplet_calls},
-      {"near_tuples", nbody::near_tuple_calls}};
+      {"sparse_product", spmm::sparse_calls},           {"dense_product", spmm::dense_calls},
+      {"pair_field", nbody::pair_field_calls},          {"mutual_pairs", nbody::mutual_pair_calls},
+      {"near_pairs", nbody::near_pair_calls},           {"triplets", nbody::triplet_calls},
+      {"folded_triplets", nbody::folded_triplet_calls}, {"near_tuples", nbody::near_tuple_calls}};
   return makers.at(local_kernel)(point);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace catune::model {
 namespace {
@@ -140,11 +141,14 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
 }
 
 StepTime work_time(const Machine& machine, const Load& load) {
-  const double streaming = load.streamed_bytes / machine.memory_bytes_per_second;
-  if (load.flops == 0) return {.seconds = streaming};
+  // Finding a task's blocks takes about as long as the quickest call of all.
+  double overhead = machine.rates.empty() ? 0 : std::numeric_limits<double>::max();
+  for (const auto& [name, table] : machine.rates) overhead = std::min(overhead, table.call_seconds);
+  overhead += load.streamed_bytes / machine.memory_bytes_per_second;
+  if (load.flops == 0) return {.seconds = overhead};
   const auto found = machine.rates.find(machine.rates.contains(load.kernel) ? load.kernel : load.akin);
   if (found == machine.rates.end()) {
-    return {streaming + load.flops / machine.flops_per_second, 1, assumed_error, true};
+    return {overhead + load.flops / machine.flops_per_second, 1, assumed_error, true};
   }
   const RateTable& table = found->second;
   const Grid::Stencil stencil = table.grid.around(load.shape);
@@ -152,7 +156,7 @@ StepTime work_time(const Machine& machine, const Load& load) {
   for (int corner = 0; corner < stencil.size; ++corner)
     computing += stencil.weights[corner] * load.flops / table.flops_per_second[stencil.cells[corner]];
   computing = std::max(computing, table.call_seconds);
-  return {streaming + computing + table.cold_seconds, 1, table.error, stencil.beyond};
+  return {overhead + computing, 1, table.error, stencil.beyond};
 }
 
 }  // namespace catune::model

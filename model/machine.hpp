@@ -66,7 +66,6 @@ struct RateTable {
   std::vector<std::string> tuning;  ///< the fastest way to run each shape, if the kernel has several
   double call_seconds = 0;          ///< no call is quicker
   double error = 0;
-  double cold_seconds = 0;  ///< what a call takes longer between messages than in a loop
 };
 
 struct Machine {
@@ -86,7 +85,8 @@ struct Machine {
 
   double flops_per_second = 1e10;  ///< for a local kernel that has no table
   double memory_bytes_per_second = 1e10;
-  /// A fixed loop on a core that nothing else uses; timings wait until it takes no longer. 0 for no waiting.
+  /// What a fixed loop took at best while a simulated cluster was calibrated. Its runs are scaled to that
+  /// speed.
   double yardstick_seconds = 0;
   std::map<std::string, RateTable, std::less<>> rates;
 

@@ -224,7 +224,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   std::vector<std::string> keys;
   for (const Axis& axis : kernel.axes) keys.push_back(axis.name);
   RateTable table{.grid = read_axes(yaml, keys)};
-  keys.insert(keys.end(), {"relative_error", "call_seconds", "cold_seconds", "flops_per_second", "tuning"});
+  keys.insert(keys.end(), {"relative_error", "call_seconds", "flops_per_second", "tuning"});
   yaml.allow_only(keys);
   table.flops_per_second = read_numbers(yaml["flops_per_second"], table.grid, tiny, 1e300);
   if (yaml.has("tuning")) {
@@ -232,7 +232,6 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   }
   read_if_there(yaml, "relative_error", table.error, 0);
   read_if_there(yaml, "call_seconds", table.call_seconds, 0);
-  read_if_there(yaml, "cold_seconds", table.cold_seconds, 0);
   return table;
 }
 
@@ -276,7 +275,6 @@ std::string write_machine(const Machine& machine) {
     write_axes(out, indent, table.grid);
     out += fmt::format("{0}relative_error: {1:.2g}\n{0}call_seconds: {2:.3g}\n", indent, table.error,
                        table.call_seconds);
-    if (table.cold_seconds > 0) out += fmt::format("{}cold_seconds: {:.3g}\n", indent, table.cold_seconds);
     write_rows(out, indent, "flops_per_second", table.grid, table.flops_per_second);
     if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
   }

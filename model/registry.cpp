@@ -24,6 +24,8 @@ const std::vector<LocalKernel>& local_kernels() {
   // Few are multiples of a vector, since few blocks are.
   static const std::vector<double> block_sizes{1, 3, 7, 14, 30, 61, 125, 250, 500, 2048};
   // Triplets of small blocks cost much more as soon as they need another vector.
+  static const std::vector<double> tile_sides{1,  2,  3,  4,  5,  8,  9,  12, 13, 16, 17,
+                                              20, 21, 24, 25, 28, 29, 32, 33, 46, 63, 126};
   static const std::vector<LocalKernel> all{
       {"sparse_product",
        {{"side", {8, 64, 256, 1024, 4096, 16384}},
@@ -33,8 +35,8 @@ const std::vector<LocalKernel>& local_kernels() {
       {"pair_field", {{"targets", block_sizes}, {"sources", block_sizes}}},
       {"mutual_pairs", {{"targets", block_sizes}, {"sources", block_sizes}}},
       {"near_pairs", {{"points", {2, 8, 32, 256, 2048, 16384}}, {"pairs_per_point", {0.5, 4, 32, 256}}}},
-      {"triplets",
-       {{"side", {1, 2, 3, 4, 5, 8, 9, 12, 13, 16, 17, 20, 21, 24, 25, 28, 29, 32, 33, 46, 63, 126}}}},
+      {"triplets", {{"side", tile_sides}}},
+      {"folded_triplets", {{"side", tile_sides}}},
       {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}}};
   return all;
 }

@@ -59,11 +59,11 @@ groups:
     on: local
     repetitions: 21
     problems:
-      - {kernel: nbody, keys: {n: [1000, 4000]}, ranks: [1, 2]}
-      - {kernel: nbody, keys: {n: 6000, box: 20, cutoff: 2.5, potential: lj}, ranks: [1, 2]}
-      - {kernel: kbody, keys: {n: 180}, ranks: [1, 2]}
-      - {kernel: spmm, keys: {rows: 5000, density: 0.003, cols: 64, overlap: "off"}, ranks: [1, 2]}
-      - {kernel: spmm, keys: {matrix: pubmed.mtx, cols: 32, order: none, overlap: "off"}, ranks: [1, 2]}
+      - {kernel: nbody, keys: {n: [1200, 5000]}, ranks: [1, 2]}
+      - {kernel: nbody, keys: {n: 7000, box: 21, cutoff: 2.5, potential: lj}, ranks: [1, 2]}
+      - {kernel: kbody, keys: {n: 210}, ranks: [1, 2]}
+      - {kernel: spmm, keys: {rows: 6000, density: 0.003, cols: 48, overlap: "off"}, ranks: [1, 2]}
+      - {kernel: spmm, keys: {matrix: bayer10.mtx, cols: 32, order: none, overlap: "off"}, ranks: [1, 2]}
 
   - {group: unseen clusters, on: "sim:campus.xml", calibrate_ranks: 144, problems: &unseen [*pairs, *triplets, *products]}
   - {group: unseen clusters, on: "sim:tall-tree.xml", calibrate_ranks: 144, problems: *unseen}

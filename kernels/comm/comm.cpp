@@ -46,7 +46,6 @@ Lap Comm::time_lap(const std::function<void()>& body) {
   lap_ = std::move(next);
   calls_ = 0;
 
-  host_.settle();
   host_.align();
   lap_start_ = host_.now();
   body();

@@ -10,27 +10,12 @@
 
 #include <catune/kernels/comm/cores.hpp>
 #include <catune/kernels/comm/mpi_wire.hpp>
-#include <catune/kernels/comm/quiet_core.hpp>
 
 namespace catune::kernels {
 namespace {
 
 class RealHost final : public Host {
  public:
-  explicit RealHost(const model::Job& job)
-      : ranks_(job.ranks),
-        core_(job.machine.yardstick_seconds),
-        watches_(job.machine.yardstick_seconds > 0) {}
-
-  /// Among many ranks a few are always disturbed.
-  void settle() override {
-    for (int disturbed = watches_ ? 1 : 0; disturbed > 0;) {
-      disturbed = core_.disturbed() ? 1 : 0;
-      MPI_Allreduce(MPI_IN_PLACE, &disturbed, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
-      if (disturbed <= ranks_ / 4) return;
-    }
-  }
-
   double now() override { return MPI_Wtime(); }
 
   /// Ranks leave a barrier closest together if they entered it together.
@@ -90,19 +75,16 @@ class RealHost final : public Host {
   }
 
  private:
-  Index ranks_;
-  QuietCore core_;
-  bool watches_;
   bool bound_to_share_ = false;  ///< as the survey found
   CoreTime watched_from_;
 };
 
 }  // namespace
 
-void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& body) {
+void run_ranks(const model::Job& /*job*/, const std::function<void(Wire&, Host&)>& body) {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  RealHost host(job);
+  RealHost host;
   body(*world_wire(), host);
   MPI_Finalize();
 }

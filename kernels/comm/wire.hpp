@@ -74,8 +74,6 @@ class Host {
   /// Simulated ranks share one core, and push each other's data out of its caches. This brings back a block
   /// that a core of one's own would have kept, and takes no simulated time.
   virtual void warm(Words /*block*/) {}
-  /// Every rank calls it before a lap. Real ranks wait for a spell in which nothing else uses their cores.
-  virtual void settle() {}
   /// Runs local work, so that the clock advances by what it takes. `last_seconds` is what the same call took
   /// in the lap before, or 0 in the first; a simulated core updates it.
   virtual void compute(const Call& call, double& last_seconds) = 0;

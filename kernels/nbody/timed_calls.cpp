@@ -82,6 +82,16 @@ std::vector<TimedCall> triplet_calls(std::span<const double> point) {
   });
 }
 
+std::vector<TimedCall> folded_triplet_calls(std::span<const double> point) {
+  const auto clouds =
+      std::make_shared<std::array<Cloud, 2>>(std::array{Cloud(point[0], 0), Cloud(point[0], 1)});
+  const auto summer = std::make_shared<TupleSummer>(TupleLaw{});
+  return counted(Problem{.members = 3, .dispersion = true}.tuple_flops(), [=] {
+    auto& [a, b] = *clouds;
+    return summer->add(std::array<Members, 2>{{{a.bodies(), 2}, {b.bodies()}}}).tuples;
+  });
+}
+
 std::vector<TimedCall> near_tuple_calls(std::span<const double> point) {
   constexpr double points = 256;
   const auto members = static_cast<int>(point[0]);

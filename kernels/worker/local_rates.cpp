@@ -5,125 +5,114 @@
 #include <cstring>
 
 #include <catune/kernels/comm/call_timer.hpp>
-#include <catune/kernels/comm/quiet_core.hpp>
+#include <catune/kernels/comm/yardstick.hpp>
 #include <catune/kernels/rank_kernel.hpp>
 
 namespace catune::kernels {
 namespace {
 
-/// The least of all ranks.
-double common_yardstick(Wire& world) {
-  double negative = -QuietCore::find_yardstick(2);
-  world.allreduce({&negative, 1}, Combine::max);
-  return -negative;
+double quantile(std::vector<double> values, double share) {
+  std::ranges::sort(values);
+  return values[static_cast<std::size_t>(share * static_cast<double>(values.size() - 1))];
 }
 
-/// Times calls on all ranks at once, just as a simulated rank's are timed.
+/// Times calls on all ranks at once, and as they will be timed in a run: a real rank takes its core as it
+/// comes, and a simulated one is charged by the CallTimer.
 class Stopwatch {
  public:
-  Stopwatch(Wire& world, Host& host, double yardstick_seconds, bool waits)
-      : world_(world), host_(host), timer_(yardstick_seconds), core_(waits ? yardstick_seconds : 0) {}
+  Stopwatch(Wire& world, Host& host, bool simulated)
+      : world_(world), host_(host), yardstick_seconds_(simulated ? find_yardstick(2) : 0) {}
 
-  /// The mean over ranks, for each call.
-  std::vector<double> seconds(const std::vector<TimedCall>& calls) {
-    std::vector<double> all;
-    for (const TimedCall& timed : calls) {
-      host_.align();
-      core_.wait();
-      all.push_back(median_seconds({timed.call, [] { return [] {}; }}) / world_.size());
-    }
-    world_.allreduce({all}, Combine::sum);
-    return all;
+  double yardstick_seconds() const { return yardstick_seconds_; }
+
+  /// The mean over ranks.
+  double seconds(const TimedCall& timed) {
+    const Call call{timed.call, [&] { return yardstick_seconds_ > 0 ? [] {} : Undo{}; }};
+    CallTimer timer(yardstick_seconds_);
+    host_.align();
+    const double first = timer.seconds(call, 0);
+    std::vector<double> readings(first > 1e-2 ? 1 : first > 1e-3 ? 3 : 7);
+    for (double& each : readings) each = timer.seconds(call, first);
+    double mean = quantile(readings, 0.5) / world_.size();
+    world_.allreduce({&mean, 1}, Combine::sum);
+    return mean;
   }
 
  private:
-  double median_seconds(const Call& call) {
-    const double first = timer_.seconds(call, 0);
-    std::vector<double> readings(first > 1e-2 ? 1 : first > 1e-3 ? 3 : 7);
-    for (double& each : readings) each = timer_.seconds(call, first);
-    std::ranges::sort(readings);
-    return readings[readings.size() / 2];
-  }
-
   Wire& world_;
   Host& host_;
-  CallTimer timer_;
-  QuietCore core_;
+  double yardstick_seconds_;
 };
 
-/// One shape of one local kernel.
+/// One way of calling a local kernel at one shape.
 struct Readings {
-  std::vector<TimedCall> calls;              ///< without their functions
-  std::vector<std::vector<double>> seconds;  ///< by call and pass
+  std::string tuning;
+  double flops = 0;
+  std::vector<double> seconds;  ///< by pass
 
-  void take(std::vector<TimedCall> timed, Stopwatch& stopwatch) {
-    const std::vector<double> now = stopwatch.seconds(timed);
-    seconds.resize(now.size());
-    for (std::size_t i = 0; i < now.size(); ++i) {
-      seconds[i].push_back(now[i]);
-      timed[i].call = nullptr;
-    }
-    calls = std::move(timed);
-  }
+  double median() const { return quantile(seconds, 0.5); }
 };
+using Shape = std::vector<Readings>;
 
-model::RateTable rate_table(const model::LocalKernel& kernel, std::vector<Readings> shapes) {
+void time_shape(const std::vector<TimedCall>& calls, Stopwatch& stopwatch, Shape& shape) {
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    if (i == shape.size()) shape.push_back({calls[i].tuning, calls[i].flops});
+    shape[i].seconds.push_back(stopwatch.seconds(calls[i]));
+  }
+}
+
+/// With `drifts`, the table's error takes in how far the passes lay apart.
+model::RateTable rate_table(const model::LocalKernel& kernel, const std::vector<Shape>& shapes, bool drifts) {
   // A later tuning must win clearly, since the first needs no scratch and suits most shapes.
   constexpr double clearly = 0.95;
   // The smallest shape of a table need not be small.
   constexpr double longest_empty_call = 1e-6;
   model::RateTable table{.grid = model::Grid(kernel.axes), .call_seconds = longest_empty_call};
   std::vector<double> seconds_per_flop;
-  for (Readings& shape : shapes) {
-    std::vector<double> seconds;
-    seconds.reserve(shape.seconds.size());
-    for (std::vector<double>& passes : shape.seconds) {
-      std::ranges::sort(passes);
-      seconds.push_back(passes[(passes.size() - 1) / 2]);
-    }
-    auto best = std::min_element(seconds.begin(), seconds.end()) - seconds.begin();
-    if (seconds[best] > clearly * seconds[0]) best = 0;
-    table.flops_per_second.push_back(shape.calls[best].flops / seconds[best]);
-    seconds_per_flop.push_back(seconds[best] / shape.calls[best].flops);
-    if (!shape.calls[best].tuning.empty()) table.tuning.push_back(shape.calls[best].tuning);
-    table.call_seconds = std::min(table.call_seconds, seconds[best]);
+  std::vector<double> spreads;
+  for (const Shape& shape : shapes) {
+    const Readings& quickest = *std::ranges::min_element(shape, {}, &Readings::median);
+    const Readings& best = quickest.median() > clearly * shape[0].median() ? shape[0] : quickest;
+    table.flops_per_second.push_back(best.flops / best.median());
+    seconds_per_flop.push_back(best.median() / best.flops);
+    if (!best.tuning.empty()) table.tuning.push_back(best.tuning);
+    table.call_seconds = std::min(table.call_seconds, best.median());
+    spreads.push_back(std::ranges::max(best.seconds) / std::ranges::min(best.seconds) - 1);
   }
-  table.error = table.grid.interpolation_error(seconds_per_flop);
+  table.error =
+      std::hypot(table.grid.interpolation_error(seconds_per_flop), drifts ? quantile(spreads, 0.75) : 0);
   return table;
 }
 
 }  // namespace
 
 model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host) {
-  const double yardstick = common_yardstick(world);
-  // Real ranks wait for quiet cores before each lap. Simulated ones take the core as it comes.
-  Stopwatch stopwatch(world, host, yardstick, job.platform.empty());
-  std::map<std::string, std::vector<Readings>> readings;
+  const bool simulated = !job.platform.empty();
+  Stopwatch stopwatch(world, host, simulated);
+  std::map<std::string, std::vector<Shape>> shapes;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
     for (const model::LocalKernel& kernel : model::local_kernels()) {
       const model::Grid grid(kernel.axes);
-      readings[kernel.name].resize(grid.size());
+      shapes[kernel.name].resize(grid.size());
       for (Index cell = 0; cell < grid.size(); ++cell)
-        readings[kernel.name][cell].take(timed_calls(kernel.name, grid.point(cell)), stopwatch);
+        time_shape(timed_calls(kernel.name, grid.point(cell)), stopwatch, shapes[kernel.name][cell]);
     }
   }
 
-  model::Machine machine{.yardstick_seconds = yardstick};
   // The textbook model has one rate for all work: the geometric mean of the kernels' medians.
-  machine.flops_per_second = 1;
+  model::Machine machine{.flops_per_second = 1, .yardstick_seconds = stopwatch.yardstick_seconds()};
   for (const model::LocalKernel& kernel : model::local_kernels()) {
-    std::vector<double> rates =
-        (machine.rates[kernel.name] = rate_table(kernel, readings[kernel.name])).flops_per_second;
-    std::sort(rates.begin(), rates.end());
+    const model::RateTable& table = machine.rates[kernel.name] =
+        rate_table(kernel, shapes[kernel.name], !simulated);
     machine.flops_per_second *=
-        std::pow(rates[rates.size() / 2], 1 / static_cast<double>(model::local_kernels().size()));
+        std::pow(quantile(table.flops_per_second, 0.5), 1 / static_cast<double>(shapes.size()));
   }
 
   // Most blocks that are cleared or copied lie in the last cache.
   constexpr std::size_t bytes = 1 << 22;
   AlignedBuffer<char> memory(bytes);
-  const TimedCall clear{.call = [&] { std::memset(memory.data(), 0, bytes); }};
-  machine.memory_bytes_per_second = bytes / stopwatch.seconds({clear})[0];
+  machine.memory_bytes_per_second =
+      bytes / stopwatch.seconds({.call = [&] { std::memset(memory.data(), 0, bytes); }});
   return machine;
 }
 

@@ -145,7 +145,11 @@ class ParticleSchedule final : public Schedule {
     const double points = std::accumulate(sizes.begin(), sizes.end(), 0.0);
     const double flops = problem_.tuple_flops() * tuples + embedded_flops(meeting, sizes, blocks) *
                                                                std::pow(share, 1.0 / (problem_.members - 1));
-    if (problem_.members == 3 && share > mostly_counted) return {"triplets", {std::cbrt(tuples)}, flops};
+    if (problem_.members == 3 && share > mostly_counted) {
+      if (blocks.size() == 3) return {"triplets", {std::cbrt(tuples)}, flops};
+      // Two members from one block fill a triangle, whose rows end in partly empty vectors.
+      return {"folded_triplets", {std::cbrt(2 * tuples) + 1.0 / 3}, flops, 0, "triplets"};
+    }
     return {"near_tuples",
             {static_cast<double>(problem_.members), tuples / std::max(points, 1.0)},
             flops,
