@@ -18,10 +18,10 @@ constexpr double most_replay_effort = 4e8;
 /// Relative errors that a prediction is granted, however smooth the profile is.
 constexpr double least_error = 0.1;
 constexpr double extrapolation_error = 0.5;
-/// What nine replays in ten are off by, in their local work and in their messages, beyond what the profile's
-/// own errors account for. They were set on other problems than those of the validation.
-constexpr double replayed_work_error = 0.14;
-constexpr double replayed_message_error = 0.05;
+/// What nine replays in ten are off by, beyond what the profile's own errors account for. Work drifts by a
+/// quarter on a shared host, and real blocks are not quite those of calibration.
+constexpr double replayed_work_error = 0.3;
+constexpr double replayed_message_error = 0.04;
 constexpr double unprobed_network_error = 0.25;
 
 /// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.

@@ -150,6 +150,21 @@ TEST_CASE("dense products, permutations, transposes and given grids are right") 
   check("rows=30 density=0.2 cols=11" + every_factor("c", ranks) + every_factor("grid_rows", ranks));
 }
 
+TEST_CASE("strided teams are right, and so is work that a simulated core times more than once") {
+  tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
+  SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
+  const Index ranks = placement.on == "local" ? 6 : 12;
+  const auto check = [&](const std::string& kernel, const std::string& keys) {
+    check_all(kernel, keys + " teams=strided", ranks, placement, 2);
+  };
+  check("spmm", "rows=61 density=0.1 cols=13 overlap=off");
+  check("spmm", "rows=29 inner=10 density=0.3 cols=29 transpose=on overlap=off");
+  check("gram", "samples=9 features=43");
+  check("nbody", "n=50 distribution=plummer softening=0.1 steps=2 dt=0.01");
+  check("nbody", "n=150 potential=lj box=6 cutoff=1.6");
+  check("kbody", "n=31 pair=coulomb algorithm=naive,unique,embedded,window");
+}
+
 TEST_CASE("messages longer than a chunk go in pieces, and count once") {
   tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
   SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");

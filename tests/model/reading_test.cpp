@@ -47,7 +47,7 @@ TEST_CASE("bad keys are named, with the valid choices") {
       {"spmm", "rows=4 cols=5 density=1 transpose=on", "needs a square product"},
       {"spmm", "rows=4 cols=4 density=1 transpose=on algorithm=summa",
        "choose from: inner-abc, inner-a, inner-b"},
-      {"probe", "op=reduce team=5", "does not divide 12 ranks"},
+      {"probe", "op=reduce team=5 stride=3", "is more than the 12 ranks"},
   }));
   REQUIRE_THROWS_AS(Stated(kernel, keys).configurations(12), std::invalid_argument);
   CHECK_THROWS_WITH(Stated(kernel, keys).configurations(12), says(cause));
@@ -55,9 +55,21 @@ TEST_CASE("bad keys are named, with the valid choices") {
 
 TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
   const Machine machine = read_machine(stored_profile, "machine.yaml");
-  CHECK(write_machine(machine) == stored_profile);
+  CHECK(write_machine(machine) == edited("format: 1", "format: 2"));
   CHECK(machine.rank_memory_bytes(64) == 2e9);
   CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
+}
+
+TEST_CASE("a profile of format 2 opens whole, and is written back the same") {
+  const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-2.yaml");
+  const Machine machine = read_machine(text, "machine.yaml");
+  CHECK(write_machine(machine) == text);
+  CHECK(quiet_seconds(machine.between_nodes, 1000) == Approx(2e-6));
+  CHECK(quiet_seconds(machine.between_nodes, 10000) == Approx(8e-6));
+  CHECK(machine.fabric.levels.at(1).wiring == Wiring::ring);
+  CHECK_THROWS_WITH(
+      read_machine(std::string(text).replace(text.find("wiring: ring"), 12, "wiring: mesh"), "m.yaml"),
+      says("unknown wiring 'mesh'"));
 }
 
 TEST_CASE("times are read between a profile's points, and marked beyond them") {
@@ -80,7 +92,7 @@ TEST_CASE("a slip in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
   CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
                     says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
-  CHECK_THROWS_WITH(read(edited("format: 1", "format: 2")), says("m.yaml:2: format 2 is newer"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 3")), says("m.yaml:2: format 3 is newer"));
   CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
                     says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));

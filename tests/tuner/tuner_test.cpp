@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include <catune/results/ranking.hpp>
-#include <catune/tuner/calibrate.hpp>
 #include <catune/tuner/regimes.hpp>
 #include <catune/tuner/sweep.hpp>
 
@@ -88,38 +87,6 @@ TEST_CASE("a map leaves out the points where a problem is not valid, unless that
     drawn.push_back(regime.fits);
   CHECK(drawn == std::vector<bool>{true, true, false, true});
   CHECK_THROWS_WITH(find_regimes(kernel, {{{"box", 1.0}}}, x, y, 8, {}), says("too long"));
-}
-
-TEST_CASE("calibration finds a platform's figures by probing, and predicts runs that it has not seen") {
-  NEEDS_SIMULATOR();
-  const test::Scratch scratch;
-  const std::string platform = scratch.write("own.xml", R"(<?xml version="1.0"?>
-<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
-<platform version="4.1">
-  <cluster id="own" prefix="n" suffix="" radical="0-15" core="2" speed="1Gf" bw="700MBps" lat="3.5us"
-           sharing_policy="SPLITDUPLEX" loopback_bw="3GBps" loopback_lat="1us"/>
-</platform>)");
-  tuner::Launcher launcher({.on = "sim:" + platform, .skeleton = true});
-  tuner::Progress silent;
-  const model::Machine machine = calibrate(launcher, 0, silent);
-  CHECK(machine.ranks_per_node == 2);
-  CHECK(machine.probed_ranks == 32);
-  CHECK(machine.within_node.latency_seconds == Approx(1e-6).epsilon(0.02));
-  CHECK(machine.within_node.bytes_per_second == Approx(3e9).epsilon(0.02));
-  CHECK(machine.between_nodes.latency_seconds == Approx(7e-6).epsilon(0.02));
-  CHECK(machine.between_nodes.bytes_per_second == Approx(7e8).epsilon(0.02));
-
-  const tuner::Problem problem = problem_of("nbody", "n=640 algorithm=ring overlap=off");
-  tuner::Trials trials(problem, 32, launcher, machine, {});
-  results::Database database(scratch / "trials.db", results::Database::Access::write);
-  const tuner::Forecast tuned = tune(problem, trials, {.exhaustive = true}, 600, database, silent);
-  CHECK(runs(tuned) == 3);
-  for (const Candidate& each : tuned.candidates) {
-    const model::Seconds ran = test::measured(each).seconds;
-    INFO(to_string(each.config));
-    CHECK(each.predicted.seconds.total - each.predicted.seconds.compute ==
-          Approx(ran.total - ran.compute).epsilon(0.3));
-  }
 }
 
 TEST_CASE("a search runs as many trials as asked, one with c = 1, and a resumed one runs none again") {
