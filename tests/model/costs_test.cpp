@@ -126,7 +126,8 @@ TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") 
                   machine)
         .seconds.compute;
   };
-  CHECK(compute("random") / compute("none") == Approx(2).epsilon(0.01));
+  // The band is priced as a side of 1,024, whose reciprocal is four fifths of the way to that of 4,096.
+  CHECK(compute("random") / compute("none") == Approx(1 / (0.8 + 0.2 / 3)).epsilon(0.01));
 }
 
 TEST_CASE("a search lists each distinct plan once") {

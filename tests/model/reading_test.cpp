@@ -85,7 +85,7 @@ TEST_CASE("times are read between a profile's points, and marked beyond them") {
   CHECK(collective_time(machine, 16, Op::reduce, {0, 1, 8, 0}, 8).seconds == Approx(3e-6));
   CHECK(collective_time(machine, 16, Op::reduce, {0, 4, 2, 0}, 8).seconds == Approx(5e-6));
   CHECK(collective_time(machine, 64, Op::reduce, {0, 1, 64, 0}, 8).seconds == Approx(6e-6));
-  CHECK(work_time(machine, {"sparse_product", {256, 4, 16}, 6e6}).seconds == Approx(2e-3));
+  CHECK(work_time(machine, {"sparse_product", {256, 4, 16}, 6e6}).seconds == Approx(2e-3 + 1e-7));
 }
 
 TEST_CASE("a slip in a profile is named with its line") {

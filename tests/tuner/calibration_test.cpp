@@ -18,13 +18,15 @@ namespace {
 
 /// 24 nodes of 2 cores, with links of 700 MB/s and 3.5 us.
 std::string platform_in(const test::Scratch& scratch, const std::string& wiring) {
-  return "sim:" + scratch.write("own.xml", fmt::format(R"(<?xml version="1.0"?>
+  return "sim:" + scratch
+                      .write("own.xml", fmt::format(R"(<?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
   <cluster id="own" prefix="n" suffix="" radical="0-23" core="2" speed="1Gf" bw="700MBps" lat="3.5us" {}
            sharing_policy="SPLITDUPLEX" loopback_bw="3GBps" loopback_lat="1us"/>
 </platform>)",
-                                                       wiring));
+                                                    wiring))
+                      .string();
 }
 
 /// The median and the largest error in the communication of many products, none of which calibration has
