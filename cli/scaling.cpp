@@ -4,6 +4,7 @@
 #include <catune/cli/scaling_answer.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/replay.hpp>
 #include <catune/plots/gnuplot.hpp>
 #include <catune/plots/scalability.hpp>
 #include <catune/tuner/scalability.hpp>
@@ -37,7 +38,8 @@ void scaling(const Options& options) {
   const bool listed = !options.ranks.empty();
   tuner::ScalingQuestion question{.size_key = options.size_key, .efficiency = options.efficiency};
   if (listed) question.ranks = checked_rank_counts(options, problem);
-  const tuner::Judge judge = make_judge(options, terminal);
+  tuner::Judge judge = make_judge(options, terminal);
+  judge.machine = without_replays(judge.machine);
 
   results::Scalability study =
       study_scaling(problem, question, judge, stored_trials(options, problem, judge.machine), terminal);

@@ -14,7 +14,7 @@ constexpr Index backbone = -2;
 Flows::Flows(const Machine& machine, Index nodes) : machine_(machine), nodes_(nodes) {}
 
 std::size_t Flows::link_number(const Link& link, double bytes_per_second) {
-  const auto [place, is_new] = link_numbers_.try_emplace(link, links_.size());
+  const auto [place, is_new] = link_numbers_.try_emplace({link.level, link.from, link.to}, links_.size());
   if (is_new) links_.push_back({bytes_per_second});
   return place->second;
 }

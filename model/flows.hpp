@@ -67,7 +67,7 @@ class Flows {
   Index nodes_;
   std::unordered_map<Index, ChannelId> channel_ids_;
   std::vector<Channel> channels_;
-  std::map<Link, std::size_t> link_numbers_;
+  std::map<std::array<Index, 3>, std::size_t> link_numbers_;  ///< by level and ends
   std::vector<SharedLink> links_;
   std::vector<ChannelId> active_;
   std::vector<Channel*> unset_;

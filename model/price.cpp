@@ -12,8 +12,8 @@ namespace {
 
 /// Counts take in every round, but time is priced at this many rounds of a stage, each standing for a run.
 constexpr Index sampled_rounds = 8;
-/// A few seconds' worth.
-constexpr double most_replay_effort = 4e8;
+/// Some seconds' worth.
+constexpr double most_replay_effort = 1.5e9;
 
 /// Relative errors that a prediction is granted, however smooth the profile is.
 constexpr double least_error = 0.1;
@@ -138,9 +138,13 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& s
       time.compute_error += time.error - before;
     } else if (const auto* shift = std::get_if<Shift>(&step)) {
       if (shift->to == nobody && shift->from == nobody) continue;
-      const Index apart =
-          ring_distance(sizes.schedule.core(rank),
-                        sizes.schedule.core(shift->to != nobody ? shift->to : shift->from), ranks);
+      // At the end of a layer one partner is round the wrap, and the other is as far as everyone's.
+      Index apart = ranks;
+      for (const Index partner : {shift->to, shift->from}) {
+        if (partner != nobody)
+          apart =
+              std::min(apart, ring_distance(sizes.schedule.core(rank), sizes.schedule.core(partner), ranks));
+      }
       const double words =
           std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
                    shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
@@ -233,7 +237,9 @@ class Tally {
   };
 
   double stepwise_error() const {
-    const double least = beyond_probes_ ? extrapolation_error : least_error;
+    // Beside a replay, this is a rough first look.
+    const bool rough = can_replay(machine_, worst_.schedule.ranks());
+    const double least = rough ? 1 : beyond_probes_ ? extrapolation_error : least_error;
     return std::max(mean_span_ > 0 ? mean_error_ / mean_span_ : 0, least);
   }
 

@@ -227,10 +227,18 @@ bool can_replay(const Machine& machine, Index ranks) {
   return ranks <= machine.ranks_per_node ? within : between;
 }
 
+Machine without_replays(Machine machine) {
+  machine.within_node.shift.replayed.clear();
+  machine.between_nodes.shift.replayed.clear();
+  return machine;
+}
+
 double replay_effort(const Schedule& schedule, const Machine& machine) {
-  const auto nodes = static_cast<double>(ceil_div(schedule.ranks(), machine.ranks_per_node));
+  const Index nodes = ceil_div(schedule.ranks(), machine.ranks_per_node);
   const double per_work = 20;
-  const double per_message = 40 + nodes;
+  // Each message makes all that are in flight share out the links on their routes anew.
+  const auto links = static_cast<double>(machine.fabric.route(0, nodes / 3 + 1, nodes + 1).links.size());
+  const double per_message = 40 + 4 * static_cast<double>(nodes - 1) * links;
   double effort = 0;
   for (const RankClass& ranks : schedule.classes()) {
     const Plan plan = schedule.plan(ranks.rank);

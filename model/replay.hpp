@@ -12,6 +12,9 @@ namespace catune::model {
 /// Whether calibration has fitted all of the network that this many ranks use.
 bool can_replay(const Machine& machine, Index ranks);
 
+/// The same machine, for callers that price so many plans that all must be priced in step.
+Machine without_replays(Machine machine);
+
 /// About how many simple operations a replay takes. A schedule of either detail will do.
 double replay_effort(const Schedule& schedule, const Machine& machine);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <catune/model/error.hpp>
+#include <catune/model/placement.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -36,7 +37,12 @@ std::vector<Settings> as_listed(const results::Neighbour& neighbour, const Probl
                                         to_string(config), neighbour.entry->where.ranks, error.what()));
   }
   try {
-    return allowed ? listed(both) : std::vector<Settings>{};
+    std::vector<Settings> all = allowed ? listed(both) : std::vector<Settings>{};
+    // An entry says that its teams are adjacent by not naming them.
+    std::erase_if(all, [&](const Settings& each) {
+      return each.has(model::placement_key) && !config.has(model::placement_key);
+    });
+    return all;
   } catch (const model::UsageError&) {
     return {};
   }

@@ -145,16 +145,16 @@ std::vector<Rush> rushes(const model::Machine& machine) {
   return all;
 }
 
-/// Messages on each link in a rush: along it, and against it.
-using Loads = std::map<model::Link, std::array<double, 2>>;
+/// Messages on each link in a rush: along it, and against it. A link is its level and its ends.
+using Loads = std::map<std::array<Index, 3>, std::array<double, 2>>;
 
 Loads loads_of(const Rush& rush, const Fabric& fabric, Index nodes) {
   Loads loads;
   for (const auto& [ends, count] : rush.messages) {
     for (const model::Link& link : fabric.route(ends.first, ends.second, nodes).links)
-      loads[link][0] += count;
+      loads[{link.level, link.from, link.to}][0] += count;
     for (const model::Link& link : fabric.route(ends.second, ends.first, nodes).links)
-      loads[link][1] += count;
+      loads[{link.level, link.from, link.to}][1] += count;
     // A level of its own, after the others, stands for what all nodes share.
     loads[{std::ssize(fabric.levels)}][0] += count;
   }
@@ -171,9 +171,9 @@ Guess with_capacities(Guess guess, const std::vector<Rush>& all, const std::vect
   for (std::size_t r = 0; r < all.size(); ++r) {
     for (const auto& [link, load] : loads[r]) {
       if (load[0] == 0) continue;
-      double& most = busiest[r][link.level];
+      double& most = busiest[r][link[0]];
       most = std::max(most, load[0] + guess.fabric.reverse_share * load[1]);
-      capacities[link.level] = std::max(capacities[link.level], most / all[r].seconds_per_byte);
+      capacities[link[0]] = std::max(capacities[link[0]], most / all[r].seconds_per_byte);
     }
   }
   std::vector<double> errors;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <catune/model/error.hpp>
 #include <catune/model/placement.hpp>
@@ -18,7 +19,8 @@ using results::Candidate;
 
 /// Simple operations, not seconds, so that a forecast is the same on every run.
 constexpr double detail_budget = 2e7;
-constexpr double replay_budget = 1.5e8;
+constexpr double replay_budget = 2e8;
+constexpr double leader_budget = 6e8;
 
 }  // namespace
 
@@ -75,16 +77,26 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
     return order;
   };
 
+  std::set<const Candidate*> refined;
+  const auto refine = [&](Candidate& candidate, double& budget) {
+    const std::unique_ptr<model::Schedule> summary =
+        workload.schedule(ranks, candidate.config, Detail::summary);
+    const double effort = workload.detail_effort(ranks, candidate.config) + pricing_effort(*summary) +
+                          (replays ? replay_effort(*summary, judge.machine) : 0);
+    if (effort > budget) return false;
+    budget -= effort;
+    candidate.predicted = judge.predict(workload, ranks, candidate.config, Detail::blocks);
+    return refined.insert(&candidate).second;
+  };
   double budget = judge.textbook ? 0 : replays ? replay_budget : detail_budget;
   for (const auto& [cost, candidate] : in_order()) {
     if (budget < static_cast<double>(ranks) * model::least_pricing_effort) break;
-    const std::unique_ptr<model::Schedule> summary =
-        workload.schedule(ranks, candidate->config, Detail::summary);
-    const double effort = workload.detail_effort(ranks, candidate->config) + pricing_effort(*summary) +
-                          (replays ? replay_effort(*summary, judge.machine) : 0);
-    if (effort > budget) continue;
-    budget -= effort;
-    candidate->predicted = judge.predict(workload, ranks, candidate->config, Detail::blocks);
+    refine(*candidate, budget);
+  }
+  // One that was passed over must not win only because its first price was too low.
+  for (budget = leader_budget; replays;) {
+    Candidate& leader = *in_order().front().second;
+    if (refined.contains(&leader) || !refine(leader, budget)) break;
   }
 
   Forecast result{

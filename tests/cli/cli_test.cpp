@@ -159,6 +159,8 @@ TEST_CASE("tuning leads to a table, a look-up and a report") {
         json{{"config", winner}, {"match", "exact"}});
   CHECK(shell.answer("best best.yaml nbody n=300 --ranks 128") ==
         json{{"config", winner}, {"match", "nearest"}});
+  // The table's entry ran with adjacent teams.
+  CHECK(shell.answer("best best.yaml nbody n=256 teams=strided --ranks 64").at("match") == "model");
   const json prime = shell.answer("best best.yaml nbody n=256 --ranks 7");
   CHECK(prime.at("match") == "model");
   CHECK(prime.at("config").at("c") == 1);
