@@ -116,7 +116,8 @@ class Sheet {
       }
     }
     if (axis.high == 0) axis = {};
-    const TimeUnit unit = time_unit(std::sqrt(axis.low * axis.high));
+    // A tick of five digits would run into the label.
+    const TimeUnit unit = time_unit(std::max(std::sqrt(axis.low * axis.high), axis.high / 3));
     begin(fmt::format("{} time ({})", source_, unit.name), fmt::format("predicted time ({})", unit.name));
     for (const char which : {'x', 'y'})
       figure_.set_log_axis(which, around(axis.low * unit.per_second, axis.high * unit.per_second));

@@ -12,7 +12,6 @@
 
 using namespace catune;
 using model::Index;
-using results::Candidate;
 
 namespace {
 
