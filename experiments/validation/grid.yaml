@@ -2,8 +2,8 @@
 #
 #     catune validate experiments/validation/grid.yaml --data MATRICES --db validation.db -o validation.png
 #
-# MATRICES holds pubmed, ca-GrQc, bayer10 and bcsstk13 as .mtx files. The model was developed on other problems,
-# and never ran on the two platforms beside this file before they were scored.
+# MATRICES holds pubmed, ca-GrQc, bayer10 and bcsstk13 as .mtx files. Keep the two platforms beside this file out
+# of any work on the model.
 format: 1
 repetitions: 1
 timeout: 120
