@@ -8,9 +8,9 @@ namespace catune::model {
 
 /// Counts every step of the schedule's plans, and prices it on the machine.
 ///
-/// The ranks of a lane are taken to move in step: a round lasts as long as its slowest rank takes, and the
-/// others are idle for the difference. With Detail::summary one rank of each class is priced; with
-/// Detail::blocks, every rank.
+/// With Detail::summary one rank of each class is priced; with Detail::blocks, every rank, and by a replay if
+/// the machine has a fitted network and that is not too slow. Otherwise the ranks of a lane are taken to move
+/// in step: a round lasts as long as its slowest rank takes, and the others are idle for the difference.
 Prediction price(const Schedule& schedule, Detail detail, const Machine& machine);
 
 /// The closed forms, priced with one latency, one bandwidth and one flop rate.
