@@ -1,19 +1,28 @@
 // How fast this core is just now.
 //
-// On a shared or virtual machine another hardware thread may work on the same core, and slow ours by up to
-// half for seconds at a time. No clock shows that, but a short loop that fills the core's pipelines does.
+// On a shared or virtual machine the clock rate wanders by a tenth, and another hardware thread may work on
+// the same core and slow ours by up to half, for seconds at a time. No clock shows either, but a short loop
+// that fills the core's pipelines does.
 #pragma once
+
+#include <vector>
 
 namespace catune::kernels {
 
 /// What the loop takes now.
 double loop_seconds();
 
-/// The yardstick: what the loop takes at the core's best, in a watch of this long.
-double find_yardstick(double watch_seconds);
+/// Readings of the loop, over this long.
+std::vector<double> watch_loop(double seconds);
 
-/// About how much longer the local kernels take while the loop takes this long, than at the yardstick. It is
-/// 1 for a yardstick of 0.
+/// The yardstick: what the loop takes on a core of one's own, if at least one reading in a hundred had that.
+double yardstick_of(std::vector<double> readings);
+
+/// Whether the loop is slower than any clock rate explains. Never, for a yardstick of 0.
+bool core_is_shared(double loop_seconds, double yardstick_seconds);
+
+/// How much longer the local kernels take while the loop takes this long, than at the yardstick: exactly on a
+/// core of one's own, and roughly on a shared one. It is 1 for a yardstick of 0.
 double slowdown(double loop_seconds, double yardstick_seconds);
 
 }  // namespace catune::kernels

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include <catune/kernels/comm/call_timer.hpp>
 #include <catune/kernels/comm/yardstick.hpp>
@@ -21,18 +22,31 @@ double quantile(std::vector<double> values, double share) {
 class Stopwatch {
  public:
   Stopwatch(Wire& world, Host& host, bool simulated)
-      : world_(world), host_(host), yardstick_seconds_(simulated ? find_yardstick(2) : 0) {}
+      : world_(world),
+        host_(host),
+        yardstick_seconds_(simulated ? yardstick_of(watch_loop(2)) : 0),
+        timer_(yardstick_seconds_) {}
 
   double yardstick_seconds() const { return yardstick_seconds_; }
+
+  /// If the loop has since run much faster than its yardstick, that was taken on a shared core. Then this
+  /// takes a new one, and the times so far are void.
+  bool starts_anew() {
+    if (loops_.empty()) return false;
+    const double since = yardstick_of(std::exchange(loops_, {}));
+    if (!core_is_shared(yardstick_seconds_, since)) return false;
+    timer_ = CallTimer(yardstick_seconds_ = since);
+    return true;
+  }
 
   /// The mean over ranks.
   double seconds(const TimedCall& timed) {
     const Call call{timed.call, [&] { return yardstick_seconds_ > 0 ? [] {} : Undo{}; }};
-    CallTimer timer(yardstick_seconds_);
     host_.align();
-    const double first = timer.seconds(call, 0);
-    std::vector<double> readings(first > 1e-2 ? 1 : first > 1e-3 ? 3 : 7);
-    for (double& each : readings) each = timer.seconds(call, first);
+    const double first = timer_.seconds(call, 0);
+    std::vector<double> readings(first > 1e-3 ? 1 : 3);
+    for (double& each : readings) each = timer_.seconds(call, first);
+    if (yardstick_seconds_ > 0) loops_.push_back(loop_seconds());
     double mean = quantile(readings, 0.5) / world_.size();
     world_.allreduce({&mean, 1}, Combine::sum);
     return mean;
@@ -42,6 +56,8 @@ class Stopwatch {
   Wire& world_;
   Host& host_;
   double yardstick_seconds_;
+  CallTimer timer_;
+  std::vector<double> loops_;
 };
 
 /// One way of calling a local kernel at one shape.
@@ -97,15 +113,19 @@ model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host
       for (Index cell = 0; cell < grid.size(); ++cell)
         time_shape(timed_calls(kernel.name, grid.point(cell)), stopwatch, shapes[kernel.name][cell]);
     }
+    if (stopwatch.starts_anew()) {
+      shapes.clear();
+      pass = -1;
+    }
   }
 
-  // The textbook model has one rate for all work: the geometric mean of the kernels' medians.
+  // The textbook model has one rate for all work: the geometric mean of the kernels' upper quartiles.
   model::Machine machine{.flops_per_second = 1, .yardstick_seconds = stopwatch.yardstick_seconds()};
   for (const model::LocalKernel& kernel : model::local_kernels()) {
     const model::RateTable& table = machine.rates[kernel.name] =
         rate_table(kernel, shapes[kernel.name], !simulated);
     machine.flops_per_second *=
-        std::pow(quantile(table.flops_per_second, 0.5), 1 / static_cast<double>(shapes.size()));
+        std::pow(quantile(table.flops_per_second, 0.75), 1 / static_cast<double>(shapes.size()));
   }
 
   // Most blocks that are cleared or copied lie in the last cache.

@@ -24,9 +24,38 @@ TEST_CASE("a call that is timed again is undone, and so takes effect once") {
   CHECK(runs == 2);
 }
 
+TEST_CASE("a call waits until the core is not shared, if there is patience") {
+  constexpr int shared_readings = 40;
+  const auto readings_before_the_call = [](double patience) {
+    int readings = 0;
+    int before = 0;
+    CallTimer timer(1e-6, patience, [&] { return ++readings <= shared_readings ? 1.6e-6 : 1e-6; });
+    timer.seconds({[&] { before = readings; }, [] { return Undo{}; }}, 1);
+    return before;
+  };
+  CHECK(readings_before_the_call(1000) > shared_readings);
+  CHECK(readings_before_the_call(0) == 1);
+}
+
+TEST_CASE("a core that stays shared does not hold a call up for ever") {
+  int runs = 0;
+  CallTimer timer(1e-6, 0.01, [] { return 1.6e-6; });
+  CHECK(timer.seconds({[&] { ++runs; }, [] { return Undo{}; }}, 1) > 0);
+  CHECK(runs == 1);
+}
+
+TEST_CASE("the yardstick is the loop's time on a core of one's own, though that be rare") {
+  std::vector<double> readings(950, 1.6e-6);
+  for (int i = 0; i < 50; ++i) readings.push_back(1e-6 + 1e-9 * i);
+  readings.push_back(1e-8);
+  CHECK(yardstick_of(readings) == Approx(1.025e-6).epsilon(0.005));
+  CHECK(core_is_shared(1.6e-6, 1e-6));
+  CHECK_FALSE(core_is_shared(1.1e-6, 1e-6));
+}
+
 TEST_CASE("times are scaled only if there is a yardstick") {
   CHECK(slowdown(1e-6, 0) == 1);
-  CHECK(slowdown(5e-7, 5e-7) == 1);
+  CHECK(slowdown(5.5e-7, 5e-7) == Approx(1.1));
   CHECK(slowdown(1e-6, 5e-7) > 1.3);
   CHECK(slowdown(1e-6, 5e-7) < 2);
 }
