@@ -4,6 +4,14 @@
 #include <numeric>
 
 namespace catune::kernels::detail {
+namespace {
+
+void add_scaled(double factor, const double* terms, std::span<double> sums) {
+#pragma omp simd
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * terms[i];
+}
+
+}  // namespace
 
 void Columns::resize(std::size_t count) {
   // Long columns start an eighth of a page apart, so that they do not compete for the same cache sets.
@@ -11,6 +19,13 @@ void Columns::resize(std::size_t count) {
   const std::size_t length = count + padding;
   stride_ = length < page ? (length + line - 1) / line * line : (length + page - 1) / page * page + page / 8;
   room_for(values_, 4 * stride_);
+}
+
+bool Packed::in_order() const {
+  Index misplaced = 0;
+#pragma omp simd reduction(| : misplaced)
+  for (std::size_t i = 0; i < order.size(); ++i) misplaced |= order[i] ^ static_cast<Index>(i);
+  return misplaced == 0;
 }
 
 void Packed::choose_all(const Points& points) {
@@ -27,12 +42,19 @@ void Packed::copy(const Points& points, bool strengths) {
   const std::size_t n = size();
   columns.resize(n);
   double *const x = columns[0], *const y = columns[1], *const z = columns[2], *const strength = columns[3];
-  for (std::size_t i = 0; i < n; ++i) {
-    const Index point = order[i];
-    x[i] = points.x[point];
-    y[i] = points.y[point];
-    z[i] = points.z[point];
-    if (strengths) strength[i] = points.strength[point];
+  if (in_order()) {
+    std::copy_n(points.x.begin(), n, x);
+    std::copy_n(points.y.begin(), n, y);
+    std::copy_n(points.z.begin(), n, z);
+    if (strengths) std::copy_n(points.strength.begin(), n, strength);
+  } else {
+    for (std::size_t i = 0; i < n; ++i) {
+      const Index point = order[i];
+      x[i] = points.x[point];
+      y[i] = points.y[point];
+      z[i] = points.z[point];
+      if (strengths) strength[i] = points.strength[point];
+    }
   }
   for (int column = 0; column < (strengths ? 4 : 3); ++column) {
     const double last = columns[column][n - 1];
@@ -47,6 +69,13 @@ void clear_sums(Columns& sums, std::size_t count, bool potentials) {
 
 void unpack_sums(const Columns& sums, const Packed& packed, TermUnits units, bool potentials,
                  const Field& field) {
+  if (packed.in_order()) {
+    add_scaled(units.weight, sums[0], field.x.first(packed.size()));
+    add_scaled(units.weight, sums[1], field.y.first(packed.size()));
+    add_scaled(units.weight, sums[2], field.z.first(packed.size()));
+    if (potentials) add_scaled(units.potential, sums[3], field.potential.first(packed.size()));
+    return;
+  }
   for (std::size_t i = 0; i < packed.size(); ++i) {
     const Index point = packed.order[i];
     field.x[point] += units.weight * sums[0][i];

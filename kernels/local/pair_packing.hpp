@@ -41,6 +41,9 @@ struct Packed {
   std::size_t size() const { return order.size(); }
   std::size_t bytes() const { return bytes_of(places_, strips.slabs, strips.pencils) + columns.bytes(); }
 
+  /// Whether they are the block's first points in their own order, and so can be moved as whole columns.
+  bool in_order() const;
+
   void choose_all(const Points& points);
   /// Chooses the points that may meet one in `other`.
   void choose_near(const Points& points, const Box& other, const Reach& reach);
