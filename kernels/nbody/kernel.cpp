@@ -85,11 +85,26 @@ class ParticleKernel final : public RankKernel {
   }
 
   Undo prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) override {
-    if (step.task == pack || step.task == unpack) return [] {};
-    if (step.task == absorb) return restorer(store.block(forces, seat_.team));
-    const bool interacts = step.task == interact || step.task == interact_all || step.task >= first_meeting;
-    // A neighbour list that is kept from step to step cannot be put back.
-    if (!interacts || (problem_.has_cutoff() && problem_.steps > 0)) return {};
+    // A neighbour list that is kept from step to step cannot be put back, nor can particles that have
+    // migrated.
+    const bool migrates = problem_.has_cutoff() && problem_.steps > 0;
+    switch (step.task) {
+      case pack:
+      case unpack:
+      case restart:
+      case publish: return [] {};
+      case absorb: return restorer(store.block(forces, seat_.team));
+      case drift:
+      case kick: return [this, kept = swarm_] { swarm_ = kept; };
+      default:
+        if (migrates) return {};
+    }
+    if (step.task == clear) {
+      return [this, kept = step_, tally = interactions_.tally()] {
+        step_ = kept;
+        interactions_.go_back_to(tally);
+      };
+    }
     std::vector<Undo> fields{restorer(store.block(forces, seat_.team))};
     for (std::size_t b = 0; b < blocks.size(); ++b) {
       if (step.blocks[b].buffer >= visitors)
