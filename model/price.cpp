@@ -18,11 +18,13 @@ constexpr double most_replay_effort = 1.5e9;
 /// Relative errors that a prediction is granted, however smooth the profile is.
 constexpr double least_error = 0.1;
 constexpr double extrapolation_error = 0.5;
-/// What nine replays in ten are off by, beyond what the profile's own errors account for. Work drifts by a
-/// quarter on a shared host, and real blocks are not quite those of calibration.
-constexpr double replayed_work_error = 0.3;
-constexpr double replayed_message_error = 0.04;
-constexpr double unprobed_network_error = 0.25;
+/// What nine replays in ten are off by, beyond what the profile's own errors account for. Real blocks are not
+/// quite those of calibration.
+constexpr double replayed_work_error = 0.16;
+constexpr double replayed_message_error = 0.06;
+/// More ranks than were probed may bring more links, or a narrow one that no probe crossed.
+constexpr double unprobed_gain = 0.5;
+constexpr double unprobed_loss = 1;
 
 /// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.
 constexpr Index own_block = 0;
@@ -224,8 +226,11 @@ class Tally {
     seconds.total = critical_path();
     seconds.idle = std::max(0.0, seconds.total - seconds.compute - seconds.shift - seconds.collective);
     if (replays) seconds = replay(worst_.schedule, machine_);
-    const double factor = 1 + (replays ? replay_error() : stepwise_error());
-    prediction_.interval = {seconds.total / factor, seconds.total * factor};
+    const auto factor = [&](double unprobed_error) {
+      return 1 + (replays ? replay_error(beyond_probes_ ? unprobed_error : replayed_message_error)
+                          : stepwise_error());
+    };
+    prediction_.interval = {seconds.total / factor(unprobed_gain), seconds.total * factor(unprobed_loss)};
     return prediction_;
   }
 
@@ -243,17 +248,17 @@ class Tally {
     return std::max(mean_span_ > 0 ? mean_error_ / mean_span_ : 0, least);
   }
 
-  /// Work and messages err independently, each by its share of the slowest rank's time.
-  double replay_error() const {
+  /// Work and messages err each by its share of the slowest rank's time. The errors add up, since work that
+  /// ends early or late also changes which messages share a link.
+  double replay_error(double message_error) const {
     const Seconds& seconds = prediction_.seconds;
     if (seconds.total == 0) return 0;
     const double work_share = std::min(seconds.busiest_compute / seconds.total, 1.0);
     const double work =
         std::hypot(replayed_work_error, seconds.compute > 0 ? mean_compute_error_ / seconds.compute : 0);
-    const Index ranks = worst_.schedule.ranks();
-    const double messages = std::hypot(beyond_probes_ ? unprobed_network_error : replayed_message_error,
-                                       replay_misfit(outer_network(machine_, ranks)));
-    return std::hypot(work * work_share, messages * (1 - work_share));
+    const double messages =
+        std::hypot(message_error, replay_misfit(outer_network(machine_, worst_.schedule.ranks())));
+    return std::lerp(messages, work, work_share);
   }
 
   /// Each stage that joins the lanes, and each stretch between two such, lasts as its slowest lane does.
