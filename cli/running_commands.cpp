@@ -33,9 +33,10 @@ std::string profile_text(const model::Machine& machine) {
   add_level("within a node", machine.within_node);
   add_level("between nodes", machine.between_nodes);
   for (const auto& [name, table] : machine.rates) {
-    const auto [low, high] =
-        std::minmax_element(table.flops_per_second.begin(), table.flops_per_second.end());
-    rows.push_back({name, fmt::format("{:.3g} to {:.3g} GFlop/s a rank, by shape", *low / 1e9, *high / 1e9)});
+    std::vector<double> rates = table.flops_per_second;
+    std::ranges::sort(rates);
+    rows.push_back({name, fmt::format("{:.3g} GFlop/s a rank for the median shape, and at most {:.3g}",
+                                      rates[rates.size() / 2] / 1e9, rates.back() / 1e9)});
   }
   std::string text = fmt::format("{}: {} on {} ranks, {} a node\n{}", machine.name, machine.source,
                                  machine.probed_ranks, machine.ranks_per_node, columns(rows, 2));

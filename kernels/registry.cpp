@@ -3,6 +3,7 @@
 
 #include <catune/kernels/gram/kernel.hpp>
 #include <catune/kernels/nbody/kernel.hpp>
+#include <catune/kernels/nbody/timed_calls.hpp>
 #include <catune/kernels/probe/kernel.hpp>
 #include <catune/kernels/spmm/kernel.hpp>
 #include <catune/kernels/spmm/tuning.hpp>
@@ -19,12 +20,9 @@ std::unique_ptr<RankKernel> make_rank_kernel(const Context& context) {
 }
 
 std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point) {
-  static const std::map<std::string, decltype(&spmm::sparse_calls)> makers{
-      {"sparse_product", spmm::sparse_calls},           {"dense_product", spmm::dense_calls},
-      {"pair_field", nbody::pair_field_calls},          {"mutual_pairs", nbody::mutual_pair_calls},
-      {"near_pairs", nbody::near_pair_calls},           {"triplets", nbody::triplet_calls},
-      {"folded_triplets", nbody::folded_triplet_calls}, {"near_tuples", nbody::near_tuple_calls}};
-  return makers.at(local_kernel)(point);
+  if (local_kernel == "sparse_product") return spmm::sparse_calls(point);
+  if (local_kernel == "dense_product") return spmm::dense_calls(point);
+  return nbody::timed_calls(local_kernel, point);
 }
 
 }  // namespace catune::kernels

@@ -6,13 +6,14 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
+#include <catune/model/machine_migration.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/model/yaml_reader.hpp>
 
 namespace catune::model {
 namespace {
 
-constexpr Index format_version = 2;
+constexpr Index format_version = 3;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -223,7 +224,10 @@ void read_network(const YamlReader& yaml, Network& network) {
 RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   std::vector<std::string> keys;
   for (const Axis& axis : kernel.axes) keys.push_back(axis.name);
-  RateTable table{.grid = read_axes(yaml, keys)};
+  // Tables have gained axes at the end, and along one that is left out the rate does not vary.
+  std::vector<std::string> given = keys;
+  while (given.size() > 1 && !yaml.has(given.back())) given.pop_back();
+  RateTable table{.grid = read_axes(yaml, given)};
   keys.insert(keys.end(), {"relative_error", "call_seconds", "flops_per_second", "tuning"});
   yaml.allow_only(keys);
   table.flops_per_second = read_numbers(yaml["flops_per_second"], table.grid, tiny, 1e300);
@@ -268,7 +272,7 @@ std::string write_machine(const Machine& machine) {
   out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
                      machine.flops_per_second, machine.memory_bytes_per_second);
   if (machine.yardstick_seconds > 0)
-    out += fmt::format("  yardstick_seconds: {:.3g}\n", machine.yardstick_seconds);
+    out += fmt::format("  yardstick_seconds: {:.4g}\n", machine.yardstick_seconds);
   const std::string indent(4, ' ');
   for (const auto& [name, table] : machine.rates) {
     out += fmt::format("  {}:\n", name);
@@ -302,6 +306,7 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   read_network(yaml["between_nodes"], machine.between_nodes);
   if (yaml.has("fabric")) machine.fabric = read_fabric(yaml["fabric"]);
   read_compute(yaml["compute"], machine);
+  if (yaml["format"].count(1) < 3) migrate_to_format_3(machine);
   return machine;
 }
 

@@ -21,22 +21,41 @@ const std::vector<Kernel>& kernels() {
 const Kernel& probe_kernel() { return find_kernel("probe"); }
 
 const std::vector<LocalKernel>& local_kernels() {
-  // Few are multiples of a vector, since few blocks are.
-  static const std::vector<double> block_sizes{1, 3, 7, 14, 30, 61, 125, 250, 500, 2048};
-  // Triplets of small blocks cost much more as soon as they need another vector.
-  static const std::vector<double> tile_sides{1,  2,  3,  4,  5,  8,  9,  12, 13, 16, 17,
-                                              20, 21, 24, 25, 28, 29, 32, 33, 46, 63, 126};
+  // A small block costs much more as soon as it needs another vector, and in a large one that evens out.
+  const auto in_vectors = [](double most, const std::vector<double>& larger) {
+    std::vector<double> sizes{1, 2, 3};
+    for (int full = 4; full <= most; full += 4) sizes.insert(sizes.end(), {full + 0.0, full + 1.0});
+    sizes.insert(sizes.end(), larger.begin(), larger.end());
+    return sizes;
+  };
+  static const std::vector<double> pair_sides = in_vectors(48, {62, 126, 250, 502, 2046});
+  static const std::vector<double> triplet_sides = in_vectors(64, {94, 126});
+  // The kernels begin to sort at 49 points.
+  static const std::vector<Axis> near{{"points", {2, 4, 10, 22, 48, 49, 100, 256, 1024, 8192}},
+                                      {"pairs_per_point", {0.5, 2, 6, 16, 48, 256}},
+                                      {"law", {1, 2, 3}}};
+  static const std::vector<Axis> facing{{"side", {1, 3, 6, 14, 26, 48, 49, 100, 200, 400, 1024}},
+                                        {"share", {0.001, 0.01, 0.03, 0.08, 0.2, 0.5, 0.95, 1}},
+                                        {"law", {1, 2, 3}}};
   static const std::vector<LocalKernel> all{
       {"sparse_product",
        {{"side", {8, 64, 256, 1024, 4096, 16384}},
         {"nonzeros_per_row", {1, 2, 6, 16, 64}},
-        {"cols", {1, 3, 8, 14, 32, 100, 400}}}},
+        {"cols", {1, 2, 3, 4, 5, 8, 14, 32, 33, 48, 100, 400}}}},
       {"dense_product", {{"rows", {8, 64, 512}}, {"inner", {8, 64, 512}}, {"cols", {8, 64, 512}}}},
-      {"pair_field", {{"targets", block_sizes}, {"sources", block_sizes}}},
-      {"mutual_pairs", {{"targets", block_sizes}, {"sources", block_sizes}}},
-      {"near_pairs", {{"points", {2, 8, 32, 256, 2048, 16384}}, {"pairs_per_point", {0.5, 4, 32, 256}}}},
-      {"triplets", {{"side", tile_sides}}},
-      {"folded_triplets", {{"side", tile_sides}}},
+      {"pair_field", {{"targets", pair_sides}, {"sources", {1, 4, 15, 62, 250, 2046}}}},
+      {"mutual_pairs", {{"targets", pair_sides}, {"sources", pair_sides}}},
+      {"pairs_within", {{"points", pair_sides}}},
+      {"near_pairs", near},
+      {"near_fields", near},
+      {"facing_pairs", facing},
+      {"facing_fields", facing},
+      {"triplets", {{"side", triplet_sides}, {"thinness", {1, 3}}}},
+      {"folded_triplets", {{"side", triplet_sides}, {"fold", {1, 2, 3}}}},
+      {"near_triplets",
+       {{"side", {3, 6, 10, 18, 30, 62, 126, 250}},
+        {"share", {1e-6, 1e-4, 0.001, 0.005, 0.02, 0.06, 0.2, 1}},
+        {"blocks", {1, 2, 3}}}},
       {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}}};
   return all;
 }

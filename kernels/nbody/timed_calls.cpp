@@ -1,109 +1,198 @@
-// The calls by which calibration times the local kernels of particles.
-#include <numbers>
+#include <catune/kernels/nbody/timed_calls.hpp>
 
-#include <catune/kernels/local/tuples.hpp>
-#include <catune/kernels/nbody/kernel.hpp>
-#include <catune/kernels/nbody/particles.hpp>
+#include <algorithm>
+#include <map>
+
+#include <catune/kernels/nbody/interactions.hpp>
+#include <catune/model/nbody/loads.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::kernels::nbody {
 namespace {
 
-using model::nbody::Potential;
-using model::nbody::words_per_particle;
+using namespace model::nbody;
+using Point = std::span<const double>;
 
-/// Random points in the unit cube, with room for their field.
-class Cloud {
- public:
-  Cloud(double count, std::uint64_t key)
-      : count_(static_cast<Index>(count)), field_(words_per_particle * count_) {
-    for (Index i = 0; i < words_per_particle * count_; ++i)
-      points_.push_back(model::unit_real(model::mix(key, i)));
+/// A box from x to x + width, and from 0 to 1 along y and z.
+struct Slab {
+  double x = 0;
+  double width = 1;
+
+  Vector place(std::uint64_t key, Index number) const {
+    const auto random = [&](int axis) { return model::unit_real(model::mix(key, 3 * number + axis)); };
+    return {x + width * random(0), random(1), random(2)};
   }
-
-  Bodies bodies() { return {as_points({points_}, count_), as_field({field_}, count_)}; }
-
- private:
-  Index count_;
-  std::vector<double> points_;
-  std::vector<double> field_;
 };
 
-/// The radius of a ball that holds this many of so many points, if walls are forgotten.
-double radius_for(double neighbours, double points) {
-  return std::cbrt(neighbours / points * 3 / 4 / std::numbers::pi);
+/// Blocks of random points, and a meeting of them that goes the way that one of a run does.
+class Scene {
+ public:
+  Scene(const Problem& problem, const Meeting& meeting) : problem_(problem), meeting_(meeting) {}
+
+  void add_block(double size, const Slab& slab = {}) {
+    const auto count = static_cast<Index>(size);
+    std::vector<double>& words = words_.emplace_back(2 * words_per_particle * count);
+    for (Index i = 0; i < count; ++i) {
+      const Vector place = slab.place(words_.size(), i);
+      for (Index axis = 0; axis < 3; ++axis) words[axis * count + i] = place[axis];
+      words[3 * count + i] = 1;
+    }
+    const Words all(words);
+    blocks_.push_back(
+        {as_points(all, count), as_field(all.part({words_per_particle * count, all.size}), count)});
+    sizes_.push_back(size);
+  }
+
+  /// Of all the tuples of the blocks, whether they meet or not.
+  double all_flops() const {
+    const bool mutual = meeting_.felt_by == everyone;
+    const double each = problem_.dispersion ? problem_.tuple_flops() : problem_.pair_flops(mutual);
+    return each * meeting_.tuples(sizes_) * (!mutual && blocks_.size() == 1 ? 2 : 1);
+  }
+
+  /// Returns the flops of the tuples that met.
+  double meet() {
+    interactions_.begin(0, Wanted::everything);
+    return interactions_.meet(meeting_, blocks_, true);
+  }
+
+ private:
+  Problem problem_;
+  Meeting meeting_;
+  Interactions interactions_{problem_};
+  std::vector<std::vector<double>> words_;
+  std::vector<Bodies> blocks_;
+  std::vector<double> sizes_;
+};
+
+std::shared_ptr<Scene> scene_of(const Problem& problem, const Meeting& meeting,
+                                const std::vector<double>& sizes) {
+  const auto scene = std::make_shared<Scene>(problem, meeting);
+  for (const double size : sizes) scene->add_block(size);
+  return scene;
 }
 
-/// `call` returns how many pairs or tuples it summed.
-std::vector<TimedCall> counted(double flops_each, const std::function<double()>& call) {
-  return {{"", flops_each * std::max(call(), 1.0), call}};
+/// It counts the flops that the model expects, so that a small block's luck does not enter its rate.
+std::vector<TimedCall> calls_of(const std::shared_ptr<Scene>& scene, double share = 1) {
+  return {{"", std::max(scene->all_flops(), 1.0) * share, [scene] { scene->meet(); }}};
+}
+
+/// The cutoff that leaves this share of the tuples with a member in each slab.
+double cutoff_for(double share, const std::vector<Slab>& slabs) {
+  if (share >= 1) return 4;
+  constexpr Index samples = 4096;
+  std::vector<double> squares(samples);
+  for (Index sample = 0; sample < samples; ++sample) {
+    std::array<Vector, 3> places{};
+    for (std::size_t i = 0; i < slabs.size(); ++i) {
+      places.at(i) = slabs[i].place(i + 1, sample);
+      for (const Vector& other : std::span(places).first(i)) {
+        double square = 0;
+        for (int axis = 0; axis < 3; ++axis) square += std::pow(places[i][axis] - other[axis], 2);
+        squares[sample] = std::max(squares[sample], square);
+      }
+    }
+  }
+  // Below what the sample resolves, each further member must fall within a ball round the first.
+  const double resolved = std::max(share, 0.01);
+  const auto quantile = squares.begin() + static_cast<Index>(resolved * samples);
+  std::ranges::nth_element(squares, quantile);
+  return std::sqrt(*quantile) * std::pow(share / resolved, 1 / (3.0 * static_cast<double>(slabs.size() - 1)));
+}
+
+/// In a periodic box, as most problems with a cutoff are, which is so large that no images meet.
+Problem with_cutoff(Problem problem, double cutoff) {
+  problem.cutoff = cutoff;
+  problem.boundary = Boundary::periodic;
+  problem.box.length = {16, 16, 16};
+  return problem;
+}
+
+Problem pair_problem(double law) {
+  if (law == lennard_jones_law) return {.pair = Potential::lennard_jones};
+  return {.pair = law == inverse_law ? Potential::gravity : Potential::yukawa, .screening = 1};
+}
+
+Problem tuple_problem(int members) { return {.members = members, .dispersion = true}; }
+
+/// {takes, felt_by}
+constexpr Meeting both_blocks{{1, 1}};
+constexpr Meeting first_block{{1, 1}, 0};
+
+std::vector<TimedCall> gravity_calls(const Meeting& meeting, const std::vector<double>& sizes) {
+  return calls_of(scene_of(pair_problem(inverse_law), meeting, sizes));
+}
+
+std::vector<TimedCall> near_pair_calls(Point point, int felt_by) {
+  const double share = std::min(2 * point[1] / (point[0] - 1), 1.0);
+  const Problem problem = with_cutoff(pair_problem(point[2]), cutoff_for(share, {{}, {}}));
+  return calls_of(scene_of(problem, {{2}, felt_by}, {point[0]}), share);
+}
+
+/// Two slabs face to face, no thicker than the cutoff, as they are left when two cells have been culled.
+std::vector<TimedCall> facing_pair_calls(Point point, const Meeting& meeting) {
+  const auto slabs = [](double width) { return std::vector<Slab>{{0, width}, {width, width}}; };
+  double cutoff = std::sqrt(point[1]);
+  for (int step = 0; step < 4; ++step) cutoff = cutoff_for(point[1], slabs(std::min(cutoff, 1.0)));
+  const auto scene = std::make_shared<Scene>(with_cutoff(pair_problem(point[2]), cutoff), meeting);
+  for (const Slab& slab : slabs(std::min(cutoff, 1.0))) scene->add_block(point[0], slab);
+  const double met = scene->meet() / scene->all_flops();
+  // Where there are enough pairs to tell their share, the cutoff's own error is left out as well.
+  return calls_of(scene, met * point[0] * point[0] > 200 ? met : point[1]);
+}
+
+std::vector<TimedCall> triplet_calls(Point point) {
+  const double thin = std::max(std::round(point[0] / point[1]), 1.0);
+  return calls_of(scene_of(tuple_problem(3), {{1, 1, 1}}, {thin, point[0], point[0]}));
+}
+
+std::vector<TimedCall> folded_triplet_calls(Point point) {
+  if (point[1] == fold_both) return calls_of(scene_of(tuple_problem(3), {{3}}, {point[0]}));
+  const double lone = point[1] == fold_along ? std::max(point[0] - 1, 1.0) : point[0];
+  return calls_of(scene_of(tuple_problem(3), {{2, 1}}, {point[0], lone}));
+}
+
+std::vector<TimedCall> near_triplet_calls(Point point) {
+  constexpr std::array<Meeting, 3> meetings{{{{3}}, {{2, 1}}, {{1, 1, 1}}}};
+  const auto blocks = static_cast<std::size_t>(point[2]);
+  const Problem problem = with_cutoff(tuple_problem(3), cutoff_for(point[1], {{}, {}, {}}));
+  return calls_of(scene_of(problem, meetings.at(blocks - 1), std::vector(blocks, point[0])), point[1]);
+}
+
+std::vector<TimedCall> near_tuple_calls(Point point) {
+  constexpr double points = 512;
+  const auto members = static_cast<int>(point[0]);
+  // The cutoff grows until there are enough tuples.
+  for (double cutoff = 0.05;; cutoff *= 1.06) {
+    const auto scene = scene_of(with_cutoff(tuple_problem(members), cutoff), {{members}}, {points});
+    const double flops = scene->meet();
+    if (flops >= tuple_problem(members).tuple_flops() * point[1] * points)
+      return calls_of(scene, flops / scene->all_flops());
+  }
 }
 
 }  // namespace
 
-std::vector<TimedCall> pair_field_calls(std::span<const double> point) {
-  const auto clouds =
-      std::make_shared<std::array<Cloud, 2>>(std::array{Cloud(point[0], 0), Cloud(point[1], 1)});
-  return {{"", model::nbody::flops_per_pair * point[0] * point[1], [clouds] {
-             const Bodies targets = (*clouds)[0].bodies();
-             add_field(targets.points, (*clouds)[1].bodies().points, 0, Pairs::distinct_blocks,
-                       targets.field);
-           }}};
-}
-
-std::vector<TimedCall> mutual_pair_calls(std::span<const double> point) {
-  const auto clouds =
-      std::make_shared<std::array<Cloud, 2>>(std::array{Cloud(point[0], 0), Cloud(point[1], 1)});
-  const auto summer = std::make_shared<PairSummer>(PairLaw{});
-  return counted(Problem{.pair = Potential::gravity}.pair_flops(true), [=] {
-    return summer->between((*clouds)[0].bodies(), (*clouds)[1].bodies(), Wanted::everything).pairs;
-  });
-}
-
-std::vector<TimedCall> near_pair_calls(std::span<const double> point) {
-  const auto clouds =
-      std::make_shared<std::array<Cloud, 2>>(std::array{Cloud(point[0], 0), Cloud(point[0], 1)});
-  const auto summer = std::make_shared<PairSummer>(
-      PairLaw{.radial = Radial::lennard_jones, .reach = {radius_for(2 * point[1], point[0])}});
-  // Two clouds in turn, so that nothing is learnt from the last call.
-  return counted(Problem{.pair = Potential::lennard_jones}.pair_flops(true), [=] {
-    return summer->within((*clouds)[0].bodies(), Wanted::forces).pairs +
-           summer->within((*clouds)[1].bodies(), Wanted::everything).pairs;
-  });
-}
-
-std::vector<TimedCall> triplet_calls(std::span<const double> point) {
-  const auto clouds = std::make_shared<std::array<Cloud, 3>>(
-      std::array{Cloud(point[0], 0), Cloud(point[0], 1), Cloud(point[0], 2)});
-  const auto summer = std::make_shared<TupleSummer>(TupleLaw{});
-  return counted(Problem{.members = 3, .dispersion = true}.tuple_flops(), [=] {
-    auto& [a, b, c] = *clouds;
-    return summer->add(std::array<Members, 3>{{{a.bodies()}, {b.bodies()}, {c.bodies()}}}).tuples;
-  });
-}
-
-std::vector<TimedCall> folded_triplet_calls(std::span<const double> point) {
-  const auto clouds =
-      std::make_shared<std::array<Cloud, 2>>(std::array{Cloud(point[0], 0), Cloud(point[0], 1)});
-  const auto summer = std::make_shared<TupleSummer>(TupleLaw{});
-  return counted(Problem{.members = 3, .dispersion = true}.tuple_flops(), [=] {
-    auto& [a, b] = *clouds;
-    return summer->add(std::array<Members, 2>{{{a.bodies(), 2}, {b.bodies()}}}).tuples;
-  });
-}
-
-std::vector<TimedCall> near_tuple_calls(std::span<const double> point) {
-  constexpr double points = 256;
-  const auto members = static_cast<int>(point[0]);
-  const auto cloud = std::make_shared<Cloud>(points, 0);
-  const std::array<Members, 1> block{{{cloud->bodies(), members}}};
-  // The cutoff grows until there are enough tuples.
-  for (double neighbours = 0.5;; neighbours *= 1.2) {
-    const auto summer = std::make_shared<TupleSummer>(TupleLaw{.reach = {radius_for(neighbours, points)}});
-    if (summer->add(block).tuples < point[1] * points) continue;
-    return counted(Problem{.members = members, .dispersion = true}.tuple_flops(),
-                   [cloud, summer, block] { return summer->add(block).tuples; });
-  }
+std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point) {
+  static const std::map<std::string, std::vector<TimedCall> (*)(Point)> makers{
+      {"pair_field",
+       [](Point at) {
+         return gravity_calls(first_block, {at[0], at[1]});
+       }},
+      {"mutual_pairs",
+       [](Point at) {
+         return gravity_calls(both_blocks, {at[0], at[1]});
+       }},
+      {"pairs_within", [](Point at) { return gravity_calls({{2}}, {at[0]}); }},
+      {"near_pairs", [](Point at) { return near_pair_calls(at, everyone); }},
+      {"near_fields", [](Point at) { return near_pair_calls(at, 0); }},
+      {"facing_pairs", [](Point at) { return facing_pair_calls(at, both_blocks); }},
+      {"facing_fields", [](Point at) { return facing_pair_calls(at, first_block); }},
+      {"triplets", triplet_calls},
+      {"folded_triplets", folded_triplet_calls},
+      {"near_triplets", near_triplet_calls},
+      {"near_tuples", near_tuple_calls}};
+  return makers.at(local_kernel)(point);
 }
 
 }  // namespace catune::kernels::nbody

@@ -15,18 +15,25 @@ constexpr std::array<std::array<double, most_members + 1>, 3> mutual_chance{{
     {1, 1, 1, 0.4688, 0.158, 0.0445},
 }};
 
+/// For a particle that has this share of all others within its cutoff.
+double share_round(double pairs, int dims, int members) {
+  // A ball that holds the whole territory leaves no tuple out.
+  return std::pow(pairs, members - 1) *
+         std::lerp(mutual_chance[dims - 1][members], 1.0, pairs * pairs * pairs);
+}
+
 }  // namespace
+
+double even_tuple_share(const Population& population, int members) {
+  return share_round(std::min(Torus({1, 1, 1}, population).closeness({}), 1.0), population.problem().dims,
+                     members);
+}
 
 double tuple_share(const Population& population, int members) {
   const std::vector<double>& near = population.near_shares();
-  const auto share_round = [&](double pairs) {
-    // A ball that holds the whole territory leaves no tuple out.
-    return std::pow(pairs, members - 1) *
-           std::lerp(mutual_chance[population.problem().dims - 1][members], 1.0, pairs * pairs * pairs);
-  };
-  if (near.empty()) return share_round(std::min(Torus({1, 1, 1}, population).closeness({}), 1.0));
+  if (near.empty()) return even_tuple_share(population, members);
   double sum = 0;
-  for (const double pairs : near) sum += share_round(pairs);
+  for (const double pairs : near) sum += share_round(pairs, population.problem().dims, members);
   return sum / static_cast<double>(near.size());
 }
 

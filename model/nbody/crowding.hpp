@@ -8,6 +8,8 @@ namespace catune::model::nbody {
 
 /// The share of all tuples of so many members that lie within the cutoff. For pairs, it is the thesis's f.
 double tuple_share(const Population& population, int members);
+/// The same if the particles filled the territory evenly.
+double even_tuple_share(const Population& population, int members);
 
 /// Densities over the mean, in the cells of a grid. Both are 1 for particles that are evenly spread.
 struct Crowding {

@@ -1,14 +1,17 @@
 #include <catune/model/nbody/occupancy.hpp>
 
 #include <algorithm>
+#include <numeric>
 
 #include <catune/model/nbody/crowding.hpp>
-#include <catune/model/nbody/router.hpp>
 
 namespace catune::model::nbody {
 
 Occupancy::Occupancy(const Population& population, const Decomposition& parts, Detail detail)
-    : parts_(parts), count_(population.problem().count) {
+    : parts_(parts),
+      count_(population.problem().count),
+      cutoff_(population.problem().cutoff),
+      dims_(population.problem().dims) {
   const Problem& problem = population.problem();
   if (!problem.has_cutoff()) return;
   const double pair_share = tuple_share(population, 2);
@@ -19,6 +22,8 @@ Occupancy::Occupancy(const Population& population, const Decomposition& parts, D
   estimate_sizes(population);
   if (detail == Detail::blocks) count_sizes(population);
   fit_scale(population);
+  if (const double even = even_tuple_share(population, problem.members); even > 0)
+    bunching_ = scattered_share_ / even / clumping_;
   const double width = parts.torus().width(0);
   if (width > 0) migrants_ = size(mean_block) * std::min(population.speed() * problem.dt / width, 1.0) / 2;
 }
@@ -42,10 +47,6 @@ void Occupancy::count_sizes(const Population& population) {
   population.for_each(
       [&](const Body& body) { ++sizes_[torus.owner(population.problem().wrapped(body.position))]; });
   largest_ = static_cast<double>(*std::max_element(sizes_.begin(), sizes_.end()));
-  closeness_.resize(torus.teams());
-  for (Index team = 0; team < torus.teams(); ++team) {
-    if (torus.near(torus.place(team))) closeness_[team] = torus.closeness(torus.place(team), dealing_slices);
-  }
 }
 
 // Closeness only weighs rounds against each other. The scale makes them add up to the tuples that the whole
@@ -76,24 +77,35 @@ double Occupancy::size(Index block) const {
   return block == largest_block ? largest_ : static_cast<double>(sizes_.at(block));
 }
 
-double Occupancy::share(int task, std::span<const Index> blocks) const {
-  if (!spatial()) return scattered_share_;
+Encounter Occupancy::typical_encounter(const Meeting& meeting, Index stand_in) const {
+  const TaskMean& mean = means_.at(task_of({meeting.takes, meeting.felt_by}));
+  Encounter met{stand_in == largest_block ? std::min(scale_ * mean.interior, 1.0)
+                                          : scale_ * mean.overall * clumping_};
+  // As if the cells met face to face: one member lies within the cutoff of the face, and the others round it.
+  const int members = std::accumulate(meeting.takes.begin(), meeting.takes.end(), 0);
+  if (meeting.blocks() > 1)
+    met.kept.fill(std::pow(std::min(met.share, 1.0), 1.0 / (dims_ * (members - 1) + 1)));
+  return met;
+}
+
+Encounter Occupancy::encounter(int task, std::span<const Index> blocks) const {
+  if (!spatial()) return {scattered_share_};
   const Meeting& meeting = meeting_of(task);
-  if (blocks[0] < 0) {
-    const TaskMean& mean = means_.at(task_of({meeting.takes, meeting.felt_by}));
-    return blocks[0] == largest_block ? std::min(scale_ * mean.interior, 1.0)
-                                      : scale_ * mean.overall * clumping_;
-  }
+  if (blocks[0] < 0) return typical_encounter(meeting, blocks[0]);
+
   const Torus& torus = parts_.torus();
   std::array<Offset, most_members> cells{};
-  std::size_t members = 0;
   for (std::size_t block = 0; block < blocks.size(); ++block) {
-    for (int i = 0; i < meeting.takes[block]; ++i) cells[members++] = torus.place(blocks[block]);
+    cells[block] = torus.place(blocks[block]) - torus.place(blocks[0]);
+    if (torus.periodic()) cells[block] = torus.shortest(cells[block]);
   }
-  const auto of_pair = [&](const Offset& way) {
-    return closeness_[torus.team({std::abs(way[0]), std::abs(way[1]), std::abs(way[2])})];
-  };
-  return std::min(scale_ * chained_closeness(std::span(cells).first(members), of_pair), 1.0);
+  const auto [known, is_new] = encounters_.try_emplace({task, cells});
+  Encounter& met = known->second;
+  if (is_new) {
+    met = nbody::encounter(torus, cutoff_, meeting, std::span(cells).first(blocks.size()));
+    met.share = std::min(bunching_ * met.share, 1.0);
+  }
+  return met;
 }
 
 }  // namespace catune::model::nbody

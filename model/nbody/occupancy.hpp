@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <catune/model/nbody/decomposition.hpp>
+#include <catune/model/nbody/encounter.hpp>
 
 namespace catune::model::nbody {
 
@@ -25,9 +26,9 @@ class Occupancy {
   }
   const std::vector<Index>& sizes() const { return sizes_; }
 
-  /// Of the tuples of a meeting's blocks.
-  double share(int task, std::span<const Index> blocks) const;
-  /// The same for blocks that are scattered over the whole territory.
+  /// Of a meeting's blocks, or their stand-ins.
+  Encounter encounter(int task, std::span<const Index> blocks) const;
+  /// The share of tuples that meet, of blocks that are scattered over the whole territory.
   double scattered_share() const { return scattered_share_; }
   /// Within the cutoff of the mean particle; at least 1.
   double neighbours() const { return neighbours_; }
@@ -46,19 +47,24 @@ class Occupancy {
   void estimate_sizes(const Population& population);
   void count_sizes(const Population& population);
   void fit_scale(const Population& population);
+  Encounter typical_encounter(const Meeting& meeting, Index stand_in) const;
 
   const Decomposition& parts_;
   Index count_;
   std::vector<Index> sizes_;
-  std::vector<double> closeness_;  ///< of two cells, by the team that is so far from team 0
+  double cutoff_;
+  int dims_;
   double densest_ = 0;
   double largest_ = 0;
   double clumping_ = 1;  ///< how many more tuples the teams have between them than if their blocks were equal
   double scale_ = 1;     ///< from closeness to a share
+  double bunching_ = 1;  ///< how many more tuples blocks have than if each filled its cell evenly
   double scattered_share_ = 1;
   double neighbours_ = 1;
   double migrants_ = 0;
   std::map<int, TaskMean> means_;
+  /// By task, and by where the cells lie from the first.
+  mutable std::map<std::pair<int, std::array<Offset, most_members>>, Encounter> encounters_;
 };
 
 }  // namespace catune::model::nbody

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include <catune/model/error.hpp>
 
@@ -10,6 +11,8 @@ namespace catune::model::nbody {
 namespace {
 
 constexpr Index most_patterns = 1 << 20;
+/// For Torus::closeness(), which need only be rough here since it weighs rounds against each other.
+constexpr int dealing_slices = 4;
 
 /// The share of teams that have the whole pattern on this side of every wall.
 double inside_share(const Torus& torus, const Pattern& pattern) {
@@ -50,8 +53,7 @@ bool continues(const Leg& leg, const Leg& round) {
   return next == round.at;
 }
 
-}  // namespace
-
+/// The closeness of a tuple of cells: along a chain through them, the product of each pair's.
 double chained_closeness(std::span<const Offset> cells, const std::function<double(const Offset&)>& of_pair) {
   double product = 1;
   for (std::size_t i = 1; i < cells.size(); ++i) {
@@ -61,6 +63,8 @@ double chained_closeness(std::span<const Offset> cells, const std::function<doub
   }
   return product;
 }
+
+}  // namespace
 
 Leg Router::round_of(const Pattern& pattern) {
   const std::vector<std::pair<Offset, int>> takes = takes_of(pattern);

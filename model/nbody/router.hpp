@@ -4,7 +4,6 @@
 // with each block until it goes home, so no buffer is ever copied over another.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <span>
 
@@ -14,12 +13,6 @@ namespace catune::model::nbody {
 
 /// The offset of each member of a tuple, beginning with the team's own. Equal ones are adjacent.
 using Pattern = std::vector<Offset>;
-
-/// For Torus::closeness(), where it need only be rough since it weighs rounds against each other.
-inline constexpr int dealing_slices = 4;
-
-/// The closeness of a tuple of cells: along a chain through them, the product of each pair's.
-double chained_closeness(std::span<const Offset> cells, const std::function<double(const Offset&)>& of_pair);
 
 class Router {
  public:

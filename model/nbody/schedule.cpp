@@ -1,8 +1,8 @@
 #include <catune/model/nbody/schedule.hpp>
 
 #include <algorithm>
-#include <numeric>
 
+#include <catune/model/nbody/loads.hpp>
 #include <catune/model/nbody/occupancy.hpp>
 
 namespace catune::model::nbody {
@@ -18,9 +18,6 @@ constexpr double listed_words = 0.4;
 constexpr double most_listed_neighbours = 128;
 constexpr double largest_tile = 256;
 constexpr double table_words = 3;
-
-/// The last point of the near_pairs table.
-constexpr double most_pairs_per_point = 256;
 
 class ParticleSchedule final : public Schedule {
  public:
@@ -56,14 +53,13 @@ class ParticleSchedule final : public Schedule {
       case unpack:
       case absorb: return streaming(parts_.words_each(forces));
       case pack: return streaming(parts_.words_each(visitors));
-      case interact:
-        return pair_load(size(blocks[1]), size(blocks[2]), size(blocks[1]) * size(blocks[2]), false);
+      case interact: return pairs_between(problem_, size(blocks[1]), size(blocks[2]), {}, false);
       case interact_all: return load_of_all(size(blocks[1]));
       case kick:
       case immigrate: return {};
       case restart:
       case emigrate: return streaming(words_per_body);
-      case drift:
+      case drift: return streaming(2 * (words_per_body + words_per_particle));
       case publish: return streaming(words_per_body + words_per_particle);
       default: return load_of(meeting_of(task), task, blocks);
     }
@@ -74,7 +70,7 @@ class ParticleSchedule final : public Schedule {
     const auto all = static_cast<double>(problem_.count);
     const auto teams = static_cast<double>(parts_.torus().teams());
     double words = parts_.gathers() ? words_per_particle * all : 0;
-    if (!plain_gravity() || !parts_.itinerary().one_sided)
+    if (!is_plain_gravity(problem_) || !parts_.itinerary().one_sided)
       words += packed_words * (parts_.gathers() ? all : std::min<double>(problem_.members, teams) * own);
     if (problem_.members == 3 && (!problem_.has_cutoff() || 8 * occupancy_.neighbours() > own)) {
       const double tiles = std::min(teams * std::ceil(own / largest_tile), 3.0);
@@ -99,31 +95,11 @@ class ParticleSchedule final : public Schedule {
 
  private:
   bool tours() const { return !parts_.itinerary().legs.empty(); }
-  /// 1 / r between all pairs in open space, which has local kernels of its own.
-  bool plain_gravity() const {
-    return !problem_.dispersion && !problem_.has_cutoff() && problem_.boundary != Boundary::periodic &&
-           (problem_.pair == Potential::gravity || problem_.pair == Potential::coulomb);
-  }
   double size(Index block) const { return occupancy_.size(block); }
-
-  /// `pairs` of them meet.
-  Load pair_load(double first, double second, double pairs, bool mutual) const {
-    const double flops = problem_.pair_flops(mutual) * pairs;
-    if (plain_gravity())
-      return {mutual ? "mutual_pairs" : "pair_field", {first, second}, flops, 0, "pair_field"};
-    // All points are looked at, but only those with some neighbour across are sorted into cells.
-    const double points = problem_.has_cutoff()
-                              ? std::min(first + second, 2 + 8 * pairs / occupancy_.neighbours())
-                              : first + second;
-    return {"near_pairs",
-            {points, std::min(pairs / std::max(points, 1.0), most_pairs_per_point)},
-            flops,
-            words_per_particle * bytes_per_word * (first + second)};
-  }
 
   Load load_of_all(double targets) const {
     const auto sources = static_cast<double>(problem_.count);
-    Load load = pair_load(targets, sources, targets * sources * occupancy_.scattered_share(), false);
+    Load load = pairs_among(problem_, targets, sources, occupancy_.scattered_share());
     load.streamed_bytes += words_per_particle * bytes_per_word * sources;
     return load;
   }
@@ -133,27 +109,15 @@ class ParticleSchedule final : public Schedule {
     for (std::size_t i = 0; i < blocks.size(); ++i)
       sizes[i] = i == 0 ? size(blocks[i]) : occupancy_.partner_size(blocks[i]);
     if (meeting.parts > 1) sizes[0] = part_of(sizes[0], meeting.part, meeting.parts, blocks[0]);
-    const double share = occupancy_.share(task, blocks);
-    const double tuples = meeting.tuples(sizes) * share;
+    const Encounter met = occupancy_.encounter(task, blocks);
     if (!problem_.dispersion) {
       const bool mutual = meeting.felt_by == everyone;
-      if (blocks.size() > 1) return pair_load(sizes[0], sizes[1], tuples, mutual);
-      return pair_load(sizes[0] * 0.5, sizes[0] * (plain_gravity() ? 1 : 0.5), mutual ? tuples : 2 * tuples,
-                       mutual);
+      return blocks.size() == 1 ? pairs_within(problem_, sizes[0], met.share, mutual)
+                                : pairs_between(problem_, sizes[0], sizes[1], met, mutual);
     }
-    constexpr double mostly_counted = 0.2;
-    const double points = std::accumulate(sizes.begin(), sizes.end(), 0.0);
-    const double flops = problem_.tuple_flops() * tuples + embedded_flops(meeting, sizes, blocks) *
-                                                               std::pow(share, 1.0 / (problem_.members - 1));
-    if (problem_.members == 3 && share > mostly_counted) {
-      if (blocks.size() == 3) return {"triplets", {std::cbrt(tuples)}, flops};
-      // Two members from one block fill a triangle, whose rows end in partly empty vectors.
-      return {"folded_triplets", {std::cbrt(2 * tuples) + 1.0 / 3}, flops, 0, "triplets"};
-    }
-    return {"near_tuples",
-            {static_cast<double>(problem_.members), tuples / std::max(points, 1.0)},
-            flops,
-            words_per_particle * bytes_per_word * points};
+    Load load = tuples_of(problem_, meeting, std::span(sizes).first(blocks.size()), met);
+    load.flops += embedded_flops(meeting, sizes, blocks) * std::pow(met.share, 1.0 / (problem_.members - 1));
+    return load;
   }
 
   double embedded_flops(const Meeting& meeting, std::span<const double> sizes,

@@ -55,21 +55,50 @@ TEST_CASE("bad keys are named, with the valid choices") {
 
 TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
   const Machine machine = read_machine(stored_profile, "machine.yaml");
-  CHECK(write_machine(machine) == edited("format: 1", "format: 2"));
+  CHECK(write_machine(machine) == edited("format: 1", "format: 3"));
   CHECK(machine.rank_memory_bytes(64) == 2e9);
   CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
 }
 
-TEST_CASE("a profile of format 2 opens whole, and is written back the same") {
+TEST_CASE("a profile of format 2 opens whole, with its yardstick in a note") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-2.yaml");
-  const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == text);
+  Machine machine = read_machine(text, "machine.yaml");
+  CHECK(machine.yardstick_seconds == 0);
+  CHECK_THAT(machine.notes.back(), says("yardstick of 5e-07 s"));
+  machine.notes.pop_back();
+  machine.yardstick_seconds = 5e-7;
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 3"));
   CHECK(quiet_seconds(machine.between_nodes, 1000) == Approx(2e-6));
   CHECK(quiet_seconds(machine.between_nodes, 10000) == Approx(8e-6));
   CHECK(machine.fabric.levels.at(1).wiring == Wiring::ring);
   CHECK_THROWS_WITH(
       read_machine(std::string(text).replace(text.find("wiring: ring"), 12, "wiring: mesh"), "m.yaml"),
       says("unknown wiring 'mesh'"));
+}
+
+TEST_CASE("the particle tables of format 2 stand in for those that it lacks") {
+  const Machine machine =
+      read_machine(catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-2.yaml") + R"(
+  near_pairs: {points: [2, 2048], pairs_per_point: [4], call_seconds: 1e-7, flops_per_second: [[2e9], [2e9]]}
+  triplets: {side: [8], call_seconds: 1e-7, flops_per_second: [8e9]}
+  near_tuples: {members: [3], tuples_per_point: [4], call_seconds: 1e-7, flops_per_second: [[1e9]]}
+)",
+                   "machine.yaml");
+  const auto seconds = [&](const Load& load) { return work_time(machine, load).seconds; };
+  CHECK(seconds({"near_pairs", {100, 4, 3}, 8e9}) == Approx(4));
+  CHECK(seconds({"facing_pairs", {100, 0.1, 1}, 8e9}) == Approx(4));
+  CHECK(seconds({"triplets", {8, 3}, 8e9}) == Approx(1));
+  CHECK(seconds({"near_triplets", {30, 1, 3}, 8e9}) == Approx(1));
+  CHECK(seconds({"near_triplets", {30, 0.001, 3}, 8e9}) == Approx(8));
+  CHECK(read_machine(write_machine(machine), "again.yaml").rates.size() == machine.rates.size());
+}
+
+TEST_CASE("a profile of format 3 opens whole, and is written back the same") {
+  const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-3.yaml");
+  const Machine machine = read_machine(text, "machine.yaml");
+  CHECK(write_machine(machine) == text);
+  CHECK(machine.yardstick_seconds == 8.3e-7);
+  CHECK(work_time(machine, {"facing_pairs", {6, 1, 3}, 8e9}).seconds == Approx(4));
 }
 
 TEST_CASE("times are read between a profile's points, and marked beyond them") {
@@ -92,7 +121,7 @@ TEST_CASE("a slip in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
   CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
                     says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
-  CHECK_THROWS_WITH(read(edited("format: 1", "format: 3")), says("m.yaml:2: format 3 is newer"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 4")), says("m.yaml:2: format 4 is newer"));
   CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
                     says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));
