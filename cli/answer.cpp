@@ -198,6 +198,11 @@ results::Ranking tersely(results::Ranking ranking) {
   return ranking;
 }
 
+std::vector<results::Ranking> tersely(std::vector<results::Ranking> rankings) {
+  for (results::Ranking& ranking : rankings) ranking = tersely(std::move(ranking));
+  return rankings;
+}
+
 std::string heading(const results::Case& where) {
   return results::one_line(fmt::format("{} on {}, {}", results::problem_label(tersely(where)), where.machine,
                                        results::layout_label(where)));

@@ -31,6 +31,7 @@ std::string heading(const results::Case& where);
 results::Case tersely(results::Case where);
 /// The same, and with no such key in a configuration either, unless the winner changes it.
 results::Ranking tersely(results::Ranking ranking);
+std::vector<results::Ranking> tersely(std::vector<results::Ranking> rankings);
 
 /// The first `top` candidates.
 std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Index top);

@@ -4,146 +4,13 @@
 #include <CLI/CLI.hpp>
 
 #include <catune/cli/commands.hpp>
+#include <catune/cli/grammar.hpp>
+#include <catune/cli/manual.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
 
 namespace catune::cli {
 namespace {
-
-using Command = void (*)(const Options&);
-
-/// Adds the options that several commands share.
-class Grammar {
- public:
-  Grammar(CLI::App& app, const std::string& name, const std::string& help, Command command, Options& options)
-      : app_(*app.add_subcommand(name, help)), options_(options) {
-    app_.callback([command, &options] { command(options); });
-  }
-
-  Grammar& text(const std::string& name, std::string& value, const std::string& kind, const std::string& help,
-                bool required = false) {
-    app_.add_option(name, value, help)->type_name(kind)->required(required);
-    return *this;
-  }
-
-  /// Each occurrence adds one value.
-  Grammar& texts(const std::string& name, std::vector<std::string>& values, const std::string& kind,
-                 const std::string& help) {
-    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(!name.starts_with('-'));
-    return *this;
-  }
-
-  Grammar& flag(const std::string& name, bool& value, const std::string& help) {
-    app_.add_flag(name, value, help);
-    return *this;
-  }
-
-  /// Values go through the grammar of keys, for its spellings and its messages.
-  Grammar& keyed(const model::Key& key, const std::string& kind,
-                 const std::function<void(const model::Value&)>& take) {
-    app_.add_option_function<std::string>(
-            key.name, [key, take](const std::string& text) { take(parse_value(key, text)); }, key.help)
-        ->type_name(kind);
-    return *this;
-  }
-
-  Grammar& count(const std::string& name, Index& value, double least, double most, const std::string& help) {
-    return keyed({.name = name, .help = help, .least = least, .most = most}, "N",
-                 [&value](const model::Value& given) { value = std::get<Index>(given); });
-  }
-
-  Grammar& choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
-                  const std::string& help) {
-    return keyed(model::choice_key(name, model::Role::problem, help, choices),
-                 fmt::format("{}", fmt::join(choices, "|")),
-                 [&value](const model::Value& given) { value = std::get<std::string>(given); });
-  }
-
-  Grammar& problem() {
-    text("kernel", options_.kernel, "KERNEL", "see catune kernels", true);
-    app_.add_option("keys", options_.words, "the problem, and any configuration keys that narrow the search")
-        ->type_name("KEY=VALUE");
-    return *this;
-  }
-
-  Grammar& imports() {
-    app_.add_option("--import", options_.imports,
-                    "probe nothing, and read the output of OSU or Intel MPI Benchmarks; after a file may "
-                    "come link=within|between and ranks=N")
-        ->type_name("FILE [KEY=VALUE]");
-    return text("--machine", options_.machine, "FILE|PRESET",
-                "with --import, the profile for what the files do not cover (default generic)");
-  }
-
-  Grammar& one_count() { return text("--ranks", options_.ranks, "P", "the number of ranks", true); }
-  Grammar& counts() {
-    text("--ranks", options_.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17");
-    return text("--cores", options_.cores, "LIST",
-                "in place of --ranks: try each split into ranks and threads");
-  }
-  Grammar& output(const std::string& help) { return text("-o,--output", options_.output, "FILE", help); }
-  Grammar& json() { return flag("--json", options_.json, "print one JSON object and nothing else"); }
-  Grammar& database() {
-    return text("--db", options_.database, "FILE", "the database of trials (default catune.db)");
-  }
-  Grammar& machine() {
-    return database().text("--machine", options_.machine, "FILE|PRESET",
-                           "a profile, or generic, edison or lecture");
-  }
-
-  Grammar& place() {
-    Options& options = options_;
-    keyed({"--on", model::Role::problem, model::Type::dense_file,
-           "local (the default), sim:NAME or sim:PLATFORM.xml"},
-          "PLACE", [&options](const model::Value& given) {
-            options.placement.on = std::get<std::string>(given);
-            options.place_given = true;
-          });
-    keyed({.name = "--threads", .help = "of each rank (default 1)", .least = 1, .most = 1024}, "N",
-          [&options](const model::Value& given) {
-            options.placement.threads = std::get<Index>(given);
-            options.threads_given = true;
-          });
-    return count("--ranks-per-node", options.placement.ranks_per_node, 1, model::most_ranks,
-                 "by default, one for each core");
-  }
-
-  Grammar& launch() {
-    tuner::Placement& placement = options_.placement;
-    place().flag("--skeleton", placement.skeleton,
-                 "simulate messages of true size with no data, and model the compute time");
-    keyed({.name = "--timeout",
-           .type = model::Type::real,
-           .help = "for each trial (default 600)",
-           .least = 1e-3},
-          "SECONDS", [&options = options_](const model::Value& given) {
-            options.placement.timeout_seconds = std::get<double>(given);
-            options.timeout_given = true;
-          });
-    return count("--chunk-words", placement.chunk_words, 1, model::most_chunk_words,
-                 "longer messages go in pieces (default 2^31 - 1)");
-  }
-
-  Grammar& trials() {
-    flag("--verify", options_.trial.verify, "compare with a plain serial reference");
-    return count("--repetitions", options_.trial.repetitions, 1, 1e6,
-                 "of each trial; by default, until the noise is small");
-  }
-
-  Grammar& cost_model() {
-    return choice("--model", options_.model, {"calibrated", "textbook"},
-                  "price the plans, or the papers' closed forms");
-  }
-
-  Grammar& judge() {
-    return cost_model().choice("--cost", options_.cost, {"time", "words", "messages"},
-                               "what the winner has least of");
-  }
-
- private:
-  CLI::App& app_;
-  Options& options_;
-};
 
 void add_commands(CLI::App& app, Options& o) {
   const auto add = [&](const std::string& name, Command command, const std::string& help) {
@@ -230,7 +97,8 @@ void add_commands(CLI::App& app, Options& o) {
       .flag("--recalibrate", o.validation.recalibrate, "even if the database has a calibration")
       .output("draw errors and regrets: .svg, .png, .pdf or .csv");
   add("table", table, "Print or write the best configuration of each tuned case")
-      .output(".yaml, .json, .csv or .md")
+      .output(".yaml, .json, .csv, .md, or .h for a C header")
+      .flag("--replace", o.replace, "drop the file's entries, which a .yaml or .json table otherwise keeps")
       .database()
       .json();
   add("best", best, "Look up a configuration in a table")
@@ -240,6 +108,7 @@ void add_commands(CLI::App& app, Options& o) {
       .machine()
       .place()
       .json()
+      .count("--memory", o.memory_bytes, 1, 1e18, "bytes that each rank may use; by default, the profile's")
       .choice("--format", o.format, {"text", "json", "env"}, "env is for job scripts");
   add("map", map, "Draw which algorithm and which c win where")
       .problem()
@@ -256,11 +125,45 @@ void add_commands(CLI::App& app, Options& o) {
       .machine();
 }
 
+bool is_listed(const CLI::App* command) { return !command->get_group().empty(); }
+
+std::vector<CommandHelp> listed_commands(const CLI::App& app) {
+  std::vector<CommandHelp> all;
+  for (const CLI::App* command : app.get_subcommands(is_listed)) {
+    all.push_back({command->get_name(), command->get_description()});
+    for (const CLI::Option* option : command->get_options()) {
+      if (option == command->get_help_ptr()) continue;
+      ArgumentHelp argument{{}, option->get_type_name(), option->get_description(), option->get_required()};
+      if (option->get_items_expected_max() == 0) argument.kind.clear();
+      for (const std::string& name : option->get_snames()) argument.names.push_back("-" + name);
+      for (const std::string& name : option->get_lnames()) argument.names.push_back("--" + name);
+      all.back().arguments.push_back(std::move(argument));
+    }
+  }
+  return all;
+}
+
+/// They serve the build and the shells, so the help leaves them out.
+void add_manual_commands(CLI::App& app) {
+  app.add_subcommand("manual", "Print the man page")->group("")->callback([&app] {
+    fmt::print("{}", man_page(listed_commands(app), CATUNE_VERSION));
+  });
+  const auto complete = [&app](const std::string& line) {
+    for (const std::string& word : completions(listed_commands(app), line)) fmt::print("{}\n", word);
+  };
+  app.add_subcommand("complete", "List what the last word of a command line may become")
+      ->group("")
+      ->add_option_function<std::string>("--line", complete)
+      ->required();
+}
+
 /// CLI11 names neither the valid commands nor the valid options.
 void refuse_unknown_names(CLI::App& app, const std::vector<std::string>& words) {
   if (words.empty() || words[0].starts_with('-')) return;
   std::vector<std::string> names;
-  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  for (const CLI::App* command : app.get_subcommands({})) {
+    if (is_listed(command) || command->get_name() == words[0]) names.push_back(command->get_name());
+  }
   if (std::count(names.begin(), names.end(), words[0]) == 0)
     throw model::UsageError(model::unknown_name("command", words[0], names));
   names.clear();
@@ -292,6 +195,7 @@ int main(int argc, char** argv) {
     app.set_version_flag("--version", "catune " CATUNE_VERSION);
     app.require_subcommand(0, 1);
     add_commands(app, options);
+    add_manual_commands(app);
     refuse_unknown_names(app, {argv + 1, argv + argc});
     app.parse(argc, argv);
     if (app.get_subcommands().empty()) {

@@ -21,6 +21,8 @@ struct Options {
   std::string database = "catune.db";
   bool json = false;
   bool quick = false;
+  bool replace = false;
+  Index memory_bytes = 0;  ///< of each rank; 0 unless it is given
 
   std::string machine;
   std::string model = "calibrated";

@@ -72,16 +72,22 @@ fs::path installed(const fs::path& relative) {
          relative;
 }
 
+std::vector<std::string> shipped_names(const std::string& kind) {
+  std::error_code ignored;
+  std::vector<std::string> names;
+  for (const auto& entry : fs::directory_iterator(installed("share/catune") / (kind + "s"), ignored))
+    names.push_back(entry.path().stem());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
 fs::path file_or_shipped(const std::string& name, const std::string& kind, const std::string& extension) {
   std::error_code ignored;
   const bool is_path = name.find_first_of("./") != std::string::npos;
   if (is_path || fs::is_regular_file(name, ignored)) return name;
-  const fs::path folder = installed("share/catune") / (kind + "s");
-  std::vector<std::string> names;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored))
-    names.push_back(entry.path().stem());
-  std::sort(names.begin(), names.end());
-  if (std::count(names.begin(), names.end(), name) > 0) return folder / (name + extension);
+  const std::vector<std::string> names = shipped_names(kind);
+  if (std::count(names.begin(), names.end(), name) > 0)
+    return installed("share/catune") / (kind + "s") / (name + extension);
   throw model::UsageError(
       fmt::format("{}; or give a {} file", model::unknown_name(kind, name, names), extension));
 }

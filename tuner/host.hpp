@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include <catune/model/index.hpp>
 
@@ -19,6 +20,9 @@ const Host& this_host();
 
 /// A path below the folder that holds bin/catune, or that CATUNE_HOME names.
 std::filesystem::path installed(const std::filesystem::path& relative);
+
+/// The NAMEs in share/catune/KINDs, sorted.
+std::vector<std::string> shipped_names(const std::string& kind);
 
 /// A file of the user's, or else share/catune/KINDs/NAME.EXTENSION. Throws a UsageError that lists the names.
 std::filesystem::path file_or_shipped(const std::string& name, const std::string& kind,

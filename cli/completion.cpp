@@ -1,0 +1,95 @@
+#include <algorithm>
+#include <cctype>
+#include <sstream>
+#include <utility>
+
+#include <catune/cli/manual.hpp>
+#include <catune/model/workload.hpp>
+#include <catune/tuner/host.hpp>
+
+namespace catune::cli {
+namespace {
+
+using Words = std::vector<std::string>;
+
+Words split(const std::string& text, char separator) {
+  Words words;
+  std::istringstream stream(text);
+  for (std::string word; std::getline(stream, word, separator);) {
+    if (!word.empty()) words.push_back(word);
+  }
+  return words;
+}
+
+Words option_values(const ArgumentHelp& option) {
+  if (option.kind == "FILE|PRESET") return tuner::shipped_names("machine");
+  if (option.kind == "PLACE") {
+    Words places{"local", "slurm"};
+    for (const std::string& name : tuner::shipped_names("cluster")) places.push_back("sim:" + name);
+    return places;
+  }
+  // Choices are spelled out in lower case, and placeholders in upper case.
+  return std::islower(static_cast<unsigned char>(option.kind[0])) != 0 ? split(option.kind, '|') : Words{};
+}
+
+Words keys_or_values(const model::Kernel& kernel, const std::string& last) {
+  Words words;
+  for (const model::Key& key : kernel.keys) {
+    const std::string start = key.name + "=";
+    if (!last.starts_with(start)) {
+      words.push_back(start);
+      continue;
+    }
+    for (const std::string& choice : key.choices) words.push_back(start + choice);
+  }
+  return words;
+}
+
+/// `before` are the words between the command and the last one.
+Words candidates(const CommandHelp& command, std::span<const std::string> before, const std::string& last) {
+  const ArgumentHelp* awaits_value = nullptr;
+  Words positional;
+  for (const std::string& word : before) {
+    if (std::exchange(awaits_value, nullptr) != nullptr) continue;
+    if (!word.starts_with('-')) positional.push_back(word);
+    for (const ArgumentHelp& argument : command.arguments) {
+      if (!argument.kind.empty() && std::ranges::count(argument.names, word) > 0) awaits_value = &argument;
+    }
+  }
+  if (awaits_value != nullptr) return option_values(*awaits_value);
+
+  Words options;
+  std::size_t place = 0;
+  for (const ArgumentHelp& argument : command.arguments) {
+    options.insert(options.end(), argument.names.begin(), argument.names.end());
+    if (!argument.names.empty() || last.starts_with('-')) continue;
+    if (argument.kind.starts_with("KERNEL") && place == positional.size()) {
+      Words names;
+      for (const model::Kernel& kernel : model::kernels()) names.push_back(kernel.name);
+      return names;
+    }
+    if (argument.kind.starts_with("KEY=VALUE") && place > 0 && place <= positional.size()) {
+      const auto kernel = std::ranges::find(model::kernels(), positional[place - 1], &model::Kernel::name);
+      if (kernel != model::kernels().end()) return keys_or_values(*kernel, last);
+    }
+    ++place;
+  }
+  return last.starts_with('-') ? options : Words{};
+}
+
+}  // namespace
+
+std::vector<std::string> completions(std::span<const CommandHelp> commands, const std::string& line) {
+  Words words = split(line, ' ');
+  if (line.ends_with(' ')) words.emplace_back();
+  Words found;
+  for (const CommandHelp& command : commands) {
+    if (words.size() == 2) found.push_back(command.name);
+    if (words.size() > 2 && words[1] == command.name)
+      found = candidates(command, std::span(words).subspan(2, words.size() - 3), words.back());
+  }
+  std::erase_if(found, [&](const std::string& word) { return !word.starts_with(words.back()); });
+  return found;
+}
+
+}  // namespace catune::cli
