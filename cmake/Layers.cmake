@@ -6,20 +6,49 @@ function(catune_warnings target)
                                            $<$<BOOL:${CATUNE_WERROR}>:-Werror>)
 endfunction()
 
-# catune_library(NAME SOURCES file... [PUBLIC library...] [PRIVATE library...])
-# Defines catune_NAME, in the layer that holds the calling CMakeLists.txt.
-function(catune_library name)
-  cmake_parse_arguments(arg "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+# Adds catune_NAME to the layer that holds the calling CMakeLists.txt.
+function(catune_add_to_layer name type sources)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   string(REGEX MATCH "^[^/]+" layer ${folder})
   set(include_dir ${PROJECT_BINARY_DIR}/include/${layer})
   file(MAKE_DIRECTORY ${include_dir}/catune)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${layer} ${include_dir}/catune/${layer} SYMBOLIC)
 
-  add_library(catune_${name} STATIC ${arg_SOURCES})
-  target_include_directories(catune_${name} PUBLIC ${include_dir})
-  target_link_libraries(catune_${name} PUBLIC ${arg_PUBLIC} PRIVATE fmt::fmt ${arg_PRIVATE})
+  add_library(catune_${name} ${type} ${sources})
+  target_include_directories(catune_${name} PUBLIC $<BUILD_INTERFACE:${include_dir}>)
+  target_link_libraries(catune_${name} PRIVATE fmt::fmt)
+  # Any of them may end up in a shared library, and then need be no slower than in a program.
+  set_target_properties(catune_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(catune_${name} PRIVATE -fno-semantic-interposition)
   catune_warnings(catune_${name})
+endfunction()
+
+# catune_library(NAME SOURCES file... [PUBLIC library...] [PRIVATE library...])
+# Defines catune_NAME, which is static and is not installed.
+function(catune_library name)
+  cmake_parse_arguments(arg "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  catune_add_to_layer(${name} STATIC "${arg_SOURCES}")
+  target_link_libraries(catune_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+endfunction()
+
+# catune_public_library(NAME SOURCES file... HEADERS file... [PUBLIC library...] [PRIVATE library...])
+# Defines catune::NAME for users, in the layer NAME. It is shared, and hides the static libraries within it, so
+# that users need none of their dependencies. HEADERS are installed, and include nothing of ours that is not.
+function(catune_public_library name)
+  cmake_parse_arguments(arg "" "" "SOURCES;HEADERS;PUBLIC;PRIVATE" ${ARGN})
+  catune_add_to_layer(${name} SHARED "${arg_SOURCES}")
+  add_library(catune::${name} ALIAS catune_${name})
+  target_link_libraries(catune_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  target_include_directories(catune_${name} INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_options(catune_${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:--no-undefined)
+  set_target_properties(catune_${name} PROPERTIES
+    EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+    INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+  if(CATUNE_INSTALL)
+    install(TARGETS catune_${name} EXPORT catune-${name})
+    install(EXPORT catune-${name} NAMESPACE catune:: DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/catune)
+    install(FILES ${arg_HEADERS} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/catune/${name})
+  endif()
 endfunction()
 
 # catune_program(NAME FOLDER SOURCES file... LIBRARIES library...)
@@ -28,6 +57,10 @@ function(catune_program name folder)
   cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE fmt::fmt ${arg_LIBRARIES})
-  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder}
+                                           INSTALL_RPATH_USE_LINK_PATH ON)
   catune_warnings(${name})
+  if(CATUNE_INSTALL AND folder MATCHES "^(bin|libexec/catune)$")
+    install(TARGETS ${name} DESTINATION ${folder})
+  endif()
 endfunction()

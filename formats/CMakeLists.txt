@@ -11,5 +11,3 @@ catune_library(formats
           xyz.cpp xyz_comment.cpp xyz_output.cpp benchmarks.cpp
   PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})
-# The worker that runs under SimGrid is a shared object.
-set_target_properties(catune_formats PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -15,19 +15,17 @@ catune_library(kernels
 set_source_files_properties(worker/main.cpp PROPERTIES COMPILE_DEFINITIONS
   "CATUNE_BUILD=\"catune ${PROJECT_VERSION}, ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, $<CONFIG>\"")
 
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
 catune_program(catune-ranks libexec/catune
   SOURCES comm/cores.cpp comm/mpi_wire.cpp comm/real_ranks.cpp
   LIBRARIES catune_kernels MPI::MPI_CXX OpenMP::OpenMP_CXX)
 
 find_path(SMPI_INCLUDE_DIR smpi.h PATH_SUFFIXES smpi)
 find_library(SIMGRID_LIBRARY simgrid)
-if(SMPI_INCLUDE_DIR AND SIMGRID_LIBRARY)
+if(CATUNE_SIMGRID AND SMPI_INCLUDE_DIR AND SIMGRID_LIBRARY)
   catune_program(catune-simulator libexec/catune
     SOURCES comm/hollow_wire.cpp comm/mpi_wire.cpp comm/simulated_ranks.cpp
     LIBRARIES catune_kernels ${SIMGRID_LIBRARY})
   target_include_directories(catune-simulator SYSTEM PRIVATE ${SMPI_INCLUDE_DIR} ${SMPI_INCLUDE_DIR}/..)
-else()
+elseif(CATUNE_SIMGRID)
   message(STATUS "SimGrid (libsimgrid-dev) was not found: --on sim: will not be available")
 endif()

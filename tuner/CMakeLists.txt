@@ -9,3 +9,4 @@ catune_library(tuner
           trials.cpp tune.cpp validate.cpp validation_file.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::hwloc)
+include(${CMAKE_CURRENT_SOURCE_DIR}/program/sources.cmake OPTIONAL)

@@ -15,9 +15,6 @@ catune_library(local
           ${tuple_sources}
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 
-# SimGrid loads its programs as shared objects.
-set_target_properties(catune_local PROPERTIES POSITION_INDEPENDENT_CODE ON)
-
 # Register blocks are arrays of vectors, which need a size at compile time. Arm runs the NEON target.
 target_compile_definitions(catune_local PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
