@@ -88,7 +88,7 @@ inline std::optional<double> parse_number(std::string_view word) {
   if (word.size() > 1 && word[0] == '+' && word[1] != '-' && word[1] != '+') {
     plain.erase(0, 1);
   } else if (word.substr(used).starts_with(minus)) {
-    plain.replace(used, minus.size(), "-");
+    plain.replace(used, minus.size(), 1, '-');
   } else if (used > 0 && used < word.size() && (word[used] == 'D' || word[used] == 'd')) {
     plain[used] = 'e';
   } else {

@@ -8,7 +8,7 @@ catune_library(kernels
           nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
           nbody/swarm.cpp nbody/timed_calls.cpp
           probe/kernel.cpp
-          spmm/kernel.cpp spmm/operands.cpp spmm/transposer.cpp spmm/tuning.cpp
+          spmm/kernel.cpp spmm/operands.cpp spmm/tiles.cpp spmm/transposer.cpp spmm/tuning.cpp
           worker/local_rates.cpp worker/main.cpp worker/measure.cpp
   PUBLIC catune_model catune_local
   PRIVATE catune_formats)

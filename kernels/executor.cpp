@@ -17,12 +17,7 @@ std::vector<Index> RankKernel::parts(const Collective& step) const {
 }
 
 Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
-    : kernel_(kernel),
-      comm_(comm),
-      plan_(kernel.plan()),
-      store_(
-          plan_, [&kernel](Buffer buffer, Index block) { return kernel.words(buffer, block); }, hollow,
-          kernel.elastic()) {
+    : kernel_(kernel), comm_(comm), plan_(kernel.plan()), store_(make_store(hollow)) {
   kernel.load(store_);
   for (const Stage& stage : plan_.stages) {
     std::vector<Prepared>& steps = prepared_.emplace_back();
@@ -34,6 +29,34 @@ Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
       }
     }
   }
+}
+
+Store Executor::make_store(bool hollow) const {
+  return {plan_, [&kernel = kernel_](Buffer buffer, Index block) { return kernel.words(buffer, block); },
+          hollow, kernel_.elastic()};
+}
+
+void Executor::reallocate() {
+  // The old memory goes before the new is asked for.
+  store_ = make_store(true);
+  store_ = make_store(false);
+  for (std::size_t stage = 0; stage < prepared_.size(); ++stage) {
+    for (std::size_t i = 0; i < prepared_[stage].size(); ++i) {
+      if (const auto* team = std::get_if<Collective>(&plan_.stages[stage].steps[i]))
+        prepared_[stage][i].parts = parts_of(*team);
+    }
+  }
+}
+
+model::Range Executor::share(Buffer buffer) const {
+  for (const Stage& stage : plan_.stages) {
+    for (const model::Step& step : stage.steps) {
+      const auto* team = std::get_if<Collective>(&step);
+      if (team != nullptr && team->buffer == buffer && stage.purpose == model::Purpose::replicate)
+        return share_of(*team);
+    }
+  }
+  return {0, store_.holding(buffer).size};
 }
 
 Executor::Prepared Executor::prepare(const Stage& stage, const model::Step& step) {
@@ -59,16 +82,19 @@ std::vector<Index> Executor::parts_of(const Collective& step) const {
   return parts;
 }
 
+model::Range Executor::share_of(const Collective& step) const {
+  if (step.op != Op::allgather)
+    return {0, step.team.position == step.root.at(0) ? store_.holding(step.buffer).size : 0};
+  const std::vector<Index> parts = parts_of(step);
+  const Index begin = std::accumulate(parts.begin(), parts.begin() + step.team.position, Index{0});
+  return {begin, begin + parts[step.team.position]};
+}
+
 // A run starts from one copy of each input, spread over the ranks. Kernels simply load all that they hold, so
 // what replication is to deliver is spoiled here: a plan that failed to deliver it could not pass --verify.
 void Executor::forget_what_is_replicated(const Collective& step) {
   const Words all = store_.holding(step.buffer);
-  model::Range kept{0, step.team.position == step.root.at(0) ? all.size : 0};
-  if (step.op == Op::allgather) {
-    const std::vector<Index> parts = parts_of(step);
-    kept.begin = std::accumulate(parts.begin(), parts.begin() + step.team.position, Index{0});
-    kept.end = kept.begin + parts[step.team.position];
-  }
+  const model::Range kept = share_of(step);
   for (const model::Range lost : {model::Range{0, kept.begin}, model::Range{kept.end, all.size}}) {
     std::fill_n(all.part(lost).data, lost.size(), std::numeric_limits<double>::quiet_NaN());
   }

@@ -15,6 +15,13 @@ class Executor {
   /// May be repeated, since a plan never changes its inputs.
   void run();
   const Store& store() const { return store_; }
+  Store& store() { return store_; }
+
+  /// Replaces the store by a real one of zeros, with the sizes that the kernel now gives. It loads nothing,
+  /// and communicates nothing.
+  void reallocate();
+  /// The words of a buffer's holding that this rank starts with. Replication delivers the others.
+  model::Range share(Buffer buffer) const;
 
  private:
   /// What can be worked out about a step before the clock starts.
@@ -23,8 +30,10 @@ class Executor {
     std::vector<Index> parts;  ///< of a gather, an allgather or an all-to-all, by member
   };
 
+  Store make_store(bool hollow) const;
   Prepared prepare(const model::Stage& stage, const model::Step& step);
   std::vector<Index> parts_of(const model::Collective& step) const;
+  model::Range share_of(const model::Collective& step) const;
   void forget_what_is_replicated(const model::Collective& step);
 
   void run_stage(Index number);

@@ -55,6 +55,10 @@ Lap Comm::time_lap(const std::function<void()>& body) {
 
 model::Measurement Comm::summarise(const Lap& lap) { return kernels::summarise(lap, links_, world_); }
 
+model::Seconds Comm::own_seconds(const Lap& lap, Waiting waiting) {
+  return kernels::own_seconds(lap, links_, world_, waiting);
+}
+
 void Comm::compute(const std::function<double()>& work, const std::function<Undo()>& prepare_undo) {
   if (calls_ == call_seconds_.size()) call_seconds_.emplace_back();
   double flops = 0;
@@ -147,10 +151,9 @@ void Comm::reduce(LinkId link, Words words, Index root) {
   });
 }
 
-void Comm::allreduce(LinkId link, Words words) {
+void Comm::allreduce(LinkId link, Words words, Combine how) {
   collective(link, words.size, [&](Wire& team) {
-    in_chunks(words.size, sum_segment_words,
-              [&](Range chunk) { team.allreduce(words.part(chunk), Combine::sum); });
+    in_chunks(words.size, sum_segment_words, [&](Range chunk) { team.allreduce(words.part(chunk), how); });
   });
 }
 
@@ -190,6 +193,33 @@ void Comm::alltoall(LinkId link, Words sent, Words received, std::span<const Ind
     }
     team.wait();
   });
+}
+
+void Comm::alltoall(LinkId link, Words words) {
+  collective(link, words.size, [&](Wire& team) { team.alltoall(words); });
+}
+
+void Comm::exchange(LinkId link, std::span<const Words> sent, std::span<const Words> received) {
+  Wire& team = *links_[link].team;
+  const double start = host_.now() - lap_start_;
+  const int own = team.rank();
+  // Each begins with its neighbours, so that not all turn to the same member at once.
+  for (int distance = 1; distance < team.size(); ++distance) {
+    const auto from = static_cast<int>(model::wrap(own - distance, team.size()));
+    if (received[from].size == 0) continue;
+    in_chunks(received[from].size, chunk_words_,
+              [&](Range chunk) { team.receive(received[from].part(chunk), from); });
+  }
+  for (int distance = 1; distance < team.size(); ++distance) {
+    const auto to = static_cast<int>(model::wrap(Index{own} + distance, team.size()));
+    if (sent[to].size == 0) continue;
+    in_chunks(sent[to].size, chunk_words_, [&](Range chunk) { team.send(sent[to].part(chunk), to); });
+    lap_.counts.messages += 1;
+    lap_.counts.words += static_cast<double>(sent[to].size);
+  }
+  std::copy_n(sent[own].data, sent[own].size, received[own].data);
+  team.wait();
+  lap_.visits[link].push_back({.arrived = start, .waits_from = start, .left = host_.now() - lap_start_});
 }
 
 void Comm::combine(std::span<double> values, Combine how) { world_.allreduce(values, how); }

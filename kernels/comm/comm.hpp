@@ -30,6 +30,8 @@ class Comm {
   /// The phases of a lap, as means over ranks, and its counts, as maxima. Every rank calls it; rank 0 gets
   /// them.
   model::Measurement summarise(const Lap& lap);
+  /// This rank's compute, shift and collective time. To leave waiting out of them, every rank calls it.
+  model::Seconds own_seconds(const Lap& lap, Waiting waiting);
 
   /// `work` returns its flops. See Call for the other.
   void compute(const std::function<double()>& work, const std::function<Undo()>& prepare_undo);
@@ -49,11 +51,16 @@ class Comm {
   /// `parts` has the words of each member, by position.
   void broadcast(LinkId link, Words words, Index root);
   void reduce(LinkId link, Words words, Index root);
-  void allreduce(LinkId link, Words words);
+  void allreduce(LinkId link, Words words, Combine how = Combine::sum);
   void gather(LinkId link, Words words, std::span<const Index> parts, Index root);
   void allgather(LinkId link, Words whole, std::span<const Index> parts);
   /// A member sends to and receives from each other member the same number of words.
   void alltoall(LinkId link, Words sent, Words received, std::span<const Index> parts);
+  /// Word i goes to member i, whose word takes its place.
+  void alltoall(LinkId link, Words words);
+  /// Any words to and from each member, by position, of lengths that both ends know. It counts as the
+  /// messages that it sends.
+  void exchange(LinkId link, std::span<const Words> sent, std::span<const Words> received);
 
   /// For setting up and checking, outside laps: every rank calls it, and gets the result.
   void combine(std::span<double> values, Combine how);

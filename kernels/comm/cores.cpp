@@ -19,6 +19,20 @@ std::size_t core_of(std::size_t cpu) {
   return siblings >> first && first < cpu ? first : cpu;
 }
 
+/// As taskset spells it.
+std::string core_list(const Binding& binding) {
+  const auto& cores = binding.cores;
+  std::string list;
+  for (std::size_t core = 0; core < cores.size(); ++core) {
+    if (!cores[core]) continue;
+    const std::size_t first = core;
+    while (core + 1 < cores.size() && cores[core + 1]) ++core;
+    list += (list.empty() ? "" : ",") + std::to_string(first);
+    if (core > first) list += "-" + std::to_string(core);
+  }
+  return list;
+}
+
 }  // namespace
 
 Binding own_binding() {
@@ -47,6 +61,21 @@ bool must_share(const Binding& own, std::span<const Binding> node) {
     if ((other.cores & ~own.cores).none()) confined += other.threads;
   }
   return confined > own.cores.count();
+}
+
+std::string affinity_text(std::span<const Seat> ranks) {
+  std::string text;
+  std::string shared_lists;  // of the hosts at the end of the text
+  for (std::size_t rank = 0; rank < ranks.size();) {
+    const std::string& host = ranks[rank].host;
+    std::string lists = ":";
+    for (; rank < ranks.size() && ranks[rank].host == host; ++rank)
+      lists += " " + core_list(ranks[rank].binding);
+    if (!text.empty()) text += lists == shared_lists ? "," : shared_lists + "; ";
+    text += host;
+    shared_lists = lists;
+  }
+  return text + shared_lists;
 }
 
 CoreTime CoreTime::now() {

@@ -3,6 +3,7 @@
 
 #include <bitset>
 #include <span>
+#include <string>
 
 namespace catune::kernels {
 
@@ -17,6 +18,15 @@ Binding own_binding();
 /// Whether more threads are confined to this rank's cores than there are of them. `node` has every rank of
 /// the node, this one too.
 bool must_share(const Binding& own, std::span<const Binding> node);
+
+struct Seat {
+  std::string host;
+  Binding binding;
+};
+
+/// The cores of each rank, in the order of the ranks. "a,b: 0-1 2-3; c: 0,2" has ranks 0 and 1 on host a, 2
+/// and 3 likewise on b, and rank 4 on cores 0 and 2 of c.
+std::string affinity_text(std::span<const Seat> ranks);
 
 /// What the calling thread has had of its core so far.
 struct CoreTime {

@@ -52,6 +52,8 @@ class HollowWire final : public Wire {
     follow(Op::allgather, 0, 0, counts);
   }
 
+  void alltoall(Words words) override { wire_->alltoall(words); }
+
  private:
   void follow(Op op, int root, Index words, std::span<const int> counts) {
     const std::vector<Index> parts(counts.begin(), counts.end());

@@ -1,7 +1,5 @@
 #include <catune/kernels/comm/mpi_wire.hpp>
 
-#include <mpi.h>
-
 #include <numeric>
 #include <vector>
 
@@ -17,18 +15,26 @@ std::vector<int> offsets(std::span<const int> counts) {
   return starts;
 }
 
+/// A guest's objects may outlive MPI, and its failures reach all ranks. A failing worker may be alone, and
+/// freeing is collective.
+bool may_free(bool guest) {
+  if (!guest) return std::uncaught_exceptions() == 0;
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  return finalized == 0;
+}
+
 /// MPI's default error handler ends the job, so no call returns an error.
 class MpiWire final : public Wire {
  public:
-  explicit MpiWire(MPI_Comm comm) : comm_(comm) {
+  MpiWire(MPI_Comm comm, bool guest) : comm_(comm), guest_(guest) {
     MPI_Comm_rank(comm, &rank_);
     MPI_Comm_size(comm, &size_);
   }
   MpiWire(const MpiWire&) = delete;
   MpiWire& operator=(const MpiWire&) = delete;
   ~MpiWire() override {
-    // Freeing is collective, and a rank that is failing may be alone.
-    if (comm_ != MPI_COMM_WORLD && std::uncaught_exceptions() == 0) MPI_Comm_free(&comm_);
+    if (comm_ != MPI_COMM_WORLD && may_free(guest_)) MPI_Comm_free(&comm_);
   }
 
   int rank() const override { return rank_; }
@@ -37,7 +43,7 @@ class MpiWire final : public Wire {
   std::unique_ptr<Wire> split(int colour, int key) override {
     MPI_Comm team = MPI_COMM_NULL;
     MPI_Comm_split(comm_, colour, key, &team);
-    return std::make_unique<MpiWire>(team);
+    return std::make_unique<MpiWire>(team, guest_);
   }
 
   void send(Words words, int to) override {
@@ -80,11 +86,17 @@ class MpiWire final : public Wire {
                    MPI_DOUBLE, comm_);
   }
 
+  void alltoall(Words words) override {
+    const std::vector<double> sent(words.data, words.data + words.size);
+    MPI_Alltoall(sent.data(), 1, MPI_DOUBLE, words.data, 1, MPI_DOUBLE, comm_);
+  }
+
  private:
   /// Some libraries refuse a null buffer even if it is empty.
   double* data(Words words) { return words.data != nullptr ? words.data : &empty_; }
 
   MPI_Comm comm_;
+  bool guest_;
   int rank_ = 0;
   int size_ = 1;
   std::vector<MPI_Request> pending_;
@@ -94,6 +106,8 @@ class MpiWire final : public Wire {
 
 }  // namespace
 
-std::unique_ptr<Wire> world_wire() { return std::make_unique<MpiWire>(MPI_COMM_WORLD); }
+std::unique_ptr<Wire> world_wire() { return std::make_unique<MpiWire>(MPI_COMM_WORLD, false); }
+
+std::unique_ptr<Wire> guest_wire(MPI_Comm own) { return std::make_unique<MpiWire>(own, true); }
 
 }  // namespace catune::kernels

@@ -1,5 +1,7 @@
-// A wire on MPI. This is compiled twice: with the machine's MPI, and with SimGrid's.
+// A wire on MPI. This is compiled with the machine's MPI, and again with SimGrid's.
 #pragma once
+
+#include <mpi.h>
 
 #include <catune/kernels/comm/wire.hpp>
 
@@ -7,5 +9,7 @@ namespace catune::kernels {
 
 /// MPI_COMM_WORLD.
 std::unique_ptr<Wire> world_wire();
+/// For a guest in another program. The wire frees the communicator.
+std::unique_ptr<Wire> guest_wire(MPI_Comm own);
 
 }  // namespace catune::kernels

@@ -1,6 +1,7 @@
-// Ranks that are processes, started by mpirun.
+// Ranks that are processes, started by mpirun, srun or their like.
 #include <mpi.h>
 
+#include <array>
 #include <chrono>
 #include <cstdlib>
 #include <fstream>
@@ -13,6 +14,34 @@
 
 namespace catune::kernels {
 namespace {
+
+/// Of those that say so. Every rank calls it.
+Index count_ranks(bool counts) {
+  int count = counts ? 1 : 0;
+  MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  return count;
+}
+
+/// Every rank calls it, and rank 0 gets them.
+std::vector<Seat> gather_seats(const Binding& own) {
+  struct Packed {
+    std::array<char, MPI_MAX_PROCESSOR_NAME + 1> host{};
+    Binding binding;
+  } mine{.binding = own};
+  int length = 0;
+  MPI_Get_processor_name(mine.host.data(), &length);
+  int rank = 0;
+  int ranks = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  std::vector<Packed> all(rank == 0 ? ranks : 0);
+  MPI_Gather(&mine, sizeof mine, MPI_BYTE, all.data(), sizeof mine, MPI_BYTE, 0, MPI_COMM_WORLD);
+
+  std::vector<Seat> seats;
+  seats.reserve(all.size());
+  for (const Packed& each : all) seats.push_back({each.host.data(), each.binding});
+  return seats;
+}
 
 class RealHost final : public Host {
  public:
@@ -48,7 +77,11 @@ class RealHost final : public Host {
     int length = 0;
     MPI_Get_library_version(version.data(), &length);
     version.resize(version.find_first_of(std::string_view(",\n\0", 3)));
-    return {.ranks_per_node = neighbours, .runtime = {{"mpi", version}}};
+    model::Survey found{.ranks_per_node = neighbours,
+                        .runtime = {{"mpi", version}, {"affinity", affinity_text(gather_seats(own))}}};
+    if (const Index sharing = count_ranks(bound_to_share_); sharing > 0)
+      found.runtime.set("sharing_ranks", sharing);
+    return found;
   }
 
   /// getrusage would report the peak of mpirun, from which this process was forked, if that is higher.
@@ -64,9 +97,7 @@ class RealHost final : public Host {
   void watch_cores() override { watched_from_ = CoreTime::now(); }
 
   Index crowded_ranks() override {
-    int crowded = bound_to_share_ || lost_core(watched_from_, CoreTime::now()) ? 1 : 0;
-    MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
-    return crowded;
+    return count_ranks(bound_to_share_ || lost_core(watched_from_, CoreTime::now()));
   }
 
   [[noreturn]] void abort() override {

@@ -31,12 +31,13 @@ std::vector<double> last_arrivals(const Link& link, const std::vector<Visit>& vi
 
 }  // namespace
 
-model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world) {
+model::Seconds own_seconds(const Lap& lap, const std::vector<Link>& links, Wire& world, Waiting waiting) {
   model::Seconds own{.compute = lap.compute};
   for (std::size_t l = 0; l < links.size(); ++l) {
     const std::vector<Visit>& visits = lap.visits[l];
     if (visits.empty()) continue;
-    const std::vector<double> ready = last_arrivals(links[l], visits, world);
+    const std::vector<double> ready = waiting == Waiting::left_out ? last_arrivals(links[l], visits, world)
+                                                                   : std::vector<double>(visits.size());
     double busy = 0;
     for (std::size_t i = 0; i < visits.size(); ++i) {
       busy += visits[i].posting + visits[i].left - std::clamp(ready[i], visits[i].waits_from, visits[i].left);
@@ -44,7 +45,11 @@ model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wir
     (links[l].team ? own.collective : own.shift) += busy;
     own.of(links[l].purpose) += busy;
   }
+  return own;
+}
 
+model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world) {
+  const model::Seconds own = own_seconds(lap, links, world, Waiting::left_out);
   std::vector<double> means{own.compute, own.shift, own.collective};
   means.insert(means.end(), own.by_purpose.begin(), own.by_purpose.end());
   for (double& mean : means) mean /= world.size();

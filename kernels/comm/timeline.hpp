@@ -35,7 +35,11 @@ struct Lap {
   std::vector<std::vector<Visit>> visits;  ///< by link
 };
 
-/// As Comm::summarise.
+/// Whether the time that a rank waits for a partner counts as communication.
+enum class Waiting { included, left_out };
+
+/// As Comm::own_seconds and Comm::summarise.
+model::Seconds own_seconds(const Lap& lap, const std::vector<Link>& links, Wire& world, Waiting waiting);
 model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world);
 
 }  // namespace catune::kernels

@@ -50,6 +50,8 @@ class Wire {
   /// The root passes the whole, with its own part in place. The others pass their parts.
   virtual void gather(Words words, std::span<const int> counts, int root) = 0;
   virtual void allgather(Words whole, std::span<const int> counts) = 0;
+  /// Word i goes to rank i, whose word takes its place.
+  virtual void alltoall(Words words) = 0;
 };
 
 /// Puts things back as they were when it was made.

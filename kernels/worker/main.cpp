@@ -10,6 +10,7 @@
 #include <catune/kernels/modelled.hpp>
 #include <catune/kernels/worker/local_rates.hpp>
 #include <catune/kernels/worker/measure.hpp>
+#include <catune/model/computer.hpp>
 #include <catune/model/placement.hpp>
 
 namespace catune::kernels {
@@ -74,6 +75,12 @@ class Worker {
       host.align();
     };
     try {
+      // Under another MPI's launcher each process finds itself alone.
+      if (world.size() != job_.ranks) {
+        throw std::runtime_error(fmt::format(
+            "MPI has a world of {}, so the launcher does not suit the MPI that catune was built with",
+            world.size()));
+      }
       report({.survey = survey(host)});
       if (job_.timing_passes > 0) report({.local_rates = time_local_kernels(job_, world, host)});
       for (const model::TrialOrder& order : job_.trials) report({.outcome = run_trial(order, world, host)});
@@ -91,6 +98,7 @@ class Worker {
     found.runtime.set("blas", setup_.blas);
     found.runtime.set("blas_threads", Index{setup_.blas_threads});
     found.runtime.set("vector_target", setup_.vector_target);
+    found.runtime.set("processor", model::this_computer().processor);
     return found;
   }
 

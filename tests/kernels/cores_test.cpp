@@ -20,6 +20,12 @@ TEST_CASE("ranks must share if more threads are confined to some cores than ther
   CHECK(sharing({{0b0011, 2}, {0b0100, 2}}) == std::vector{false, true});
 }
 
+TEST_CASE("the affinity has every rank's cores, and names hosts that are alike together") {
+  const std::vector<catune::kernels::Seat> ranks{{"a", {0b0011}}, {"a", {0b1100}}, {"b", {0b0011}},
+                                                 {"b", {0b1100}}, {"c", {0b1101}}, {"a", {0b10000}}};
+  CHECK(affinity_text(ranks) == "a,b: 0-1 2-3; c: 0,2-3; a: 4");
+}
+
 TEST_CASE("a core is lost by being preempted for long, and not by sleeping") {
   const CoreTime start{10, 5, 100};
   CHECK(lost_core(start, {11, 5.5, 150}));

@@ -1,0 +1,131 @@
+#include <catune/kernels/spmm/tiles.hpp>
+
+#include <algorithm>
+#include <tuple>
+
+#include <catune/kernels/local/dense_product.hpp>
+#include <catune/kernels/spmm/tuning.hpp>
+#include <catune/model/spmm/schedule.hpp>
+
+namespace catune::kernels::spmm {
+namespace {
+
+using namespace model::spmm;
+
+Range band(const std::vector<Index>& cuts, Index number) { return {cuts[number], cuts[number + 1]}; }
+
+Index band_of(const std::vector<Index>& cuts, Index line) {
+  return std::upper_bound(cuts.begin(), cuts.end(), line) - cuts.begin() - 1;
+}
+
+std::span<Nonzero> as_nonzeros(Words words) {
+  return {reinterpret_cast<Nonzero*>(words.data), static_cast<std::size_t>(words.size / words_per_nonzero)};
+}
+
+}  // namespace
+
+Tiles::Tiles(const Problem& problem, const Layout& layout, const model::Cuts& cuts,
+             const model::Machine& machine, Index rank)
+    : problem_(problem), layout_(layout), row_cuts_(cuts.at("rows")), inner_cuts_(cuts.at("inner")) {
+  if (problem_.transpose) transposer_ = std::make_unique<Transposer>(layout_, problem_.rows, rank);
+  plan_ = layout_.plan(rank, transposer_ ? transposer_->group().team(rank) : model::Team{});
+  first_ = *std::find_if(plan_.holdings.begin(), plan_.holdings.end(),
+                         [&](const model::Holding& holding) { return holding.buffer == layout_.first(); });
+  if (!problem_.sparse) return;
+  const bool travels = layout_.first_travels();
+  first_counted_ = travels ? 0 : first_.blocks.base;
+  nonzeros_.resize(travels ? layout_.bands().row * layout_.bands().inner : first_.blocks.period);
+  choose_tuning(machine);
+}
+
+Index Tiles::words(Buffer buffer, Index block) const {
+  if (buffer >= outbox) return transposer_->group().most_words;
+  if (buffer == layout_.first() && problem_.sparse) {
+    return words_per_nonzero * static_cast<Index>(nonzeros_[block - first_counted_]);
+  }
+  const Extent tile = extent(buffer, block);
+  return tile.rows.size() * tile.cols.size();
+}
+
+double Tiles::work(int task, std::span<const Index> blocks, Store& store) {
+  const auto piece = [&](const Mirror& mirror) {
+    const Extent tile = extent(product, mirror.tile);
+    return matrix(store, product, mirror.tile)
+        .row_range(mirror.rows.begin - tile.rows.begin, mirror.rows.size())
+        .col_range(mirror.cols.begin - tile.cols.begin, mirror.cols.size());
+  };
+  switch (task) {
+    case clear: std::fill_n(store.holding(product).data, store.holding(product).size, 0.0); return 0;
+    case pack_transpose: transposer_->pack(piece, store.holding(outbox)); return 0;
+    case add_transpose: transposer_->add(piece, store.holding(inbox)); return 0;
+    default:
+      return multiply_tiles(blocks, task == Tasks::multiply ? Update::overwrite : Update::accumulate, store);
+  }
+}
+
+Undo Tiles::prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) {
+  if (step.task == add_transpose) return {};
+  return step.task == multiply_add ? restorer(store.block(product, blocks[2])) : [] {};
+}
+
+Extent Tiles::extent(Buffer buffer, Index block) const {
+  const Tile tile = layout_.tile(buffer, block);
+  if (buffer == layout_.first()) return {band(row_cuts_, tile.row), band(inner_cuts_, tile.inner)};
+  const Range cols = model::even_part(problem_.cols, tile.col, layout_.bands().col);
+  return {buffer == product ? band(row_cuts_, tile.row) : band(inner_cuts_, tile.inner), cols};
+}
+
+MatrixView<double> Tiles::matrix(const Store& store, Buffer buffer, Index block) const {
+  const Extent tile = extent(buffer, block);
+  return as_matrix(store.block(buffer, block), tile.rows, tile.cols);
+}
+
+Index Tiles::row_band(Index row) const { return band_of(row_cuts_, row); }
+Index Tiles::inner_band(Index col) const { return band_of(inner_cuts_, col); }
+
+std::span<double> Tiles::count_nonzeros(const Entries& entries) {
+  std::fill(nonzeros_.begin(), nonzeros_.end(), 0.0);
+  entries([&](Index block, const Nonzero& /*entry*/) { ++nonzeros_[block - first_counted_]; });
+  return layout_.first_travels() ? std::span(nonzeros_) : std::span<double>{};
+}
+
+void Tiles::load_sparse(Store& store, const Entries& entries) const {
+  std::vector<Nonzero*> next(nonzeros_.size());
+  const std::vector<Index> held = store.held_blocks(first_.buffer);
+  for (const Index block : held)
+    next[block - first_counted_] = as_nonzeros(store.block(first_.buffer, block)).data();
+  entries([&](Index block, const Nonzero& entry) { *next[block - first_counted_]++ = entry; });
+  for (const Index block : held) {
+    const std::span<Nonzero> tile = as_nonzeros(store.block(first_.buffer, block));
+    std::sort(tile.begin(), tile.end(), [](const Nonzero& a, const Nonzero& b) {
+      return std::tie(a.row, a.col) < std::tie(b.row, b.col);
+    });
+  }
+}
+
+/// One tuning for all tiles.
+void Tiles::choose_tuning(const model::Machine& machine) {
+  const Tile& bands = layout_.bands();
+  const Index cols = model::ceil_div(problem_.cols, bands.col);
+  Index widest = 0;
+  for (Index k = 0; k < bands.inner; ++k) widest = std::max(widest, band(inner_cuts_, k).size());
+  tuning_ = tuning_for(machine, uses_of(problem_, layout_), widest, cols);
+  scratch_.resize(kernels::scratch_words(widest, cols, tuning_));
+}
+
+/// C(i, j) = or += A(i, k) B(k, j)
+double Tiles::multiply_tiles(std::span<const Index> blocks, Update update, const Store& store) {
+  const MatrixView<double> b = matrix(store, layout_.second(), blocks[1]);
+  const MatrixView<double> c = matrix(store, product, blocks[2]);
+  const Extent tile = extent(first_.buffer, blocks[0]);
+  const Words a = store.block(first_.buffer, blocks[0]);
+  if (!problem_.sparse) {
+    kernels::multiply(as_matrix(a, tile.rows, tile.cols), b, c, update);
+    return 2 * static_cast<double>(a.size) * static_cast<double>(c.cols);
+  }
+  const SparseView sparse{as_nonzeros(a), tile.rows.begin, tile.cols.begin};
+  kernels::multiply(sparse, b, c, update, tuning_, scratch_);
+  return 2 * static_cast<double>(sparse.entries.size()) * static_cast<double>(c.cols);
+}
+
+}  // namespace catune::kernels::spmm

@@ -1,0 +1,73 @@
+// One rank's tiles of a product, and the work on them, wherever the operands come from.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include <catune/kernels/local/sparse_product.hpp>
+#include <catune/kernels/rank_kernel.hpp>
+#include <catune/kernels/spmm/transposer.hpp>
+
+namespace catune::kernels::spmm {
+
+/// The rows and columns of a tile.
+struct Extent {
+  Range rows;
+  Range cols;
+};
+
+/// A subclass loads the operands.
+class Tiles : public RankKernel {
+ public:
+  using Visit = std::function<void(Index block, const Nonzero&)>;
+  /// Visits every entry of the tiles of the first operand that the rank holds.
+  using Entries = std::function<void(const Visit&)>;
+
+  /// The cuts, "rows" and "inner", must outlive it.
+  Tiles(const model::spmm::Problem& problem, const model::spmm::Layout& layout, const model::Cuts& cuts,
+        const model::Machine& machine, Index rank);
+
+  model::Plan plan() const override { return plan_; }
+  Index words(Buffer buffer, Index block) const override;
+  Index scratch_words() const override { return std::ssize(scratch_); }
+  std::vector<Index> parts(const model::Collective& /*step*/) const override { return transposer_->parts(); }
+
+  double work(int task, std::span<const Index> blocks, Store& store) override;
+  Undo prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) override;
+
+  const model::spmm::Problem& problem() const { return problem_; }
+  const model::spmm::Layout& layout() const { return layout_; }
+  const model::Holding& first_tiles() const { return first_; }
+
+  Extent extent(Buffer buffer, Index block) const;
+  MatrixView<double> matrix(const Store& store, Buffer buffer, Index block) const;
+  /// The bands in which a row and a column of the first operand lie.
+  Index row_band(Index row) const;
+  Index inner_band(Index col) const;
+
+  /// Sizes the sparse tiles. If they travel it returns their counts, which the caller must replace by the
+  /// largest on any rank.
+  std::span<double> count_nonzeros(const Entries& entries);
+  /// The entries are those that were counted.
+  void load_sparse(Store& store, const Entries& entries) const;
+
+ private:
+  void choose_tuning(const model::Machine& machine);
+  double multiply_tiles(std::span<const Index> blocks, Update update, const Store& store);
+
+  model::spmm::Problem problem_;
+  model::spmm::Layout layout_;
+  const std::vector<Index>& row_cuts_;
+  const std::vector<Index>& inner_cuts_;
+  std::unique_ptr<Transposer> transposer_;
+  model::Plan plan_;
+  model::Holding first_;
+  std::vector<double> nonzeros_;  ///< by tile of the first operand, from first_counted_ on
+  Index first_counted_ = 0;
+  ProductTuning tuning_{};
+  AlignedBuffer<double> scratch_;
+};
+
+}  // namespace catune::kernels::spmm
