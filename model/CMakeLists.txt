@@ -1,7 +1,7 @@
 catune_library(model
-  SOURCES cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp machine_file.cpp
-          machine_migration.cpp placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp script.cpp
-          settings.cpp textbook.cpp transfers.cpp yaml_reader.cpp
+  SOURCES computer.cpp cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp
+          machine_file.cpp machine_migration.cpp placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp
+          script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_reader.cpp
           gram/kernel.cpp gram/layout.cpp
           kbody/kernel.cpp
           nbody/all_tuples.cpp nbody/crowding.cpp nbody/decomposition.cpp nbody/encounter.cpp nbody/generators.cpp
@@ -9,6 +9,17 @@ catune_library(model
           nbody/population.cpp nbody/problem.cpp nbody/router.cpp nbody/schedule.cpp nbody/tasks.cpp
           nbody/textbook.cpp nbody/torus.cpp nbody/tour.cpp nbody/window.cpp nbody/workload.cpp
           probe/kernel.cpp
+          program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp
+          program/pattern.cpp program/space.cpp program/values.cpp
           spmm/generator.cpp spmm/kernel.cpp spmm/layout.cpp spmm/marginal.cpp spmm/problem.cpp spmm/schedule.cpp
           spmm/search.cpp spmm/sparsity.cpp spmm/textbook.cpp spmm/transpose.cpp
   PUBLIC nlohmann_json::nlohmann_json yaml-cpp)
+
+pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
+if(muparser_FOUND)
+  target_sources(catune_model PRIVATE program/formula.cpp)
+  target_link_libraries(catune_model PRIVATE PkgConfig::muparser)
+else()
+  message(STATUS "muParser (libmuparser-dev) was not found, so external programs cannot be tuned")
+  target_sources(catune_model PRIVATE program/no_formula.cpp)
+endif()

@@ -16,6 +16,8 @@ class YamlReader {
   /// Parses a document, which must be a mapping whose `format`, if it has one, is at most `newest_format`.
   static YamlReader open(const std::string& text, const std::string& file_name, Index newest_format);
 
+  bool is_mapping() const { return node_.IsMap(); }
+  bool is_list() const { return node_.IsSequence(); }
   bool has(const std::string& key) const;
   /// The value of a key that must be there.
   YamlReader operator[](const std::string& key) const;

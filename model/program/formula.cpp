@@ -1,0 +1,102 @@
+#include <catune/model/program/formula.hpp>
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include <catune/model/error.hpp>
+#include <catune/model/program/values.hpp>
+
+namespace catune::model::program {
+namespace {
+
+/// muParser cannot compare texts, so each one in quotes gives way to its number.
+std::string with_numbers_for_texts(std::string_view text, std::span<const Key> variables) {
+  std::vector<std::string> choices;
+  for (const Key& key : variables) choices.insert(choices.end(), key.choices.begin(), key.choices.end());
+  std::string numeric;
+  for (std::size_t open = 0; (open = text.find_first_of("'\"")) != std::string_view::npos;) {
+    const std::size_t close = text.find(text[open], open + 1);
+    if (close == std::string_view::npos) throw UsageError("a quote is not closed");
+    const std::string quoted = choice_name(text.substr(open + 1, close - open - 1));
+    if (choices.empty()) throw UsageError(fmt::format("no key has the choice '{}'", quoted));
+    if (std::ranges::count(choices, quoted) == 0) throw UsageError(unknown_name("choice", quoted, choices));
+    numeric += fmt::format("{} ({}) ", text.substr(0, open), as_number(quoted));
+    text.remove_prefix(close + 1);
+  }
+  return numeric.append(text);
+}
+
+/// To muParser, `c = 2` is an assignment, and true.
+void refuse_assignment(std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool ends_operator = i > 0 && std::string_view("<>=!").find(text[i - 1]) != std::string_view::npos;
+    if (text[i] == '=' && !ends_operator && !text.substr(i).starts_with("=="))
+      throw UsageError("write == to compare");
+  }
+}
+
+void define_functions(mu::Parser& parser) {
+  // It would turn a division into a product, after which whole numbers are no longer exact.
+  parser.EnableOptimizer(false);
+  parser.DefineFun(
+      "floor", +[](double x) { return std::floor(x); });
+  parser.DefineFun(
+      "ceil", +[](double x) { return std::ceil(x); });
+  parser.DefineFun(
+      "log2", +[](double x) { return std::log2(x); });
+  parser.DefineOprt(
+      "%", +[](double a, double b) { return std::fmod(a, b); }, mu::prMUL_DIV);
+}
+
+}  // namespace
+
+struct Formula::Compiled {
+  std::mutex mutex;
+  mu::Parser parser;
+  std::vector<double> values;  ///< the parser reads them in place
+};
+
+Formula::Formula(std::string text, std::span<const Key> variables)
+    : text_(std::move(text)), compiled_(std::make_shared<Compiled>()) {
+  const auto refusal = [&](std::string_view cause) {
+    return UsageError(fmt::format("in the formula '{}': {}", text_, cause));
+  };
+  mu::Parser& parser = compiled_->parser;
+  try {
+    const std::string numeric = with_numbers_for_texts(text_, variables);
+    refuse_assignment(numeric);
+    define_functions(parser);
+    parser.SetExpr(numeric);
+
+    std::vector<std::string> names;
+    for (const Key& key : variables) names.push_back(key.name);
+    std::size_t reach = 0;
+    for (const auto& used : parser.GetUsedVar()) {
+      const auto found = std::ranges::find(names, used.first);
+      if (found == names.end()) throw UsageError(unknown_name("name", used.first, names));
+      reach = std::max<std::size_t>(reach, found - names.begin() + 1);
+    }
+    compiled_->values.assign(reach, 1);
+    for (std::size_t i = 0; i < reach; ++i) parser.DefineVar(names[i], &compiled_->values[i]);
+    parser.Eval();
+    if (parser.GetNumResults() != 1) throw UsageError("a comma only parts the arguments of a function");
+  } catch (const mu::ParserError& error) {
+    throw refusal(error.GetMsg());
+  } catch (const UsageError& error) {
+    throw refusal(error.what());
+  }
+}
+
+std::size_t Formula::reach() const { return compiled_->values.size(); }
+
+double Formula::operator()(std::span<const double> values) const {
+  const std::lock_guard lock(compiled_->mutex);
+  std::ranges::copy(values.first(reach()), compiled_->values.begin());
+  return compiled_->parser.Eval();
+}
+
+}  // namespace catune::model::program
