@@ -1,7 +1,18 @@
+# What the lookup library shares with the program. It must not need SQLite.
+catune_library(tables
+  SOURCES choice.cpp distance.cpp field.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
+          table.cpp table_file.cpp table_header.cpp table_merge.cpp table_programs.cpp
+  PUBLIC catune_model
+  PRIVATE yaml-cpp)
+configure_file(table.schema.json ${PROJECT_BINARY_DIR}/share/catune/table.schema.json COPYONLY)
+if(CATUNE_LOOKUP_ONLY)
+  return()
+endif()
+
 find_package(SQLite3 REQUIRED)
 
 catune_library(results
-  SOURCES database.cpp labels.cpp lookup.cpp ranking.cpp scalability.cpp table.cpp table_file.cpp
-          diagnosis.cpp distribution.cpp validation.cpp
-  PUBLIC catune_model
-  PRIVATE SQLite::SQLite3 yaml-cpp)
+  SOURCES database.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp rows.cpp
+          scalability.cpp validation.cpp
+  PUBLIC catune_tables
+  PRIVATE SQLite::SQLite3)

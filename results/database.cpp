@@ -1,6 +1,7 @@
 #include <catune/results/database.hpp>
 
 #include <catune/model/json.hpp>
+#include <catune/results/program_trials.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/results/sqlite.hpp>
 
@@ -13,7 +14,9 @@ using sqlite::Connection;
 using sqlite::Statement;
 
 constexpr Index application_id = 0x43415455;  // "CATU"
-constexpr Index database_format = 1;
+constexpr Index first_format = 1;
+constexpr Index format_with_programs = 2;
+constexpr Index database_format = format_with_programs;
 constexpr int busy_milliseconds = 60'000;
 
 // SQLite keeps this text, so its comments are what `.schema` shows a user.
@@ -48,6 +51,14 @@ CREATE TABLE profiles (
   time       TEXT NOT NULL,
   machine_id TEXT NOT NULL,
   yaml       TEXT NOT NULL
+);)";
+
+constexpr const char* programs_schema = R"(
+CREATE TABLE programs (
+  id         INTEGER PRIMARY KEY,      -- the highest of a name is its present definition
+  time       TEXT NOT NULL,
+  name       TEXT NOT NULL,            -- the kernel of its trials
+  definition TEXT NOT NULL             -- YAML
 );)";
 
 constexpr const char* insert_trial = R"(
@@ -141,9 +152,16 @@ void create_schema(const Connection& connection) {
   connection.execute("BEGIN IMMEDIATE");
   if (!has_schema(connection)) {  // another tuner may have got here first
     connection.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {}", application_id,
-                                   database_format, schema));
+                                   first_format, schema));
   }
   connection.execute("COMMIT");
+}
+
+/// Asked each time, since another process may add the first.
+bool has_programs(const Connection& connection) {
+  Statement header(connection, "SELECT user_version FROM pragma_user_version");
+  header.step();
+  return header.integer(0) >= format_with_programs;
 }
 
 }  // namespace
@@ -206,7 +224,57 @@ std::vector<Trial> Database::trials(const Case& where) const {
 }
 
 std::vector<Trial> Database::all_trials() const {
-  return trials_in(*connection_, Statement(*connection_, std::string(select_trials) + "ORDER BY id"));
+  std::vector<Trial> all =
+      trials_in(*connection_, Statement(*connection_, std::string(select_trials) + "ORDER BY id"));
+  for (const auto& program : programs()) {
+    try {
+      keep_current(all, model::program::read_definition(program.second, program.first));
+    } catch (const UsageError&) {
+      // This build cannot read the definition, which must not keep the other trials from being used.
+      std::erase_if(all, [&](const Trial& trial) { return trial.where.kernel == program.first; });
+    }
+  }
+  return all;
+}
+
+std::vector<Trial> Database::trials_of(const std::string& kernel) const {
+  const std::string sql = std::string(select_trials) + "WHERE kernel = ? ORDER BY id";
+  return trials_in(*connection_, Statement(*connection_, sql, kernel));
+}
+
+void Database::add_program(const std::string& name, const std::string& definition) {
+  transaction([&] {
+    if (!has_programs(*connection_))
+      connection_->execute(
+          fmt::format("PRAGMA user_version = {}; {}", format_with_programs, programs_schema));
+    if (programs()[name] == definition) return;
+    Statement(*connection_,
+              "INSERT INTO programs (time, name, definition) "
+              "VALUES (strftime('%Y-%m-%dT%H:%M:%SZ', 'now'), ?, ?)",
+              name, definition)
+        .step();
+  });
+}
+
+std::map<std::string, std::string> Database::programs() const {
+  std::map<std::string, std::string> latest;
+  if (!has_programs(*connection_)) return latest;
+  for (Statement rows(*connection_, "SELECT name, definition FROM programs ORDER BY id"); rows.step();)
+    latest[rows.text(0)] = rows.text(1);
+  return latest;
+}
+
+void Database::transaction(const std::function<void()>& changes) {
+  const bool is_part_of_another = sqlite3_get_autocommit(connection_->handle()) == 0;
+  if (is_part_of_another) return changes();
+  connection_->execute("BEGIN IMMEDIATE");
+  try {
+    changes();
+    connection_->execute("COMMIT");
+  } catch (...) {
+    sqlite3_exec(connection_->handle(), "ROLLBACK", nullptr, nullptr, nullptr);
+    throw;
+  }
 }
 
 void Database::add_profile(const std::string& machine_id, const std::string& yaml) {

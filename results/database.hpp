@@ -2,6 +2,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -32,9 +34,23 @@ class Database {
 
   /// Stamps the trial with the present time unless it has one.
   void add(const Trial& trial);
-  /// Those that equal `where` in every field, in the order in which they were added.
+  /// Those that equal `where` in every field, in the order in which they were added. Of a program, they may
+  /// be of any definition.
   std::vector<Trial> trials(const Case& where) const;
+  /// Of a program, only those that keep_current() keeps for its latest definition. The others stay in the
+  /// file.
   std::vector<Trial> all_trials() const;
+
+  /// Makes this the latest definition of a program. The first program turns a file of format 1 into format 2,
+  /// since a catune that knows no programs would mix the trials of all their definitions.
+  void add_program(const std::string& name, const std::string& definition);
+  /// The text of each program's latest definition, by its name, which is the kernel of its trials.
+  std::map<std::string, std::string> programs() const;
+  /// Under any definition, if it is a program.
+  std::vector<Trial> trials_of(const std::string& kernel) const;
+
+  /// All that `changes` adds is stored, or nothing if it throws. No other process writes meanwhile.
+  void transaction(const std::function<void()>& changes);
 
   void add_profile(const std::string& machine_id, const std::string& yaml);
   std::optional<std::string> latest_profile(const std::string& machine_id) const;

@@ -230,6 +230,8 @@ bool disagrees(const Candidate& candidate) {
   if (!candidate.measured || !candidate.failure.empty()) return false;
   const Seconds& measured = candidate.measured->seconds;
   const Seconds& predicted = candidate.predicted.seconds;
+  // An imported timing may have a total and nothing to explain it by.
+  if (measured.compute + measured.shift + measured.collective + measured.idle == 0) return false;
   const auto far_off = [&](const Phase& phase) {
     const double a = measured.*phase.seconds;
     const double b = predicted.*phase.seconds;

@@ -68,6 +68,8 @@ class Statement {
     (connection.check(bind(++place, parameters)), ...);
   }
 
+  sqlite3_stmt* handle() const { return handle_.get(); }
+
   /// Runs on to the next row; false once there is none.
   bool step() { return connection_.check(sqlite3_step(handle_.get())) == SQLITE_ROW; }
 

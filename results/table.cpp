@@ -8,6 +8,7 @@
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/table_file.hpp>
+#include <catune/results/table_header.hpp>
 
 namespace catune::results {
 namespace {
@@ -130,7 +131,34 @@ std::string table_markdown(const Table& table) {
   return text;
 }
 
+double memory_of(const Candidate& candidate) {
+  return std::max(candidate.predicted.counts.memory_bytes,
+                  candidate.measured ? candidate.measured->counts.memory_bytes : 0);
+}
+
 }  // namespace
+
+bool is_more_trusted(const TableEntry& a, const TableEntry& b) {
+  // Sources are declared from the best to the worst.
+  return a.source != b.source ? a.source < b.source : a.tuned_at > b.tuned_at;
+}
+
+const TableMachine* machine_of(const Table& table, const Case& where) {
+  const auto found = std::find_if(table.machines.begin(), table.machines.end(),
+                                  [&](const TableMachine& machine) { return machine.ran(where); });
+  return found == table.machines.end() ? nullptr : &*found;
+}
+
+model::Machine for_look_ups(model::Machine profile) {
+  for (model::Network* network : {&profile.within_node, &profile.between_nodes}) {
+    network->shift.replayed.clear();
+    for (model::TimeTable& times : network->adjacent) times.replayed.clear();
+    for (model::TimeTable& times : network->spread) times.replayed.clear();
+  }
+  for (auto& [name, rates] : profile.rates) rates.tuning.clear();
+  profile.fabric = {};
+  return profile;
+}
 
 std::optional<TableEntry> table_entry(const Ranking& ranking) {
   const Candidate* best = winner(ranking);
@@ -145,10 +173,11 @@ std::optional<TableEntry> table_entry(const Ranking& ranking) {
                    .seconds = run.seconds.total,
                    .interval = run.interval,
                    .source = run.source,
-                   .gain = gain_over_c1(ranking)};
+                   .gain = gain_over_c1(ranking),
+                   .memory_bytes = memory_of(*best)};
   if (ranking.candidates.size() > 1 && succeeded(ranking.candidates[1])) {
     entry.runner_up = {ranking.candidates[1].config, ranking.candidates[1].measured->seconds.total,
-                       tied(ranking.candidates) > 1};
+                       tied(ranking.candidates) > 1, memory_of(ranking.candidates[1])};
   }
   return entry;
 }
@@ -165,15 +194,16 @@ Table best_table(const std::vector<Ranking>& rankings) {
   return table;
 }
 
-std::string write_table(const Table& table, std::string_view extension) {
+std::string write_table(const Table& table, std::string_view extension, std::string_view stem) {
   const std::string kind = lower_case(extension);
   if (kind.empty()) return table_terminal(table);
   if (kind == ".yaml" || kind == ".yml") return table_yaml(table);
   if (kind == ".json") return table_json(table);
   if (kind == ".csv") return table_csv(table);
   if (kind == ".md") return table_markdown(table);
+  if (kind == ".h") return table_header(table, stem);
   throw model::UsageError(
-      model::unknown_name("table format", extension, {".yaml", ".yml", ".json", ".csv", ".md"}));
+      model::unknown_name("table format", extension, {".yaml", ".yml", ".json", ".csv", ".md", ".h"}));
 }
 
 }  // namespace catune::results

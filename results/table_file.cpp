@@ -1,36 +1,37 @@
 #include <catune/results/table_file.hpp>
 
 #include <fmt/format.h>
-#include <yaml-cpp/yaml.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <set>
-#include <sstream>
 #include <utility>
 
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
+#include <catune/model/machine_file.hpp>
+#include <catune/results/field.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/results/table_header.hpp>
 
 namespace catune::results {
 namespace {
 
 using model::Json;
-using model::UsageError;
 
-constexpr Index table_format = 1;
+/// table.schema.json and docs/tables.md describe it. Format 1 had only entries, with fewer keys.
+constexpr Index table_format = 2;
 constexpr std::string_view how_to_write = "write a table with `catune table -o best.yaml`";
 
-[[noreturn]] void refuse(std::string_view place, std::string_view cause) {
-  throw UsageError(one_line(fmt::format("{}: {}", place, cause)));
+void add_memory(Json& json, double bytes) {
+  if (bytes > 0) json["memory_bytes"] = model::json_number(std::ceil(bytes));
 }
 
 Json entry_json(const TableEntry& entry) {
   const Case& where = entry.where;
   Json json = {{"kernel", where.kernel}, {"problem", where.problem}};
   if (!where.input_digest.empty()) json["input_digest"] = where.input_digest;
+  if (!entry.shape.empty()) json["shape"] = entry.shape;
   json.update({{"machine", where.machine},
                {"machine_id", where.machine_id},
                {"ranks", where.ranks},
@@ -41,12 +42,32 @@ Json entry_json(const TableEntry& entry) {
                {"seconds", entry.seconds},
                {"interval_seconds", {entry.interval.low, entry.interval.high}},
                {"source", name_of(entry.source)}});
+  add_memory(json, entry.memory_bytes);
   if (entry.gain) {
     json["gain_over_c1"] = {{"factor", entry.gain->factor}, {"source", name_of(entry.gain->source)}};
   }
-  if (entry.runner_up) {
-    json["runner_up"] = {{"config", entry.runner_up->config}, {"seconds", entry.runner_up->seconds}};
+  if (const std::optional<RunnerUp>& second = entry.runner_up) {
+    json["runner_up"] = {{"config", second->config}, {"seconds", second->seconds}, {"ties", second->ties}};
+    add_memory(json["runner_up"], second->memory_bytes);
   }
+  if (!entry.tuned_at.empty()) json["tuned_at"] = entry.tuned_at;
+  return json;
+}
+
+Json machine_json(const TableMachine& machine) {
+  Json json = {{"name", machine.name}, {"id", machine.id}, {"threads", machine.threads}};
+  if (!machine.processor.empty()) json["processor"] = machine.processor;
+  if (machine.profile) json["profile"] = write_machine(*machine.profile);
+  return json;
+}
+
+/// What people read comes first.
+Json lists_json(const Table& table) {
+  Json json = {{"entries", Json::array()}};
+  for (const TableEntry& entry : table.entries) json["entries"].push_back(entry_json(entry));
+  for (const auto& [name, definition] : table.programs)
+    json["programs"].push_back({{"name", name}, {"definition", definition}});
+  for (const TableMachine& machine : table.machines) json["machines"].push_back(machine_json(machine));
   return json;
 }
 
@@ -76,123 +97,53 @@ std::string yaml_value(const Json& json) {
                           : fmt::format("[{}]", fmt::join(parts, ", "));
 }
 
-template <class Number>
-std::optional<Number> number_in(const std::string& text) {
-  Number number{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc{} || end != text.data() + text.size() || !std::isfinite(number)) return std::nullopt;
-  return number;
+/// Whether it is lines that a literal block gives back unchanged.
+bool suits_block(std::string_view text) {
+  return text.ends_with('\n') && !text.ends_with("\n\n") && text[0] > ' ' &&
+         text.find(" \n") == std::string_view::npos &&
+         std::all_of(text.begin(), text.end(), [](char c) { return c == '\n' || (' ' <= c && c <= '~'); });
 }
 
-/// A node of a table that knows where it stands, so that every error names file, line and key.
-class Field {
- public:
-  Field(const YAML::Node& node, std::string key, const std::string& file, int line)
-      : node_(node), key_(std::move(key)), file_(file), line_(line) {}
-
-  [[noreturn]] void fail(std::string_view cause) const {
-    refuse(fmt::format("{}:{}", file_, line_ + 1), cause);
+std::string yaml_block(std::string_view text) {
+  std::string block = "|";
+  for (std::size_t end = 0; !text.empty(); text.remove_prefix(end + 1)) {
+    end = text.find('\n');
+    block += end == 0 ? "\n" : fmt::format("\n      {}", text.substr(0, end));
   }
+  return block;
+}
 
-  const std::string& key() const { return key_; }
-
-  std::vector<Field> members() const {
-    if (!node_.IsMap()) expected("a mapping of keys to values");
-    std::vector<Field> members;
-    std::set<std::string> seen;
-    for (const auto& member : node_) {
-      const Field& field =
-          members.emplace_back(member.second, member.first.Scalar(), file_, member.first.Mark().line);
-      if (!seen.insert(field.key_).second) field.fail(fmt::format("'{}' is given twice", field.key_));
-    }
-    return members;
+std::string yaml_item(const Json& json) {
+  std::string text;
+  char bullet = '-';
+  for (const auto& member : json.items()) {
+    const auto* lines = member.value().get_ptr<const std::string*>();
+    text += fmt::format(
+        "  {} {}: {}\n", std::exchange(bullet, ' '), member.key(),
+        lines != nullptr && suits_block(*lines) ? yaml_block(*lines) : yaml_value(member.value()));
   }
+  return text;
+}
 
-  void allow_only(const std::vector<std::string>& keys) const {
-    for (const Field& member : members()) {
-      if (std::find(keys.begin(), keys.end(), member.key_) == keys.end()) {
-        member.fail(model::unknown_name("key", member.key_, keys));
-      }
-    }
-  }
+double memory_in(const Field& field) {
+  const std::optional<Field> bytes = field.find("memory_bytes");
+  return bytes ? bytes->amount() : 0;
+}
 
-  std::optional<Field> find(const std::string& key) const {
-    for (const auto& member : node_) {
-      if (member.first.Scalar() == key) return Field(member.second, key, file_, member.first.Mark().line);
-    }
-    return std::nullopt;
-  }
-
-  Field operator[](const std::string& key) const {
-    const std::optional<Field> field = find(key);
-    if (!field) fail(fmt::format("'{}' is missing", key));
-    return *field;
-  }
-
-  std::vector<Field> items() const {
-    if (!node_.IsSequence()) expected("a list");
-    std::vector<Field> items;
-    for (const auto& item : node_) items.emplace_back(item, key_, file_, item.Mark().line);
-    return items;
-  }
-
-  std::string text() const {
-    if (node_.IsNull()) fail(fmt::format("'{}' has no value", key_));
-    if (!node_.IsScalar()) expected("a single value");
-    return node_.Scalar();
-  }
-
-  Index count() const {
-    const double count = number_in<double>(text()).value_or(0);  // scripts may write 256 as 256.0
-    if (count < 1 || count > 0x1p53 || count != std::floor(count)) expected("a whole number of at least 1");
-    return static_cast<Index>(count);
-  }
-
-  double amount() const {
-    const double amount = number_in<double>(text()).value_or(-1);
-    if (amount < 0) expected("a number of at least 0");
-    return amount;
-  }
-
-  model::Source source() const {
-    const std::string name = text();
-    try {
-      return model::source_named(name);
-    } catch (const UsageError& error) {
-      fail(error.what());
-    }
-  }
-
-  model::Settings settings() const {
-    model::Settings settings;
-    for (const Field& member : members()) settings.set(member.key_, member.value());
-    return settings;
-  }
-
- private:
-  [[noreturn]] void expected(std::string_view what) const {
-    fail(fmt::format("'{}' must be {}{}", key_, what,
-                     node_.IsScalar() ? fmt::format(", not '{:.40}'", node_.Scalar()) : ""));
-  }
-
-  model::Value value() const {
-    const std::string scalar = text();
-    if (node_.Tag() != "?") return scalar;  // quoted or tagged
-    if (const auto whole = number_in<Index>(scalar)) return *whole;
-    if (const auto real = number_in<double>(scalar)) return *real;
-    return scalar;
-  }
-
-  YAML::Node node_;
-  std::string key_;
-  const std::string& file_;
-  int line_;  ///< from 0
-};
+RunnerUp read_runner_up(const Field& field) {
+  field.allow_only({"config", "seconds", "ties", "memory_bytes"});
+  const std::optional<Field> ties = field.find("ties");
+  RunnerUp second{field["config"].settings()};
+  second.seconds = field["seconds"].amount();
+  second.ties = ties && ties->flag();
+  second.memory_bytes = memory_in(field);
+  return second;
+}
 
 TableEntry read_entry(const Field& field) {
-  field.allow_only({"kernel", "problem", "input_digest", "machine", "machine_id", "ranks", "ranks_per_node",
-                    "threads", "config", "replication", "seconds", "interval_seconds", "source",
-                    "gain_over_c1", "runner_up"});
+  field.allow_only({"kernel", "problem", "input_digest", "shape", "machine", "machine_id", "ranks",
+                    "ranks_per_node", "threads", "config", "replication", "seconds", "interval_seconds",
+                    "source", "memory_bytes", "gain_over_c1", "runner_up", "tuned_at"});
   const std::vector<Field> interval = field["interval_seconds"].items();
   if (interval.size() != 2) field["interval_seconds"].fail("'interval_seconds' must be [low, high]");
 
@@ -210,99 +161,105 @@ TableEntry read_entry(const Field& field) {
                  .machine_id = field["machine_id"].text(),
                  .source = entry.source};
   if (const auto digest = field.find("input_digest")) entry.where.input_digest = digest->text();
+  if (const auto shape = field.find("shape")) entry.shape = shape->settings();
   entry.config = field["config"].settings();
   entry.replication = field["replication"].count();
   entry.seconds = field["seconds"].amount();
   entry.interval = {interval[0].amount(), interval[1].amount()};
+  entry.memory_bytes = memory_in(field);
   if (const auto gain = field.find("gain_over_c1")) {
     gain->allow_only({"factor", "source"});
     entry.gain = {(*gain)["factor"].amount(), (*gain)["source"].source()};
   }
-  if (const auto runner_up = field.find("runner_up")) {
-    runner_up->allow_only({"config", "seconds"});
-    entry.runner_up = {(*runner_up)["config"].settings(), (*runner_up)["seconds"].amount()};
-  }
+  if (const auto runner_up = field.find("runner_up")) entry.runner_up = read_runner_up(*runner_up);
+  if (const auto time = field.find("tuned_at")) entry.tuned_at = time->text();
   return entry;
 }
 
-/// What people leave in a file and cannot see, or would not suspect, on the lines up to a syntax error.
-std::string_view likely_cause(const std::string& text, int error_line) {
-  std::istringstream lines(text);
-  std::string line;
-  for (int number = 0; number <= error_line && std::getline(lines, line); ++number) {
-    const std::size_t indent = std::min(line.find_first_not_of(" \t"), line.size());
-    if (line.starts_with("```")) return "; remove the ``` lines";
-    if (line.compare(indent, 2, "//") == 0) return "; remove the // comments";
-    if (number + 1 < error_line) continue;
-    if (line.find('\t') < indent) return "; indent with spaces, not tabs";
-    if (line.find("\u00a0") != std::string::npos) return "; replace the no-break spaces with plain ones";
+TableMachine read_table_machine(const Field& field) {
+  field.allow_only({"name", "id", "threads", "processor", "profile"});
+  TableMachine machine{field["name"].text(), field["id"].text(), field["threads"].count()};
+  if (const auto processor = field.find("processor")) machine.processor = processor->text();
+  if (const auto profile = field.find("profile")) {
+    const std::string& text = profile->text();
+    try {
+      machine.profile = model::read_machine(text, "in its profile");
+    } catch (const model::UsageError& error) {
+      profile->fail(error.what());
+    }
   }
-  return "";
+  return machine;
 }
 
-/// JSON is YAML too, so one parser reads both and knows the line of every value.
-YAML::Node parse(std::string text, const std::string& file_name) {
-  // yaml-cpp knows every line ending but a bare carriage return.
-  if (text.find('\n') == std::string::npos) std::replace(text.begin(), text.end(), '\r', '\n');
-  std::vector<YAML::Node> documents;
-  try {
-    documents = YAML::LoadAll(text);
-  } catch (const YAML::Exception& error) {
-    refuse(fmt::format("{}:{}", file_name, error.mark.line + 1),
-           fmt::format("not YAML or JSON: {}{}", error.msg, likely_cause(text, error.mark.line)));
+Field open_table(std::string_view text, const std::string& file_name) {
+  const std::string name = lower_case(file_name);
+  if (name.ends_with(".csv") || name.ends_with(".md")) {
+    refuse(file_name, ".csv and .md tables are for people; a look-up needs one written as .yaml or .json");
   }
-  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
-  if (documents.empty()) refuse(file_name, fmt::format("the file is empty; {}", how_to_write));
-  if (documents.size() > 1 && documents[0].IsMap()) {
-    refuse(fmt::format("{}:{}", file_name, documents[1].Mark().line + 1),
-           "more follows the end of the table; put all entries in one list");
+  if (name.ends_with(".h")) refuse(file_name, "a .h table is for a compiler; write one as .yaml or .json");
+  if (text.starts_with("\x1f\x8b")) refuse(file_name, "the table is compressed; unpack it with gunzip");
+  const std::string no_table = fmt::format("not a best-c table; {}", how_to_write);
+  if (text.starts_with("SQLite format")) refuse(file_name, no_table);
+  const std::optional<Field> root = Field::parse(std::string(text), file_name);
+  if (!root) refuse(file_name, fmt::format("the file is empty; {}", how_to_write));
+  if (!root->is_mapping()) refuse(file_name, no_table);
+
+  // The format comes first: a newer one has keys that this one does not know. A profile has a format too.
+  const std::optional<Field> format = root->find("format");
+  if (format && root->find("within_node")) refuse(file_name, no_table);
+  if (format && format->count() > table_format) {
+    format->fail(fmt::format("written by a newer catune in format {}; this one reads up to format {}",
+                             format->count(), table_format));
   }
-  return documents[0];
+  root->allow_only({"format", "entries", "programs", "machines", "end"});
+  if (!format || !root->find("entries")) refuse(file_name, no_table);
+  return *root;
 }
 
 }  // namespace
 
 std::string table_json(const Table& table) {
-  Json json = {{"format", table_format}, {"entries", Json::array()}};
-  for (const TableEntry& entry : table.entries) json["entries"].push_back(entry_json(entry));
+  Json json = {{"format", table_format}};
+  json.update(lists_json(table));
+  json["end"] = true;
   return model::dump(json, 2) + "\n";
 }
 
 std::string table_yaml(const Table& table) {
-  std::string text = fmt::format("# A catune best-c table.\nformat: {}\nentries:{}\n", table_format,
-                                 table.entries.empty() ? " []" : "");
-  for (const TableEntry& entry : table.entries) {
-    const Json json = entry_json(entry);
-    char bullet = '-';
-    for (const auto& item : json.items()) {
-      text += fmt::format("  {} {}: {}\n", std::exchange(bullet, ' '), item.key(), yaml_value(item.value()));
-    }
+  std::string text = fmt::format("# A catune best-c table.\nformat: {}\n", table_format);
+  const Json lists = lists_json(table);
+  for (const auto& list : lists.items()) {
+    text += fmt::format("{}:{}\n", list.key(), list.value().empty() ? " []" : "");
+    for (const Json& item : list.value()) text += yaml_item(item);
   }
-  return text;
+  return text + "end: true\n";
 }
 
 Table read_table(std::string_view text, const std::string& file_name) {
-  const std::string name = lower_case(file_name);
-  if (name.ends_with(".csv") || name.ends_with(".md")) {
-    refuse(file_name, ".csv and .md tables are for people; a look-up needs one written as .yaml or .json");
-  }
-  const std::string no_table = fmt::format("not a best-c table; {}", how_to_write);
-  if (text.starts_with("SQLite format")) refuse(file_name, no_table);
-  const YAML::Node document = parse(std::string(text), file_name);
-  if (!document.IsMap()) refuse(file_name, no_table);
-
-  const Field root(document, "table", file_name, document.Mark().line);
-  // The format comes first: a newer one has keys that this one does not know.
-  if (const auto format = root.find("format"); format && format->count() > table_format) {
-    format->fail(fmt::format("written by a newer catune in format {}; this one reads format {}",
-                             format->count(), table_format));
-  }
-  root.allow_only({"format", "entries"});
-  if (!root.find("format")) refuse(file_name, no_table);
-
+  const Field root = open_table(text, file_name);
+  if (root["format"].count() > 1 && !root.find("end"))
+    refuse(file_name, "its last line, 'end: true', is missing; the file may have been cut off");
   Table table;
   for (const Field& entry : root["entries"].items()) table.entries.push_back(read_entry(entry));
+  if (const auto programs = root.find("programs")) {
+    for (const Field& program : programs->items()) {
+      program.allow_only({"name", "definition"});
+      if (!table.programs.emplace(program["name"].text(), program["definition"].text()).second)
+        program.fail(fmt::format("the program '{}' is given twice", program["name"].text()));
+    }
+  }
+  if (const auto machines = root.find("machines")) {
+    for (const Field& machine : machines->items()) table.machines.push_back(read_table_machine(machine));
+  }
   return table;
+}
+
+void check_replaceable(std::string_view text, const std::string& file_name) {
+  if (!lower_case(file_name).ends_with(".h")) {
+    open_table(text, file_name);
+  } else if (!text.starts_with(header_opening)) {
+    refuse(file_name, "not a header that catune wrote");
+  }
 }
 
 }  // namespace catune::results

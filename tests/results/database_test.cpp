@@ -120,13 +120,41 @@ TEST_CASE("a database of format 1 opens, and takes more trials") {
   CHECK(database.trials(sample_case()).size() == 4);
 }
 
+TEST_CASE("the first program turns format 1 into format 2, and nothing else does") {
+  const Scratch scratch;
+  const fs::path path = format_1_database(scratch);
+  // SQLite keeps user_version in bytes 60 to 63 of its header.
+  const auto format = [&] { return static_cast<int>(read_file(path).at(63)); };
+  const std::vector<Trial> before = Database(path, reading).all_trials();
+  Database database(path, writing);
+  CHECK(database.programs().empty());
+  const auto half_done = [&] {
+    database.add_program("solver", "first");
+    database.add(before.at(0));
+    throw std::runtime_error("stopped");
+  };
+  CHECK_THROWS_WITH(database.transaction(half_done), "stopped");
+  CHECK(format() == 1);
+
+  for (const char* definition : {"first", "second", "first"}) database.add_program("solver", definition);
+  CHECK(format() == 2);
+  const Database migrated(path, reading);
+  CHECK(migrated.programs() == std::map<std::string, std::string>{{"solver", "first"}});
+  const std::vector<Trial> after = migrated.all_trials();
+  REQUIRE(after.size() == before.size());
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    CHECK(after[i].where == before[i].where);
+    CHECK(spelled_out(after[i].candidate) == spelled_out(before[i].candidate));
+  }
+}
+
 TEST_CASE("a newer, foreign or damaged database is refused and left as it was") {
   const Scratch scratch;
   const fs::path path = format_1_database(scratch);
   std::string cause;
   SECTION("newer") {
-    run_sql(path, "PRAGMA user_version = 2");
-    cause = "written by a newer catune in format 2";
+    run_sql(path, "PRAGMA user_version = 3");
+    cause = "written by a newer catune in format 3";
   }
   SECTION("another program's") {
     run_sql(path, "PRAGMA application_id = 0; PRAGMA user_version = 0");

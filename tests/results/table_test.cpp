@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <catune/model/machine_file.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/lookup.hpp>
 
@@ -49,8 +50,35 @@ std::string spelled_out(const Table& table) {
   return text;
 }
 
-std::string fixture(const std::string& extension) {
-  return read_file(CATUNE_FIXTURES "/format-1" + extension);
+/// What format 2 added.
+std::string additions(const Table& table) {
+  std::string text;
+  for (const results::TableEntry& entry : table.entries) {
+    const results::RunnerUp second = entry.runner_up.value_or(results::RunnerUp{});
+    text += fmt::format("{} {} {} {} {}\n", entry.memory_bytes, to_string(entry.shape), entry.tuned_at,
+                        second.ties, second.memory_bytes);
+  }
+  for (const auto& [name, definition] : table.programs) text += fmt::format("{} [{}]\n", name, definition);
+  for (const results::TableMachine& machine : table.machines) {
+    text += fmt::format("{} {} {} {} {}\n", machine.name, machine.id, machine.threads, machine.processor,
+                        machine.profile ? write_machine(*machine.profile) : "");
+  }
+  return text;
+}
+
+/// What the fixture of format 2 holds.
+Table full_table() {
+  Table table = sample_table();
+  table.entries[0].tuned_at = "2026-03-01T12:00:00Z";
+  table.entries[0].runner_up->ties = true;
+  table.entries[1].shape = {{"rows", Index{100}}, {"density", 0.25}};
+  table.programs["demo"] = "name: demo\n\ncommand: [demo]\n";
+  table.machines = {{"alder", "a1", 1, "Made-up 9000", model::Machine{.name = "alder", .ranks_per_node = 4}}};
+  return table;
+}
+
+std::string fixture(const std::string& extension, int format = 1) {
+  return read_file(fmt::format("{}/format-{}{}", CATUNE_FIXTURES, format, extension));
 }
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
@@ -61,20 +89,36 @@ std::string replaced(std::string text, const std::string& from, const std::strin
 }
 
 TEST_CASE("a table reads back from YAML and JSON with every value and type") {
-  Table table = sample_table();
+  Table table = full_table();
+  table.programs[awkward_text] = awkward_text + "\n";
+  table.programs["indented"] = "  name: indented \n\n";
   table.entries[0].seconds = 1e-5 / 3;
   table.entries[0].where.machine = awkward_text;
   table.entries[0].where.problem = {{"file", awkward_text}, {"on", "off"},  {"null", "null"},
                                     {"text", "1e3"},        {"real", 1e22}, {"whole_real", 2.0},
                                     {"empty", ""},          {"a: b", "~"},  {"large", (Index{1} << 62) + 1}};
   const std::string extension = GENERATE(".yaml", ".YML", ".json");
-  CHECK(spelled_out(read_table(write_table(table, extension), "t")) == spelled_out(table));
+  const Table read = read_table(write_table(table, extension), "t");
+  CHECK(spelled_out(read) == spelled_out(table));
+  CHECK(additions(read) == additions(table));
   CHECK(read_table(write_table({}, extension), "t").entries.empty());
 }
 
 TEST_CASE("tables of format 1 keep opening") {
   const std::string extension = GENERATE(".yaml", ".json");
   CHECK(spelled_out(read_table(fixture(extension), "t")) == spelled_out(sample_table()));
+}
+
+TEST_CASE("tables of format 2 keep opening") {
+  const Table read = read_table(fixture(".yaml", 2), "t");
+  CHECK(spelled_out(read) == spelled_out(full_table()));
+  CHECK(additions(read) == additions(full_table()));
+}
+
+TEST_CASE("a table that was cut off after any line is refused") {
+  const std::string yaml = write_table(full_table(), ".yaml");
+  for (std::size_t end = yaml.find('\n'); end + 1 < yaml.size(); end = yaml.find('\n', end + 1))
+    CHECK_THAT(refusal([&] { read_table(yaml.substr(0, end + 1), "t"); }), says("t:"));
 }
 
 TEST_CASE("a table reads the same after an editor or a script has saved it") {
@@ -94,7 +138,7 @@ TEST_CASE("a newer or damaged table is refused with its line and the cause") {
     return replaced(yaml, from, to);
   };
   const std::vector<std::pair<std::string, std::string>> texts_and_causes{
-      {edited("format: 1", "format: 2\nnews: 1"), "t:2: written by a newer catune in format 2"},
+      {edited("format: 1", "format: 3\nnews: 1"), "t:2: written by a newer catune in format 3"},
       {edited("ranks: 16", "rank: 16"), "t:8: unknown key 'rank' (did you mean 'ranks'?)"},
       {edited("ranks: 16", "ranks: 1.5"), "t:8: 'ranks' must be a whole number of at least 1, not '1.5'"},
       {edited("ranks: 16", "ranks:"), "t:8: 'ranks' has no value"},
@@ -107,6 +151,8 @@ TEST_CASE("a newer or damaged table is refused with its line and the cause") {
       {yaml + "---\n" + yaml, "more follows the end of the table"},
       {yaml.substr(0, yaml.find("    replication")), "is missing"},
       {fixture(".json").substr(0, 300), "not YAML or JSON"},
+      {fixture(".json") + ",", "not YAML or JSON"},
+      {replaced(fixture(".yaml", 2), "per_node: 4\nend", "per_nod: 4\nend"), "in its profile:2: unknown key"},
       {"", "t: the file is empty"},
       {"SQLite format 3", "t: not a best-c table"}};
   for (const auto& text_and_cause : texts_and_causes) {

@@ -1,0 +1,79 @@
+#include <catune/results/header_row.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+#include <catune/model/error.hpp>
+#include <catune/model/shape.hpp>
+#include <catune/results/question.hpp>
+
+namespace catune::results {
+namespace {
+
+using model::Settings;
+
+/// A count with so few values, such as that of the dimensions, says what kind of problem it is.
+constexpr double few_values = 10;
+
+bool follows_from_the_rest(const model::Kernel& kernel, Settings problem, const Settings::Entry& size) {
+  problem.erase(size.first);
+  try {
+    return unsaid_sizes(kernel, problem, model::NoInputs{}) == Settings{size};
+  } catch (const model::UsageError&) {
+    return false;
+  }
+}
+
+/// Catune's kernels ask of the ranks only that they be a multiple of something, and not too few.
+void find_valid_ranks(const model::Kernel& kernel, const Settings& problem, const TableEntry& entry,
+                      HeaderRow& row) {
+  const model::NoInputs no_inputs;
+  const std::unique_ptr<model::Workload> workload = kernel.workload(problem, no_inputs);
+  const model::Narrowing anything;
+  const auto is_valid = [&](Index ranks, Index tuned_ranks) {
+    const TableEntry tuned{.where = {.ranks = tuned_ranks}};
+    const Question question{kernel, *workload, anything, {.ranks = ranks}};
+    return carried_over(question, {{.ratio = 2}, 0, &tuned}, entry.config) == entry.config;
+  };
+  const std::vector<Index> parts = model::divisors(entry.where.ranks);
+  const auto step = std::ranges::find_if(parts, [&](Index ranks) { return is_valid(ranks, ranks); });
+  if (step == parts.end()) return;
+
+  // The least multiple to which a look-up would carry it over.
+  Index low = 0;
+  Index high = model::most_ranks / *step;
+  for (Index multiple = 1; multiple < high; multiple *= 2)
+    (is_valid(multiple * *step, 0) ? high : low) = multiple;
+  while (high - low > 1) {
+    const Index middle = std::midpoint(low, high);
+    (is_valid(middle * *step, 0) ? high : low) = middle;
+  }
+  row.ranks_step = *step;
+  row.least_ranks = high * *step;
+}
+
+}  // namespace
+
+HeaderRow header_row(const Kernels& kernels, const TableEntry& entry) {
+  try {
+    const model::Kernel& kernel = kernels.find(entry.where.kernel);
+    const Settings sized = sized_problem(entry);
+    const Settings& problem = sized.empty() ? entry.where.problem : sized;
+    const Settings said = without_defaults(kernel.keys, problem);
+    HeaderRow row;
+    for (const Settings::Entry& each : with_implied(kernel.keys, problem)) {
+      const bool needed =
+          said.has(each.first) && (sized.empty() || !follows_from_the_rest(kernel, sized, each));
+      (needed ? row.problem : row.defaults).set(each.first, each.second);
+      const model::Key& key = find_key(kernel.keys, each.first);
+      if (key.type == model::Type::count && key.most - key.least < few_values)
+        row.kinds.set(each.first, each.second);
+    }
+    if (!sized.empty()) find_valid_ranks(kernel, sized, entry, row);
+    return row;
+  } catch (const model::UsageError&) {
+    return {entry.where.problem};
+  }
+}
+
+}  // namespace catune::results
