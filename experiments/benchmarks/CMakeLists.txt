@@ -2,5 +2,6 @@ find_package(benchmark REQUIRED)
 
 add_subdirectory(local)
 add_subdirectory(formats)
+add_subdirectory(lookup)
 add_subdirectory(distributed)
 add_subdirectory(particles)

@@ -1,0 +1,5 @@
+find_package(SQLite3 REQUIRED)
+
+catune_program(bench_lookup benchmarks
+  SOURCES bench_lookup.cpp
+  LIBRARIES catune::lookup catune_tables benchmark::benchmark SQLite::SQLite3)
