@@ -1,0 +1,45 @@
+// One configuration at work: its ranks in their seats, and the executor of their plans.
+#pragma once
+
+#include <memory>
+
+#include <catune/kernels/executor.hpp>
+#include <catune/model/placement.hpp>
+#include <catune/runtime/internal/group.hpp>
+
+namespace catune::runtime::detail {
+
+/// A seat is a rank as plans number them. It differs from the program's rank under teams=strided.
+class Engine {
+ public:
+  /// Every rank calls it.
+  Engine(Group& group, std::string_view kernel, const model::Settings& config)
+      : seating_(model::find_kernel(kernel), config, group.size()),
+        seated_(seating_.strided() ? group.wire().split(0, static_cast<int>(seating_.rank(group.rank())))
+                                   : nullptr),
+        comm_(seated_ ? *seated_ : group.wire(), group.host(), model::most_chunk_words) {}
+
+  Index seat() const { return comm_.rank(); }
+  Index rank_in(Index seat) const { return seating_.core(seat); }
+
+  /// Every rank calls it, to form the teams. The store stays hollow until it is reallocated, so that a rank
+  /// which lacks the memory leaves none waiting here.
+  void start(kernels::RankKernel& kernel) {
+    kernel_ = &kernel;
+    executor_ = std::make_unique<kernels::Executor>(kernel, comm_, true);
+  }
+
+  kernels::Executor& executor() { return *executor_; }
+  kernels::Store& store() { return executor_->store(); }
+  kernels::Comm& comm() { return comm_; }
+  Index memory_words() const { return executor_->store().words() + kernel_->scratch_words(); }
+
+ private:
+  model::Seating seating_;
+  std::unique_ptr<kernels::Wire> seated_;
+  kernels::Comm comm_;
+  const kernels::RankKernel* kernel_ = nullptr;
+  std::unique_ptr<kernels::Executor> executor_;
+};
+
+}  // namespace catune::runtime::detail

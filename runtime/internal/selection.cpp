@@ -1,0 +1,128 @@
+#include <catune/runtime/internal/selection.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+#include <optional>
+#include <sstream>
+
+#include <catune/formats/text.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/json.hpp>
+#include <catune/model/machine_file.hpp>
+#include <catune/tuner/choice.hpp>
+#include <catune/tuner/host.hpp>
+
+namespace catune::runtime::detail {
+namespace {
+
+using model::Settings;
+
+tuner::Problem problem_of(const Description& description, const std::string& keys) {
+  const model::Kernel& kernel = model::find_kernel(description.kernel);
+  std::istringstream line(keys);
+  const std::vector<std::string> words(std::istream_iterator<std::string>(line), {});
+  model::Request request = parse_request(kernel.keys, words);
+  for (const auto& [name, value] : request.problem) {
+    if (find_key(kernel.keys, name).is_file() || std::ranges::count(description.reserved, name) > 0)
+      throw model::UsageError(fmt::format("leave {} out of the keys: it follows from the arguments", name));
+  }
+  description.complete(request.problem);
+  return {kernel, request};
+}
+
+tuner::Judge judge_of(const Options& options, const results::Query& layout) {
+  tuner::Judge judge;
+  model::Machine& machine = judge.machine;
+  if (!options.machine.empty())
+    machine = model::read_machine(formats::read_text(options.machine), options.machine);
+  machine.ranks_per_node = layout.ranks_per_node.value_or(1);
+  machine.node_memory_bytes = options.memory_bytes > 0 ? static_cast<double>(options.memory_bytes) *
+                                                             static_cast<double>(machine.ranks_per_node)
+                                                       : tuner::this_host().memory_bytes;
+  return judge;
+}
+
+/// As `catune best` answers, with this node's memory.
+results::Choice looked_up(const results::Table& table, const tuner::Problem& problem, results::Query layout,
+                          const tuner::Judge& judge, bool has_profile) {
+  layout.memory_bytes = judge.machine.rank_memory_bytes(layout.ranks);
+  layout.processor = model::this_computer().processor;
+  if (has_profile) return choose_from(table, problem, layout, "", judge);
+  return choose(results::EntryIndex(table), question_of(problem, layout));
+}
+
+Selection decide(const Description& description, const Options& options, const results::Query& layout) {
+  const tuner::Problem problem = problem_of(description, options.keys);
+  const tuner::Judge judge = judge_of(options, layout);
+  std::optional<results::Table> table;
+  if (!options.table.empty()) table = results::read_table(formats::read_text(options.table), options.table);
+
+  Selection found{.machine = judge.machine.name,
+                  .machine_differs = judge.machine.name != tuner::this_host().name};
+  found.rates.rates = judge.machine.rates;
+  const auto add = [&](const Settings& config, const model::Prediction& predicted) {
+    if (std::ranges::count(found.configs, config) > 0) return;
+    found.configs.push_back(config);
+    found.predicted_seconds.push_back(predicted.seconds.total);
+  };
+
+  const std::vector<Settings> allowed =
+      problem.workload->configurations(layout.ranks, problem.narrowing, model::Search::everything);
+  if (allowed.empty()) {
+    throw model::UsageError(
+        fmt::format("nothing has {} on {} ranks", problem.narrowing.to_string(), layout.ranks));
+  }
+  const bool given = allowed.size() == 1 && !problem.narrowing.to_string().empty();
+  if (given && options.memory_bytes == 0) {
+    add(allowed.front(), {});
+  } else if (table && !given) {
+    const results::Choice choice = looked_up(*table, problem, layout, judge, !options.machine.empty());
+    add(choice.config, judge.predict(*problem.workload, layout.ranks, choice.config, model::Detail::summary));
+    if (choice.entry != nullptr) found.match = choice.match == "exact" ? Match::exact : Match::nearest;
+    found.machine = choice.machine;
+    found.machine_differs = machine_differs(*table, choice, model::this_computer());
+  }
+  const Index wanted = given ? 1 : std::max(options.trials, 1);
+  if (std::ssize(found.configs) < wanted) {
+    const tuner::Forecast ranking =
+        forecast(problem.kernel, *problem.workload, problem.narrowing, layout.ranks, judge);
+    for (const results::Candidate& candidate : ranking.candidates) {
+      if (std::ssize(found.configs) < wanted) add(candidate.config, candidate.predicted);
+    }
+  }
+  if (given) {
+    found.match = Match::given;
+    found.machine.clear();
+    found.machine_differs = false;
+  }
+  return found;
+}
+
+}  // namespace
+
+Selection select(Group& group, const Description& description, const Options& options, Index ranks_per_node) {
+  const model::Json answer = model::Json::parse(group.from_root([&] {
+    const Selection found =
+        decide(description, options,
+               {.ranks = group.size(), .threads = description.threads, .ranks_per_node = ranks_per_node});
+    return model::dump({{"configs", found.configs},
+                        {"seconds", found.predicted_seconds},
+                        {"match", found.match},
+                        {"machine", found.machine},
+                        {"differs", found.machine_differs},
+                        {"rates", found.rates.rates.empty() ? "" : write_machine(found.rates)}});
+  }));
+  Selection found;
+  answer.at("configs").get_to(found.configs);
+  answer.at("seconds").get_to(found.predicted_seconds);
+  answer.at("match").get_to(found.match);
+  answer.at("machine").get_to(found.machine);
+  answer.at("differs").get_to(found.machine_differs);
+  if (const std::string rates = answer.at("rates"); !rates.empty())
+    found.rates = model::read_machine(rates, "the profile from rank 0");
+  return found;
+}
+
+}  // namespace catune::runtime::detail

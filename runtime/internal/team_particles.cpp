@@ -1,0 +1,94 @@
+#include <catune/runtime/internal/team_particles.hpp>
+
+#include <algorithm>
+#include <functional>
+
+#include <catune/kernels/nbody/particles.hpp>
+
+namespace catune::runtime::detail {
+
+using namespace model::nbody;
+using kernels::Store;
+
+TeamParticles::TeamParticles(const Decomposition& parts, Index seat, const kernels::Reach& reach)
+    : parts_(parts),
+      seat_(seat),
+      team_(parts.seat(seat).team),
+      sizes_(parts.torus().teams()),
+      summer_(reach) {}
+
+bool TeamParticles::resize(std::vector<Index> sizes, Index property_words) {
+  const bool changed = sizes != sizes_ || property_words != property_words_;
+  sizes_ = std::move(sizes);
+  property_words_ = property_words;
+  return changed;
+}
+
+void TeamParticles::begin(const BatchLaw& law, Tally& tally) {
+  law_ = &law;
+  tally_ = &tally;
+}
+
+Index TeamParticles::words(model::Buffer buffer, Index block) const {
+  if (buffer == forces || buffer == reactions) return 3 * sizes_[block];
+  const bool gathers_forces = buffer >= visitors && !parts_.itinerary().one_sided;
+  return (3 + property_words_ + (gathers_forces ? 3 : 0)) * sizes_[block];
+}
+
+Block TeamParticles::block_of(const Store& store, model::Buffer buffer, Index block) const {
+  const Index count = sizes_[block];
+  const Words all = store.block(buffer, block);
+  const Index forces_from = (3 + property_words_) * count;
+  const Words field =
+      buffer == particles && block == team_ ? store.block(forces, team_) : all.part({forces_from, all.size});
+  return {
+      {kernels::nbody::as_points(all.part({0, 3 * count}), count), kernels::nbody::as_field(field, count)},
+      all.part({3 * count, forces_from}).span()};
+}
+
+double TeamParticles::work(int task, std::span<const Index> blocks, Store& store) {
+  const std::span<double> own = store.block(forces, team_).span();
+  if (task == clear) {
+    std::ranges::fill(own, 0.0);
+  } else if (task == absorb) {
+    std::ranges::transform(own, store.block(reactions, team_).span(), own.begin(), std::plus());
+  } else if (task == interact) {
+    feel(store, blocks[2]);
+  } else if (task == interact_all) {
+    for (Index block = 0; block < std::ssize(sizes_); ++block) feel(store, block);
+  }
+  return 0;
+}
+
+double TeamParticles::perform(const model::Work& step, std::span<const Index> blocks, Store& store) {
+  if (step.task == pack || step.task == unpack) {
+    // A visitor begins with its particles, and ends with its reactions.
+    const std::span<double> from = store.block(step.blocks[0].buffer, blocks[0]).span();
+    const std::span<double> made = store.block(step.blocks[1].buffer, blocks[1]).span();
+    const auto end = std::ranges::copy(from.last(std::min(from.size(), made.size())), made.begin()).out;
+    std::fill(end, made.end(), 0.0);
+    return 0;
+  }
+  if (step.task < first_meeting) return work(step.task, blocks, store);
+
+  const Meeting& meeting = meeting_of(step.task);
+  std::array<Block, 3> met;
+  for (std::size_t b = 0; b < blocks.size(); ++b) met[b] = block_of(store, step.blocks[b].buffer, blocks[b]);
+  const Range part = model::even_part(sizes_[blocks[0]], meeting.part, meeting.parts);
+  met[0] = {kernels::nbody::slice(met[0].bodies, part),
+            met[0].properties.subspan(property_words_ * part.begin, property_words_ * part.size())};
+  meet(meeting, std::span(met).first(blocks.size()));
+  return 0;
+}
+
+/// The team's own particles feel those of a block.
+void TeamParticles::feel(const Store& store, Index block) {
+  const std::array met{block_of(store, particles, team_), block_of(store, particles, block)};
+  block == team_ ? meet({{2}}, std::span(met).first(1)) : meet({{1, 1}, 0}, met);
+}
+
+void TeamParticles::meet(const Meeting& meeting, std::span<const Block> blocks) {
+  std::ranges::transform(*tally_, summer_.add(meeting, blocks, *law_), tally_->begin(), std::plus());
+}
+
+}  // namespace catune::runtime::detail
