@@ -1,5 +1,5 @@
-# catune finds its clusters and presets beside itself.
-foreach(kind clusters machines)
+# catune finds its clusters, launchers and presets beside itself.
+foreach(kind clusters launchers machines)
   file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${kind}/*)
   foreach(file ${files})
     configure_file(${file} ${PROJECT_BINARY_DIR}/share/catune/${file} COPYONLY)

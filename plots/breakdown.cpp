@@ -24,6 +24,9 @@ constexpr std::array<Phase, 4> phases{{{"compute", &model::Seconds::compute, 0x0
                                        {"collective", &model::Seconds::collective, 0x009e73},
                                        {"idle", &model::Seconds::idle, 0xb4b9bf}}};
 
+/// Of the time that an external program, or an imported timing, books to no phase.
+constexpr Colour other_colour = 0xcc79a7;
+
 constexpr double width = 620;
 constexpr double label_height = 19;
 constexpr double bar_pitch = 14;
@@ -36,6 +39,10 @@ struct Bar {
   model::Seconds seconds;
   model::Interval interval;
   double y = 0;  ///< of its middle
+
+  bool has_other_time() const {
+    return seconds.compute + seconds.shift + seconds.collective + seconds.idle < 0.99 * seconds.total;
+  }
 
   /// Whether repetitions differed by enough to draw.
   bool has_spread() const {
@@ -94,8 +101,10 @@ void draw_time_axis(Figure& figure, const Box& frame, double end) {
   figure.text({frame.centre().x, frame.bottom + 42}, fmt::format("time ({})", unit), {.align = "center"});
 }
 
-void draw_legend(Figure& figure, Point at) {
-  for (const Phase& phase : phases) {
+void draw_legend(Figure& figure, Point at, bool with_other) {
+  std::vector<Phase> shown(phases.begin(), phases.end());
+  if (with_other) shown.push_back({"in no phase", nullptr, other_colour});
+  for (const Phase& phase : shown) {
     figure.box(Box::around({at.x + 6, at.y}, 12, 12), phase.colour, phase.colour);
     figure.text({at.x + 18, at.y}, phase.name);
     at.x += 38 + text_width(phase.name);
@@ -158,14 +167,16 @@ std::vector<std::string> footnotes(const results::Ranking& ranking, const std::v
   return notes;
 }
 
-void plot_phases(Figure& figure) {
+void plot_phases(Figure& figure, bool with_other) {
   std::vector<std::string> plots;
-  for (std::size_t i = 0; i < phases.size(); ++i) {
+  const auto add = [&](std::size_t before, const std::string& end, Colour colour) {
     plots.push_back(
-        fmt::format("data using (0):1:(upto({})):(upto({})):($1 - 6):($1 + 6):(tint({:#08x}, {:#08x})) "
+        fmt::format("data using (0):1:(upto({})):({}):($1 - 6):($1 + 6):(tint({:#08x}, {:#08x})) "
                     "with boxxyerror linecolor rgb variable",
-                    i, i + 1, phases[i].colour, blend(phases[i].colour, white, 0.45)));
-  }
+                    before, end, colour, blend(colour, white, 0.45)));
+  };
+  for (std::size_t i = 0; i < phases.size(); ++i) add(i, fmt::format("upto({})", i + 1), phases[i].colour);
+  if (with_other) add(phases.size(), "$8 * $3 * per_second", other_colour);
   figure.command("upto(phase) = (sum [i = 1:phase] column(3 + i)) * column(3) * per_second");
   figure.command("tint(strong, pale) = strcol(2) eq 'predicted' ? pale : strong");
   figure.command("set style fill solid noborder");
@@ -192,7 +203,6 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
                             shared.empty() ? "" : "; all with ", to_string(shared)));
   Box frame{where.source == model::Source::oversubscribed ? 108.0 : 78.0, figure.heading_end() + 34,
             width - 66};
-  draw_legend(figure, {frame.left, frame.top - 16});
 
   std::vector<Bar> bars;
   double y = frame.top;
@@ -208,11 +218,15 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
       figure.text({frame.left, y + label_height / 2}, line, style);
       y += label_height;
     }
-    add_bar(candidate, model::Source::predicted, candidate->predicted);
+    // Nothing predicts the first run of a program that has no formulas.
+    if (candidate->predicted.seconds.total > 0 || !candidate->measured)
+      add_bar(candidate, model::Source::predicted, candidate->predicted);
     if (const auto& run = candidate->measured) add_bar(candidate, run->source, *run);
     y += group_gap;
   }
   frame.bottom = y;
+  const bool with_other = std::ranges::any_of(bars, &Bar::has_other_time);
+  draw_legend(figure, {frame.left, frame.top - 16}, with_other);
 
   const double end =
       axis_end(bars, (best->measured ? best->measured->seconds : best->predicted.seconds).total);
@@ -228,7 +242,7 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
     figure.text({frame.left, frame.bottom + 63 + note_height * i}, notes[i],
                 {.size = 11, .colour = faint_ink});
   }
-  plot_phases(figure);
+  plot_phases(figure, with_other);
   return figure;
 }
 

@@ -49,14 +49,26 @@ LogAxis log_axis(const MapAxis& axis, const std::vector<double>& edges) {
           axis.key == "ranks" || (power_of_two(axis.values.front()) && power_of_two(axis.values.back()))};
 }
 
-/// The factors that occur, spread evenly over a scale after ColorBrewer's YlGnBu. Its lightness falls
+/// What decides each cell's colour: its c, or else the number of its region.
+std::vector<model::Index> shades_of(const RegimeMap& map) {
+  std::map<std::string, model::Index> regions;
+  std::vector<model::Index> shades;
+  shades.reserve(map.cells.size());
+  for (const MapCell& cell : map.cells)
+    shades.push_back(map.shows_replication
+                         ? cell.replication
+                         : regions.emplace(cell.algorithm, std::ssize(regions)).first->second);
+  return shades;
+}
+
+/// The shades that occur, spread evenly over a scale after ColorBrewer's YlGnBu. Its lightness falls
 /// steadily, so it reads in grey and to the colour-blind, and it stops short of hiding a black line.
-Palette palette_of(const RegimeMap& map) {
+Palette palette_of(const RegimeMap& map, const std::vector<model::Index>& shades) {
   constexpr std::array<Colour, 8> scale{0xffffd9, 0xedf8b1, 0xc7e9b4, 0x7fcdbb,
                                         0x41b6c4, 0x1d91c0, 0x2a73b8, 0x4356b0};
   Palette palette;
-  for (const MapCell& cell : map.cells) {
-    if (fits(cell)) palette[cell.replication] = 0;
+  for (std::size_t i = 0; i < shades.size(); ++i) {
+    if (fits(map.cells[i])) palette[shades[i]] = 0;
   }
   const double stride = std::min(2.0, (scale.size() - 1.0) / std::max(1.0, palette.size() - 1.0));
   int place = 0;
@@ -146,16 +158,18 @@ Figure map_figure(const RegimeMap& map) {
   figure.set_frame(frame, 58);
   figure.set_log_axes(x_axis, map.x.key, y_axis, map.y.key);
 
-  const Palette palette = palette_of(map);
+  const std::vector<model::Index> shades = shades_of(map);
+  const Palette palette = palette_of(map, shades);
   Mosaic mosaic;
   std::vector<Colour> colours;
   for (const double x : xs) mosaic.x_edges.push_back(frame.left + x_axis.share(x) * frame.width());
   for (const double y : ys) mosaic.y_edges.push_back(frame.bottom - y_axis.share(y) * frame.height());
   for (const MapCell& cell : map.cells) {
     mosaic.names.push_back(fits(cell) ? cell.algorithm : no_fit_name);
-    colours.push_back(fits(cell) ? palette.at(cell.replication) : no_fit_grey);
+    colours.push_back(fits(cell) ? palette.at(shades[colours.size()]) : no_fit_grey);
   }
-  draw_legend(figure, frame, palette, !std::all_of(map.cells.begin(), map.cells.end(), fits));
+  draw_legend(figure, frame, map.shows_replication ? palette : Palette{},
+              !std::all_of(map.cells.begin(), map.cells.end(), fits));
   draw_labels(figure, mosaic);
 
   figure.data = "# patches\n# x0 x1 y0 y1, best c (0 where nothing fits), colour\n";

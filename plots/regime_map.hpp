@@ -29,6 +29,7 @@ struct RegimeMap {
   MapAxis x, y;
   std::vector<MapCell> cells;                       ///< row by row: cells[iy * x.values.size() + ix]
   model::Source source = model::Source::predicted;  ///< put before the subtitle, unless that names it
+  bool shows_replication = true;                    ///< if not, colours only tell the regions apart
 };
 
 Figure map_figure(const RegimeMap& map);

@@ -64,7 +64,8 @@ std::set<const Ranking*> foremost(const std::vector<Series>& all, std::size_t mo
   return chosen;
 }
 
-std::string best_row(const results::TableEntry& entry, const std::string& ranks) {
+std::string best_row(results::TableEntry entry, const std::string& ranks, bool replicates) {
+  if (!replicates) entry.gain.reset();
   std::string runner_up = "-";
   if (entry.runner_up) {
     runner_up = fmt::format("{} <span class=\"faint\">{}</span>",
@@ -75,14 +76,16 @@ std::string best_row(const results::TableEntry& entry, const std::string& ranks)
   return fmt::format(
       R"(<tr><td>{}<td class="wide">{} × {}<td><b>{}</b><td>{}<td>{}{}<td class="text">{}<td class="text wide">{})"
       "\n",
-      ranks, entry.where.ranks_per_node, entry.where.threads, entry.replication,
-      format_seconds(entry.seconds), entry.gain ? results::factor_label(entry.gain->factor) : "-",
+      ranks, entry.where.ranks_per_node, entry.where.threads,
+      replicates ? fmt::to_string(entry.replication) : "-", format_seconds(entry.seconds),
+      entry.gain ? results::factor_label(entry.gain->factor) : "-",
       predicted ? "<small>predicted</small>" : "", escaped(results::config_label(entry.config)), runner_up);
 }
 
 /// "12 messages, 40.2 k words"
 std::string counts_label(const Candidate& candidate) {
   const model::Counts& counts = candidate.measured ? candidate.measured->counts : candidate.predicted.counts;
+  if (counts == model::Counts{}) return "";
   return fmt::format("{} message{}, {} words{}", model::format_count(counts.messages),
                      counts.messages == 1 ? "" : "s", model::format_count(counts.words),
                      candidate.predicted.extrapolated ? "; prediction extrapolated" : "");
@@ -104,10 +107,14 @@ std::string phase_row(const Candidate& candidate, const model::Settings& shared,
       escaped(results::config_label(candidate.config, shared)), counts_label(candidate));
   for (const auto phase :
        {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective, &Seconds::idle}) {
+    const auto known = [&](const Seconds& seconds) {
+      const bool has_phases = seconds.compute + seconds.shift + seconds.collective + seconds.idle > 0;
+      return has_phases || seconds.*phase > 0 ? format_seconds(seconds.*phase) : "-";
+    };
     const char* not_run = phase == &Seconds::total ? "not run" : "-";
     html += fmt::format("<td>{}<small>{}</small>",
-                        candidate.measured ? format_seconds(candidate.measured->seconds.*phase) : not_run,
-                        format_seconds(candidate.predicted.seconds.*phase));
+                        candidate.measured ? known(candidate.measured->seconds) : not_run,
+                        known(candidate.predicted.seconds));
   }
   return html + '\n';
 }
@@ -168,6 +175,10 @@ class Page {
     return fmt::format("case-{}", &ranking - report_.rankings.data() + 1);
   }
 
+  bool replicates(const Ranking& ranking) const {
+    return !report_.without_replication.contains(ranking.where.kernel);
+  }
+
   std::string figure(const Figure& figure, std::string_view description) {
     return fmt::format("<figure role=\"img\" aria-label=\"{}\">{}</figure>\n", escaped(description),
                        inline_svg(figure, fmt::format("figure-{}-", ++figures_)));
@@ -202,9 +213,11 @@ class Page {
         const std::optional<results::TableEntry> entry = results::table_entry(ranking);
         if (!entry) continue;
         const std::string ranks = fmt::to_string(ranking.where.ranks);
-        rows += best_row(*entry, detailed_.contains(&ranking)
-                                     ? fmt::format("<a href=\"#{}\">{}</a>", id_of(ranking), ranks)
-                                     : ranks);
+        rows += best_row(*entry,
+                         detailed_.contains(&ranking)
+                             ? fmt::format("<a href=\"#{}\">{}</a>", id_of(ranking), ranks)
+                             : ranks,
+                         replicates(ranking));
       }
       if (rows.empty()) continue;
       body += fmt::format("<tbody><tr><th colspan=\"7\" class=\"text\">{}\n{}", series_title(series[0].where),
@@ -228,7 +241,8 @@ class Page {
         id_of(ranking), featured ? " open" : "", layout, escaped(outcome_label(ranking)),
         can_draw_ && featured && has_bars ? figure(breakdown_figure(ranking), "Time by phase at " + layout)
                                           : "",
-        phase_table(ranking) + diagnosis_html(ranking));
+        phase_table(ranking) +
+            (report_.programs.contains(ranking.where.kernel) ? "" : diagnosis_html(ranking)));
   }
 
   std::string series_details(Series series) {
@@ -240,7 +254,9 @@ class Page {
     }
     if (html.empty()) return html;
     if (can_draw_ && rank_counts.size() >= 3 && ++scalings_ <= most_scalings) {
-      html = figure(scaling_figure({series.begin(), series.end()}), "Best time against ranks") + html;
+      html = figure(scaling_figure({series.begin(), series.end()}, replicates(series[0])),
+                    "Best time against ranks") +
+             html;
     }
     const bool shares_cores = series[0].where.source == model::Source::oversubscribed;
     return fmt::format("<h3>{}</h3>\n{}{}", series_title(series[0].where),
@@ -275,8 +291,11 @@ class Page {
     }
     return fmt::format(
         "<h2 id=\"maps\">Regime maps</h2>\n"
-        "<p class=\"faint\">Black lines part the winning algorithms, and colour gives the best c.</p>\n"
+        "<p class=\"faint\">Black lines part the {}.</p>\n"
         "<div class=\"case\">{}</div>\n",
+        std::ranges::any_of(report_.maps, &RegimeMap::shows_replication)
+            ? "winning algorithms, and colour gives the best c"
+            : "winners",
         body);
   }
 

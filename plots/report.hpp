@@ -1,6 +1,7 @@
 // The HTML report.
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,9 @@ struct Report {
   std::vector<results::Ranking> rankings;  ///< as results::rankings orders them
   std::vector<RegimeMap> maps;
   std::vector<model::Machine> profiles;  ///< whose fits are drawn; with nothing else, they are the page
+  std::set<std::string>
+      programs;  ///< the kernels that are external, and have no profile to hold runs against
+  std::set<std::string> without_replication;  ///< those of them that have no c
 };
 
 /// One page that needs no network and no script. Without gnuplot it has the tables, and says so.

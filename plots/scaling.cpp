@@ -137,7 +137,7 @@ void add_trace(std::vector<Box>& obstacles, Point from, Point to) {
 
 }  // namespace
 
-Figure scaling_figure(const std::vector<results::Ranking>& series) {
+Figure scaling_figure(const std::vector<results::Ranking>& series, bool shows_replication) {
   const bool predicted = std::none_of(series.begin(), series.end(), results::winner);
   const std::vector<Curve> curves = best_times(series, predicted);
   if (curves.empty()) throw model::UsageError("there is no scaling to draw: no configuration ran to the end");
@@ -145,8 +145,9 @@ Figure scaling_figure(const std::vector<results::Ranking>& series) {
   const std::string source = predicted ? "predicted" : results::sources_label(series);
 
   Figure figure(700, results::problem_label(where),
-                fmt::format("{} on {}{}; the number at a point is its best c", source, where.machine,
-                            where.threads > 1 ? fmt::format(", {} threads a rank", where.threads) : ""));
+                fmt::format("{} on {}{}{}", source, where.machine,
+                            where.threads > 1 ? fmt::format(", {} threads a rank", where.threads) : "",
+                            shows_replication ? "; the number at a point is its best c" : ""));
   const Box frame{88, figure.heading_end() + 12, 566, figure.heading_end() + 342};
   const Bounds bounds = bounds_of(curves);
   const double x_margin = std::max(1.2, std::pow(bounds.most_ranks / bounds.fewest_ranks, 0.07));
@@ -171,7 +172,8 @@ Figure scaling_figure(const std::vector<results::Ranking>& series) {
                      frame.bottom - y_axis.share(per_second * best.seconds) * frame.height()};
       add_trace(traces, previous.value_or(at), at);
       previous = at;
-      if (!curve.is_baseline) marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
+      if (shows_replication && !curve.is_baseline)
+        marks.push_back({at, fmt::to_string(best.candidate->replication), colour});
       figure.data += fmt::format("{} {:.7g} {}\n", ranks, best.seconds, best.candidate->replication);
       figure.csv += fmt::format("{},{},{},{},{},{}\n", results::csv_field(curve.name), ranks, best.seconds,
                                 name_of(best.source), best.candidate->replication,

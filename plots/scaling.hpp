@@ -10,7 +10,7 @@
 namespace catune::plots {
 
 /// `series` is one problem on one machine at several rank counts. Predictions are drawn only if nothing ran.
-Figure scaling_figure(const std::vector<results::Ranking>& series);
+Figure scaling_figure(const std::vector<results::Ranking>& series, bool shows_replication = true);
 
 /// Writes .svg, .png or .pdf, with its data and gnuplot script beside it, or .csv alone.
 void write_scaling(const std::vector<results::Ranking>& series, const std::filesystem::path& path);

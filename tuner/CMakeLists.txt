@@ -2,11 +2,33 @@ pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.5)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 catune_library(tuner
-  SOURCES belief.cpp calibrate.cpp choice.cpp fabric_fit.cpp fit.cpp forecast.cpp growth.cpp host.cpp
-          import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp network_probes.cpp
-          output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp
-          scalability.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp target.cpp trial_book.cpp
+  SOURCES belief.cpp calibrate.cpp choice.cpp fabric_fit.cpp fit.cpp forecast.cpp growth.cpp host.cpp import.cpp
+          import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
+          output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp scalability.cpp
+          search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp
           trials.cpp tune.cpp validate.cpp validation_file.cpp
+          batch/batch_job.cpp batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp
+          batch/words.cpp
+          program/cost_model.cpp program/learner.cpp program/likeness.cpp program/output.cpp program/program.cpp
+          program/regression.cpp program/runs.cpp program/timings.cpp program/timings_file.cpp program/tune.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::hwloc)
-include(${CMAKE_CURRENT_SOURCE_DIR}/program/sources.cmake OPTIONAL)
+
+# Where several MPIs are installed, FindMPI may pair one's library with another's mpiexec.
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_CXX)
+check_cxx_symbol_exists(OPEN_MPI mpi.h CATUNE_OPEN_MPI)
+if(CATUNE_OPEN_MPI)
+  set(family openmpi)
+else()
+  set(family mpich)
+endif()
+get_filename_component(wrappers "${MPI_CXX_COMPILER}" DIRECTORY)
+find_program(CATUNE_MPIEXEC NAMES mpiexec.${family} mpiexec PATHS ${wrappers} NO_DEFAULT_PATH
+             DOC "What starts ranks for --on local")
+set(mpiexec ${CATUNE_MPIEXEC})
+if(NOT mpiexec)
+  set(mpiexec ${MPIEXEC_EXECUTABLE})
+endif()
+set_source_files_properties(mpiexec.cpp PROPERTIES COMPILE_DEFINITIONS
+  "CATUNE_MPIEXEC=\"${mpiexec}\";CATUNE_OPEN_MPI=$<BOOL:${CATUNE_OPEN_MPI}>")

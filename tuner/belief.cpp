@@ -208,6 +208,12 @@ void Belief::learn(const model::Settings& config, const model::Prediction& predi
     surprises_.push_back(add(site(here_, config, predicted), predicted.seconds, measured));
 }
 
+void Belief::learn_failure(const model::Settings& config, const model::Prediction& predicted,
+                           double best_seconds) {
+  const double seconds = 2 * std::max(best_seconds, estimate(config, predicted).seconds);
+  learn(config, predicted, {.seconds = {seconds}, .noise = 0.3});
+}
+
 Estimate Belief::estimate(const model::Settings& config, const model::Prediction& predicted) const {
   if (predicted.seconds.total <= 0) return {std::numeric_limits<double>::min(), least_scale};
   const Site asked = site(here_, config, predicted);

@@ -23,17 +23,33 @@ struct Estimate {
   double expected_gain(double best_seconds) const;
 };
 
-class Belief {
+/// What a search learns from its runs, and asks about those that it might make.
+class Estimator {
+ public:
+  virtual ~Estimator() = default;
+
+  /// From a run of this search, which `predicted` was expected of.
+  virtual void learn(const model::Settings& config, const model::Prediction& predicted,
+                     const model::Measurement& measured) = 0;
+  /// What is like a failure is suspect. `best_seconds` is 0 until a run has succeeded.
+  virtual void learn_failure(const model::Settings& config, const model::Prediction& predicted,
+                             double best_seconds) = 0;
+  virtual Estimate estimate(const model::Settings& config, const model::Prediction& predicted) const = 0;
+};
+
+class Belief final : public Estimator {
  public:
   /// Of `history` it learns from the trials that are most like `where`. If that names no kernel, all count as
   /// trials of other problems.
   Belief(const model::Kernel& kernel, const results::Case& where,
          const std::vector<results::Candidate>& candidates, const std::vector<results::Trial>& history);
 
-  /// From a run of this search, which `predicted` was expected of.
   void learn(const model::Settings& config, const model::Prediction& predicted,
-             const model::Measurement& measured);
-  Estimate estimate(const model::Settings& config, const model::Prediction& predicted) const;
+             const model::Measurement& measured) override;
+  /// It counts as a very rough run of twice the expected time.
+  void learn_failure(const model::Settings& config, const model::Prediction& predicted,
+                     double best_seconds) override;
+  Estimate estimate(const model::Settings& config, const model::Prediction& predicted) const override;
 
  private:
   /// The four phases, and an error of the total that belongs to none.

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include <catune/model/error.hpp>
-#include <catune/tuner/host.hpp>
 #include <catune/tuner/network_probes.hpp>
 
 namespace catune::tuner {
@@ -15,31 +14,43 @@ constexpr Index default_simulated_ranks = 256;
 /// Over all shapes of the local kernels, so that a slow spell of the machine spoils only one reading of each.
 constexpr Index thorough_passes = 3;
 
+Index default_ranks(const Target& target, const model::Survey& capacity) {
+  const Index node = capacity.ranks_per_node;
+  if (target.simulated()) return std::min(capacity.cores, std::max(default_simulated_ranks, 2 * node));
+  if (target.nodes().held) return capacity.cores;
+  // A job that is to calibrate before it tunes needs no more nodes for that.
+  const Demand* demand = target.placement().demand;
+  return std::min(capacity.cores, node * (demand != nullptr && demand->nodes > 0 ? demand->nodes : 2));
+}
+
+void require_own_cores(const Launcher& launcher, Index ranks) {
+  if (const std::string sharing = launcher.sharing(ranks); !sharing.empty())
+    throw model::UsageError(sharing + ", and such times make no profile");
+}
+
 }  // namespace
 
 model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pace pace) {
   const Target& target = launcher.target();
   const model::Survey capacity = launcher.capacity();
   const Index node = capacity.ranks_per_node;
-  if (ranks == 0)
-    ranks = target.simulated() ? std::min(capacity.cores, std::max(default_simulated_ranks, 2 * node))
-                               : capacity.cores;
+  if (ranks == 0) ranks = default_ranks(target, capacity);
   launcher.check(ranks);
-  // Teams are spread over whole nodes.
-  if (ranks > node && target.simulated())
-    ranks = std::min(model::ceil_div(ranks, node), capacity.cores / node) * node;
   if (target.source(ranks) == model::Source::oversubscribed) {
-    throw model::UsageError(
-        fmt::format("{} ranks of {} threads would share cores, and such times make no profile; {} has {}",
-                    ranks, target.placement().threads, target.name(), this_host().cores));
+    throw model::UsageError(fmt::format(
+        "{} ranks of {} threads would share cores, and such times make no profile; {} has room for {}", ranks,
+        target.placement().threads, target.name(), capacity.cores));
   }
+  // Teams are spread over whole nodes.
+  if (ranks > node) ranks = std::min(model::ceil_div(ranks, node), capacity.cores / node) * node;
 
+  const Index busy_ranks = target.simulated() ? 1 : std::min(ranks, node);
   progress.step("timing the local kernels", 0, 1);
-  model::Machine machine =
-      launcher.time_local_kernels(target.simulated() ? 1 : ranks, pace == Pace::quick ? 1 : thorough_passes);
+  model::Machine machine = launcher.time_local_kernels(busy_ranks, pace == Pace::quick ? 1 : thorough_passes);
   progress.step("timing the local kernels", 1, 1);
+  require_own_cores(launcher, busy_ranks);
   machine.name = target.name();
-  machine.target = target.simulated() ? target.name() : "local";
+  machine.target = target.is_local() ? "local" : target.name();
   machine.target_id = target.id();
   machine.source = target.simulated() ? "simulated" : "measured";
   machine.probed_ranks = ranks;
@@ -58,6 +69,7 @@ model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pa
   }
   if (ranks > node) {
     probe_cluster(launcher, pace, machine, progress);
+    require_own_cores(launcher, ranks);
   } else {
     machine.notes.emplace_back("between_nodes is assumed: the probes ran on one node");
   }

@@ -9,7 +9,8 @@ namespace catune::tuner {
 /// A quick calibration has fewer sizes, teams and repetitions.
 enum class Pace { quick, thorough };
 
-/// With `ranks` 0 it probes every core of a real machine, and up to 256 of a simulated one.
+/// With `ranks` 0 it probes every core of this computer or allocation, two nodes of a cluster that it has
+/// none of yet, and up to 256 cores of a simulated one.
 model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pace pace = Pace::thorough);
 
 }  // namespace catune::tuner

@@ -30,6 +30,7 @@ std::string_view Judge::aim() const {
 
 model::Prediction Judge::predict(const model::Workload& workload, Index ranks, const model::Settings& config,
                                  Detail detail) const {
+  if (fitted) return fitted(workload, ranks, config, detail);
   if (textbook) return price(workload.textbook(ranks, config), ranks, machine);
   return price(*workload.schedule(ranks, config, detail), detail, machine);
 }
@@ -57,14 +58,16 @@ std::string Judge::shortfall(const model::Prediction& prediction, Index ranks) c
 Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
                   const model::Narrowing& narrowing, Index ranks, const Judge& judge) {
   // Only a profile that tells near from far can choose where teams run.
-  const bool replays = !judge.textbook && can_replay(judge.machine, ranks);
+  const bool has_plans = !judge.textbook && !judge.fitted;
+  const bool replays = has_plans && can_replay(judge.machine, ranks);
   model::Narrowing searched = narrowing;
   if (replays && ranks > judge.machine.ranks_per_node && !narrowing.has(model::placement_key))
     searched.set(model::placement_key, {"adjacent", "strided"});
 
   std::vector<Candidate> all;
   for (model::Settings& config : workload.configurations(ranks, searched, judge.search())) {
-    const model::Prediction predicted = judge.predict(workload, ranks, config, Detail::summary);
+    const model::Prediction predicted =
+        judge.predict(workload, ranks, config, has_plans ? Detail::summary : Detail::blocks);
     const Index copies = replication(kernel, config);
     all.push_back({std::move(config), copies, predicted});
   }
@@ -88,7 +91,7 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
     candidate.predicted = judge.predict(workload, ranks, candidate.config, Detail::blocks);
     return refined.insert(&candidate).second;
   };
-  double budget = judge.textbook ? 0 : replays ? replay_budget : detail_budget;
+  double budget = !has_plans ? 0 : replays ? replay_budget : detail_budget;
   for (const auto& [cost, candidate] : in_order()) {
     if (budget < static_cast<double>(ranks) * model::least_pricing_effort) break;
     refine(*candidate, budget);

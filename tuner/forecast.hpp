@@ -1,6 +1,7 @@
 // Ranking every configuration of a problem by the model, without running any.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,9 @@ struct Judge {
   bool textbook = false;
   Cost cost = Cost::time;
   bool checks_memory = true;
+  /// Takes the place of both models for an external program, which has no plans.
+  std::function<model::Prediction(const model::Workload&, Index ranks, const model::Settings&, model::Detail)>
+      fitted;
 
   model::Search search() const { return textbook ? model::Search::textbook : model::Search::everything; }
   /// "fewest words"

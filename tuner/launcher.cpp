@@ -7,18 +7,20 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
-#include <catune/tuner/host.hpp>
+#include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
 namespace {
 
+namespace fs = std::filesystem;
 using Clock = std::chrono::steady_clock;
 
-/// More processes than this on one core only exhaust the machine.
-constexpr Index most_ranks_a_core = 128;
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
 
 /// The first thing that a dying job said, without the rulers and bracketed prefixes of MPI and SimGrid.
-std::string first_words(const std::filesystem::path& output) {
+std::string first_words(const fs::path& output) {
   constexpr std::size_t longest = 240;
   std::ifstream file(output);
   std::string words;
@@ -33,39 +35,105 @@ std::string first_words(const std::filesystem::path& output) {
 
 }  // namespace
 
+Launcher::Launcher(const Placement& placement, Progress* progress)
+    : target_(placement),
+      progress_(progress),
+      scratch_(target_.scheduler() != nullptr && target_.can_launch() ? placement.shared_folder : "") {}
+
+void Launcher::require_nodes() const {
+  if (!job_ending_.empty()) throw std::runtime_error(job_ending_);
+  if (target_.can_launch()) return;
+  if (target_.placement().demand != nullptr) throw NeedsJob{};
+  throw model::UsageError(
+      fmt::format("this cannot be submitted to {}; run it inside an allocation", target_.placement().on));
+}
+
+fs::path Launcher::fresh_folder(const fs::path& old) {
+  if (target_.scheduler() == nullptr) return scratch();
+  // A node that has seen a name may go on finding the old file under it.
+  std::error_code ignored;
+  if (!old.empty()) fs::remove_all(old, ignored);
+  fs::path folder = scratch() / std::to_string(++folders_);
+  fs::create_directory(folder);
+  return folder;
+}
+
+bool Launcher::keeps_running(Process& process) {
+  // Each look at a file is a request to the servers of a cluster's file system.
+  if (target_.scheduler() != nullptr) process.ends_within(0.1);
+  try {
+    return process.running();
+  } catch (const Interrupted& interrupted) {
+    if (interrupted.signal != SIGTERM || target_.job().empty()) throw;
+    told_to_end_ = true;
+    return false;
+  }
+}
+
+bool Launcher::job_has_ended() {
+  if (target_.job().empty()) return false;
+  const JobState state = job_state(*target_.scheduler(), target_.job());
+  if (!told_to_end_ && !state.is_over()) return false;
+  const std::string cause = !state.cause.empty() ? state.cause
+                            : state.is_over()    ? "was cancelled"
+                                                 : "was stopped";
+  job_ending_ = fmt::format("job {} {}", target_.job(), cause);
+  return true;
+}
+
+std::string Launcher::sharing(Index ranks) const {
+  constexpr std::size_t longest = 120;
+  const auto found = surveys_.find(ranks);
+  if (found == surveys_.end() || !found->second.runtime.has("sharing_ranks")) return "";
+  const model::Settings& runtime = found->second.runtime;
+  const std::string& affinity = runtime.text("affinity");
+  return fmt::format("{} of {} ranks are bound to shared cores ({}{})", runtime.integer("sharing_ranks"),
+                     ranks, affinity.substr(0, longest), affinity.size() > longest ? "..." : "");
+}
+
+void Launcher::note_survey(Index ranks, const model::Survey& survey) {
+  const bool is_first = surveys_.insert_or_assign(ranks, survey).second;
+  if (!is_first || progress_ == nullptr || target_.simulated()) return;
+  if (!sharing(ranks).empty())
+    progress_->note(fmt::format("warning: {}, so their times count as oversubscribed", sharing(ranks)));
+  if (const Index asked = std::min(ranks, ranks_per_node(ranks)); survey.ranks_per_node != asked) {
+    progress_->note(fmt::format("warning: the launcher put {} of {} ranks on the first node, and not {}",
+                                survey.ranks_per_node, ranks, asked));
+  }
+}
+
 std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines,
                                                const std::function<void(const model::LogLine&)>& take,
                                                double patience_seconds) {
+  require_nodes();
   const Placement& placement = target_.placement();
-  job.log = scratch() / "log";
+  const fs::path& folder = launch_folder_ = fresh_folder(launch_folder_);
+  const Index ranks = job.ranks;
+  job.log = folder / "log";
   job.threads = placement.threads;
   job.chunk_words = placement.chunk_words;
   job.platform = target_.platform();
   job.ranks_per_node = placement.ranks_per_node;
-  const Command command = target_.command(job.ranks, scratch() / "job");
+  const Command command = target_.command(ranks, folder / "job");
   formats::write_atomically(job.log, "");
-  std::ifstream log(job.log);
-  formats::write_atomically(scratch() / "job", model::write_job(std::move(job)));
+  Tail log(job.log);
+  formats::write_atomically(folder / "job", model::write_job(std::move(job)));
 
-  Process process(command, scratch() / "output");
+  Process process(command, folder / "output");
   Clock::time_point last_news = Clock::now();
   bool under_way = false;
-  std::string line;
   for (bool running = true; running;) {
-    running = process.running();
-    // A line that is still being written is finished in a later turn.
-    for (std::string piece; std::getline(log, piece);) {
-      line += piece;
-      if (log.eof()) break;
-      const model::LogLine news = model::read_log_line(std::exchange(line, ""));
+    running = keeps_running(process);
+    for (const std::string& line : log.lines()) {
+      const model::LogLine news = model::read_log_line(line);
       if (news.outcome && !news.outcome->failure.empty()) return news.outcome;
+      if (news.survey) note_survey(ranks, *news.survey);
       take(news);
       --lines;
       under_way = true;
       last_news = Clock::now();
     }
-    log.clear();
-    const double silence = std::chrono::duration<double>(Clock::now() - last_news).count();
+    const double silence = seconds_since(last_news);
     if (running && silence > placement.timeout_seconds) {
       if (lines == 0) return std::nullopt;
       return model::Outcome{.failure = fmt::format("timed out after {} s", placement.timeout_seconds)};
@@ -74,8 +142,9 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       return model::Outcome{.failure = fmt::format("{} after {:.3g} s", given_up, patience_seconds)};
   }
   if (lines == 0) return std::nullopt;
+  if (job_has_ended()) return model::Outcome{.failure = job_ending_};
   return model::Outcome{.failure = fmt::format("the ranks ended early ({}){}", process.ending(),
-                                               first_words(scratch() / "output"))};
+                                               first_words(folder / "output"))};
 }
 
 model::LogLine Launcher::last_line(model::Job job, std::size_t lines) {
@@ -92,11 +161,12 @@ model::LogLine Launcher::last_line(model::Job job, std::size_t lines) {
 }
 
 const std::map<std::string, std::string>& Launcher::stage(const Problem& problem) {
+  require_nodes();
   std::string name =
       fmt::format("{} {} {}", problem.kernel.name, to_string(problem.settings), problem.files->digest());
   if (name != staged_problem_) {
     staged_problem_.clear();
-    staged_ = problem.files->stage(scratch());
+    staged_ = problem.files->stage(stage_folder_ = fresh_folder(stage_folder_));
     staged_problem_ = std::move(name);
   }
   return staged_;
@@ -105,21 +175,22 @@ const std::map<std::string, std::string>& Launcher::stage(const Problem& problem
 const model::Survey& Launcher::capacity() {
   if (capacity_.cores > 0) return capacity_;
   if (target_.simulated()) return capacity_ = last_line({}, 1).survey.value_or(model::Survey{});
-  const Index cores = std::max<Index>(this_host().cores / target_.placement().threads, 1);
-  return capacity_ = {.cores = cores, .ranks_per_node = cores, .node_memory_bytes = this_host().memory_bytes};
+  const Nodes& nodes = target_.nodes();
+  return capacity_ = {.cores = nodes.count * target_.ranks_per_node(1),
+                      .ranks_per_node = target_.ranks_per_node(1),
+                      .node_memory_bytes = nodes.memory_bytes};
+}
+
+Index Launcher::ranks_per_node(Index ranks) {
+  return target_.simulated() ? capacity().ranks_per_node : target_.ranks_per_node(ranks);
 }
 
 void Launcher::check(Index ranks) {
+  if (!target_.simulated()) return target_.check(ranks);
   target_.command(ranks, "");
-  const Index asked = target_.placement().ranks_per_node;
-  if (!target_.simulated() && asked > 0 && ranks > asked) {
-    throw model::UsageError(
-        fmt::format("--on local is one node, so {} ranks cannot run with --ranks-per-node {}", ranks, asked));
-  }
-  const Index most = target_.simulated() ? capacity().cores : most_ranks_a_core * this_host().cores;
-  if (ranks <= most) return;
-  throw model::UsageError(fmt::format("{} has room for {} ranks, not {}; {}", target_.name(), most, ranks,
-                                      target_.simulated() ? "predict goes further" : "use --on sim:NAME"));
+  if (ranks <= capacity().cores) return;
+  throw model::UsageError(fmt::format("{} has room for {} ranks, not {}; predict goes further",
+                                      target_.name(), capacity().cores, ranks));
 }
 
 void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model::TrialOrder> trials,
@@ -131,20 +202,65 @@ void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model
     model::Survey survey;
     const auto take = [&](const model::LogLine& line) {
       if (line.survey) survey = *line.survey;
-      if (line.outcome) report(next++, *line.outcome, survey);
+      if (!line.outcome) return;
+      model::Outcome outcome = *line.outcome;
+      if (outcome.measured && !sharing(ranks).empty())
+        outcome.measured->source = model::Source::oversubscribed;
+      report(next++, outcome, survey);
     };
     const std::optional<model::Outcome> failed =
         launch(std::move(job), 1 + trials.size() - next, take, patience_seconds);
     if (!failed || next == trials.size()) return;
     if (failed->bad_input) throw model::UsageError(failed->failure);
-    if (survey.build.empty())
+    if (survey.build.empty() && job_ending_.empty())
       throw std::runtime_error(fmt::format("{} ranks did not start: {}", ranks, failed->failure));
     report(next++, *failed, survey);
+    require_nodes();
   }
 }
 
 model::Machine Launcher::time_local_kernels(Index ranks, Index passes) {
   return last_line({.ranks = ranks, .timing_passes = passes}, 2).local_rates.value_or(model::Machine{});
+}
+
+ProgramRun Launcher::run_program(Index ranks, const Command& program, double patience_seconds) {
+  if (target_.simulated())
+    throw model::UsageError("a program runs on real ranks, and not on a simulated cluster");
+  const Command command = target_.program_command(ranks, program);
+  require_nodes();
+  // The program does not tell where its ranks are, so catune's own are started once in the same way. They
+  // fail if the launcher is another MPI's, which may well be the program's.
+  if (!surveys_.contains(ranks)) launch({.ranks = ranks}, 1, [](const model::LogLine& /*line*/) {});
+  ProgramRun run{.failure = job_ending_,
+                 .source = sharing(ranks).empty() ? target_.source(ranks) : model::Source::oversubscribed};
+  for (const auto& [key, value] : surveys_[ranks].runtime) {
+    if (key == "affinity" || key == "sharing_ranks" || key == "processor") run.survey.runtime.set(key, value);
+  }
+  return run.failure.empty() ? watch(command, run, patience_seconds) : run;
+}
+
+ProgramRun Launcher::run_directly(Index ranks, const Command& program, double patience_seconds) {
+  const Command command = target_.direct_command(program);
+  require_nodes();
+  return watch(command, {.source = target_.source(ranks)}, patience_seconds);
+}
+
+ProgramRun Launcher::watch(const Command& command, ProgramRun run, double patience_seconds) {
+  const fs::path output = (launch_folder_ = fresh_folder(launch_folder_)) / "output";
+  const double timeout_seconds = target_.placement().timeout_seconds;
+  const Clock::time_point start = Clock::now();
+  Process process(command, output);
+  while (run.failure.empty() && keeps_running(process)) {
+    if (patience_seconds > 0 && seconds_since(start) > patience_seconds)
+      run.failure = fmt::format("{} after {:.3g} s", given_up, patience_seconds);
+    if (seconds_since(start) > timeout_seconds)
+      run.failure = fmt::format("timed out after {} s", timeout_seconds);
+  }
+  run.wall_seconds = seconds_since(start);
+  run.output = Tail(output).rest();
+  if (run.failure.empty() && (told_to_end_ || process.exit_status() != 0))
+    run.failure = job_has_ended() ? job_ending_ : process.ending() + first_words(output);
+  return run;
 }
 
 }  // namespace catune::tuner

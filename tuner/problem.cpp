@@ -6,9 +6,11 @@
 #include <array>
 #include <bit>
 
+#include <catune/formats/digest.hpp>
 #include <catune/formats/particles.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/model/random.hpp>
+#include <catune/tuner/program/program.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -82,8 +84,12 @@ std::vector<model::Position> InputFiles::nonzeros(const std::string& key) const 
   return positions;
 }
 
+void InputFiles::add_unread(const std::filesystem::path& path) {
+  unread_digests_ += formats::content_digest(path);
+}
+
 std::string InputFiles::digest() const {
-  if (files_.empty()) return "";
+  if (files_.empty()) return unread_digests_;
   std::uint64_t sum = 0;
   const auto add = [&](double number) { sum = model::mix(sum, std::bit_cast<std::uint64_t>(number)); };
   for (const auto& [key, file] : files_) {
@@ -112,16 +118,26 @@ std::map<std::string, std::string> InputFiles::stage(const std::filesystem::path
   return staged;
 }
 
-Problem::Problem(const model::Kernel& of, const model::Request& request)
-    : kernel(of),
+Problem::Problem(const model::Kernel& of, const model::Request& request, SharedProgram external)
+    : program(std::move(external)),
+      kernel(of),
       settings(model::with_defaults(kernel.keys, request.problem)),
       narrowing(request.narrowing),
       files(std::make_unique<InputFiles>(kernel, settings)),
-      workload(kernel.workload(settings, *files)) {}
+      workload(kernel.workload(settings, *files)) {
+  if (!program) return;
+  for (const std::string& key : program->definition->file_keys)
+    files->add_unread(input_path(*program, settings, key));
+}
 
-Problem parse_problem(std::string_view kernel, std::span<const std::string> words) {
-  const model::Kernel& found = model::find_kernel(kernel);
-  return {found, model::parse_request(found.keys, words)};
+NamedKernel::NamedKernel(const std::string& name, const std::filesystem::path& database)
+    : program(program::named_program(name, database)),
+      kernel(program ? program->kernel : model::find_kernel(name)) {}
+
+Problem parse_problem(std::string_view kernel, std::span<const std::string> words,
+                      const std::filesystem::path& database) {
+  const NamedKernel found(std::string(kernel), database);
+  return {found.kernel, model::parse_request(found.kernel.keys, words), found.program};
 }
 
 }  // namespace catune::tuner

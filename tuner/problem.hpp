@@ -13,6 +13,11 @@
 
 namespace catune::tuner {
 
+namespace program {
+struct Program;
+}
+using SharedProgram = std::shared_ptr<const program::Program>;
+
 /// The files that a problem names, each parsed once.
 class InputFiles final : public model::Inputs {
  public:
@@ -21,6 +26,9 @@ class InputFiles final : public model::Inputs {
   model::FileShape shape(const std::string& key) const override;
   std::vector<model::Position> nonzeros(const std::string& key) const override;
   std::vector<double> rows(const std::string& key, model::Range range) const override;
+
+  /// A file that only an external program reads counts for the digest, with every byte.
+  void add_unread(const std::filesystem::path& path);
 
   /// The names that a particle file gives its particles; empty if it gives none.
   const std::vector<std::string>& species() const { return species_; }
@@ -37,11 +45,14 @@ class InputFiles final : public model::Inputs {
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
   std::vector<std::string> notes_;
   std::vector<std::string> species_;
+  std::string unread_digests_;
 };
 
 struct Problem {
-  Problem(const model::Kernel& of, const model::Request& request);
+  /// `external` is the program whose kernel it is, if any.
+  Problem(const model::Kernel& of, const model::Request& request, SharedProgram external = nullptr);
 
+  SharedProgram program;  ///< null for a kernel of catune's own
   const model::Kernel& kernel;
   model::Settings settings;  ///< with the defaults filled in
   model::Narrowing narrowing;
@@ -49,7 +60,17 @@ struct Problem {
   std::unique_ptr<model::Workload> workload;
 };
 
-/// From a kernel's name and words of the form key=value.
-Problem parse_problem(std::string_view kernel, std::span<const std::string> words);
+/// A kernel of catune's own, or an external program's, which it then keeps alive.
+struct NamedKernel {
+  /// From a kernel's name, a program's YAML file, or the name of a program in the database, if there is one.
+  explicit NamedKernel(const std::string& name, const std::filesystem::path& database = {});
+
+  SharedProgram program;
+  const model::Kernel& kernel;
+};
+
+/// From what NamedKernel takes, and words of the form key=value.
+Problem parse_problem(std::string_view kernel, std::span<const std::string> words,
+                      const std::filesystem::path& database = {});
 
 }  // namespace catune::tuner

@@ -12,7 +12,7 @@ namespace {
 std::string calibration_key(const Target& target, Index asked_ranks = 0) {
   const Placement& placement = target.placement();
   return fmt::format("{} threads={} ranks_per_node={}{}", target.id(), placement.threads,
-                     target.simulated() ? placement.ranks_per_node : 0,
+                     target.is_local() ? 0 : placement.ranks_per_node,
                      asked_ranks > 0 ? fmt::format(" ranks={}", asked_ranks) : "");
 }
 
@@ -29,7 +29,8 @@ std::optional<model::Machine> stored(const results::Database& database, const st
 bool made_for(const model::Machine& machine, const Target& target) {
   const Placement& placement = target.placement();
   if (!machine.target_id.empty() && machine.target_id != target.id()) return false;
-  if (!target.simulated()) return machine.target == "local" && machine.threads == placement.threads;
+  if (!target.simulated() && machine.threads != placement.threads) return false;
+  if (target.is_local()) return machine.target == "local";
   return machine.target == target.name() &&
          (placement.ranks_per_node == 0 || placement.ranks_per_node == machine.ranks_per_node);
 }

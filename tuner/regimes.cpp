@@ -150,6 +150,22 @@ std::vector<Index> shortlist(const std::map<Index, double>& corners,
   return order;
 }
 
+/// A program's constraints may depend on the problem, so each point has configurations of its own.
+std::vector<Regime> program_regimes(const Plane& plane, const model::Narrowing& narrowing) {
+  std::vector<Regime> regimes(plane.size());
+  in_parallel(plane.size(), [&](Index cell) {
+    std::vector<Settings> all;
+    try {
+      all =
+          plane.workload_at(cell)->configurations(plane.ranks_at(cell), narrowing, model::Search::everything);
+    } catch (const UsageError&) {
+      return;
+    }
+    regimes[cell] = plane.best_of(cell, all, every_one(all));
+  });
+  return regimes;
+}
+
 }  // namespace
 
 RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index points) {
@@ -190,6 +206,7 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
                                  const RegimeAxis& x, const RegimeAxis& y, Index ranks, const Judge& judge) {
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
   const Plane plane(kernel, request, x, y, ranks, judge);
+  if (judge.fitted) return program_regimes(plane, request.narrowing);
 
   std::map<Index, std::vector<Settings>> configs;
   Index pricings = 0;

@@ -4,7 +4,6 @@
 #include <set>
 
 #include <catune/results/ranking.hpp>
-#include <catune/tuner/belief.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -23,8 +22,8 @@ constexpr Index most_confirmations = 3;
 
 class Search {
  public:
-  Search(std::vector<Candidate>& candidates, Belief belief, const Limits& limits, const Bench& bench)
-      : candidates_(candidates), belief_(std::move(belief)), limits_(limits), bench_(bench) {
+  Search(std::vector<Candidate>& candidates, Estimator& belief, const Limits& limits, const Bench& bench)
+      : candidates_(candidates), belief_(belief), limits_(limits), bench_(bench) {
     for (const Candidate& candidate : candidates_) {
       if (results::was_run(candidate)) count(candidate, candidate.predicted);
     }
@@ -96,9 +95,7 @@ class Search {
       best_ = &ran;
       best_seconds_ = ran.measured->seconds.total;
     } else {
-      // What is like a failure is suspect: it counts as a very rough run of twice the expected time.
-      const double seconds = 2 * std::max(best_seconds_, belief_.estimate(ran.config, predicted).seconds);
-      belief_.learn(ran.config, predicted, {.seconds = {seconds}, .noise = 0.3});
+      belief_.learn_failure(ran.config, predicted, best_seconds_);
     }
   }
 
@@ -138,7 +135,7 @@ class Search {
   }
 
   std::vector<Candidate>& candidates_;
-  Belief belief_;
+  Estimator& belief_;
   const Limits& limits_;
   const Bench& bench_;
 
@@ -156,8 +153,14 @@ class Search {
 void search(const model::Kernel& kernel, std::vector<Candidate>& candidates,
             const std::vector<results::Trial>& history, const Limits& limits, const Bench& bench,
             const results::Case& where) {
+  Belief belief(kernel, where, candidates, history);
+  search(belief, candidates, limits, bench);
+}
+
+void search(Estimator& estimator, std::vector<Candidate>& candidates, const Limits& limits,
+            const Bench& bench) {
   if (candidates.empty()) return;
-  Search state(candidates, Belief(kernel, where, candidates, history), limits, bench);
+  Search state(candidates, estimator, limits, bench);
   state.explore();
   state.confirm();
 }

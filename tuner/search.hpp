@@ -8,6 +8,7 @@
 
 #include <catune/model/workload.hpp>
 #include <catune/results/trial.hpp>
+#include <catune/tuner/belief.hpp>
 
 namespace catune::tuner {
 
@@ -36,5 +37,9 @@ struct Bench {
 void search(const model::Kernel& kernel, std::vector<results::Candidate>& candidates,
             const std::vector<results::Trial>& history, const Limits& limits, const Bench& bench,
             const results::Case& where = {});
+
+/// The same, with another's estimates in place of a Belief's.
+void search(Estimator& estimator, std::vector<results::Candidate>& candidates, const Limits& limits,
+            const Bench& bench);
 
 }  // namespace catune::tuner

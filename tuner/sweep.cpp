@@ -8,6 +8,8 @@
 #include <catune/model/error.hpp>
 #include <catune/model/yaml_reader.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/program/program.hpp>
+#include <catune/tuner/program/tune.hpp>
 #include <catune/tuner/regimes.hpp>
 
 namespace catune::tuner {
@@ -41,6 +43,13 @@ std::string text_or_nothing(const YamlReader& map, const std::string& key) {
   return map.has(key) ? map[key].text() : "";
 }
 
+Words words(const YamlReader& map, const std::string& key) {
+  Words all;
+  if (!map.has(key)) return all;
+  for (const YamlReader& item : map[key].items()) all.push_back(item.text());
+  return all;
+}
+
 class SweepReader {
  public:
   explicit SweepReader(const fs::path& path, fs::path data = {})
@@ -60,7 +69,10 @@ class SweepReader {
     if (yaml.has("budget")) effort.seconds = yaml["budget"].number(1e-3);
     if (yaml.has("budget") && effort.exhaustive)
       yaml["budget"].fail("an exhaustive search has no budget; give one or the other");
-    for (const SweepTuning& entry : entries(yaml)) all.emplace_back(entry).effort = effort;
+    for (const SweepTuning& entry : entries(yaml)) {
+      if (entry.program && !yaml.has("trials")) effort.trials = program::default_trials;
+      all.emplace_back(entry).effort = effort;
+    }
   }
 
   void read_prediction(const YamlReader& yaml, std::vector<SweepPrediction>& all) const {
@@ -75,12 +87,14 @@ class SweepReader {
 
   SweepMap read_map(const YamlReader& yaml) const {
     yaml.allow_only({"kernel", "keys", "x", "y", "ranks", "model", "cost", "output"});
-    SweepMap map{.kernel = kernel(yaml),
+    const NamedKernel named = kernel(yaml);
+    SweepMap map{.kernel = &named.kernel,
                  .x = yaml["x"].text(),
                  .y = yaml["y"].text(),
                  .output = yaml["output"].text()};
+    map.program = named.program;
     if (yaml.has("keys")) {
-      const std::vector<model::Request> problems = requests(yaml["keys"], *map.kernel);
+      const std::vector<model::Request> problems = requests(yaml["keys"], named);
       if (problems.size() > 1) yaml["keys"].fail("a map takes one value for each problem key");
       map.request = problems.front();
     }
@@ -95,7 +109,9 @@ class SweepReader {
   /// What tunings and predictions have in common, for each problem that the keys make.
   std::vector<SweepTuning> entries(const YamlReader& yaml) const {
     SweepTuning entry;
-    entry.kernel = kernel(yaml);
+    const NamedKernel named = kernel(yaml);
+    entry.kernel = &named.kernel;
+    entry.program = named.program;
     entry.breakdown = text_or_nothing(yaml, "breakdown");
     entry.scaling = text_or_nothing(yaml, "scaling");
     entry.efficiency = text_or_nothing(yaml, "efficiency");
@@ -103,7 +119,8 @@ class SweepReader {
       for (const Index ranks : at(item, model::parse_ranks)) entry.ranks.push_back(ranks);
     }
     if (entry.ranks.empty()) yaml["ranks"].fail("ranks is empty");
-    const std::vector<model::Request> problems = requests(yaml["keys"], *entry.kernel);
+    const std::vector<model::Request> problems =
+        named.program && !yaml.has("keys") ? std::vector<model::Request>(1) : requests(yaml["keys"], named);
     if (!entry.breakdown.empty() && problems.size() * entry.ranks.size() > 1) {
       yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
     }
@@ -117,8 +134,8 @@ class SweepReader {
   }
 
  private:
-  static const model::Kernel* kernel(const YamlReader& yaml) {
-    return at(yaml["kernel"], [](const std::string& name) { return &model::find_kernel(name); });
+  NamedKernel kernel(const YamlReader& yaml) const {
+    return at(yaml["kernel"], [this](const std::string& name) { return NamedKernel(beside(name)); });
   }
 
   std::string input_file(const YamlReader& yaml) const {
@@ -130,19 +147,19 @@ class SweepReader {
         fmt::format("there is no file {}{}", own.string(), data_.empty() ? "" : ", nor " + shared.string()));
   }
 
-  std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key) const {
+  std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key, bool is_file) const {
     std::vector<model::Value> all;
     for (const YamlReader& item : yaml.items()) {
-      all.push_back(key.is_file() ? input_file(item) : at(item, [&](const std::string& text) {
-        return parse_value(key, text);
-      }));
+      all.push_back(is_file ? input_file(item)
+                            : at(item, [&](const std::string& text) { return parse_value(key, text); }));
     }
     if (all.empty()) yaml.fail(fmt::format("{} has no value", key.name));
     return all;
   }
 
   /// Lists of problem values multiply the problems. Lists of configuration values narrow the search.
-  std::vector<model::Request> requests(const YamlReader& yaml, const model::Kernel& kernel) const {
+  std::vector<model::Request> requests(const YamlReader& yaml, const NamedKernel& named) const {
+    const model::Kernel& kernel = named.kernel;
     std::vector<std::string> names;
     names.reserve(kernel.keys.size());
     for (const model::Key& key : kernel.keys) names.push_back(key.name);
@@ -151,7 +168,9 @@ class SweepReader {
     std::vector<model::Request> all(1);
     for (const auto& [name, given] : yaml.entries()) {
       const model::Key& key = find_key(kernel.keys, name);
-      const std::vector<model::Value> listed = values(given, key);
+      const bool is_file =
+          named.program ? std::ranges::count(named.program->definition->file_keys, name) > 0 : key.is_file();
+      const std::vector<model::Value> listed = values(given, key, is_file);
       for (model::Request& request : std::exchange(all, {})) {
         if (key.role != model::Role::problem) {
           all.emplace_back(request).narrowing.set(name, listed);
@@ -179,19 +198,25 @@ Placement read_placement(const YamlReader& yaml, const fs::path& file) {
   Placement placement;
   if (yaml.has("on")) {
     const std::string on = yaml["on"].text();
-    placement.on = on.starts_with("sim:") ? "sim:" + beside(file, on.substr(4)) : on;
+    placement.on = on.starts_with("sim:") ? "sim:" + beside(file, on.substr(4)) : beside(file, on);
   }
   placement.skeleton = flag(yaml, "skeleton");
   if (yaml.has("threads")) placement.threads = yaml["threads"].count(1);
   if (yaml.has("ranks_per_node")) placement.ranks_per_node = yaml["ranks_per_node"].count(1);
   if (yaml.has("timeout")) placement.timeout_seconds = yaml["timeout"].number(1e-3);
+  placement.launch_options = words(yaml, "launch_options");
+  placement.batch = {
+      .account = text_or_nothing(yaml, "account"),
+      .partition = text_or_nothing(yaml, "partition"),
+      .time_limit_seconds = yaml.has("time_limit") ? at(yaml["time_limit"], parse_time_limit) : 0,
+      .options = words(yaml, "batch_options")};
   return placement;
 }
 
 Sweep read_sweep(const fs::path& path) {
   const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
-  yaml.allow_only({"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "tune",
-                   "predict", "maps"});
+  yaml.allow_only({"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "account",
+                   "partition", "time_limit", "batch_options", "launch_options", "tune", "predict", "maps"});
   const SweepReader reader(path);
 
   Sweep sweep;

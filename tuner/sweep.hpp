@@ -21,6 +21,7 @@ struct SweepTuning {
   std::string breakdown;  ///< figure files; empty for none
   std::string scaling;
   std::string efficiency;
+  SharedProgram program;  ///< if the kernel is one
 };
 
 /// An entry that is ranked by the model and never run.
@@ -39,6 +40,7 @@ struct SweepMap {
   std::string model = "calibrated";
   std::string cost = "time";
   std::string output;
+  SharedProgram program;  ///< if the kernel is one
 };
 
 struct Sweep {
@@ -57,7 +59,7 @@ Sweep read_sweep(const std::filesystem::path& path);
 
 /// A path as seen from the file's folder. A name that is no path, such as that of a preset, stays as it is.
 std::string beside(const std::filesystem::path& file, const std::string& name);
-/// From on, skeleton, threads, ranks_per_node and timeout.
+/// From on, skeleton, threads, ranks_per_node, timeout and the keys for a batch system.
 Placement read_placement(const model::YamlReader& yaml, const std::filesystem::path& file);
 /// From kernel, keys and ranks. Inputs are looked for in `data`, unless that is empty, and beside the file.
 std::vector<SweepTuning> read_problems(const model::YamlReader& entry, const std::filesystem::path& file,

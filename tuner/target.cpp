@@ -1,84 +1,135 @@
 #include <catune/tuner/target.hpp>
 
 #include <fmt/format.h>
-#include <sys/uio.h>
-#include <unistd.h>
+
+#include <algorithm>
+#include <set>
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/digest.hpp>
 #include <catune/model/error.hpp>
+#include <catune/tuner/batch/slurm.hpp>
 #include <catune/tuner/host.hpp>
+#include <catune/tuner/mpiexec.hpp>
+#include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
 namespace {
 
+namespace fs = std::filesystem;
 using model::UsageError;
 
-/// Open MPI copies straight between processes, which many containers forbid.
-bool may_read_other_processes() {
-  char from = 0;
-  char to = 0;
-  const iovec source{&from, 1};
-  const iovec destination{&to, 1};
-  return process_vm_readv(getpid(), &destination, 1, &source, 1, 0) == 1;
+/// More processes than this on one core only exhaust the machine.
+constexpr Index most_ranks_a_core = 128;
+
+void refuse_batch_options(const BatchOptions& batch) {
+  for (const auto& [name, given] : {std::pair{"--account", !batch.account.empty()},
+                                    {"--partition", !batch.partition.empty()},
+                                    {"--time-limit", batch.time_limit_seconds > 0},
+                                    {"--batch-option", !batch.options.empty()},
+                                    {"--detach", batch.detach}}) {
+    if (given) throw UsageError(fmt::format("{} goes with --on slurm, or another batch system", name));
+  }
 }
 
-/// Variables and not flags, since other MPIs ignore them. What the user has set stays.
-void suit_open_mpi(Command& command, bool oversubscribed, Index threads) {
-  const auto prefer = [&](const char* name, const char* value) {
-    if (std::getenv(name) == nullptr) command.environment[name] = value;
-  };
-  prefer("OMPI_ALLOW_RUN_AS_ROOT", "1");
-  prefer("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
-  prefer("OMPI_MCA_rmaps_base_oversubscribe", "1");
-  prefer("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
-  if (!oversubscribed && threads > 1 && std::getenv("OMPI_MCA_rmaps_base_mapping_policy") == nullptr &&
-      std::getenv("OMPI_MCA_hwloc_base_binding_policy") == nullptr) {
-    // This binds each rank to as many neighbouring cores as it has threads.
-    command.environment["OMPI_MCA_rmaps_base_mapping_policy"] = fmt::format("slot:PE={}", threads);
-  } else {
-    prefer("OMPI_MCA_hwloc_base_binding_policy", oversubscribed || threads > 1 ? "none" : "core");
-  }
-  prefer("OMPI_MCA_mpi_yield_when_idle", oversubscribed ? "1" : "0");
-  // One node needs only shared memory, and starts sooner if it looks for no network and no remote shell.
-  prefer("OMPI_MCA_pml", "ob1");
-  prefer("OMPI_MCA_btl", "self,vader");
-  prefer("OMPI_MCA_plm_rsh_agent", "");
-  if (!may_read_other_processes()) prefer("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
+/// 0 if the allocation does not tell.
+Index allocated_nodes(const Scheduler& scheduler) {
+  if (const Index told = std::atol(variable(nodes_variable).c_str()); told > 0) return told;
+  const Words hosts = split(Tail(variable(scheduler.node_file_variable)).rest(), '\n');
+  return std::ssize(std::set(hosts.begin(), hosts.end()));
 }
 
 }  // namespace
 
+bool names_cluster(const std::string& on) { return on != "local" && !on.starts_with("sim:"); }
+
 Target::Target(Placement placement) : placement_(std::move(placement)) {
   const std::string& on = placement_.on;
-  if (on == "local") {
+  if (!names_cluster(on)) refuse_batch_options(placement_.batch);
+  if (!on.starts_with("sim:")) {
+    if (names_cluster(on)) scheduler_ = read_scheduler(scheduler_file(on));
     if (placement_.skeleton) throw UsageError("--skeleton goes with --on sim:NAME");
     if (!placement_.trace.empty()) throw UsageError("--trace goes with --on sim:NAME");
-    name_ = this_host().name;
-    id_ = this_host().id;
+    if (scheduler_) {
+      find_cluster();
+      return;
+    }
+    const Host& host = this_host();
+    nodes_ = {.count = 1, .held = true, .cores = host.cores, .memory_bytes = host.memory_bytes};
+    name_ = host.name;
+    id_ = host.id;
     return;
   }
-  if (on == "slurm")
-    throw UsageError(
-        "this catune cannot launch through Slurm; choose from: local, sim:NAME, sim:PLATFORM.xml");
-  if (!on.starts_with("sim:"))
-    throw UsageError(model::unknown_name("place", on, {"local", "sim:NAME", "sim:PLATFORM.xml"}));
   if (placement_.threads > 1) throw UsageError("a simulated rank has one thread; leave out --threads");
+  if (!placement_.launch_options.empty()) throw UsageError("a simulation takes no --launch-option");
   if (!placement_.trace.empty()) formats::check_writable(placement_.trace);
-  const std::filesystem::path path = file_or_shipped(on.substr(4), "cluster", ".xml");
+  const fs::path path = file_or_shipped(on.substr(4), "cluster", ".xml");
   id_ = formats::content_digest(path);
   platform_ = path;
   name_ = "sim:" + path.stem().string();
 }
 
-model::Source Target::source(Index ranks) const {
-  if (simulated()) return placement_.skeleton ? model::Source::skeleton : model::Source::simulated;
-  return ranks * placement_.threads > this_host().cores ? model::Source::oversubscribed
-                                                        : model::Source::measured;
+void Target::find_cluster() {
+  const Scheduler& system = *scheduler();
+  job_ = variable(system.job_variable);
+  nodes_ = system.asks_slurm ? slurm_nodes(placement_.batch, !job_.empty()) : system.nodes;
+  name_ = nodes_.cluster;
+  id_ = text_digest(fmt::format("{} {}", nodes_.cluster, nodes_.kind));
+  if (system.asks_slurm) return;
+  if (nodes_.cores == 0) nodes_.cores = placement_.ranks_per_node * placement_.threads;
+  if (const Index held = can_launch() ? allocated_nodes(system) : 0; held > 0) {
+    nodes_.count = held;
+    nodes_.held = true;
+  }
 }
 
-Command Target::command(Index ranks, const std::filesystem::path& job) const {
-  const std::string threads = std::to_string(placement_.threads);
+Index Target::ranks_per_node(Index ranks) const {
+  if (nodes_.cores == 0) {
+    throw UsageError(fmt::format(
+        "--on {} does not know its nodes; give --ranks-per-node, or a template with cores_per_node",
+        placement_.on));
+  }
+  if (scheduler_ && placement_.ranks_per_node > 0) return placement_.ranks_per_node;
+  return std::max({nodes_.cores / placement_.threads, model::ceil_div(ranks, nodes_.count), Index{1}});
+}
+
+void Target::check(Index ranks) const {
+  if (can_launch()) command(ranks, "");
+  const Index asked = placement_.ranks_per_node;
+  if (is_local() && asked > 0 && ranks > asked) {
+    throw UsageError(
+        fmt::format("--on local is one node, so {} ranks cannot run with --ranks-per-node {}", ranks, asked));
+  }
+  const Index each = std::min(ranks, ranks_per_node(ranks));
+  const Index needed = model::ceil_div(ranks, each);
+  if (needed > nodes_.count) {
+    throw UsageError(fmt::format("{} ranks with --ranks-per-node {} need {} nodes, and {} has {}", ranks,
+                                 each, needed, nodes_.held ? "this allocation" : name_, nodes_.count));
+  }
+  if (const Index most = most_ranks_a_core * nodes_.cores; each > most) {
+    throw UsageError(
+        fmt::format("{} has room for {} ranks, not {}; use --on sim:NAME", name_, most * needed, ranks));
+  }
+  if (placement_.demand != nullptr) placement_.demand->nodes = std::max(placement_.demand->nodes, needed);
+}
+
+model::Source Target::source(Index ranks) const {
+  if (simulated()) return placement_.skeleton ? model::Source::skeleton : model::Source::simulated;
+  return std::min(ranks, ranks_per_node(ranks)) * placement_.threads > nodes_.cores
+             ? model::Source::oversubscribed
+             : model::Source::measured;
+}
+
+Command Target::launcher(Index ranks) const {
+  const bool oversubscribed = source(ranks) == model::Source::oversubscribed;
+  if (!scheduler_) return mpiexec(ranks, placement_.threads, oversubscribed);
+  const Index each = std::min(ranks, ranks_per_node(ranks));
+  Command command = launch_command(*scheduler_, {ranks, each, placement_.threads, oversubscribed}, nodes_);
+  if (scheduler_->asks_slurm) suit_srun(command);
+  return command;
+}
+
+Command Target::command(Index ranks, const fs::path& job) const {
   const std::string worker =
       installed(simulated() ? "libexec/catune/catune-simulator" : "libexec/catune/catune-ranks");
   if (find_program(worker).empty()) {
@@ -86,18 +137,38 @@ Command Target::command(Index ranks, const std::filesystem::path& job) const {
                          ? "this catune was built without SimGrid; install libsimgrid-dev and build again"
                          : fmt::format("{} is missing; build or install catune again", worker));
   }
-  Command command{{worker, job}, {{"OMP_NUM_THREADS", threads}, {"OPENBLAS_NUM_THREADS", threads}}};
-  if (simulated()) return command;
+  return program_command(ranks, {{worker, job}});
+}
 
-  const char* chosen = std::getenv("CATUNE_MPIRUN");
-  const std::string name = chosen == nullptr ? "mpirun" : chosen;
-  const std::string mpirun = find_program(name);
-  if (mpirun.empty()) {
-    throw UsageError(
-        fmt::format("{} was not found; install openmpi-bin, set CATUNE_MPIRUN, or use --on sim:NAME", name));
+Command Target::direct_command(Command program) const {
+  if (!program.folder.empty() && !fs::is_directory(program.folder))
+    throw UsageError(fmt::format("there is no folder {}", program.folder.string()));
+  std::string& name = program.words.at(0);
+  const bool is_path = name.find('/') != std::string::npos;
+  const fs::path found = find_program(is_path ? (program.folder / name).string() : name);
+  if (found.empty()) throw UsageError(fmt::format("{} was not found, or cannot be run", name));
+  name = fs::absolute(found);
+  for (const char* each : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"})
+    program.environment.emplace(each, std::to_string(placement_.threads));
+  return program;
+}
+
+Command Target::program_command(Index ranks, Command program) const {
+  program = direct_command(std::move(program));
+  if (simulated()) return program;
+
+  Command command = launcher(ranks);
+  Words& words = command.words;
+  words.insert(words.end(), placement_.launch_options.begin(), placement_.launch_options.end());
+  // Not every launcher takes its environment to other nodes.
+  const bool spelled_out = scheduler_ && !scheduler_->passes_environment;
+  if (spelled_out) words.emplace_back("/usr/bin/env");
+  for (const auto& [key, value] : program.environment) {
+    command.environment[key] = value;
+    if (spelled_out) words.push_back(fmt::format("{}={}", key, value));
   }
-  command.words.insert(command.words.begin(), {mpirun, "-n", std::to_string(ranks)});
-  suit_open_mpi(command, source(ranks) == model::Source::oversubscribed, placement_.threads);
+  words.insert(words.end(), program.words.begin(), program.words.end());
+  command.folder = program.folder;
   return command;
 }
 

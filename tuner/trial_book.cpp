@@ -17,6 +17,12 @@ namespace key = results::runtime_key;
 /// About what it takes to start ranks and end them.
 constexpr double launch_seconds = 0.3;
 
+/// Its ranks were bound to the same cores, though there were enough.
+bool badly_bound(const Trial& trial) {
+  return trial.candidate.measured && trial.candidate.measured->source == model::Source::oversubscribed &&
+         trial.where.source == model::Source::measured;
+}
+
 }  // namespace
 
 TrialBook::TrialBook(Trials& trials, results::Database& database, bool resume,
@@ -34,7 +40,7 @@ std::vector<Trial> TrialBook::history(std::span<const Trial> stored,
   std::vector<Trial> useful;
   for (const Trial& trial : stored) {
     const results::Case& where = trial.where;
-    if (!results::succeeded(trial.candidate) || where.machine_id != here.machine_id ||
+    if (!results::succeeded(trial.candidate) || badly_bound(trial) || where.machine_id != here.machine_id ||
         where.source != here.source || where.threads != here.threads) {
       continue;
     }
@@ -58,7 +64,7 @@ const Trial* TrialBook::find_stored(const model::Settings& config, const Patienc
   const Trial* confirmation = nullptr;
   for (const Trial& trial : earlier_) {
     const Candidate& stored = trial.candidate;
-    if (stored.config != config) continue;
+    if (stored.config != config || badly_bound(trial)) continue;
     const bool outlasts = !stored.measured && patience.wall_seconds > 0 && trial.runtime.has(key::waited) &&
                           trial.runtime.real(key::waited) >= patience.wall_seconds;
     if (!outlasts && !trials_.can_reuse(stored, patience.hopeless_seconds)) continue;

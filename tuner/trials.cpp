@@ -51,8 +51,7 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
   // However the profile was made, these are the nodes that the ranks will get.
   const model::Survey& capacity = launcher.capacity();
   model::Machine& machine = judge_.machine;
-  machine.ranks_per_node =
-      target.simulated() ? capacity.ranks_per_node : std::max(ranks, capacity.ranks_per_node);
+  machine.ranks_per_node = launcher.ranks_per_node(ranks);
   const bool generic = machine.name == model::Machine{}.name;
   if (capacity.node_memory_bytes > 0 && (generic || capacity.node_memory_bytes < machine.node_memory_bytes)) {
     machine.node_memory_bytes = capacity.node_memory_bytes;
@@ -192,7 +191,8 @@ void Trials::run(std::span<Candidate* const> candidates,
     candidate.failure = outcome.failure;
     if (limit == patience.wall_seconds && candidate.failure.starts_with(given_up))
       candidate.failure += out_of_time;
-    if (candidate.measured) candidate.measured->source = where_.source;
+    if (candidate.measured && candidate.measured->source != Source::oversubscribed)
+      candidate.measured->source = where_.source;
     if (const auto error = outcome.result.find("error");
         error != outcome.result.end() && !(error->second <= verify_tolerance)) {
       candidate.failure =

@@ -57,6 +57,8 @@ std::vector<ValidationEntry> read_entries(const YamlReader& yaml, const fs::path
       item.allow_only({"kernel", "keys", "ranks"});
       // Inputs are known by their paths, which must not depend on where a run is resumed from.
       for (const SweepTuning& each : read_problems(item, fs::absolute(path), data)) {
+        if (each.program)
+          item["kernel"].fail("an external program has no plans, so there is no model to validate");
         entries.push_back(
             {each.kernel, each.request, each.ranks, [item](const std::string& cause) { item.fail(cause); }});
       }

@@ -1,0 +1,32 @@
+// What there is to say of a program's case, beyond the ranking of its configurations.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <catune/model/cost.hpp>
+#include <catune/model/settings.hpp>
+
+namespace catune::tuner::program {
+
+struct Coefficient {
+  std::string term;          ///< "messages", "words 2" or "constant"
+  double seconds = 0;        ///< for a unit of it
+  model::Interval interval;  ///< should hold the truth nine times in ten
+};
+
+struct FittedFormulas {
+  std::vector<Coefficient> coefficients;  ///< none without formulas, or without runs
+  double error = 0;  ///< the root mean square of the logarithm of each run's time over that of the formulas
+  model::Index runs = 0;
+};
+
+struct Findings {
+  std::optional<model::Settings> default_config;
+  FittedFormulas formulas;
+  model::Index outdated = 0;  ///< stored trials of other definitions or builds, which the fit leaves out
+  bool shared_cores = false;  ///< in the runs of the fit
+};
+
+}  // namespace catune::tuner::program

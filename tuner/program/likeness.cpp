@@ -1,0 +1,113 @@
+#include <catune/tuner/program/likeness.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <catune/model/program/values.hpp>
+#include <catune/results/ranking.hpp>
+
+namespace catune::tuner::program {
+namespace {
+
+using model::program::as_number;
+
+/// Two choices are as far apart as two numbers are at this share of their range.
+constexpr double choice_distance = 0.75;
+/// Cases lose their likeness by a factor of exp(-cost).
+constexpr double doubling_cost = 0.2;
+constexpr double kind_cost = 0.7;
+
+/// Matérn's correlation of order 5/2.
+double matern(double distance) {
+  const double scaled = std::sqrt(5.0) * distance;
+  return (1 + scaled + scaled * scaled / 3) * std::exp(-scaled);
+}
+
+/// The sizes, and the hash of what is no size.
+std::pair<std::vector<double>, std::size_t> case_coordinates(const results::Case& where) {
+  std::vector<double> sizes{std::log2(where.ranks), std::log2(where.threads),
+                            std::log2(model::ceil_div(where.ranks, where.ranks_per_node))};
+  std::string rest = where.input_digest;
+  for (const auto& [name, value] : results::sorted_by_key(where.problem)) {
+    if (!std::holds_alternative<std::string>(value)) sizes.push_back(0);
+    if (std::holds_alternative<std::string>(value) || as_number(value) <= 0) {
+      rest += ' ' + name + '=' + model::to_string(value);
+    } else {
+      sizes.back() = std::log2(as_number(value));
+    }
+  }
+  return {sizes, std::hash<std::string>{}(rest)};
+}
+
+}  // namespace
+
+double Chart::Axis::scaled(double value) const {
+  return unit > 0 ? std::asinh(value / unit) : std::log(std::max(value, std::numeric_limits<double>::min()));
+}
+
+Chart::Chart(const model::program::Definition& definition, const results::Case& origin,
+             std::span<const model::Settings* const> configs)
+    : origin_(case_coordinates(origin).first) {
+  constexpr double huge = std::numeric_limits<double>::max();
+  for (const model::program::Parameter& parameter : definition.parameters) {
+    double least = huge;
+    double most = -huge;
+    double finest = huge;
+    for (const model::Settings* config : configs) {
+      const double value = as_number(*config->find(parameter.key.name));
+      least = std::min(least, value);
+      most = std::max(most, value);
+      if (value != 0) finest = std::min(finest, std::abs(value));
+    }
+    if (least >= most) continue;
+    Axis axis{parameter.key.name, parameter.key.type == model::Type::choice, least > 0 ? 0 : finest};
+    axis.low = axis.scaled(least);
+    axis.high = axis.scaled(most);
+    axes_.push_back(std::move(axis));
+  }
+}
+
+Site Chart::site(const results::Case& where, const model::Settings& config) const {
+  Site placed;
+  std::tie(placed.sizes, placed.kind) = case_coordinates(where);
+  placed.sizes.resize(origin_.size());
+  for (std::size_t i = 0; i < origin_.size(); ++i) placed.sizes[i] -= origin_[i];
+  for (const Axis& axis : axes_) {
+    const double value = as_number(*config.find(axis.key));
+    placed.config.push_back(axis.is_choice ? value
+                                           : (axis.scaled(value) - axis.low) / (axis.high - axis.low));
+  }
+  return placed;
+}
+
+/// Half of it holds that each parameter acts alone, so that a few runs say something of all combinations. The
+/// other half lets them act together.
+double Chart::config_likeness(const Site& a, const Site& b, double reach) const {
+  if (axes_.empty()) return 1;
+  double sum = 0;
+  double product = 1;
+  for (std::size_t i = 0; i < axes_.size(); ++i) {
+    const double apart = std::abs(a.config[i] - b.config[i]);
+    const double alike = apart == 0 ? 1 : matern((axes_[i].is_choice ? choice_distance : apart) / reach);
+    sum += alike;
+    product *= alike;
+  }
+  return (sum / static_cast<double>(axes_.size()) + product) / 2;
+}
+
+double Chart::extremity(const Site& site) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < axes_.size(); ++i) {
+    if (!axes_[i].is_choice) sum += std::pow(2 * std::clamp(site.config[i], 0.0, 1.0) - 1, 2) - 1.0 / 3;
+  }
+  return sum / std::sqrt(std::max<double>(1, axes_.size()));
+}
+
+double case_likeness(const Site& a, const Site& b) {
+  double cost = a.kind == b.kind ? 0 : kind_cost;
+  for (std::size_t i = 0; i < a.sizes.size(); ++i) cost += doubling_cost * std::abs(a.sizes[i] - b.sizes[i]);
+  return cost == 0 ? 1 : std::exp(-cost);
+}
+
+}  // namespace catune::tuner::program

@@ -1,0 +1,144 @@
+#include <catune/tuner/program/output.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <catune/formats/words.hpp>
+#include <catune/results/labels.hpp>
+
+namespace catune::tuner::program {
+namespace {
+
+using model::Seconds;
+using model::program::Definition;
+using model::program::Pattern;
+using model::program::phases;
+using model::program::Reading;
+
+/// Ends the reading of one output.
+struct Unreadable : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Nothing if no line matches.
+std::optional<double> read(const Reading& reading, std::string_view text) {
+  std::vector<Pattern::Match> matches = reading.pattern.matches(text);
+  if (matches.empty()) return std::nullopt;
+  if (reading.take == Reading::Take::first) matches = {matches.front()};
+  if (reading.take == Reading::Take::last) matches = {matches.back()};
+  std::vector<double> numbers;
+  for (const Pattern::Match& match : matches) {
+    const std::string_view word = formats::trim(match.group);
+    const std::optional<double> number = word.empty() ? std::nullopt : formats::parse_number(word);
+    if (!number) {
+      throw Unreadable(fmt::format("the pattern '{}' took {}, which is not a number, from the line {}",
+                                   reading.pattern.text(), formats::excerpt(word),
+                                   formats::excerpt(match.line)));
+    }
+    numbers.push_back(*number * reading.unit);
+  }
+  if (reading.take == Reading::Take::max) return std::ranges::max(numbers);
+  return std::accumulate(numbers.begin(), numbers.end(), 0.0);
+}
+
+[[noreturn]] void refuse_unmatched(std::string_view lack, const Pattern& pattern, std::string_view text) {
+  const std::string line = telling_line(text);
+  throw Unreadable(fmt::format("{}: no line matches '{}'; {}", lack, pattern.text(),
+                               line.empty() ? "it printed nothing" : "it said: " + line));
+}
+
+void read_all(const Definition& definition, std::string_view text, Output& output) {
+  for (std::size_t i = 0; i < phases.size(); ++i) {
+    for (const Reading& reading : definition.times[i]) {
+      const std::optional<double> seconds = read(reading, text);
+      if (!seconds && i == 0) refuse_unmatched("no time in its output", reading.pattern, text);
+      if (!seconds) output.unread.push_back(reading.pattern.text());
+      output.seconds.*phases[i].seconds += seconds.value_or(0);
+    }
+    const double sum = output.seconds.*phases[i].seconds;
+    if (!std::isfinite(sum) || sum < 0 || (i == 0 && sum == 0))
+      throw Unreadable(fmt::format("its output gives {} s as the {} time", sum, phases[i].name));
+  }
+  for (const Pattern& pattern : definition.required) {
+    if (pattern.matches(text).empty()) refuse_unmatched("a required line is missing", pattern, text);
+  }
+  for (const auto& [name, reading, tolerance] : definition.results) {
+    const std::optional<double> value = read(reading, text);
+    if (!value && tolerance)
+      refuse_unmatched(fmt::format("no {} in its output", name), reading.pattern, text);
+    if (value) output.result[name] = *value;
+    if (!value) output.unread.push_back(reading.pattern.text());
+  }
+}
+
+}  // namespace
+
+Output read_output(const Definition& definition, std::string_view text) {
+  Output output;
+  try {
+    read_all(definition, text, output);
+  } catch (const Unreadable& error) {
+    output.failure = results::one_line(error.what());
+  }
+  return output;
+}
+
+std::string telling_line(std::string_view text) {
+  constexpr std::size_t longest = 200;
+  static const Pattern alarm(
+      R"((^|[^A-Za-z])([Ee]rror|ERROR|[Ff]atal|FATAL|Assertion|Segmentation)|Error:|what\(\))");
+  std::string_view found;
+  // Open MPI adds its own advice between rulers.
+  bool in_advice = false;
+  for (bool alarmed = false; !text.empty() && !alarmed;) {
+    const std::string_view line = formats::trim(formats::take_line(text));
+    const bool is_ruler = line.find_first_not_of("-=*\r") == std::string_view::npos;
+    if (is_ruler && line == std::string(74, '-')) in_advice = !in_advice;
+    if (is_ruler || (in_advice && !found.empty())) continue;
+    found = line;
+    alarmed = !alarm.matches(line).empty();
+  }
+  std::size_t length = std::min(found.size(), longest);
+  while (length > 0 && length < found.size() && (found[length] & 0xc0) == 0x80) --length;
+  return std::string(formats::trim(results::one_line(found.substr(0, length))));
+}
+
+std::string mismatch(const Definition& definition, const model::Result& result,
+                     const model::Result& expected) {
+  for (const auto& [name, reading, tolerance] : definition.results) {
+    if (!tolerance) continue;
+    const double value = result.at(name);
+    if (!std::isfinite(value)) return fmt::format("wrong result: {} is {}", name, value);
+    const double other = expected.contains(name) ? expected.at(name) : value;
+    if (std::abs(value - other) > *tolerance * std::abs(other))
+      return fmt::format("wrong result: {} is {}, but was {} in the first run", name, value, other);
+  }
+  return "";
+}
+
+model::Measurement median_of(std::vector<Seconds> repetitions) {
+  std::ranges::sort(repetitions, {}, &Seconds::total);
+  const std::size_t count = repetitions.size();
+  model::Measurement measured{.interval = {repetitions.front().total, repetitions.back().total},
+                              .repetitions = std::ssize(repetitions)};
+  Seconds& median = measured.seconds;
+  for (const model::program::Phase& phase : phases)
+    median.*phase.seconds =
+        std::midpoint(repetitions[(count - 1) / 2].*phase.seconds, repetitions[count / 2].*phase.seconds);
+  const double excess =
+      std::max(1.0, (median.compute + median.shift + median.collective + median.idle) / median.total);
+  for (const model::program::Phase& phase : std::span(phases).subspan(1)) median.*phase.seconds /= excess;
+
+  double squares = 0;
+  for (const Seconds& each : repetitions) squares += std::pow(each.total / median.total - 1, 2);
+  // A median is this much less certain than a mean.
+  constexpr double inefficiency = 1.25;
+  if (count > 1)
+    measured.noise = inefficiency * std::sqrt(squares / static_cast<double>(count * (count - 1)));
+  return measured;
+}
+
+}  // namespace catune::tuner::program

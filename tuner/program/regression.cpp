@@ -1,0 +1,333 @@
+#include <catune/tuner/program/regression.hpp>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+namespace catune::tuner::program {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+struct Hypothesis {
+  double misfit = 0;  ///< its standard deviation
+  double reach = 0;   ///< see Chart::config_likeness
+};
+/// Sizes of the misfit, each with its weight before any run.
+constexpr std::array<std::pair<double, double>, 5> misfits{
+    {{0.02, 1}, {0.06, 2}, {0.15, 3}, {0.35, 3}, {0.8, 2}}};
+constexpr std::array reaches{0.3, 0.6, 1.2};
+constexpr double negligible_weight = 1e-3;
+
+// Standard deviations of logarithms.
+/// Of each coefficient from its guess, once the guesses have been scaled to the runs as a whole.
+constexpr double coefficient_doubt = 2;
+/// Of that scale: formulas may count one step where a run has thousands.
+constexpr double scale_doubt = 30;
+/// Of the level of a case whose size no formula for F accounts for, and of one with other inputs.
+constexpr double level_doubt = 0.7;
+/// Of the time, for a doubling of a size: with a formula for F, and without.
+constexpr double slight_trend = 0.1;
+constexpr double free_trend = 0.7;
+/// Of a phase from its terms, as programs draw the lines between phases as they please.
+constexpr double phase_misfit = 0.25;
+
+/// The time that depends on no term is guessed to be this share of the rest.
+constexpr double constant_share = 0.3;
+
+enum class Part { total, compute, communication };
+
+/// A time that a run has shown, with the terms that should add up to it.
+struct Row {
+  std::size_t sample = 0;
+  Part part = Part::total;
+  VectorXd terms;
+  double log_seconds = 0;
+  double noise = 0;
+};
+
+/// The last term is the constant.
+VectorXd with_constant(const std::vector<double>& terms) {
+  VectorXd all = VectorXd::Ones(std::ssize(terms) + 1);
+  std::ranges::copy(terms, all.begin());
+  return all;
+}
+
+/// The logarithm of the terms' time. Its gradient in the coefficients' logarithms is each term's share.
+double log_time(const VectorXd& terms, const VectorXd& coefficients, VectorXd& shares) {
+  shares = terms.cwiseProduct(coefficients);
+  const double sum = shares.sum();
+  shares /= sum;
+  return std::log(sum);
+}
+
+/// The most probable coefficients under one hypothesis, and a normal distribution around them.
+struct Fit {
+  Hypothesis hypothesis;
+  MatrixXd factor;  ///< the Cholesky factor L of the covariance of the rows' misfits and noise
+  VectorXd logs;    ///< of the coefficients
+  VectorXd coefficients;
+  VectorXd surprises;  ///< L^-1 times the residuals
+  MatrixXd gradients;  ///< L^-1 times the rows' shares
+  double objective = 0;
+  MatrixXd spread;  ///< the covariance of `logs`
+  VectorXd pull;    ///< of each total on the mean misfit, for a unit of covariance
+  double weight = 0;
+};
+
+}  // namespace
+
+class Regression::State {
+ public:
+  State(Chart chart, const std::vector<Guess>& guesses, std::vector<Sample> samples)
+      : chart_(std::move(chart)),
+        samples_(std::move(samples)),
+        knows_work_(std::ranges::any_of(guesses, &Guess::computes)) {
+    add_rows(guesses);
+    set_prior(guesses);
+    for (const auto& [misfit, weight] : misfits) {
+      for (const double reach : reaches) fits_.push_back(fitted({misfit, reach}, weight));
+    }
+    // Until here a weight is a logarithm.
+    std::ranges::stable_sort(fits_, std::greater{}, &Fit::weight);
+    const double top = fits_.front().weight;
+    for (Fit& fit : fits_) fit.weight = std::exp(fit.weight - top);
+    std::erase_if(fits_, [](const Fit& fit) { return fit.weight < negligible_weight; });
+  }
+
+  Estimate estimate(const Site& site, const VectorXd& terms) const {
+    return mixed([&](const Fit& fit) {
+      const auto totals = std::ssize(samples_);
+      VectorXd shares;
+      VectorXd alike = covariances(fit.hypothesis, site);
+      const double mean = mean_log(fit, site, terms, alike, shares);
+      alike = fit.factor.topLeftCorner(totals, totals).triangularView<Eigen::Lower>().solve(alike);
+      // What the coefficients leave open, where the misfits of the runs do not make up for it.
+      const VectorXd open = shares - fit.gradients.topRows(totals).transpose() * alike;
+      return std::pair(
+          mean, covariance(fit.hypothesis, site, site) - alike.squaredNorm() + open.dot(fit.spread * open));
+    });
+  }
+
+  double rough_seconds(const Site& site, const VectorXd& terms) const {
+    VectorXd shares;
+    const Fit& fit = fits_.front();
+    return std::exp(mean_log(fit, site, terms, covariances(fit.hypothesis, site), shares));
+  }
+
+  std::vector<Estimate> coefficients() const {
+    std::vector<Estimate> all;
+    for (Eigen::Index i = 0; i < prior_.size(); ++i)
+      all.push_back(mixed([&](const Fit& fit) { return std::pair(fit.logs(i), fit.spread(i, i)); }));
+    return all;
+  }
+
+  double formula_error() const {
+    const std::vector<Estimate> estimates = coefficients();
+    VectorXd rates(prior_.size());
+    std::ranges::transform(estimates, rates.begin(), &Estimate::seconds);
+    VectorXd shares;
+    double sum = 0;
+    for (const Row& row : std::span(rows_).first(samples_.size()))
+      sum += std::pow(row.log_seconds - log_time(row.terms, rates, shares), 2);
+    return std::sqrt(sum / static_cast<double>(samples_.size()));
+  }
+
+ private:
+  /// The totals come first, in the order of the samples.
+  void add_rows(const std::vector<Guess>& guesses) {
+    for (const Part part : {Part::total, Part::compute, Part::communication}) {
+      for (std::size_t i = 0; i < samples_.size(); ++i) {
+        const model::Seconds& ran = samples_[i].seconds;
+        Row row{i, part, with_constant(samples_[i].terms), std::log(ran.total), samples_[i].noise};
+        if (part != Part::total) {
+          row.terms(std::ssize(guesses)) = 0;
+          for (Eigen::Index t = 0; t < std::ssize(guesses); ++t) {
+            if (guesses[t].computes != (part == Part::compute)) row.terms(t) = 0;
+          }
+          const double seconds = part == Part::compute ? ran.compute : ran.shift + ran.collective;
+          if (seconds <= 0 || row.terms.sum() <= 0) continue;
+          row.log_seconds = std::log(seconds);
+          // A small phase is easily swamped by what spills over from the others.
+          row.noise *= ran.total / seconds;
+        }
+        rows_.push_back(std::move(row));
+      }
+    }
+  }
+
+  void set_prior(const std::vector<Guess>& guesses) {
+    const auto count = static_cast<double>(samples_.size());
+    const auto size = std::ssize(guesses) + 1;
+    VectorXd typical = VectorXd::Zero(size);
+    double log_total = 0;
+    for (const Row& row : std::span(rows_).first(samples_.size())) {
+      typical += row.terms / count;
+      log_total += row.log_seconds / count;
+    }
+    VectorXd rates = VectorXd::Zero(size);
+    std::ranges::transform(guesses, rates.begin(), &Guess::seconds);
+    const double priced = rates.dot(typical);
+    rates(size - 1) = priced > 0 ? constant_share * priced : 1;
+    // Terms that were 0 in every run have shown nothing, so they stay as they were guessed.
+    const double scale = std::exp(log_total) / rates.dot(typical);
+    prior_ = (rates * (priced > 0 ? scale : 1)).array().log();
+    if (priced <= 0) prior_(size - 1) = log_total;
+    even_start_ = prior_;
+    for (Eigen::Index i = 0; i < size; ++i) {
+      if (typical(i) > 0) even_start_(i) = log_total - std::log(typical(i) * static_cast<double>(size));
+    }
+    MatrixXd doubt = MatrixXd::Constant(size, size, scale_doubt * scale_doubt);
+    doubt.diagonal().array() += coefficient_doubt * coefficient_doubt;
+    precision_ = doubt.llt().solve(MatrixXd::Identity(size, size));
+  }
+
+  double covariance(const Hypothesis& hypothesis, const Site& a, const Site& b) const {
+    const double level = knows_work_ ? hypothesis.misfit : level_doubt;
+    const double trend = knows_work_ ? slight_trend : free_trend;
+    const double own = std::pow(hypothesis.misfit, 2) * chart_.config_likeness(a, b, hypothesis.reach);
+    return case_likeness(a, b) * (own + level * level) + (a.kind == b.kind ? level_doubt * level_doubt : 0) +
+           trend * trend * std::inner_product(a.sizes.begin(), a.sizes.end(), b.sizes.begin(), 0.0);
+  }
+
+  VectorXd covariances(const Hypothesis& hypothesis, const Site& site) const {
+    VectorXd all(std::ssize(samples_));
+    for (Eigen::Index i = 0; i < all.size(); ++i) all(i) = covariance(hypothesis, site, samples_[i].site);
+    return all;
+  }
+
+  MatrixXd row_covariances(const Hypothesis& hypothesis) const {
+    MatrixXd all = MatrixXd::Zero(std::ssize(rows_), std::ssize(rows_));
+    for (Eigen::Index i = 0; i < all.rows(); ++i) {
+      all(i, i) = rows_[i].noise * rows_[i].noise;
+      for (Eigen::Index j = i; j >= 0 && rows_[j].part == rows_[i].part; --j) {
+        const Site& a = samples_[rows_[i].sample].site;
+        const Site& b = samples_[rows_[j].sample].site;
+        all(i, j) += rows_[i].part == Part::total
+                         ? covariance(hypothesis, a, b)
+                         : phase_misfit * phase_misfit *
+                               (1 + case_likeness(a, b) * chart_.config_likeness(a, b, reaches[0]));
+      }
+    }
+    return all;
+  }
+
+  /// A time that trades one cost for another is, on average, worse at the ends of a range than inside it.
+  double expected_misfit(const Hypothesis& hypothesis, const Site& site) const {
+    return hypothesis.misfit * chart_.extremity(site);
+  }
+
+  double mean_log(const Fit& fit, const Site& site, const VectorXd& terms, const VectorXd& alike,
+                  VectorXd& shares) const {
+    return log_time(terms, fit.coefficients, shares) + expected_misfit(fit.hypothesis, site) +
+           alike.dot(fit.pull);
+  }
+
+  /// Sets the coefficients, and all that follows from them up to the objective.
+  void move(Fit& fit, const VectorXd& logs) const {
+    fit.logs = logs;
+    fit.coefficients = logs.array().exp();
+    MatrixXd both(std::ssize(rows_), logs.size() + 1);
+    VectorXd shares;
+    for (Eigen::Index i = 0; i < both.rows(); ++i) {
+      const Row& row = rows_[i];
+      both(i, 0) = row.log_seconds - log_time(row.terms, fit.coefficients, shares) -
+                   (row.part == Part::total ? expected_misfit(fit.hypothesis, samples_[row.sample].site) : 0);
+      both.row(i).tail(logs.size()) = shares.transpose();
+    }
+    fit.factor.triangularView<Eigen::Lower>().solveInPlace(both);
+    fit.surprises = both.col(0);
+    fit.gradients = both.rightCols(logs.size());
+    const VectorXd strayed = logs - prior_;
+    fit.objective = fit.surprises.squaredNorm() + strayed.dot(precision_ * strayed);
+  }
+
+  Eigen::LLT<MatrixXd> curvature(const Fit& fit) const {
+    return MatrixXd(precision_ + fit.gradients.transpose() * fit.gradients).llt();
+  }
+
+  /// Gauss-Newton, with steps that are halved until they help.
+  void descend(Fit& fit, const VectorXd& start) const {
+    constexpr int most_steps = 50;
+    constexpr int most_halvings = 10;
+    constexpr double longest_step = 3;
+    move(fit, start);
+    for (int i = 0; i < most_steps; ++i) {
+      const VectorXd from = fit.logs;
+      const double before = fit.objective;
+      VectorXd step = curvature(fit).solve(
+          VectorXd(fit.gradients.transpose() * fit.surprises - precision_ * (from - prior_)));
+      step /= std::max(1.0, step.cwiseAbs().maxCoeff() / longest_step);
+      move(fit, from + step);
+      for (int halving = 0; halving < most_halvings && !(fit.objective <= before); ++halving)
+        move(fit, from + (step /= 2));
+      if (!(fit.objective <= before)) move(fit, from);
+      if (before - fit.objective < 1e-4) return;
+    }
+  }
+
+  Fit fitted(const Hypothesis& hypothesis, double prior_weight) const {
+    Fit fit{hypothesis, row_covariances(hypothesis).llt().matrixL()};
+    // A term that the guesses make too small to matter has no gradient, so a second descent starts with all
+    // equal.
+    Fit other = fit;
+    descend(fit, prior_);
+    descend(other, even_start_);
+    if (other.objective < fit.objective) fit = std::move(other);
+
+    const Eigen::LLT<MatrixXd> curved = curvature(fit);
+    fit.spread = curved.solve(MatrixXd::Identity(prior_.size(), prior_.size()));
+    fit.pull = VectorXd(fit.factor.transpose().triangularView<Eigen::Upper>().solve(fit.surprises))
+                   .head(std::ssize(samples_));
+    // Laplace's approximation of the evidence.
+    fit.weight = std::log(prior_weight) - fit.objective / 2 - fit.factor.diagonal().array().log().sum() -
+                 curved.matrixLLT().diagonal().array().log().sum();
+    return fit;
+  }
+
+  /// The log-normal that has the mean and the variance of the mixture of what each fit gives.
+  template <class Moments>
+  Estimate mixed(const Moments& moments) const {
+    constexpr double least_variance = 1e-6;
+    double weight = 0;
+    double first = 0;
+    double second = 0;
+    for (const Fit& fit : fits_) {
+      const auto [mean, variance] = moments(fit);
+      weight += fit.weight;
+      first += fit.weight * mean;
+      second += fit.weight * (variance + mean * mean);
+    }
+    const double mean = first / weight;
+    return {std::exp(mean), std::sqrt(std::max(second / weight - mean * mean, least_variance))};
+  }
+
+  Chart chart_;
+  std::vector<Sample> samples_;
+  bool knows_work_;
+  std::vector<Row> rows_;
+  VectorXd prior_;  ///< the mean of the coefficients' logarithms
+  MatrixXd precision_;
+  VectorXd even_start_;
+  std::vector<Fit> fits_;  ///< the likeliest first
+};
+
+Regression::Regression(Chart chart, const std::vector<Guess>& guesses, std::vector<Sample> samples)
+    : state_(std::make_shared<const State>(std::move(chart), guesses, std::move(samples))) {}
+
+Estimate Regression::estimate(const Site& site, const std::vector<double>& terms) const {
+  return state_->estimate(site, with_constant(terms));
+}
+
+double Regression::rough_seconds(const Site& site, const std::vector<double>& terms) const {
+  return state_->rough_seconds(site, with_constant(terms));
+}
+
+std::vector<Estimate> Regression::coefficients() const { return state_->coefficients(); }
+
+double Regression::formula_error() const { return state_->formula_error(); }
+
+}  // namespace catune::tuner::program
