@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/cli/program_answer.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/json.hpp>
 #include <catune/results/labels.hpp>
@@ -85,7 +86,18 @@ std::string confirmations_text(const model::Kernel& kernel, const std::vector<Ca
   return text;
 }
 
-std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking) {
+/// A program's c = 1 is measured or unknown, since the search does not price it as it does a kernel's.
+std::optional<results::Gain> replication_gain(const Answer& answer) {
+  const std::vector<Candidate>& all = answer.forecast.candidates;
+  std::optional<results::Gain> gain = results::gain_over_c1({answer.where, all});
+  if (answer.program && gain && (gain->source == model::Source::predicted || all.front().replication == 1))
+    gain.reset();
+  return gain;
+}
+
+std::string verdict(const Answer& answer) {
+  const model::Kernel& kernel = kernel_of(answer);
+  const results::Ranking ranking{answer.where, answer.forecast.candidates};
   const Candidate* won = winner(ranking);
   if (won == nullptr || !won->measured) return "";
   const model::Measurement& measured = *won->measured;
@@ -97,7 +109,8 @@ std::string verdict(const model::Kernel& kernel, const results::Ranking& ranking
                         format_seconds(measured.interval.low), format_seconds(measured.interval.high));
   }
   text += tie_text(kernel, ranking.candidates) + confirmations_text(kernel, ranking.candidates);
-  if (const std::optional<results::Gain> gain = gain_over_c1(ranking); gain && won->replication > 1) {
+  if (answer.program) text += default_gain_text(answer, *answer.program);
+  if (const std::optional<results::Gain> gain = replication_gain(answer); gain && won->replication > 1) {
     text += fmt::format("\ngain over c = 1: {}{}", results::gain_label(gain),
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
@@ -131,7 +144,7 @@ Json candidate_json(const Candidate& candidate) {
 }
 
 Json case_json(const Answer& answer) {
-  const auto& [where, forecast] = answer;
+  const auto& [where, forecast, program] = answer;
   const model::Traffic& bound = forecast.bound.traffic;
   Json json{{"ranks", where.ranks},
             {"threads", where.threads},
@@ -145,13 +158,14 @@ Json case_json(const Answer& answer) {
   for (const Candidate& each : forecast.candidates) json["candidates"].push_back(candidate_json(each));
   for (const Candidate& each : forecast.ruled_out)
     json["ruled_out"].push_back({{"config", each.config}, {"reason", each.failure}});
-  if (const std::optional<results::Gain> gain = results::gain_over_c1({where, forecast.candidates})) {
+  if (const std::optional<results::Gain> gain = replication_gain(answer)) {
     json["gain_over_c1"] = {{"factor", gain->factor}, {"source", name_of(gain->source)}};
   }
   if (const Index tied = results::tied(forecast.candidates); tied > 1) {
     for (const Candidate& each : std::span(forecast.candidates).first(tied))
       json["tie"].push_back(each.config);
   }
+  if (program) json.update(program_json(answer, *program));
   return json;
 }
 
@@ -172,6 +186,11 @@ std::string split_label(const results::Case& where) {
 }
 
 }  // namespace
+
+const model::Kernel& kernel_of(const Answer& answer) {
+  static const model::Kernel keyless{.name = "the program"};
+  return answer.program ? keyless : model::find_kernel(answer.where.kernel);
+}
 
 std::string label(const model::Kernel& kernel, const model::Settings& config) {
   return config.empty() ? kernel.name : results::config_label(without_defaults(kernel.keys, config));
@@ -216,7 +235,7 @@ std::string bound_text(const model::LowerBound& bound) {
 }
 
 std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Index top) {
-  const model::Kernel& kernel = model::find_kernel(answer.where.kernel);
+  const model::Kernel& kernel = kernel_of(answer);
   const std::vector<Candidate>& all = answer.forecast.candidates;
   const Index shown = top == 0 ? std::ssize(all) : std::min(top, std::ssize(all));
   std::vector<Row> rows{joined({"configuration"}, cost_names)};
@@ -224,8 +243,12 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
     rows.push_back(
         joined({label(kernel, each.config)}, cost_cells(each.predicted.seconds, each.predicted.counts)));
   }
-  std::string text = fmt::format("{}\npredicted by the {} model, {} first\n\n{}", heading(answer.where),
-                                 judge.textbook ? "textbook" : "calibrated", judge.aim(), columns(rows, 1));
+  const std::string basis = answer.program   ? basis_label(*answer.program)
+                            : judge.textbook ? "the textbook model"
+                                             : "the calibrated model";
+  std::string text =
+      fmt::format("{}\npredicted by {}, {} first\n\n{}", heading(answer.where), basis, judge.aim(),
+                  columns(answer.program ? without_blank_columns(rows) : rows, 1));
   if (shown < std::ssize(all))
     text += fmt::format("  and {} more; --top 0 shows all\n", std::ssize(all) - shown);
 
@@ -235,13 +258,14 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
     text +=
         fmt::format(", {} to {}{}{}", format_seconds(best.interval.low), format_seconds(best.interval.high),
                     best.extrapolated ? ", beyond what was probed" : "",
-                    best.exact_counts ? "" : ", from expected block sizes");
+                    best.exact_counts || answer.program ? "" : ", from expected block sizes");
   }
-  return text + '\n' + bound_text(answer.forecast.bound) + ruled_out_text(kernel, answer.forecast.ruled_out);
+  return text + '\n' + bound_text(answer.forecast.bound) + ruled_out_text(kernel, answer.forecast.ruled_out) +
+         (answer.program ? formulas_text(answer.program->formulas) : "");
 }
 
 std::string trials_text(const Answer& answer) {
-  const model::Kernel& kernel = model::find_kernel(answer.where.kernel);
+  const model::Kernel& kernel = kernel_of(answer);
   const std::vector<Candidate>& all = answer.forecast.candidates;
   std::vector<Row> rows{joined({"configuration", "source"}, cost_names)};
   std::string failures;
@@ -249,6 +273,7 @@ std::string trials_text(const Answer& answer) {
   for (const Candidate& each : all) {
     const bool baseline = each.replication == 1 && !std::exchange(has_baseline, true);
     std::string name = label(kernel, each.config);
+    if (answer.program && each.config == answer.program->default_config) name += " (default)";
     if (each.measured && each.measured->cut_off) {
       failures += fmt::format("cut off: {}: too slow to win, after {} repetition{}\n", name,
                               each.measured->repetitions, each.measured->repetitions == 1 ? "" : "s");
@@ -259,19 +284,21 @@ std::string trials_text(const Answer& answer) {
       rows.push_back(joined({std::exchange(name, ""), std::string(name_of(each.measured->source))},
                             cost_cells(each.measured->seconds, each.measured->counts)));
     }
-    if (baseline || results::was_run(each))
+    if (!answer.program && (baseline || results::was_run(each)))
       rows.push_back(joined({name, "predicted"}, cost_cells(each.predicted.seconds, each.predicted.counts)));
   }
   const Index ran = std::count_if(all.begin(), all.end(), results::was_run);
-  return fmt::format("{}{}\n\n{}\n{}{}{}", heading(answer.where),
+  if (answer.program) rows = rows.size() > 1 ? without_blank_columns(rows) : std::vector<Row>{};
+  return fmt::format("{}{}\n\n{}\n{}{}{}{}", heading(answer.where),
                      all.size() > 1 ? fmt::format(": ran {} of {} configurations", ran, all.size()) : "",
-                     columns(rows, 2), verdict(kernel, {answer.where, all}), failures,
-                     ruled_out_text(kernel, answer.forecast.ruled_out));
+                     columns(rows, 2), verdict(answer), failures,
+                     ruled_out_text(kernel, answer.forecast.ruled_out),
+                     answer.program ? formulas_text(answer.program->formulas) : "");
 }
 
 std::string splits_text(const Splits& splits) {
   const Answer& best = splits.answers[splits.best];
-  const model::Kernel& kernel = model::find_kernel(best.where.kernel);
+  const model::Kernel& kernel = kernel_of(best);
   std::vector<Row> rows{{"split", "configuration", "source", "total"}};
   for (const Answer& answer : splits.answers) {
     const auto [seconds, source] = leading_time(answer);

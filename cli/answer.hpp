@@ -1,10 +1,12 @@
 // What predict, run and tune have found, as text and as JSON.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <catune/tuner/forecast.hpp>
+#include <catune/tuner/program/findings.hpp>
 
 namespace catune::cli {
 
@@ -13,6 +15,7 @@ using model::Index;
 struct Answer {
   results::Case where;  ///< of a prediction, its source is `predicted`
   tuner::Forecast forecast;
+  std::optional<tuner::program::Findings> program;  ///< if its kernel is an external program
 };
 
 /// The answers for each split of some cores into ranks and threads.
@@ -23,6 +26,8 @@ struct Splits {
   Index profile_threads = 0;  ///< if one profile served all, the others' rates are assumed from it; else 0
 };
 
+/// For label(). A program's labels leave nothing out, so for those it is one without keys.
+const model::Kernel& kernel_of(const Answer& answer);
 /// "inner-a ca=4 cb=2", with no setting that is at its default.
 std::string label(const model::Kernel& kernel, const model::Settings& config);
 /// "nbody n=4096 on sim:torus, 64 ranks, 16 a node"

@@ -2,15 +2,34 @@
 
 #include <fmt/format.h>
 
+#include <catune/cli/program_commands.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/program/program.hpp>
 #include <catune/tuner/regimes.hpp>
 
 namespace catune::cli {
+namespace {
+
+/// What a map's black lines part: the algorithms, or else all of a program's parameters that colour does not
+/// show.
+std::string region_of(const tuner::SweepMap& wanted, const model::Settings& config) {
+  model::Settings rest;
+  if (wanted.program) {
+    for (const model::program::Parameter& each : wanted.program->definition->parameters) {
+      const model::Value* value = config.find(each.key.name);
+      if (value != nullptr && each.key.role != model::Role::replication) rest.set(each.key.name, *value);
+    }
+  }
+  const std::string name = wanted.program ? results::config_label(rest) : results::algorithm_of(config);
+  return name.empty() ? wanted.kernel->name : name;
+}
+
+}  // namespace
 
 tuner::Problem read_problem(const Options& options, tuner::Progress& progress) {
-  tuner::Problem problem = tuner::parse_problem(options.kernel, options.words);
+  tuner::Problem problem = tuner::parse_problem(options.kernel, options.words, options.database);
   for (const std::string& note : problem.files->notes()) progress.note(note);
   return problem;
 }
@@ -101,12 +120,27 @@ plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const t
   }
 
   for (const tuner::Regime& regime : find_regimes(kernel, wanted.request, x, y, wanted.ranks, judge)) {
-    const std::string algorithm =
-        regime.config.has("algorithm") ? regime.config.text("algorithm") : kernel.name;
-    map.cells.push_back({regime.fits ? algorithm : "", replication(kernel, regime.config),
-                         to_string(regime.config), regime.cost});
+    map.cells.push_back({regime.fits ? region_of(wanted, regime.config) : "",
+                         replication(kernel, regime.config), to_string(regime.config), regime.cost});
   }
+  map.shows_replication = !wanted.program || wanted.program->definition->replicates();
   return map;
+}
+
+tuner::Judge make_judge(const Options& options, const tuner::Problem& problem, tuner::Progress& progress) {
+  return problem.program ? program_judge(options) : make_judge(options, progress);
+}
+
+Answer predicted_answer(const Options& options, const tuner::Problem& problem, Index ranks,
+                        const tuner::Judge& judge) {
+  return problem.program ? program_prediction(options, problem, ranks)
+                         : predicted_answer(problem, ranks, judge);
+}
+
+plots::RegimeMap regime_map(const Options& options, const tuner::SweepMap& wanted,
+                            tuner::Progress& progress) {
+  if (wanted.program) return program_map(options, wanted, options.points);
+  return regime_map(wanted, options.points, make_judge(options, progress));
 }
 
 }  // namespace catune::cli

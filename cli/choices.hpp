@@ -32,4 +32,10 @@ Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner:
 
 plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge);
 
+// The same three for what may be an external program.
+tuner::Judge make_judge(const Options& options, const tuner::Problem& problem, tuner::Progress& progress);
+Answer predicted_answer(const Options& options, const tuner::Problem& problem, Index ranks,
+                        const tuner::Judge& judge);
+plots::RegimeMap regime_map(const Options& options, const tuner::SweepMap& wanted, tuner::Progress& progress);
+
 }  // namespace catune::cli

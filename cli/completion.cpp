@@ -1,30 +1,23 @@
 #include <algorithm>
 #include <cctype>
-#include <sstream>
 #include <utility>
 
 #include <catune/cli/manual.hpp>
 #include <catune/model/workload.hpp>
+#include <catune/tuner/batch/words.hpp>
 #include <catune/tuner/host.hpp>
 
 namespace catune::cli {
 namespace {
 
-using Words = std::vector<std::string>;
-
-Words split(const std::string& text, char separator) {
-  Words words;
-  std::istringstream stream(text);
-  for (std::string word; std::getline(stream, word, separator);) {
-    if (!word.empty()) words.push_back(word);
-  }
-  return words;
-}
+using tuner::split;
+using tuner::Words;
 
 Words option_values(const ArgumentHelp& option) {
   if (option.kind == "FILE|PRESET") return tuner::shipped_names("machine");
   if (option.kind == "PLACE") {
-    Words places{"local", "slurm"};
+    Words places = tuner::shipped_names("launcher");
+    places.insert(places.begin(), "local");
     for (const std::string& name : tuner::shipped_names("cluster")) places.push_back("sim:" + name);
     return places;
   }

@@ -6,6 +6,7 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/program_commands.hpp>
 #include <catune/cli/stored_runs.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/error.hpp>
@@ -131,6 +132,7 @@ void explain(const Options& options) {
   Terminal terminal;
   const tuner::Problem problem = read_problem(options, terminal);
   const Index ranks = one_rank_count(options);
+  if (problem.program) return explain_program(options, problem, ranks, terminal);
   if (options.rank >= ranks) throw model::UsageError(fmt::format("--rank must be below {}", ranks));
   const tuner::Judge judge = make_judge(options, terminal);
   const Answer answer = predicted_answer(problem, ranks, judge);

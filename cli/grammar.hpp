@@ -5,6 +5,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <catune/cli/jobs.hpp>
 #include <catune/cli/options.hpp>
 
 namespace catune::cli {
@@ -14,7 +15,7 @@ using Command = void (*)(const Options&);
 class Grammar {
  public:
   Grammar(CLI::App& app, const std::string& name, const std::string& help, Command command, Options& options)
-      : app_(*app.add_subcommand(name, help)), options_(options) {
+      : app_(*app.add_subcommand(name, help)), command_(command), options_(options) {
     app_.callback([command, &options] { command(options); });
   }
 
@@ -58,7 +59,7 @@ class Grammar {
   }
 
   Grammar& problem() {
-    text("kernel", options_.kernel, "KERNEL", "see catune kernels", true);
+    text("kernel", options_.kernel, "KERNEL", "see catune kernels; or PROGRAM.yaml", true);
     app_.add_option("keys", options_.words, "the problem, and any configuration keys that narrow the search")
         ->type_name("KEY=VALUE");
     return *this;
@@ -92,11 +93,12 @@ class Grammar {
   Grammar& place() {
     Options& options = options_;
     keyed({"--on", model::Role::problem, model::Type::dense_file,
-           "local (the default), sim:NAME or sim:PLATFORM.xml"},
+           "local (the default), slurm, another launcher or its .yaml, sim:NAME or sim:PLATFORM.xml"},
           "PLACE", [&options](const model::Value& given) {
             options.placement.on = std::get<std::string>(given);
             options.place_given = true;
           });
+    text("--partition", options.placement.batch.partition, "NAME", "or queue, of the batch system");
     keyed({.name = "--threads", .help = "of each rank (default 1)", .least = 1, .most = 1024}, "N",
           [&options](const model::Value& given) {
             options.placement.threads = std::get<Index>(given);
@@ -106,7 +108,13 @@ class Grammar {
                  "by default, one for each core");
   }
 
+  /// Where ranks need a batch job, the command is submitted as one.
   Grammar& launch() {
+    app_.callback([command = command_, &options = options_] { run_or_submit(command, options); });
+    return launch_options();
+  }
+
+  Grammar& launch_options() {
     tuner::Placement& placement = options_.placement;
     place().flag("--skeleton", placement.skeleton,
                  "simulate messages of true size with no data, and model the compute time");
@@ -118,6 +126,17 @@ class Grammar {
             options.placement.timeout_seconds = std::get<double>(given);
             options.timeout_given = true;
           });
+    tuner::BatchOptions& batch = placement.batch;
+    text("--account", batch.account, "NAME", "to charge a batch job to");
+    app_.add_option_function<std::string>(
+            "--time-limit",
+            [&batch](const std::string& text) { batch.time_limit_seconds = tuner::parse_time_limit(text); },
+            "of a batch job: minutes, [DAYS-]HH:MM:SS, or such as 45m or 2h")
+        ->type_name("TIME");
+    flag("--detach", batch.detach, "submit the job and leave; the same command collects it");
+    texts("--batch-option", batch.options, "WORD",
+          "for sbatch, as in --batch-option=--qos=debug; may be repeated");
+    texts("--launch-option", placement.launch_options, "WORD", "likewise for srun or mpiexec");
     return count("--chunk-words", placement.chunk_words, 1, model::most_chunk_words,
                  "longer messages go in pieces (default 2^31 - 1)");
   }
@@ -140,6 +159,7 @@ class Grammar {
 
  private:
   CLI::App& app_;
+  Command command_;
   Options& options_;
 };
 

@@ -17,7 +17,7 @@ void add_commands(CLI::App& app, Options& o) {
     return Grammar(app, name, help, command, o);
   };
   add("kernels", list_kernels, "List the kernels, their keys and defaults")
-      .text("kernel", o.kernel, "KERNEL", "only this one")
+      .text("kernel", o.kernel, "KERNEL", "only this one, or a program's YAML file")
       .json();
   add("calibrate", calibrate, "Probe a machine and write its profile")
       .output("default machine.yaml")
@@ -70,7 +70,15 @@ void add_commands(CLI::App& app, Options& o) {
       .launch()
       .machine()
       .json()
-      .count("--trials", o.effort.trials, 1, 1e9, "the most configurations to run (default 5)")
+      .keyed({.name = "--trials",
+              .help = "the most configurations to run (default 5, or 10 of a program)",
+              .least = 1,
+              .most = 1e9},
+             "N",
+             [&o](const model::Value& given) {
+               o.effort.trials = std::get<Index>(given);
+               o.trials_given = true;
+             })
       .keyed(
           {.name = "--budget", .type = model::Type::real, .help = "for each search's trials", .least = 1e-3},
           "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
@@ -79,8 +87,9 @@ void add_commands(CLI::App& app, Options& o) {
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)
       .text("-o,--output", o.output, "FOLDER", "for the figures (default: here)")
       .trials()
-      .launch()
+      .launch_options()
       .machine();
+  add("jobs", jobs, "List the batch jobs, and store the trials that they have finished").database().json();
   add("validate", validate, "Run every configuration, and score the model's predictions and choices")
       .text("what", o.kernel, "KERNEL|GRID.yaml", "see docs/validation.md", true)
       .texts("more", o.words, "KEY=VALUE|GRID.yaml", "the kernel's keys, or more files")
@@ -96,6 +105,15 @@ void add_commands(CLI::App& app, Options& o) {
       .flag("--stored", o.validation.stored, "score what the database has, and run nothing")
       .flag("--recalibrate", o.validation.recalibrate, "even if the database has a calibration")
       .output("draw errors and regrets: .svg, .png, .pdf or .csv");
+  add("import", import_timings, "Store timings that were measured elsewhere as trials")
+      .text("timings", o.file, "TIMINGS.csv", "a row for each run; see docs/programs.md", true)
+      .problem()
+      .text("--ranks", o.ranks, "P", "unless a column has them")
+      .text("--from", o.timings.from, "NAME", "of the machine that they ran on, unless --on says where")
+      .texts("--column", o.timings.columns, "NAME=KEY", "what a column holds; may be repeated")
+      .texts("--ignore", o.timings.ignored, "NAME", "a column to pass over; may be repeated")
+      .machine()
+      .place();
   add("table", table, "Print or write the best configuration of each tuned case")
       .output(".yaml, .json, .csv, .md, or .h for a C header")
       .flag("--replace", o.replace, "drop the file's entries, which a .yaml or .json table otherwise keeps")
@@ -143,11 +161,15 @@ std::vector<CommandHelp> listed_commands(const CLI::App& app) {
   return all;
 }
 
-/// They serve the build and the shells, so the help leaves them out.
+/// They serve the build, the shells and job scripts, so the help leaves them out.
 void add_manual_commands(CLI::App& app) {
   app.add_subcommand("manual", "Print the man page")->group("")->callback([&app] {
     fmt::print("{}", man_page(listed_commands(app), CATUNE_VERSION));
   });
+  app.add_subcommand("inside-job", "Run the command of a batch job")
+      ->group("")
+      ->add_option_function<std::string>("folder", inside_job)
+      ->required();
   const auto complete = [&app](const std::string& line) {
     for (const std::string& word : completions(listed_commands(app), line)) fmt::print("{}\n", word);
   };

@@ -19,10 +19,10 @@ std::string spelling(const model::Key& key) {
   return key.type == model::Type::count ? "N" : "X";
 }
 
-std::string kernel_text(const model::Kernel& kernel) {
+std::string kernel_text(const model::Kernel& kernel, const std::string& typed_name) {
   constexpr std::size_t width = 28;
   std::string text = fmt::format("{}: {}\n  for example: catune predict {} {} --ranks 64\n", kernel.name,
-                                 kernel.summary, kernel.name, kernel.example);
+                                 kernel.summary, typed_name, kernel.example);
   std::string_view section;
   for (const model::Key& key : kernel.keys) {
     const std::string_view title =
@@ -52,13 +52,14 @@ model::Json kernel_json(const model::Kernel& kernel) {
 }  // namespace
 
 void list_kernels(const Options& options) {
-  const std::span<const model::Kernel> kernels = options.kernel.empty()
-                                                     ? std::span(model::kernels())
-                                                     : std::span(&model::find_kernel(options.kernel), 1);
+  std::optional<tuner::NamedKernel> only;
+  if (!options.kernel.empty()) only.emplace(options.kernel);
+  const std::span<const model::Kernel> kernels =
+      only ? std::span(&only->kernel, 1) : std::span(model::kernels());
   std::vector<std::string> texts;
   model::Json list = model::Json::array();
   for (const model::Kernel& kernel : kernels) {
-    texts.push_back(kernel_text(kernel));
+    texts.push_back(kernel_text(kernel, only ? options.kernel : kernel.name));
     list.push_back(kernel_json(kernel));
   }
   if (options.json) texts = {model::dump({{"format", 1}, {"kernels", list}}, 2) + '\n'};
@@ -69,34 +70,37 @@ void predict(const Options& options) {
   Terminal terminal;
   const bool by_cores = searches_splits(options);
   const tuner::Problem problem = read_problem(options, terminal);
+  if (by_cores && problem.program)
+    throw model::UsageError("a program is predicted for --ranks and --threads; tune takes --cores");
   if (by_cores) return predict_splits(options, problem, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
-  const tuner::Judge judge = make_judge(options, terminal);
+  const tuner::Judge judge = make_judge(options, problem, terminal);
   std::vector<Answer> answers;
   std::vector<std::string> texts;
   for (const Index ranks : rank_counts) {
     try {
-      answers.push_back(predicted_answer(problem, ranks, judge));
+      answers.push_back(predicted_answer(options, problem, ranks, judge));
       texts.push_back(prediction_text(answers.back(), judge, options.top));
     } catch (const model::UsageError& nothing_fits) {
       if (answers.empty() && ranks == rank_counts.back()) throw;
       terminal.note(nothing_fits.what());
     }
   }
-  if (options.json) texts = {answers_json(options.kernel, answers)};
+  if (options.json) texts = {answers_json(problem.kernel.name, answers)};
   terminal.print(fmt::format("{}", fmt::join(texts, "\n")));
 }
 
 void map(const Options& options) {
   Terminal terminal;
-  const model::Kernel& kernel = model::find_kernel(options.kernel);
-  const tuner::SweepMap wanted{
-      &kernel,     parse_request(kernel.keys, options.words),           options.x,
-      options.y,   options.ranks.empty() ? 0 : one_rank_count(options), options.model,
-      options.cost};
+  const tuner::NamedKernel named(options.kernel, options.database);
+  const model::Kernel& kernel = named.kernel;
+  tuner::SweepMap wanted{&kernel,     parse_request(kernel.keys, options.words),           options.x,
+                         options.y,   options.ranks.empty() ? 0 : one_rank_count(options), options.model,
+                         options.cost};
+  wanted.program = named.program;
   const std::string output = options.output.empty() ? "map.svg" : options.output;
   plots::check_figure_path(output);
-  write_map(regime_map(wanted, options.points, make_judge(options, terminal)), output);
+  write_map(regime_map(options, wanted, terminal), output);
   terminal.note("wrote " + output);
 }
 

@@ -13,7 +13,7 @@ using model::Index;
 struct Options {
   std::string kernel;
   std::vector<std::string> words;    ///< key=value
-  std::string file;                  ///< the table of `best`, or the experiment of `sweep`
+  std::string file;                  ///< the table of `best`, the experiment of `sweep`, or timings
   std::vector<std::string> imports;  ///< files, each followed by any key=value about it
   std::string ranks;
   std::string cores;
@@ -32,6 +32,7 @@ struct Options {
   bool threads_given = false;  ///< --threads
   bool timeout_given = false;  ///< --timeout
   tuner::Effort effort;
+  bool trials_given = false;  ///< --trials
   tuner::TrialOptions trial;
 
   Index top = 10;
@@ -42,6 +43,12 @@ struct Options {
   Index points = 64;
   std::string size_key;
   double efficiency = 0.5;
+
+  struct Timings {
+    std::string from;
+    std::vector<std::string> columns;  ///< NAME=KEY
+    std::vector<std::string> ignored;
+  } timings;
 
   struct Validation {
     std::vector<std::string> only;

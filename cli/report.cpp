@@ -2,10 +2,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <set>
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/program_commands.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
@@ -13,6 +16,7 @@
 #include <catune/plots/report.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/program/program.hpp>
 
 namespace catune::cli {
 namespace {
@@ -43,21 +47,56 @@ std::optional<plots::RegimeMap> map_around(const results::Case& where, const mod
   return std::nullopt;
 }
 
+/// Nearer than a kernel's, and none if all that is known of the program is one case.
+std::optional<plots::RegimeMap> program_map_around(const Options& options, const results::Case& where,
+                                                   const tuner::SharedProgram& program,
+                                                   const std::vector<Ranking>& all) {
+  constexpr Index reach = 4;
+  constexpr Index points = 24;
+  const model::Kernel& kernel = program->kernel;
+  const Index cases = std::ranges::count_if(all, [&](const Ranking& each) {
+    return each.where.kernel == where.kernel && each.where.machine_id == where.machine_id &&
+           each.where.source == where.source && results::winner(each) != nullptr;
+  });
+  if (kernel.size_keys.empty() || cases < (program->definition->terms.empty() ? 2 : 1)) return std::nullopt;
+  const model::Key& key = find_key(kernel.keys, kernel.size_keys.front());
+  const double size = std::max(where.problem.real(key.name), 1.0);
+  tuner::SweepMap wanted{
+      &kernel,
+      {where.problem},
+      fmt::format("{}={}:{}", key.name, std::ceil(std::max(size / reach, key.least)),
+                  std::floor(std::min(size * reach, key.most))),
+      fmt::format("ranks={}:{}", where.ranks / std::gcd(where.ranks, reach * reach), where.ranks * reach)};
+  wanted.program = program;
+  return program_map(options, wanted, points, &where);
+}
+
 /// The trials of a database, with maps and the profiles that they were tuned with, or else `given`.
-plots::Report database_report(const Database& database, const std::optional<model::Machine>& given,
+plots::Report database_report(const Options& options, const std::optional<model::Machine>& given,
                               Terminal& terminal) {
+  const Database database(options.database, Database::Access::read);
   plots::Report report{tersely(results::rankings(database.all_trials()))};
   std::set<std::string> seen;
+  std::map<std::string, tuner::SharedProgram> programs;
+  for (const auto& [name, text] : database.programs()) {
+    const tuner::SharedProgram& program = programs[name] = tuner::program::stored_program(name, text);
+    report.programs.insert(name);
+    if (!program->definition->replicates()) report.without_replication.insert(name);
+  }
 
   // Cases are in the order of their ranks, so the last of a series has the most.
   const std::vector<Ranking>& all = report.rankings;
   for (std::size_t i = 0; i < all.size(); ++i) {
     const results::Case& where = all[i].where;
     if (i + 1 < all.size() && results::same_series(where, all[i + 1].where)) continue;
-    const std::optional<model::Machine> machine = given ? given : tuner::used_profile(database, where);
+    const auto program = programs.find(where.kernel);
+    std::optional<model::Machine> machine = given;
+    if (!given && program == programs.end()) machine = tuner::used_profile(database, where);
     if (machine && seen.insert(write_machine(*machine)).second) report.profiles.push_back(*machine);
     try {
-      if (const auto map = map_around(where, machine.value_or(model::Machine{}))) report.maps.push_back(*map);
+      const auto map = program == programs.end() ? map_around(where, machine.value_or(model::Machine{}))
+                                                 : program_map_around(options, where, program->second, all);
+      if (map) report.maps.push_back(*map);
     } catch (const std::invalid_argument& error) {
       terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
     }
@@ -80,8 +119,7 @@ void report(const Options& options) {
   formats::check_writable(output);
 
   plots::Report report;
-  if (has_database || !given)
-    report = database_report({options.database, Database::Access::read}, given, terminal);
+  if (has_database || !given) report = database_report(options, given, terminal);
   if (given) report.profiles = {*given};
   formats::write_atomically(output, report_html(report));
   terminal.note("wrote " + output);

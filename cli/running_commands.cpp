@@ -5,6 +5,8 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/jobs.hpp>
+#include <catune/cli/program_commands.hpp>
 #include <catune/cli/splits.hpp>
 #include <catune/cli/sweep_entries.hpp>
 #include <catune/cli/terminal.hpp>
@@ -14,6 +16,7 @@
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/program/tune.hpp>
 #include <catune/tuner/splits.hpp>
 
 namespace catune::cli {
@@ -50,8 +53,7 @@ void require_winner(const Answer& answer, bool won_elsewhere = false) {
   for (const results::Candidate& each : all) {
     if (each.failure.empty() || ((won_elsewhere || results::succeeded(all.front())) && !each.measured))
       continue;
-    throw std::runtime_error(fmt::format("{} on {} ranks: {}",
-                                         label(model::find_kernel(answer.where.kernel), each.config),
+    throw std::runtime_error(fmt::format("{} on {} ranks: {}", label(kernel_of(answer), each.config),
                                          answer.where.ranks, each.failure));
   }
 }
@@ -93,6 +95,33 @@ class Tuning {
 
   Splits tune(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
               const tuner::Effort& effort) {
+    Splits splits = problem.program ? search_program(problem, cores, thread_counts, effort)
+                                    : search_kernel(problem, cores, thread_counts, effort);
+    for (const Answer& answer : splits.answers) {
+      if (std::ranges::any_of(answer.forecast.candidates, results::was_run)) print(trials_text(answer));
+    }
+    if (!options_.cores.empty()) print(splits_text(splits));
+    return splits;
+  }
+
+  /// All that the database knows of a case, from this run and earlier ones.
+  results::Ranking stored(const Answer& answer) {
+    // A program's search has taken in those of its present definition already.
+    if (answer.program) return {answer.where, answer.forecast.candidates};
+    return results::rankings(database().trials(answer.where)).at(0);
+  }
+
+ private:
+  Splits search_program(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
+                        const tuner::Effort& effort) {
+    std::vector<tuner::Launcher*> launchers;
+    launchers.reserve(thread_counts.size());
+    for (const Index threads : thread_counts) launchers.push_back(&launcher(threads));
+    return tune_program(options_, problem, cores, launchers, effort, database(), terminal_);
+  }
+
+  Splits search_kernel(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
+                       const tuner::Effort& effort) {
     std::vector<tuner::Trials> trials;
     for (const Index threads : thread_counts) {
       trials.emplace_back(problem, cores / threads, launcher(threads), profile(threads), options_.trial);
@@ -101,22 +130,13 @@ class Tuning {
     tuner::TunedSplits tuned =
         tuner::tune(problem, trials, effort, options_.placement.timeout_seconds, database(), terminal_);
     Splits splits{.best = tuned.best, .tied = tuned.tied, .profile_threads = scaled_from_threads_};
-    for (std::size_t i = 0; i < trials.size(); ++i) {
-      const Answer& answer =
-          splits.answers.emplace_back(Answer{trials[i].where(), std::move(tuned.forecasts[i])});
-      if (std::ranges::any_of(answer.forecast.candidates, results::was_run)) print(trials_text(answer));
-    }
-    if (!options_.cores.empty()) print(splits_text(splits));
+    for (std::size_t i = 0; i < trials.size(); ++i)
+      splits.answers.push_back({trials[i].where(), std::move(tuned.forecasts[i])});
     return splits;
   }
 
-  /// All that the database knows of a case, from this run and earlier ones.
-  results::Ranking stored(const results::Case& where) {
-    return results::rankings(database().trials(where)).at(0);
-  }
-
- private:
   void check(const tuner::Problem& problem, Index ranks, Index threads) {
+    if (problem.program) return check_program(options_, problem, ranks, launcher(threads));
     const model::Machine machine =
         options_.machine.empty() ? model::Machine{} : tuner::load_profile(options_.machine);
     tuner::Trials(problem, ranks, launcher(threads), machine, options_.trial).forecast();
@@ -137,7 +157,7 @@ class Tuning {
     }
     tuner::Placement placement = options_.placement;
     placement.threads = threads;
-    return launchers_.emplace_back(placement);
+    return launchers_.emplace_back(placement, &terminal_);
   }
 
   const model::Machine& profile(Index threads) {
@@ -175,6 +195,22 @@ class Tuning {
   bool printed_ = false;
 };
 
+tuner::Effort effort_for(const Options& options, const tuner::Problem& problem) {
+  tuner::Effort effort = options.effort;
+  if (problem.program && !options.trials_given) effort.trials = tuner::program::default_trials;
+  return effort;
+}
+
+Answer run_kernel(const Options& options, const tuner::Problem& problem, Index ranks,
+                  tuner::Launcher& launcher, Terminal& terminal) {
+  tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), options.trial);
+  std::vector<results::Trial> known;
+  if (fs::exists(options.database))
+    known = Database(options.database, Database::Access::read).trials(trials.where());
+  tuner::Forecast ran = run_best_known(trials, known);
+  return {trials.where(), std::move(ran)};
+}
+
 void tune_splits(const Options& options, const tuner::Problem& problem, Terminal& terminal) {
   Tuning tuning(options, terminal);
   std::vector<std::pair<Index, std::vector<Index>>> searches;
@@ -183,8 +219,8 @@ void tune_splits(const Options& options, const tuner::Problem& problem, Terminal
   std::vector<Splits> all;
   all.reserve(searches.size());
   for (const auto& [cores, threads] : searches)
-    all.push_back(tuning.tune(problem, cores, threads, options.effort));
-  if (options.json) terminal.print(answers_json(options.kernel, all));
+    all.push_back(tuning.tune(problem, cores, threads, effort_for(options, problem)));
+  if (options.json) terminal.print(answers_json(problem.kernel.name, all));
   for (const Splits& splits : all) {
     // Another split may have been too slow to finish, but none may be wrong.
     const bool has_winner = results::succeeded(splits.answers[splits.best].forecast.candidates.front());
@@ -196,13 +232,14 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
                                 Terminal& terminal) {
   if (entries.empty()) return {};
   Tuning tuning(options, terminal);
-  for (const tuner::SweepTuning& entry : entries) tuning.check({*entry.kernel, entry.request}, entry.ranks);
+  for (const tuner::SweepTuning& entry : entries)
+    tuning.check({*entry.kernel, entry.request, entry.program}, entry.ranks);
   std::vector<Answer> answers;
   for (const tuner::SweepTuning& entry : entries) {
-    const tuner::Problem problem(*entry.kernel, entry.request);
+    const tuner::Problem problem(*entry.kernel, entry.request, entry.program);
     std::vector<results::Ranking> series;
     for (const Index ranks : entry.ranks) {
-      series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, entry.effort)).where));
+      series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, entry.effort))));
     }
     draw_entry(entry, std::move(series), terminal);
   }
@@ -219,7 +256,7 @@ void calibrate(const Options& options) {
   std::optional<Database> database;
   if (options.database != Options{}.database || fs::exists(options.database))
     database.emplace(options.database, Database::Access::write);
-  tuner::Launcher launcher(options.placement);
+  tuner::Launcher launcher(options.placement, &terminal);
   const model::Machine machine =
       tuner::calibrate(launcher, options.ranks.empty() ? 0 : one_rank_count(options), terminal,
                        options.quick ? tuner::Pace::quick : tuner::Pace::thorough);
@@ -234,14 +271,10 @@ void run(const Options& options) {
   Terminal terminal;
   const tuner::Problem problem = read_problem(options, terminal);
   const Index ranks = one_rank_count(options);
-  tuner::Launcher launcher(options.placement);
-  tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), options.trial);
-  std::vector<results::Trial> known;
-  if (fs::exists(options.database))
-    known = Database(options.database, Database::Access::read).trials(trials.where());
-
-  const Answer answer{trials.where(), run_best_known(trials, known)};
-  if (options.json) terminal.print(answers_json(options.kernel, {answer}));
+  tuner::Launcher launcher(options.placement, &terminal);
+  const Answer answer =
+      (problem.program ? run_program : run_kernel)(options, problem, ranks, launcher, terminal);
+  if (options.json) terminal.print(answers_json(problem.kernel.name, {answer}));
   if (!options.json && answer.forecast.candidates.front().measured) terminal.print(trials_text(answer));
   require_winner(answer);
 }
@@ -258,48 +291,51 @@ void tune(const Options& options) {
   tuning.check(problem, rank_counts);
   std::vector<Answer> answers;
   answers.reserve(rank_counts.size());
-  for (const Index ranks : rank_counts) answers.push_back(tuning.tune(problem, ranks, options.effort));
-  if (options.json) terminal.print(answers_json(options.kernel, answers));
+  for (const Index ranks : rank_counts)
+    answers.push_back(tuning.tune(problem, ranks, effort_for(options, problem)));
+  if (options.json) terminal.print(answers_json(problem.kernel.name, answers));
   for (const Answer& answer : answers) require_winner(answer);
 }
 
-void sweep(const Options& given) {
+namespace {
+
+void run_sweep(const tuner::Sweep& sweep, Options options, bool machine_given) {
   Terminal terminal;
-  tuner::Sweep sweep = tuner::read_sweep(given.file);
-  place_figures(sweep, given.output);
-
-  // The command line has the last word.
-  Options options = given;
-  tuner::Placement& placement = options.placement;
-  if (!given.place_given) placement.on = sweep.placement.on;
-  if (!given.threads_given) placement.threads = sweep.placement.threads;
-  if (!given.timeout_given) placement.timeout_seconds = sweep.placement.timeout_seconds;
-  if (placement.ranks_per_node == 0) placement.ranks_per_node = sweep.placement.ranks_per_node;
-  if (given.machine.empty()) options.machine = sweep.machine;
-  if (!given.place_given || placement.on != "local") placement.skeleton |= sweep.placement.skeleton;
-  options.place_given = options.placement.on != "local" || !sweep.tunings.empty();
-
-  // Predictions come before the runs, so that one which is refused costs no time.
-  std::vector<PredictedEntry> predicted;
-  for (const tuner::SweepPrediction& prediction : sweep.predictions) {
+  const auto predict = [&](const tuner::SweepPrediction& prediction) {
     Options own = options;
     own.model = prediction.model;
-    if (given.machine.empty() && !prediction.machine.empty()) own.machine = prediction.machine;
-    predicted.push_back(predict_entry(prediction.entry, own, terminal));
-  }
+    if (!machine_given && !prediction.machine.empty()) own.machine = prediction.machine;
+    return predict_entry(prediction.entry, own, terminal);
+  };
+  // A kernel's predictions come before the runs, so that one which is refused costs no time. A program's rest
+  // on the runs.
+  std::vector<PredictedEntry> predicted;
+  predicted.reserve(sweep.predictions.size());
+  for (const tuner::SweepPrediction& prediction : sweep.predictions)
+    predicted.push_back(prediction.entry.program ? PredictedEntry{} : predict(prediction));
   const std::vector<Answer> answers = run_tunings(sweep.tunings, options, terminal);
   for (std::size_t i = 0; i < predicted.size(); ++i) {
+    if (sweep.predictions[i].entry.program) predicted[i] = predict(sweep.predictions[i]);
     terminal.print((i == 0 && answers.empty() ? "" : "\n") + predicted[i].text);
     draw_entry(sweep.predictions[i].entry, std::move(predicted[i].series), terminal);
   }
   for (const tuner::SweepMap& map : sweep.maps) {
     options.model = map.model;
     options.cost = map.cost;
-    write_map(regime_map(map, options.points, make_judge(options, terminal)), map.output);
+    write_map(regime_map(options, map, terminal), map.output);
     terminal.note("wrote " + map.output);
     terminal.print("");
   }
   for (const Answer& answer : answers) require_winner(answer);
+}
+
+}  // namespace
+
+void sweep(const Options& given) {
+  tuner::Sweep sweep = tuner::read_sweep(given.file);
+  place_figures(sweep, given.output);
+  run_or_submit([&](const Options& options) { run_sweep(sweep, options, !given.machine.empty()); },
+                with_settings_of(sweep, given));
 }
 
 }  // namespace catune::cli

@@ -35,6 +35,8 @@ void scaling(const Options& options) {
   if (options.efficiency <= 0) throw model::UsageError("--efficiency must be above 0");
   if (!options.output.empty()) plots::check_figure_path(options.output);
   const tuner::Problem problem = read_problem(options, terminal);
+  if (problem.program)
+    throw model::UsageError("scaling needs a kernel of catune's own; predict a program with --ranks LIST");
   const bool listed = !options.ranks.empty();
   tuner::ScalingQuestion question{.size_key = options.size_key, .efficiency = options.efficiency};
   if (listed) question.ranks = checked_rank_counts(options, problem);

@@ -24,6 +24,33 @@ std::string gain_text(const model::Kernel& kernel, const results::Ranking& ranki
 
 }  // namespace
 
+Options with_settings_of(const tuner::Sweep& sweep, Options options) {
+  tuner::Placement& placement = options.placement;
+  const tuner::Placement& file = sweep.placement;
+  if (!options.place_given) placement.on = file.on;
+  if (!options.threads_given) placement.threads = file.threads;
+  if (!options.timeout_given) placement.timeout_seconds = file.timeout_seconds;
+  if (placement.ranks_per_node == 0) placement.ranks_per_node = file.ranks_per_node;
+  if (options.machine.empty()) options.machine = sweep.machine;
+  if (!options.place_given || placement.on.starts_with("sim:")) placement.skeleton |= file.skeleton;
+
+  // Of two options that disagree, sbatch and srun take the later.
+  const auto put_first = [](tuner::Words& words, const tuner::Words& first) {
+    words.insert(words.begin(), first.begin(), first.end());
+  };
+  if (tuner::names_cluster(placement.on)) {
+    tuner::BatchOptions& batch = placement.batch;
+    if (batch.account.empty()) batch.account = file.batch.account;
+    if (batch.partition.empty()) batch.partition = file.batch.partition;
+    if (batch.time_limit_seconds == 0) batch.time_limit_seconds = file.batch.time_limit_seconds;
+    put_first(batch.options, file.batch.options);
+  }
+  if (placement.on == file.on || tuner::names_cluster(placement.on))
+    put_first(placement.launch_options, file.launch_options);
+  options.place_given = placement.on != "local" || !sweep.tunings.empty();
+  return options;
+}
+
 void place_figures(tuner::Sweep& sweep, const std::filesystem::path& folder) {
   const auto place = [&](std::string& name) {
     if (name.empty()) return;
@@ -51,17 +78,17 @@ void draw_entry(const tuner::SweepTuning& entry, std::vector<results::Ranking> s
 }
 
 PredictedEntry predict_entry(const tuner::SweepTuning& entry, const Options& options, Terminal& terminal) {
-  const tuner::Problem problem(*entry.kernel, entry.request);
+  const tuner::Problem problem(*entry.kernel, entry.request, entry.program);
   for (const Index ranks : entry.ranks)
     problem.workload->configurations(ranks, problem.narrowing, model::Search::textbook);
-  const tuner::Judge judge = make_judge(options, terminal);
+  const tuner::Judge judge = make_judge(options, problem, terminal);
   PredictedEntry predicted;
   for (const Index ranks : entry.ranks) {
     try {
-      const Answer answer = predicted_answer(problem, ranks, judge);
+      const Answer answer = predicted_answer(options, problem, ranks, judge);
       predicted.series.push_back({answer.where, answer.forecast.candidates});
       predicted.text += (predicted.text.empty() ? "" : "\n") + prediction_text(answer, judge, options.top) +
-                        gain_text(problem.kernel, predicted.series.back());
+                        (problem.program ? "" : gain_text(problem.kernel, predicted.series.back()));
     } catch (const model::UsageError& nothing_fits) {
       if (predicted.series.empty() && ranks == entry.ranks.back()) throw;
       terminal.note(nothing_fits.what());

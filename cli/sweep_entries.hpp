@@ -11,6 +11,9 @@
 
 namespace catune::cli {
 
+/// The file's place and machine, where the command line does not have the last word.
+Options with_settings_of(const tuner::Sweep& sweep, Options options);
+
 /// Gives names in a sweep their folder, and checks that they can be written.
 void place_figures(tuner::Sweep& sweep, const std::filesystem::path& folder);
 

@@ -48,6 +48,12 @@ std::vector<ValidationGroup> groups_of_files(const Options& options) {
   for (const auto& [name, given] : {std::pair{"--ranks", !options.ranks.empty()},
                                     {"--on", options.place_given},
                                     {"--skeleton", options.placement.skeleton},
+                                    {"--partition", !options.placement.batch.partition.empty()},
+                                    {"--account", !options.placement.batch.account.empty()},
+                                    {"--time-limit", options.placement.batch.time_limit_seconds > 0},
+                                    {"--batch-option", !options.placement.batch.options.empty()},
+                                    {"--launch-option", !options.placement.launch_options.empty()},
+                                    {"--detach", options.placement.batch.detach},
                                     {"--threads", options.threads_given},
                                     {"--ranks-per-node", options.placement.ranks_per_node > 0},
                                     {"--machine", !options.machine.empty()},
@@ -77,6 +83,7 @@ std::vector<ValidationGroup> read_groups(const Options& options) {
     if (options.trial.repetitions > 0) group.rules.repetitions = options.trial.repetitions;
     if (asked.trials > 0) group.rules.trials = asked.trials;
     group.placement.chunk_words = options.placement.chunk_words;
+    group.placement.shared_folder = options.placement.shared_folder;
     group.rules.stored_only = asked.stored;
     if (group.rules.trials != groups.front().rules.trials)
       throw UsageError("the files differ in trials, so they cannot be scored together; give --trials");
@@ -122,7 +129,7 @@ class Campaign {
 
   /// Cases of which nothing has run are left out.
   void validate(const ValidationGroup& group, std::vector<results::ValidatedCase>& all) {
-    tuner::Launcher launcher(group.placement);
+    tuner::Launcher launcher(group.placement, &terminal_);
     const std::optional<model::Machine> machine = profile(group, launcher);
     if (!machine) return;
     for (const ValidationEntry& entry : group.entries) {

@@ -45,7 +45,7 @@ TEST_CASE("bad usage gets one line that names the cause, and leaves no file") {
 
 TEST_CASE("a missing or failing mpirun is named") {
   const Shell shell;
-  check_refusal(shell.catune("tune nbody n=8 --ranks 2", "PATH=/nowhere"),
+  check_refusal(shell.catune("tune nbody n=8 --ranks 2", "PATH=/nowhere CATUNE_MPIRUN=mpirun"),
                 "mpirun was not found; install openmpi-bin");
   std::filesystem::permissions(shell.write("broken", "#!/bin/sh\necho '-----'\necho 'no slots'\nexit 3\n"),
                                std::filesystem::perms::owner_all);
@@ -155,10 +155,12 @@ TEST_CASE("tuning leads to a table, a look-up and a report") {
   CHECK(tuned.at("gain_over_c1").at("factor") > 1);
 
   shell.output("table -o best.yaml");
-  CHECK(shell.answer("best best.yaml nbody n=256 --ranks 64") ==
-        json{{"config", winner}, {"match", "exact"}});
-  CHECK(shell.answer("best best.yaml nbody n=300 --ranks 128") ==
-        json{{"config", winner}, {"match", "nearest"}});
+  const json exact = shell.answer("best best.yaml nbody n=256 --ranks 64");
+  CHECK(exact.at("config") == winner);
+  CHECK(exact.at("match") == "exact");
+  const json nearest = shell.answer("best best.yaml nbody n=300 --ranks 128");
+  CHECK(nearest.at("config") == winner);
+  CHECK(nearest.at("match") == "nearest");
   // The table's entry ran with adjacent teams.
   CHECK(shell.answer("best best.yaml nbody n=256 teams=strided --ranks 64").at("match") == "model");
   const json prime = shell.answer("best best.yaml nbody n=256 --ranks 7");

@@ -1,0 +1,253 @@
+// predict, explain and map, for an external program.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <catune/cli/program_answer.hpp>
+#include <catune/cli/program_commands.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/program/space.hpp>
+#include <catune/results/labels.hpp>
+#include <catune/tuner/program/program.hpp>
+#include <catune/tuner/program/tune.hpp>
+#include <catune/tuner/regimes.hpp>
+
+namespace catune::cli {
+namespace {
+
+using model::format_seconds;
+using model::UsageError;
+using model::program::Definition;
+using results::Candidate;
+using results::Trial;
+using tuner::program::Findings;
+
+/// A case, and the trials of its machine.
+struct Evidence {
+  results::Case here;
+  tuner::program::StoredTrials stored;
+};
+
+/// Empty if the program is not on this computer, which does not stand in the way of a prediction.
+std::string present_build(const tuner::program::Program& program) {
+  try {
+    return build_digest(program);
+  } catch (const std::invalid_argument&) {
+    return "";
+  }
+}
+
+/// The machine is that of `like`, or the one that the program or --on names. Without any of these it is this
+/// one, unless the program has run only on others.
+Evidence evidence_for(const Options& options, const tuner::Problem& problem, Index ranks,
+                      const results::Case* like) {
+  const tuner::program::Program& program = *problem.program;
+  const tuner::Target target(options.placement);
+  Evidence found{{problem.kernel.name, problem.settings, problem.files->digest(), ranks, ranks,
+                  like != nullptr ? like->threads : options.placement.threads, target.name(), target.id()}};
+  results::Case& here = found.here;
+  if (!program.definition->runs_on.empty())
+    tuner::program::place_on_named_machine(here, program.definition->runs_on);
+  if (options.model != "textbook" && std::filesystem::exists(options.database)) {
+    const results::Database database(options.database, results::Database::Access::read);
+    found.stored = stored_trials(database, program, here.machine_id, present_build(program));
+    const std::vector<Trial> anywhere = database.trials_of(here.kernel);
+    if (like == nullptr && found.stored.current.empty() && found.stored.outdated == 0 &&
+        !options.place_given && !anywhere.empty())
+      like = &anywhere.back().where;
+    if (like != nullptr) {
+      here.machine = like->machine;
+      here.machine_id = like->machine_id;
+      found.stored = stored_trials(database, program, here.machine_id, "");
+    }
+  }
+
+  bool has_own_cores = false;
+  Index node = 0;
+  for (const Trial& trial : found.stored.current) {
+    has_own_cores |= trial.where.source == model::Source::measured && results::succeeded(trial.candidate);
+    if (trial.where.ranks_per_node < trial.where.ranks) node = trial.where.ranks_per_node;
+  }
+  if (options.placement.ranks_per_node > 0) node = options.placement.ranks_per_node;
+  if (node > 0) here.ranks_per_node = std::min(ranks, node);
+  here.source = has_own_cores ? model::Source::measured : model::Source::oversubscribed;
+  return found;
+}
+
+tuner::Judge judge_from(const Options& options, const tuner::Problem& problem, const Evidence& evidence,
+                        Findings& findings) {
+  const Definition& definition = *problem.program->definition;
+  tuner::Judge judge = tuner::program::fitted_judge(program_judge(options), problem, evidence.here,
+                                                    evidence.stored.current, &findings);
+  findings.outdated = evidence.stored.outdated;
+  findings.shared_cores = findings.formulas.runs > 0 && evidence.here.source == model::Source::oversubscribed;
+  const auto counts = [&](const model::program::Term& term) { return term.name.starts_with(options.cost); };
+  if (judge.cost != tuner::Cost::time && std::ranges::none_of(definition.terms, counts))
+    throw UsageError(fmt::format("{} has no formula for its {}", definition.name, options.cost));
+  if (definition.terms.empty() && findings.formulas.runs == 0) {
+    throw UsageError(
+        fmt::format("{} has no cost formulas, and no trial of its present definition and build has "
+                    "succeeded on {}; tune it first",
+                    definition.name, evidence.here.machine));
+  }
+  return judge;
+}
+
+Answer prediction_from(const Options& options, const tuner::Problem& problem, const Evidence& evidence) {
+  Findings findings;
+  tuner::Forecast found = forecast(problem.kernel, *problem.workload, problem.narrowing, evidence.here.ranks,
+                                   judge_from(options, problem, evidence, findings));
+  Answer answer{evidence.here, std::move(found), std::move(findings)};
+  answer.where.source = model::Source::predicted;
+  return answer;
+}
+
+/// As a shell would take it.
+std::string quoted(const std::string& word) {
+  constexpr std::string_view special = " \t\n\r'\"\\$`*?[]{}()<>|&;#~!";
+  if (!word.empty() && word.find_first_of(special) == std::string::npos) return word;
+  std::string text = "'";
+  for (const char letter : word) text += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return text + '\'';
+}
+
+std::string command_text(const tuner::program::Program& program, const results::Case& where,
+                         const model::Settings& config) {
+  const tuner::Command command = command_for(program, where, config);
+  std::vector<std::string> words;
+  for (const auto& [name, value] : command.environment) words.push_back(name + '=' + quoted(value));
+  for (const std::string& word : command.words) words.push_back(quoted(word));
+  return fmt::format("Its command, {}:\n  {}\n",
+                     program.definition->starts_ranks ? "which starts its own ranks" : "on each rank",
+                     fmt::join(words, " "));
+}
+
+std::string terms_text(const Definition& definition, const results::Case& where,
+                       const model::Settings& config, const tuner::program::FittedFormulas& formulas) {
+  if (definition.terms.empty()) return "";
+  const std::vector<double> terms =
+      model::program::Space(definition, where.problem, where.ranks).terms(config);
+  std::vector<Row> rows{{"term", "formula", "amount", "time"}};
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    rows.push_back(
+        {definition.terms[i].name, results::one_line(definition.terms[i].formula.text()),
+         model::format_count(terms[i]),
+         formulas.coefficients.empty() ? "-" : format_seconds(terms[i] * formulas.coefficients[i].seconds)});
+  }
+  return fmt::format("\nIts costs:\n{}{}", columns(without_blank_columns(rows), 2), formulas_text(formulas));
+}
+
+/// The first few, and the default.
+std::string rivals_text(const Answer& answer, const Findings& findings, const Evidence& evidence) {
+  constexpr std::ptrdiff_t most_rivals = 5;
+  std::vector<Trial> own = evidence.stored.current;
+  std::erase_if(own, [&](const Trial& trial) { return trial.where != evidence.here; });
+  const std::vector<Candidate> ran =
+      own.empty() ? std::vector<Candidate>{} : results::rankings(own).front().candidates;
+
+  const std::vector<Candidate>& all = answer.forecast.candidates;
+  std::vector<Row> rows{
+      {"configuration", "predicted", "behind", "90% interval", std::string(name_of(evidence.here.source))}};
+  for (const Candidate& each : all) {
+    const bool is_default = each.config == findings.default_config;
+    if (&each - all.data() >= most_rivals && !is_default) continue;
+    const auto run = std::ranges::find(ran, each.config, &Candidate::config);
+    const Candidate outcome = run == ran.end() ? Candidate{} : *run;
+    const model::Prediction& predicted = each.predicted;
+    rows.push_back({results::config_label(each.config) + (is_default ? " (default)" : ""),
+                    format_seconds(predicted.seconds.total),
+                    &each == all.data() ? "-"
+                                        : results::slowdown_label(predicted.seconds.total,
+                                                                  all.front().predicted.seconds.total),
+                    fmt::format("{} to {}", format_seconds(predicted.interval.low),
+                                format_seconds(predicted.interval.high)),
+                    !outcome.failure.empty() ? "failed"
+                    : outcome.measured       ? format_seconds(outcome.measured->seconds.total)
+                                             : "-"});
+  }
+  return fmt::format("\nAmong {} configuration{}:\n{}", all.size(), all.size() == 1 ? "" : "s",
+                     columns(without_blank_columns(rows), 1));
+}
+
+/// A point of the map at which the program has a configuration, as near to its middle as there is one.
+std::pair<tuner::Problem, Index> anchor_of(const tuner::SweepMap& wanted) {
+  constexpr Index points = 5;
+  const std::array axes{tuner::parse_axis(*wanted.kernel, wanted.x, points),
+                        tuner::parse_axis(*wanted.kernel, wanted.y, points)};
+  if (wanted.ranks == 0 && axes[0].key != "ranks" && axes[1].key != "ranks")
+    throw UsageError("a map needs --ranks P, or an axis of ranks");
+  const std::size_t width = axes[0].values.size();
+  const std::size_t cells = width * axes[1].values.size();
+  for (std::size_t tried = 0;; ++tried) {
+    const std::size_t cell = (cells / 2 + tried) % cells;
+    model::Request request = wanted.request;
+    Index ranks = wanted.ranks;
+    for (const auto& [key, value] : {std::pair(axes[0].key, axes[0].values[cell % width]),
+                                     {axes[1].key, axes[1].values[cell / width]}}) {
+      if (key == "ranks") ranks = static_cast<Index>(value);
+      if (key != "ranks")
+        request.problem.set(key, parse_value(find_key(wanted.kernel->keys, key), fmt::to_string(value)));
+    }
+    tuner::Problem problem(*wanted.kernel, request, wanted.program);
+    try {
+      problem.workload->configurations(ranks, request.narrowing, model::Search::everything);
+      return {std::move(problem), ranks};
+    } catch (const UsageError&) {
+      if (tried + 1 == cells) throw;
+    }
+  }
+}
+
+}  // namespace
+
+tuner::Judge program_judge(const Options& options) {
+  tuner::Progress silent;
+  tuner::Judge judge = make_judge(options, silent);
+  judge.checks_memory = !options.machine.empty();
+  return judge;
+}
+
+Answer program_prediction(const Options& options, const tuner::Problem& problem, Index ranks) {
+  return prediction_from(options, problem, evidence_for(options, problem, ranks, nullptr));
+}
+
+void explain_program(const Options& options, const tuner::Problem& problem, Index ranks, Terminal& terminal) {
+  const Evidence evidence = evidence_for(options, problem, ranks, nullptr);
+  const Answer answer = prediction_from(options, problem, evidence);
+  const Findings findings = answer.program.value_or(Findings{});
+  const model::Settings& best = answer.forecast.candidates.front().config;
+  terminal.print(fmt::format("{}\nbest: {}, predicted by {}\n\n{}{}{}", heading(answer.where),
+                             label(problem.kernel, best), basis_label(findings),
+                             command_text(*problem.program, answer.where, best),
+                             terms_text(*problem.program->definition, answer.where, best, findings.formulas),
+                             rivals_text(answer, findings, evidence)));
+}
+
+plots::RegimeMap program_map(const Options& options, const tuner::SweepMap& wanted, Index points,
+                             const results::Case* like) {
+  const auto [problem, ranks] = anchor_of(wanted);
+  const Evidence evidence = evidence_for(options, problem, ranks, like);
+  Findings findings;
+  const tuner::Judge judge = judge_from(options, problem, evidence, findings);
+
+  // Every configuration is priced at every point, so a large space gets fewer points: a few seconds' worth.
+  constexpr double most_work = 5e7;
+  constexpr Index work_beside_runs = 40;
+  constexpr Index least_points = 6;
+  const Index work =
+      std::ssize(problem.workload->configurations(ranks, problem.narrowing, model::Search::everything)) *
+      (work_beside_runs + findings.formulas.runs);
+  points = std::min(
+      points, std::max(least_points, static_cast<Index>(std::sqrt(most_work / static_cast<double>(work)))));
+
+  plots::RegimeMap map = regime_map(wanted, points, judge);
+  map.subtitle = fmt::format("predicted: {}", judge.aim());
+  if (judge.cost == tuner::Cost::time)
+    map.subtitle +=
+        fmt::format(" on {}, by {}", findings.formulas.runs > 0 ? evidence.here.machine : judge.machine.name,
+                    basis_label(findings));
+  return map;
+}
+
+}  // namespace catune::cli

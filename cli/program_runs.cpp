@@ -1,0 +1,72 @@
+// run and tune, for an external program.
+#include <algorithm>
+
+#include <catune/cli/program_commands.hpp>
+#include <catune/results/ranking.hpp>
+#include <catune/tuner/program/program.hpp>
+#include <catune/tuner/program/tune.hpp>
+
+namespace catune::cli {
+namespace {
+
+using tuner::program::Ranked;
+using tuner::program::Runs;
+
+/// With the nodes that the ranks will get.
+tuner::Judge judge_of(const Options& options, const Runs& runs, tuner::Launcher& launcher) {
+  const model::program::Definition& definition = *runs.problem().program->definition;
+  tuner::Judge judge = program_judge(options);
+  if (definition.runs_on.empty() || options.placement.ranks_per_node > 0)
+    judge.machine.ranks_per_node = runs.where().ranks_per_node;
+  if (judge.checks_memory || !definition.memory_bytes || !definition.runs_on.empty()) return judge;
+  judge.machine.name = runs.where().machine;
+  judge.machine.node_memory_bytes = launcher.capacity().node_memory_bytes;
+  judge.checks_memory = judge.machine.node_memory_bytes > 0;
+  return judge;
+}
+
+Answer answer_of(const Runs& runs, Ranked ranked) {
+  return {runs.where(), std::move(ranked.forecast), std::move(ranked.findings)};
+}
+
+}  // namespace
+
+void check_program(const Options& options, const tuner::Problem& problem, Index ranks,
+                   tuner::Launcher& launcher) {
+  tuner::Progress silent;
+  const Runs runs(problem, ranks, launcher, options.trial, silent);
+  forecast(problem.kernel, *problem.workload, problem.narrowing, ranks,
+           tuner::program::fitted_judge(judge_of(options, runs, launcher), problem, runs.where(), {}));
+}
+
+Answer run_program(const Options& options, const tuner::Problem& problem, Index ranks,
+                   tuner::Launcher& launcher, Terminal& terminal) {
+  Runs runs(problem, ranks, launcher, options.trial, terminal);
+  std::vector<results::Trial> known;
+  if (std::filesystem::exists(options.database)) {
+    known = stored_trials({options.database, results::Database::Access::read}, *problem.program,
+                          runs.where().machine_id, runs.build())
+                .current;
+  }
+  return answer_of(runs, run_best_known(runs, judge_of(options, runs, launcher), known));
+}
+
+Splits tune_program(const Options& options, const tuner::Problem& problem, Index cores,
+                    std::span<tuner::Launcher* const> launchers, const tuner::Effort& effort,
+                    results::Database& database, Terminal& terminal) {
+  Splits splits;
+  for (tuner::Launcher* launcher : launchers) {
+    Runs runs(problem, cores / launcher->target().placement().threads, *launcher, options.trial, terminal);
+    splits.answers.push_back(
+        answer_of(runs, tune(runs, judge_of(options, runs, *launcher), effort, database, terminal)));
+  }
+  const auto seconds = [](const Answer& answer) {
+    const results::Candidate& first = answer.forecast.candidates.front();
+    return first.measured && first.failure.empty() ? first.measured->seconds.total
+                                                   : std::numeric_limits<double>::max();
+  };
+  splits.best = std::ranges::min_element(splits.answers, {}, seconds) - splits.answers.begin();
+  return splits;
+}
+
+}  // namespace catune::cli
