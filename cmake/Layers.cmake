@@ -6,6 +6,11 @@ function(catune_warnings target)
                                            $<$<BOOL:${CATUNE_WERROR}>:-Werror>)
 endfunction()
 
+# What is installed does not name the place where it was built, as assertions would.
+function(catune_hide_source_folder target)
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=>)
+endfunction()
+
 # Adds catune_NAME to the layer that holds the calling CMakeLists.txt.
 function(catune_add_to_layer name type sources)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
@@ -21,6 +26,7 @@ function(catune_add_to_layer name type sources)
   set_target_properties(catune_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(catune_${name} PRIVATE -fno-semantic-interposition)
   catune_warnings(catune_${name})
+  catune_hide_source_folder(catune_${name})
 endfunction()
 
 # catune_library(NAME SOURCES file... [PUBLIC library...] [PRIVATE library...])
@@ -61,6 +67,7 @@ function(catune_program name folder)
                                            INSTALL_RPATH_USE_LINK_PATH ON)
   catune_warnings(${name})
   if(CATUNE_INSTALL AND folder MATCHES "^(bin|libexec/catune)$")
+    catune_hide_source_folder(${name})
     install(TARGETS ${name} DESTINATION ${folder})
   endif()
 endfunction()
