@@ -94,8 +94,11 @@ std::string telling_line(std::string_view text) {
   // Open MPI adds its own advice between rulers.
   bool in_advice = false;
   for (bool alarmed = false; !text.empty() && !alarmed;) {
-    const std::string_view line = formats::trim(formats::take_line(text));
-    const bool is_ruler = line.find_first_not_of("-=*\r") == std::string_view::npos;
+    // A progress bar ends its lines with a carriage return alone.
+    const std::size_t end = std::min(text.find_first_of("\r\n"), text.size());
+    const std::string_view line = formats::trim(text.substr(0, end));
+    text.remove_prefix(std::min(end + 1, text.size()));
+    const bool is_ruler = line.find_first_not_of("-=*") == std::string_view::npos;
     if (is_ruler && line == std::string(74, '-')) in_advice = !in_advice;
     if (is_ruler || (in_advice && !found.empty())) continue;
     found = line;
