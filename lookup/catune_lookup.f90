@@ -349,6 +349,7 @@ contains
     if (present(errmsg)) errmsg = cause
     if (.not. present(stat)) then
       write (error_unit, "(a)") "catune: "//cause
+      flush (error_unit)
       error stop 1
     end if
     stat = status
