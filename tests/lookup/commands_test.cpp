@@ -1,4 +1,6 @@
 // `catune table` and `catune best`, on tables of real trials.
+#include <catune/model/machine_file.hpp>
+
 #include "lookup/tables.hpp"
 
 namespace catune::test {
@@ -120,7 +122,7 @@ TEST_CASE_METHOD(Shell, "catune best answers as the library does") {
   add_entry(table, model::find_kernel("nbody"), "n=4096", 64, "algorithm=ring c=8 overlap=on");
   write("best.yaml", write_table(table, ".yaml"));
   // A profile that lies about does not count.
-  write("machine.yaml", "name: birch\nflops_per_second: 1e3\n");
+  write("machine.yaml", model::write_machine({.name = "birch", .flops_per_second = 1e3}));
   std::string matches;
   for (const auto& [ranks, memory] :
        std::vector<std::pair<Index, Index>>{{64, 0}, {128, 0}, {63, 0}, {64, 20000}}) {

@@ -15,6 +15,7 @@ namespace {
 TEST_CASE("a program gets its ranks, words, variables and folder, and its ending is told") {
   const Scratch folder;
   folder.write("here", "found ");
+  setenv("CATUNE_HOME", CATUNE_BINARY_DIR, 1);
   tuner::Launcher launcher({.timeout_seconds = 60});
   const auto run = [&](const std::string& script, double patience_seconds = 0) {
     return launcher.run_program(2, {{"sh", "-c", script, "a; $b"}, {{"V", "1 2"}}, folder.path()},

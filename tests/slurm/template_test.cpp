@@ -63,7 +63,7 @@ TEST_CASE("each shipped template submits, launches and collects") {
 
   CHECK_THAT(user.catune("jobs").out, says("ready"));
   CHECK(user.trials().size() == 1);
-  CHECK_THAT(user.catune(line).out, says("best: ring"));
+  CHECK_THAT(user.catune(line).out, says("ring c=1") && says("measured"));
   CHECK(user.trials().size() == 1);
   CHECK(user.submissions() == 1);
 }
