@@ -35,6 +35,10 @@ class Estimator {
   virtual void learn_failure(const model::Settings& config, const model::Prediction& predicted,
                              double best_seconds) = 0;
   virtual Estimate estimate(const model::Settings& config, const model::Prediction& predicted) const = 0;
+  /// A search does not stop early while a neighbour of its leader is untried.
+  virtual bool are_neighbours(const model::Settings& /*a*/, const model::Settings& /*b*/) const {
+    return false;
+  }
 };
 
 class Belief final : public Estimator {

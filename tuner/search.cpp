@@ -129,6 +129,12 @@ class Search {
     if (Candidate* first = most_promising(of_new_group).candidate) return first;
 
     const Prospect prospect = most_promising([](const Candidate& /*each*/) { return true; });
+    if (best_ != nullptr && prospect.gain < worthwhile_gain) {
+      const auto is_neighbour = [&](const Candidate& each) {
+        return belief_.are_neighbours(best_->config, each.config);
+      };
+      if (Candidate* neighbour = most_promising(is_neighbour).candidate) return neighbour;
+    }
     Candidate* spare = baseline();
     const bool last_chance = spare != nullptr && trials_ + 1 == limits_.trials;
     return prospect.gain >= (last_chance ? gain_over_baseline : worthwhile_gain) ? prospect.candidate : spare;

@@ -85,6 +85,23 @@ double rough_seconds(const Settings& config, const Draw& draw) {
   return tiles_seconds(config, draw) * std::exp(0.1 * draw.normal(own));
 }
 
+/// Its formulas know nothing of where a team outgrows a node, nor of where messages change their protocol.
+double two_factor_seconds(const Settings& config, const Draw& draw) {
+  const double a = config.real("a");
+  const double b = config.real("b");
+  const auto step = [&](int which, double size) {
+    return size > std::exp2(draw.uniform(which, 1, 7)) ? draw.factor(which + 1, 1.6) : 1;
+  };
+  return (2e-3 * draw.factor(0, 10) * 1024 / (a * b) + 1e-2 * draw.factor(1, 3) * (8 / a + 8 / b) +
+          1e-2 * draw.factor(2, 3) * (a + b) / 16 + 1e-2 * draw.factor(3, 3)) *
+         step(4, a) * step(6, b) * step(8, std::sqrt(a * b)) *
+         std::exp(0.05 * draw.normal(static_cast<int>(a * 2000 + b)));
+}
+
+const std::string two_factors =
+    R"(parameters: {a: {divisors: ranks, default: 1}, b: {divisors: ranks / a, default: 1}}
+command: [p, '{a}{b}']
+costs: {S: ranks / (a * b), W: 2^20 * (8 / a + 8 / b + (a + b) / 16), F: 2^34 / ranks})";
 const std::string product = R"(parameters:
   c: {powers_of_two: [1, 64], default: 1}
   panel: {powers_of_two: [8, 2048], default: 8}
@@ -101,12 +118,17 @@ const std::string tiles =
     R"(parameters: {a: {powers_of_two: [1, 128]}, b: {powers_of_two: [1, 128]}, mode: [x, y, z]}
 command: [p, '{a}{b}{mode}'])";
 
-const std::vector<Family> families{{"product, with formulas", product, 4096, product_seconds},
-                                   {"product, without", without_costs(product), 4096, product_seconds},
-                                   {"stencil, with formulas", stencil, 256, stencil_seconds},
-                                   {"stencil, without", without_costs(stencil), 256, stencil_seconds},
-                                   {"tiles", tiles, 1, tiles_seconds},
-                                   {"tiles, rough and crashing", tiles, 1, rough_seconds}};
+const std::vector<Family> families{
+    {"product, with formulas", product, 4096, product_seconds},
+    {"product, without", without_costs(product), 4096, product_seconds},
+    {"stencil, with formulas", stencil, 256, stencil_seconds},
+    {"stencil, without", without_costs(stencil), 256, stencil_seconds},
+    {"two factors with steps, with formulas", two_factors, 1024, two_factor_seconds},
+    {"two factors with steps, with formulas that lack a term", replaced(two_factors, " + (a + b) / 16", ""),
+     1024, two_factor_seconds},
+    {"two factors with steps, without", without_costs(two_factors), 1024, two_factor_seconds},
+    {"tiles", tiles, 1, tiles_seconds},
+    {"tiles, rough and crashing", tiles, 1, rough_seconds}};
 
 constexpr Index trials = 10;
 
@@ -178,7 +200,7 @@ TEST_CASE("print the scores on made-up programs", "[.scores]") {
     fmt::print("seeds from {}: within 10%, mean regret and trials; and the first two of random search\n",
                first_seed);
     for (const Family& family : families) {
-      const auto [search, random] = play(family, first_seed, 100);
+      const auto [search, random] = play(family, first_seed, 200);
       fmt::print("| {} | {:.0f}% | {:.1f}% | {:.1f} | {:.0f}% | {:.1f}% |\n", family.name,
                  100 * search.within_tenth, 100 * search.regret, search.trials, 100 * random.within_tenth,
                  100 * random.regret);

@@ -66,6 +66,11 @@ Estimate Learner::estimate(const model::Settings& config, const model::Predictio
   return {fitted.seconds * (1 + doubt * doubt), std::min(fitted.deviation, most_deviation) * (1 - doubt)};
 }
 
+/// A few runs that agree with the formulas by chance make the fit too sure of what lies between them.
+bool Learner::are_neighbours(const model::Settings& a, const model::Settings& b) const {
+  return cost_model().chart().are_neighbours(a, b);
+}
+
 void search_from_default(Learner& learner, std::vector<Candidate>& candidates,
                          const std::optional<model::Settings>& standard, Limits limits, const Bench& bench) {
   const auto first =

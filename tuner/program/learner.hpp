@@ -18,6 +18,7 @@ class Learner final : public Estimator {
   void learn_failure(const model::Settings& config, const model::Prediction& predicted,
                      double best_seconds) override;
   Estimate estimate(const model::Settings& config, const model::Prediction& predicted) const override;
+  bool are_neighbours(const model::Settings& a, const model::Settings& b) const override;
 
   const CostModel& cost_model() const;
 

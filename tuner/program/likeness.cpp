@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <set>
 
 #include <catune/model/program/values.hpp>
 #include <catune/results/ranking.hpp>
@@ -49,21 +50,20 @@ double Chart::Axis::scaled(double value) const {
 Chart::Chart(const model::program::Definition& definition, const results::Case& origin,
              std::span<const model::Settings* const> configs)
     : origin_(case_coordinates(origin).first) {
-  constexpr double huge = std::numeric_limits<double>::max();
   for (const model::program::Parameter& parameter : definition.parameters) {
-    double least = huge;
-    double most = -huge;
-    double finest = huge;
+    std::set<double> values;
+    double finest = std::numeric_limits<double>::max();
     for (const model::Settings* config : configs) {
       const double value = as_number(*config->find(parameter.key.name));
-      least = std::min(least, value);
-      most = std::max(most, value);
+      values.insert(value);
       if (value != 0) finest = std::min(finest, std::abs(value));
     }
-    if (least >= most) continue;
-    Axis axis{parameter.key.name, parameter.key.type == model::Type::choice, least > 0 ? 0 : finest};
-    axis.low = axis.scaled(least);
-    axis.high = axis.scaled(most);
+    if (values.size() < 2) continue;
+    Axis axis{parameter.key.name, parameter.key.type == model::Type::choice,
+              *values.begin() > 0 ? 0 : finest};
+    axis.low = axis.scaled(*values.begin());
+    axis.high = axis.scaled(*values.rbegin());
+    axis.values.assign(values.begin(), values.end());
     axes_.push_back(std::move(axis));
   }
 }
@@ -102,6 +102,15 @@ double Chart::extremity(const Site& site) const {
     if (!axes_[i].is_choice) sum += std::pow(2 * std::clamp(site.config[i], 0.0, 1.0) - 1, 2) - 1.0 / 3;
   }
   return sum / std::sqrt(std::max<double>(1, axes_.size()));
+}
+
+bool Chart::are_neighbours(const model::Settings& a, const model::Settings& b) const {
+  return std::ranges::all_of(axes_, [&](const Axis& axis) {
+    const auto place = [&](const model::Settings& config) {
+      return std::ranges::lower_bound(axis.values, as_number(*config.find(axis.key)));
+    };
+    return axis.is_choice || std::abs(place(a) - place(b)) <= 1;
+  });
 }
 
 double case_likeness(const Site& a, const Site& b) {

@@ -28,6 +28,8 @@ class Chart {
   double config_likeness(const Site& a, const Site& b, double reach) const;
   /// Positive at the ends of the ranges and negative in their middle, with a mean of 0.
   double extremity(const Site& site) const;
+  /// No number is more than one of its values apart.
+  bool are_neighbours(const model::Settings& a, const model::Settings& b) const;
 
  private:
   struct Axis {
@@ -36,6 +38,7 @@ class Chart {
     double unit = 0;  ///< below which its scale turns from logarithmic to linear; 0 if it never does
     double low = 0;
     double high = 0;
+    std::vector<double> values;  ///< in order, each once
 
     double scaled(double value) const;
   };

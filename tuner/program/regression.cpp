@@ -13,13 +13,15 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 struct Hypothesis {
-  double misfit = 0;  ///< its standard deviation
-  double reach = 0;   ///< see Chart::config_likeness
+  double misfit = 0;     ///< its standard deviation
+  double reach = 0;      ///< see Chart::config_likeness
+  double roughness = 0;  ///< the share of its variance that each configuration has to itself
 };
 /// Sizes of the misfit, each with its weight before any run.
 constexpr std::array<std::pair<double, double>, 5> misfits{
     {{0.02, 1}, {0.06, 2}, {0.15, 3}, {0.35, 3}, {0.8, 2}}};
 constexpr std::array reaches{0.3, 0.6, 1.2};
+constexpr std::array roughnesses{0.0, 0.1};
 constexpr double negligible_weight = 1e-3;
 
 // Standard deviations of logarithms.
@@ -89,7 +91,10 @@ class Regression::State {
     add_rows(guesses);
     set_prior(guesses);
     for (const auto& [misfit, weight] : misfits) {
-      for (const double reach : reaches) fits_.push_back(fitted({misfit, reach}, weight));
+      for (const double reach : reaches) {
+        for (const double roughness : roughnesses)
+          fits_.push_back(fitted({misfit, reach, roughness}, weight));
+      }
     }
     // Until here a weight is a logarithm.
     std::ranges::stable_sort(fits_, std::greater{}, &Fit::weight);
@@ -188,7 +193,9 @@ class Regression::State {
   double covariance(const Hypothesis& hypothesis, const Site& a, const Site& b) const {
     const double level = knows_work_ ? hypothesis.misfit : level_doubt;
     const double trend = knows_work_ ? slight_trend : free_trend;
-    const double own = std::pow(hypothesis.misfit, 2) * chart_.config_likeness(a, b, hypothesis.reach);
+    const double shared = a.config == b.config ? 1 : 1 - hypothesis.roughness;
+    const double own =
+        std::pow(hypothesis.misfit, 2) * shared * chart_.config_likeness(a, b, hypothesis.reach);
     return case_likeness(a, b) * (own + level * level) + (a.kind == b.kind ? level_doubt * level_doubt : 0) +
            trend * trend * std::inner_product(a.sizes.begin(), a.sizes.end(), b.sizes.begin(), 0.0);
   }
