@@ -239,10 +239,10 @@ ProgramRun Launcher::run_program(Index ranks, const Command& program, double pat
   return run.failure.empty() ? watch(command, run, patience_seconds) : run;
 }
 
-ProgramRun Launcher::run_directly(Index ranks, const Command& program, double patience_seconds) {
+ProgramRun Launcher::run_directly(const Command& program, double patience_seconds) {
   const Command command = target_.direct_command(program);
   require_nodes();
-  return watch(command, {.source = target_.source(ranks)}, patience_seconds);
+  return watch(command, {}, patience_seconds);
 }
 
 ProgramRun Launcher::watch(const Command& command, ProgramRun run, double patience_seconds) {

@@ -62,7 +62,7 @@ class Launcher {
   /// returns that failure, to be stored, and the next launch throws.
   ProgramRun run_program(Index ranks, const Command& program, double patience_seconds = 0);
   /// The same for a command that starts its own ranks, and so runs once, where catune does.
-  ProgramRun run_directly(Index ranks, const Command& program, double patience_seconds = 0);
+  ProgramRun run_directly(const Command& program, double patience_seconds = 0);
 
   /// "2 of 4 ranks are bound to shared cores (...)", if the last launch of so many found that. Or else empty.
   std::string sharing(Index ranks) const;

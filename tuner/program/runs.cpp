@@ -96,7 +96,7 @@ ProgramRun Runs::launch(const model::Settings& config, double patience_seconds) 
   for (const std::string& name : definition_.output_files)
     before.emplace_back(command.folder / name, written_at(command.folder / name));
 
-  ProgramRun ran = definition_.starts_ranks ? launcher_.run_directly(where_.ranks, command, patience_seconds)
+  ProgramRun ran = definition_.starts_ranks ? launcher_.run_directly(command, patience_seconds)
                                             : launcher_.run_program(where_.ranks, command, patience_seconds);
   // A file that this run has not written holds the times of another.
   for (const auto& [path, time] : before) {
