@@ -148,7 +148,7 @@ std::string c_list(const Settings& settings) {
 
 TEST_CASE("a header compiles as C99 and as C++, and every answer from it is valid") {
   Dice dice(5);
-  const results::Table table = dice.table(80);
+  const results::Table table = dice.table(20);
   const lookup::Table library = opened(table);
   std::vector<Asked> questions;
   std::string program = R"(#include "my-best.h"
@@ -166,7 +166,7 @@ static void ask(const char *kernel, const catune_my_best_value *problem, long lo
 }
 int main(void) {
 )";
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < 500; ++i) {
     const Asked& asked = questions.emplace_back(dice.question());
     program += fmt::format("  {{ static const catune_my_best_value p[] = {{{}}}; ask(\"{}\", p, {}); }}\n",
                            c_list(settings_of(asked.kernel, asked.keys)), asked.kernel.name, asked.ranks);
