@@ -26,6 +26,8 @@ std::string first_words(const fs::path& output) {
   std::string words;
   for (std::string line; std::getline(file, line) && words.size() < longest;) {
     while (line.starts_with('[') && line.find("] ") != std::string::npos) line.erase(0, line.find("] ") + 2);
+    // srun says these of launches that succeed, too.
+    if (line.starts_with("srun: Warning:") || line.starts_with("srun: cluster configuration lacks")) continue;
     const bool has_text = line.find_first_not_of("-=* \t") != std::string::npos;
     if (!has_text && !words.empty()) break;
     if (has_text) words += (words.empty() ? ": " : " ") + line;

@@ -9,7 +9,8 @@ oversubscribe: [--overcommit, --cpu-bind=none]
 passes_environment: true
 job_variable: SLURM_JOB_ID
 
-submit: [sbatch, --parsable, "--job-name={name}", "--nodes={nodes}", --exclusive, --no-requeue, "--output={log}"]
+# The backslash keeps Slurm from replacing a % in the names of the folders above the log.
+submit: [sbatch, --parsable, "--job-name={name}", "--nodes={nodes}", --exclusive, --no-requeue, '--output=\{log}']
 account: ["--account={account}"]
 partition: ["--partition={partition}"]
 time_limit: ["--time={time_limit}"]

@@ -61,7 +61,7 @@ StateSaveLocation={folder}/state
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdSpoolDir={folder}/%n
 SlurmdPidFile={folder}/%n.pid
-TmpFS={folder}
+TmpFS={folder}/%n
 )",
                                  fmt::arg("port", ports.at(0)), fmt::arg("user", getpwuid(getuid())->pw_name),
                                  fmt::arg("folder", folder.string()));

@@ -26,8 +26,10 @@ void install_gate(const User& user) {
   user.write("gate", "");
   user.write("launches", "");
   user.install("srun", fmt::format(R"sh(
-case "$1" in --mpi=list) ;; *) echo >>launches ;; esac
-while [ -e gate ] && [ "$(wc -l <launches)" = 2 ]; do sleep 0.05; done
+if [ "$1" != --mpi=list ]; then
+  echo >>launches
+  while [ -e gate ] && [ "$(wc -l <launches)" = 2 ]; do sleep 0.05; done
+fi
 exec '{}' "$@"
 )sh",
                                    tuner::find_program("srun").string()));

@@ -181,7 +181,7 @@ std::string BatchJob::cause(const JobState& state) {
   for (const std::string& told : {state.cause, cause_in(scheduler(), log), content(job_file::stopped)}) {
     if (!told.empty()) return told;
   }
-  const std::string said = first_match("^.+$", log);
+  const std::string said = log.empty() ? state.reply : first_match("^.+$", log);
   return "ended before it was done" + (said.empty() ? "" : ": " + said);
 }
 
