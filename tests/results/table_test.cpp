@@ -152,7 +152,7 @@ TEST_CASE("a newer or damaged table is refused with its line and the cause") {
       {yaml.substr(0, yaml.find("    replication")), "is missing"},
       {fixture(".json").substr(0, 300), "not YAML or JSON"},
       {fixture(".json") + ",", "not YAML or JSON"},
-      {replaced(fixture(".yaml", 2), "per_node: 4\nend", "per_nod: 4\nend"), "in its profile:2: unknown key"},
+      {replaced(fixture(".yaml", 2), "probed_ranks", "probed_rank"), "in its profile:6: unknown key"},
       {"", "t: the file is empty"},
       {"SQLite format 3", "t: not a best-c table"}};
   for (const auto& text_and_cause : texts_and_causes) {
