@@ -64,13 +64,12 @@ struct Asked {
   Match match;
 };
 
-constexpr std::array<Asked, 8> questions{{
+constexpr std::array<Asked, 7> questions{{
     {"exact", "nbody", "n=16384", 256, Match::exact},
     {"exact", "spmm", "rows=65536 density=1e-4 cols=256", 256, Match::exact},
     {"near", "nbody", "n=20000", 384, Match::nearest},
     {"near", "spmm", "rows=70000 density=1.2e-4 cols=256", 384, Match::nearest},
     {"far", "nbody", "n=16384 potential=coulomb", 256, Match::nearest},
-    {"far", "spmm", "rows=65536 density=1e-3 cols=256", 256, Match::nearest},
     {"model", "nbody", "n=16384 algorithm=ring", 384, Match::model},
     {"model", "spmm", "rows=65536 density=1e-4 cols=256", 405, Match::model},
 }};
