@@ -233,6 +233,12 @@ TEST_CASE("coefficients are found however far they are from the profile's, and a
   CHECK(beyond.extrapolated);
   CHECK(beyond.seconds.total == Approx(truth).epsilon(0.1));
   CHECK((beyond.interval.low < truth && truth < beyond.interval.high));
+
+  // Here arithmetic swamps the rest, and a map must still follow the formulas.
+  const auto mapped = [&](Index c) {
+    return fitted.predict({"ring", {{"n", Index{100'000}}}, "", 8, 8}, {{"c", c}}, true).seconds.total;
+  };
+  if (word_seconds > 0) CHECK(mapped(1) < std::min({mapped(2), mapped(4), mapped(8)}));
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ constexpr std::array<std::pair<double, double>, 5> misfits{
     {{0.02, 1}, {0.06, 2}, {0.15, 3}, {0.35, 3}, {0.8, 2}}};
 constexpr std::array reaches{0.3, 0.6, 1.2};
 constexpr std::array roughnesses{0.0, 0.1};
+constexpr double slight_misfit = 0.02;
 constexpr double negligible_weight = 1e-3;
 
 // Standard deviations of logarithms.
@@ -87,6 +88,7 @@ class Regression::State {
   State(Chart chart, const std::vector<Guess>& guesses, std::vector<Sample> samples)
       : chart_(std::move(chart)),
         samples_(std::move(samples)),
+        has_terms_(!guesses.empty()),
         knows_work_(std::ranges::any_of(guesses, &Guess::computes)) {
     add_rows(guesses);
     set_prior(guesses);
@@ -120,7 +122,14 @@ class Regression::State {
   double rough_seconds(const Site& site, const VectorXd& terms) const {
     VectorXd shares;
     const Fit& fit = fits_.front();
-    return std::exp(mean_log(fit, site, terms, covariances(fit.hypothesis, site), shares));
+    const double mean = mean_log(fit, site, terms, covariances(fit.hypothesis, site), shares);
+    if (!has_terms_) return std::exp(mean);
+    // Where one term swamps the rest, a misfit that is no more than noise would choose in the formulas'
+    // place.
+    double own = expected_misfit(fit.hypothesis, site);
+    for (Eigen::Index i = 0; i < fit.pull.size(); ++i)
+      own += fit.pull(i) * own_covariance(fit.hypothesis, site, samples_[i].site);
+    return std::exp(mean - std::clamp(own, -slight_misfit, slight_misfit));
   }
 
   std::vector<Estimate> coefficients() const {
@@ -190,13 +199,18 @@ class Regression::State {
     precision_ = doubt.llt().solve(MatrixXd::Identity(size, size));
   }
 
+  /// The part of the covariance that depends on the configurations.
+  double own_covariance(const Hypothesis& hypothesis, const Site& a, const Site& b) const {
+    const double shared = a.config == b.config ? 1 : 1 - hypothesis.roughness;
+    return case_likeness(a, b) * std::pow(hypothesis.misfit, 2) * shared *
+           chart_.config_likeness(a, b, hypothesis.reach);
+  }
+
   double covariance(const Hypothesis& hypothesis, const Site& a, const Site& b) const {
     const double level = knows_work_ ? hypothesis.misfit : level_doubt;
     const double trend = knows_work_ ? slight_trend : free_trend;
-    const double shared = a.config == b.config ? 1 : 1 - hypothesis.roughness;
-    const double own =
-        std::pow(hypothesis.misfit, 2) * shared * chart_.config_likeness(a, b, hypothesis.reach);
-    return case_likeness(a, b) * (own + level * level) + (a.kind == b.kind ? level_doubt * level_doubt : 0) +
+    return own_covariance(hypothesis, a, b) + case_likeness(a, b) * level * level +
+           (a.kind == b.kind ? level_doubt * level_doubt : 0) +
            trend * trend * std::inner_product(a.sizes.begin(), a.sizes.end(), b.sizes.begin(), 0.0);
   }
 
@@ -224,7 +238,12 @@ class Regression::State {
 
   /// A time that trades one cost for another is, on average, worse at the ends of a range than inside it.
   double expected_misfit(const Hypothesis& hypothesis, const Site& site) const {
-    return hypothesis.misfit * chart_.extremity(site);
+    // Far from all runs it fades as their misfits do, or it would outvote the formulas there.
+    double nearest = has_terms_ ? 0 : 1;
+    for (const Sample& sample : samples_) {
+      if (nearest < 1) nearest = std::max(nearest, case_likeness(site, sample.site));
+    }
+    return nearest * hypothesis.misfit * chart_.extremity(site);
   }
 
   double mean_log(const Fit& fit, const Site& site, const VectorXd& terms, const VectorXd& alike,
@@ -314,6 +333,7 @@ class Regression::State {
 
   Chart chart_;
   std::vector<Sample> samples_;
+  bool has_terms_;
   bool knows_work_;
   std::vector<Row> rows_;
   VectorXd prior_;  ///< the mean of the coefficients' logarithms

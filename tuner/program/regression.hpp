@@ -34,7 +34,8 @@ class Regression {
   Regression(Chart chart, const std::vector<Guess>& guesses, std::vector<Sample> samples);
 
   Estimate estimate(const Site& site, const std::vector<double>& terms) const;
-  /// By the likeliest hypothesis alone and with no deviation, which is many times quicker.
+  /// By the likeliest hypothesis alone and with no deviation, which is many times quicker. With formulas,
+  /// the first 2% of a configuration's misfit are left out.
   double rough_seconds(const Site& site, const std::vector<double>& terms) const;
   /// The seconds for a unit of each term, and last those that do not depend on any.
   std::vector<Estimate> coefficients() const;
