@@ -63,8 +63,9 @@ std::optional<Column> column_named(const std::string& written, std::span<const K
       return Column{.name = name, .phase = phase.seconds, .unit = written == "seconds" ? 1.0 : 0.0};
   }
   if (name == "failure") return Column{name};
-  if (formats::is_one_of(name, {"", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run",
-                                "repetition", "job", "note", "notes", "comment", "comments"})) {
+  if (formats::is_one_of(
+          name, {"", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run", "repetition", "job",
+                 "note", "notes", "comment", "comments", "remark", "remarks"})) {
     return Column{};
   }
 
