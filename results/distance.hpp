@@ -17,6 +17,7 @@ struct Distance {
   int unlike = 0;    ///< texts that differ, and keys on one side only; one outweighs any ratio
   double ratio = 1;  ///< the product of the ratios between the numbers
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the 0 in the generated body for a pointer
   std::partial_ordering operator<=>(const Distance&) const = default;
 };
 

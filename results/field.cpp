@@ -18,24 +18,24 @@ namespace catune::results {
 
 using model::Index;
 
-struct Field::Node {
+struct Field::Element {
   enum class Kind { nothing, plain, quoted, list, mapping };
 
   Kind kind = Kind::nothing;
   int line = 0;
   std::string text;
-  std::vector<std::shared_ptr<const Node>> parts;  ///< of a mapping, each key and then its value
+  std::vector<std::shared_ptr<const Element>> parts;  ///< of a mapping, each key and then its value
 };
 
 namespace {
 
-using Node = Field::Node;
-using Kind = Node::Kind;
+using Element = Field::Element;
+using Kind = Element::Kind;
 
 /// Builds a document from the parser's events, which is quicker than yaml-cpp's own tree.
 class Builder final : public YAML::EventHandler {
  public:
-  std::shared_ptr<const Node> document;
+  std::shared_ptr<const Element> document;
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
@@ -52,11 +52,11 @@ class Builder final : public YAML::EventHandler {
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
-    open_.emplace_back(Node{Kind::list, mark.line}, anchor);
+    open_.emplace_back(Element{Kind::list, mark.line}, anchor);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value /*style*/) override {
-    open_.emplace_back(Node{Kind::mapping, mark.line}, anchor);
+    open_.emplace_back(Element{Kind::mapping, mark.line}, anchor);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
@@ -68,18 +68,18 @@ class Builder final : public YAML::EventHandler {
     finish(std::move(node), anchor);
   }
 
-  void finish(Node node, YAML::anchor_t anchor) {
-    auto shared = std::make_shared<const Node>(std::move(node));
+  void finish(Element node, YAML::anchor_t anchor) {
+    auto shared = std::make_shared<const Element>(std::move(node));
     if (anchor != YAML::NullAnchor) anchored_[anchor] = shared;
     add(std::move(shared));
   }
 
-  void add(std::shared_ptr<const Node> node) {
+  void add(std::shared_ptr<const Element> node) {
     (open_.empty() ? document : open_.back().first.parts.emplace_back()) = std::move(node);
   }
 
-  std::vector<std::pair<Node, YAML::anchor_t>> open_;
-  std::map<YAML::anchor_t, std::shared_ptr<const Node>> anchored_;
+  std::vector<std::pair<Element, YAML::anchor_t>> open_;
+  std::map<YAML::anchor_t, std::shared_ptr<const Element>> anchored_;
 };
 
 /// What people leave in a file and cannot see, or would not suspect, on the lines up to a syntax error.
@@ -150,7 +150,7 @@ void Field::expected(std::string_view what) const {
 bool Field::is_mapping() const { return node_->kind == Kind::mapping; }
 
 Field Field::member(std::size_t at) const {
-  const Node& key = *node_->parts[at];
+  const Element& key = *node_->parts[at];
   return {node_->parts[at + 1], key.text, *file_, key.line};
 }
 
@@ -192,7 +192,7 @@ std::vector<Field> Field::items() const {
   if (node_->kind != Kind::list) expected("a list");
   std::vector<Field> items;
   items.reserve(node_->parts.size());
-  for (const std::shared_ptr<const Node>& item : node_->parts)
+  for (const std::shared_ptr<const Element>& item : node_->parts)
     items.push_back({item, key_, *file_, item->line});
   return items;
 }

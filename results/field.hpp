@@ -18,7 +18,7 @@ namespace catune::results {
 /// model::YamlReader, it tells the number 1e3 from the text "1e3".
 class Field {
  public:
-  struct Node;
+  struct Element;
 
   /// The file's one document; none if it is empty. `file_name` must outlive it and all its parts.
   static std::optional<Field> parse(std::string text, const std::string& file_name);
@@ -44,14 +44,14 @@ class Field {
   model::Settings settings() const;
 
  private:
-  Field(std::shared_ptr<const Node> node, std::string key, const std::string& file, int line)
+  Field(std::shared_ptr<const Element> node, std::string key, const std::string& file, int line)
       : node_(std::move(node)), key_(std::move(key)), file_(&file), line_(line) {}
 
   Field member(std::size_t at) const;
   model::Value value() const;
   [[noreturn]] void expected(std::string_view what) const;
 
-  std::shared_ptr<const Node> node_;
+  std::shared_ptr<const Element> node_;
   std::string key_;
   const std::string* file_;
   int line_;  ///< from 0

@@ -67,7 +67,7 @@ class Scene {
 
 std::shared_ptr<Scene> scene_of(const Problem& problem, const Meeting& meeting,
                                 const std::vector<double>& sizes) {
-  const auto scene = std::make_shared<Scene>(problem, meeting);
+  auto scene = std::make_shared<Scene>(problem, meeting);
   for (const double size : sizes) scene->add_block(size);
   return scene;
 }

@@ -19,7 +19,8 @@ std::vector<model::Settings> every_layout(Index ranks, const std::string& proble
                            every_factor("ca", ranks) + every_factor("cb", ranks);
   std::vector<model::Settings> all = Stated("spmm", keys).configurations(ranks);
   for (const std::string& more : {std::string("algorithm=outer"), fmt::format("grid_rows=1,{} c=1", ranks)}) {
-    for (const model::Settings& config : Stated("spmm", problem + " " + more).configurations(ranks))
+    for (const model::Settings& config :
+         Stated("spmm", fmt::format("{} {}", problem, more)).configurations(ranks))
       all.push_back(config);
   }
   return all;

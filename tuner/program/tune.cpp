@@ -72,7 +72,8 @@ class Tuner {
 
     if (effort_.exhaustive) {
       // The default goes first here too, so that its results are the ones that the others must give.
-      std::ranges::stable_partition(all, [&](const Candidate& each) { return each.config == standard_; });
+      std::stable_partition(all.begin(), all.end(),
+                            [&](const Candidate& each) { return each.config == standard_; });
       for (Candidate& each : all) {
         if (!results::was_run(each)) run_one(each, 0);
       }
