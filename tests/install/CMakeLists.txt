@@ -4,3 +4,9 @@ if(CATUNE_INSTALL AND TARGET catune-simulator)
   set_tests_properties("install/a moved installation tunes, and the examples build against it and run"
     PROPERTIES TIMEOUT 600 ENVIRONMENT "CATUNE_PATIENCE=0;MPIEXEC=${MPIEXEC_EXECUTABLE};CXX=${CMAKE_CXX_COMPILER}")
 endif()
+
+# What this build would not compile otherwise, so that it too meets the warnings and clang-tidy.
+add_library(catune_elsewhere OBJECT ${PROJECT_SOURCE_DIR}/examples/cpp/ring.cpp
+  ${PROJECT_SOURCE_DIR}/examples/runtime/tuned_kernels.cpp ${PROJECT_SOURCE_DIR}/model/program/no_formula.cpp)
+target_link_libraries(catune_elsewhere PRIVATE catune::lookup catune::runtime catune_model fmt::fmt)
+catune_warnings(catune_elsewhere)
