@@ -11,6 +11,17 @@ function(catune_hide_source_folder target)
   target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=>)
 endfunction()
 
+# Parsing these headers and the given ones is much of a build. scripts/lint goes without them, and so still finds a
+# missing #include.
+function(catune_precompile target)
+  get_target_property(sources ${target} SOURCES)
+  list(LENGTH sources count)
+  if(count GREATER 4)
+    target_precompile_headers(${target} PRIVATE <algorithm> <cmath> <filesystem> <fstream> <functional> <map> <memory>
+      <numeric> <optional> <set> <span> <sstream> <string> <variant> <vector> <fmt/format.h> ${ARGN})
+  endif()
+endfunction()
+
 # Adds catune_NAME to the layer that holds the calling CMakeLists.txt.
 function(catune_add_to_layer name type sources)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
@@ -27,6 +38,10 @@ function(catune_add_to_layer name type sources)
   target_compile_options(catune_${name} PRIVATE -fno-semantic-interposition)
   catune_warnings(catune_${name})
   catune_hide_source_folder(catune_${name})
+  # These compile some files with other arithmetic or for other processors, which precompiled headers do not suit.
+  if(NOT layer MATCHES "^(kernels|runtime|experiments)$")
+    catune_precompile(catune_${name})
+  endif()
 endfunction()
 
 # catune_library(NAME SOURCES file... [PUBLIC library...] [PRIVATE library...])

@@ -22,6 +22,7 @@ function(catune_test name)
   catune_program(test_${name} tests/bin SOURCES ${arg_SOURCES} LIBRARIES catune_test_support ${arg_LIBRARIES})
   # Optimising Catch2's macros takes longer than running them.
   target_compile_options(test_${name} PRIVATE -O0)
+  catune_precompile(test_${name} ${PROJECT_SOURCE_DIR}/tests/support/catch.hpp)
   # Tests run side by side, and a simulation need not wait for a quiet core.
   catch_discover_tests(test_${name} TEST_PREFIX "${name}/"
                        PROPERTIES TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:" ENVIRONMENT CATUNE_PATIENCE=0)
