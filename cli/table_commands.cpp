@@ -10,6 +10,7 @@
 #include <catune/cli/commands.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
+#include <catune/formats/shell_word.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
@@ -77,17 +78,6 @@ results::Choice choice_for(const Options& options, const Table& table, const tun
   return choose_from(table, problem, layout, layout.machine_id, make_judge(options, silent));
 }
 
-std::string shell_word(const std::string& text) {
-  const auto is_plain = [](unsigned char c) {
-    return c < 128 && (std::isalnum(c) != 0 ||
-                       std::string_view("_.,+-/@%").find(static_cast<char>(c)) != std::string_view::npos);
-  };
-  if (std::all_of(text.begin(), text.end(), is_plain)) return text;
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? "'\\''" : std::string(1, c);
-  return word + "'";
-}
-
 std::string shell_variables(const results::Choice& choice, bool machine_differs) {
   std::vector<model::Settings::Entry> all(choice.config.begin(), choice.config.end());
   all.emplace_back("match", std::string(choice.match));
@@ -100,7 +90,7 @@ std::string shell_variables(const results::Choice& choice, bool machine_differs)
     if (!names.insert(name).second)
       throw UsageError(
           fmt::format("CATUNE_{} would be set twice; rename that key, or use --format json", name));
-    text += fmt::format("CATUNE_{}={}\n", name, shell_word(model::to_string(value)));
+    text += fmt::format("CATUNE_{}={}\n", name, formats::shell_word(model::to_string(value)));
   }
   return text;
 }

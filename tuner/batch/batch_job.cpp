@@ -1,3 +1,4 @@
+#include <catune/formats/shell_word.hpp>
 #include <catune/tuner/batch/batch_job.hpp>
 
 #include <fcntl.h>
@@ -58,20 +59,14 @@ std::string order_text(const JobOrder& order) {
   }
 }
 
-std::string shell_word(const std::string& text) {
-  std::string word = "'";
-  for (const char letter : text) word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
-  return word + "'";
-}
-
 /// What the user typed is in the order, where no shell sees it.
 std::string script_text(const fs::path& folder) {
   const std::string home = variable("CATUNE_HOME");
   return fmt::format(
       "#!/bin/sh\n# catune job, format {}. The command is in {}.\n{}exec {} inside-job {}\n", format_version,
       job_file::order,
-      home.empty() ? "" : fmt::format("export CATUNE_HOME={}\n", shell_word(fs::absolute(home))),
-      shell_word(fs::canonical("/proc/self/exe")), shell_word(folder));
+      home.empty() ? "" : fmt::format("export CATUNE_HOME={}\n", formats::shell_word(fs::absolute(home))),
+      formats::shell_word(fs::canonical("/proc/self/exe")), formats::shell_word(folder));
 }
 
 /// The caller holds the lock, so no job is half submitted by a driver that is still alive.
