@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include <catune/cli/program_answer.hpp>
+#include <catune/cli/result_text.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/json.hpp>
 #include <catune/results/labels.hpp>
@@ -115,13 +116,9 @@ std::string verdict(const Answer& answer) {
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
   text += sub_phases_text(measured.seconds);
-  for (const auto& [name, value] : won->result)
-    text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
-  constexpr double worrying_drift = 0.1;
-  for (const auto& [name, value] : won->result) {
-    if (name.ends_with("_drift") && value > worrying_drift)
-      text += fmt::format("\nThe {} is large: do not trust this result.", name);
-  }
+  text += result_text(won->result);
+  if (measured.timed_share > 0 && measured.source != model::Source::skeleton)
+    text += "\nA few iterations were timed, and scaled to those that are expected; --whole times them all.";
   if (measured.source == model::Source::oversubscribed)
     text += "\nThe ranks shared cores, so these times go into no table.";
   if (measured.source == model::Source::skeleton) text += "\nA skeleton's compute time is modelled.";
@@ -132,7 +129,7 @@ Json candidate_json(const Candidate& candidate) {
   Json json{{"config", candidate.config}, {"predicted", candidate.predicted}};
   if (candidate.measured) {
     json["measured"] = *candidate.measured;
-    json["result"] = model::result_to_json(candidate.result);
+    json["result"] = result_json(candidate.result);
   }
   if (!candidate.failure.empty()) json["failure"] = candidate.failure;
   if (const std::optional<results::Confirmation>& second = candidate.confirmation) {

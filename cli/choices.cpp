@@ -128,6 +128,9 @@ plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const t
 }
 
 tuner::Judge make_judge(const Options& options, const tuner::Problem& problem, tuner::Progress& progress) {
+  if (const std::optional<model::Solver> solver = problem.workload->solver(); solver && solver->assumed)
+    progress.note(fmt::format("assuming {}; tune runs a pilot, and the expect_ keys can say otherwise",
+                              solver->course));
   return problem.program ? program_judge(options) : make_judge(options, progress);
 }
 

@@ -134,7 +134,7 @@ void explain(const Options& options) {
   const Index ranks = one_rank_count(options);
   if (problem.program) return explain_program(options, problem, ranks, terminal);
   if (options.rank >= ranks) throw model::UsageError(fmt::format("--rank must be below {}", ranks));
-  const tuner::Judge judge = make_judge(options, terminal);
+  const tuner::Judge judge = make_judge(options, problem, terminal);
   const Answer answer = predicted_answer(problem, ranks, judge);
 
   const Candidate& best = answer.forecast.candidates.front();
@@ -156,6 +156,8 @@ void explain(const Options& options) {
                              counts_text(best.predicted.counts, textbook, answer.forecast.bound)));
   terminal.print(fmt::format("Predicted time, on the mean rank:\n{}\nWhy it wins:\n{}",
                              time_text(best.predicted), reasons_text(problem.kernel, answer.forecast)));
+  if (const std::string remark = workload.remark(); !remark.empty())
+    terminal.print(fmt::format("  {}\n", remark));
   terminal.print(runs);
 }
 

@@ -147,6 +147,14 @@ class Grammar {
                  "of each trial; by default, until the noise is small");
   }
 
+  Grammar& whole() {
+    return flag("--whole", options_.trial.whole, "time a solver to its end, and not for a few iterations");
+  }
+  Grammar& heat_map() {
+    return text("--heat-map", options_.heat_map, "FILE",
+                "draw the time of each pair of factors: .svg, .png, .pdf or .csv");
+  }
+
   Grammar& cost_model() {
     return choice("--model", options_.model, {"calibrated", "textbook"},
                   "price the plans, or the papers' closed forms");

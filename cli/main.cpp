@@ -33,6 +33,7 @@ void add_commands(CLI::App& app, Options& o) {
       .machine()
       .place()
       .json()
+      .heat_map()
       .count("--top", o.top, 0, 1e9, "configurations to show (default 10; 0 for all)");
   add("explain", explain, "Show the winner's plan and costs, why it wins, and why stored runs differ")
       .problem()
@@ -62,6 +63,14 @@ void add_commands(CLI::App& app, Options& o) {
       .machine()
       .json()
       .text("-o,--output", o.trial.output, "FILE", "write the result: .mtx, .npy or .csv")
+      .text("--edges", o.trial.edges, "FILE", "of an estimate, also write the partial correlations as .csv")
+      .text("--checkpoint", o.trial.checkpoint, "FILE",
+            "of a solver; it resumes from the file if that exists")
+      .keyed({.name = "--checkpoint-every",
+              .type = model::Type::real,
+              .help = "default 60; 0 for each iteration"},
+             "SECONDS",
+             [&o](const model::Value& given) { o.trial.checkpoint_seconds = std::get<double>(given); })
       .text("--trace", o.placement.trace, "FILE", "have SimGrid write its own trace of the messages");
   add("tune", tune, "Search for the best configuration by a few runs, and store them")
       .problem()
@@ -82,11 +91,14 @@ void add_commands(CLI::App& app, Options& o) {
       .keyed(
           {.name = "--budget", .type = model::Type::real, .help = "for each search's trials", .least = 1e-3},
           "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
+      .whole()
+      .heat_map()
       .flag("--exhaustive", o.effort.exhaustive, "run them all");
   add("sweep", sweep, "Tune or predict many problems and draw their figures; what has run is not run again")
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)
       .text("-o,--output", o.output, "FOLDER", "for the figures (default: here)")
       .trials()
+      .whole()
       .launch_options()
       .machine();
   add("jobs", jobs, "List the batch jobs, and store the trials that they have finished").database().json();

@@ -4,6 +4,7 @@
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
 #include <catune/cli/splits.hpp>
+#include <catune/cli/sweep_entries.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
@@ -70,6 +71,7 @@ void predict(const Options& options) {
   Terminal terminal;
   const bool by_cores = searches_splits(options);
   const tuner::Problem problem = read_problem(options, terminal);
+  check_heat_map(options, problem.kernel);
   if (by_cores && problem.program)
     throw model::UsageError("a program is predicted for --ranks and --threads; tune takes --cores");
   if (by_cores) return predict_splits(options, problem, terminal);
@@ -86,6 +88,9 @@ void predict(const Options& options) {
       terminal.note(nothing_fits.what());
     }
   }
+  if (!options.heat_map.empty())
+    draw_heat_map(problem.kernel, {answers[0].where, answers[0].forecast.candidates}, options.heat_map,
+                  terminal);
   if (options.json) texts = {answers_json(problem.kernel.name, answers)};
   terminal.print(fmt::format("{}", fmt::join(texts, "\n")));
 }

@@ -18,6 +18,7 @@ struct Options {
   std::string ranks;
   std::string cores;
   std::string output;
+  std::string heat_map;
   std::string database = "catune.db";
   bool json = false;
   bool quick = false;

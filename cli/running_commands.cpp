@@ -5,6 +5,7 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
+#include <catune/cli/curves.hpp>
 #include <catune/cli/jobs.hpp>
 #include <catune/cli/program_commands.hpp>
 #include <catune/cli/splits.hpp>
@@ -203,7 +204,9 @@ tuner::Effort effort_for(const Options& options, const tuner::Problem& problem) 
 
 Answer run_kernel(const Options& options, const tuner::Problem& problem, Index ranks,
                   tuner::Launcher& launcher, Terminal& terminal) {
-  tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), options.trial);
+  tuner::TrialOptions once = options.trial;
+  once.for_result = true;
+  tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), once);
   std::vector<results::Trial> known;
   if (fs::exists(options.database))
     known = Database(options.database, Database::Access::read).trials(trials.where());
@@ -229,7 +232,7 @@ void tune_splits(const Options& options, const tuner::Problem& problem, Terminal
 }
 
 std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, const Options& options,
-                                Terminal& terminal) {
+                                Curves& curves, Terminal& terminal) {
   if (entries.empty()) return {};
   Tuning tuning(options, terminal);
   for (const tuner::SweepTuning& entry : entries)
@@ -241,6 +244,7 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
     for (const Index ranks : entry.ranks) {
       series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, entry.effort))));
     }
+    curves.add(entry, series);
     draw_entry(entry, std::move(series), terminal);
   }
   return answers;
@@ -285,6 +289,7 @@ void tune(const Options& options) {
   if (options.effort.exhaustive && options.effort.seconds > 0)
     throw model::UsageError("an exhaustive search has no budget; give --exhaustive or --budget");
   const tuner::Problem problem = read_problem(options, terminal);
+  check_heat_map(options, problem.kernel);
   if (by_cores) return tune_splits(options, problem, terminal);
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   Tuning tuning(options, terminal);
@@ -295,6 +300,9 @@ void tune(const Options& options) {
     answers.push_back(tuning.tune(problem, ranks, effort_for(options, problem)));
   if (options.json) terminal.print(answers_json(problem.kernel.name, answers));
   for (const Answer& answer : answers) require_winner(answer);
+  if (!options.heat_map.empty())
+    draw_heat_map(problem.kernel, {answers[0].where, answers[0].forecast.candidates}, options.heat_map,
+                  terminal);
 }
 
 namespace {
@@ -313,12 +321,15 @@ void run_sweep(const tuner::Sweep& sweep, Options options, bool machine_given) {
   predicted.reserve(sweep.predictions.size());
   for (const tuner::SweepPrediction& prediction : sweep.predictions)
     predicted.push_back(prediction.entry.program ? PredictedEntry{} : predict(prediction));
-  const std::vector<Answer> answers = run_tunings(sweep.tunings, options, terminal);
+  Curves curves;
+  const std::vector<Answer> answers = run_tunings(sweep.tunings, options, curves, terminal);
   for (std::size_t i = 0; i < predicted.size(); ++i) {
     if (sweep.predictions[i].entry.program) predicted[i] = predict(sweep.predictions[i]);
     terminal.print((i == 0 && answers.empty() ? "" : "\n") + predicted[i].text);
+    curves.add(sweep.predictions[i].entry, predicted[i].series);
     draw_entry(sweep.predictions[i].entry, std::move(predicted[i].series), terminal);
   }
+  curves.draw(terminal);
   for (const tuner::SweepMap& map : sweep.maps) {
     options.model = map.model;
     options.cost = map.cost;

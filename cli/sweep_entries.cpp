@@ -7,6 +7,7 @@
 #include <catune/plots/breakdown.hpp>
 #include <catune/plots/efficiency.hpp>
 #include <catune/plots/gnuplot.hpp>
+#include <catune/plots/heat_map.hpp>
 #include <catune/plots/scaling.hpp>
 #include <catune/results/labels.hpp>
 
@@ -32,6 +33,7 @@ Options with_settings_of(const tuner::Sweep& sweep, Options options) {
   if (!options.timeout_given) placement.timeout_seconds = file.timeout_seconds;
   if (placement.ranks_per_node == 0) placement.ranks_per_node = file.ranks_per_node;
   if (options.machine.empty()) options.machine = sweep.machine;
+  options.trial.whole |= sweep.whole;
   if (!options.place_given || placement.on.starts_with("sim:")) placement.skeleton |= file.skeleton;
 
   // Of two options that disagree, sbatch and srun take the later.
@@ -59,15 +61,48 @@ void place_figures(tuner::Sweep& sweep, const std::filesystem::path& folder) {
     plots::check_figure_path(name);
   };
   const auto place_all = [&](tuner::SweepTuning& entry) {
-    for (std::string* name : {&entry.breakdown, &entry.scaling, &entry.efficiency}) place(*name);
+    for (std::string* name :
+         {&entry.breakdown, &entry.scaling, &entry.efficiency, &entry.heat_map, &entry.curve})
+      place(*name);
   };
   for (tuner::SweepTuning& tuning : sweep.tunings) place_all(tuning);
   for (tuner::SweepPrediction& prediction : sweep.predictions) place_all(prediction.entry);
   for (tuner::SweepMap& map : sweep.maps) place(map.output);
 }
 
+void check_heat_map(const Options& options, const model::Kernel& kernel) {
+  if (options.heat_map.empty()) return;
+  if (!options.cores.empty() || model::parse_ranks(options.ranks).size() > 1)
+    throw model::UsageError("a heat map shows one count of --ranks");
+  if (std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) < 2)
+    throw model::UsageError(
+        fmt::format("a heat map needs two replication factors, and {} has not", kernel.name));
+  plots::check_figure_path(options.heat_map);
+}
+
+void draw_heat_map(const model::Kernel& kernel, results::Ranking ranking, const std::string& path,
+                   Terminal& terminal) {
+  const auto factors_of = [&](const results::Candidate& candidate) {
+    std::vector<std::string> names;
+    for (const model::Key& key : kernel.keys) {
+      if (key.role == model::Role::replication && candidate.config.has(key.name)) names.push_back(key.name);
+    }
+    return names;
+  };
+  std::erase_if(ranking.candidates, [&](const results::Candidate& each) {
+    return factors_of(each).size() < 2 || !each.failure.empty();
+  });
+  if (ranking.candidates.empty())
+    throw model::UsageError("a heat map needs a configuration with two replication factors");
+  const std::vector<std::string> keys = factors_of(ranking.candidates.front());
+  ranking.where = tersely(ranking.where);
+  write_figure(plots::heat_map_figure(ranking, keys[0], keys[1]), path);
+  terminal.note("wrote " + path);
+}
+
 void draw_entry(const tuner::SweepTuning& entry, std::vector<results::Ranking> series, Terminal& terminal) {
   constexpr std::size_t most_bars = 32;
+  if (!entry.heat_map.empty()) draw_heat_map(*entry.kernel, series.front(), entry.heat_map, terminal);
   for (results::Ranking& ranking : series) ranking = tersely(ranking);
   if (!entry.breakdown.empty()) plots::write_breakdown(series.front(), entry.breakdown, most_bars);
   if (!entry.scaling.empty()) plots::write_scaling(series, entry.scaling);

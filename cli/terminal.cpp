@@ -25,6 +25,11 @@ Terminal::~Terminal() {
 
 void Terminal::note(std::string_view text) { notes_ += results::one_line(text) + '\n'; }
 
+void Terminal::tell(std::string_view line) {
+  note(line);
+  flush();
+}
+
 void Terminal::print(std::string_view text) {
   flush();
   fmt::print("{}", text);

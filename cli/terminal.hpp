@@ -20,6 +20,7 @@ class Terminal final : public tuner::Progress {
   ~Terminal() override;
 
   void note(std::string_view text) override;
+  void tell(std::string_view line) override;
   void step(std::string_view task, Index done, Index total) override;
   /// Writes to standard output, after the notes.
   void print(std::string_view text);

@@ -15,8 +15,13 @@ namespace {
 
 enum class Tables { refused, accepted };
 
+bool is_missing(std::string_view cell) {
+  return cell.empty() || (cell.size() <= 4 && !is_digit(cell.back()) &&
+                          is_one_of(cell, {"na", "nan", "n/a", "#n/a", "null", "none"}));
+}
+
 /// The columns of a table between its row labels and its remarks.
-DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path) {
+DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path, Places* gaps) {
   Table table(text, path);
   const std::size_t first = table.label_columns(), end = table.width() - table.remark_columns();
   if (first == end) throw ReadError(path, "the table has labels but no column of numbers");
@@ -26,7 +31,15 @@ DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path
     matrix.column_names.assign(table.names().begin() + first, table.names().begin() + end);
   }
   for (; table.next_row(); ++matrix.rows) {
-    for (std::size_t col = first; col < end; ++col) matrix.values.push_back(table.number(col));
+    for (std::size_t col = first; col < end; ++col)
+      matrix.values.push_back(gaps != nullptr && is_missing(table.text(col)) ? NAN : table.number(col));
+    if (gaps != nullptr) gaps->lines.push_back(table.line());
+  }
+  if (gaps == nullptr) return matrix;
+  gaps->first_column = static_cast<std::int64_t>(first);
+  for (std::size_t col = 0; col < table.names().size(); ++col) {
+    if ((col < first || col >= end) && !table.names()[col].empty())
+      gaps->other_columns.push_back(table.names()[col]);
   }
   return matrix;
 }
@@ -49,16 +62,16 @@ void refuse_by_name(const std::filesystem::path& path) {
   if (extension == ".npy") throw ReadError(path, "is not a .npy file; write it with numpy.save");
 }
 
-AnyMatrix read_any(const std::filesystem::path& path, Tables tables) {
+AnyMatrix read_any(const std::filesystem::path& path, Tables tables, Places* gaps = nullptr) {
   Input input(path);
-  if (is_npy(input.head())) return parse_npy(input.bytes(), path);
+  if (is_npy(input.head())) return parse_npy(input.bytes(), path, gaps != nullptr);
   if (is_matrix_market(input.head())) return read_matrix_market(input);
 
   const std::string text = input.text();
   if (text.find_first_not_of(" \t\n") == std::string::npos) throw ReadError(path, "the file is empty");
   if (is_rutherford_boeing(text)) return parse_rutherford_boeing(text, path);
   refuse_by_name(path);
-  if (tables == Tables::accepted) return parse_table(text, path);
+  if (tables == Tables::accepted) return parse_table(text, path, gaps);
   // Three columns of numbers could be a dense matrix or a list of entries.
   throw ReadError(path,
                   "not a sparse matrix format; valid: Matrix Market, Rutherford-Boeing, "
@@ -75,7 +88,7 @@ SparseMatrix to_sparse(const DenseMatrix& dense) {
   return sparse;
 }
 
-DenseMatrix to_dense(const SparseMatrix& sparse, const std::filesystem::path& path) {
+DenseMatrix expand(const SparseMatrix& sparse, const std::filesystem::path& path) {
   const double needed = sizeof(double) * static_cast<double>(sparse.rows) * static_cast<double>(sparse.cols);
   const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
   if (needed > memory) {
@@ -89,6 +102,11 @@ DenseMatrix to_dense(const SparseMatrix& sparse, const std::filesystem::path& pa
   return dense;
 }
 
+DenseMatrix to_dense(AnyMatrix matrix, const std::filesystem::path& path) {
+  if (const auto* sparse = std::get_if<SparseMatrix>(&matrix)) return expand(*sparse, path);
+  return std::get<DenseMatrix>(std::move(matrix));
+}
+
 }  // namespace
 
 SparseMatrix read_sparse(const std::filesystem::path& path) {
@@ -98,9 +116,11 @@ SparseMatrix read_sparse(const std::filesystem::path& path) {
 }
 
 DenseMatrix read_dense(const std::filesystem::path& path) {
-  AnyMatrix matrix = read_any(path, Tables::accepted);
-  if (const auto* sparse = std::get_if<SparseMatrix>(&matrix)) return to_dense(*sparse, path);
-  return std::get<DenseMatrix>(std::move(matrix));
+  return to_dense(read_any(path, Tables::accepted), path);
+}
+
+DenseMatrix read_with_gaps(const std::filesystem::path& path, Places& places) {
+  return to_dense(read_any(path, Tables::accepted, &places), path);
 }
 
 }  // namespace catune::formats

@@ -53,4 +53,14 @@ SparseMatrix read_sparse(const std::filesystem::path& path);
 /// Reads what read_sparse() does, or a table of numbers less its header, row labels and remarks.
 DenseMatrix read_dense(const std::filesystem::path& path);
 
+/// Where the numbers of a table stand in its file.
+struct Places {
+  std::vector<std::int64_t> lines;  ///< by row; none for other formats
+  std::int64_t first_column = 0;
+  std::vector<std::string> other_columns;  ///< the names of those that hold labels or remarks
+};
+
+/// As read_dense(), but an empty cell, NA and the like are NaN.
+DenseMatrix read_with_gaps(const std::filesystem::path& path, Places& places);
+
 }  // namespace catune::formats

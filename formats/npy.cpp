@@ -124,7 +124,7 @@ NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
   return header;
 }
 
-DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path) {
+DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path, bool takes_nan) {
   const NpyHeader header = parse_npy_header(bytes, std::ssize(bytes), path);
   const std::int64_t rows = header.rows, cols = header.cols;
   DenseMatrix matrix{rows, cols, std::vector<double>(rows * cols)};
@@ -132,7 +132,7 @@ DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path)
     const std::int64_t at = header.fortran_order ? item % rows * cols + item / rows : item;
     const double value =
         load_item(bytes.substr(header.data_offset + item * header.item_size, header.item_size), header);
-    if (!std::isfinite(value)) {
+    if (std::isinf(value) || (std::isnan(value) && !takes_nan)) {
       throw ReadError(path, fmt::format("entry [{}, {}] is NaN or infinite; every value must be finite",
                                         at / cols, at % cols));
     }

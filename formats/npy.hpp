@@ -30,7 +30,7 @@ bool is_npy(std::string_view bytes);
 /// Parses the header at the start of `bytes`, and checks that it describes a file of `file_size` bytes.
 NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size, const std::filesystem::path& path);
 
-DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path);
+DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path, bool takes_nan = false);
 
 /// The bytes that precede a row-major array of doubles.
 std::string npy_header(std::int64_t rows, std::int64_t cols);

@@ -32,6 +32,7 @@ class Table {
   /// Moves to the next row. Read until it returns false: a doubtful decimal mark is only reported then.
   bool next_row();
 
+  std::int64_t line() const { return row_.line; }
   std::string_view text(std::size_t col) const { return row_.cells[col]; }
   /// A finite number, or a ReadError that names the line and column.
   double number(std::size_t col);

@@ -1,9 +1,15 @@
 add_subdirectory(local)
 
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+
 # All that does not see mpi.h is compiled once, and linked into both workers.
 catune_library(kernels
   SOURCES comm/call_timer.cpp comm/comm.cpp comm/timeline.cpp comm/yardstick.cpp
           dense_io.cpp executor.cpp registry.cpp store.cpp
+          concord/checkpoint.cpp concord/estimate.cpp concord/history.cpp concord/inputs.cpp concord/kernel.cpp
+          concord/outcome.cpp concord/path.cpp concord/reference.cpp concord/sampler.cpp concord/steering.cpp
+          concord/tasks.cpp concord/transposition.cpp concord/watch.cpp
           gram/kernel.cpp
           nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
           nbody/swarm.cpp nbody/timed_calls.cpp
@@ -11,7 +17,8 @@ catune_library(kernels
           spmm/kernel.cpp spmm/operands.cpp spmm/tiles.cpp spmm/transposer.cpp spmm/tuning.cpp
           worker/local_rates.cpp worker/main.cpp worker/measure.cpp
   PUBLIC catune_model catune_local
-  PRIVATE catune_formats)
+  PRIVATE catune_formats ${CHOLMOD_LIBRARY})
+target_include_directories(catune_kernels SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 set_source_files_properties(worker/main.cpp PROPERTIES COMPILE_DEFINITIONS
   "CATUNE_BUILD=\"catune ${PROJECT_VERSION}, ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, $<CONFIG>\"")
 

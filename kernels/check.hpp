@@ -37,9 +37,10 @@ class Check {
   double error(Comm& comm, double entries) {
     comm.combine(largest_, Combine::max);
     comm.combine({&compared_, 1}, Combine::sum);
-    if (compared_ != entries) return infinity;
-    return largest_[0] == 0 ? 0 : largest_[0] / largest_[1];
+    return compared_ == entries ? own_error() : infinity;
   }
+  /// Of what this rank has compared.
+  double own_error() const { return largest_[0] == 0 ? 0 : largest_[0] / largest_[1]; }
 
  private:
   static constexpr double infinity = std::numeric_limits<double>::infinity();

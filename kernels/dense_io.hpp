@@ -6,7 +6,7 @@
 #include <string>
 
 #include <catune/kernels/comm/wire.hpp>
-#include <catune/kernels/local/matrix_view.hpp>
+#include <catune/kernels/local/sparse_product.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::kernels {
@@ -16,6 +16,10 @@ using model::Range;
 /// Words that hold these rows and columns, row after row.
 inline MatrixView<double> as_matrix(Words words, Range rows, Range cols) {
   return {words.data, rows.size(), cols.size(), cols.size()};
+}
+
+inline std::span<Nonzero> as_nonzeros(Words words) {
+  return {reinterpret_cast<Nonzero*>(words.data), words.size * sizeof(double) / sizeof(Nonzero)};
 }
 
 /// A matrix as a kernel sees it, which may be the transpose of the user's, and have its rows permuted.

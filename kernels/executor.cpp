@@ -101,16 +101,28 @@ void Executor::forget_what_is_replicated(const Collective& step) {
 }
 
 void Executor::run() {
-  const auto run_stages = [&](Index begin, Index end) {
-    for (Index stage = begin; stage < end; ++stage) run_stage(stage);
+  const auto run_stages = [&](model::Range stages) {
+    for (Index stage = stages.begin; stage < stages.end; ++stage) run_stage(stage);
   };
-  store_.drop_landed();
-  run_stages(0, plan_.repeated.begin);
-  for (Index iteration = 0; iteration < plan_.iterations; ++iteration) {
+  const auto run_loop = [&](const model::Loop& loop) {
     store_.drop_landed();
-    run_stages(plan_.repeated.begin, plan_.repeated.end);
+    run_stages(loop.stages);
+  };
+  if (plan_.steered) {
+    while (const std::optional<std::size_t> next = kernel_.next_loop(store_)) {
+      comm_.begin_stretch(*next);
+      run_loop(plan_.loops[*next]);
+    }
+    return;
   }
-  run_stages(plan_.repeated.end, std::ssize(plan_.stages));
+  store_.drop_landed();
+  Index done = 0;
+  for (const model::Loop& loop : plan_.loops) {
+    run_stages({done, loop.stages.begin});
+    for (Index time = 0; time < loop.times; ++time) run_loop(loop);
+    done = loop.stages.end;
+  }
+  run_stages({done, std::ssize(plan_.stages)});
 }
 
 void Executor::run_stage(Index number) {
@@ -167,9 +179,14 @@ void Executor::perform(const Collective& step, const Prepared& prepared, Index r
           prepared.link,
           store_.holds(buffer, block) ? store_.block(buffer, block) : store_.land(buffer, block), root);
     case Op::reduce: return comm_.reduce(prepared.link, store_.block(buffer, block), root);
-    case Op::allreduce: return comm_.allreduce(prepared.link, store_.block(buffer, block));
+    case Op::allreduce:
+      return comm_.allreduce(prepared.link, store_.block(buffer, block),
+                             step.takes_largest ? Combine::max : Combine::sum);
     case Op::gather: return comm_.gather(prepared.link, store_.holding(buffer), prepared.parts, root);
-    case Op::allgather: return comm_.allgather(prepared.link, store_.holding(buffer), prepared.parts);
+    case Op::allgather:
+      if (store_.elastic(buffer))
+        return comm_.allgather(prepared.link, store_.block(buffer, block), kernel_.parts(step));
+      return comm_.allgather(prepared.link, store_.holding(buffer), prepared.parts);
     case Op::alltoall:
       return comm_.alltoall(prepared.link, store_.block(buffer, block), store_.block(buffer + 1, block),
                             prepared.parts);

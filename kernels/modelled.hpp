@@ -37,11 +37,22 @@ class ModelledKernel : public RankKernel {
     context_.comm.pretend_to_work(work_time(context_.machine, load).seconds);
     return load.flops;
   }
+  /// Each loop costs the same every time, so it runs once.
+  std::optional<std::size_t> next_loop(const Store& /*store*/) override {
+    if (loops_.empty()) loops_ = plan().loops;
+    while (next_ < loops_.size() && loops_[next_].times == 0) ++next_;
+    if (next_ < loops_.size()) return next_++;
+    next_ = 0;
+    return {};
+  }
+  std::vector<model::Loop> loops_of_whole() const override { return loops_; }
   model::Result finish(const Store& /*store*/) override { return {}; }
 
  private:
   const Context& context_;
   std::shared_ptr<const Modelled> model_;
+  std::vector<model::Loop> loops_;  ///< of a steered plan
+  std::size_t next_ = 0;
 };
 
 }  // namespace catune::kernels

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,6 +21,8 @@ struct Context {
   const model::Inputs& inputs;
   const model::Machine& machine;
   Comm& comm;
+  /// Shows a line to the user, if the order asks for progress and this is rank 0.
+  std::function<void(const std::string&)> tell;
 
   /// The staged copy of the file that a key names; empty if the key was not given.
   std::string file(const std::string& key) const {
@@ -44,7 +47,8 @@ class RankKernel {
   virtual Index scratch_words() const { return 0; }
   /// For these buffers `words` is a guess, the same on all ranks, that most blocks will not outgrow.
   virtual Store::Elastic elastic() const { return {}; }
-  /// What this rank trades with each member of an all-to-all. By default, equal parts.
+  /// What this rank trades with each member of an all-to-all; by default, equal parts. Before an allgather of
+  /// an elastic buffer, what each member brings.
   virtual std::vector<Index> parts(const model::Collective& step) const;
 
   /// Fills the input blocks that the rank holds.
@@ -60,6 +64,12 @@ class RankKernel {
                             const Store& /*store*/) {
     return {};
   }
+  /// Which loop of a steered plan comes next. All ranks must agree. None ends a lap, and then another may
+  /// begin.
+  virtual std::optional<std::size_t> next_loop(const Store& /*store*/) { return {}; }
+  /// After a lap that was only a sample, the loops of the whole run that it stands for. Otherwise none.
+  virtual std::vector<model::Loop> loops_of_whole() const { return {}; }
+
   /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
   virtual model::Result finish(const Store& store) = 0;
 };

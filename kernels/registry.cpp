@@ -1,6 +1,7 @@
 // Every kernel that ranks can run. model/registry.cpp lists the same ones.
 #include <map>
 
+#include <catune/kernels/concord/kernel.hpp>
 #include <catune/kernels/gram/kernel.hpp>
 #include <catune/kernels/nbody/kernel.hpp>
 #include <catune/kernels/nbody/timed_calls.hpp>
@@ -11,11 +12,9 @@
 namespace catune::kernels {
 
 std::unique_ptr<RankKernel> make_rank_kernel(const Context& context) {
-  static const std::map<std::string, decltype(&spmm::make)> makers{{"spmm", spmm::make},
-                                                                   {"gram", gram::make},
-                                                                   {"nbody", nbody::make},
-                                                                   {"kbody", nbody::make},
-                                                                   {"probe", probe::make}};
+  static const std::map<std::string, decltype(&spmm::make)> makers{
+      {"spmm", spmm::make},   {"gram", gram::make},       {"nbody", nbody::make},
+      {"kbody", nbody::make}, {"concord", concord::make}, {"probe", probe::make}};
   return makers.at(context.order.kernel)(context);
 }
 

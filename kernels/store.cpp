@@ -90,6 +90,7 @@ Words Store::land(Buffer buffer, Index block) {
   Slot& slot = shelf.slots[shelf.newest];
   slot.block = block;
   slot.used = block_words_(buffer, block);
+  if (elastic(buffer)) fit(buffer, slot.room, slot.used);
   return slot.room.words.part({0, slot.used});
 }
 

@@ -45,7 +45,9 @@ class Store {
   Words resize_held(Buffer buffer, Index words);
   Words resize_landed(Buffer buffer, Index words);
   /// A block of an elastic buffer, with the spare word that lies before it.
-  static Words with_header(Words block) { return {block.data - 1, block.size + 1}; }
+  static Words with_header(Words block) {
+    return block.data == nullptr ? block : Words{block.data - 1, block.size + 1};
+  }
 
   Index words() const { return words_; }
 

@@ -2,6 +2,8 @@ catune_library(model
   SOURCES computer.cpp cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp
           machine_file.cpp machine_migration.cpp placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp
           script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_reader.cpp
+          concord/graph.cpp concord/kernel.cpp concord/layout.cpp concord/problem.cpp concord/schedule.cpp
+          concord/textbook.cpp
           gram/kernel.cpp gram/layout.cpp
           kbody/kernel.cpp
           nbody/all_tuples.cpp nbody/crowding.cpp nbody/decomposition.cpp nbody/encounter.cpp nbody/generators.cpp

@@ -69,9 +69,11 @@ struct Measurement {
   double spent_seconds = 0;        ///< of all repetitions and warm-ups; 0 if it is not known
   bool cut_off = false;            ///< it was so slow that it did not get all its repetitions
   Index crowded_ranks = 0;         ///< that shared a core with another, or lost theirs to another program
+  double timed_share = 0;  ///< if a few iterations were timed and scaled up, their share of the total; else 0
 };
 
-/// What a kernel computed: potential_energy, nonzeros, error and the like.
+/// What a kernel computed: potential_energy, nonzeros, error and the like. A name such as grid.2.edges is a
+/// cell of a table, whose rows count from 1.
 using Result = std::map<std::string, double>;
 
 /// "1.25 ms", "340 us"

@@ -11,7 +11,8 @@ void fields(Repetitions& it, const auto& visit) {
   visit(it.warm_ups, it.least, it.most, it.seconds, it.precision, it.hopeless_seconds);
 }
 void fields(TrialOrder& it, const auto& visit) {
-  visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output);
+  visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output, it.extent,
+        it.reports_progress, it.checkpoint, it.checkpoint_seconds, it.input_digest, it.scratch);
 }
 void fields(Job& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
@@ -21,7 +22,7 @@ void fields(Survey& it, const auto& visit) {
   visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime);
 }
 void fields(Outcome& it, const auto& visit) { visit(it.measured, it.result, it.failure, it.bad_input); }
-void fields(LogLine& it, const auto& visit) { visit(it.survey, it.local_rates, it.outcome); }
+void fields(LogLine& it, const auto& visit) { visit(it.survey, it.local_rates, it.outcome, it.progress); }
 
 template <class T>
 concept Listed = requires(T value) {

@@ -27,6 +27,15 @@ struct Repetitions {
   double hopeless_seconds = 0;  ///< a trial that is slower than this is cut off; 0 for no limit
 };
 
+/// How much of a solver's iterations a trial runs.
+enum class Extent {
+  whole,
+  pilot,   ///< enough to tell how the whole will go
+  sample,  ///< enough to time each loop of the plan
+};
+
+inline constexpr Index sampled_iterations = 3;
+
 struct TrialOrder {
   std::string kernel;
   Settings problem;
@@ -36,6 +45,13 @@ struct TrialOrder {
   Repetitions repetitions;
   bool verify = false;
   std::string output;  ///< a staged dense file for the result; empty for none
+
+  Extent extent = Extent::whole;
+  bool reports_progress = false;
+  std::string checkpoint;  ///< the user's file, from which the run resumes if it exists; empty for none
+  double checkpoint_seconds = 0;  ///< from one to the next
+  std::string input_digest;       ///< of the problem's files
+  std::string scratch;            ///< a folder that all ranks see
 };
 
 /// The most elements that one call of MPI can carry.
@@ -78,6 +94,7 @@ struct LogLine {
   std::optional<Survey> survey;
   std::optional<Machine> local_rates;  ///< only its rates are filled in
   std::optional<Outcome> outcome;
+  std::string progress;  ///< for the user
 };
 
 std::string write_job(Job job);

@@ -114,6 +114,7 @@ void to_json(Json& json, const Measurement& measurement) {
   if (measurement.spent_seconds > 0) json["spent_seconds"] = measurement.spent_seconds;
   if (measurement.cut_off) json["cut_off"] = true;
   if (measurement.crowded_ranks > 0) json["crowded_ranks"] = measurement.crowded_ranks;
+  if (measurement.timed_share > 0) json["timed_share"] = measurement.timed_share;
 }
 
 void from_json(const Json& json, Measurement& measurement) {
@@ -125,6 +126,7 @@ void from_json(const Json& json, Measurement& measurement) {
   measurement.spent_seconds = json.value("spent_seconds", 0.0);
   measurement.cut_off = json.value("cut_off", false);
   measurement.crowded_ranks = json.value("crowded_ranks", Index{0});
+  measurement.timed_share = json.value("timed_share", 0.0);
 }
 
 Json result_to_json(const Result& result) {

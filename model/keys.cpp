@@ -57,14 +57,33 @@ void check_limits(const Key& key, double value, std::string_view text) {
 std::string parse_choice(const Key& key, std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  if (key.choices == std::vector<std::string>{"off", "on"}) {
-    if (lower == "true" || lower == "yes") return "on";
-    if (lower == "false" || lower == "no") return "off";
+  using Words = std::vector<std::string>;
+  if (key.choices == Words{"off", "on"} || key.choices == Words{"false", "true"}) {
+    if (lower == "true" || lower == "yes" || lower == "on") return key.choices[1];
+    if (lower == "false" || lower == "no" || lower == "off") return key.choices[0];
   }
   if (std::find(key.choices.begin(), key.choices.end(), lower) == key.choices.end()) {
     throw UsageError(unknown_name(key.name, text, key.choices));
   }
   return lower;
+}
+
+/// The key that takes this value.
+const Key& key_for(std::span<const Key> keys, const Key& named, std::string_view text) {
+  if (text.empty() || number_or_power(text)) return named;
+  const std::vector<std::string_view> items = split_list(text);
+  const std::string& other = items.size() > 1 && number_or_power(items[0]) ? named.list_key : named.file_key;
+  return other.empty() ? named : find_key(keys, other);
+}
+
+/// The first key of the problem that leaves this one without meaning.
+const Key* excluder(std::span<const Key> keys, const Key& key, const Settings& problem) {
+  for (std::string_view names = key.excluded_by; !names.empty();) {
+    const std::string_view name = names.substr(0, names.find(' '));
+    if (problem.has(name)) return &find_key(keys, name);
+    names = trim(names.substr(name.size()));
+  }
+  return nullptr;
 }
 
 template <class T>
@@ -181,13 +200,20 @@ Value parse_value(const Key& key, std::string_view text) {
   return count;
 }
 
+std::vector<double> parse_reals(const Key& key, std::string_view list) {
+  std::vector<double> all;
+  for (const std::string_view item : split_list(list))
+    check_limits(key, all.emplace_back(parse_real(item, key.name)), item);
+  return all;
+}
+
 Request parse_request(std::span<const Key> keys, std::span<const std::string> words) {
   Request request;
   for (const std::string_view word : words) {
     const std::size_t equals = word.find('=');
     if (equals == std::string_view::npos) throw UsageError(fmt::format("expected key=value, not '{}'", word));
-    const Key& key = find_key(keys, word.substr(0, equals));
     const std::string_view text = word.substr(equals + 1);
+    const Key& key = key_for(keys, find_key(keys, word.substr(0, equals)), text);
     if (request.problem.has(key.name) || request.narrowing.has(key.name)) {
       throw UsageError(fmt::format("{} is given twice", key.name));
     }
@@ -205,10 +231,10 @@ Request parse_request(std::span<const Key> keys, std::span<const std::string> wo
 Settings with_defaults(std::span<const Key> keys, const Settings& problem) {
   Settings filled;
   for (const Key& key : keys) {
-    if (problem.has(key.excluded_by)) {
+    if (const Key* other = excluder(keys, key, problem)) {
       if (!problem.has(key.name)) continue;
-      throw UsageError(
-          fmt::format("{} does not go with {}=FILE; give one of them", key.name, key.excluded_by));
+      throw UsageError(fmt::format("{} does not go with {}{}; give one of them", key.name, other->name,
+                                   other->is_file() ? "=FILE" : ""));
     }
     if (const Value* given = problem.find(key.name)) {
       if (!key.implied || *given != parse_value(key, key.fallback)) filled.set(key.name, *given);

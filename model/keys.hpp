@@ -18,7 +18,7 @@ enum class Role {
   replication,  ///< a configuration key that counts copies of the data
 };
 
-enum class Type { count, real, choice, text, sparse_file, dense_file, particle_file };
+enum class Type { count, real, choice, text, sparse_file, dense_file, particle_file, observation_file };
 
 struct Key {
   std::string name;
@@ -29,10 +29,13 @@ struct Key {
   std::vector<std::string> choices;
   double least = 0;
   double most = std::numeric_limits<double>::max();
-  std::string excluded_by;  ///< a key that, if given, leaves this one without meaning
+  std::string excluded_by;  ///< keys that, if given, leave this one without meaning; spaces part them
   /// At its default it is left out of a problem, which so stays the same problem, in databases and tables, as
   /// it was before the kernel had this key.
   bool implied = false;
+  /// Keys that take the value in place of this one, if it is several numbers, or no number at all.
+  std::string list_key;
+  std::string file_key;
 
   bool is_file() const { return type >= Type::sparse_file; }
 };
@@ -74,6 +77,8 @@ const Key& find_key(std::span<const Key> keys, std::string_view name);
 /// A whole number, also written as 1e6 or 2^20. `what` names it in an error.
 Index parse_count(std::string_view text, std::string_view what);
 double parse_real(std::string_view text, std::string_view what);
+/// "0.3,0.2", each within the limits of `key`.
+std::vector<double> parse_reals(const Key& key, std::string_view list);
 Value parse_value(const Key& key, std::string_view text);
 
 /// Reads words of the form key=value; a configuration key may list several values.

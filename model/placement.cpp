@@ -62,6 +62,8 @@ class SeatedWorkload final : public Workload {
   }
   OutputShape output() const override { return plain_->output(); }
   void check_inputs() const override { plain_->check_inputs(); }
+  std::optional<Solver> solver() const override { return plain_->solver(); }
+  std::string remark() const override { return plain_->remark(); }
 
  private:
   std::shared_ptr<const Kernel> kernel_;

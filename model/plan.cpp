@@ -50,6 +50,18 @@ struct StepPrinter {
   }
 };
 
+/// What is said of a loop above a stage.
+std::string heading(const Loop& loop, Index stage, bool steered) {
+  if (steered) {
+    if (stage != loop.stages.begin || loop.stages.size() == 0) return "";
+    return fmt::format("-- {}, {}:\n", loop.name,
+                       loop.times == 1 ? "once" : fmt::format("about {} times", loop.times));
+  }
+  if (loop.times <= 1) return "";
+  if (stage == loop.stages.begin) return fmt::format("-- {} times:\n", loop.times);
+  return stage == loop.stages.end ? "-- then:\n" : "";
+}
+
 }  // namespace
 
 std::array<int, most_buffers> landing_slots(const Plan& plan) {
@@ -99,10 +111,7 @@ std::string to_string(const Plan& plan, const Vocabulary& names) {
   text += '\n';
   for (Index s = 0; s < std::ssize(plan.stages); ++s) {
     const Stage& stage = plan.stages[s];
-    if (plan.iterations > 1 && s == plan.repeated.begin) {
-      text += fmt::format("-- {} times:\n", plan.iterations);
-    }
-    if (plan.iterations > 1 && s == plan.repeated.end) text += "-- then:\n";
+    for (const Loop& loop : plan.loops) text += heading(loop, s, plan.steered);
     if (stage.rounds == 0) continue;
     std::string_view purpose = purpose_names[static_cast<int>(stage.purpose)];
     std::string lead = stage.rounds > 1 ? fmt::format("{} x ", stage.rounds) : "";

@@ -47,7 +47,7 @@ struct Walk {
 
 /// Numbers a kernel's buffers from 0.
 using Buffer = int;
-inline constexpr Buffer most_buffers = 9;
+inline constexpr Buffer most_buffers = 14;
 
 /// One block of a buffer in each round of a stage.
 struct BlockRef {
@@ -112,6 +112,7 @@ struct Collective {
   Walk block;       ///< one block a round, or the blocks of a whole holding for gather and allgather
   Index count = 1;  ///< blocks in that holding
   Walk root;        ///< a position in the team
+  bool takes_largest = false;  ///< an allreduce that does not sum
 
   bool operator==(const Collective&) const = default;
 };
@@ -136,16 +137,31 @@ struct Stage {
   bool operator==(const Stage&) const = default;
 };
 
+/// Stages that run several times. What passed through a rank is dropped each time.
+struct Loop {
+  Range stages;
+  Index times = 1;
+  std::string_view name;
+
+  bool operator==(const Loop&) const = default;
+};
+
 /// Every rank's plan has the same collectives, in the same order. Ranks of one lane (Schedule::lane) also
 /// have the same stages, though for some a stage may have no rounds. That is what lets the executor form
 /// teams, and the model line ranks up.
 struct Plan {
   std::vector<Holding> holdings;  ///< at most one a buffer; other blocks only pass through
   std::vector<Stage> stages;
-  Range repeated;  ///< these stages run `iterations` times; what passed through is dropped each time
-  Index iterations = 1;
+  std::vector<Loop> loops;  ///< in the order of their stages
+  /// A solver's plan is all loops, and the data decides which comes next. Their `times` are expected ones.
+  bool steered = false;
 
-  Index repeats_of(Index stage) const { return repeated.contains(stage) ? iterations : 1; }
+  Index repeats_of(Index stage) const {
+    for (const Loop& loop : loops) {
+      if (loop.stages.contains(stage)) return loop.times;
+    }
+    return 1;
+  }
   bool operator==(const Plan&) const = default;
 };
 

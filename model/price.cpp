@@ -335,7 +335,8 @@ Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) 
   add(Purpose::collect, textbook.collect, seconds.collective);
   prediction.counts.flops = textbook.flops;
   prediction.counts.memory_bytes = textbook.memory_words * bytes_per_word;
-  seconds.compute = textbook.flops / machine.flops_per_second;
+  seconds.compute = textbook.loads.empty() ? textbook.flops / machine.flops_per_second : 0;
+  for (const Load& load : textbook.loads) seconds.compute += work_time(machine, load).seconds;
   if (textbook.overlapped)
     seconds.of(Purpose::propagate) = seconds.shift = std::max(seconds.shift - seconds.compute, 0.0);
   seconds.total = seconds.compute + seconds.shift + seconds.collective;

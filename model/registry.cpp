@@ -1,6 +1,7 @@
 // Every kernel that the model knows. kernels/registry.cpp lists the same ones.
 #include <algorithm>
 
+#include <catune/model/concord/kernel.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/gram/kernel.hpp>
 #include <catune/model/kbody/kernel.hpp>
@@ -12,9 +13,9 @@
 namespace catune::model {
 
 const std::vector<Kernel>& kernels() {
-  static const std::vector<Kernel> all{with_placements(spmm::kernel()), with_placements(gram::kernel()),
-                                       with_placements(nbody::kernel()), with_placements(kbody::kernel()),
-                                       probe::kernel()};
+  static const std::vector<Kernel> all{with_placements(spmm::kernel()),    with_placements(gram::kernel()),
+                                       with_placements(nbody::kernel()),   with_placements(kbody::kernel()),
+                                       with_placements(concord::kernel()), probe::kernel()};
   return all;
 }
 

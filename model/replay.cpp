@@ -14,9 +14,9 @@ constexpr Index most_iterations = 4;
 
 class Replay {
  public:
-  Replay(const Schedule& schedule, const Machine& machine, Index iterations)
+  Replay(const Schedule& schedule, const Machine& machine, std::span<const Index> times)
       : machine_(machine),
-        script_(schedule, machine, iterations),
+        script_(schedule, machine, times),
         flows_(machine, ceil_div(schedule.ranks(), machine.ranks_per_node)),
         ranks_(schedule.ranks()),
         meetings_(script_.teams()) {
@@ -219,6 +219,43 @@ class Replay {
   Seconds seconds_;
 };
 
+/// Adds to each figure so many times what it is more in `late` than in `early`.
+void extend(Seconds& seconds, double times, Seconds late, const Seconds& early) {
+  for (const auto phase :
+       {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective, &Seconds::busiest_compute})
+    seconds.*phase += times * std::max(late.*phase - early.*phase, 0.0);
+  for (std::size_t i = 0; i < purpose_names.size(); ++i)
+    seconds.by_purpose[i] += times * std::max(late.by_purpose[i] - early.by_purpose[i], 0.0);
+}
+
+Seconds replay_in_order(const Schedule& schedule, const Machine& machine, const std::vector<Loop>& loops) {
+  std::vector<Index> times(loops.size());
+  for (std::size_t i = 0; i < loops.size(); ++i) times[i] = std::min(loops[i].times, most_iterations);
+  const Seconds first = Replay(schedule, machine, times).run();
+  Seconds seconds = first;
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    if (loops[i].times <= most_iterations) continue;
+    constexpr Index half = most_iterations / 2;
+    std::vector<Index> fewer = times;
+    fewer[i] = half;
+    extend(seconds, static_cast<double>(loops[i].times - most_iterations) / half, first,
+           Replay(schedule, machine, fewer).run());
+  }
+  return seconds;
+}
+
+/// Steering needs all ranks to agree, so they are taken to start each loop together.
+Seconds replay_each_alone(const Schedule& schedule, const Machine& machine, const std::vector<Loop>& loops) {
+  Seconds seconds;
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    if (loops[i].times == 0) continue;
+    std::vector<Index> alone(loops.size());
+    alone[i] = 1;
+    extend(seconds, static_cast<double>(loops[i].times), Replay(schedule, machine, alone).run(), {});
+  }
+  return seconds;
+}
+
 }  // namespace
 
 bool can_replay(const Machine& machine, Index ranks) {
@@ -243,8 +280,8 @@ double replay_effort(const Schedule& schedule, const Machine& machine) {
   for (const RankClass& ranks : schedule.classes()) {
     const Plan plan = schedule.plan(ranks.rank);
     for (Index s = 0; s < std::ssize(plan.stages); ++s) {
-      const Index repeats =
-          plan.repeats_of(s) > most_iterations ? most_iterations * 3 / 2 : plan.repeats_of(s);
+      Index repeats = plan.repeats_of(s) > most_iterations ? most_iterations * 3 / 2 : plan.repeats_of(s);
+      if (plan.steered) repeats = std::min<Index>(repeats, 1);
       double round = 0;
       for (const Step& step : plan.stages[s].steps) {
         const auto* collective = std::get_if<Collective>(&step);
@@ -264,19 +301,8 @@ double replay_effort(const Schedule& schedule, const Machine& machine) {
 }
 
 Seconds replay(const Schedule& schedule, const Machine& machine) {
-  const Index iterations = schedule.plan(0).iterations;
-  Seconds seconds = Replay(schedule, machine, std::min(iterations, most_iterations)).run();
-  if (iterations > most_iterations) {
-    constexpr Index half = most_iterations / 2;
-    const Seconds sooner = Replay(schedule, machine, half).run();
-    const double more = static_cast<double>(iterations - most_iterations) / half;
-    const auto extend = [&](double& late, double early) { late += more * std::max(late - early, 0.0); };
-    for (const auto phase : {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective,
-                             &Seconds::busiest_compute})
-      extend(seconds.*phase, sooner.*phase);
-    for (std::size_t i = 0; i < purpose_names.size(); ++i)
-      extend(seconds.by_purpose[i], sooner.by_purpose[i]);
-  }
+  const Plan plan = schedule.plan(0);
+  Seconds seconds = (plan.steered ? replay_each_alone : replay_in_order)(schedule, machine, plan.loops);
   const double busy = seconds.compute + seconds.shift + seconds.collective;
   seconds.total = std::max(seconds.total, busy);
   seconds.idle = seconds.total - busy;

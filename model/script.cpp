@@ -25,12 +25,13 @@ std::vector<Index> parts_of(const Collective& step, const Schedule& schedule) {
 
 }  // namespace
 
-Script::Script(const Schedule& schedule, const Machine& machine, Index iterations)
-    : schedule_(schedule), machine_(machine), iterations_(iterations) {
+Script::Script(const Schedule& schedule, const Machine& machine, std::span<const Index> times)
+    : schedule_(schedule), machine_(machine) {
   // Every plan has the same collectives in the same order, so their count and a team's first rank name it.
   std::map<std::pair<Index, Index>, Index> numbers;
   for (Index rank = 0; rank < schedule.ranks(); ++rank) {
     Reader& reader = readers_.emplace_back(Reader{schedule.plan(rank)});
+    for (std::size_t loop = 0; loop < times.size(); ++loop) reader.plan.loops[loop].times = times[loop];
     reader.teams.resize(reader.plan.stages.size());
     Index collectives = 0;
     for (std::size_t s = 0; s < reader.teams.size(); ++s) {
@@ -57,11 +58,18 @@ bool Script::find_step(Reader& reader) const {
       reader.step = 0;
       ++reader.round;
     }
-    if (reader.round < stage.rounds && !stage.steps.empty()) return true;
+    if (reader.round < stage.rounds && !stage.steps.empty() && plan.repeats_of(reader.stage) > 0) return true;
     reader.round = 0;
-    const bool repeats = plan.repeated.contains(reader.stage) && reader.stage + 1 == plan.repeated.end &&
-                         ++reader.iteration < iterations_;
-    reader.stage = repeats ? plan.repeated.begin : reader.stage + 1;
+    ++reader.stage;
+    for (const Loop& loop : plan.loops) {
+      if (loop.stages.end != reader.stage || loop.stages.size() == 0) continue;
+      if (++reader.iteration < loop.times) {
+        reader.stage = loop.stages.begin;
+      } else {
+        reader.iteration = 0;
+      }
+      break;
+    }
   }
   return false;
 }

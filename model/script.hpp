@@ -27,8 +27,8 @@ struct Beat {
 
 class Script {
  public:
-  /// The schedule has Detail::blocks. Plans are repeated `iterations` times, whatever they say themselves.
-  Script(const Schedule& schedule, const Machine& machine, Index iterations);
+  /// The schedule has Detail::blocks. Each loop runs so many `times`, whatever the plans say themselves.
+  Script(const Schedule& schedule, const Machine& machine, std::span<const Index> times);
 
   Index teams() const { return std::ssize(teams_); }
   /// Returns false when the rank's plan has ended.
@@ -55,7 +55,6 @@ class Script {
 
   const Schedule& schedule_;
   const Machine& machine_;
-  Index iterations_;
   std::vector<Reader> readers_;
   std::vector<Members> teams_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <catune/model/concord/problem.hpp>
 #include <catune/model/gram/layout.hpp>
 #include <catune/model/nbody/problem.hpp>
 #include <catune/model/spmm/problem.hpp>
@@ -38,6 +39,9 @@ Settings unsaid_sizes(const Kernel& kernel, const Settings& problem, const Input
   } else if (kernel.name == "gram") {
     const gram::Shape data = gram::shape_of(problem, inputs);
     sizes = {{"samples", data.samples}, {"features", data.features}};
+  } else if (kernel.name == "concord") {
+    const concord::Problem read = concord::read_problem(problem, inputs);
+    sizes = {{"samples", read.samples}, {"features", read.features}};
   } else if (kernel.name == "nbody" || kernel.name == "kbody") {
     sizes = particle_sizes(problem, inputs);
   }
@@ -55,6 +59,7 @@ Settings with_sizes(const Kernel& kernel, Settings problem, const Settings& unsa
   }
   if (!had_files) return problem;
   problem.erase(columns_key);
+  problem.erase(drop_key);
   return with_defaults(kernel.keys, problem);
 }
 

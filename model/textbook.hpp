@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include <catune/model/index.hpp>
+#include <catune/model/schedule.hpp>
 
 namespace catune::model {
 
@@ -26,6 +26,7 @@ struct Textbook {
   double flops = 0;
   double memory_words = 0;
   bool overlapped = false;  ///< the shifts and the flops take as long as the longer of them
+  std::vector<Load> loads;  ///< the flops by local kernel, where they run at very different rates
 };
 
 struct LowerBound {

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -41,6 +42,9 @@ inline const std::vector<std::string> particle_columns{"x", "y", "z", "vx", "vy"
 /// The key that names the columns of a particle file without a header.
 inline const std::string columns_key = "columns";
 
+/// The key that says what to leave out of observations with gaps: none, rows or columns.
+inline const std::string drop_key = "drop";
+
 /// The table that holds the box of a particle file, if it has one: a row of the origin, the lengths, and 1 if
 /// it is skewed.
 inline std::string box_table(const std::string& key) { return key + ".box"; }
@@ -60,6 +64,23 @@ struct OutputShape {
   Index cols = 0;
   std::vector<std::string> column_names;
   Scene scene;  ///< it has no steps unless the rows are particles
+  /// The result is sparse and symmetric, and ranks make the table themselves, with estimate_columns.
+  bool is_estimate = false;
+};
+
+/// Lower triangles, one after the other. Each begins with its entry (0, 0).
+inline const std::vector<std::string> estimate_columns{"lambda1", "lambda2", "row", "col", "value"};
+
+/// How the names begin of the results in which a pilot tells how a whole run will go. A workload takes them
+/// as keys of its problem.
+inline constexpr std::string_view expectation_prefix = "expect_";
+
+/// Of a kernel that iterates until it converges.
+struct Solver {
+  Index iterations = 0;  ///< that the model expects
+  std::string course;    ///< all that it expects, in words
+  bool assumed = true;   ///< neither a pilot nor the user has said so
+  Narrowing pilot;       ///< the configurations that suit a pilot
 };
 
 enum class Search {
@@ -90,6 +111,10 @@ class Workload {
   virtual OutputShape output() const = 0;
   /// Throws UsageError if the inputs can be priced, but not run. It may read them all.
   virtual void check_inputs() const {}
+
+  virtual std::optional<Solver> solver() const { return {}; }
+  /// What the closed forms have to say about the problem as a whole, for `explain`.
+  virtual std::string remark() const { return {}; }
 };
 
 struct Kernel {

@@ -21,7 +21,7 @@ struct Chart {
   std::string x_name;
   std::string y_name;
   std::string legend_title;
-  std::vector<Trace> traces;  ///< some have points, and all coordinates are positive
+  std::vector<Trace> traces;  ///< some have points or lines, and all coordinates are positive
 };
 
 Figure chart_figure(const Chart& chart);

@@ -12,7 +12,7 @@ endif()
 find_package(SQLite3 REQUIRED)
 
 catune_library(results
-  SOURCES database.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp rows.cpp
+  SOURCES crossover.cpp database.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp rows.cpp
           scalability.cpp validation.cpp
   PUBLIC catune_tables
   PRIVATE SQLite::SQLite3)

@@ -128,6 +128,10 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
     running = keeps_running(process);
     for (const std::string& line : log.lines()) {
       const model::LogLine news = model::read_log_line(line);
+      if (!news.progress.empty()) {
+        if (progress_ != nullptr) progress_->tell(news.progress);
+        continue;
+      }
       if (news.outcome && !news.outcome->failure.empty()) return news.outcome;
       if (news.survey) note_survey(ranks, *news.survey);
       take(news);

@@ -3,13 +3,52 @@
 #include <fmt/format.h>
 
 #include <catune/formats/atomic_file.hpp>
+#include <catune/formats/estimate_output.hpp>
 #include <catune/formats/output.hpp>
 #include <catune/formats/xyz_output.hpp>
 #include <catune/model/error.hpp>
+#include <catune/results/labels.hpp>
 
 namespace catune::tuner {
+namespace {
+
+/// From a table with model::estimate_columns.
+std::vector<formats::Estimate> read_estimates(const formats::DenseFile& table) {
+  std::vector<double> values(table.rows() * table.cols());
+  table.read({0, table.rows()}, {0, table.cols()}, values);
+  std::vector<formats::Estimate> all;
+  for (auto row = values.begin(); row != values.end(); row += table.cols()) {
+    if (row[2] == 0) all.push_back({row[0], row[1]});
+    all.back().lower.push_back(
+        {static_cast<std::uint32_t>(row[2]), static_cast<std::uint32_t>(row[3]), row[4]});
+  }
+  return all;
+}
+
+void write_estimates(const Problem& problem, const formats::DenseFile& table, const std::string& path,
+                     const std::string& warning) {
+  const std::vector<std::string>& names = problem.files->variables();
+  std::vector<std::string> lines;
+  if (formats::is_edge_list_path(path)) {
+    for (model::Index i = 0; i < problem.workload->output().rows; ++i)
+      lines.push_back(names.empty() ? std::to_string(i + 1) : results::csv_field(names[i]));
+    return formats::export_edges(read_estimates(table), path, lines);
+  }
+  if (!warning.empty()) lines.push_back("WARNING: " + warning);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i] != std::to_string(i + 1))
+      lines.push_back(fmt::format("variable {}: {}", i + 1, results::one_line(names[i])));
+  }
+  formats::export_estimates(read_estimates(table), path, lines);
+}
+
+}  // namespace
 
 void check_output(const Problem& problem, const std::string& path) {
+  if (problem.workload->output().is_estimate) {
+    formats::is_edge_list_path(path);
+    return formats::check_writable(path);
+  }
   const bool has_particles = !problem.workload->output().scene.steps.empty();
   if (has_particles && formats::is_xyz_path(path)) return formats::check_writable(path);
   try {
@@ -20,9 +59,11 @@ void check_output(const Problem& problem, const std::string& path) {
   }
 }
 
-void write_output(const Problem& problem, const std::string& staged, const std::string& path) {
+void write_output(const Problem& problem, const std::string& staged, const std::string& path,
+                  const std::string& warning) {
   const model::OutputShape shape = problem.workload->output();
   const formats::DenseFile table(staged);
+  if (shape.is_estimate) return write_estimates(problem, table, path, warning);
   if (!formats::is_xyz_path(path)) return formats::export_dense(table, path, shape.column_names);
 
   const model::Scene& scene = shape.scene;

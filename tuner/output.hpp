@@ -9,7 +9,8 @@ namespace catune::tuner {
 
 /// Throws what write_output() would for this name. Call it before long work.
 void check_output(const Problem& problem, const std::string& path);
-/// From the staged table that the ranks have filled.
-void write_output(const Problem& problem, const std::string& staged, const std::string& path);
+/// From the staged table that the ranks have filled. An estimate carries the `warning`, if there is one.
+void write_output(const Problem& problem, const std::string& staged, const std::string& path,
+                  const std::string& warning);
 
 }  // namespace catune::tuner

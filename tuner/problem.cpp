@@ -7,6 +7,7 @@
 #include <bit>
 
 #include <catune/formats/digest.hpp>
+#include <catune/formats/observations.hpp>
 #include <catune/formats/particles.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/model/random.hpp>
@@ -39,10 +40,24 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
       files_[key.name] = formats::read_sparse(path);
     } else if (key.type == model::Type::dense_file) {
       files_[key.name] = formats::read_dense(path);
+    } else if (key.type == model::Type::observation_file) {
+      read_observations(key.name, problem);
     } else {
       read_particles(key.name, problem);
     }
+    const auto* dense = std::get_if<DenseMatrix>(&files_.at(key.name));
+    if (dense != nullptr && variables_.empty()) variables_ = dense->column_names;
   }
+}
+
+void InputFiles::read_observations(const std::string& key, const model::Settings& problem) {
+  using formats::Drop;
+  const Drop drop = problem.is(model::drop_key, "rows")      ? Drop::rows
+                    : problem.is(model::drop_key, "columns") ? Drop::columns
+                                                             : Drop::none;
+  formats::Observations read = formats::read_observations(problem.text(key), drop);
+  files_[key] = std::move(read.table);
+  notes_.insert(notes_.end(), read.notes.begin(), read.notes.end());
 }
 
 void InputFiles::read_particles(const std::string& key, const model::Settings& problem) {

@@ -32,6 +32,9 @@ class InputFiles final : public model::Inputs {
 
   /// The names that a particle file gives its particles; empty if it gives none.
   const std::vector<std::string>& species() const { return species_; }
+  /// Those of the variables of observations, or else the header of the first dense file; empty if it has
+  /// none.
+  const std::vector<std::string>& variables() const { return variables_; }
   /// What was passed over in the files, which may be a slip.
   const std::vector<std::string>& notes() const { return notes_; }
   /// Of the numbers in the files, however they are spelled; empty if there are no files.
@@ -41,10 +44,12 @@ class InputFiles final : public model::Inputs {
 
  private:
   void read_particles(const std::string& key, const model::Settings& problem);
+  void read_observations(const std::string& key, const model::Settings& problem);
 
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
   std::vector<std::string> notes_;
   std::vector<std::string> species_;
+  std::vector<std::string> variables_;
   std::string unread_digests_;
 };
 

@@ -16,6 +16,8 @@ class Progress {
 
   /// Something that the user should know, such as what had to be assumed.
   virtual void note(std::string_view /*text*/) {}
+  /// A line of a run's own progress, to be shown at once.
+  virtual void tell(std::string_view /*line*/) {}
   virtual void step(std::string_view /*task*/, Index /*done*/, Index /*total*/) {}
 };
 

@@ -62,8 +62,8 @@ class SweepReader {
   }
 
   void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) const {
-    yaml.allow_only(
-        {"kernel", "keys", "ranks", "trials", "budget", "exhaustive", "breakdown", "scaling", "efficiency"});
+    yaml.allow_only({"kernel", "keys", "ranks", "trials", "budget", "exhaustive", "breakdown", "scaling",
+                     "efficiency", "heat_map", "curve", "along"});
     Effort effort{.exhaustive = flag(yaml, "exhaustive"), .resume = true};
     if (yaml.has("trials")) effort.trials = yaml["trials"].count(1);
     if (yaml.has("budget")) effort.seconds = yaml["budget"].number(1e-3);
@@ -76,7 +76,8 @@ class SweepReader {
   }
 
   void read_prediction(const YamlReader& yaml, std::vector<SweepPrediction>& all) const {
-    yaml.allow_only({"kernel", "keys", "ranks", "machine", "model", "breakdown", "scaling", "efficiency"});
+    yaml.allow_only({"kernel", "keys", "ranks", "machine", "model", "breakdown", "scaling", "efficiency",
+                     "heat_map", "curve", "along"});
     SweepPrediction prediction;
     prediction.machine = beside(text_or_nothing(yaml, "machine"));
     if (yaml.has("machine"))
@@ -115,6 +116,8 @@ class SweepReader {
     entry.breakdown = text_or_nothing(yaml, "breakdown");
     entry.scaling = text_or_nothing(yaml, "scaling");
     entry.efficiency = text_or_nothing(yaml, "efficiency");
+    entry.heat_map = text_or_nothing(yaml, "heat_map");
+    entry.curve = text_or_nothing(yaml, "curve");
     for (const YamlReader& item : yaml["ranks"].items()) {
       for (const Index ranks : at(item, model::parse_ranks)) entry.ranks.push_back(ranks);
     }
@@ -124,6 +127,9 @@ class SweepReader {
     if (!entry.breakdown.empty() && problems.size() * entry.ranks.size() > 1) {
       yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
     }
+    if (!entry.heat_map.empty() && problems.size() * entry.ranks.size() > 1)
+      yaml["heat_map"].fail("a heat map shows one problem on one number of ranks");
+    if (!entry.curve.empty() || yaml.has("along")) entry.along = curve_key(yaml, entry, problems.front());
     if (!entry.scaling.empty() && problems.size() > 1)
       yaml["scaling"].fail("a scaling plot shows one problem");
     if (!entry.efficiency.empty() && (problems.size() > 1 || entry.ranks.size() < 2))
@@ -134,6 +140,18 @@ class SweepReader {
   }
 
  private:
+  static std::string curve_key(const YamlReader& yaml, const SweepTuning& entry,
+                               const model::Request& request) {
+    if (entry.ranks.size() > 1) yaml["curve"].fail("a curve shows one number of ranks");
+    if (entry.curve.empty()) yaml["along"].fail("along goes with curve");
+    std::string key = yaml["along"].text();
+    const model::Value* value = request.problem.find(key);
+    if (value == nullptr || std::holds_alternative<std::string>(*value) || request.problem.real(key) <= 0)
+      yaml["along"].fail(fmt::format(
+          "along must name one of the entry's problem keys, with positive numbers; {} is none", key));
+    return key;
+  }
+
   NamedKernel kernel(const YamlReader& yaml) const {
     return at(yaml["kernel"], [this](const std::string& name) { return NamedKernel(beside(name)); });
   }
@@ -216,11 +234,13 @@ Placement read_placement(const YamlReader& yaml, const fs::path& file) {
 Sweep read_sweep(const fs::path& path) {
   const YamlReader yaml = YamlReader::open(formats::read_text(path), path, format_version);
   yaml.allow_only({"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "account",
-                   "partition", "time_limit", "batch_options", "launch_options", "tune", "predict", "maps"});
+                   "partition", "time_limit", "batch_options", "launch_options", "whole", "tune", "predict",
+                   "maps"});
   const SweepReader reader(path);
 
   Sweep sweep;
   sweep.machine = reader.beside(text_or_nothing(yaml, "machine"));
+  sweep.whole = flag(yaml, "whole");
   sweep.placement = read_placement(yaml, path);
 
   if (yaml.has("tune")) {

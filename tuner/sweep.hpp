@@ -22,6 +22,9 @@ struct SweepTuning {
   std::string scaling;
   std::string efficiency;
   SharedProgram program;  ///< if the kernel is one
+  std::string heat_map;
+  std::string curve;  ///< a figure that all entries fill that name it
+  std::string along;  ///< the problem key of its axis
 };
 
 /// An entry that is ranked by the model and never run.
@@ -46,6 +49,7 @@ struct SweepMap {
 struct Sweep {
   Placement placement;
   std::string machine;
+  bool whole = false;                ///< as --whole
   std::vector<SweepTuning> tunings;  ///< one for each combination of listed problem values
   std::vector<SweepMap> maps;
   std::vector<SweepPrediction> predictions;  ///< multiplied as the tunings are

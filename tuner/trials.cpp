@@ -6,6 +6,8 @@
 #include <chrono>
 #include <cmath>
 
+#include <catune/formats/atomic_file.hpp>
+#include <catune/formats/estimate_output.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/price.hpp>
@@ -16,6 +18,7 @@ namespace catune::tuner {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+using model::sampled_iterations;
 using model::Source;
 using model::UsageError;
 using results::Candidate;
@@ -38,12 +41,7 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
                TrialOptions options)
     : problem_(problem), launcher_(launcher), options_(std::move(options)), judge_{profile} {
   const Target& target = launcher.target();
-  if (options_.verify || !options_.output.empty()) {
-    if (target.placement().skeleton)
-      throw UsageError("a skeleton computes nothing that --verify or --output could use");
-    problem.workload->output();
-  }
-  if (!options_.output.empty()) check_output(problem, options_.output);
+  check_options();
   problem.workload->configurations(ranks, problem.narrowing, model::Search::everything);
   problem.workload->check_inputs();
   launcher.check(ranks);
@@ -68,9 +66,80 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
             target.source(ranks)};
 }
 
+void Trials::check_options() const {
+  const model::Workload& plain = *problem_.workload;
+  const bool writes = !options_.output.empty() || !options_.edges.empty() || !options_.checkpoint.empty();
+  if (options_.verify || writes) {
+    if (launcher_.target().placement().skeleton)
+      throw UsageError("a skeleton computes nothing that --verify or --output could use");
+    plain.output();
+  }
+  if (!options_.output.empty()) check_output(problem_, options_.output);
+  if (!options_.edges.empty()) {
+    if (!plain.output().is_estimate)
+      throw UsageError(fmt::format("{} finds no graph for --edges", problem_.kernel.name));
+    if (!formats::is_edge_list_path(options_.edges)) throw UsageError("--edges takes a .csv file");
+    check_output(problem_, options_.edges);
+  }
+  if (options_.checkpoint.empty()) return;
+  if (!plain.solver()) throw UsageError(fmt::format("{} writes no checkpoints", problem_.kernel.name));
+  formats::check_writable(options_.checkpoint);
+}
+
+void Trials::take_findings(const model::Result& result) {
+  for (const auto& [name, value] : result) {
+    if (!name.starts_with(model::expectation_prefix) || problem_.settings.has(name)) continue;
+    findings_[name] = value;
+    informed_problem_.set(name, value);
+  }
+  if (!findings_.empty()) informed_ = problem_.kernel.workload(informed_problem_, *problem_.files);
+}
+
+void Trials::recall_pilot(std::span<const results::Trial> stored) {
+  for (const auto& [where, candidate, build, runtime, time] : stored) {
+    if (!informed_ && where.kernel == where_.kernel && where.problem == where_.problem &&
+        where.input_digest == where_.input_digest)
+      take_findings(candidate.result);
+  }
+}
+
+void Trials::run_pilot(const model::Narrowing& suitable, Progress& progress) {
+  model::TrialOrder order = common_order();
+  order.config =
+      tuner::forecast(problem_.kernel, workload(), suitable, where_.ranks, judge_).candidates.front().config;
+  order.extent = model::Extent::pilot;
+  order.repetitions = {0, 1, 1};
+  progress.step("a pilot of " + where_.kernel, 0, 1);
+  const auto take = [&](std::size_t /*trial*/, const model::Outcome& outcome,
+                        const model::Survey& /*survey*/) {
+    if (!outcome.failure.empty()) progress.note("the pilot failed: " + outcome.failure);
+    take_findings(outcome.result);
+  };
+  launcher_.run(where_.ranks, judge_.machine, {order}, take, false);
+  progress.step("a pilot of " + where_.kernel, 1, 1);
+}
+
+void Trials::prepare_search(std::span<const results::Trial> stored, Progress& progress) {
+  const std::optional<model::Solver> unpiloted = workload().solver();
+  if (!unpiloted) return;
+  if (unpiloted->assumed) recall_pilot(stored);
+  if (unpiloted->assumed && !informed_ && where_.source != Source::skeleton)
+    run_pilot(unpiloted->pilot, progress);
+  const model::Solver solver = workload().solver().value_or(*unpiloted);
+  if (unpiloted->assumed)
+    progress.note((informed_ ? "by the pilot, about " : "without a pilot, assuming ") + solver.course);
+
+  // All trials of a case are timed alike, so that an error of the pilot favours none.
+  constexpr double lengthy_seconds = 0.2;
+  const std::vector<Candidate> all = forecast().candidates;
+  if (!options_.whole && !options_.verify && solver.iterations > 2 * sampled_iterations &&
+      whole_seconds(all[all.size() / 2].predicted) > lengthy_seconds) {
+    extent_ = model::Extent::sample;
+  }
+}
+
 Forecast Trials::forecast() const {
-  Forecast all =
-      tuner::forecast(problem_.kernel, *problem_.workload, problem_.narrowing, where_.ranks, judge_);
+  Forecast all = tuner::forecast(problem_.kernel, workload(), problem_.narrowing, where_.ranks, judge_);
   if (where_.source != Source::simulated) return all;
 
   // Simulated ranks all keep their data in this computer's memory.
@@ -92,13 +161,23 @@ Forecast Trials::forecast() const {
   return all;
 }
 
-double Trials::lap_seconds(const model::Prediction& predicted) const {
+double Trials::whole_seconds(const model::Prediction& predicted) const {
   const auto ranks = static_cast<double>(where_.ranks);
   if (where_.source == Source::measured) return predicted.seconds.total;
   if (where_.source == Source::oversubscribed)
     return predicted.seconds.total * ranks / static_cast<double>(this_host().cores);
   const double computing = where_.source == Source::simulated ? predicted.seconds.compute : 0;
   return ranks * (computing + predicted.counts.messages * seconds_to_simulate_a_message(where_.ranks));
+}
+
+double Trials::lap_seconds(const model::Prediction& predicted) const {
+  const std::optional<model::Solver> solver = workload().solver();
+  const Index timed = where_.source == Source::skeleton  ? 1
+                      : extent_ == model::Extent::sample ? 2 * sampled_iterations
+                                                         : 0;
+  if (!solver || timed == 0) return whole_seconds(predicted);
+  return whole_seconds(predicted) *
+         std::min(static_cast<double>(timed) / static_cast<double>(solver->iterations), 1.0);
 }
 
 model::Repetitions Trials::repetitions(const model::Prediction& predicted) const {
@@ -112,6 +191,7 @@ model::Repetitions Trials::repetitions(const model::Prediction& predicted) const
   const bool simulated = where_.source == Source::simulated;
   // A skeleton is deterministic.
   if (where_.source == Source::skeleton) return {0, 1, 1};
+  if (options_.for_result && options_.repetitions == 0 && workload().solver()) return {0, 1, 1};
   if (const Index asked = options_.repetitions; asked > 0) {
     // A simulation's first lap is far too slow, which matters unless it is run only to be checked or traced.
     const bool inspected = options_.verify || !launcher_.target().placement().trace.empty();
@@ -134,7 +214,7 @@ double Trials::wall_limit(const model::TrialOrder& order, const model::Predictio
   if (launcher_.target().simulated() || laps.hopeless_seconds <= 0 || overhead_seconds_ <= 0) return 0;
   const double contending =
       laps.seconds + laps.hopeless_seconds * static_cast<double>(laps.warm_ups + laps.least + 1);
-  return grace_seconds + 3 * overhead_seconds_ + std::max(contending, 3 * lap_seconds(predicted));
+  return grace_seconds + 3 * overhead_seconds_ + std::max(contending, 3 * whole_seconds(predicted));
 }
 
 double Trials::wall_seconds(const model::Prediction& predicted) const {
@@ -150,29 +230,57 @@ bool Trials::can_reuse(const Candidate& stored, double hopeless_seconds) const {
   }
   if (!stored.measured || !stored.failure.empty() || (options_.verify && !stored.result.contains("error")))
     return false;
-  if (where_.source != Source::skeleton) return true;
+  if (where_.source != Source::skeleton)
+    return (stored.measured->timed_share > 0) == (extent_ == model::Extent::sample);
   const double compute =
-      judge_.predict(*problem_.workload, where_.ranks, stored.config, model::Detail::blocks).seconds.compute;
+      judge_.predict(workload(), where_.ranks, stored.config, model::Detail::blocks).seconds.compute;
   return std::abs(compute - stored.predicted.seconds.compute) <= 1e-9 * compute;
+}
+
+model::TrialOrder Trials::common_order() {
+  return {.kernel = where_.kernel,
+          .problem = informed_problem_,
+          .files = launcher_.stage(problem_),
+          .verify = options_.verify,
+          .extent = extent_,
+          .reports_progress = options_.for_result,
+          .checkpoint = options_.checkpoint.empty() ? "" : std::filesystem::absolute(options_.checkpoint),
+          .checkpoint_seconds = options_.checkpoint_seconds,
+          .input_digest = where_.input_digest,
+          .scratch = launcher_.scratch()};
+}
+
+/// What has not converged is written all the same, since it may have taken long. What is wrong is not.
+void Trials::check_result(Candidate& candidate, const std::string& staged_output) const {
+  const model::Result& result = candidate.result;
+  if (result.contains("error") && !(result.at("error") <= verify_tolerance))
+    candidate.failure =
+        fmt::format("wrong result: the error is {:.3g}, above {}", result.at("error"), verify_tolerance);
+  if (!candidate.failure.empty()) return;
+  if (result.contains("converged") && result.at("converged") == 0) {
+    candidate.failure = fmt::format(
+        "did not converge: after {} iterations an entry still changes by {:.3g}; raise max_iterations",
+        result.at("iterations"), result.at("last_change"));
+  }
+  for (const std::string& path : {options_.output, options_.edges}) {
+    if (!path.empty()) write_output(problem_, staged_output, path, candidate.failure);
+  }
 }
 
 void Trials::run(std::span<Candidate* const> candidates,
                  const std::function<void(const results::Trial&)>& report, const Patience& patience) {
   if (candidates.empty()) return;
-  model::TrialOrder common{.kernel = where_.kernel,
-                           .problem = where_.problem,
-                           .files = launcher_.stage(problem_),
-                           .verify = options_.verify};
-  if (!options_.output.empty()) {
+  model::TrialOrder common = common_order();
+  if (!options_.output.empty() || !options_.edges.empty()) {
     common.output = launcher_.scratch() / "result.staged";
-    formats::DenseFile::create(common.output, problem_.workload->output().rows,
-                               problem_.workload->output().cols);
+    const model::OutputShape shape = problem_.workload->output();
+    if (!shape.is_estimate) formats::DenseFile::create(common.output, shape.rows, shape.cols);
   }
   std::vector<model::TrialOrder> orders(candidates.size(), common);
   double limit = 0;
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     const std::unique_ptr<model::Schedule> schedule =
-        problem_.workload->schedule(where_.ranks, candidates[i]->config, model::Detail::blocks);
+        workload().schedule(where_.ranks, candidates[i]->config, model::Detail::blocks);
     candidates[i]->predicted = price(*schedule, model::Detail::blocks, judge_.machine);
     orders[i].config = candidates[i]->config;
     orders[i].cuts = schedule->cuts();
@@ -193,13 +301,8 @@ void Trials::run(std::span<Candidate* const> candidates,
       candidate.failure += out_of_time;
     if (candidate.measured && candidate.measured->source != Source::oversubscribed)
       candidate.measured->source = where_.source;
-    if (const auto error = outcome.result.find("error");
-        error != outcome.result.end() && !(error->second <= verify_tolerance)) {
-      candidate.failure =
-          fmt::format("wrong result: the error is {:.3g}, above {}", error->second, verify_tolerance);
-    }
-    if (!common.output.empty() && candidate.failure.empty())
-      write_output(problem_, common.output, options_.output);
+    if (candidate.measured) candidate.result.insert(findings_.begin(), findings_.end());
+    check_result(candidate, common.output);
     const double waited = std::chrono::duration<double>(Clock::now() - start).count();
     if (outcome.measured)
       overhead_seconds_ = std::max(overhead_seconds_, waited - outcome.measured->spent_seconds);

@@ -17,6 +17,12 @@ struct TrialOptions {
   Index repetitions = 0;  ///< 0 adapts them to the noise
   bool verify = false;
   std::string output;  ///< the user's file for the result; empty for none
+  // For a solver:
+  std::string edges;       ///< a second such file, for the edge list
+  std::string checkpoint;  ///< empty for none
+  double checkpoint_seconds = 60;
+  bool whole = false;       ///< a search times whole solves, however long they take
+  bool for_result = false;  ///< it runs once, and tells of each iteration
 };
 
 /// When a trial is not worth finishing. 0 is no limit.
@@ -38,6 +44,14 @@ class Trials {
   const results::Case& where() const { return where_; }
   /// With the nodes that the ranks will get.
   const model::Machine& profile() const { return judge_.machine; }
+  /// As the pilot, if any, has found it.
+  const model::Workload& workload() const { return informed_ ? *informed_ : *problem_.workload; }
+  /// For a solver: takes what a pilot found from one of these trials that is of the same problem.
+  void recall_pilot(std::span<const results::Trial> stored);
+  /// For a solver: runs a pilot unless the model has its figures, and decides whether to time a few
+  /// iterations in place of whole solves.
+  void prepare_search(std::span<const results::Trial> stored, Progress& progress);
+
   /// The ranking by the profile, less what the target has no memory for.
   Forecast forecast() const;
   /// About how long the user would wait for this trial.
@@ -53,6 +67,14 @@ class Trials {
            const std::function<void(const results::Trial&)>& report, const Patience& patience = {});
 
  private:
+  void check_options() const;
+  model::TrialOrder common_order();
+  void run_pilot(const model::Narrowing& suitable, Progress& progress);
+  void take_findings(const model::Result& result);
+  void check_result(results::Candidate& candidate, const std::string& staged_output) const;
+
+  /// Of the whole run, or of as much as is timed.
+  double whole_seconds(const model::Prediction& predicted) const;
   double lap_seconds(const model::Prediction& predicted) const;
   model::Repetitions repetitions(const model::Prediction& predicted) const;
   double wall_limit(const model::TrialOrder& order, const model::Prediction& predicted) const;
@@ -63,6 +85,10 @@ class Trials {
   Judge judge_;
   results::Case where_;
   double overhead_seconds_ = 0;  ///< the most that a trial has taken beside its laps
+  model::Result findings_;       ///< of the pilot
+  model::Settings informed_problem_ = problem_.settings;
+  std::unique_ptr<model::Workload> informed_;
+  model::Extent extent_ = model::Extent::whole;
 };
 
 }  // namespace catune::tuner

@@ -47,6 +47,7 @@ class Tuner {
     task_ = splits.size() == 1 ? fmt::format("{} on {} ranks", where.kernel, where.ranks)
                                : fmt::format("{} on {} cores", where.kernel, pooled(where).ranks);
     for (Trials& trials : splits) {
+      if (trials.workload().solver()) trials.prepare_search(database.trials_of(where.kernel), progress);
       forecasts_.push_back(trials.forecast());
       books_.emplace_back(trials, database, effort.resume, [this](Index ended) {
         done_ += ended;
@@ -193,6 +194,7 @@ Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, doub
 }
 
 Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known) {
+  trials.recall_pilot(known);
   Forecast forecast = trials.forecast();
   Candidate best = forecast.candidates.front();
   for (const results::Ranking& ranking : results::rankings(known)) {

@@ -106,7 +106,7 @@ class Validation {
     case_.ruled_out = std::ssize(found.ruled_out);
     for (const Candidate& each : forecast_) {
       const auto priced = [&](const Judge& judge) {
-        return judge.predict(*problem_.workload, case_.where.ranks, each.config, model::Detail::blocks);
+        return judge.predict(trials_.workload(), case_.where.ranks, each.config, model::Detail::blocks);
       };
       case_.contenders.push_back(
           {{each.config, each.replication, priced(calibrated_)}, priced(textbook_).seconds});
@@ -161,7 +161,7 @@ class Validation {
 
     Places by_textbook;
     const Forecast ranked =
-        forecast(problem_.kernel, *problem_.workload, problem_.narrowing, case_.where.ranks, textbook_);
+        forecast(problem_.kernel, trials_.workload(), problem_.narrowing, case_.where.ranks, textbook_);
     for (const Candidate& each : ranked.candidates) {
       if (const std::size_t place = place_of(each); place < forecast_.size()) by_textbook.push_back(place);
     }
@@ -257,7 +257,11 @@ class Validation {
 results::ValidatedCase validate(const Problem& problem, Index ranks, Launcher& launcher,
                                 const model::Machine& profile, const ValidationRules& rules,
                                 results::Database& database, const std::string& task, Progress& progress) {
-  Trials trials(problem, ranks, launcher, profile, {.repetitions = rules.repetitions});
+  Trials trials(problem, ranks, launcher, profile, {.repetitions = rules.repetitions, .whole = true});
+  if (problem.workload->solver()) {
+    const std::vector<results::Trial> stored = database.trials_of(problem.kernel.name);
+    rules.stored_only ? trials.recall_pilot(stored) : trials.prepare_search(stored, progress);
+  }
   if (!rules.stored_only) store_used_profile(database, trials.where(), profile);
   const double timeout_seconds = launcher.target().placement().timeout_seconds;
   return Validation(problem, trials, rules, timeout_seconds, database, task, progress).carry_out();

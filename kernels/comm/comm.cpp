@@ -49,8 +49,17 @@ Lap Comm::time_lap(const std::function<void()>& body) {
   host_.align();
   lap_start_ = host_.now();
   body();
+  if (!lap_.stretches.empty()) begin_stretch(0);
   lap_.total = host_.longest_since(lap_start_);
   return lap_;
+}
+
+void Comm::begin_stretch(std::size_t loop) {
+  lap_.stretches.push_back({loop, host_.now() - lap_start_, lap_.compute, lap_.counts});
+}
+
+Lap Comm::scaled(Lap lap, std::span<const model::Loop> loops) {
+  return kernels::scaled(std::move(lap), loops, world_);
 }
 
 model::Measurement Comm::summarise(const Lap& lap) { return kernels::summarise(lap, links_, world_); }
@@ -100,7 +109,7 @@ void Comm::start_shift(LinkId link, Words sent, Words received) {
 // MPI lets a message be shorter than its receive, so the usual case costs one word and no extra latency.
 void Comm::start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,
                                std::function<Words(Index)> fit) {
-  sent.data[0] = static_cast<double>(sent.size);
+  if (sent.size > 0) sent.data[0] = static_cast<double>(sent.size);
   const Index first = std::min({sent.size, their_room, chunk_words_});
   room.size = std::min(room.size, chunk_words_);
   start_shift(link, sent.part({0, first}), room);
@@ -109,7 +118,7 @@ void Comm::start_elastic_shift(LinkId link, Words sent, Index their_room, Words 
 
 void Comm::finish_overflows() {
   for (const Overflow& rest : overflows_) {
-    const Words whole = rest.fit(static_cast<Index>(rest.room.data[0]));
+    const Words whole = rest.room.size == 0 ? Words{} : rest.fit(static_cast<Index>(rest.room.data[0]));
     const Words missing = whole.part({std::min(rest.room.size, whole.size), whole.size});
     post(rest.link, rest.unsent, missing, rest.unsent.size > 0, missing.size > 0);
   }

@@ -27,6 +27,10 @@ class Comm {
 
   /// One repetition: all ranks start it together.
   Lap time_lap(const std::function<void()>& body);
+  /// Notes that a loop of a steered plan begins.
+  void begin_stretch(std::size_t loop);
+  /// What a lap would have been, had its loops run so many times. Every rank calls it.
+  Lap scaled(Lap lap, std::span<const model::Loop> loops);
   /// The phases of a lap, as means over ranks, and its counts, as maxima. Every rank calls it; rank 0 gets
   /// them.
   model::Measurement summarise(const Lap& lap);
@@ -41,7 +45,7 @@ class Comm {
 
   /// A side whose partner is nobody is ignored.
   void start_shift(LinkId link, Words sent, Words received);
-  /// For a shift whose receiver does not know the length; it has both partners. The first word of each side
+  /// For a shift whose receiver does not know the length. The first word of each side
   /// is spare, and carries the length. The receiver's `room` is as long as the sender is told: what does not
   /// fit follows in a second message. `fit` makes the room a given length, and keeps its words.
   void start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,

@@ -31,6 +31,32 @@ std::vector<double> last_arrivals(const Link& link, const std::vector<Visit>& vi
 
 }  // namespace
 
+Lap scaled(Lap lap, std::span<const model::Loop> loops, Wire& world) {
+  const std::span<const Stretch> runs = std::span(lap.stretches).first(lap.stretches.size() - 1);
+  std::vector<double> runs_of(loops.size());
+  for (const Stretch& run : runs) ++runs_of[run.loop];
+  const auto weight = [&](const Stretch& run) {
+    return static_cast<double>(loops[run.loop].times) / runs_of[run.loop];
+  };
+
+  lap.total = lap.compute = 0;
+  lap.counts = {};
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const Stretch& run = runs[i];
+    const Stretch& next = lap.stretches[i + 1];
+    lap.total += weight(run) * (next.start - run.start);
+    lap.compute += weight(run) * (next.compute - run.compute);
+    for (const auto count : {&model::Counts::messages, &model::Counts::words, &model::Counts::flops})
+      lap.counts.*count += weight(run) * (next.counts.*count - run.counts.*count);
+  }
+  for (std::vector<Visit>& visits : lap.visits) {
+    for (Visit& visit : visits)
+      visit.weight = weight(*(std::ranges::upper_bound(runs, visit.arrived, {}, &Stretch::start) - 1));
+  }
+  world.allreduce({&lap.total, 1}, Combine::max);
+  return lap;
+}
+
 model::Seconds own_seconds(const Lap& lap, const std::vector<Link>& links, Wire& world, Waiting waiting) {
   model::Seconds own{.compute = lap.compute};
   for (std::size_t l = 0; l < links.size(); ++l) {
@@ -40,7 +66,9 @@ model::Seconds own_seconds(const Lap& lap, const std::vector<Link>& links, Wire&
                                                                    : std::vector<double>(visits.size());
     double busy = 0;
     for (std::size_t i = 0; i < visits.size(); ++i) {
-      busy += visits[i].posting + visits[i].left - std::clamp(ready[i], visits[i].waits_from, visits[i].left);
+      const Visit& visit = visits[i];
+      busy +=
+          visit.weight * (visit.posting + visit.left - std::clamp(ready[i], visit.waits_from, visit.left));
     }
     (links[l].team ? own.collective : own.shift) += busy;
     own.of(links[l].purpose) += busy;

@@ -26,6 +26,15 @@ struct Visit {
   double posting = 0;  ///< how long it took to set the messages going
   double waits_from = 0;
   double left = 0;
+  double weight = 1;  ///< how many visits it stands for
+};
+
+/// The start of one run of a loop, with what the lap had done by then.
+struct Stretch {
+  std::size_t loop = 0;
+  double start = 0;
+  double compute = 0;
+  model::Counts counts;
 };
 
 struct Lap {
@@ -33,12 +42,14 @@ struct Lap {
   double compute = 0;
   model::Counts counts;
   std::vector<std::vector<Visit>> visits;  ///< by link
+  std::vector<Stretch> stretches;          ///< of a steered plan, and one more for the end
 };
 
 /// Whether the time that a rank waits for a partner counts as communication.
 enum class Waiting { included, left_out };
 
-/// As Comm::own_seconds and Comm::summarise.
+/// As those of Comm.
+Lap scaled(Lap lap, std::span<const model::Loop> loops, Wire& world);
 model::Seconds own_seconds(const Lap& lap, const std::vector<Link>& links, Wire& world, Waiting waiting);
 model::Measurement summarise(const Lap& lap, const std::vector<Link>& links, Wire& world);
 

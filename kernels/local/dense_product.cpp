@@ -32,16 +32,16 @@ void set_zero(MatrixView<double> c) {
   for (std::int64_t i = 0; i < c.rows; ++i) std::fill_n(c.row(i), c.cols, 0.0);
 }
 
-void general_product(CBLAS_TRANSPOSE a_form, MatrixView<const double> a, MatrixView<const double> b,
-                     MatrixView<double> c, Update update) {
+void general_product(CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, MatrixView<const double> a,
+                     MatrixView<const double> b, MatrixView<double> c, Update update) {
   if (c.empty()) return;
-  if (b.rows == 0) {
+  if (b.empty()) {
     if (update == Update::overwrite) set_zero(c);
     return;
   }
-  cblas_dgemm(CblasRowMajor, a_form, CblasNoTrans, narrow(c.rows), narrow(c.cols), narrow(b.rows), 1.0,
-              a.data, leading_dimension(a), b.data, leading_dimension(b),
-              update == Update::overwrite ? 0.0 : 1.0, c.data, leading_dimension(c));
+  cblas_dgemm(CblasRowMajor, a_form, b_form, narrow(c.rows), narrow(c.cols),
+              narrow(b_form == CblasTrans ? b.cols : b.rows), 1.0, a.data, leading_dimension(a), b.data,
+              leading_dimension(b), update == Update::overwrite ? 0.0 : 1.0, c.data, leading_dimension(c));
 }
 
 /// Copies the upper triangle to the lower, in tiles so that reading down a column stays in cache.
@@ -56,26 +56,42 @@ void mirror_upper(MatrixView<double> c) {
   }
 }
 
+void gram_product(CBLAS_TRANSPOSE first_form, MatrixView<const double> a, MatrixView<double> c) {
+  if (a.empty()) return set_zero(c);
+  cblas_dsyrk(CblasRowMajor, CblasUpper, first_form, narrow(c.rows),
+              narrow(first_form == CblasTrans ? a.rows : a.cols), 1.0, a.data, leading_dimension(a), 0.0,
+              c.data, leading_dimension(c));
+  mirror_upper(c);
+}
+
 }  // namespace
 
 void multiply(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c, Update update) {
   require(a.rows == c.rows && a.cols == b.rows && b.cols == c.cols,
           "dense product: shapes do not fit C = AB");
-  general_product(CblasNoTrans, a, b, c, update);
+  general_product(CblasNoTrans, CblasNoTrans, a, b, c, update);
 }
 
 void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c) {
   require(a.cols == c.rows && a.rows == b.rows && b.cols == c.cols,
           "dense product: shapes do not fit C = A'B");
-  general_product(CblasTrans, a, b, c, Update::overwrite);
+  general_product(CblasTrans, CblasNoTrans, a, b, c, Update::overwrite);
 }
 
 void symmetric_product(MatrixView<const double> a, MatrixView<double> c) {
   require(a.cols == c.rows && a.cols == c.cols, "dense product: shapes do not fit C = A'A");
-  if (a.empty()) return set_zero(c);
-  cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, narrow(a.cols), narrow(a.rows), 1.0, a.data,
-              leading_dimension(a), 0.0, c.data, leading_dimension(c));
-  mirror_upper(c);
+  gram_product(CblasTrans, a, c);
+}
+
+void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c) {
+  require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
+          "dense product: shapes do not fit C = AB'");
+  general_product(CblasNoTrans, CblasTrans, a, b, c, Update::overwrite);
+}
+
+void symmetric_product_of_rows(MatrixView<const double> a, MatrixView<double> c) {
+  require(a.rows == c.rows && a.rows == c.cols, "dense product: shapes do not fit C = AA'");
+  gram_product(CblasNoTrans, a, c);
 }
 
 }  // namespace catune::kernels

@@ -17,10 +17,16 @@ void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b,
 /// C = A'A, in half the flops of a general product. Both triangles are filled.
 void symmetric_product(MatrixView<const double> a, MatrixView<double> c);
 
-/// The plain serial twins of multiply() and multiply_transposed().
+/// C = AB' and C = AA', likewise.
+void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c);
+void symmetric_product_of_rows(MatrixView<const double> a, MatrixView<double> c);
+
+/// The plain serial twins of the general products.
 void multiply_reference(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c,
                         Update update);
 void multiply_transposed_reference(MatrixView<const double> a, MatrixView<const double> b,
                                    MatrixView<double> c);
+void multiply_by_transposed_reference(MatrixView<const double> a, MatrixView<const double> b,
+                                      MatrixView<double> c);
 
 }  // namespace catune::kernels

@@ -4,6 +4,7 @@
 #include <catune/kernels/local/dense_product.hpp>
 #include <catune/kernels/local/pair_field.hpp>
 #include <catune/kernels/local/require.hpp>
+#include <catune/kernels/local/scan.hpp>
 #include <catune/kernels/local/sparse_product.hpp>
 
 namespace catune::kernels {
@@ -52,6 +53,33 @@ void multiply_transposed_reference(MatrixView<const double> a, MatrixView<const 
       for (std::int64_t j = 0; j < c.cols; ++j) c(i, j) += a(k, i) * b(k, j);
     }
   }
+}
+
+void multiply_by_transposed_reference(MatrixView<const double> a, MatrixView<const double> b,
+                                      MatrixView<double> c) {
+  require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
+          "dense product: shapes do not fit C = AB'");
+  set_zero(c);
+  for (std::int64_t i = 0; i < c.rows; ++i) {
+    for (std::int64_t j = 0; j < c.cols; ++j) {
+      for (std::int64_t k = 0; k < a.cols; ++k) c(i, j) += a(i, k) * b(j, k);
+    }
+  }
+}
+
+void find_above_reference(MatrixView<const double> matrix, double floor, std::vector<Cell>& found) {
+  found.clear();
+  for (std::uint32_t i = 0; i < matrix.rows; ++i) {
+    for (std::uint32_t j = 0; j < matrix.cols; ++j) {
+      if (std::abs(matrix(i, j)) > floor) found.push_back({i, j});
+    }
+  }
+}
+
+double inner_product_reference(std::span<const double> a, std::span<const double> b) {
+  double sum = 0;
+  for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * b[k];
+  return sum;
 }
 
 void add_field_reference(Points targets, Points sources, double softening, Pairs pairs, Field field) {

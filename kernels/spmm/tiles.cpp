@@ -18,16 +18,19 @@ Index band_of(const std::vector<Index>& cuts, Index line) {
   return std::upper_bound(cuts.begin(), cuts.end(), line) - cuts.begin() - 1;
 }
 
-std::span<Nonzero> as_nonzeros(Words words) {
-  return {reinterpret_cast<Nonzero*>(words.data), static_cast<std::size_t>(words.size / words_per_nonzero)};
-}
-
 }  // namespace
 
 Tiles::Tiles(const Problem& problem, const Layout& layout, const model::Cuts& cuts,
              const model::Machine& machine, Index rank)
     : problem_(problem), layout_(layout), row_cuts_(cuts.at("rows")), inner_cuts_(cuts.at("inner")) {
-  if (problem_.transpose) transposer_ = std::make_unique<Transposer>(layout_, problem_.rows, rank);
+  if (problem_.transpose) {
+    std::vector<Mirror> all = mirrors(layout_.ring(), problem_.rows, rank);
+    for (Mirror& mirror : all) {
+      if (!layout_.first_travels()) std::swap(mirror.rows, mirror.cols);
+    }
+    transposer_ =
+        std::make_unique<Transposer>(transpose_group(layout_.ring(), problem_.rows, rank), std::move(all));
+  }
   plan_ = layout_.plan(rank, transposer_ ? transposer_->group().team(rank) : model::Team{});
   first_ = *std::find_if(plan_.holdings.begin(), plan_.holdings.end(),
                          [&](const model::Holding& holding) { return holding.buffer == layout_.first(); });

@@ -9,6 +9,7 @@
 #include <catune/kernels/local/sparse_product.hpp>
 #include <catune/kernels/rank_kernel.hpp>
 #include <catune/kernels/spmm/transposer.hpp>
+#include <catune/model/spmm/layout.hpp>
 
 namespace catune::kernels::spmm {
 

@@ -7,8 +7,8 @@ namespace catune::kernels::spmm {
 
 using model::spmm::Mirror;
 
-Transposer::Transposer(const model::spmm::Layout& layout, Index side, Index rank)
-    : group_(transpose_group(layout, side, rank)), outgoing_(mirrors(layout, side, rank)) {
+Transposer::Transposer(model::spmm::TransposeGroup group, std::vector<Mirror> mirrors)
+    : group_(std::move(group)), outgoing_(std::move(mirrors)) {
   std::erase_if(outgoing_,
                 [](const Mirror& mirror) { return mirror.rows.size() == 0 || mirror.cols.size() == 0; });
   incoming_ = outgoing_;
@@ -35,19 +35,18 @@ void Transposer::pack(const Piece& piece, Words outbox) const {
   }
 }
 
-void Transposer::add(const Piece& piece, Words inbox) const {
-  constexpr Index strip = 32;  // columns, so that the rows that are read stay in cache
-  const double* next = inbox.data;
+void Transposer::for_each_image(
+    Words inbox, const std::function<void(const Mirror&, MatrixView<const double>)>& visit) const {
   for (const Mirror& mirror : incoming_) {
-    const MatrixView<double> to = piece(mirror);
-    const MatrixView<const double> image{next, to.cols, to.rows, to.rows};
-    for (Index first = 0; first < to.cols; first += strip) {
-      for (Index i = 0; i < to.rows; ++i) {
-        for (Index j = first; j < std::min(first + strip, to.cols); ++j) to(i, j) += image(j, i);
-      }
-    }
-    next += to.rows * to.cols;
+    visit(mirror, as_matrix(inbox, mirror.cols, mirror.rows));
+    inbox = inbox.part({mirror.rows.size() * mirror.cols.size(), inbox.size});
   }
+}
+
+void Transposer::add(const Piece& piece, Words inbox) const {
+  for_each_image(inbox, [&](const Mirror& mirror, MatrixView<const double> image) {
+    for_each_transposed(piece(mirror), image, [](double& own, double mirrored) { own += mirrored; });
+  });
 }
 
 }  // namespace catune::kernels::spmm

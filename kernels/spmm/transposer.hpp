@@ -9,18 +9,34 @@
 
 namespace catune::kernels::spmm {
 
+/// Calls merge(to(i, j), image(j, i)) for each entry.
+template <class Merge>
+void for_each_transposed(MatrixView<double> to, MatrixView<const double> image, const Merge& merge) {
+  constexpr Index strip = 32;  // columns, so that the rows that are read stay in cache
+  for (Index first = 0; first < to.cols; first += strip) {
+    for (Index i = 0; i < to.rows; ++i) {
+      for (Index j = first; j < std::min(first + strip, to.cols); ++j) merge(to(i, j), image(j, i));
+    }
+  }
+}
+
 class Transposer {
  public:
   /// Gives the part of one of the rank's tiles that a mirror names.
   using Piece = std::function<MatrixView<double>(const model::spmm::Mirror&)>;
 
-  Transposer(const model::spmm::Layout& layout, Index side, Index rank);
+  /// For these of a rank's mirrors.
+  Transposer(model::spmm::TransposeGroup group, std::vector<model::spmm::Mirror> mirrors);
 
   const model::spmm::TransposeGroup& group() const { return group_; }
   /// The words for each member of the group.
   std::vector<Index> parts() const;
 
   void pack(const Piece& piece, Words outbox) const;
+  /// Visits each mirror with its image, which has a row for each of the mirror's columns.
+  void for_each_image(
+      Words inbox,
+      const std::function<void(const model::spmm::Mirror&, MatrixView<const double>)>& visit) const;
   void add(const Piece& piece, Words inbox) const;
 
  private:

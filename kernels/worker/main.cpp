@@ -116,7 +116,9 @@ class Worker {
     Wire& world = seated ? *seated : cores;
     Comm comm(world, host, job_.chunk_words);
     const StagedInputs inputs(order);
-    const Context context{order, inputs, job_.machine, comm};
+    const Context context{order, inputs, job_.machine, comm, [&](const std::string& line) {
+                            if (order.reports_progress && comm.rank() == 0) log(job_, {.progress = line});
+                          }};
     const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
     Executor executor(*kernel, comm, job_.skeleton);
     host.watch_cores();

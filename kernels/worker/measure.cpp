@@ -13,12 +13,12 @@ constexpr double first_lap_factor = 3;
 
 }  // namespace
 
-bool LapCounter::add(double seconds) {
+bool LapCounter::add(double seconds, double spent) {
   fastest_ = laps_++ == 0 ? seconds : std::min(fastest_, seconds);
-  spent_seconds_ += seconds;
+  spent_seconds_ += spent;
   if (laps_ <= wanted_.warm_ups && !hopeless()) return false;
   counted_.insert(std::ranges::upper_bound(counted_, seconds), seconds);
-  counted_seconds_ += seconds;
+  counted_seconds_ += spent;
   return true;
 }
 
@@ -61,9 +61,15 @@ void LapCounter::describe(model::Measurement& measured) const {
 
 model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapCounter counter) {
   std::vector<Lap> laps;
+  double timed_share = 0;
   while (!counter.done()) {
     Lap lap = comm.time_lap([&] { executor.run(); });
-    if (counter.add(lap.total)) laps.push_back(std::move(lap));
+    const double spent = lap.total;
+    if (const std::vector<model::Loop> whole = kernel.loops_of_whole(); !whole.empty()) {
+      lap = comm.scaled(std::move(lap), whole);
+      timed_share = lap.total > 0 ? spent / lap.total : 1;
+    }
+    if (counter.add(lap.total, spent)) laps.push_back(std::move(lap));
   }
   std::ranges::stable_sort(laps, {}, &Lap::total);
   Lap& median = laps[(laps.size() - 1) / 2];
@@ -72,6 +78,7 @@ model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& c
 
   model::Measurement measured = comm.summarise(median);
   counter.describe(measured);
+  measured.timed_share = timed_share;
   return measured;
 }
 

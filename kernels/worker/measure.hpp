@@ -13,7 +13,9 @@ class LapCounter {
   LapCounter(const model::Repetitions& wanted, bool simulated) : wanted_(wanted), simulated_(simulated) {}
 
   /// Returns whether the lap counts. A warm-up does only if the trial is cut off with it.
-  bool add(double seconds);
+  bool add(double seconds) { return add(seconds, seconds); }
+  /// For a lap that stands for more `seconds` than were `spent` on it.
+  bool add(double seconds, double spent);
   bool done() const;
 
   /// Fills in the interval, the repetitions, the noise, the seconds spent and whether it was cut off.

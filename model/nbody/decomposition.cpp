@@ -139,8 +139,7 @@ Plan Decomposition::plan(Index rank) const {
   append(stages, std::move(plan.stages));
   stages.push_back(leading(kick, forces));
   plan.stages = std::move(stages);
-  plan.repeated = {1, std::ssize(plan.stages)};
-  plan.iterations = steps_ + 1;
+  plan.loops = {{{1, std::ssize(plan.stages)}, steps_ + 1}};
   return plan;
 }
 

@@ -97,11 +97,8 @@ bool Layout::holds_result(Index rank) const {
 }
 
 Plan Layout::plan(Index rank, const Team& transposers) const {
-  Plan plan = turns_ring()               ? ring_plan(rank, transposers)
-              : scheme_ == Scheme::outer ? outer_plan(rank)
-                                         : summa_plan(rank);
-  plan.iterations = iterations_;
-  return plan;
+  if (turns_ring()) return ring_plan(rank, transposers);
+  return scheme_ == Scheme::outer ? outer_plan(rank) : summa_plan(rank);
 }
 
 Plan Layout::ring_plan(Index rank, const Team& transposers) const {
@@ -148,7 +145,7 @@ Plan Layout::ring_plan(Index rank, const Team& transposers) const {
   }
   // A sum is needed in every iteration. Finished tiles can stay where they are until the last.
   if (!gathers()) sum_products(plan, team, own, ring.rounds(rank) > 0);
-  plan.repeated = {1, std::ssize(plan.stages)};
+  plan.loops = {{{1, std::ssize(plan.stages)}, iterations_}};
   if (gathers() && team.size > 1) {
     plan.stages.push_back({Purpose::collect, 1, {Collective{Op::gather, team, product, all_tiles, blocks}}});
   }
@@ -161,7 +158,7 @@ Plan Layout::outer_plan(Index rank) const {
   const Work work{multiply, {{first(), own}, {second(), own}, {product, Walk::on(0)}}};
   plan.stages.push_back({Purpose::propagate, 1, {work}});
   sum_products(plan, {0, 1, ranks_, rank}, 0, true);
-  plan.repeated = {0, std::ssize(plan.stages)};
+  plan.loops = {{{0, std::ssize(plan.stages)}, iterations_}};
   return plan;
 }
 
@@ -202,7 +199,7 @@ Plan Layout::summa_plan(Index rank) const {
   add_rounds(multiply, run.begin, std::min<Index>(run.size(), 1));
   add_rounds(multiply_add, run.begin + 1, std::max<Index>(run.size() - 1, 0));
   sum_products(plan, fibre, tile, run.size() > 0);
-  plan.repeated = {1, std::ssize(plan.stages)};
+  plan.loops = {{{1, std::ssize(plan.stages)}, iterations_}};
   return plan;
 }
 

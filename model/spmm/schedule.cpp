@@ -8,14 +8,6 @@
 namespace catune::model::spmm {
 namespace {
 
-/// The sides of a tile product, and the nonzeros of its first operand.
-struct Sides {
-  double rows = 0;
-  double inner = 0;
-  double cols = 0;
-  double nonzeros = 0;
-};
-
 /// Prices tiles whose sides a subclass knows.
 class TileSchedule : public Schedule {
  public:
@@ -40,15 +32,7 @@ class TileSchedule : public Schedule {
     const double cols = sides(product, blocks[2]).cols;
     if (!problem_.sparse)
       return {"dense_product", {first.rows, first.inner, cols}, 2 * first.rows * first.inner * cols};
-    const double used_rows = std::min(first.rows, first.nonzeros);
-    // Calibration times random matrices. One with locality uses the caches as a smaller random one does,
-    // though not as one of nearby_rows, since its dense operands must still come from memory once.
-    double side = (used_rows + first.inner) / 2;
-    if (locality_ > 0 && side > nearby_rows) side *= std::pow(nearby_rows / side, locality_ / 2);
-    return {"sparse_product",
-            {side, used_rows > 0 ? first.nonzeros / used_rows : 1, cols},
-            2 * first.nonzeros * cols,
-            task == multiply ? bytes_per_word * (first.rows - used_rows) * cols : 0};
+    return sparse_load({first.rows, first.inner, cols, first.nonzeros}, locality_, task == multiply);
   }
 
  protected:
@@ -87,7 +71,7 @@ class Summary final : public TileSchedule {
 
   Plan plan(Index rank) const override {
     if (!problem_.transpose) return layout_.plan(rank);
-    const Index size = transpose_group_bound(layout_);
+    const Index size = transpose_group_bound(layout_.ring());
     return layout_.plan(rank, {0, ranks() / size, size, 0});
   }
 
@@ -123,17 +107,11 @@ class EveryTile final : public TileSchedule {
     for (Index band = 0; band < bands.inner; ++band) {
       widest_inner_ = std::max(widest_inner_, width(census_.inner, band));
     }
-    if (!problem.transpose) return;
-    group_of_.assign(layout.ranks(), -1);
-    for (Index rank = 0; rank < layout.ranks(); ++rank) {
-      if (group_of_[rank] >= 0) continue;
-      groups_.push_back(transpose_group(layout, problem.rows, rank));
-      for (const Index member : groups_.back().members) group_of_[member] = std::ssize(groups_) - 1;
-    }
+    if (problem.transpose) groups_ = TransposeGroups(layout.ring(), problem.rows);
   }
 
   Plan plan(Index rank) const override {
-    return layout_.plan(rank, problem_.transpose ? groups_[group_of_[rank]].team(rank) : Team{});
+    return layout_.plan(rank, problem_.transpose ? groups_.of(rank).team(rank) : Team{});
   }
 
   double scratch_words() const override { return scratch_for(widest_inner_); }
@@ -155,17 +133,28 @@ class EveryTile final : public TileSchedule {
   }
 
   double transposed_words(Index group) const override {
-    return static_cast<double>(groups_[group_of_[group]].most_words);
+    return static_cast<double>(groups_.of(group).most_words);
   }
 
   bool exact_;
   Census census_;
   double widest_inner_ = 0;
-  std::vector<TransposeGroup> groups_;
-  std::vector<Index> group_of_;  ///< by rank
+  TransposeGroups groups_;
 };
 
 }  // namespace
+
+Load sparse_load(const Sides& sides, double locality, bool overwrites) {
+  const double used_rows = std::min(sides.rows, sides.nonzeros);
+  // Calibration times random matrices. One with locality uses the caches as a smaller random one does,
+  // though not as one of nearby_rows, since its dense operands must still come from memory once.
+  double side = (used_rows + sides.inner) / 2;
+  if (locality > 0 && side > nearby_rows) side *= std::pow(nearby_rows / side, locality / 2);
+  return {"sparse_product",
+          {side, used_rows > 0 ? sides.nonzeros / used_rows : 1, sides.cols},
+          2 * sides.nonzeros * sides.cols,
+          overwrites ? bytes_per_word * (sides.rows - used_rows) * sides.cols : 0};
+}
 
 Index packing_words(double uses, Index inner, Index cols) {
   // Panels are 16 to 64 columns of whole cache lines. One of more than 8 MiB would stay in no cache, and one

@@ -10,6 +10,17 @@ namespace catune::model::spmm {
 /// A sparse tile is a list of (row, column, value), with both indices in one word.
 inline constexpr Index words_per_nonzero = 2;
 
+/// The sides of a tile product, and the nonzeros of its first operand.
+struct Sides {
+  double rows = 0;
+  double inner = 0;
+  double cols = 0;
+  double nonzeros = 0;
+};
+
+/// `locality` is as Sparsity gives it.
+Load sparse_load(const Sides& sides, double locality, bool overwrites);
+
 /// The scratch that a sparse product may use to pack panels of an inner x cols tile. `uses` is the nonzeros
 /// of the sparse tile over its longer side.
 Index packing_words(double uses, Index inner, Index cols);

@@ -21,8 +21,7 @@ Index computed_words(const Ring& ring, Index side, Index rank) {
 
 }  // namespace
 
-std::vector<Mirror> mirrors(const Layout& layout, Index side, Index rank) {
-  const Ring ring = layout.ring();
+std::vector<Mirror> mirrors(const Ring& ring, Index side, Index rank) {
   const Index moving_blocks = ring.moving_blocks();
   const Index fixed_blocks = ring.fixed_blocks();
   const Index fixed = ring.fixed_block(rank);
@@ -34,11 +33,9 @@ std::vector<Mirror> mirrors(const Layout& layout, Index side, Index rank) {
     const Range other_moving = overlapping(fixed, fixed_blocks, moving_blocks);
     for (Index f = other_fixed.begin; f < other_fixed.end; ++f) {
       for (Index m = other_moving.begin; m < other_moving.end; ++m) {
-        Mirror mirror{fixed * moving_blocks + moving, ring.visitor(f, m), f * moving_blocks + m,
-                      overlap(even_part(side, moving, moving_blocks), even_part(side, f, fixed_blocks)),
-                      overlap(even_part(side, fixed, fixed_blocks), even_part(side, m, moving_blocks))};
-        if (!layout.first_travels()) std::swap(mirror.rows, mirror.cols);
-        all.push_back(mirror);
+        all.push_back({fixed * moving_blocks + moving, ring.visitor(f, m), f * moving_blocks + m,
+                       overlap(even_part(side, moving, moving_blocks), even_part(side, f, fixed_blocks)),
+                       overlap(even_part(side, fixed, fixed_blocks), even_part(side, m, moving_blocks))});
       }
     }
   }
@@ -51,28 +48,36 @@ Team TransposeGroup::team(Index rank) const {
           std::lower_bound(members.begin(), members.end(), rank) - members.begin()};
 }
 
-TransposeGroup transpose_group(const Layout& layout, Index side, Index rank) {
+TransposeGroup transpose_group(const Ring& ring, Index side, Index rank) {
   TransposeGroup group{.members = {rank}};
-  std::vector<bool> found(layout.ranks());
+  std::vector<bool> found(ring.ranks());
   found[rank] = true;
   for (std::size_t next = 0; next < group.members.size() && group.members.size() < found.size(); ++next) {
-    for (const Mirror& mirror : mirrors(layout, side, group.members[next])) {
+    for (const Mirror& mirror : mirrors(ring, side, group.members[next])) {
       if (!found[mirror.partner]) group.members.push_back(mirror.partner);
       found[mirror.partner] = true;
     }
   }
   std::sort(group.members.begin(), group.members.end());
   for (const Index member : group.members) {
-    group.most_words = std::max(group.most_words, computed_words(layout.ring(), side, member));
+    group.most_words = std::max(group.most_words, computed_words(ring, side, member));
   }
   return group;
 }
 
-Index transpose_group_bound(const Layout& layout) {
-  const Index most = std::max(layout.first_copies(), layout.second_copies());
-  const Index least = std::min(layout.first_copies(), layout.second_copies());
-  if (most % least != 0 || layout.ranks() % (most * least) != 0) return layout.ranks();
-  return std::min(layout.ranks(), 2 * layout.ranks() / (least * least));
+TransposeGroups::TransposeGroups(const Ring& ring, Index side) : numbers_(ring.ranks(), -1) {
+  for (Index rank = 0; rank < ring.ranks(); ++rank) {
+    if (numbers_[rank] >= 0) continue;
+    groups_.push_back(transpose_group(ring, side, rank));
+    for (const Index member : groups_.back().members) numbers_[member] = std::ssize(groups_) - 1;
+  }
+}
+
+Index transpose_group_bound(const Ring& ring) {
+  const Index most = std::max(ring.moving_team(0).size, ring.fixed_team(0).size);
+  const Index least = std::min(ring.moving_team(0).size, ring.fixed_team(0).size);
+  if (most % least != 0 || ring.ranks() % (most * least) != 0) return ring.ranks();
+  return std::min(ring.ranks(), 2 * ring.ranks() / (least * least));
 }
 
 }  // namespace catune::model::spmm

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include <catune/model/spmm/layout.hpp>
+#include <catune/model/ring.hpp>
 
 namespace catune::model::spmm {
 
@@ -21,7 +21,8 @@ struct Mirror {
 };
 
 /// They cover the rank's tiles of a side x side product. Some may be empty.
-std::vector<Mirror> mirrors(const Layout& layout, Index side, Index rank);
+/// A tile's rows lie in the ring's moving band.
+std::vector<Mirror> mirrors(const Ring& ring, Index side, Index rank);
 
 struct TransposeGroup {
   std::vector<Index> members;  ///< in rising order
@@ -30,9 +31,22 @@ struct TransposeGroup {
   Team team(Index rank) const;
 };
 
-TransposeGroup transpose_group(const Layout& layout, Index side, Index rank);
+TransposeGroup transpose_group(const Ring& ring, Index side, Index rank);
+
+/// Those of all ranks.
+class TransposeGroups {
+ public:
+  TransposeGroups() = default;
+  TransposeGroups(const Ring& ring, Index side);
+
+  const TransposeGroup& of(Index rank) const { return groups_[numbers_[rank]]; }
+
+ private:
+  std::vector<TransposeGroup> groups_;
+  std::vector<Index> numbers_;  ///< by rank
+};
 
 /// No group is larger (Theorem 6.4).
-Index transpose_group_bound(const Layout& layout);
+Index transpose_group_bound(const Ring& ring);
 
 }  // namespace catune::model::spmm

@@ -13,15 +13,10 @@ catune_program(bench_pair_field benchmarks
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 pkg_check_modules(rsb QUIET IMPORTED_TARGET librsb)
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
-find_library(CHOLMOD_LIBRARY cholmod)
 find_path(GRAPHBLAS_INCLUDE_DIR GraphBLAS.h PATH_SUFFIXES suitesparse)
 find_library(GRAPHBLAS_LIBRARY graphblas)
 
 set(missing "")
-if(NOT CHOLMOD_INCLUDE_DIR OR NOT CHOLMOD_LIBRARY)
-  list(APPEND missing libsuitesparse-dev)
-endif()
 if(NOT GRAPHBLAS_INCLUDE_DIR OR NOT GRAPHBLAS_LIBRARY)
   list(APPEND missing libgraphblas-dev)
 endif()

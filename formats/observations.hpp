@@ -1,0 +1,20 @@
+// Tables of samples, from which correlations will be taken.
+#pragma once
+
+#include <catune/formats/matrix.hpp>
+
+namespace catune::formats {
+
+/// What goes for an empty cell. Either choice also drops columns that are constant or wholly empty.
+enum class Drop { none, rows, columns };
+
+struct Observations {
+  DenseMatrix table;  ///< every column has a name of its own: its number in the file, if nothing else
+  std::vector<std::string> notes;
+};
+
+/// Reads what read_dense() does. Unless they are dropped, an empty cell and a constant column are a
+/// ReadError.
+Observations read_observations(const std::filesystem::path& path, Drop drop);
+
+}  // namespace catune::formats

@@ -1,0 +1,142 @@
+#include <catune/kernels/concord/checkpoint.hpp>
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <cstring>
+#include <fstream>
+
+#include <catune/formats/atomic_file.hpp>
+#include <catune/formats/error.hpp>
+#include <catune/model/json.hpp>
+#include <catune/model/random.hpp>
+#include <catune/model/workload.hpp>
+
+namespace catune::kernels::concord {
+namespace {
+
+using formats::ReadError;
+using model::Json;
+
+constexpr int format_version = 1;
+constexpr std::string_view kind = "catune concord checkpoint";
+
+void fields(auto& solve, const auto& visit) {
+  visit("lambda1", solve.lambda1);
+  visit("lambda2", solve.lambda2);
+  visit("iterations", solve.iterations);
+  visit("attempts", solve.attempts);
+  visit("edges", solve.edges);
+  visit("objective", solve.objective);
+  visit("change", solve.change);
+  visit("step", solve.tau);
+  visit("converged", solve.converged);
+}
+
+std::string checksum(const std::vector<Solve>& solves) {
+  std::uint64_t sum = 0;
+  for (const Solve& solve : solves) {
+    fields(solve, [&](const char*, auto value) {
+      sum = model::mix(sum, std::bit_cast<std::uint64_t>(static_cast<double>(value)));
+    });
+    for (const auto& [row, col, value] : solve.lower)
+      sum = model::mix(model::mix(sum, std::uint64_t{row} << 32 | col), std::bit_cast<std::uint64_t>(value));
+  }
+  return fmt::format("{:016x}", sum);
+}
+
+template <class Write>
+void write_solves(const std::string& identity, const std::vector<Solve>& solves, const Write& write) {
+  Json head{{"kind", kind},
+            {"format", format_version},
+            {"problem", identity},
+            {"checksum", checksum(solves)},
+            {"solves", Json::array()}};
+  for (const Solve& solve : solves) {
+    Json& json = head["solves"].emplace_back(Json{{"entries", solve.lower.size()}});
+    fields(solve, [&](const char* name, auto value) { json[name] = value; });
+  }
+  write(model::dump(head) + '\n');
+  for (const Solve& solve : solves) write(formats::bytes_of<Nonzero>(solve.lower));
+}
+
+std::vector<Solve> read_solves(const Json& head, std::istream& file, std::size_t most_entries) {
+  std::vector<Solve> solves;
+  for (const Json& json : head.at("solves")) {
+    Solve& solve = solves.emplace_back();
+    fields(solve, [&](const char* name, auto& value) { json.at(name).get_to(value); });
+    solve.lower.resize(std::min(json.at("entries").get<std::size_t>(), most_entries));
+    most_entries -= solve.lower.size();
+    const std::span<char> bytes = formats::writable_bytes_of<Nonzero>(solve.lower);
+    file.read(bytes.data(), std::ssize(bytes));
+  }
+  return solves;
+}
+
+}  // namespace
+
+std::string identity_of(const model::TrialOrder& order) {
+  model::Settings problem = order.problem;
+  for (const auto& [key, value] : order.problem) {
+    if (key == "max_iterations" || key.starts_with(model::expectation_prefix)) problem.erase(key);
+    if (order.files.contains(key)) problem.set(key, order.input_digest);
+  }
+  return to_string(problem);
+}
+
+void write_checkpoint(const std::string& path, const std::string& identity,
+                      const std::vector<Solve>& solves) {
+  formats::AtomicFile file(path);
+  write_solves(identity, solves, [&](std::string_view bytes) { file.write(bytes); });
+  file.commit();
+}
+
+std::vector<Solve> read_checkpoint(const std::string& path, const std::string& identity) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw ReadError(path, fmt::format("cannot be read: {}", std::strerror(errno)));
+  std::string line;
+  std::getline(file, line);
+  const Json head = Json::parse(line, nullptr, false);
+  if (line.find(kind) == std::string::npos)
+    throw ReadError(path, "is no checkpoint of concord; name another file");
+  try {
+    if (head.at("format") > format_version)
+      throw ReadError(path, fmt::format("has format {}, and this catune reads up to {}",
+                                        head.at("format").dump(), format_version));
+    if (head.at("problem") != identity) {
+      throw ReadError(path, fmt::format("is of the problem {}, and this is {}; name another file",
+                                        head.at("problem").get<std::string>(), identity));
+    }
+    std::vector<Solve> solves = read_solves(head, file, std::filesystem::file_size(path) / sizeof(Nonzero));
+    if (file && !solves.empty() && head.at("checksum") == checksum(solves)) return solves;
+  } catch (const Json::exception&) {
+    throw ReadError(path, "the first line of the checkpoint is damaged; remove the file to start anew");
+  }
+  throw ReadError(path, "the checkpoint is damaged or cut short; remove it to start anew");
+}
+
+std::string Parts::path_of(Index rank) const { return fmt::format("{}/part-{}-{}", folder_, round_, rank); }
+
+void Parts::leave(const std::vector<Solve>& solves) {
+  ++round_;
+  std::ofstream file(path_of(rank_), std::ios::binary);
+  write_solves("", solves, [&](std::string_view bytes) { file.write(bytes.data(), std::ssize(bytes)); });
+  file.close();
+  if (!file)
+    throw std::runtime_error(fmt::format("cannot write {}: {}", path_of(rank_), std::strerror(errno)));
+}
+
+std::vector<Solve> Parts::collect() const {
+  std::vector<Solve> all = read_checkpoint(path_of(0), "");
+  for (Index rank = 1; rank < ranks_; ++rank) {
+    const std::vector<Solve> part = read_checkpoint(path_of(rank), "");
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i].lower.insert(all[i].lower.end(), part[i].lower.begin(), part[i].lower.end());
+  }
+  for (Index rank = 0; rank < ranks_; ++rank) std::filesystem::remove(path_of(rank));
+  for (Solve& solve : all)
+    sort_by_position(solve.lower, {0, std::ranges::max(solve.lower, {}, &Nonzero::row).row + Index{1}});
+  return all;
+}
+
+}  // namespace catune::kernels::concord

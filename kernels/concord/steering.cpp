@@ -1,0 +1,157 @@
+#include <catune/kernels/concord/steering.hpp>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include <catune/model/concord/schedule.hpp>
+
+namespace catune::kernels::concord {
+namespace {
+
+using model::Extent;
+using model::sampled_iterations;
+using model::concord::Algorithm;
+
+constexpr Index pilot_iterations = 12;
+constexpr double shortest_step = 1e-100;
+
+}  // namespace
+
+Steering::Steering(Setting setting, std::vector<Solve> earlier)
+    : setting_(std::move(setting)),
+      problem_(setting_.layout.problem()),
+      solves_(std::move(earlier)),
+      uses_covariance_(setting_.layout.algorithm() == Algorithm::cov) {
+  solving_ = !solves_.empty() && !solves_.back().converged;
+  if (!solving_) return;
+  solve_ = std::move(solves_.back());
+  solves_.pop_back();
+}
+
+/// A wider one needs fewer sweeps, and lists more entries.
+double Steering::margin() const { return solve_.lambda1 * setting_.typical_weight / 4; }
+
+std::optional<Routine> Steering::next(const Sums& sums, const Extremes& extremes) {
+  const std::optional<Routine> routine = last_ ? follow(sums, extremes) : Routine::start;
+  if (routine) last_ = routine;
+  return routine;
+}
+
+std::optional<Routine> Steering::follow(const Sums& sums, const Extremes& extremes) {
+  switch (*last_) {
+    case Routine::start:
+      return uses_covariance_ && problem_.samples > 0 ? Routine::form_covariance : attempt();
+    case Routine::form_covariance: tau_ = 0; return attempt();
+    case Routine::obs_attempt:
+    case Routine::cov_attempt: return tau_ == 0 ? Routine::settle : judge(sums);
+    case Routine::settle: return after_step(sums, extremes);
+    default:
+      tau_ = 1;
+      attempts_ = 0;
+      return attempt();
+  }
+}
+
+// Line 10 asks whether h(V) <= h(W) + tr(D G) + |D|^2 / (2 tau). Near the optimum the two values of h agree
+// in all their digits, so this takes the first two terms off the left side on paper.
+std::optional<Routine> Steering::judge(const Sums& sums) {
+  ++attempts_;
+  const double above_tangent =
+      sums.log_curvature + sums.quadratic_change / 2 + solve_.lambda2 * sums.squared_change;
+  if (sums.non_positive == 0 && std::isfinite(above_tangent) &&
+      above_tangent <= sums.squared_change / (2 * tau_))
+    return Routine::settle;
+  tau_ /= 2;
+  if (tau_ >= shortest_step) return attempt();
+  throw std::invalid_argument(
+      "no step lowers the objective, as the numbers are too large; try standardize=true");
+}
+
+std::optional<Routine> Steering::after_step(const Sums& sums, const Extremes& extremes) {
+  if (tau_ > 0) record(sums, extremes);
+  if (setting_.extent == Extent::sample) {
+    if (history_.iterations() == sampled_iterations) return {};
+  } else if (tau_ > 0) {
+    const bool is_pilot = setting_.extent == Extent::pilot;
+    if (solve_.converged || solve_.iterations >= (is_pilot ? pilot_iterations : problem_.max_iterations)) {
+      end_solve();
+      if (!solves_.back().converged && !is_pilot) return {};
+    }
+  }
+  if (!solving_ && !begin_solve(extremes)) return {};
+  if (tau_ == 0 || !should_switch(sums)) return gradient(extremes);
+  uses_covariance_ = true;
+  switched_after_ = history_.iterations();
+  setting_.tell("the estimate is sparse enough: going on as cov");
+  return Routine::form_covariance;
+}
+
+Routine Steering::gradient(const Extremes& extremes) {
+  if (uses_covariance_) return Routine::cov_gradient;
+  if (setting_.layout.algorithm() != Algorithm::blocked) return Routine::obs_gradient;
+  constexpr double for_rounding = 0.999;
+  swept_ = swept_lambda1_ != solve_.lambda1 || extremes.drift * extremes.deviation >= for_rounding * margin();
+  if (setting_.extent == Extent::sample) swept_ = history_.iterations() + 1 < sampled_iterations;
+  swept_lambda1_ = solve_.lambda1;
+  return swept_ ? Routine::sweep : Routine::recheck;
+}
+
+void Steering::record(const Sums& sums, const Extremes& extremes) {
+  const auto features = static_cast<double>(problem_.features);
+  ++solve_.iterations;
+  solve_.attempts += attempts_;
+  solve_.edges = std::llround((sums.nonzeros - features) / 2);
+  solve_.objective = -sums.log_diagonal + sums.quadratic / 2 + solve_.lambda1 * sums.absolute +
+                     solve_.lambda2 * sums.squares;
+  solve_.change = extremes.change;
+  solve_.tau = tau_;
+  solve_.converged = extremes.change < problem_.tolerance;
+  history_.add({attempts_, extremes.change, std::sqrt(sums.squared_change) / tau_, sums.nonzeros / features,
+                sums.listed / features, swept_});
+  setting_.tell(fmt::format("iteration {}: objective {:.12g}, largest change {:.2e}, step {:.3g}, {} edges",
+                            solve_.iterations, solve_.objective, solve_.change, tau_, solve_.edges));
+}
+
+bool Steering::begin_solve(const Extremes& extremes) {
+  std::optional<Solve> next = next_solve(problem_, solves_, extremes.deviation / setting_.typical_weight);
+  if (!next) return false;
+  solve_ = std::move(*next);
+  solving_ = true;
+  if (setting_.extent == Extent::sample && problem_.course.lambda1 > 0)
+    solve_.lambda1 = problem_.course.lambda1;
+  if (problem_.lambda1.size() * problem_.lambda2.size() != 1)
+    setting_.tell(fmt::format("lambda1={:.6g} lambda2={:.6g}", solve_.lambda1, solve_.lambda2));
+  return true;
+}
+
+void Steering::end_solve() {
+  history_.end_solve(
+      solve_.converged || setting_.extent != Extent::pilot ? 0 : history_.iterations_left(problem_));
+  solves_.push_back(solve_);
+  solves_.back().lower = setting_.estimate();
+  solving_ = false;
+}
+
+bool Steering::should_switch(const Sums& sums) const {
+  if (uses_covariance_ || setting_.layout.algorithm() != Algorithm::hybrid) return false;
+  const model::concord::Course& expected = problem_.course;
+  const auto pays = [&](Index iterations, Index attempts, Index in_iterations, double per_row) {
+    return switch_pays(setting_.layout, setting_.machine, iterations,
+                       static_cast<double>(attempts) / static_cast<double>(in_iterations), per_row);
+  };
+  if (setting_.extent == Extent::sample) {
+    return history_.iterations() + 1 == sampled_iterations &&
+           pays(expected.iterations - expected.dense_iterations, expected.attempts, expected.iterations,
+                expected.settled_per_row);
+  }
+  if (history_.of_this_solve() == 0) return false;
+  // A few iterations tell little of the pace, and one solve nothing of those to come.
+  constexpr Index telling = 6;
+  const Index left = std::max(expected.iterations - history_.iterations(),
+                              history_.of_this_solve() < telling ? 1 : history_.iterations_left(problem_));
+  return pays(left, solve_.attempts, solve_.iterations,
+              sums.nonzeros / static_cast<double>(problem_.features));
+}
+
+}  // namespace catune::kernels::concord

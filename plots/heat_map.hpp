@@ -1,0 +1,14 @@
+// The time of every pair of two replication factors, as in the thesis's Figure 7.4.
+#pragma once
+
+#include <catune/plots/figure.hpp>
+#include <catune/results/trial.hpp>
+
+namespace catune::plots {
+
+/// Of the winner's algorithm, whose configurations have both keys. A cell that did not run shows its
+/// prediction, in brackets if others ran.
+Figure heat_map_figure(const results::Ranking& ranking, const std::string& row_key,
+                       const std::string& column_key);
+
+}  // namespace catune::plots
