@@ -19,6 +19,9 @@ void tune(const Options& options);
 void sweep(const Options& options);
 void validate(const Options& options);
 
+// On users' files alone.
+void cluster(const Options& options);
+
 // From stored results.
 void import_profile(const Options& options);  ///< calibrate --import
 void import_timings(const Options& options);

@@ -57,7 +57,6 @@ void Curves::add(const tuner::SweepTuning& entry, const std::vector<results::Ran
 }
 
 void Curves::draw(Terminal& terminal) const {
-  constexpr std::array<plots::Colour, 6> colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9};
   for (const auto& [name, series] : series_) {
     const auto& [file, key] = name;
     const results::Case where = common_case(series);
@@ -70,11 +69,11 @@ void Curves::draw(Terminal& terminal) const {
         key, "seconds", "algorithm"};
     for (const AlgorithmCurve& curve : curves) {
       const std::size_t number = chart.traces.size();
-      chart.traces.push_back(
-          {curve.algorithm,
-           {.colour = colours[number % colours.size()], .marker = 5 + 2 * static_cast<int>(number % 5)},
-           points_of(curve.measured),
-           points_of(curve.predicted)});
+      chart.traces.push_back({curve.algorithm,
+                              {.colour = plots::distinct_colours[number % plots::distinct_colours.size()],
+                               .marker = 5 + 2 * static_cast<int>(number % 5)},
+                              points_of(curve.measured),
+                              points_of(curve.predicted)});
     }
     write_figure(chart_figure(chart), file);
     terminal.note("wrote " + file);

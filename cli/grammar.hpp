@@ -51,6 +51,11 @@ class Grammar {
                  [&value](const model::Value& given) { value = std::get<Index>(given); });
   }
 
+  Grammar& real(const std::string& name, std::optional<double>& value, double most, const std::string& help) {
+    return keyed({.name = name, .type = model::Type::real, .help = help, .most = most}, "X",
+                 [&value](const model::Value& given) { value = std::get<double>(given); });
+  }
+
   Grammar& choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
                   const std::string& help) {
     return keyed(model::choice_key(name, model::Role::problem, help, choices),

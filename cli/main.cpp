@@ -153,6 +153,29 @@ void add_commands(CLI::App& app, Options& o) {
   add("report", report, "Write one HTML page of tables, breakdowns, maps and profiles' fits")
       .output("default report.html")
       .machine();
+  add("cluster", cluster, "Find the clusters of a graph, and score them against others")
+      .text("graph", o.file, "FILE",
+            "an estimate or other sparse matrix, an edge list or GML; see docs/clusters.md", true)
+      .choice("--method", o.clusters.method, {"louvain", "watershed", "given"},
+              "with given, the file is a clustering")
+      .text("--mesh", o.clusters.mesh, "FILE",
+            "the surface, or a graph of neighbours: for the watershed and the picture")
+      .real("--persistence", o.clusters.persistence, 1e300,
+            "the watershed joins basins up to this deep (default 0)")
+      .real("--resolution", o.clusters.resolution, 1e9,
+            "of Louvain; a higher one gives more clusters (default 1)")
+      .count("--level", o.clusters.level, 1, 1e9, "of Louvain; 1 is the finest (default: the last)")
+      .count("--seed", o.clusters.seed, 0, 1e18, "of Louvain (default 1)")
+      .flag("--weighted", o.clusters.weighted, "weigh edges by their magnitudes")
+      .real("--keep", o.clusters.keep, 1,
+            "the baseline: the file has samples, and this share of correlations is kept")
+      .flag("--covariance", o.clusters.is_covariance, "with --keep, the file is a covariance matrix")
+      .choice("--drop", o.clusters.drop, {"none", "rows", "columns"}, "with --keep, for an empty cell")
+      .text("--compare", o.clusters.compare, "FILE", "another clustering, for the Jaccard score")
+      .text("--attribute", o.clusters.attribute, "NAME", "of the nodes of GML, that holds their clusters")
+      .output("write each node's cluster as CSV")
+      .text("--picture", o.clusters.picture, "FILE", ".svg, .png, .pdf or .csv")
+      .json();
 }
 
 bool is_listed(const CLI::App* command) { return !command->get_group().empty(); }

@@ -1,6 +1,7 @@
 // Everything that the command line can say. Each command reads its own part.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,22 @@ struct Options {
     std::vector<std::string> columns;  ///< NAME=KEY
     std::vector<std::string> ignored;
   } timings;
+
+  struct Clusters {
+    std::string method = "louvain";
+    std::string mesh;
+    std::optional<double> keep;  ///< the share of correlations in a baseline
+    bool is_covariance = false;
+    std::string drop = "none";
+    bool weighted = false;
+    std::optional<double> persistence;
+    std::optional<double> resolution;
+    Index level = 0;  ///< 0 for the last
+    Index seed = 1;
+    std::string compare;
+    std::string attribute;
+    std::string picture;
+  } clusters;
 
   struct Validation {
     std::vector<std::string> only;

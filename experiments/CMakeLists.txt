@@ -6,6 +6,10 @@ foreach(kind clusters launchers machines)
   endforeach()
 endforeach()
 
+if(CATUNE_TESTS OR CATUNE_BENCHMARKS)
+  catune_program(make_surface experiments SOURCES parcels/make_surface.cpp LIBRARIES catune_formats catune_kernels)
+endif()
+
 if(CATUNE_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

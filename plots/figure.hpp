@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -16,6 +17,9 @@ using Colour = std::uint32_t;
 inline constexpr Colour ink = 0x1b1f24;
 inline constexpr Colour faint_ink = 0x59636e;
 inline constexpr Colour white = 0xffffff;
+/// After Okabe and Ito: readers of any colour vision can tell them apart.
+inline constexpr std::array<Colour, 8> distinct_colours{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7,
+                                                        0xe69f00, 0x56b4e9, 0xe3d32f, 0x39414a};
 
 /// `from` at 0, `to` at 1.
 Colour blend(Colour from, Colour to, double share);

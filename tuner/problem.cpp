@@ -51,11 +51,9 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
 }
 
 void InputFiles::read_observations(const std::string& key, const model::Settings& problem) {
-  using formats::Drop;
-  const Drop drop = problem.is(model::drop_key, "rows")      ? Drop::rows
-                    : problem.is(model::drop_key, "columns") ? Drop::columns
-                                                             : Drop::none;
-  formats::Observations read = formats::read_observations(problem.text(key), drop);
+  formats::Observations read = formats::read_observations(
+      problem.text(key),
+      formats::drop_named(problem.has(model::drop_key) ? problem.text(model::drop_key) : ""));
   files_[key] = std::move(read.table);
   notes_.insert(notes_.end(), read.notes.begin(), read.notes.end());
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 namespace catune::kernels::concord {
 namespace {
@@ -39,17 +40,21 @@ Estimate::Estimate(const Layout& layout, Index rank, std::span<const Nonzero> lo
   for (Tile& each : tiles_) sort_by_position(each.entries, rows_);
 }
 
-void Estimate::relist(Tile& tile) {
-  std::erase_if(tile.entries, [](const Entry& entry) { return entry.value == 0; });
-  sort_by_position(tile.found, rows_);
-  std::vector<Entry> all(tile.entries.size() + tile.found.size());
-  // Of equals, the merge puts the listed one first, and so that is kept.
-  std::ranges::merge(tile.entries, tile.found, all.begin(), comes_before);
-  all.erase(
-      std::unique(all.begin(), all.end(), [](const Entry& a, const Entry& b) { return !comes_before(a, b); }),
-      all.end());
-  tile.entries = std::move(all);
-  tile.found.clear();
+void Estimate::Tile::relist(Range rows) {
+  std::vector<Entry> nonzeros;
+  std::ranges::copy_if(entries, std::back_inserter(nonzeros),
+                       [](const Entry& entry) { return entry.value != 0; });
+  // The list may be long, so the old one goes before the new one is made.
+  entries = std::vector<Entry>();
+  sort_by_position(found, rows);
+  entries.reserve(nonzeros.size() + found.size());
+  auto next = nonzeros.begin();
+  for (const auto& [row, col, weight] : std::exchange(found, {})) {
+    const Entry fresh{row, col, weight};
+    while (next != nonzeros.end() && comes_before(*next, fresh)) entries.push_back(*next++);
+    if (next == nonzeros.end() || comes_before(fresh, *next)) entries.push_back(fresh);
+  }
+  entries.insert(entries.end(), next, nonzeros.end());
 }
 
 Sums Estimate::try_step(const Step& step) {

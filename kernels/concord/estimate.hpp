@@ -76,7 +76,10 @@ class Estimate {
     std::vector<Mirror> mirrors;  ///< they cover it, and none is empty
     std::vector<Entry> entries;   ///< by position
     std::vector<Nonzero> tried;   ///< the nonzeros after the trial step
-    std::vector<Entry> found;     ///< for relist(), in any order and perhaps twice
+    std::vector<Nonzero> found;   ///< places with their weights, for relist(); in any order, and each once
+
+    /// Lists the nonzeros and what was found, and nothing else.
+    void relist(Range rows);
   };
 
   /// From the lower triangle of the whole.
@@ -87,8 +90,6 @@ class Estimate {
   /// By the number of the tile, or of its moving band.
   Tile& tile(Index number) { return tiles_[position_in(visits_, number % visits_.blocks.period)]; }
 
-  /// Lists the tile's nonzeros and what was found, and nothing else.
-  void relist(Tile& tile);
   /// Leaves the two quadratic sums at 0.
   Sums try_step(const Step& step);
   /// Returns the largest change of an entry.

@@ -30,7 +30,7 @@ Steering::Steering(Setting setting, std::vector<Solve> earlier)
 }
 
 /// A wider one needs fewer sweeps, and lists more entries.
-double Steering::margin() const { return solve_.lambda1 * setting_.typical_weight / 4; }
+double Steering::margin() const { return solve_.lambda1 * setting_.typical_weight / 6; }
 
 std::optional<Routine> Steering::next(const Sums& sums, const Extremes& extremes) {
   const std::optional<Routine> routine = last_ ? follow(sums, extremes) : Routine::start;

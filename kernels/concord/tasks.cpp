@@ -32,8 +32,7 @@ Tasks::Tasks(const Context& context, const Layout& layout, std::span<const Nonze
       share_(layout.share(rank_)),
       weights_(context.file(plan::matrix_key), layout.problem().features),
       first_(layout, rank_, start, weights_),
-      estimate_(first_),
-      watch_(estimate_) {
+      estimate_(first_) {
   const bool blocked = layout.algorithm() == plan::Algorithm::blocked;
   if (!blocked) transposition_.emplace(layout, rank_, estimate_);
   if (layout.uses_scores()) accepted_scores_.resize(share_.size() * layout.problem().samples);
@@ -50,10 +49,21 @@ Index Tasks::words() const {
 }
 
 Block Tasks::rows_of(const Store& store, Buffer buffer, Index block) const {
-  const bool moves = buffer == plan::data || buffer == plan::pairs;
   return {store.block(buffer, block),
-          moves ? layout_.moving_band(block) : layout_.fixed_band(block),
-          {0, (buffer == plan::pairs ? 2 : 1) * layout_.problem().samples}};
+          buffer == plan::data ? layout_.moving_band(block) : layout_.fixed_band(block),
+          {0, layout_.problem().samples}};
+}
+
+Band Tasks::fixed_band(const Store& store) const {
+  return {estimate_.rows(), rows_of(store, plan::own_data, own_).view,
+          rows_of(store, plan::scores, own_).view};
+}
+
+Band Tasks::moving_band(const Store& store, Index band) const {
+  const Range features = layout_.moving_band(band), samples{0, layout_.problem().samples};
+  const Words both = store.block(plan::pairs, band);
+  return {features, as_matrix(both, features, samples),
+          as_matrix(both.part({both.size / 2, both.size}), features, samples)};
 }
 
 void Tasks::load(Store& store) const {
@@ -116,8 +126,9 @@ double Tasks::run(int task, std::span<const Index> blocks, Store& store, const S
       return 0;
     case plan::pair_up: pair_up(store, blocks[0], steering.routine() == Routine::sweep); return 0;
     case plan::sweep_tile:
-      return watch_.sweep(tile(), rows(plan::pairs, 0), weights_, steering.step().lambda1, steering.margin());
-    default: return watch_.recheck(tile(), rows(plan::pairs, 0));
+      return watch_.sweep(tile(), fixed_band(store), moving_band(store, blocks[0]), weights_,
+                          steering.step().lambda1, steering.margin());
+    default: return Watch::recheck(tile(), fixed_band(store), moving_band(store, blocks[0]));
   }
 }
 
@@ -210,13 +221,13 @@ void Tasks::accept(const Store& store, bool with_covariance) {
 
 void Tasks::pair_up(const Store& store, Index band, bool for_sweep) {
   const Block own = rows_of(store, plan::scores, own_);
-  watch_.take_scores(own.view, rows_of(store, plan::own_data, own_).view);
   const model::Team group = layout_.group(rank_);
   const Range of_group{layout_.share(group.first).begin, layout_.share(group.first + group.size - 1).end};
   const Block known =
       layout_.shares_scores() ? Block(store.holding(plan::shares), of_group, {0, own.view.cols}) : own;
-  Watch::pair_up(rows_of(store, plan::data, band).view, known.rows(layout_.moving_band(band)),
-                 store.holding(plan::pairs).data);
+  const std::span<double> data = store.holding(plan::data).span();
+  std::ranges::copy(elements(known.rows(layout_.moving_band(band))),
+                    std::ranges::copy(data, store.holding(plan::pairs).data).out);
   if (for_sweep) swept_scores_ = accepted_scores_;
 }
 

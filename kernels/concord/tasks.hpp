@@ -25,6 +25,8 @@ class Tasks {
 
  private:
   Block rows_of(const Store& store, Buffer buffer, Index block) const;
+  Band fixed_band(const Store& store) const;
+  Band moving_band(const Store& store, Index band) const;
   double multiply_sparse(SparseView a, MatrixView<const double> b, MatrixView<double> c, Update update);
 
   void begin(const Store& store);

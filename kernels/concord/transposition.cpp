@@ -97,7 +97,7 @@ void Transposition::fill_other_halves(const Store& store) const {
 // memory, and nothing is transposed.
 void Transposition::find(const Mirror& mirror, MatrixView<const double> own, MatrixView<const double> image,
                          Weights& weights, double lambda1) {
-  std::vector<Entry>& found = estimate_.tile(mirror.tile).found;
+  std::vector<Nonzero>& found = estimate_.tile(mirror.tile).found;
   const bool on_diagonal = mirror.rows == mirror.cols;
   const Index height = on_diagonal && weights.uniform() ? 64 : 512;
   for_each_block(
@@ -129,7 +129,7 @@ void Transposition::screen(const Store& store, Weights& weights, double lambda1)
                 [&](const Mirror& mirror, MatrixView<double> own, MatrixView<const double> image) {
                   find(mirror, own, image, weights, lambda1);
                 });
-  for (Estimate::Tile& tile : estimate_.tiles()) estimate_.relist(tile);
+  for (Estimate::Tile& tile : estimate_.tiles()) tile.relist(estimate_.rows());
   for_each_pair(store, tiles,
                 [&](const Mirror& mirror, MatrixView<double> own, MatrixView<const double> image) {
                   std::vector<Entry>& entries = estimate_.tile(mirror.tile).entries;

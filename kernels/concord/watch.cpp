@@ -1,40 +1,73 @@
 #include <catune/kernels/concord/watch.hpp>
 
 #include <cmath>
+#include <limits>
 
 #include <catune/kernels/local/dense_product.hpp>
 
 namespace catune::kernels::concord {
+namespace {
 
 using model::concord::square_side;
+using Rows = MatrixView<const double>;
 
-void Watch::pair_up(MatrixView<const double> left, MatrixView<const double> right, double* pairs) {
-  for (Index i = 0; i < left.rows; ++i)
-    pairs = std::copy_n(right.row(i), right.cols, std::copy_n(left.row(i), left.cols, pairs));
+std::span<const double> row_of(Rows rows, Index i) {
+  return {rows.row(i), static_cast<std::size_t>(rows.cols)};
 }
 
-void Watch::take_scores(MatrixView<const double> scores, MatrixView<const double> data) {
-  fixed_.resize(2 * scores.rows * scores.cols);
-  pair_up(scores, data, fixed_.data());
+double longest_row(Rows a, Rows b) {
+  double square = std::numeric_limits<double>::min();
+  for (const Rows& rows : {a, b}) {
+    for (Index i = 0; i < rows.rows; ++i)
+      square = std::max(square, inner_product(row_of(rows, i), row_of(rows, i)));
+  }
+  return std::sqrt(square);
 }
 
-double Watch::sweep(Estimate::Tile& tile, const Block& moving, Weights& weights, double lambda1,
-                    double margin) {
-  const Block fixed({fixed_}, estimate_.rows(), {0, moving.view.cols});
+/// Side by side, each divided by its unit.
+MatrixView<const float> narrowed(Rows left, double left_unit, Rows right, double right_unit,
+                                 AlignedBuffer<float>& room) {
+  room.resize(std::max(std::ssize(room), 2 * left.rows * left.cols));
+  float* next = room.data();
+  for (Index i = 0; i < left.rows; ++i) {
+    for (const auto& [row, factor] :
+         {std::pair{row_of(left, i), 1 / left_unit}, std::pair{row_of(right, i), 1 / right_unit}}) {
+      for (const double value : row) *next++ = static_cast<float>(value * factor);
+    }
+  }
+  return {room.data(), left.rows, 2 * left.cols, 2 * left.cols};
+}
+
+}  // namespace
+
+double Watch::sweep(Estimate::Tile& tile, const Band& fixed, const Band& moving, Weights& weights,
+                    double lambda1, double margin) {
+  const double x_unit = longest_row(fixed.data, moving.data),
+               y_unit = longest_row(fixed.scores, moving.scores);
+  const MatrixView<const float> left = narrowed(fixed.scores, y_unit, fixed.data, x_unit, fixed_);
+  const MatrixView<const float> right = narrowed(moving.data, x_unit, moving.scores, y_unit, moving_);
+  // A product's terms add up to at most 2 in magnitude, and each passes through so many roundings.
+  const double error = 2 * static_cast<double>(left.cols + 4) * std::numeric_limits<float>::epsilon();
+  const auto floor_at = [&](double weight) {
+    return static_cast<float>(std::clamp(2 * (lambda1 * weight - margin) / x_unit / y_unit, 0.0, 4.0) -
+                              error);
+  };
+
   Index formed = 0;
   for (const Mirror& mirror : tile.mirrors) {
     const bool on_diagonal = mirror.rows == mirror.cols;
     for_each_block(mirror, square_side, square_side, [&](Range cols, Range rows) {
       if (on_diagonal && rows.begin < cols.begin) return;
       square_.resize(std::max(std::ssize(square_), rows.size() * cols.size()));
-      const MatrixView<double> twice = as_matrix({square_}, rows, cols);
-      multiply_by_transposed(fixed.rows(rows), moving.rows(cols), twice);
+      const MatrixView<float> square{square_.data(), rows.size(), cols.size(), cols.size()};
+      multiply_by_transposed(left.row_range(rows.begin - fixed.features.begin, rows.size()),
+                             right.row_range(cols.begin - moving.features.begin, cols.size()), square);
       formed += rows.size() * cols.size();
 
-      find_above(twice, 2 * (lambda1 * weights.read(rows, cols) - margin), cells_);
+      find_above(square, floor_at(weights.read(rows, cols)), cells_);
       for (const auto [i, j] : cells_) {
         const double weight = weights.at(i, j);
-        if (std::abs(twice(i, j)) <= 2 * (lambda1 * weight - margin)) continue;
+        if (!weights.uniform() && std::abs(square(i, j)) <= floor_at(weight)) continue;
         const auto row = static_cast<std::uint32_t>(rows.begin + i),
                    col = static_cast<std::uint32_t>(cols.begin + j);
         tile.found.push_back({row, col, weight});
@@ -42,21 +75,18 @@ double Watch::sweep(Estimate::Tile& tile, const Block& moving, Weights& weights,
       }
     });
   }
-  estimate_.relist(tile);
-  return 2 * static_cast<double>(formed) * static_cast<double>(moving.view.cols) + recheck(tile, moving);
+  tile.relist(fixed.features);
+  return static_cast<double>(formed) * static_cast<double>(left.cols) + recheck(tile, fixed, moving);
 }
 
-double Watch::recheck(Estimate::Tile& tile, const Block& moving) {
-  const Block fixed({fixed_}, estimate_.rows(), {0, moving.view.cols});
-  const auto samples = static_cast<std::size_t>(moving.view.cols / 2);
+double Watch::recheck(Estimate::Tile& tile, const Band& fixed, const Band& moving) {
   for (Entry& entry : tile.entries) {
-    // In two halves, so that an entry and its mirror image agree to the last bit.
-    const double *own = &fixed(entry.row, 0), *other = &moving(entry.col, 0);
-    entry.gradient = (inner_product({own, samples}, {other, samples}) +
-                      inner_product({own + samples, samples}, {other + samples, samples})) /
+    const Index i = entry.row - fixed.features.begin, j = entry.col - moving.features.begin;
+    entry.gradient = (inner_product(row_of(fixed.scores, i), row_of(moving.data, j)) +
+                      inner_product(row_of(fixed.data, i), row_of(moving.scores, j))) /
                      2;
   }
-  return 4 * static_cast<double>(tile.entries.size() * samples);
+  return 4 * static_cast<double>(tile.entries.size()) * static_cast<double>(fixed.data.cols);
 }
 
 }  // namespace catune::kernels::concord

@@ -5,6 +5,9 @@
 // differs by at most max |y_i - y_i at the sweep| max |x_j|. While that is less than the margin, no entry
 // outside the list can become nonzero, and only the list is rechecked. The iterates are those of
 // Algorithm 16.
+//
+// A sweep only chooses entries, so it runs in single precision, and widens the margin by a bound on its
+// error.
 #pragma once
 
 #include <catune/kernels/concord/transposition.hpp>
@@ -12,25 +15,26 @@
 
 namespace catune::kernels::concord {
 
+/// The rows of X' and of Y for one band.
+struct Band {
+  Range features;
+  MatrixView<const double> data;
+  MatrixView<const double> scores;
+};
+
 class Watch {
  public:
-  explicit Watch(Estimate& estimate) : estimate_(estimate) {}
+  /// Both return their flops. One of single precision counts half.
+  double sweep(Estimate::Tile& tile, const Band& fixed, const Band& moving, Weights& weights, double lambda1,
+               double margin);
+  static double recheck(Estimate::Tile& tile, const Band& fixed, const Band& moving);
 
-  /// Sets the rows of two blocks side by side.
-  static void pair_up(MatrixView<const double> left, MatrixView<const double> right, double* pairs);
-  /// The fixed band's.
-  void take_scores(MatrixView<const double> scores, MatrixView<const double> data);
-
-  /// `moving` has x_j and then y_j in each row. Both return their flops.
-  double sweep(Estimate::Tile& tile, const Block& moving, Weights& weights, double lambda1, double margin);
-  double recheck(Estimate::Tile& tile, const Block& moving);
-
-  Index words() const { return std::ssize(fixed_) + std::ssize(square_); }
+  Index words() const { return (std::ssize(fixed_) + std::ssize(moving_) + std::ssize(square_)) / 2; }
 
  private:
-  Estimate& estimate_;
-  AlignedBuffer<double> fixed_;  ///< y_i and then x_i in each row
-  AlignedBuffer<double> square_;
+  AlignedBuffer<float> fixed_;   ///< y_i and then x_i in each row
+  AlignedBuffer<float> moving_;  ///< x_j and then y_j
+  AlignedBuffer<float> square_;
   std::vector<Cell> cells_;
 };
 

@@ -23,13 +23,15 @@ blasint narrow(std::int64_t size) {
 }
 
 /// The BLAS answers a bad stride by printing a line and leaving C as it was, so check first.
-blasint leading_dimension(MatrixView<const double> m) {
+template <class T>
+blasint leading_dimension(MatrixView<T> m) {
   require(m.stride >= m.cols, "dense product: a stride is shorter than its row");
   return narrow(m.stride);
 }
 
-void set_zero(MatrixView<double> c) {
-  for (std::int64_t i = 0; i < c.rows; ++i) std::fill_n(c.row(i), c.cols, 0.0);
+template <class T>
+void set_zero(MatrixView<T> c) {
+  for (std::int64_t i = 0; i < c.rows; ++i) std::fill_n(c.row(i), c.cols, T{0});
 }
 
 void general_product(CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, MatrixView<const double> a,
@@ -87,6 +89,14 @@ void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double>
   require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
           "dense product: shapes do not fit C = AB'");
   general_product(CblasNoTrans, CblasTrans, a, b, c, Update::overwrite);
+}
+
+void multiply_by_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c) {
+  require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
+          "dense product: shapes do not fit C = AB'");
+  if (a.empty() || b.empty()) return set_zero(c);
+  cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, narrow(c.rows), narrow(c.cols), narrow(a.cols), 1,
+              a.data, leading_dimension(a), b.data, leading_dimension(b), 0, c.data, leading_dimension(c));
 }
 
 void symmetric_product_of_rows(MatrixView<const double> a, MatrixView<double> c) {

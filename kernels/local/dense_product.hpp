@@ -19,6 +19,7 @@ void symmetric_product(MatrixView<const double> a, MatrixView<double> c);
 
 /// C = AB' and C = AA', likewise.
 void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c);
+void multiply_by_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c);
 void symmetric_product_of_rows(MatrixView<const double> a, MatrixView<double> c);
 
 /// The plain serial twins of the general products.

@@ -18,6 +18,7 @@ struct Cell {
 /// Replaces `found` by the cells whose magnitude is above `floor`, row after row. It is fastest if they are
 /// few.
 void find_above(MatrixView<const double> matrix, double floor, std::vector<Cell>& found);
+void find_above(MatrixView<const float> matrix, float floor, std::vector<Cell>& found);
 
 /// The spans are equally long. Swapping them changes no bit of the sum.
 double inner_product(std::span<const double> a, std::span<const double> b);

@@ -26,7 +26,7 @@ enum Buffers : Buffer {
   own_data,    ///< the fixed band of X
   scores,      ///< the fixed band of Y
   shares,      ///< of Y, one from each rank of the group
-  pairs,       ///< a moving band of X, with that of Y beside it
+  pairs,       ///< a moving band of X, and then that of Y
   covariance,  ///< the fixed band of the columns of S
   estimate,    ///< the nonzeros of a moving band of W
   pool,        ///< those of all the group's tiles
@@ -80,7 +80,7 @@ inline constexpr std::size_t routines = 9;
 inline constexpr Index sum_words = 10;
 inline constexpr Index extreme_words = 4;
 /// Blocked forms the gradient in squares of this side, which stay in a core's cache.
-inline constexpr Index square_side = 256;
+inline constexpr Index square_side = 384;
 
 class Layout {
  public:

@@ -58,13 +58,14 @@ class Expected final : public Schedule {
     return layout_.words(buffer, block);
   }
 
-  /// The entries, the last Y of the rank's share, and for blocked an older one, the fixed pairs and a square.
+  /// The entries, the last Y of the rank's share, and for blocked an older one and what a sweep
+  /// takes in single precision.
   double scratch_words() const override {
     const double entries = (words_per_entry + words_per_nonzero) * listed();
     const double kept = layout_.uses_scores() ? share() * samples_ : 0;
     if (!blocked_) return entries + kept;
-    return entries + 2 * kept + 2 * layout_.words(scores, largest_block) +
-           std::pow(std::min<double>(square_side, features_), 2);
+    return entries + 2 * kept + layout_.words(scores, largest_block) + layout_.words(data, largest_block) +
+           std::pow(std::min<double>(square_side, features_), 2) / 2;
   }
 
   Load load(int task, std::span<const Index> blocks) const override {
@@ -85,7 +86,7 @@ class Expected final : public Schedule {
         return {.streamed_bytes =
                     bytes_per_word * (tile_words + words(outbox, 0)) + bytes_to_sort * listed()};
       case share_scores: return streaming(2 * kept);
-      case pair_up: return streaming(2 * words(pairs, blocks[0]) + 4 * words(scores, blocks[1]));
+      case pair_up: return streaming(2 * words(pairs, blocks[0]));
       default: return product(task, tile(blocks[0], blocks[1]));
     }
   }
@@ -134,13 +135,13 @@ class Expected final : public Schedule {
     const double watched = entries(tile, course_.watched_per_row);
     Load load = spmm::sparse_load({tile.fixed, tile.moving, 2 * samples_, watched}, 0, false);
     if (task == recheck_tile) return load;
-    // Of the square on the diagonal, only one triangle is needed.
+    // Of the square on the diagonal, only one triangle is needed. A flop of single precision counts half.
     const double formed = tile.area() - tile.diagonal * std::max(tile.diagonal - square_side, 0.0) / 2;
     return {
         "dense_product",
         {std::min<double>(tile.fixed, square_side), 2 * samples_, std::min<double>(tile.moving, square_side)},
-        4 * samples_ * formed + load.flops,
-        bytes_per_word * formed + bytes_to_sort * watched};
+        2 * samples_ * formed + load.flops,
+        bytes_per_word * (formed / 2 + 5 * samples_ * (tile.fixed + tile.moving)) + bytes_to_sort * watched};
   }
 
   Layout layout_;

@@ -39,7 +39,7 @@ Textbook textbook(const Layout& layout) {
   const double watched = pair_turns * course.watched_per_row;
   form.loads = {{"dense_product",
                  {passing, n, band},
-                 2 * n * rho * rho * (forms + dense_gradients + 2 * times(Routine::sweep)) / p},
+                 2 * n * rho * rho * (forms + dense_gradients + times(Routine::sweep)) / p},
                 {"sparse_product", {rho, d, band}, 2 * d * rho * rho * with_s / p},
                 {"sparse_product", {passing, d, n}, 2 * n * rho * (d * with_x + 2 * watched) / p}};
   for (const Load& load : form.loads) form.flops += load.flops;

@@ -1,0 +1,199 @@
+#include <catune/formats/graph.hpp>
+
+#include <fmt/format.h>
+
+#include <catune/formats/matrix_market.hpp>
+#include <catune/formats/npy.hpp>
+#include <catune/formats/records.hpp>
+#include <catune/formats/rutherford_boeing.hpp>
+
+namespace catune::formats {
+namespace {
+
+std::vector<std::string> numbers_up_to(std::size_t count) {
+  std::vector<std::string> names(count);
+  for (std::size_t i = 0; i < count; ++i) names[i] = std::to_string(i + 1);
+  return names;
+}
+
+/// Drops loops, and keeps the heaviest of the edges between two nodes.
+Graph simplified(Graph graph) {
+  std::vector<std::pair<Edge, double>> all;
+  for (std::size_t i = 0; i < graph.edges.size(); ++i) {
+    const auto [a, b] = graph.edges[i];
+    if (a != b) all.push_back({{std::min(a, b), std::max(a, b)}, -std::abs(graph.weights[i])});
+  }
+  std::ranges::sort(all);
+  graph.edges.clear();
+  graph.weights.clear();
+  for (const auto& [edge, weight] : all) {
+    if (!graph.edges.empty() && graph.edges.back() == edge) continue;
+    graph.edges.push_back(edge);
+    graph.weights.push_back(-weight);
+  }
+  return graph;
+}
+
+Graph matrix_graph(const std::filesystem::path& path, std::string_view text) {
+  const SparseMatrix matrix = read_sparse(path);
+  if (matrix.rows != matrix.cols)
+    throw ReadError(
+        path, fmt::format("the matrix of a graph is square, and this is {} x {}", matrix.rows, matrix.cols));
+  constexpr std::int64_t most_nodes = 100'000'000;
+  if (matrix.rows > most_nodes)
+    throw ReadError(path, fmt::format("a graph may have {} nodes, and not {}", most_nodes, matrix.rows));
+  Graph graph{numbers_up_to(matrix.rows)};
+  constexpr std::string_view naming = "% variable ";
+  while (text.starts_with('%') || text.starts_with('\n')) {
+    const std::string_view line = take_line(text);
+    const std::size_t colon = line.find(": ");
+    if (!line.starts_with(naming) || colon == std::string_view::npos) continue;
+    const std::int64_t number = parse_count(line.substr(naming.size(), colon - naming.size())).value_or(0);
+    if (1 <= number && number <= matrix.rows) graph.names[number - 1] = trim(line.substr(colon + 2));
+  }
+
+  std::vector<double> roots;
+  for (const auto& [row, col, value] : matrix.entries) {
+    if (row == col && value > 0) roots.push_back(std::sqrt(value));
+  }
+  for (const auto& [row, col, value] : matrix.entries) {
+    graph.edges.push_back({row, col});
+    graph.weights.push_back(std::ssize(roots) == matrix.rows ? value / (roots[row] * roots[col]) : value);
+  }
+  return graph;
+}
+
+/// The rows of a table of names, below any title. Its delimiter makes the most rows equally wide, and no
+/// narrower than `least_width`.
+std::vector<Record> rows_of_names(std::string_view text, std::size_t least_width) {
+  std::vector<Record> best;
+  std::size_t best_fitting = 0, best_width = 0;
+  for (const char delimiter : {'\t', ';', ',', '|', whitespace}) {
+    std::vector<Record> rows;
+    std::map<std::size_t, std::size_t> widths;
+    Records reader(text, delimiter);
+    for (Record row; reader.next(row); ++widths[row.width()]) rows.push_back(row);
+    for (const auto& [width, count] : widths) {
+      // Any delimiter that the file lacks makes all rows one cell wide.
+      const std::size_t fitting = width < least_width ? 0 : width == 1 ? count / 2 + 1 : count + 1;
+      if (fitting <= best_fitting) continue;
+      best = rows;
+      best_fitting = fitting;
+      best_width = width;
+    }
+  }
+  best.erase(best.begin(),
+             std::ranges::find_if(best, [&](const Record& row) { return row.width() >= best_width; }));
+  return best;
+}
+
+/// Less the apostrophe that keeps a spreadsheet from taking it for a formula.
+std::string name_in(std::string_view cell) {
+  if (cell.size() > 1 && cell[0] == '\'' && std::string_view("=+-@").find(cell[1]) != std::string_view::npos)
+    cell.remove_prefix(1);
+  std::string name(cell);
+  for (std::size_t at = 0; (at = name.find("\"\"", at)) != std::string::npos; ++at) name.erase(at, 1);
+  return name;
+}
+
+std::optional<double> weight_in(const Record& row) {
+  if (row.width() < 3) return 1;
+  std::string cell(row.cells[2]);
+  std::ranges::replace(cell, ',', '.');
+  return parse_number(cell);
+}
+
+Graph edge_list(std::string_view text, const std::filesystem::path& path) {
+  const std::vector<Record> all = rows_of_names(text, 2);
+  if (all.empty())
+    throw ReadError(path,
+                    "not a graph format; valid: a sparse matrix, GML, a mesh, or two names in each row");
+  const Record& top = all.front();
+  if (top.width() > 3) {
+    throw ReadError(
+        path, top.line,
+        top.cells[3] == "lambda1"
+            ? "these are the edges of several estimates; give one of their .mtx files"
+            : fmt::format("an edge has 2 or 3 cells, and not {}; for samples, give --keep", top.width()));
+  }
+  const bool has_header = !weight_in(top) || is_one_of(top.cells[0], {"source", "from", "node1", "node_1"}) ||
+                          (all.size() > 1 && !parse_number(top.cells[0]) && parse_count(all[1].cells[0]));
+  const std::span rows = std::span(all).subspan(has_header ? 1 : 0);
+  Graph graph;
+  for (const Record& row : rows) {
+    const std::optional<double> weight = weight_in(row);
+    if (row.width() != top.width() || row.cells[0].empty() || !weight || !std::isfinite(*weight))
+      throw ReadError(path, row.line,
+                      top.width() == 2 ? "expected two names" : "expected two names and a number");
+    graph.names.insert(graph.names.end(), {name_in(row.cells[0]), name_in(row.cells[1])});
+    graph.weights.push_back(*weight);
+  }
+  // Shorter names come first, so that numbers are in order.
+  const auto before = [](const std::string& a, const std::string& b) {
+    return a.size() != b.size() ? a.size() < b.size() : a < b;
+  };
+  const std::vector<std::string> ends = graph.names;
+  std::ranges::sort(graph.names, before);
+  graph.names.erase(std::unique(graph.names.begin(), graph.names.end()), graph.names.end());
+  const auto node = [&](std::size_t end) {
+    return static_cast<std::uint32_t>(std::ranges::lower_bound(graph.names, ends[end], before) -
+                                      graph.names.begin());
+  };
+  for (std::size_t end = 0; end < ends.size(); end += 2) graph.edges.push_back({node(end), node(end + 1)});
+  return graph;
+}
+
+Graph any_graph(const std::filesystem::path& path) {
+  Input input(path);
+  if (is_npy(input.head())) return matrix_graph(path, "");
+  const bool is_matrix = is_matrix_market(input.head());
+  const std::string text = input.text();
+  if (is_matrix || is_rutherford_boeing(text)) return matrix_graph(path, text);
+  if (is_gml(text)) return parse_gml(text, path);
+  if (!is_mesh(text)) return edge_list(text, path);
+  Mesh mesh = parse_mesh(text, path);
+  std::vector<double> weights(mesh.edges.size(), 1);
+  return {numbers_up_to(mesh.points.size()), std::move(mesh.edges), std::move(weights),
+          std::move(mesh.points)};
+}
+
+Labels gml_labels(Graph graph, const std::filesystem::path& path, const std::string& attribute) {
+  const std::vector<std::string> usual{"gt", "cluster", "community", "group", "value"};
+  for (const std::string& name : attribute.empty() ? usual : std::vector{lower_case(attribute)}) {
+    if (graph.attributes.contains(name)) return {std::move(graph.names), std::move(graph.attributes[name])};
+  }
+  std::vector<std::string> valid;
+  for (const auto& each : graph.attributes) valid.push_back(each.first);
+  throw ReadError(
+      path, fmt::format("--attribute must name the nodes' clusters; valid: {}", fmt::join(valid, ", ")));
+}
+
+}  // namespace
+
+Graph read_graph(const std::filesystem::path& path) {
+  Graph graph = simplified(any_graph(path));
+  if (graph.names.empty()) throw ReadError(path, "the graph has no nodes");
+  return graph;
+}
+
+Labels read_labels(const std::filesystem::path& path, const std::string& attribute) {
+  const std::string text = read_text(path);
+  if (is_gml(text)) return gml_labels(parse_gml(text, path), path, attribute);
+  const std::vector<Record> all = rows_of_names(text, 1);
+  if (all.empty()) throw ReadError(path, "the file is empty");
+  const std::size_t width = all.front().width();
+  const std::string_view top = all.front().cells[width - 1];
+  const bool has_header = is_one_of(top, {"cluster", "label", "community", "group", "parcel", "class"}) ||
+                          (all.size() > 1 && !parse_number(top) && parse_number(all[1].cells.back()));
+  Labels labels;
+  for (const Record& row : std::span(all).subspan(has_header ? 1 : 0)) {
+    if (width > 2 || row.width() != width)
+      throw ReadError(path, row.line, "expected a node and its cluster, or clusters alone");
+    if (width == 2) labels.nodes.push_back(name_in(row.cells[0]));
+    labels.clusters.push_back(name_in(row.cells[width - 1]));
+  }
+  if (labels.clusters.empty()) throw ReadError(path, "the file has a header and no clusters");
+  return labels;
+}
+
+}  // namespace catune::formats

@@ -1,0 +1,29 @@
+// Unstructured meshes: SU2, Gmsh 2 and 4 as text, and Wavefront OBJ.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace catune::formats {
+
+using Edge = std::array<std::uint32_t, 2>;
+
+struct Mesh {
+  std::vector<std::array<double, 3>> points;  ///< in the file's order; for Gmsh, by tag
+  std::vector<Edge> edges;                    ///< each once, as the elements first name them
+};
+
+/// Whether the text begins as one of these formats does.
+bool is_mesh(std::string_view text);
+Mesh parse_mesh(std::string_view text, const std::filesystem::path& path);
+
+/// The same text with node order[i] as its node i, and each run of elements sorted by their new nodes. All
+/// else stays as it is.
+std::string renumbered_mesh(std::string_view text, const std::filesystem::path& path,
+                            const std::vector<std::uint32_t>& order);
+
+}  // namespace catune::formats
