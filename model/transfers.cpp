@@ -66,8 +66,9 @@ class Member {
 
   void alltoall(Index words) {
     for (Index step = 1; step < size_ && words >= size_; ++step) {
-      trade(ahead(step), words / size_, ahead(step), words / size_);
-      transfers_.back().waits = step + 1 == size_;
+      const bool in_turns = trades_in_turns(size_, words);
+      trade(ahead(step), words / size_, ahead(in_turns ? -step : step), words / size_);
+      transfers_.back().waits = in_turns || step + 1 == size_;
     }
   }
 

@@ -23,4 +23,10 @@ struct Transfer {
 std::vector<Transfer> transfers(Op op, const Team& team, Index root, Index words,
                                 std::span<const Index> parts);
 
+/// Whether the members of an all-to-all of so many words each meet their partners one after the other, as
+/// MPI's do for long messages, and do not post everything at once.
+inline bool trades_in_turns(Index team_size, Index words) {
+  return team_size > 16 && words / team_size >= 4096;
+}
+
 }  // namespace catune::model

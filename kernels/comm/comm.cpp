@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include <catune/model/transfers.hpp>
+
 namespace catune::kernels {
 namespace {
 
@@ -185,20 +187,43 @@ void Comm::allgather(LinkId link, Words whole, std::span<const Index> parts) {
   });
 }
 
+// A skeleton would take minutes for the turns of a few hundred ranks. It runs one of each few, and lets the
+// time of the others pass.
+void Comm::take_turns(Wire& team, bool hollow, const std::function<void(int, int)>& trade) {
+  constexpr Index most_simulated = 32;
+  const Index turns = team.size() - 1;
+  const Index taken = hollow ? std::min(turns, most_simulated) : turns;
+  const double start = host_.now();
+  for (Index i = 0; i < taken; ++i) {
+    const Range alike = model::even_part(turns, i, taken);
+    const Index distance = 1 + alike.begin + i % alike.size();
+    trade(static_cast<int>(model::wrap(team.rank() + distance, team.size())),
+          static_cast<int>(model::wrap(team.rank() - distance, team.size())));
+    team.wait();
+  }
+  if (taken < turns)
+    host_.pass((host_.now() - start) * static_cast<double>(turns - taken) / static_cast<double>(taken));
+}
+
 // Most pairs of a transpose group have nothing to trade, so only those that have exchange messages.
 void Comm::alltoall(LinkId link, Words sent, Words received, std::span<const Index> parts) {
   collective(link, sent.size, [&](Wire& team) {
-    Range part;
+    std::vector<Range> places;
+    for (Index end = 0; const Index part : parts) places.push_back({end, end += part});
+    const int own = team.rank();
+    if (sent.data != nullptr)
+      std::copy_n(sent.part(places[own]).data, parts[own], received.part(places[own]).data);
+    const auto trade = [&](int to, int from) {
+      if (parts[from] > 0)
+        in_chunks(parts[from], chunk_words_,
+                  [&](Range chunk) { team.receive(received.part(places[from]).part(chunk), from); });
+      if (parts[to] > 0)
+        in_chunks(parts[to], chunk_words_,
+                  [&](Range chunk) { team.send(sent.part(places[to]).part(chunk), to); });
+    };
+    if (model::trades_in_turns(team.size(), sent.size)) return take_turns(team, sent.data == nullptr, trade);
     for (int member = 0; member < team.size(); ++member) {
-      part = {part.end, part.end + parts[member]};
-      if (member == team.rank()) {
-        if (sent.data != nullptr) std::copy_n(sent.part(part).data, part.size(), received.part(part).data);
-      } else if (part.size() > 0) {
-        in_chunks(part.size(), chunk_words_, [&](Range chunk) {
-          team.receive(received.part(part).part(chunk), member);
-          team.send(sent.part(part).part(chunk), member);
-        });
-      }
+      if (member != own) trade(member, member);
     }
     team.wait();
   });

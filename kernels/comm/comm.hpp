@@ -80,6 +80,8 @@ class Comm {
 
   void post(LinkId link, Words sent, Words received, bool sends, bool receives);
   void finish_overflows();
+  /// Calls trade(to, from) for each distance within the team, and waits after each.
+  void take_turns(Wire& team, bool hollow, const std::function<void(int, int)>& trade);
   /// Runs and records a collective whose largest buffer has this many words.
   void collective(LinkId link, Index words, const std::function<void(Wire&)>& body);
   void in_chunks(Index words, Index chunk, const std::function<void(model::Range)>& body) const;

@@ -59,6 +59,13 @@ class Guarded {
   kernels::MatrixView<double> view() { return {words_.data() + start_, rows_, cols_, stride_}; }
   std::span<double> first_row() { return {view().data, static_cast<std::size_t>(cols_)}; }
 
+  /// In single precision, and without gaps.
+  std::vector<float> narrowed() {
+    std::vector<float> all;
+    for (std::int64_t i = 0; i < rows_; ++i) all.insert(all.end(), view().row(i), view().row(i) + cols_);
+    return all;
+  }
+
   void fill(double value) {
     for (std::int64_t i = 0; i < rows_; ++i) std::fill_n(view().row(i), cols_, value);
   }

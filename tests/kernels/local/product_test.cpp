@@ -1,4 +1,5 @@
 #include <catune/kernels/local/dense_product.hpp>
+#include <catune/kernels/local/scan.hpp>
 #include <catune/kernels/local/sparse_product.hpp>
 
 #include <limits>
@@ -188,6 +189,42 @@ TEST_CASE("the dense products match their references") {
   symmetric_product(tall.view(), gram.view());
   multiply_transposed_reference(tall.view(), tall.view(), expected_gram.view());
   CHECK(gram == expected_gram);
+
+  gram.fill(not_a_number);
+  symmetric_product_of_rows(a.view(), gram.view());
+  multiply_by_transposed_reference(a.view(), a.view(), expected_gram.view());
+  CHECK(gram == expected_gram);
+
+  Guarded wide(n, k, layout, random);
+  c.fill(not_a_number);
+  multiply_by_transposed(a.view(), wide.view(), c.view());
+  multiply_by_transposed_reference(a.view(), wide.view(), expected.view());
+  CHECK(c == expected);
+
+  // These sums of small integers are exact in single precision too.
+  std::vector<float> single(m * n, -1);
+  multiply_by_transposed({a.narrowed().data(), m, k, k}, {wide.narrowed().data(), n, k, k},
+                         MatrixView<float>{single.data(), m, n, n});
+  CHECK(single == expected.narrowed());
+}
+
+TEST_CASE("the scans match their references") {
+  Random random(1);
+  on_every_setup([&] {
+    for (const std::int64_t cols : {0, 1, 7, 8, 16, 17, 33, 100}) {
+      Guarded a(5, cols, {1, 3}, random), b(1, cols, {}, random);
+      for (const float floor : {-1.0F, 0.0F, 60.0F, 97.0F, 100.0F}) {
+        std::vector<Cell> found{{9, 9}}, expected;
+        find_above_reference(a.view(), floor, expected);
+        find_above(a.view(), floor, found);
+        REQUIRE(found == expected);
+        find_above(MatrixView<const float>{a.narrowed().data(), 5, cols, cols}, floor, found);
+        REQUIRE(found == expected);
+      }
+      REQUIRE(inner_product(a.first_row(), b.first_row()) ==
+              inner_product_reference(a.first_row(), b.first_row()));
+    }
+  });
 }
 
 TEST_CASE("the dense products refuse arguments that do not fit") {

@@ -1,0 +1,131 @@
+// The watershed, the score and the baseline, against their definitions, and the command that joins them.
+#include <random>
+
+#include <catune/clusters/baseline.hpp>
+#include <catune/clusters/jaccard.hpp>
+#include <catune/clusters/watershed.hpp>
+
+#include "cli/shell.hpp"
+
+using namespace catune;
+using namespace clusters;
+
+namespace {
+
+const std::filesystem::path module = CATUNE_BINARY_DIR "/libexec/catune/catune_igraph.so";
+
+#define NEEDS_IGRAPH() SKIP_UNLESS(std::filesystem::exists(module), "built without igraph")
+
+/// Tries every way for each fine cluster to choose a coarse one, so that none of those is left.
+double score_by_trying(const Clustering& coarse, const Clustering& fine) {
+  const std::size_t few = sizes_of(coarse).size(), many = sizes_of(fine).size();
+  if (few > many) return score_by_trying(fine, coarse);
+  double best = 0;
+  for (std::size_t ways = 0; static_cast<double>(ways) < std::pow(few, many); ++ways) {
+    std::set<std::size_t> chosen;
+    double sum = 0;
+    for (std::size_t own = 0, rest = ways; own < many; ++own, rest /= few) {
+      double both = 0, either = 0;
+      for (std::size_t node = 0; node < fine.size(); ++node) {
+        both += fine[node] == own && coarse[node] == rest % few;
+        either += fine[node] == own || coarse[node] == rest % few;
+      }
+      sum += both / either;
+      chosen.insert(rest % few);
+    }
+    if (chosen.size() == few) best = std::max(best, sum / static_cast<double>(many));
+  }
+  return best;
+}
+
+}  // namespace
+
+TEST_CASE("the watershed joins basins up to the persistence") {
+  // Peaks of 9, 6 and 7. The second stands 1 above its pass to the first, and the third 5.
+  const std::vector<double> heights{3, 9, 5, 6, 2, 7, 7, 0};
+  const std::vector<Edge> line{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 6}};
+  CHECK(watershed(heights, line, 0) == Clustering{0, 0, 0, 1, 2, 2, 2, 3});
+  CHECK(watershed(heights, line, 1) == Clustering{0, 0, 0, 0, 1, 1, 1, 2});
+  CHECK(watershed(heights, line, 4.9) == watershed(heights, line, 1));
+  CHECK(watershed(heights, line, 5) == Clustering{0, 0, 0, 0, 0, 0, 0, 1});
+  CHECK(watershed(std::vector<double>{1, 1, 1}, std::vector<Edge>{{0, 2}, {1, 2}}, 0) == Clustering{0, 0, 0});
+}
+
+TEST_CASE("the Jaccard score is that of the best edge cover") {
+  NEEDS_IGRAPH();
+  const Igraph& igraph = load_igraph(module);
+  CHECK(jaccard_score({0, 0, 1, 1}, {0, 0, 1, 1}, igraph) == 1);
+  CHECK(jaccard_score({0, 0, 0, 0}, {0, 0, 1, 1}, igraph) == 0.5);
+  std::mt19937 random(7);
+  for (int trial = 0; trial < 300; ++trial) {
+    std::array<std::vector<unsigned>, 2> labels;
+    const std::size_t nodes = 1 + random() % 12;
+    for (std::vector<unsigned>& each : labels)
+      std::generate_n(std::back_inserter(each), nodes,
+                      [&, count = 1 + random() % 4] { return random() % count; });
+    const Clustering a = numbered(labels[0]), b = numbered(labels[1]);
+    CAPTURE(a, b);
+    REQUIRE(jaccard_score(a, b, igraph) == Approx(score_by_trying(a, b)).epsilon(1e-10));
+  }
+}
+
+TEST_CASE("the baseline keeps the strongest correlations") {
+  const formats::DenseMatrix samples{4, 3, {1, 5, -10, 2, 1, -20, 3, 4, -31, 4, 2, -40}};
+  const Graph graph = strongest_correlations(samples, false, 1.0 / 3);
+  CHECK(graph.edges == std::vector<Edge>{{0, 2}});
+  CHECK(graph.weights.at(0) == Approx(0.99931).epsilon(1e-5));
+  CHECK(strongest_correlations({3, 3, {100, 5, 0, 5, 1, 0.6, 0, 0.6, 1}}, true, 1.0 / 3).edges ==
+        std::vector<Edge>{{1, 2}});
+  CHECK(strongest_correlations(samples, false, 0).edges.empty());
+}
+
+TEST_CASE("cluster finds two triangles, writes them and scores them") {
+  NEEDS_IGRAPH();
+  const test::Shell shell;
+  shell.write("graph.csv", "a,b\nb,=c\n=c,a\n=c,d\nd,e\ne,f\nf,d\n");
+  shell.write("halves.csv", "f,x\ne,x\nd,x\n=c,x\nb,y\na,y\n");
+  const nlohmann::json found =
+      shell.answer("cluster graph.csv -o labels.csv --compare halves.csv --picture p.csv");
+  CHECK(found["modularity"].get<double>() == Approx(5.0 / 14));
+  CHECK(found["jaccard"].get<double>() == Approx((2.0 / 3 + 3.0 / 4) / 2));
+  CHECK(test::read_file(shell / "labels.csv") == "node,cluster\na,1\nb,1\nd,2\ne,2\nf,2\n'=c,1\n");
+  CHECK(shell.answer("cluster labels.csv --method given --compare halves.csv")["jaccard"] ==
+        found["jaccard"]);
+
+  shell.write("short.csv", "a,1\nb,2\n");
+  test::check_refusal(shell.catune("cluster graph.csv --compare short.csv"),
+                      "the node 'd' is not among the 2 of short.csv");
+  test::check_refusal(shell.catune("cluster graph.csv --method watershed"), "needs --mesh");
+  test::check_refusal(shell.catune("cluster graph.csv --level 9"), "Louvain found 1");
+}
+
+TEST_CASE("Louvain finds the known modularity of public graphs") {
+  NEEDS_IGRAPH();
+  SKIP_UNLESS(test::public_data(), "CATUNE_TEST_DATA is not set");
+  const test::Shell shell;
+  const std::string folder =
+      std::filesystem::absolute(test::public_data().value_or("")) / "observations/graphs";
+  CHECK(shell.answer(fmt::format("cluster {}/karate.mtx", folder))["modularity"] > 0.39);
+  const nlohmann::json football =
+      shell.answer(fmt::format("cluster {0}/football.gml --compare {0}/football.gml", folder));
+  CHECK((football["nodes"] == 115 && football["edges"] == 613 && football["compared_clusters"] == 12));
+  CHECK(football["modularity"] > 0.58);
+}
+
+TEST_CASE("planted parcels are found from samples") {
+  NEEDS_IGRAPH();
+  const test::Scratch scratch;
+  REQUIRE(
+      std::system(fmt::format("CATUNE_HOME='{0}' '{1}/experiments/parcels/run.py' '{2}' --small >'{2}/out'",
+                              CATUNE_BINARY_DIR, CATUNE_SOURCE_DIR, scratch.path().string())
+                      .c_str()) == 0);
+  const formats::DenseMatrix table = formats::read_dense(scratch.write("scores", [&] {
+    std::istringstream lines(test::read_file(scratch / "out"));
+    std::string scores;
+    for (std::string line; std::getline(lines, line);) scores += line.substr(line.rfind(',') + 1) + '\n';
+    return scores;
+  }()));
+  REQUIRE(table.rows == 4);
+  CHECK(table.values[0] > 0.9);
+  CHECK(table.values[1] > 0.6);
+}
