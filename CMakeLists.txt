@@ -34,6 +34,7 @@ find_package(PkgConfig REQUIRED)
 add_subdirectory(model)
 add_subdirectory(results)
 add_subdirectory(lookup)
+add_subdirectory(order)
 include(FortranModule)
 catune_fortran_module(${PROJECT_SOURCE_DIR}/lookup/catune_lookup.f90)
 

@@ -116,7 +116,7 @@ std::string verdict(const Answer& answer) {
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
   text += sub_phases_text(measured.seconds);
-  text += result_text(won->result);
+  text += result_text(won->result) + details_text(won->predicted.details);
   if (measured.timed_share > 0 && measured.source != model::Source::skeleton)
     text += "\nA few iterations were timed, and scaled to those that are expected; --whole times them all.";
   if (measured.source == model::Source::oversubscribed)
@@ -257,7 +257,8 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
                     best.extrapolated ? ", beyond what was probed" : "",
                     best.exact_counts || answer.program ? "" : ", from expected block sizes");
   }
-  return text + '\n' + bound_text(answer.forecast.bound) + ruled_out_text(kernel, answer.forecast.ruled_out) +
+  return text + details_text(best.details) + '\n' + bound_text(answer.forecast.bound) +
+         ruled_out_text(kernel, answer.forecast.ruled_out) +
          (answer.program ? formulas_text(answer.program->formulas) : "");
 }
 

@@ -60,6 +60,15 @@ std::string result_text(const model::Result& result) {
   return text;
 }
 
+std::string details_text(const model::Result& details) {
+  std::string text;
+  for (const auto& [name, value] : details)
+    text +=
+        fmt::format("\npredicted {}: {}", name,
+                    name.ends_with("_seconds") ? fmt::format("{:.3g}", value) : model::format_count(value));
+  return text;
+}
+
 model::Json result_json(const model::Result& result) {
   const auto [scalars, tables] = sorted(result);
   model::Json json = model::result_to_json(scalars);

@@ -42,6 +42,9 @@ std::string profile_text(const model::Machine& machine) {
     rows.push_back({name, fmt::format("{:.3g} GFlop/s a rank for the median shape, and at most {:.3g}",
                                       rates[rates.size() / 2] / 1e9, rates.back() / 1e9)});
   }
+  for (const model::Cache& cache : machine.caches)
+    rows.push_back({cache.name, fmt::format("{}; a miss adds {}", model::format_bytes(cache.bytes),
+                                            model::format_seconds(cache.miss_seconds))});
   std::string text = fmt::format("{}: {} on {} ranks, {} a node\n{}", machine.name, machine.source,
                                  machine.probed_ranks, machine.ranks_per_node, columns(rows, 2));
   for (const std::string& note : machine.notes) text += fmt::format("  {}\n", note);

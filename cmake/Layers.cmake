@@ -72,6 +72,12 @@ function(catune_public_library name)
   endif()
 endfunction()
 
+# Only its functions of C are exported, and not the standard library's templates that they use.
+function(catune_export_c_functions target)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  set_target_properties(${target} PROPERTIES LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endfunction()
+
 # catune_program(NAME FOLDER SOURCES file... LIBRARIES library...)
 # Builds a program into FOLDER of the build tree, which is laid out as an installation is.
 function(catune_program name folder)

@@ -39,9 +39,9 @@ Graph matrix_graph(const std::filesystem::path& path, std::string_view text) {
   if (matrix.rows != matrix.cols)
     throw ReadError(
         path, fmt::format("the matrix of a graph is square, and this is {} x {}", matrix.rows, matrix.cols));
-  constexpr std::int64_t most_nodes = 100'000'000;
-  if (matrix.rows > most_nodes)
-    throw ReadError(path, fmt::format("a graph may have {} nodes, and not {}", most_nodes, matrix.rows));
+  if (matrix.rows > most_graph_nodes)
+    throw ReadError(path,
+                    fmt::format("a graph may have {} nodes, and not {}", most_graph_nodes, matrix.rows));
   Graph graph{numbers_up_to(matrix.rows)};
   constexpr std::string_view naming = "% variable ";
   while (text.starts_with('%') || text.starts_with('\n')) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <catune/formats/matrix_market.hpp>
 #include <catune/formats/mesh_text.hpp>
 
 namespace catune::formats {
@@ -104,11 +105,30 @@ bool is_mesh(std::string_view text) { return mesh_format(text) != MeshFormat::no
 
 Mesh parse_mesh(std::string_view text, const std::filesystem::path& path) {
   const Resolved parts(text, path);
-  Mesh mesh;
+  Mesh mesh{.nodes = std::ssize(parts.nodes)};
   for (const MeshText::Node& node : parts.nodes) mesh.points.push_back(node.point);
   for (const Element& element : parts.elements) add_edges(element.shape, parts.corners(element), mesh.edges);
   mesh.edges = first_of_each(mesh.edges);
   return mesh;
+}
+
+Mesh read_mesh(const std::filesystem::path& path) {
+  Input input(path);
+  if (!is_matrix_market(input.head())) {
+    const std::string text = input.text();
+    if (is_mesh(text)) return parse_mesh(text, path);
+    throw ReadError(path, "not a mesh format; valid: SU2, Gmsh, OBJ, Matrix Market");
+  }
+  const SparseMatrix matrix = read_sparse(path);
+  if (matrix.rows != matrix.cols || matrix.rows > most_graph_nodes)
+    throw ReadError(path,
+                    fmt::format("the matrix of a mesh is square, with at most {} rows, and this is {} x {}",
+                                most_graph_nodes, matrix.rows, matrix.cols));
+  std::vector<Edge> edges;
+  for (const Triplet& entry : matrix.entries) {
+    if (entry.row != entry.col) edges.push_back({entry.row, entry.col});
+  }
+  return {{}, first_of_each(edges), matrix.rows};
 }
 
 std::string renumbered_mesh(std::string_view text, const std::filesystem::path& path,

@@ -12,10 +12,17 @@ namespace catune::formats {
 
 using Edge = std::array<std::uint32_t, 2>;
 
+/// A matrix can claim any size in a few bytes, and its graph takes memory for each row.
+inline constexpr std::int64_t most_graph_nodes = 500'000'000;
+
 struct Mesh {
   std::vector<std::array<double, 3>> points;  ///< in the file's order; for Gmsh, by tag
   std::vector<Edge> edges;                    ///< each once, as the elements first name them
+  std::int64_t nodes = 0;
 };
+
+/// Also reads a square sparse matrix, as nodes without points.
+Mesh read_mesh(const std::filesystem::path& path);
 
 /// Whether the text begins as one of these formats does.
 bool is_mesh(std::string_view text);

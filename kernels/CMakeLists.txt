@@ -13,6 +13,7 @@ catune_library(kernels
           gram/kernel.cpp
           nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
           nbody/swarm.cpp nbody/timed_calls.cpp
+          pairlist/kernel.cpp pairlist/loops.cpp pairlist/particles.cpp pairlist/reference.cpp pairlist/scatter.cpp
           probe/kernel.cpp
           spmm/kernel.cpp spmm/operands.cpp spmm/tiles.cpp spmm/transposer.cpp spmm/tuning.cpp
           worker/local_rates.cpp worker/main.cpp worker/measure.cpp
@@ -36,3 +37,5 @@ if(CATUNE_SIMGRID AND SMPI_INCLUDE_DIR AND SIMGRID_LIBRARY)
 elseif(CATUNE_SIMGRID)
   message(STATUS "SimGrid (libsimgrid-dev) was not found: --on sim: will not be available")
 endif()
+
+set_source_files_properties(pairlist/loops.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)

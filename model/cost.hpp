@@ -45,12 +45,17 @@ struct Interval {
   double high = 0;
 };
 
+/// What a kernel computed: potential_energy, nonzeros, error and the like. A name such as grid.2.edges is a
+/// cell of a table, whose rows count from 1.
+using Result = std::map<std::string, double>;
+
 struct Prediction {
   Seconds seconds;
   Counts counts;
   Interval interval;          ///< should hold nine measurements in ten
   bool extrapolated = false;  ///< part of it lies outside what calibration probed
   bool exact_counts = false;  ///< the counts come from the true block sizes, not from expected ones
+  Result details;             ///< what else the kernel's model foresees, such as cache misses
 };
 
 /// Where a figure came from.
@@ -71,10 +76,6 @@ struct Measurement {
   Index crowded_ranks = 0;         ///< that shared a core with another, or lost theirs to another program
   double timed_share = 0;  ///< if a few iterations were timed and scaled up, their share of the total; else 0
 };
-
-/// What a kernel computed: potential_energy, nonzeros, error and the like. A name such as grid.2.edges is a
-/// cell of a table, whose rows count from 1.
-using Result = std::map<std::string, double>;
 
 /// "1.25 ms", "340 us"
 std::string format_seconds(double seconds);

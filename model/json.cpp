@@ -95,12 +95,14 @@ void to_json(Json& json, const Prediction& prediction) {
   json = cost_to_json(prediction);
   json["extrapolated"] = prediction.extrapolated;
   json["exact_counts"] = prediction.exact_counts;
+  if (!prediction.details.empty()) json["details"] = result_to_json(prediction.details);
 }
 
 void from_json(const Json& json, Prediction& prediction) {
   cost_from_json(json, prediction);
   prediction.extrapolated = json.at("extrapolated");
   prediction.exact_counts = json.at("exact_counts");
+  if (json.contains("details")) prediction.details = result_from_json(json.at("details"));
 }
 
 void to_json(Json& json, const Measurement& measurement) {

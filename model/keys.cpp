@@ -130,6 +130,13 @@ std::vector<std::string> Narrowing::texts(const std::string& key, std::vector<st
   return searched;
 }
 
+std::vector<Index> Narrowing::counts(const std::string& key, std::vector<Index> searched) const {
+  if (!has(key)) return searched;
+  searched.clear();
+  for (const Value& value : values_.at(key)) searched.push_back(std::get<Index>(value));
+  return searched;
+}
+
 std::vector<Index> Narrowing::factors(const std::string& key, Index whole) const {
   std::vector<Index> valid = divisors(whole);
   if (!has(key)) return valid;

@@ -18,7 +18,17 @@ enum class Role {
   replication,  ///< a configuration key that counts copies of the data
 };
 
-enum class Type { count, real, choice, text, sparse_file, dense_file, particle_file, observation_file };
+enum class Type {
+  count,
+  real,
+  choice,
+  text,
+  sparse_file,
+  dense_file,
+  particle_file,
+  observation_file,
+  mesh_file
+};
 
 struct Key {
   std::string name;
@@ -56,6 +66,8 @@ class Narrowing {
   bool allows(const std::string& key, const Value& value) const;
   /// The given values of a choice key, or else `searched`.
   std::vector<std::string> texts(const std::string& key, std::vector<std::string> searched) const;
+  /// The given values of a count, or else `searched`.
+  std::vector<Index> counts(const std::string& key, std::vector<Index> searched) const;
   /// The given values of a key that must divide `whole`, or else all divisors.
   std::vector<Index> factors(const std::string& key, Index whole) const;
   /// The given values of a key that must divide `whole`, or else the divisors up to its square root.

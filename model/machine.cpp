@@ -140,21 +140,32 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
   return time;
 }
 
+const std::vector<Cache>& caches_of(const Machine& machine) {
+  static const std::vector<Cache> assumed = assumed_caches();
+  return machine.caches.empty() ? assumed : machine.caches;
+}
+
 StepTime work_time(const Machine& machine, const Load& load) {
   // Finding a task's blocks takes about as long as the quickest call of all.
   double overhead = machine.rates.empty() ? 0 : std::numeric_limits<double>::max();
   for (const auto& [name, table] : machine.rates) overhead = std::min(overhead, table.call_seconds);
   overhead += load.streamed_bytes / machine.memory_bytes_per_second;
-  if (load.flops == 0) return {.seconds = overhead};
+  overhead += load.distant_bytes / (machine.distant_bytes_per_second > 0 ? machine.distant_bytes_per_second : machine.memory_bytes_per_second);
+  if (load.accesses != nullptr) {
+    for (const Cache& cache : caches_of(machine))
+      overhead += cache.miss_seconds * load.accesses->misses(cache).irregular;
+  }
+  const double flops = load.flops + load.operations;
+  if (flops == 0) return {.seconds = overhead};
   const auto found = machine.rates.find(machine.rates.contains(load.kernel) ? load.kernel : load.akin);
   if (found == machine.rates.end()) {
-    return {overhead + load.flops / machine.flops_per_second, 1, assumed_error, true};
+    return {overhead + flops / machine.flops_per_second, 1, assumed_error, true};
   }
   const RateTable& table = found->second;
   const Grid::Stencil stencil = table.grid.around(load.shape);
   double computing = 0;
   for (int corner = 0; corner < stencil.size; ++corner)
-    computing += stencil.weights[corner] * load.flops / table.flops_per_second[stencil.cells[corner]];
+    computing += stencil.weights[corner] * flops / table.flops_per_second[stencil.cells[corner]];
   computing = std::max(computing, table.call_seconds);
   return {overhead + computing, 1, table.error, stencil.beyond};
 }

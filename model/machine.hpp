@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <catune/model/caches.hpp>
 #include <catune/model/fabric.hpp>
 #include <catune/model/grid.hpp>
 #include <catune/model/schedule.hpp>
@@ -85,10 +86,12 @@ struct Machine {
 
   double flops_per_second = 1e10;  ///< for a local kernel that has no table
   double memory_bytes_per_second = 1e10;
+  double distant_bytes_per_second = 0;  ///< beyond the caches; 0 if it is taken to be the same
   /// What a fixed loop took at best while a simulated cluster was calibrated. Its runs are scaled to that
   /// speed.
   double yardstick_seconds = 0;
   std::map<std::string, RateTable, std::less<>> rates;
+  std::vector<Cache> caches;  ///< none if they are not known
 
   double rank_memory_bytes(Index ranks) const;
 };
@@ -117,6 +120,8 @@ const Network& outer_network(const Machine& machine, Index ranks);
 StepTime shift_time(const Machine& machine, Index ranks, Index distance, double bytes);
 /// `bytes` is the largest buffer that a member holds.
 StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team& team, double bytes);
+/// The machine's own, or else assumed ones.
+const std::vector<Cache>& caches_of(const Machine& machine);
 StepTime work_time(const Machine& machine, const Load& load);
 
 }  // namespace catune::model

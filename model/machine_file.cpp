@@ -13,7 +13,7 @@
 namespace catune::model {
 namespace {
 
-constexpr Index format_version = 3;
+constexpr Index format_version = 4;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -75,6 +75,14 @@ void write_fabric(std::string& out, const Fabric& fabric) {
     out += fmt::format("    - {{wiring: {}, size: {}, hop_seconds: {:.4g}, bytes_per_second: {:.4g}}}\n",
                        wiring_names[static_cast<std::size_t>(level.wiring)], level.size, level.hop_seconds,
                        level.bytes_per_second);
+  }
+}
+
+void write_caches(std::string& out, const std::vector<Cache>& caches) {
+  if (!caches.empty()) out += "\ncaches:\n";
+  for (const Cache& cache : caches) {
+    out += fmt::format("  - {{name: {}, bytes: {:.0f}, line_bytes: {}, ways: {}, miss_seconds: {:.3g}}}\n",
+                       in_quotes(cache.name), cache.bytes, cache.line_bytes, cache.ways, cache.miss_seconds);
   }
 }
 
@@ -192,6 +200,14 @@ Fabric read_fabric(const YamlReader& yaml) {
   return fabric;
 }
 
+Cache read_cache(const YamlReader& yaml) {
+  constexpr double longest_line = 1 << 21, most_ways = 1 << 16;
+  yaml.allow_only({"name", "bytes", "line_bytes", "ways", "miss_seconds"});
+  const double line_bytes = yaml["line_bytes"].number(8, longest_line);
+  return {yaml["name"].text(), yaml["bytes"].number(line_bytes), static_cast<Index>(line_bytes),
+          static_cast<Index>(yaml["ways"].number(0, most_ways)), yaml["miss_seconds"].number(0)};
+}
+
 void read_network(const YamlReader& yaml, Network& network) {
   std::vector<std::string> keys{"latency_seconds",         "bytes_per_second", "overlap_share",
                                 "allgather_algorithm",     "eager_bytes",      "header_bytes",
@@ -240,7 +256,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
 }
 
 void read_compute(const YamlReader& yaml, Machine& machine) {
-  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "yardstick_seconds"};
+  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second", "yardstick_seconds"};
   for (const LocalKernel& kernel : local_kernels()) {
     keys.push_back(kernel.name);
     if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);
@@ -248,6 +264,7 @@ void read_compute(const YamlReader& yaml, Machine& machine) {
   yaml.allow_only(keys);
   read_if_there(yaml, "flops_per_second", machine.flops_per_second);
   read_if_there(yaml, "memory_bytes_per_second", machine.memory_bytes_per_second);
+  read_if_there(yaml, "distant_bytes_per_second", machine.distant_bytes_per_second);
   read_if_there(yaml, "yardstick_seconds", machine.yardstick_seconds, 0);
 }
 
@@ -268,9 +285,12 @@ std::string write_machine(const Machine& machine) {
   write_network(out, "within_node", machine.within_node);
   write_network(out, "between_nodes", machine.between_nodes);
   write_fabric(out, machine.fabric);
+  write_caches(out, machine.caches);
 
   out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
                      machine.flops_per_second, machine.memory_bytes_per_second);
+  if (machine.distant_bytes_per_second > 0)
+    out += fmt::format("  distant_bytes_per_second: {:.4g}\n", machine.distant_bytes_per_second);
   if (machine.yardstick_seconds > 0)
     out += fmt::format("  yardstick_seconds: {:.4g}\n", machine.yardstick_seconds);
   const std::string indent(4, ' ');
@@ -289,7 +309,7 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = YamlReader::open(text, file_name, format_version);
   yaml.allow_only({"format", "name", "target", "target_id", "source", "notes", "probed_ranks",
                    "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes", "fabric",
-                   "compute"});
+                   "caches", "compute"});
   Machine machine{.name = yaml["name"].text()};
   if (yaml.has("target")) machine.target = yaml["target"].text();
   if (yaml.has("target_id")) machine.target_id = yaml["target_id"].text();
@@ -305,6 +325,9 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   read_network(yaml["within_node"], machine.within_node);
   read_network(yaml["between_nodes"], machine.between_nodes);
   if (yaml.has("fabric")) machine.fabric = read_fabric(yaml["fabric"]);
+  if (yaml.has("caches")) {
+    for (const YamlReader& item : yaml["caches"].items()) machine.caches.push_back(read_cache(item));
+  }
   read_compute(yaml["compute"], machine);
   if (yaml["format"].count(1) < 3) migrate_to_format_3(machine);
   return machine;

@@ -19,6 +19,7 @@ class SeatedSchedule final : public Schedule {
   double scratch_words() const override { return plans_->scratch_words(); }
   bool exact() const override { return plans_->exact(); }
   Cuts cuts() const override { return plans_->cuts(); }
+  Result details(const Machine& machine) const override { return plans_->details(machine); }
 
  private:
   std::unique_ptr<Schedule> plans_;

@@ -314,7 +314,9 @@ Prediction price(const Schedule& schedule, Detail detail, const Machine& machine
   } else {
     for (Index rank = 0; rank < schedule.ranks(); ++rank) tally.add({rank, 1});
   }
-  return tally.finish(detail == Detail::blocks && replays(schedule, machine));
+  Prediction prediction = tally.finish(detail == Detail::blocks && replays(schedule, machine));
+  if (detail == Detail::blocks) prediction.details = schedule.details(machine);
+  return prediction;
 }
 
 Prediction price(const Textbook& textbook, Index ranks, const Machine& machine) {

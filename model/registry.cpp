@@ -6,6 +6,7 @@
 #include <catune/model/gram/kernel.hpp>
 #include <catune/model/kbody/kernel.hpp>
 #include <catune/model/nbody/kernel.hpp>
+#include <catune/model/pairlist/kernel.hpp>
 #include <catune/model/placement.hpp>
 #include <catune/model/probe/kernel.hpp>
 #include <catune/model/spmm/kernel.hpp>
@@ -13,9 +14,13 @@
 namespace catune::model {
 
 const std::vector<Kernel>& kernels() {
-  static const std::vector<Kernel> all{with_placements(spmm::kernel()),    with_placements(gram::kernel()),
-                                       with_placements(nbody::kernel()),   with_placements(kbody::kernel()),
-                                       with_placements(concord::kernel()), probe::kernel()};
+  static const std::vector<Kernel> all{with_placements(spmm::kernel()),
+                                       with_placements(gram::kernel()),
+                                       with_placements(nbody::kernel()),
+                                       with_placements(kbody::kernel()),
+                                       with_placements(concord::kernel()),
+                                       pairlist::kernel(),
+                                       probe::kernel()};
   return all;
 }
 
@@ -27,6 +32,11 @@ const std::vector<LocalKernel>& local_kernels() {
     std::vector<double> sizes{1, 2, 3};
     for (int full = 4; full <= most; full += 4) sizes.insert(sizes.end(), {full + 0.0, full + 1.0});
     sizes.insert(sizes.end(), larger.begin(), larger.end());
+    return sizes;
+  };
+  const auto doubling = [](double first, double last) {
+    std::vector<double> sizes{first};
+    while (sizes.back() < last) sizes.push_back(2 * sizes.back());
     return sizes;
   };
   static const std::vector<double> pair_sides = in_vectors(48, {62, 126, 250, 502, 2046});
@@ -57,7 +67,8 @@ const std::vector<LocalKernel>& local_kernels() {
        {{"side", {3, 6, 10, 18, 30, 62, 126, 250}},
         {"share", {1e-6, 1e-4, 0.001, 0.005, 0.02, 0.06, 0.2, 1}},
         {"blocks", {1, 2, 3}}}},
-      {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}}};
+      {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}},
+      {"listed_pairs", {{"particles", doubling(0x1p8, 0x1p21)}, {"pages", {1, 2}}}}};
   return all;
 }
 

@@ -12,13 +12,19 @@
 
 namespace catune::model {
 
+class Accesses;
+struct Machine;
+
 /// A call of a local kernel, in the terms in which calibration times it.
 struct Load {
   std::string_view kernel;        ///< names a table of rates in the machine profile
   std::array<double, 3> shape{};  ///< a point in that table
   double flops = 0;
-  double streamed_bytes = 0;  ///< cleared or copied besides
-  std::string_view akin;      ///< a table of the same axes, for a profile that lacks the first
+  double streamed_bytes = 0;           ///< cleared or copied besides
+  std::string_view akin;               ///< a table of the same axes, for a profile that lacks the first
+  double distant_bytes = 0;  ///< read or written in arrays that no cache holds
+  double operations = 0;               ///< other work, that takes as long as so many of its flops
+  const Accesses* accesses = nullptr;  ///< whose misses add to the time; they last as the schedule does
 };
 
 /// Ranks whose plans cost the same, if their blocks are of one size.
@@ -70,6 +76,8 @@ class Schedule {
   /// Whether `words` and `load` give true sizes: in a summary, whether all blocks are known to be alike.
   virtual bool exact() const = 0;
   virtual Cuts cuts() const { return {}; }
+  /// For Prediction::details.
+  virtual Result details(const Machine& /*machine*/) const { return {}; }
 };
 
 }  // namespace catune::model

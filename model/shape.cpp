@@ -42,7 +42,9 @@ Settings unsaid_sizes(const Kernel& kernel, const Settings& problem, const Input
   } else if (kernel.name == "concord") {
     const concord::Problem read = concord::read_problem(problem, inputs);
     sizes = {{"samples", read.samples}, {"features", read.features}};
-  } else if (kernel.name == "nbody" || kernel.name == "kbody") {
+  } else if (kernel.name == "pairlist" && problem.has("mesh")) {
+    sizes = {{"workload", "scatter"}, {"n", inputs.shape("mesh").rows}};
+  } else if (kernel.name == "nbody" || kernel.name == "kbody" || kernel.name == "pairlist") {
     sizes = particle_sizes(problem, inputs);
   }
   for (const Settings::Entry& said : problem) sizes.erase(said.first);

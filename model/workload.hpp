@@ -49,6 +49,10 @@ inline const std::string drop_key = "drop";
 /// it is skewed.
 inline std::string box_table(const std::string& key) { return key + ".box"; }
 
+/// A mesh's own table has its points, or one column of zeros if it has none. This one has the number of its
+/// edges in its first row, and then their ends.
+inline std::string edge_table(const std::string& key) { return key + ".edges"; }
+
 /// Where particles are, and when: a table of them holds a frame for each of `steps`.
 struct Scene {
   std::vector<Index> steps;

@@ -69,16 +69,15 @@ Figure heat_map_figure(const results::Ranking& ranking, const std::string& row_k
   for (const Index column : columns)
     figure.text({centre(*rows.begin(), column).x, top - 12}, std::to_string(column), {.align = "center"});
 
-  constexpr std::size_t shades = 64;
+  constexpr Colour fastest = 0xeef5fb, slowest = 0x0a3766;
   figure.csv = fmt::format("{},{},seconds,source,predicted_seconds\n", row_key, column_key);
   figure.data = fmt::format("# column, row, colour, {}, {}, seconds\n", row_key, column_key);
   for (const auto& [at, each] : cells) {
     const auto [row, column] = at;
     const double seconds = seconds_of(*each);
     const double speed = most > least ? std::log(most / seconds) / std::log(most / least) : 1;
-    figure.data +=
-        fmt::format("{} {} 0x{:06x} {} {} {:.6g}\n", place_of(column, columns), place_of(row, rows),
-                    ramp(std::lround(speed * (shades - 1)), shades), row, column, seconds);
+    figure.data += fmt::format("{} {} 0x{:06x} {} {} {:.6g}\n", place_of(column, columns),
+                               place_of(row, rows), blend(slowest, fastest, speed), row, column, seconds);
     figure.csv += fmt::format("{},{},{:.6g},{},{:.6g}\n", row, column, seconds,
                               name_of(each->measured ? each->measured->source : model::Source::predicted),
                               each->predicted.seconds.total);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <catune/model/error.hpp>
+#include <catune/tuner/cache_fit.hpp>
 #include <catune/tuner/network_probes.hpp>
 
 namespace catune::tuner {
@@ -49,6 +50,7 @@ model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pa
   model::Machine machine = launcher.time_local_kernels(busy_ranks, pace == Pace::quick ? 1 : thorough_passes);
   progress.step("timing the local kernels", 1, 1);
   require_own_cores(launcher, busy_ranks);
+  machine.caches = fit_caches(machine.rates.at(model::cache_probe));
   machine.name = target.name();
   machine.target = target.is_local() ? "local" : target.name();
   machine.target_id = target.id();

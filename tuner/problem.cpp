@@ -7,6 +7,7 @@
 #include <bit>
 
 #include <catune/formats/digest.hpp>
+#include <catune/formats/mesh.hpp>
 #include <catune/formats/observations.hpp>
 #include <catune/formats/particles.hpp>
 #include <catune/formats/staged.hpp>
@@ -40,6 +41,8 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
       files_[key.name] = formats::read_sparse(path);
     } else if (key.type == model::Type::dense_file) {
       files_[key.name] = formats::read_dense(path);
+    } else if (key.type == model::Type::mesh_file) {
+      read_mesh(key.name, path);
     } else if (key.type == model::Type::observation_file) {
       read_observations(key.name, problem);
     } else {
@@ -48,6 +51,18 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
     const auto* dense = std::get_if<DenseMatrix>(&files_.at(key.name));
     if (dense != nullptr && variables_.empty()) variables_ = dense->column_names;
   }
+}
+
+void InputFiles::read_mesh(const std::string& key, const std::string& path) {
+  const formats::Mesh mesh = formats::read_mesh(path);
+  DenseMatrix points{mesh.nodes, mesh.points.empty() ? 1 : 3},
+      edges{1 + std::ssize(mesh.edges), 2, {static_cast<double>(mesh.edges.size()), 0}};
+  for (const auto& point : mesh.points) points.values.insert(points.values.end(), point.begin(), point.end());
+  points.values.resize(points.rows * points.cols);
+  for (const formats::Edge& edge : mesh.edges)
+    edges.values.insert(edges.values.end(), edge.begin(), edge.end());
+  files_[key] = std::move(points);
+  files_[model::edge_table(key)] = std::move(edges);
 }
 
 void InputFiles::read_observations(const std::string& key, const model::Settings& problem) {

@@ -44,6 +44,7 @@ class InputFiles final : public model::Inputs {
 
  private:
   void read_particles(const std::string& key, const model::Settings& problem);
+  void read_mesh(const std::string& key, const std::string& path);
   void read_observations(const std::string& key, const model::Settings& problem);
 
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;

@@ -6,9 +6,10 @@ machine: edison-concord.yaml
 timeout: 3600
 tune:
   - kernel: concord
-    keys:
+    keys: &obs
       {graph: chain, samples: 100, features: 40000, algorithm: obs,
        expect_iterations: 28, expect_attempts: 2.54, expect_nonzeros: 4.04}
     ranks: 512
     exhaustive: true
     heat_map: figure-7.4.png
+  - {kernel: concord, keys: *obs, ranks: 512, exhaustive: true, heat_map: figure-7.4.csv}

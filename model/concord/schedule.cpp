@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/caches.hpp>
 #include <catune/model/price.hpp>
 #include <catune/model/spmm/schedule.hpp>
 #include <catune/model/spmm/transpose.hpp>
@@ -12,10 +13,10 @@ namespace {
 
 using spmm::words_per_nonzero;
 
-/// Calibration's products stay in the last cache, which holds about this many words.
-constexpr double cached_words = 1 << 21;
-/// A sorted or scattered entry takes about as long as this many bytes of a plain pass.
-constexpr double bytes_to_sort = 512;
+/// A rank can count on about this many words of the last cache.
+constexpr double cached_words = 1 << 20;
+/// For each listed entry, as flops of scalar code.
+constexpr double operations_to_sort = 400, operations_to_visit = 30;
 
 /// Where a fixed band meets a moving one.
 struct Tile {
@@ -72,27 +73,34 @@ class Expected final : public Schedule {
     const double tile_words = share() * features_;
     const double kept = layout_.uses_scores() ? share() * samples_ : 0;
     switch (task) {
-      case begin: return streaming(share() * samples_ + words_per_entry * share());
-      case clear_covariance: return streaming(words(covariance, blocks[0]));
+      case begin: return passing(share() * samples_, share() * samples_);
+      case clear_covariance: return passing(words(covariance, blocks[0]), words(covariance, blocks[0]));
       case pack_covariance:
-      case pack_tiles: return streaming(2 * words(outbox, 0));
-      case mirror_covariance: return streaming(2 * tile_words);
-      case step: return streaming((words_per_entry + words_per_nonzero) * listed());
-      case fill_pool: return streaming(words_per_nonzero * cov_per_row_ * share());
-      case take_from_pool: return {.streamed_bytes = bytes_to_sort * cov_per_row_ * moving_width(blocks[0])};
-      case weigh: return streaming(words_per_entry * listed() + 2 * kept);
-      case accept: return streaming(words_per_entry * listed() + (blocked_ ? 3 : 2) * kept);
-      case screen:
-        return {.streamed_bytes =
-                    bytes_per_word * (tile_words + words(outbox, 0)) + bytes_to_sort * listed()};
-      case share_scores: return streaming(2 * kept);
-      case pair_up: return streaming(2 * words(pairs, blocks[0]));
+      case pack_tiles: return passing(2 * words(outbox, 0), tile_words);
+      case mirror_covariance: return passing(2 * tile_words, tile_words);
+      case step: return passing(0, 0, 2 * operations_to_visit * listed());
+      case fill_pool: return passing(words_per_nonzero * cov_per_row_ * share(), 0);
+      case take_from_pool: return passing(0, 0, operations_to_sort / 2 * cov_per_row_ * moving_width(blocks[0]));
+      case weigh: return passing(2 * kept, 2 * kept, operations_to_visit * listed());
+      case accept: return passing((blocked_ ? 3 : 2) * kept, 2 * kept, operations_to_visit * listed());
+      case screen: return passing(tile_words + words(outbox, 0), tile_words + words(outbox, 0), operations_to_sort * listed());
+      case share_scores: return passing(2 * kept, 2 * kept);
+      case pair_up: return passing(2 * words(pairs, blocks[0]), 2 * words(pairs, blocks[0]));
       default: return product(task, tile(blocks[0], blocks[1]));
     }
   }
 
  private:
-  static Load streaming(double words) { return {.streamed_bytes = bytes_per_word * words}; }
+  /// Of so many words of arrays of this size, those that come from beyond the caches.
+  static double distant(double words, double size) { return size > cached_words ? words * (1 - cached_words / size) : 0; }
+
+  static Load passing(double words, double size, double operations = 0) {
+    return {.kernel = cache_probe,
+            .shape = {1, 1},
+            .streamed_bytes = bytes_per_word * (words - distant(words, size)),
+            .distant_bytes = bytes_per_word * distant(words, size),
+            .operations = operations};
+  }
 
   double share() const { return features_ / static_cast<double>(ranks()); }
   double listed() const { return (blocked_ ? course_.watched_per_row : course_.per_row) * share(); }
@@ -118,9 +126,10 @@ class Expected final : public Schedule {
   Load product(int task, const Tile& tile) const {
     const double locality = banded_ ? 1 : 0;
     if (task == multiply_gram || task == multiply_scores) {
-      return {"dense_product",
-              {tile.moving, samples_, tile.fixed},
-              (task == multiply_gram ? 1 : 2) * samples_ * tile.area()};
+      return {.kernel = "dense_product",
+              .shape = {tile.moving, samples_, tile.fixed},
+              .flops = (task == multiply_gram ? 1 : 2) * samples_ * tile.area(),
+              .distant_bytes = bytes_per_word * distant(2 * tile.area(), share() * features_)};
     }
     if (task == multiply_data || task == multiply_covariance) {
       const spmm::Sides sides =
@@ -129,7 +138,7 @@ class Expected final : public Schedule {
               : spmm::Sides{tile.moving, features_, tile.fixed, cov_per_row_ * tile.moving};
       Load load = spmm::sparse_load(sides, locality, false);
       const double touched = 2 * std::min(sides.rows, sides.nonzeros) * sides.cols;
-      load.streamed_bytes = bytes_per_word * std::max(touched - cached_words, 0.0);
+      load.distant_bytes = bytes_per_word * distant(touched, 2 * share() * (task == multiply_data ? samples_ : features_));
       return load;
     }
     const double watched = entries(tile, course_.watched_per_row);
@@ -141,7 +150,7 @@ class Expected final : public Schedule {
         "dense_product",
         {std::min<double>(tile.fixed, square_side), 2 * samples_, std::min<double>(tile.moving, square_side)},
         2 * samples_ * formed + load.flops,
-        bytes_per_word * (formed / 2 + 5 * samples_ * (tile.fixed + tile.moving)) + bytes_to_sort * watched};
+        bytes_per_word * (formed / 2 + 5 * samples_ * (tile.fixed + tile.moving)) };
   }
 
   Layout layout_;

@@ -59,8 +59,9 @@ LowerBound ParticleWorkload::lower_bound(Index ranks, double memory_words) const
   return nbody::lower_bound(population_, ranks, memory_words);
 }
 
-OutputShape ParticleWorkload::output() const {
-  const Problem& of = problem();
+OutputShape ParticleWorkload::output() const { return output_shape(problem()); }
+
+OutputShape output_shape(const Problem& of) {
   OutputShape shape{.column_names = output_columns(of), .scene = {of.written_steps(), of.dt}};
   shape.rows = of.count * std::ssize(shape.scene.steps);
   shape.cols = std::ssize(shape.column_names);

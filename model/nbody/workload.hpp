@@ -7,6 +7,7 @@ namespace catune::model::nbody {
 
 /// The columns that --output writes.
 std::vector<std::string> output_columns(const Problem& problem);
+OutputShape output_shape(const Problem& of);
 
 /// The configuration keys of a spatial decomposition, which are not searched.
 std::vector<Key> spatial_keys();

@@ -1,0 +1,191 @@
+// The workloads list and cells.
+#include <fmt/format.h>
+
+#include <catune/kernels/check.hpp>
+#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/nbody/particles.hpp>
+#include <catune/kernels/pairlist/reference.hpp>
+#include <catune/kernels/pairlist/workload.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/order/work.hpp>
+
+namespace catune::kernels::pairlist {
+namespace {
+
+namespace order = model::order;
+
+/// What the loop over pairs does not need.
+struct Rest {
+  Vector velocity{};
+  double mass = 1;
+  Item arrived = 0;  ///< its place then
+};
+static_assert(sizeof(Rest) == rest_bytes);
+
+class Particles final : public Workload {
+ public:
+  Particles(const Context& context, const Problem& problem, const Orders& orders)
+      : context_(context),
+        problem_(problem),
+        laws_(problem.particles),
+        orders_(orders),
+        population_(laws_, context.inputs),
+        cells_(problem, population_.territory()) {
+    const std::vector<model::nbody::Body> bodies = population_.read({0, laws_.count});
+    for (const Item number : arrival(problem)) {
+      const model::nbody::Body& body = bodies[number];
+      first_particles_.push_back({laws_.wrapped(body.position), nbody::strength(laws_, body)});
+      first_rests_.push_back({body.velocity, body.mass, static_cast<Item>(first_rests_.size())});
+    }
+  }
+
+  void start() override {
+    particles_ = first_particles_;
+    rests_ = first_rests_;
+    sequence_ = order::identity(particles_.size());
+    steps_ = 0;
+  }
+
+  void reorder() override {
+    if (orders_.data != DataOrder::none) {
+      const auto pairs = [&](std::span<const Item> sequence) {
+        std::vector<Pair> all = std::move(pairs_);
+        cells_.fill(points_of(particles_));
+        cells_.list_pairs(points_of(particles_), sequence.empty() ? sequence_ : sequence, all);
+        return all;
+      };
+      const Permutation data = data_order(orders_.data, {points_of(particles_), pairs});
+      particles_ = order::permuted(particles_, data);
+      rests_ = order::permuted(rests_, data);
+    }
+    if (orders_.work == WorkOrder::none) {
+      for (Item place = 0; place < rests_.size(); ++place) sequence_[rests_[place].arrived] = place;
+    } else if (orders_.work == WorkOrder::hilbert && orders_.data != DataOrder::hilbert) {
+      sequence_ = along(order::Curve::hilbert, points_of(particles_));
+    }
+  }
+
+  void search() override {
+    cells_.fill(points_of(particles_));
+    if (context_.order.verify) searched_ = in_input_order(particles_);
+    if (problem_.kind == Kind::cells) return;
+    cells_.list_pairs(points_of(particles_), sequence_, pairs_);
+    if (orders_.work == WorkOrder::blocking) order::sort_into_blocks(pairs_, block_bits);
+    if (orders_.work != WorkOrder::lexicographic) return;
+    for (auto run = pairs_.begin(), end = run; run != pairs_.end(); run = end) {
+      end = std::find_if(run, pairs_.end(), [&](const Pair& pair) { return pair[0] != (*run)[0]; });
+      std::sort(run, end, [](const Pair& a, const Pair& b) { return a[1] < b[1]; });
+    }
+  }
+
+  double evaluate(Index part, Index parts) override {
+    if (problem_.kind == Kind::cells) {
+      met_ =
+          static_cast<double>(go_through_cells(laws_, cells_, part_of(sequence_, part, parts), particles_));
+    } else {
+      go_through_list(laws_, part_of(pairs_, part, parts), particles_);
+      met_ = static_cast<double>(part_of(pairs_, part, parts).size());
+    }
+    return met_ * laws_.pair_flops(true);
+  }
+
+  /// Velocity Verlet, with the second half kick of a step joined to the first of the next.
+  void advance() override {
+    const double kick = steps_++ == 0 ? laws_.dt / 2 : laws_.dt;
+    for (std::size_t i = 0; i < particles_.size(); ++i) {
+      Particle& particle = particles_[i];
+      Vector& velocity = rests_[i].velocity;
+      const double scale = kick * force_per_field(particle) / rests_[i].mass;
+      for (int axis = 0; axis < 3; ++axis)
+        particle.position[axis] += laws_.dt * (velocity[axis] += scale * particle.field[axis]);
+      if (!(std::abs(velocity[0]) + std::abs(velocity[1]) + std::abs(velocity[2]) <
+            model::nbody::farthest_place / laws_.dt))
+        throw model::UsageError(fmt::format("the motion blew up at step {}; give a smaller dt", steps_));
+      const Inside inside = brought_inside(laws_, particle.position);
+      particle = {inside.position, particle.strength};
+      for (int axis = 0; axis < 3; ++axis) velocity[axis] *= inside.turn[axis];
+    }
+  }
+
+  std::span<double> sums(Item item) override { return {particles_[item].field.data(), 4}; }
+
+  Index bytes() const override {
+    return bytes_of(first_particles_, first_rests_, particles_, rests_, sequence_, pairs_) +
+           3 * bytes_of(cells_.members());
+  }
+
+  model::Result finish() override {
+    context_.comm.combine({&met_, 1}, Combine::sum);
+    if (context_.comm.rank() != 0) return {};
+    const std::vector<Particle> last = in_input_order(particles_);
+    model::Result result{{"pairs", met_}, {"potential_energy", 0}};
+    for (const Particle& particle : last)
+      result["potential_energy"] += force_per_field(particle) * particle.potential / 2;
+    if (context_.order.verify) result["error"] = error_of(problem_, last, searched_);
+    if (!context_.order.output.empty()) write(last, in_input_order(rests_));
+    return result;
+  }
+
+ private:
+  double force_per_field(const Particle& particle) const {
+    return nbody::coupling(laws_) * particle.strength;
+  }
+
+  template <class T>
+  std::vector<T> in_input_order(const std::vector<T>& placed) const {
+    const Permutation numbers = arrival(problem_);
+    std::vector<T> all(placed.size());
+    for (std::size_t place = 0; place < placed.size(); ++place)
+      all[numbers[rests_[place].arrived]] = placed[place];
+    return all;
+  }
+
+  /// With the columns of nbody.
+  void write(const std::vector<Particle>& particles, const std::vector<Rest>& rests) const {
+    const bool wrapped = laws_.boundary == model::nbody::Boundary::periodic;
+    std::vector<double> table;
+    population_.for_each([&](const model::nbody::Body& body) {
+      const Particle& particle = particles[static_cast<Item>(body.id)];
+      const double factor = force_per_field(particle);
+      for (int axis = 0; axis < 3; ++axis)
+        table.push_back(laws_.steps == 0 ? body.position[axis]
+                                         : particle.position[axis] + (wrapped ? laws_.box.origin[axis] : 0));
+      table.push_back(laws_.charged() ? body.charge : body.mass);
+      for (const double field : particle.field) table.push_back(factor * field);
+      table.push_back(nbody::coupling(laws_) * particle.potential);
+      if (laws_.steps == 0) return;
+      for (int axis = 0; axis < 3; ++axis)
+        table.push_back(rests[static_cast<Item>(body.id)].velocity[axis] +
+                        laws_.dt / 2 * factor * particle.field[axis] / body.mass);
+      table.push_back(laws_.charged() ? body.mass : body.charge);
+    });
+    const Range rows{0, laws_.count}, cols{0, std::ssize(table) / std::max<Index>(laws_.count, 1)};
+    DenseMatrix{context_.order.output}.write(rows, cols, as_matrix({table}, rows, cols));
+  }
+
+  const Context& context_;
+  const Problem& problem_;
+  const model::nbody::Problem& laws_;
+  const Orders& orders_;
+  model::nbody::Population population_;
+  std::vector<Particle> first_particles_;
+  std::vector<Rest> first_rests_;
+
+  std::vector<Particle> particles_;
+  std::vector<Rest> rests_;
+  Permutation sequence_;  ///< in which the particles have their turns
+  Cells cells_;
+  std::vector<Pair> pairs_;
+  std::vector<Particle> searched_;  ///< as they were at the last search, for --verify
+  Index steps_ = 0;
+  double met_ = 0;  ///< pairs, in this rank's last evaluation
+};
+
+}  // namespace
+
+std::unique_ptr<Workload> make_particles(const Context& context, const Problem& problem,
+                                         const Orders& orders) {
+  return std::make_unique<Particles>(context, problem, orders);
+}
+
+}  // namespace catune::kernels::pairlist

@@ -1,0 +1,45 @@
+// The data of one of pairlist's workloads, and its tasks.
+#pragma once
+
+#include <catune/kernels/pairlist/loops.hpp>
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::pairlist {
+
+class Workload {
+ public:
+  virtual ~Workload() = default;
+
+  /// Goes back to the input, in the order in which it arrived.
+  virtual void start() = 0;
+  virtual void reorder() = 0;
+  virtual void search() {}
+  /// Adds one of so many equal parts of the work to the sums. Returns the flops.
+  virtual double evaluate(Index part, Index parts) = 0;
+  /// Also clears the sums.
+  virtual void advance() = 0;
+
+  /// The sums of an item, which lie side by side.
+  virtual std::span<double> sums(Item item) = 0;
+  virtual Index bytes() const = 0;
+  /// Every rank calls it. Rank 0 verifies and writes, in the order of the input.
+  virtual model::Result finish() = 0;
+};
+
+/// All must outlive them.
+std::unique_ptr<Workload> make_particles(const Context& context, const Problem& problem,
+                                         const Orders& orders);
+std::unique_ptr<Workload> make_scatter(const Context& context, const Problem& problem, const Orders& orders);
+
+template <class T>
+std::span<const T> part_of(const std::vector<T>& all, Index part, Index parts) {
+  const model::Range range = model::even_part(std::ssize(all), part, parts);
+  return std::span(all).subspan(range.begin, range.size());
+}
+
+template <class... T>
+Index bytes_of(const std::vector<T>&... all) {
+  return static_cast<Index>(((all.size() * sizeof(T)) + ...));
+}
+
+}  // namespace catune::kernels::pairlist

@@ -1,0 +1,39 @@
+// Hilbert's and Morton's curves through the plane and through space.
+#pragma once
+
+#include <catune/model/order/permutation.hpp>
+
+namespace catune::model::order {
+
+/// Coordinates in someone else's memory. Those of a point lie side by side.
+struct Points {
+  const double* data = nullptr;
+  std::size_t count = 0;
+  int dims = 3;            ///< 1 to 3
+  std::size_t stride = 3;  ///< doubles from one point to the next
+};
+
+/// A cell's place along the curve. Its coordinates have 31 bits in the plane, and 21 in space.
+std::uint64_t hilbert_key(std::uint32_t x, std::uint32_t y);
+std::uint64_t hilbert_key(std::uint32_t x, std::uint32_t y, std::uint32_t z);
+std::uint64_t morton_key(std::uint32_t x, std::uint32_t y, std::uint32_t z);
+
+/// This one takes 32 bits. Those of y are the higher.
+inline std::uint64_t morton_key(std::uint32_t x, std::uint32_t y) {
+  const auto spread = [](std::uint64_t bits) {
+    bits = (bits | bits << 16) & 0x0000ffff0000ffff;
+    bits = (bits | bits << 8) & 0x00ff00ff00ff00ff;
+    bits = (bits | bits << 4) & 0x0f0f0f0f0f0f0f0f;
+    bits = (bits | bits << 2) & 0x3333333333333333;
+    return (bits | bits << 1) & 0x5555555555555555;
+  };
+  return spread(x) | spread(y) << 1;
+}
+
+enum class Curve { hilbert, morton };
+
+/// Through the least cube that holds the points, less any axis on which they all agree. Points in one cell
+/// keep their order. Throws UsageError for a coordinate that is not finite.
+Permutation along(Curve curve, const Points& points);
+
+}  // namespace catune::model::order
