@@ -21,6 +21,7 @@ void validate(const Options& options);
 
 // On users' files alone.
 void cluster(const Options& options);
+void reorder(const Options& options);
 
 // From stored results.
 void import_profile(const Options& options);  ///< calibrate --import

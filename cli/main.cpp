@@ -7,6 +7,7 @@
 #include <catune/cli/grammar.hpp>
 #include <catune/cli/manual.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/order/named.hpp>
 #include <catune/results/labels.hpp>
 
 namespace catune::cli {
@@ -153,6 +154,17 @@ void add_commands(CLI::App& app, Options& o) {
   add("report", report, "Write one HTML page of tables, breakdowns, maps and profiles' fits")
       .output("default report.html")
       .machine();
+  add("reorder", reorder, "Write a matrix, a mesh or particles in an order that suits the caches")
+      .text("input", o.file, "FILE", "see docs/orders.md", true)
+      .text("-o,--output", o.output, "FILE", "of the same format, or .mtx for a matrix", true)
+      .choice("--order", o.reorder.order, model::order::data_order_names,
+              "by default hilbert, or rcm for a matrix")
+      .real("--cutoff", o.reorder.cutoff, 1e100, "within which particles are neighbours")
+      .text("--columns", o.reorder.columns, "NAMES", "of particles without a header, as in id,mass,x,y,z")
+      .count("--seed", o.reorder.seed, 0, 1e18, "of the random order (default 1)")
+      .text("--permutation", o.reorder.permutation, "FILE", "default OUTPUT.order.csv")
+      .text("--picture", o.reorder.picture, "FILE", ".svg, .png, .pdf or .csv (default OUTPUT.png)")
+      .json();
   add("cluster", cluster, "Find the clusters of a graph, and score them against others")
       .text("graph", o.file, "FILE",
             "an estimate or other sparse matrix, an edge list or GML; see docs/clusters.md", true)

@@ -68,6 +68,15 @@ struct Options {
     std::string picture;
   } clusters;
 
+  struct Reorder {
+    std::string order;  ///< empty for the usual one
+    std::optional<double> cutoff;
+    std::string columns;
+    Index seed = 1;
+    std::string permutation;
+    std::string picture;
+  } reorder;
+
   struct Validation {
     std::vector<std::string> only;
     std::string data;

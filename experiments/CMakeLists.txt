@@ -8,6 +8,7 @@ endforeach()
 
 if(CATUNE_TESTS OR CATUNE_BENCHMARKS)
   catune_program(make_surface experiments SOURCES parcels/make_surface.cpp LIBRARIES catune_formats catune_kernels)
+  catune_program(evaluate_once experiments SOURCES orderings/evaluate_once.cpp LIBRARIES catune_kernels catune_tuner)
 endif()
 
 if(CATUNE_BENCHMARKS)

@@ -9,6 +9,6 @@ catune_library(formats
           lines.cpp matrix.cpp matrix_market.cpp nist.cpp npy.cpp output.cpp particle_columns.cpp
           particle_rows.cpp particles.cpp rutherford_boeing.cpp staged.cpp table.cpp table_layout.cpp text.cpp
           xyz.cpp xyz_comment.cpp xyz_output.cpp benchmarks.cpp estimate_output.cpp gml.cpp graph.cpp mesh.cpp
-          mesh_text.cpp observations.cpp
+          mesh_text.cpp observations.cpp particle_rewrite.cpp
   PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})

@@ -102,6 +102,24 @@ void export_dense(const DenseFile& matrix, const std::filesystem::path& out,
   file.commit();
 }
 
+void export_sparse(SparseMatrix matrix, const std::filesystem::path& out) {
+  std::vector<Triplet>& entries = matrix.entries;
+  const auto position = [](const Triplet& entry) { return std::pair(entry.row, entry.col); };
+  std::ranges::sort(entries, {}, position);
+  const bool symmetric =
+      matrix.rows == matrix.cols && std::ranges::all_of(entries, [&](const Triplet& entry) {
+        const auto image = std::ranges::lower_bound(entries, std::pair(entry.col, entry.row), {}, position);
+        return image != entries.end() && *image == Triplet{entry.col, entry.row, entry.value};
+      });
+  if (symmetric) std::erase_if(entries, [](const Triplet& entry) { return entry.col > entry.row; });
+  AtomicFile file(out);
+  file.write(fmt::format("%%MatrixMarket matrix coordinate real {}\n{} {} {}\n",
+                         symmetric ? "symmetric" : "general", matrix.rows, matrix.cols, entries.size()));
+  for (const auto& [row, col, value] : entries)
+    file.write(fmt::format("{} {} {}\n", row + std::int64_t{1}, col + std::int64_t{1}, value));
+  file.commit();
+}
+
 void check_export_path(const std::filesystem::path& out) {
   format_of(out);
   check_writable(out);

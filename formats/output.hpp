@@ -14,6 +14,9 @@ namespace catune::formats {
 void export_dense(const DenseFile& matrix, const std::filesystem::path& out,
                   const std::vector<std::string>& column_names = {});
 
+/// As Matrix Market, with only the lower triangle if it is symmetric. The entries may come in any order.
+void export_sparse(SparseMatrix matrix, const std::filesystem::path& out);
+
 /// Throws the ReadError that export_dense() would for this path. Call it before long work.
 void check_export_path(const std::filesystem::path& out);
 

@@ -50,6 +50,7 @@ void append_row(const Lines& lines, const Declared& declared, const ParticleColu
   }
   columns.append(file.particles,
                  [&](std::size_t col, std::string_view name) { return lines.number(col, name); });
+  file.lines.push_back(lines.line());
   if (const std::optional<std::size_t> label = columns.label())
     file.species.emplace_back(lines.words()[*label]);
 }
@@ -75,6 +76,7 @@ void refuse_extra_row(const Lines& lines, const Declared& declared) {
 }
 
 void note_later_frames(const Lines& lines, ParticleFile& file) {
+  file.has_more_frames = true;
   file.notes.push_back(fmt::format("{}: reading only the first frame; another starts on line {}",
                                    lines.path().string(), lines.line()));
 }

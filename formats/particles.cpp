@@ -35,9 +35,11 @@ ParticleFile read_rows(Table& table, const ParticleColumns& columns, std::option
     if (step && file.particles.size() == 0) first_step = table.text(*step);
     if (step && table.text(*step) != first_step) {
       file.notes.emplace_back("reading only the first frame, the rows whose step is " + first_step);
+      file.has_more_frames = true;
       break;
     }
     columns.append(file.particles, [&](std::size_t col, std::string_view) { return table.number(col); });
+    file.lines.push_back(table.line());
     if (label) file.species.emplace_back(table.text(*label));
   }
   return file;

@@ -33,6 +33,8 @@ struct ParticleFile {
   std::optional<Cell> cell;
   std::vector<std::string> species;  ///< empty, or one a particle: its element, or else its type
   std::vector<std::string> notes;    ///< what was passed over and may be a slip; each starts with the path
+  std::vector<std::int64_t> lines;   ///< of each particle
+  bool has_more_frames = false;
 };
 
 /// Reads a table, XYZ, extended XYZ, a LAMMPS data file or text dump, or one of NIST's Lennard-Jones

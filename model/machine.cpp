@@ -150,7 +150,8 @@ StepTime work_time(const Machine& machine, const Load& load) {
   double overhead = machine.rates.empty() ? 0 : std::numeric_limits<double>::max();
   for (const auto& [name, table] : machine.rates) overhead = std::min(overhead, table.call_seconds);
   overhead += load.streamed_bytes / machine.memory_bytes_per_second;
-  overhead += load.distant_bytes / (machine.distant_bytes_per_second > 0 ? machine.distant_bytes_per_second : machine.memory_bytes_per_second);
+  overhead += load.distant_bytes / (machine.distant_bytes_per_second > 0 ? machine.distant_bytes_per_second
+                                                                         : machine.memory_bytes_per_second);
   if (load.accesses != nullptr) {
     for (const Cache& cache : caches_of(machine))
       overhead += cache.miss_seconds * load.accesses->misses(cache).irregular;

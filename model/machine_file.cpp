@@ -256,7 +256,8 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
 }
 
 void read_compute(const YamlReader& yaml, Machine& machine) {
-  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second", "yardstick_seconds"};
+  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second",
+                                "yardstick_seconds"};
   for (const LocalKernel& kernel : local_kernels()) {
     keys.push_back(kernel.name);
     if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);

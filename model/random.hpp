@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 
 #include <catune/model/index.hpp>
 
@@ -26,16 +27,19 @@ constexpr double random_entry(std::uint64_t key, Index row, Index col) {
 }
 
 /// A random permutation of 0 to size - 1 that is never stored: a Feistel network on the next power of four,
-/// applied again whenever it lands outside.
+/// applied again whenever it lands outside. Or else any permutation, from tables.
 class Shuffle {
  public:
   /// Key 0 gives the identity.
   Shuffle(Index size, std::uint64_t key)
       : size_(size), key_(key), half_(static_cast<int>(std::max<Index>((tree_depth(size) + 1) / 2, 1))) {}
+  /// The tables are each other's inverses, and outlive it.
+  Shuffle(std::span<const Index> forward, std::span<const Index> backward)
+      : forward_(forward), backward_(backward) {}
 
-  bool is_identity() const { return key_ == 0; }
-  Index operator()(Index i) const { return walk(i, false); }
-  Index inverse(Index i) const { return walk(i, true); }
+  bool is_identity() const { return key_ == 0 && forward_.empty(); }
+  Index operator()(Index i) const { return forward_.empty() ? walk(i, false) : forward_[i]; }
+  Index inverse(Index i) const { return forward_.empty() ? walk(i, true) : backward_[i]; }
 
  private:
   Index walk(Index i, bool backwards) const {
@@ -54,9 +58,11 @@ class Shuffle {
     return i;
   }
 
-  Index size_;
-  std::uint64_t key_;
-  int half_;
+  Index size_ = 0;
+  std::uint64_t key_ = 0;
+  int half_ = 0;
+  std::span<const Index> forward_;
+  std::span<const Index> backward_;
 };
 
 }  // namespace catune::model

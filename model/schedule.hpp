@@ -22,7 +22,7 @@ struct Load {
   double flops = 0;
   double streamed_bytes = 0;           ///< cleared or copied besides
   std::string_view akin;               ///< a table of the same axes, for a profile that lacks the first
-  double distant_bytes = 0;  ///< read or written in arrays that no cache holds
+  double distant_bytes = 0;            ///< read or written in arrays that no cache holds
   double operations = 0;               ///< other work, that takes as long as so many of its flops
   const Accesses* accesses = nullptr;  ///< whose misses add to the time; they last as the schedule does
 };

@@ -21,6 +21,7 @@ model::Machine with_threads(model::Machine machine, Index threads) {
   machine.threads = threads;
   machine.flops_per_second *= speedup;
   machine.memory_bytes_per_second *= speedup;
+  machine.distant_bytes_per_second *= speedup;
   for (auto& [name, table] : machine.rates) {
     for (double& rate : table.flops_per_second) rate *= speedup;
     table.error = std::max(table.error, assumed_error);

@@ -151,7 +151,17 @@ class ParticleKernel final : public RankKernel {
     });
     if (std::ssize(bodies) != first_size(seat_.team))
       throw std::runtime_error("this rank and catune put a particle in different cells");
-    return {problem_, std::move(bodies)};
+    Swarm swarm(problem_, std::move(bodies));
+    sort(swarm);
+    return swarm;
+  }
+
+  /// The local kernels gather neighbours from the block, which is quicker if they lie together.
+  void sort(Swarm& swarm) const {
+    const model::Settings& config = context_.order.config;
+    if (!parts_.spatial() || config.is("order", "none")) return;
+    swarm.sort_along(config.is("order", "morton") ? model::order::Curve::morton
+                                                  : model::order::Curve::hilbert);
   }
 
   static Points points(const Store& store, Index block) {
@@ -224,6 +234,8 @@ class ParticleKernel final : public RankKernel {
     } else if (task == immigrate) {
       swarm_.immigrate(store.block(migrants, block));
     } else if (task == publish) {
+      constexpr Index steps_between_sorts = 200;
+      if (next_step() > 0 && next_step() % steps_between_sorts == 0) sort(swarm_);
       if (parts_.elastic()) take_census(store);
       swarm_.publish(store.block(particles, seat_.team));
     } else if (task == kick && logbook_.watches(step_)) {

@@ -72,6 +72,14 @@ void Swarm::bounce(Body& body) {
   }
 }
 
+void Swarm::sort_along(model::order::Curve curve) {
+  if (bodies_.empty()) return;
+  std::vector<Vector> places;
+  places.reserve(bodies_.size());
+  for (const Body& body : bodies_) places.push_back(problem_->wrapped(body.position));
+  bodies_ = model::order::permuted(bodies_, along(curve, {places[0].data(), places.size()}));
+}
+
 void Swarm::publish(Words block) const {
   const Index count = size();
   // A copy, which the compiler knows that the block cannot overlap.

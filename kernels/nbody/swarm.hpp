@@ -8,6 +8,7 @@
 
 #include <catune/kernels/nbody/particles.hpp>
 #include <catune/model/nbody/torus.hpp>
+#include <catune/model/order/curves.hpp>
 
 namespace catune::kernels::nbody {
 
@@ -31,6 +32,8 @@ class Swarm {
   bool advance(const Field& field);
   /// Gives that second half kick now, with the new forces.
   void catch_up(const Field& field);
+  /// For a time when no block of forces is in their order.
+  void sort_along(model::order::Curve curve);
   /// Fills a block of particles.
   void publish(Words block) const;
 

@@ -13,8 +13,7 @@ class PairKernel final : public RankKernel {
       : comm_(context.comm),
         problem_(read_problem(context.order.problem, context.inputs)),
         orders_(context.order.config),
-        workload_(
-            (problem_.kind == Kind::scatter ? make_scatter : make_particles)(context, problem_, orders_)) {}
+        workload_(make_workload(context.order, context.inputs, problem_, orders_)) {}
 
   model::Plan plan() const override { return plan_of(problem_, orders_, comm_.size(), comm_.rank()); }
   Index words(Buffer /*buffer*/, Index /*block*/) const override { return sum_words(problem_, comm_.size()); }
@@ -45,7 +44,7 @@ class PairKernel final : public RankKernel {
     return 0;
   }
 
-  model::Result finish(const Store& /*store*/) override { return workload_->finish(); }
+  model::Result finish(const Store& /*store*/) override { return workload_->finish(comm_); }
 
  private:
   void exchange_sums(bool outward, double* words) {

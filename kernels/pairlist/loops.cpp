@@ -36,24 +36,30 @@ void add_pairs(const model::nbody::Problem& problem, const Separation separation
   const double screening = problem.screening;
   for (auto pair = pairs.begin(); pair != pairs.end();) {
     const Item first = (*pair)[0];
-    Particle own = particles[first];
+    Particle& own = particles[first];
+    const auto [x, y, z] = own.position;
+    const double strength = own.strength;
+    double field_x = 0, field_y = 0, field_z = 0, potential = 0;
     for (; pair != pairs.end() && (*pair)[0] == first; ++pair) {
       Particle& other = particles[(*pair)[1]];
-      const Vector apart = separation(own.position.data(), other.position.data());
-      const double square = apart[0] * apart[0] + apart[1] * apart[1] + apart[2] * apart[2];
+      const double dx = separation.along(0, x, other.position[0]),
+                   dy = separation.along(1, y, other.position[1]),
+                   dz = separation.along(2, z, other.position[2]);
+      const double square = dx * dx + dy * dy + dz * dz;
       if (square >= reach) continue;
       const Term term = term_at<law>(square + softening, screening);
-      const double on_own = other.strength * term.push, on_other = own.strength * term.push;
-#pragma GCC unroll 3
-      for (int axis = 0; axis < 3; ++axis) {
-        own.field[axis] -= on_own * apart[axis];
-        other.field[axis] += on_other * apart[axis];
-      }
-      own.potential += other.strength * term.potential;
-      other.potential += own.strength * term.potential;
+      const double on_own = other.strength * term.push, on_other = strength * term.push;
+      field_x -= on_own * dx;
+      field_y -= on_own * dy;
+      field_z -= on_own * dz;
+      potential += other.strength * term.potential;
+      other.field[0] += on_other * dx;
+      other.field[1] += on_other * dy;
+      other.field[2] += on_other * dz;
+      other.potential += strength * term.potential;
     }
-    particles[first].field = own.field;
-    particles[first].potential = own.potential;
+    own.field = {own.field[0] + field_x, own.field[1] + field_y, own.field[2] + field_z};
+    own.potential += potential;
   }
 }
 

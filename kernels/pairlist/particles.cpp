@@ -24,12 +24,13 @@ static_assert(sizeof(Rest) == rest_bytes);
 
 class Particles final : public Workload {
  public:
-  Particles(const Context& context, const Problem& problem, const Orders& orders)
-      : context_(context),
+  Particles(const model::TrialOrder& trial, const model::Inputs& inputs, const Problem& problem,
+            const Orders& orders)
+      : trial_(trial),
         problem_(problem),
         laws_(problem.particles),
         orders_(orders),
-        population_(laws_, context.inputs),
+        population_(laws_, inputs),
         cells_(problem, population_.territory()) {
     const std::vector<model::nbody::Body> bodies = population_.read({0, laws_.count});
     for (const Item number : arrival(problem)) {
@@ -67,7 +68,7 @@ class Particles final : public Workload {
 
   void search() override {
     cells_.fill(points_of(particles_));
-    if (context_.order.verify) searched_ = in_input_order(particles_);
+    if (trial_.verify) searched_ = in_input_order(particles_);
     if (problem_.kind == Kind::cells) return;
     cells_.list_pairs(points_of(particles_), sequence_, pairs_);
     if (orders_.work == WorkOrder::blocking) order::sort_into_blocks(pairs_, block_bits);
@@ -114,15 +115,15 @@ class Particles final : public Workload {
            3 * bytes_of(cells_.members());
   }
 
-  model::Result finish() override {
-    context_.comm.combine({&met_, 1}, Combine::sum);
-    if (context_.comm.rank() != 0) return {};
+  model::Result finish(Comm& comm) override {
+    comm.combine({&met_, 1}, Combine::sum);
+    if (comm.rank() != 0) return {};
     const std::vector<Particle> last = in_input_order(particles_);
     model::Result result{{"pairs", met_}, {"potential_energy", 0}};
     for (const Particle& particle : last)
       result["potential_energy"] += force_per_field(particle) * particle.potential / 2;
-    if (context_.order.verify) result["error"] = error_of(problem_, last, searched_);
-    if (!context_.order.output.empty()) write(last, in_input_order(rests_));
+    if (trial_.verify) result["error"] = error_of(problem_, last, searched_);
+    if (!trial_.output.empty()) write(last, in_input_order(rests_));
     return result;
   }
 
@@ -160,10 +161,10 @@ class Particles final : public Workload {
       table.push_back(laws_.charged() ? body.mass : body.charge);
     });
     const Range rows{0, laws_.count}, cols{0, std::ssize(table) / std::max<Index>(laws_.count, 1)};
-    DenseMatrix{context_.order.output}.write(rows, cols, as_matrix({table}, rows, cols));
+    DenseMatrix{trial_.output}.write(rows, cols, as_matrix({table}, rows, cols));
   }
 
-  const Context& context_;
+  const model::TrialOrder& trial_;
   const Problem& problem_;
   const model::nbody::Problem& laws_;
   const Orders& orders_;
@@ -183,9 +184,9 @@ class Particles final : public Workload {
 
 }  // namespace
 
-std::unique_ptr<Workload> make_particles(const Context& context, const Problem& problem,
-                                         const Orders& orders) {
-  return std::make_unique<Particles>(context, problem, orders);
+std::unique_ptr<Workload> make_particles(const model::TrialOrder& trial, const model::Inputs& inputs,
+                                         const Problem& problem, const Orders& orders) {
+  return std::make_unique<Particles>(trial, inputs, problem, orders);
 }
 
 }  // namespace catune::kernels::pairlist

@@ -11,11 +11,9 @@ namespace order = model::order;
 
 class Scatter final : public Workload {
  public:
-  Scatter(const Context& context, const Problem& problem, const Orders& orders)
-      : context_(context),
-        orders_(orders),
-        mesh_(read_mesh(problem, context.inputs)),
-        numbers_(arrival(problem)) {
+  Scatter(const model::TrialOrder& trial, const model::Inputs& inputs, const Problem& problem,
+          const Orders& orders)
+      : trial_(trial), orders_(orders), mesh_(read_mesh(problem, inputs)), numbers_(arrival(problem)) {
     // A flux goes by its nodes' numbers in the input, so that a shuffle changes no sum.
     for (const Pair ends : mesh_.edges) {
       Edge& edge = first_edges_.emplace_back(Edge{ends});
@@ -55,17 +53,17 @@ class Scatter final : public Workload {
     return bytes_of(mesh_.points, mesh_.edges, numbers_, first_edges_, edges_, nodes_, places_);
   }
 
-  model::Result finish() override {
-    if (context_.comm.rank() != 0) return {};
+  model::Result finish(Comm& comm) override {
+    if (comm.rank() != 0) return {};
     const std::vector<Vector> arrived = places_.empty() ? nodes_ : order::permuted(nodes_, places_);
     std::vector<Vector> table = order::permuted(arrived, order::inverse(numbers_));
     model::Result result{{"pairs", static_cast<double>(edges_.size())}, {"sum_of_squares", 0}};
     for (const Vector& sum : table)
       result["sum_of_squares"] += sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2];
-    if (context_.order.verify) result["error"] = error_of(arrived);
+    if (trial_.verify) result["error"] = error_of(arrived);
     const Index rows = std::ssize(table);
-    if (!context_.order.output.empty() && rows > 0)
-      DenseMatrix{context_.order.output}.write({0, rows}, {0, 3}, {table[0].data(), rows, 3, 3});
+    if (!trial_.output.empty() && rows > 0)
+      DenseMatrix{trial_.output}.write({0, rows}, {0, 3}, {table[0].data(), rows, 3, 3});
     return result;
   }
 
@@ -83,7 +81,7 @@ class Scatter final : public Workload {
     return check.own_error();
   }
 
-  const Context& context_;
+  const model::TrialOrder& trial_;
   const Orders& orders_;
   Mesh mesh_;
   Permutation numbers_;
@@ -96,8 +94,9 @@ class Scatter final : public Workload {
 
 }  // namespace
 
-std::unique_ptr<Workload> make_scatter(const Context& context, const Problem& problem, const Orders& orders) {
-  return std::make_unique<Scatter>(context, problem, orders);
+std::unique_ptr<Workload> make_scatter(const model::TrialOrder& trial, const model::Inputs& inputs,
+                                       const Problem& problem, const Orders& orders) {
+  return std::make_unique<Scatter>(trial, inputs, problem, orders);
 }
 
 }  // namespace catune::kernels::pairlist

@@ -23,13 +23,18 @@ class Workload {
   virtual std::span<double> sums(Item item) = 0;
   virtual Index bytes() const = 0;
   /// Every rank calls it. Rank 0 verifies and writes, in the order of the input.
-  virtual model::Result finish() = 0;
+  virtual model::Result finish(Comm& comm) = 0;
 };
 
 /// All must outlive them.
-std::unique_ptr<Workload> make_particles(const Context& context, const Problem& problem,
-                                         const Orders& orders);
-std::unique_ptr<Workload> make_scatter(const Context& context, const Problem& problem, const Orders& orders);
+std::unique_ptr<Workload> make_particles(const model::TrialOrder& trial, const model::Inputs& inputs,
+                                         const Problem& problem, const Orders& orders);
+std::unique_ptr<Workload> make_scatter(const model::TrialOrder& trial, const model::Inputs& inputs,
+                                       const Problem& problem, const Orders& orders);
+inline std::unique_ptr<Workload> make_workload(const model::TrialOrder& trial, const model::Inputs& inputs,
+                                               const Problem& problem, const Orders& orders) {
+  return (problem.kind == Kind::scatter ? make_scatter : make_particles)(trial, inputs, problem, orders);
+}
 
 template <class T>
 std::span<const T> part_of(const std::vector<T>& all, Index part, Index parts) {

@@ -18,7 +18,7 @@ class Product final : public Tiles {
       : Tiles(given, Layout(given, context.comm.size(), context.order.config), context.order.cuts,
               context.machine, context.comm.rank()),
         context_(context),
-        operands_(problem(), layout().balance().shuffled, context) {
+        operands_(problem(), layout().balance().shuffled(), context) {
     if (!given.sparse) return;
     const std::span<double> counts = count_nonzeros(held_entries());
     if (!counts.empty()) context.comm.combine(counts, Combine::max);

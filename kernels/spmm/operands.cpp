@@ -7,7 +7,7 @@ namespace catune::kernels::spmm {
 
 Operands::Operands(const model::spmm::Problem& problem, bool shuffled, const Context& context)
     : problem_(problem),
-      order_(model::spmm::order_of(problem, shuffled)),
+      order_(model::spmm::order_of(problem, shuffled, context.order.cuts)),
       first_file_(context.file("matrix")),
       second_{context.file("dense"), model::mix(problem.seed, 2), problem.flipped, order_.inner},
       output_{context.order.output, 0, problem.flipped, order_.rows} {}

@@ -135,8 +135,11 @@ model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host
       bytes / stopwatch.seconds({.call = [&] { std::memset(memory.data(), 0, bytes); }});
   AlignedBuffer<double> distant(1 << 24);
   const std::size_t half = distant.size() / 2;
-  const auto add_halves = [&] { std::transform(&distant[0], &distant[half], &distant[half], &distant[half], std::plus()); };
-  machine.distant_bytes_per_second = sizeof(double) * static_cast<double>(distant.size()) / stopwatch.seconds({.call = add_halves});
+  const auto add_halves = [&] {
+    std::transform(&distant[0], &distant[half], &distant[half], &distant[half], std::plus());
+  };
+  machine.distant_bytes_per_second =
+      sizeof(double) * static_cast<double>(distant.size()) / stopwatch.seconds({.call = add_halves});
   return machine;
 }
 

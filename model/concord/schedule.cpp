@@ -80,10 +80,13 @@ class Expected final : public Schedule {
       case mirror_covariance: return passing(2 * tile_words, tile_words);
       case step: return passing(0, 0, 2 * operations_to_visit * listed());
       case fill_pool: return passing(words_per_nonzero * cov_per_row_ * share(), 0);
-      case take_from_pool: return passing(0, 0, operations_to_sort / 2 * cov_per_row_ * moving_width(blocks[0]));
+      case take_from_pool:
+        return passing(0, 0, operations_to_sort / 2 * cov_per_row_ * moving_width(blocks[0]));
       case weigh: return passing(2 * kept, 2 * kept, operations_to_visit * listed());
       case accept: return passing((blocked_ ? 3 : 2) * kept, 2 * kept, operations_to_visit * listed());
-      case screen: return passing(tile_words + words(outbox, 0), tile_words + words(outbox, 0), operations_to_sort * listed());
+      case screen:
+        return passing(tile_words + words(outbox, 0), tile_words + words(outbox, 0),
+                       operations_to_sort * listed());
       case share_scores: return passing(2 * kept, 2 * kept);
       case pair_up: return passing(2 * words(pairs, blocks[0]), 2 * words(pairs, blocks[0]));
       default: return product(task, tile(blocks[0], blocks[1]));
@@ -92,7 +95,9 @@ class Expected final : public Schedule {
 
  private:
   /// Of so many words of arrays of this size, those that come from beyond the caches.
-  static double distant(double words, double size) { return size > cached_words ? words * (1 - cached_words / size) : 0; }
+  static double distant(double words, double size) {
+    return size > cached_words ? words * (1 - cached_words / size) : 0;
+  }
 
   static Load passing(double words, double size, double operations = 0) {
     return {.kernel = cache_probe,
@@ -138,7 +143,8 @@ class Expected final : public Schedule {
               : spmm::Sides{tile.moving, features_, tile.fixed, cov_per_row_ * tile.moving};
       Load load = spmm::sparse_load(sides, locality, false);
       const double touched = 2 * std::min(sides.rows, sides.nonzeros) * sides.cols;
-      load.distant_bytes = bytes_per_word * distant(touched, 2 * share() * (task == multiply_data ? samples_ : features_));
+      load.distant_bytes =
+          bytes_per_word * distant(touched, 2 * share() * (task == multiply_data ? samples_ : features_));
       return load;
     }
     const double watched = entries(tile, course_.watched_per_row);
@@ -150,7 +156,7 @@ class Expected final : public Schedule {
         "dense_product",
         {std::min<double>(tile.fixed, square_side), 2 * samples_, std::min<double>(tile.moving, square_side)},
         2 * samples_ * formed + load.flops,
-        bytes_per_word * (formed / 2 + 5 * samples_ * (tile.fixed + tile.moving)) };
+        bytes_per_word * (formed / 2 + 5 * samples_ * (tile.fixed + tile.moving))};
   }
 
   Layout layout_;

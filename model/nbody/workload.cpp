@@ -27,7 +27,9 @@ std::vector<Key> spatial_keys() {
            .role = Role::config,
            .help = "cells that a particle may cross in a step; by default, what the speeds at the start need",
            .least = 1,
-           .most = 1024}};
+           .most = 1024},
+          choice_key("order", Role::config, "the curve along which a team keeps its particles",
+                     {"hilbert", "morton", "none"})};
 }
 
 ParticleWorkload::ParticleWorkload(const Settings& problem, const Inputs& inputs)
@@ -81,6 +83,12 @@ std::vector<Settings> ParticleWorkload::with_spatial_keys(std::vector<Settings> 
   for (const Key& key : spatial_keys()) {
     if (!narrowing.has(key.name)) continue;
     for (Settings& config : std::exchange(configs, {})) {
+      if (key.type == Type::choice) {
+        for (const std::string& choice : narrowing.texts(key.name, {})) {
+          if (is_spatial(problem(), config)) configs.emplace_back(config).set(key.name, choice);
+        }
+        continue;
+      }
       for (Index value = 1; static_cast<double>(value) <= key.most && is_spatial(problem(), config);
            ++value) {
         if (!narrowing.allows(key.name, value)) continue;

@@ -58,10 +58,18 @@ void Cells::list_pairs(const order::Points& points, std::span<const Item> sequen
   for (const Item i : members_) std::copy_n(points.data + i * points.stride, 3, at.emplace_back().data());
 
   std::vector<Pair> room;
+  const auto own_pairs = [&](Item owner) {
+    return pairs_of(owner, at[places_[owner].slot], room,
+                    [&](Item slot, Item /*other*/) { return at[slot].data(); });
+  };
+  // A list that grows as it goes would be copied several times.
+  constexpr std::size_t stride = 251;
+  std::size_t sampled = 0;
+  for (std::size_t i = 0; i < sequence.size(); i += stride) sampled += own_pairs(sequence[i]).size();
   pairs.clear();
+  if (pairs.capacity() < sampled * stride * 7 / 8) pairs.reserve(sampled * stride * 9 / 8);
   for (const Item owner : sequence) {
-    const std::span<const Pair> own = pairs_of(owner, at[places_[owner].slot], room,
-                                               [&](Item slot, Item /*other*/) { return at[slot].data(); });
+    const std::span<const Pair> own = own_pairs(owner);
     pairs.insert(pairs.end(), own.begin(), own.end());
   }
 }

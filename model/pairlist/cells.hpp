@@ -12,19 +12,15 @@ class Separation {
  public:
   explicit Separation(const nbody::Problem& problem);
 
-  Vector operator()(const double* from, const double* to) const {
-    Vector apart;
-#pragma GCC unroll 3
-    for (int axis = 0; axis < 3; ++axis) {
-      apart[axis] = to[axis] - from[axis];
-      if (std::abs(apart[axis]) > half_[axis]) [[unlikely]]
-        apart[axis] -= std::copysign(2 * half_[axis], apart[axis]);
-    }
+  double along(int axis, double from, double to) const {
+    const double apart = to - from;
+    if (std::abs(apart) > half_[axis]) [[unlikely]]
+      return apart - std::copysign(2 * half_[axis], apart);
     return apart;
   }
   double squared(const double* from, const double* to) const {
-    const Vector apart = (*this)(from, to);
-    return apart[0] * apart[0] + apart[1] * apart[1] + apart[2] * apart[2];
+    const double x = along(0, from[0], to[0]), y = along(1, from[1], to[1]), z = along(2, from[2], to[2]);
+    return x * x + y * y + z * z;
   }
 
  private:

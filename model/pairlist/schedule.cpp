@@ -12,9 +12,9 @@ namespace {
 /// Work in the caches, in units of which a listed pair takes 27. They were timed on one processor, and
 /// calibration scales them all alike.
 namespace cost {
-constexpr double candidate = 9, search_start = 350, binning = 60, moving = 40, edge = 10;
+constexpr double candidate = 9, search_start = 350, binning = 60, moving = 40, run = 150, edge = 10;
 constexpr double curve = 300, permuting = 60, pair_sort = 130, key_sort = 200, run_sort = 150;
-constexpr double touching = 20, graph = 60, breadth_first = 110, sloan = 550, minimum_degree = 3000;
+constexpr double touching = 20, graph = 60, breadth_first = 110, sloan = 2000, minimum_degree = 3000;
 }  // namespace cost
 
 /// How much of a miss's cost shows, beside one in a list of pairs. Shorter loops overlap more of them.
@@ -91,9 +91,13 @@ class Loops final : public Schedule {
     }
     if (task == evaluate) {
       load.flops = share * sizes_.pairs * (is_mesh_ ? 6 : problem_.particles.pair_flops(true));
-      load.operations = share * (is_mesh_                       ? (cost::edge - 6) * sizes_.pairs
-                                 : problem_.kind == Kind::cells ? listing()
-                                                                : 0);
+      // Each run of one particle's pairs ends at a branch that cannot be foreseen.
+      const double runs = orders_.work == WorkOrder::blocking
+                              ? std::lerp(2 * sizes_.items, sizes_.pairs / 4, jumps_.data)
+                              : sizes_.items;
+      load.operations =
+          share * (is_mesh_ ? (cost::edge - 6) * sizes_.pairs
+                            : cost::run * runs + (problem_.kind == Kind::cells ? listing() : 0));
       streamed = share * edges;
     }
     if (task == advance) {
@@ -125,7 +129,7 @@ class Loops final : public Schedule {
 
  private:
   /// A copy into new memory takes as long as this many passes, since the system must clear its pages.
-  static constexpr double fresh_memory = 6;
+  static constexpr double fresh_memory = 16;
 
   double step_seconds(const Machine& machine) const {
     const auto seconds = [&](Tasks task) { return work_time(machine, load(task, {})).seconds; };

@@ -14,7 +14,7 @@ class Product final : public Workload {
 
   std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
                                        Search search) const override {
-    return spmm::configurations(problem_, ranks, narrowing, search);
+    return spmm::configurations(problem_, sparsity_, ranks, narrowing, search);
   }
 
   std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override {
@@ -85,7 +85,7 @@ std::vector<Key> keys() {
        .least = 1},
       choice_key("partition", Role::config, "cut the sparse operand into equal widths or counts",
                  {"even", "nonzeros"}),
-      choice_key("order", Role::config, "permute the sparse operand's rows and columns", {"none", "random"}),
+      choice_key("order", Role::config, "permute the sparse operand's rows and columns", ordering_names),
       overlap_key(),
   };
 }

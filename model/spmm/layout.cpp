@@ -47,8 +47,9 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
       transpose_(problem.transpose),
       overlap_(config.is("overlap", "on")),
       first_(problem.flipped ? matrix_b : matrix_a),
-      balance_{problem.sparse && config.is("partition", "nonzeros"),
-               problem.sparse && config.is("order", "random")} {
+      balance_{
+          problem.sparse && config.is("partition", "nonzeros"),
+          problem.sparse && config.has("order") ? ordering_named(config.text("order")) : Ordering::none} {
   const std::string& name = config.text("algorithm");
   const Algorithm& algorithm = *std::find_if(algorithms.begin(), algorithms.end(),
                                              [&](const Algorithm& each) { return each.name == name; });

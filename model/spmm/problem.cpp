@@ -86,4 +86,9 @@ Order order_of(const Problem& problem, bool random) {
   return {{problem.rows, key(10)}, {problem.inner, key(11)}};
 }
 
+Order order_of(const Problem& problem, bool random, const Cuts& cuts) {
+  if (!cuts.contains("row_places")) return order_of(problem, random);
+  return {{cuts.at("row_places"), cuts.at("row_order")}, {cuts.at("inner_places"), cuts.at("inner_order")}};
+}
+
 }  // namespace catune::model::spmm

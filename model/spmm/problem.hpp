@@ -36,11 +36,13 @@ struct Problem {
 /// Throws UsageError if a size is missing, or at odds with a file.
 Problem read_problem(const Settings& settings, const Inputs& inputs);
 
-/// Where order=random sends the rows and the columns of the first operand.
+/// Where an order sends the rows and the columns of the first operand.
 struct Order {
   Shuffle rows;
   Shuffle inner;
 };
 Order order_of(const Problem& problem, bool random);
+/// That which a schedule has put in its cuts, if it has; and they must outlive it.
+Order order_of(const Problem& problem, bool random, const Cuts& cuts);
 
 }  // namespace catune::model::spmm

@@ -99,7 +99,9 @@ class Summary final : public TileSchedule {
 class EveryTile final : public TileSchedule {
  public:
   EveryTile(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
-      : TileSchedule(problem, sparsity, layout), exact_(!problem.sparse || sparsity.countable()) {
+      : TileSchedule(problem, sparsity, layout),
+        sparsity_(sparsity),
+        exact_(!problem.sparse || sparsity.countable()) {
     const Tile& bands = layout.bands();
     census_ = problem.sparse
                   ? sparsity.census(bands.row, bands.inner, layout.balance())
@@ -116,7 +118,11 @@ class EveryTile final : public TileSchedule {
 
   double scratch_words() const override { return scratch_for(widest_inner_); }
   bool exact() const override { return exact_; }
-  Cuts cuts() const override { return {{"rows", census_.rows.cuts}, {"inner", census_.inner.cuts}}; }
+  Cuts cuts() const override {
+    Cuts all = sparsity_.tables(layout_.balance());
+    all.insert({{"rows", census_.rows.cuts}, {"inner", census_.inner.cuts}});
+    return all;
+  }
 
  private:
   static double width(const Bands& bands, Index band) {
@@ -136,6 +142,7 @@ class EveryTile final : public TileSchedule {
     return static_cast<double>(groups_.of(group).most_words);
   }
 
+  const Sparsity& sparsity_;
   bool exact_;
   Census census_;
   double widest_inner_ = 0;

@@ -27,7 +27,7 @@ Index packing_words(double uses, Index inner, Index cols);
 /// Of the mean tile.
 double uses_of(const Problem& problem, const Layout& layout);
 
-/// Its Cuts are "rows" and "inner". Columns are always cut evenly.
+/// Its Cuts are "rows", "inner" and the tables of an order. Columns are always cut evenly.
 std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
                                         const Layout& layout, Detail detail);
 

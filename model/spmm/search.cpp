@@ -99,20 +99,27 @@ std::vector<Settings> factorings(const Algorithm& algorithm, Index ranks, const 
   return summa && narrowing.has("grid_rows") ? with_grids(all, ranks, narrowing) : all;
 }
 
-/// Pairs of partition and order. Unless asked for, a remedy is tried only on a skewed matrix, and only alone.
-std::vector<std::pair<std::string, std::string>> balances(const Problem& problem, const Narrowing& narrowing,
-                                                          Search search) {
+/// Pairs of partition and order. Unless asked for, a remedy is tried only on a skewed matrix, and only alone;
+/// rcm only where it brings locality, and amd never.
+std::vector<std::pair<std::string, std::string>> balances(const Problem& problem, const Sparsity& sparsity,
+                                                          const Narrowing& narrowing, Search search) {
   const bool searched = search == Search::everything && problem.skewed() && !problem.transpose;
+  std::vector<std::string> orders{"none", "random"};
+  if (searched && !narrowing.has("order") && sparsity.gains_from_rcm()) orders.emplace_back("rcm");
   std::vector<std::pair<std::string, std::string>> all;
-  for (const std::string& order : narrowing.texts("order", {"none", "random"})) {
+  for (const std::string& order : narrowing.texts("order", orders)) {
     for (const std::string& partition : narrowing.texts("partition", {"even", "nonzeros"})) {
-      const Balance remedy{partition == "nonzeros", order == "random"};
+      const Balance remedy{partition == "nonzeros", ordering_named(order)};
+      const bool reorders = remedy.order != Ordering::none;
       const bool unasked =
-          (remedy.shuffled && !narrowing.has("order")) || (remedy.by_nonzeros && !narrowing.has("partition"));
-      if (unasked && (!searched || (remedy.shuffled && remedy.by_nonzeros))) continue;
-      if (problem.transpose && (remedy.shuffled || remedy.by_nonzeros)) {
+          (reorders && !narrowing.has("order")) || (remedy.by_nonzeros && !narrowing.has("partition"));
+      if (unasked && (!searched || (reorders && remedy.by_nonzeros))) continue;
+      if (problem.transpose && (reorders || remedy.by_nonzeros)) {
         throw UsageError("transpose=on needs partition=even and order=none, so that tiles mirror each other");
       }
+      if (remedy.follows_pattern() && problem.sparse && !sparsity.countable())
+        throw UsageError(fmt::format(
+            "order={} needs the whole pattern, and so large a matrix is only made in parts", order));
       all.emplace_back(partition, order);
     }
   }
@@ -136,9 +143,10 @@ Identity identity(const Layout& layout) {
 
 }  // namespace
 
-std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing,
-                                     Search search) {
-  const std::vector<std::pair<std::string, std::string>> remedies = balances(problem, narrowing, search);
+std::vector<Settings> configurations(const Problem& problem, const Sparsity& sparsity, Index ranks,
+                                     const Narrowing& narrowing, Search search) {
+  const std::vector<std::pair<std::string, std::string>> remedies =
+      balances(problem, sparsity, narrowing, search);
   const std::vector<std::string> overlaps = narrowing.texts("overlap", {"off", "on"});
   std::vector<Settings> all;
   std::set<Identity> seen;
@@ -148,7 +156,12 @@ std::vector<Settings> configurations(const Problem& problem, Index ranks, const 
       if (!seen.insert(identity(layout)).second) continue;
       const bool cuts_sparse = problem.sparse && layout.bands().row * layout.bands().inner > 1;
       const bool shifts = search == Search::everything && layout.turns_ring() && layout.ring().rounds(0) > 1;
-      for (const auto& [partition, order] : std::span(remedies).first(cuts_sparse ? remedies.size() : 1)) {
+      for (const auto& [partition, order] : remedies) {
+        // Where there is nothing to balance, only locality tells them apart.
+        const bool for_locality = problem.sparse && Balance{.order = ordering_named(order)}.follows_pattern();
+        if (!cuts_sparse &&
+            (partition != remedies[0].first || (order != remedies[0].second && !for_locality)))
+          continue;
         for (const std::string& overlap : std::span(overlaps).first(shifts ? overlaps.size() : 1)) {
           config.set("partition", partition);
           config.set("order", order);

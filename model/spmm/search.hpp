@@ -3,12 +3,12 @@
 
 #include <vector>
 
-#include <catune/model/spmm/problem.hpp>
+#include <catune/model/spmm/sparsity.hpp>
 
 namespace catune::model::spmm {
 
 /// As Workload::configurations.
-std::vector<Settings> configurations(const Problem& problem, Index ranks, const Narrowing& narrowing,
-                                     Search search);
+std::vector<Settings> configurations(const Problem& problem, const Sparsity& sparsity, Index ranks,
+                                     const Narrowing& narrowing, Search search);
 
 }  // namespace catune::model::spmm

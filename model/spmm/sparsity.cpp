@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/order/named.hpp>
+#include <catune/model/order/radix_sort.hpp>
 #include <catune/model/spmm/generator.hpp>
 
 namespace catune::model::spmm {
@@ -44,16 +46,20 @@ double locality_of(const std::vector<Position>& positions, Index inner) {
 double heaviest_band(const Marginal& marginal, Index parts, Balance balance) {
   const double fair = 1 / static_cast<double>(parts);
   if (balance.by_nonzeros) return std::max(fair, marginal.heaviest_line());
-  if (balance.shuffled) return std::lerp(marginal.heaviest_line(), 1.0, fair);
+  if (balance.shuffled()) return std::lerp(marginal.heaviest_line(), 1.0, fair);
   return marginal.heaviest(parts);
 }
 
 double widest_band(const Marginal& marginal, Index length, Index parts, Balance balance) {
-  if (!balance.by_nonzeros || balance.shuffled) return static_cast<double>(ceil_div(length, parts));
+  if (!balance.by_nonzeros || balance.shuffled()) return static_cast<double>(ceil_div(length, parts));
   return std::ceil(marginal.widest(parts) * static_cast<double>(length));
 }
 
 }  // namespace
+
+Ordering ordering_named(const std::string& name) {
+  return static_cast<Ordering>(std::ranges::find(ordering_names, name) - ordering_names.begin());
+}
 
 double Census::nonzeros(Index row_band, Index inner_band) const {
   if (!counts.empty()) return counts[row_band * std::ssize(inner.shares) + inner_band];
@@ -70,11 +76,27 @@ Sparsity::Spread Sparsity::expected(bool shuffled) const {
   return {{problem_.rows, share}, {problem_.inner, share}, {}};
 }
 
-std::vector<Position> Sparsity::positions(bool shuffled) const {
+Cuts Sparsity::tables_of(Ordering ordering) const {
+  if (!Balance{.order = ordering}.follows_pattern()) return {};
+  std::vector<order::Pair> pairs;
+  for (const Position& at : counted(Ordering::none).positions) pairs.push_back({at.row, at.col});
+  const auto [rows, inner] =
+      matrix_orders(ordering == Ordering::rcm ? order::DataOrder::rcm : order::DataOrder::amd, problem_.rows,
+                    problem_.inner, std::move(pairs));
+  const auto widened = [](const order::Permutation& items) {
+    return std::vector<Index>(items.begin(), items.end());
+  };
+  return {{"row_order", widened(rows)},
+          {"row_places", widened(order::inverse(rows))},
+          {"inner_order", widened(inner)},
+          {"inner_places", widened(order::inverse(inner))}};
+}
+
+std::vector<Position> Sparsity::positions(Ordering ordering, const Cuts& tables) const {
   std::vector<Position> all;
-  if (shuffled) {
-    const Order order = order_of(problem_, true);
-    all = counted(false).positions;
+  if (ordering != Ordering::none) {
+    const Order order = order_of(problem_, ordering == Ordering::random, tables);
+    all = counted(Ordering::none).positions;
     for (Position& at : all) {
       at = {static_cast<std::uint32_t>(order.rows(at.row)), static_cast<std::uint32_t>(order.inner(at.col))};
     }
@@ -89,30 +111,43 @@ std::vector<Position> Sparsity::positions(bool shuffled) const {
   return all;
 }
 
-const Sparsity::Spread& Sparsity::counted(bool shuffled) const {
-  std::call_once(once_[shuffled], [&] {
-    std::vector<Position> all = positions(shuffled);
+const Sparsity::Spread& Sparsity::counted(Ordering order) const {
+  const auto kind = static_cast<std::size_t>(order);
+  std::call_once(once_[kind], [&] {
+    Cuts tables = tables_of(order);
+    std::vector<Position> all = positions(order, tables);
+    if (!tables.empty())
+      order::radix_sort(std::span(all), [](const Position& at) -> std::uint64_t { return at.row; });
     std::vector<Index> by_row(problem_.rows);
     std::vector<Index> by_col(problem_.inner);
     for (const Position& at : all) {
       ++by_row[at.row];
       ++by_col[at.col];
     }
-    const double near = problem_.pattern == Pattern::file && !shuffled ? locality_of(all, problem_.inner) : 0;
-    counted_[shuffled] =
-        std::make_unique<Spread>(Spread{Marginal(by_row), Marginal(by_col), std::move(all), near});
+    const double near = has_locality({.order = order}) ? locality_of(all, problem_.inner) : 0;
+    counted_[kind] = std::make_unique<Spread>(
+        Spread{Marginal(by_row), Marginal(by_col), std::move(all), near, std::move(tables)});
   });
-  return *counted_[shuffled];
+  return *counted_[kind];
+}
+
+bool Sparsity::has_locality(Balance balance) const {
+  return problem_.sparse && problem_.pattern == Pattern::file && !balance.shuffled();
 }
 
 double Sparsity::locality(Balance balance) const {
-  return problem_.sparse && problem_.pattern == Pattern::file && !balance.shuffled ? counted(false).locality
-                                                                                   : 0;
+  return has_locality(balance) ? counted(balance.order).locality : 0;
+}
+
+bool Sparsity::gains_from_rcm() const {
+  constexpr double noticeably = 0.1;
+  return has_locality({}) && problem_.nonzeros <= 2 * most_counted && locality({}) < 1 - noticeably &&
+         locality({.order = Ordering::rcm}) > locality({}) + noticeably;
 }
 
 Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) const {
-  const Spread guess = expected(balance.shuffled);
-  const Spread& spread = countable() ? counted(balance.shuffled) : guess;
+  const Spread guess = expected(balance.shuffled());
+  const Spread& spread = countable() ? counted(balance.order) : guess;
   Census census{bands(spread.rows, problem_.rows, row_parts, balance.by_nonzeros),
                 bands(spread.inner, problem_.inner, inner_parts, balance.by_nonzeros),
                 {},
@@ -128,11 +163,17 @@ Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) con
 
 Extremes Sparsity::extremes(Index row_parts, Index inner_parts, Balance balance) const {
   const Spread guess = expected(false);
-  const Spread& spread = problem_.pattern == Pattern::file ? counted(false) : guess;
+  const Spread& spread = balance.follows_pattern()           ? counted(balance.order)
+                         : problem_.pattern == Pattern::file ? counted(Ordering::none)
+                                                             : guess;
   Extremes largest{widest_band(spread.rows, problem_.rows, row_parts, balance),
                    widest_band(spread.inner, problem_.inner, inner_parts, balance),
                    problem_.nonzeros * heaviest_band(spread.rows, row_parts, balance) *
                        heaviest_band(spread.inner, inner_parts, balance)};
+  // Such an order gathers the nonzeros in the tiles along the diagonal.
+  if (balance.follows_pattern())
+    largest.nonzeros *=
+        std::lerp(1.0, static_cast<double>(std::min(row_parts, inner_parts)), spread.locality);
   // By chance alone, the largest of t counts with mean m is about m + sqrt(2 m ln t).
   const double tiles = static_cast<double>(row_parts) * static_cast<double>(inner_parts);
   const double mean = problem_.nonzeros / tiles;

@@ -11,10 +11,18 @@
 
 namespace catune::model::spmm {
 
-/// The two remedies for a skewed matrix.
+enum class Ordering { none, random, rcm, amd };
+inline const std::vector<std::string> ordering_names{"none", "random", "rcm", "amd"};
+Ordering ordering_named(const std::string& name);
+
+/// The remedies for a matrix that is skewed or scattered.
 struct Balance {
   bool by_nonzeros = false;  ///< partition=nonzeros
-  bool shuffled = false;     ///< order=random
+  Ordering order = Ordering::none;
+
+  bool shuffled() const { return order == Ordering::random; }
+  /// Whether the order is made from the whole pattern.
+  bool follows_pattern() const { return order >= Ordering::rcm; }
 };
 
 /// One side of a grid of tiles.
@@ -53,6 +61,12 @@ class Sparsity {
   /// Of the rows of the second operand that are read again, the share that were read only just before. It is
   /// near 1 for a banded matrix, and taken to be 0 for one that is generated or shuffled.
   double locality(Balance balance) const;
+  /// Whether order=rcm is worth trying unasked.
+  bool gains_from_rcm() const;
+  /// The tables of an order that follows the pattern, for order_of().
+  Cuts tables(Balance balance) const {
+    return balance.follows_pattern() ? counted(balance.order).tables : Cuts{};
+  }
 
  private:
   struct Spread {
@@ -60,16 +74,19 @@ class Sparsity {
     Marginal inner;
     std::vector<Position> positions;
     double locality = 0;
+    Cuts tables;
   };
 
   Spread expected(bool shuffled) const;
-  std::vector<Position> positions(bool shuffled) const;
-  const Spread& counted(bool shuffled) const;
+  bool has_locality(Balance balance) const;
+  Cuts tables_of(Ordering order) const;
+  std::vector<Position> positions(Ordering order, const Cuts& tables) const;
+  const Spread& counted(Ordering order) const;
 
   const Problem& problem_;
   const Inputs& inputs_;
-  mutable std::array<std::once_flag, 2> once_;
-  mutable std::array<std::unique_ptr<Spread>, 2> counted_;  ///< as given, and shuffled
+  mutable std::array<std::once_flag, 4> once_;
+  mutable std::array<std::unique_ptr<Spread>, 4> counted_;  ///< by Ordering
 };
 
 }  // namespace catune::model::spmm

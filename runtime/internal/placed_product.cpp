@@ -77,7 +77,7 @@ PlacedProduct::PlacedProduct(Group& group, const ProductShape& shape, const OwnR
     : group_(group),
       shape_(shape),
       layout_(shape.problem, group.size(), config),
-      order_(order_of(shape.problem, layout_.balance().shuffled)),
+      order_(order_of(shape.problem, layout_.balance().shuffled())),
       cuts_(cut(a)),
       engine_(group, "spmm", config) {
   group.together([&] {

@@ -19,6 +19,11 @@ namespace {
 
 using model::Settings;
 
+/// A table may hold such an order, which the runtime then does without.
+bool needs_whole_input(const Settings& config) {
+  return config.is("order", "rcm") || config.is("order", "amd");
+}
+
 tuner::Problem problem_of(const Description& description, const std::string& keys) {
   const model::Kernel& kernel = model::find_kernel(description.kernel);
   std::istringstream line(keys);
@@ -62,7 +67,8 @@ Selection decide(const Description& description, const Options& options, const r
   Selection found{.machine = judge.machine.name,
                   .machine_differs = judge.machine.name != tuner::this_host().name};
   found.rates.rates = judge.machine.rates;
-  const auto add = [&](const Settings& config, const model::Prediction& predicted) {
+  const auto add = [&](Settings config, const model::Prediction& predicted) {
+    if (needs_whole_input(config)) config.set("order", "none");
     if (std::ranges::count(found.configs, config) > 0) return;
     found.configs.push_back(config);
     found.predicted_seconds.push_back(predicted.seconds.total);
@@ -74,6 +80,9 @@ Selection decide(const Description& description, const Options& options, const r
     throw model::UsageError(
         fmt::format("nothing has {} on {} ranks", problem.narrowing.to_string(), layout.ranks));
   }
+  if (std::ranges::any_of(allowed, needs_whole_input))
+    throw model::UsageError(
+        "no rank has the whole matrix for order=rcm or amd; reorder it first, with catune reorder");
   const bool given = allowed.size() == 1 && !problem.narrowing.to_string().empty();
   if (given && options.memory_bytes == 0) {
     add(allowed.front(), {});

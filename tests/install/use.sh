@@ -33,6 +33,10 @@ for example in c cpp fortran runtime; do
   run_on_4 "./$program" best.yaml
 done
 
+cmake -S "$examples/order" -B order -DCMAKE_PREFIX_PATH="$prefix" --log-level=NOTICE
+cmake --build order
+order/springs
+
 PKG_CONFIG_PATH=$(dirname "$(find "$prefix"/lib* -maxdepth 3 -name catune.pc | head -1)")
 export PKG_CONFIG_PATH
 read -ra flags < <(pkg-config --cflags --libs catune)

@@ -55,7 +55,7 @@ TEST_CASE("bad keys are named, with the valid choices") {
 
 TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
   const Machine machine = read_machine(stored_profile, "machine.yaml");
-  CHECK(write_machine(machine) == edited("format: 1", "format: 3"));
+  CHECK(write_machine(machine) == edited("format: 1", "format: 4"));
   CHECK(machine.rank_memory_bytes(64) == 2e9);
   CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
 }
@@ -67,7 +67,7 @@ TEST_CASE("a profile of format 2 opens whole, with its yardstick in a note") {
   CHECK_THAT(machine.notes.back(), says("yardstick of 5e-07 s"));
   machine.notes.pop_back();
   machine.yardstick_seconds = 5e-7;
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 3"));
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 4"));
   CHECK(quiet_seconds(machine.between_nodes, 1000) == Approx(2e-6));
   CHECK(quiet_seconds(machine.between_nodes, 10000) == Approx(8e-6));
   CHECK(machine.fabric.levels.at(1).wiring == Wiring::ring);
@@ -121,7 +121,7 @@ TEST_CASE("a slip in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
   CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
                     says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
-  CHECK_THROWS_WITH(read(edited("format: 1", "format: 4")), says("m.yaml:2: format 4 is newer"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 5")), says("m.yaml:2: format 5 is newer"));
   CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
                     says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));

@@ -1,0 +1,227 @@
+// reorder: a user's matrix, mesh or particles in another order.
+#include <fmt/format.h>
+
+#include <catune/cli/commands.hpp>
+#include <catune/cli/terminal.hpp>
+#include <catune/formats/atomic_file.hpp>
+#include <catune/formats/matrix_market.hpp>
+#include <catune/formats/mesh.hpp>
+#include <catune/formats/npy.hpp>
+#include <catune/formats/output.hpp>
+#include <catune/formats/particle_rewrite.hpp>
+#include <catune/formats/rutherford_boeing.hpp>
+#include <catune/model/error.hpp>
+#include <catune/model/json.hpp>
+#include <catune/model/order/graph.hpp>
+#include <catune/model/pairlist/cells.hpp>
+#include <catune/plots/gnuplot.hpp>
+#include <catune/plots/scatter.hpp>
+
+namespace catune::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace model::order;
+using model::UsageError;
+using model::nbody::Vector;
+
+struct Reordering {
+  std::string name;
+  Permutation items;
+  Permutation columns;  ///< of a matrix that is not square
+  std::vector<Vector> points;
+  std::vector<Pair> pairs;  ///< in the old numbers
+  bool is_mirrored = true;  ///< each pair stands for its mirror image too
+
+  std::vector<Pair> new_pairs() const {
+    const Permutation first = inverse(items), second = columns.empty() ? first : inverse(columns);
+    std::vector<Pair> all = pairs;
+    for (Pair& pair : all) pair = {first[pair[0]], second[pair[1]]};
+    return all;
+  }
+};
+
+Reordering reorder_matrix(const Options& options) {
+  if (fs::path(options.output).extension() != ".mtx")
+    throw UsageError("a matrix is written as Matrix Market; give -o FILE.mtx");
+  Reordering done{.name = options.reorder.order.empty() ? "rcm" : options.reorder.order,
+                  .is_mirrored = false};
+  if (needs_points(data_order_named(done.name)))
+    throw UsageError(fmt::format(
+        "--order {} needs coordinates, and a matrix has none; rcm, sloan and amd do without", done.name));
+  formats::SparseMatrix matrix = formats::read_sparse(options.file);
+  if (std::max(matrix.rows, matrix.cols) > formats::most_graph_nodes)
+    throw formats::ReadError(
+        options.file,
+        fmt::format("a matrix that is reordered has at most {} rows or columns", formats::most_graph_nodes));
+  for (const formats::Triplet& entry : matrix.entries) done.pairs.push_back({entry.row, entry.col});
+  auto [rows, cols] =
+      matrix_orders(data_order_named(done.name), matrix.rows, matrix.cols, done.pairs, options.reorder.seed);
+  done.items = std::move(rows);
+  if (matrix.rows != matrix.cols) done.columns = std::move(cols);
+  for (std::size_t i = 0; const auto& [row, col] : done.new_pairs()) {
+    matrix.entries[i] = {row, col, matrix.entries[i].value};
+    ++i;
+  }
+  formats::export_sparse(std::move(matrix), options.output);
+  return done;
+}
+
+Reordering reorder_mesh(const Options& options, std::string_view text) {
+  formats::Mesh mesh = formats::parse_mesh(text, options.file);
+  Reordering done{.name = options.reorder.order.empty() ? "hilbert" : options.reorder.order,
+                  .points = std::move(mesh.points),
+                  .pairs = std::move(mesh.edges)};
+  done.items = data_order(data_order_named(done.name), items_of(model::pairlist::points_of(done.points),
+                                                                done.pairs, options.reorder.seed));
+  formats::write_atomically(options.output, formats::renumbered_mesh(text, options.file, done.items));
+  return done;
+}
+
+/// In open space.
+std::vector<Pair> pairs_within(double cutoff, const std::vector<Vector>& points) {
+  model::nbody::Box box;
+  for (int axis = 0; axis < 3; ++axis) {
+    // Without the outermost, so that a stray particle does not make all cells large.
+    std::vector<double> places;
+    places.reserve(points.size());
+    for (const Vector& point : points) places.push_back(point[axis]);
+    std::ranges::sort(places);
+    box.origin[axis] = places[places.size() / 100];
+    box.length[axis] = places[places.size() - 1 - places.size() / 100] - box.origin[axis];
+  }
+  model::pairlist::Cells cells({.particles = {.count = std::ssize(points)}, .radius = cutoff}, box);
+  cells.fill(model::pairlist::points_of(points));
+  std::vector<Pair> pairs;
+  cells.list_pairs(model::pairlist::points_of(points), identity(points.size()), pairs);
+  return pairs;
+}
+
+Reordering reorder_particles(const Options& options, std::string_view text) {
+  Reordering done{options.reorder.order.empty() ? "hilbert" : options.reorder.order};
+  const double cutoff = options.reorder.cutoff.value_or(0);
+  if (needs_pairs(data_order_named(done.name)) && cutoff == 0)
+    throw UsageError(
+        fmt::format("--order {} needs --cutoff R, to tell which particles are neighbours", done.name));
+  const formats::ParticleFile file = formats::read_particle_file(options.file, options.reorder.columns);
+  for (std::size_t i = 0; i < file.particles.size(); ++i)
+    done.points.push_back({file.particles.x[i], file.particles.y[i], file.particles.z[i]});
+  if (cutoff > 0) done.pairs = pairs_within(cutoff, done.points);
+  done.items = data_order(data_order_named(done.name), items_of(model::pairlist::points_of(done.points),
+                                                                done.pairs, options.reorder.seed));
+  formats::write_atomically(options.output,
+                            formats::reordered_particles(text, options.file, file, done.items));
+  return done;
+}
+
+Reordering reorder_file(const Options& options) {
+  formats::Input input(options.file);
+  if (!fs::is_regular_file(options.file))
+    throw formats::ReadError(options.file, "is read twice, so it must be a plain file");
+  const bool is_known = formats::is_npy(input.head()) || formats::is_matrix_market(input.head());
+  const std::string text = is_known ? "" : input.text();
+  const bool is_matrix = is_known || formats::is_rutherford_boeing(text);
+  if (!is_matrix && !formats::is_mesh(text)) return reorder_particles(options, text);
+  if (options.reorder.cutoff || !options.reorder.columns.empty())
+    throw UsageError("--cutoff and --columns go with particles");
+  return is_matrix ? reorder_matrix(options) : reorder_mesh(options, text);
+}
+
+void write_permutation(const Reordering& done, const std::string& path) {
+  formats::AtomicFile file(path);
+  const auto write = [&](std::string_view axis, const Permutation& order) {
+    for (std::size_t place = 0; place < order.size(); ++place)
+      file.write(fmt::format("{}{},{}\n", axis, place + 1, order[place] + Index{1}));
+  };
+  file.write(done.columns.empty() ? "new,old\n" : "axis,new,old\n");
+  write(done.columns.empty() ? "" : "row,", done.items);
+  write("column,", done.columns);
+  file.commit();
+}
+
+std::vector<plots::ScatterPanel> panels_of(const Reordering& done) {
+  std::vector<plots::ScatterPanel> panels;
+  for (const bool after : {false, true}) {
+    std::vector<plots::Colour> colours(done.points.size());
+    for (std::size_t place = 0; place < colours.size(); ++place)
+      colours[after ? done.items[place] : place] = plots::ramp(place, colours.size());
+    if (!colours.empty())
+      panels.push_back(plots::views_of(after ? "after" : "before", done.points, colours).front());
+  }
+  for (const bool after : {false, true}) {
+    plots::ScatterPanel pattern{
+        fmt::format("{}: the {}", after ? "after" : "before", done.is_mirrored ? "pairs" : "nonzeros"),
+        {},
+        static_cast<double>(std::max(done.items.size(), done.columns.size()))};
+    for (const auto& [row, col] : after ? done.new_pairs() : done.pairs) {
+      pattern.dots.push_back(
+          {static_cast<double>(col), static_cast<double>(row), plots::distinct_colours[0]});
+    }
+    for (std::size_t i = 0; i < done.pairs.size() && done.is_mirrored; ++i)
+      pattern.dots.push_back({pattern.dots[i].y, pattern.dots[i].x, pattern.dots[i].colour});
+    if (!done.pairs.empty() || done.points.empty()) panels.push_back(std::move(pattern));
+  }
+  return panels;
+}
+
+double mean_step(const std::vector<Vector>& points) {
+  double sum = 0;
+  for (std::size_t i = 1; i < points.size(); ++i)
+    sum += std::hypot(points[i][0] - points[i - 1][0], points[i][1] - points[i - 1][1],
+                      points[i][2] - points[i - 1][2]);
+  return points.size() > 1 ? sum / static_cast<double>(points.size() - 1) : 0;
+}
+
+model::Result locality(const std::vector<Pair>& pairs, const std::vector<Vector>& points) {
+  model::Result figures;
+  if (!points.empty()) figures["mean_step"] = mean_step(points);
+  if (pairs.empty()) return figures;
+  figures["bandwidth"] = static_cast<double>(spread_of(pairs).bandwidth);
+  figures["mean_gap"] = spread_of(pairs).mean;
+  return figures;
+}
+
+}  // namespace
+
+void reorder(const Options& options) {
+  Terminal terminal;
+  const Options::Reorder& asked = options.reorder;
+  if (fs::path(options.output).extension() == ".gz")
+    throw UsageError("the result is not compressed; give -o without .gz");
+  const std::string permutation =
+      asked.permutation.empty() ? options.output + ".order.csv" : asked.permutation;
+  const std::string picture =
+      asked.picture.empty() && plots::have_gnuplot() ? options.output + ".png" : asked.picture;
+  for (const std::string& path : {options.output, permutation}) formats::check_writable(path);
+  if (!picture.empty()) plots::check_figure_path(picture);
+
+  const Reordering done = reorder_file(options);
+  write_permutation(done, permutation);
+  if (!picture.empty()) {
+    write_figure(plots::scatter_figure(
+                     fmt::format("{} in {} order", fs::path(options.file).filename().string(), done.name),
+                     done.points.empty() ? "" : "Points go from dark blue, the first, to red, the last.",
+                     panels_of(done)),
+                 picture);
+  }
+  terminal.note(
+      fmt::format("wrote {}, {}{}", options.output, permutation, picture.empty() ? "" : " and " + picture));
+
+  const model::Result before = locality(done.pairs, done.points);
+  const model::Result after =
+      locality(done.new_pairs(), done.points.empty() ? done.points : permuted(done.points, done.items));
+  std::vector<Row> rows{{"", "before", "after"}};
+  for (const auto& [name, value] : before)
+    rows.push_back({name, fmt::format("{:.7g}", value), fmt::format("{:.7g}", after.at(name))});
+  terminal.print(
+      options.json ? model::dump({{"format", 1},
+                                  {"order", done.name},
+                                  {"items", done.items.size()},
+                                  {"before", model::result_to_json(before)},
+                                  {"after", model::result_to_json(after)}},
+                                 2) +
+                         '\n'
+                   : fmt::format("{} items in {} order\n{}", done.items.size(), done.name, columns(rows, 1)));
+}
+
+}  // namespace catune::cli

@@ -1,0 +1,11 @@
+catune_program(bench_orders benchmarks SOURCES orders.cpp LIBRARIES catune_tuner)
+add_dependencies(bench_orders catune-ranks)
+
+find_path(BOOST_GRAPH_INCLUDE_DIR boost/graph/cuthill_mckee_ordering.hpp)
+if(NOT BOOST_GRAPH_INCLUDE_DIR)
+  message(STATUS "Skipping bench_rcm, which needs libboost-graph-dev")
+  return()
+endif()
+set_source_files_properties(peer_boost.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-DBOOST_ALLOW_DEPRECATED_HEADERS")
+catune_program(bench_rcm benchmarks SOURCES peer_boost.cpp rcm.cpp LIBRARIES catune_formats catune_model catune_race)
+target_include_directories(bench_rcm SYSTEM PRIVATE ${BOOST_GRAPH_INCLUDE_DIR})
