@@ -35,27 +35,32 @@ class Survey::Sampler {
     if (work_ == WorkOrder::blocking) sample_block_keys();
   }
 
-  Reuse reuse(Index line_bytes) const {
-    Reuse reuse;
+  /// For each group of the cache's sets. Where a particle takes several lines, the positions, which are all
+  /// that a search reads, crowd into one group.
+  std::vector<Reuse> reuses(Index line_bytes) const {
     const Sizes& sizes = survey_.sizes_;
     const bool searches = kind_ == Kind::cells;
+    std::vector<Reuse> groups(searches ? ceil_div(particle_bytes, line_bytes) : 1);
     const double touches = (searches ? sizes.candidates : 2 * sizes.pairs) / sizes.items;
-    add_array(reuse, line_bytes, kind_ == Kind::scatter ? node_bytes : particle_bytes, touches,
+    add_array(groups, line_bytes, kind_ == Kind::scatter ? node_bytes : particle_bytes, touches,
               [&](Item place, Index offset, Times& times) {
-                // A search reads only the positions.
                 add_times(items_[place], searches && offset < particle_bytes / 2, times);
               });
     if (searches) {
-      add_array(reuse, line_bytes, sizeof(Item), touches, [&](Item slot, Index /*offset*/, Times& times) {
+      add_array(groups, line_bytes, sizeof(Item), touches, [&](Item slot, Index /*offset*/, Times& times) {
         add_times(scene_->cells.members()[slot], true, times);
       });
-      add_array(reuse, line_bytes, sizeof(Cells::Place), 1,
+      add_array(groups, line_bytes, sizeof(Cells::Place), 1,
                 [&](Item place, Index /*offset*/, Times& times) { times.push_back(turn_of(items_[place])); });
     }
     const double streamed = searches ? sizes.items * sizeof(Item)
                                      : sizes.pairs * (kind_ == Kind::list ? sizeof(Pair) : edge_bytes);
-    reuse.add_stream(streamed / static_cast<double>(line_bytes));
-    return reuse;
+    const double share = 1 / static_cast<double>(groups.size());
+    for (Reuse& group : groups) {
+      group.add_stream(share * streamed / static_cast<double>(line_bytes));
+      if (searches) add_scratch(group, line_bytes, share);
+    }
+    return groups;
   }
 
  private:
@@ -63,7 +68,7 @@ class Survey::Sampler {
 
   /// touch(element, offset, times) adds the times at which an element is used from that byte on.
   template <class Touch>
-  void add_array(Reuse& reuse, Index line_bytes, Index element_bytes, double touches_each,
+  void add_array(std::span<Reuse> groups, Index line_bytes, Index element_bytes, double touches_each,
                  const Touch& touch) const {
     constexpr double touch_budget = 1e5, least_lines = 48;
     const Index bytes = std::ssize(items_) * element_bytes, lines = ceil_div(bytes, line_bytes);
@@ -80,8 +85,17 @@ class Survey::Sampler {
       for (Index element = first / element_bytes;
            element * element_bytes < std::min(first + line_bytes, bytes); ++element)
         touch(static_cast<Item>(element), std::max<Index>(first - element * element_bytes, 0), times);
-      reuse.add_line(times, static_cast<double>(stratum.size()));
+      groups[first / line_bytes % std::ssize(groups)].add_line(times, static_cast<double>(stratum.size()));
     }
+  }
+
+  /// What every turn of a search uses: the pairs that it finds, the starts of the cells, and the stack.
+  void add_scratch(Reuse& reuse, Index line_bytes, double share) const {
+    const double found_bytes = survey_.sizes_.pairs / survey_.sizes_.items * sizeof(Pair);
+    Times times(std::min<std::size_t>(items_.size(), 1 << 15));
+    for (std::size_t turn = 0; turn < times.size(); ++turn)
+      times[turn] = static_cast<double>(turn) / static_cast<double>(times.size());
+    reuse.add_line(times, share * (3 + found_bytes / static_cast<double>(line_bytes)));
   }
 
   /// Calls visit(pair, edge) for the pairs that an item is in; with `candidates`, also for those that are too
@@ -257,8 +271,15 @@ Misses Survey::misses(const Orders& orders, Index age, const Cache& cache) const
   if (problem_.count() == 0) return {};
   const std::lock_guard lock(mutex_);
   const std::tuple key{orders.data, orders.work, velocities_.empty() ? 0 : age, cache.line_bytes};
-  if (!reuses_.contains(key)) reuses_[key] = Sampler(*this, orders, age).reuse(cache.line_bytes);
-  return reuses_.at(key).misses(cache);
+  if (!reuses_.contains(key)) reuses_[key] = Sampler(*this, orders, age).reuses(cache.line_bytes);
+  Cache sets = cache;
+  sets.bytes /= static_cast<double>(reuses_.at(key).size());
+  Misses all;
+  for (const Reuse& group : reuses_.at(key)) {
+    const Misses own = group.misses(sets);
+    all = {all.irregular + own.irregular, all.streamed + own.streamed};
+  }
+  return all;
 }
 
 }  // namespace catune::model::pairlist

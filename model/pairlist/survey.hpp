@@ -61,7 +61,8 @@ class Survey {
   mutable std::recursive_mutex mutex_;
   mutable std::map<DataOrder, Permutation> places_;
   mutable std::map<Index, Scene> scenes_;
-  mutable std::map<std::tuple<DataOrder, WorkOrder, Index, Index>, Reuse> reuses_;  ///< also by age and line
+  /// Also by age and by the size of a line.
+  mutable std::map<std::tuple<DataOrder, WorkOrder, Index, Index>, std::vector<Reuse>> reuses_;
 };
 
 }  // namespace catune::model::pairlist

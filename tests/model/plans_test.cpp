@@ -9,6 +9,7 @@
 
 #include <catune/model/gram/layout.hpp>
 #include <catune/model/price.hpp>
+#include <catune/model/spmm/layout.hpp>
 #include <catune/model/spmm/transpose.hpp>
 
 using namespace catune::model;
@@ -97,10 +98,10 @@ TEST_CASE("transposes stay within the groups of Theorem 6.4") {
                               {{"algorithm", "inner-a"}, {"ca", ca}, {"cb", cb}});
     std::map<Index, Index> groups;
     for (Index rank = 0; rank < ranks; ++rank) {
-      const std::vector<Index> members = transpose_group(layout.ring(), 128, rank).members;
+      const std::vector<Index> members = spmm::transpose_group(layout.ring(), 128, rank).members;
       if (members.front() == rank) ++groups[std::ssize(members)];
     }
-    REQUIRE(groups.rbegin()->first <= transpose_group_bound(layout.ring()));
+    REQUIRE(groups.rbegin()->first <= spmm::transpose_group_bound(layout.ring()));
     return groups;
   };
   CHECK(group_sizes(64, 8, 4) == std::map<Index, Index>{{4, 4}, {8, 6}});

@@ -93,12 +93,21 @@ TEST_CASE("the particle tables of format 2 stand in for those that it lacks") {
   CHECK(read_machine(write_machine(machine), "again.yaml").rates.size() == machine.rates.size());
 }
 
-TEST_CASE("a profile of format 3 opens whole, and is written back the same") {
+TEST_CASE("a profile of format 3 opens whole") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-3.yaml");
   const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == text);
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 3"), 9, "format: 4"));
   CHECK(machine.yardstick_seconds == 8.3e-7);
   CHECK(work_time(machine, {"facing_pairs", {6, 1, 3}, 8e9}).seconds == Approx(4));
+}
+
+TEST_CASE("a profile of format 4 opens whole, and is written back the same") {
+  const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-4.yaml");
+  const Machine machine = read_machine(text, "machine.yaml");
+  CHECK(write_machine(machine) == text);
+  REQUIRE(machine.caches.size() == 2);
+  CHECK(machine.caches[1].line_bytes == 4096);
+  CHECK(work_time(machine, {.distant_bytes = 5e9}).seconds == Approx(1));
 }
 
 TEST_CASE("times are read between a profile's points, and marked beyond them") {
