@@ -30,16 +30,27 @@ class Levels {
     return std::span(nodes_).subspan(starts_[number], starts_[number + 1] - starts_[number]);
   }
 
+  /// Of the widest level.
+  std::size_t width() const {
+    std::size_t widest = 0;
+    for (std::size_t number = 0; number < depth(); ++number) widest = std::max(widest, level(number).size());
+    return widest;
+  }
+
+  struct Ends {
+    Item first;     ///< the last search was from the other
+    Item narrower;  ///< of the two, by the levels that begin there
+  };
+
   /// George and Liu's: from a node to a least connected one of the farthest, as long as that leads farther.
-  /// The last search is from the second that it returns.
-  Pair far_apart(Item node) {
+  Ends far_apart(Item node) {
     search(node);
     for (;;) {
-      const std::size_t reach = depth();
+      const std::size_t reach = depth(), breadth = width();
       const Item farthest =
           std::ranges::min(level(reach - 1), {}, [&](Item each) { return graph_.degree(each); });
       search(farthest);
-      if (depth() == reach) return {node, farthest};
+      if (depth() == reach) return {node, width() < breadth ? farthest : node};
       node = farthest;
     }
   }
@@ -121,7 +132,7 @@ Permutation reverse_cuthill_mckee(const Graph& graph) {
   Levels levels(graph);
   for (Item node = 0; node < graph.nodes(); ++node) {
     if (numbered[node]) continue;
-    levels.search(levels.far_apart(node)[0], true);
+    levels.search(levels.far_apart(node).narrower, true);
     for (const Item each : levels.nodes()) numbered[each] = true;
     order.insert(order.end(), levels.nodes().begin(), levels.nodes().end());
   }
@@ -146,7 +157,7 @@ Permutation sloan(const Graph& graph) {
   };
   for (Item node = 0; node < graph.nodes(); ++node) {
     if (reached[node]) continue;
-    const Item start = levels.far_apart(node)[0];
+    const Item start = levels.far_apart(node).first;
     for (std::size_t distance = 0; distance < levels.depth(); ++distance) {
       for (const Item each : levels.level(distance))
         candidates.priorities[each] =
