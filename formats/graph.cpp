@@ -87,6 +87,27 @@ std::vector<Record> rows_of_names(std::string_view text, std::size_t least_width
   return best;
 }
 
+using Spellings = std::vector<std::string_view>;
+const Spellings source_column{"source", "from", "node1", "node_1"};
+const Spellings cluster_column{"cluster", "community", "group", "parcel", "class", "label"};
+
+/// Of the column that has the earliest of these names.
+std::optional<std::size_t> place_in(const Record& header, const Spellings& spellings) {
+  for (const std::string_view spelling : spellings) {
+    for (std::size_t place = 0; place < header.cells.size(); ++place) {
+      if (lower_case(header.cells[place]) == spelling) return place;
+    }
+  }
+  return std::nullopt;
+}
+
+void keep_columns(std::vector<Record>& rows, const std::vector<std::size_t>& places) {
+  for (Record& row : rows) {
+    const std::vector<std::string_view> cells = std::exchange(row.cells, {});
+    for (const std::size_t place : places) row.cells.push_back(place < cells.size() ? cells[place] : "");
+  }
+}
+
 /// Less the apostrophe that keeps a spreadsheet from taking it for a formula.
 std::string name_in(std::string_view cell) {
   if (cell.size() > 1 && cell[0] == '\'' && std::string_view("=+-@").find(cell[1]) != std::string_view::npos)
@@ -104,19 +125,26 @@ std::optional<double> weight_in(const Record& row) {
 }
 
 Graph edge_list(std::string_view text, const std::filesystem::path& path) {
-  const std::vector<Record> all = rows_of_names(text, 2);
+  std::vector<Record> all = rows_of_names(text, 2);
   if (all.empty())
     throw ReadError(path,
                     "not a graph format; valid: a sparse matrix, GML, a mesh, or two names in each row");
   const Record& top = all.front();
+  if (place_in(top, {"lambda1"}))
+    throw ReadError(path, top.line, "these are the edges of several estimates; give one of their .mtx files");
+  const auto source = place_in(top, source_column),
+             target = place_in(top, {"target", "to", "node2", "node_2"});
+  if (const auto weight = place_in(top, {"weight", "partial_correlation", "correlation"});
+      source && target && weight)
+    keep_columns(all, {*source, *target, *weight});
   if (top.width() > 3) {
     throw ReadError(
         path, top.line,
-        top.cells[3] == "lambda1"
-            ? "these are the edges of several estimates; give one of their .mtx files"
-            : fmt::format("an edge has 2 or 3 cells, and not {}; for samples, give --keep", top.width()));
+        fmt::format("an edge has 2 or 3 cells, and not {}; name source, target and weight in a header, "
+                    "or for samples, give --keep",
+                    top.width()));
   }
-  const bool has_header = !weight_in(top) || is_one_of(top.cells[0], {"source", "from", "node1", "node_1"}) ||
+  const bool has_header = !weight_in(top) || place_in(top, source_column) == 0 ||
                           (all.size() > 1 && !parse_number(top.cells[0]) && parse_count(all[1].cells[0]));
   const std::span rows = std::span(all).subspan(has_header ? 1 : 0);
   Graph graph;
@@ -179,11 +207,14 @@ Graph read_graph(const std::filesystem::path& path) {
 Labels read_labels(const std::filesystem::path& path, const std::string& attribute) {
   const std::string text = read_text(path);
   if (is_gml(text)) return gml_labels(parse_gml(text, path), path, attribute);
-  const std::vector<Record> all = rows_of_names(text, 1);
+  std::vector<Record> all = rows_of_names(text, 1);
   if (all.empty()) throw ReadError(path, "the file is empty");
+  const auto node = place_in(all.front(), {"node", "id", "name", "vertex"});
+  if (const auto cluster = place_in(all.front(), cluster_column); node && cluster)
+    keep_columns(all, {*node, *cluster});
   const std::size_t width = all.front().width();
   const std::string_view top = all.front().cells[width - 1];
-  const bool has_header = is_one_of(top, {"cluster", "label", "community", "group", "parcel", "class"}) ||
+  const bool has_header = place_in(all.front(), cluster_column) == width - 1 ||
                           (all.size() > 1 && !parse_number(top) && parse_number(all[1].cells.back()));
   Labels labels;
   for (const Record& row : std::span(all).subspan(has_header ? 1 : 0)) {

@@ -82,6 +82,11 @@ TEST_CASE("a graph is the same in every format") {
     CHECK(graph.edges == std::vector<Edge>{{0, 1}, {1, 2}});
     CHECK(graph.weights == std::vector{0.5, 0.25});
   }
+  const Graph named = read_bytes(read_graph, "Weight,Type,Target,Source\n0.5,x,b,a\n2,y,c,b\n");
+  CHECK(named.names == Names{"a", "b", "c"});
+  CHECK(named.weights == std::vector{0.5, 2.0});
+  const Labels labels = read_bytes(labels_in, "Cluster,note,Id\nx,,a\ny,new,b\n");
+  CHECK((labels.nodes == Names{"a", "b"} && labels.clusters == Names{"x", "y"}));
   check_refusals(read_graph, "graph",
                  {{"a,b,1\nb,c,2\nc,d,x\n", 3, "two names and a number"},
                   {"1,2,3,4\n5,6,7,8\n", 1, "give --keep"},
