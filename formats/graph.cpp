@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include <catune/formats/matrix_market.hpp>
 #include <catune/formats/npy.hpp>
 #include <catune/formats/records.hpp>

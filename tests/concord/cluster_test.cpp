@@ -1,5 +1,6 @@
 // The watershed, the score and the baseline, against their definitions, and the command that joins them.
 #include <random>
+#include <set>
 
 #include <catune/clusters/baseline.hpp>
 #include <catune/clusters/jaccard.hpp>

@@ -1,4 +1,6 @@
 // The plans and the closed forms of chapter 7.
+#include <fmt/format.h>
+
 #include <catune/model/concord/schedule.hpp>
 #include <catune/model/concord/textbook.hpp>
 #include <catune/model/price.hpp>

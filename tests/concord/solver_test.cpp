@@ -1,4 +1,6 @@
 // Every variant reaches the same optimum, and it is one.
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include <catune/formats/observations.hpp>

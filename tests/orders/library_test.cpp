@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 #include <random>
+#include <utility>
 #include "support/catch.hpp"
 
 #include <catune/order/order.hpp>
