@@ -2,7 +2,7 @@
 format: 1
 on: sim:edison.xml
 skeleton: true
-machine: edison-concord.yaml
+machine: edison-concord
 timeout: 3600
 tune:
   - kernel: concord

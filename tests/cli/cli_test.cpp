@@ -12,7 +12,7 @@ TEST_CASE("bad usage gets one line that names the cause, and leaves no file") {
       {"predict nbody n=8 --ranks 0", "ranks=0 is too small"},
       {"predict nbody n=8 --ranks 4 --cost flops", "choose from: time, words, messages"},
       {"predict nbody n=8 --ranks 4 --machine cray",
-       "choose from: edison, edison-flat, generic, hopper, lecture"},
+       "choose from: edison, edison-concord, edison-flat, generic, hopper, lecture"},
       {"tune nbody m=8 --ranks 4", "unknown key 'm'"},
       {"tune nbody n=8 c=4 --ranks 8,6", "c=4 does not divide 6 ranks; choose from: 1, 2, 3, 6"},
       {"run nbody n=8 c=4 --ranks 6", "c=4 does not divide 6 ranks"},
