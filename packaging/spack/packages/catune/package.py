@@ -30,6 +30,7 @@ class Catune(CMakePackage):
         depends_on("eigen@3.4:3", type="build")
         depends_on("highway@1.0.3:")
         depends_on("hwloc@2.5:")
+        depends_on("igraph@0.10")
         depends_on("mpi")
         depends_on("openblas")
         depends_on("sqlite")
