@@ -28,15 +28,27 @@ Vector gaussian(std::uint64_t key) {
   return draws;
 }
 
+/// In the direction that two uniform draws give.
+Vector at_radius(double radius, double first, double second) {
+  const double height = 2 * first - 1;
+  const double across = radius * std::sqrt(1 - height * height);
+  const double angle = 2 * std::numbers::pi * second;
+  return {across * std::cos(angle), across * std::sin(angle), radius * height};
+}
+
+/// On the sphere that touches the walls of the unit cube.
+Vector sphere(std::uint64_t key) {
+  const Vector draws = uniform(key);
+  Vector place = at_radius(0.5, draws[0], draws[1]);
+  for (double& x : place) x += 0.5;
+  return place;
+}
+
 /// The mass within radius r is r^3 / (1 + r^2)^(3/2). Only the innermost `share` of it is drawn.
 Vector plummer(std::uint64_t key, double share) {
   const Vector draws = uniform(key);
   const double root = std::cbrt(share * draws[0]);
-  const double radius = root / std::sqrt(1 - root * root);
-  const double height = 2 * draws[1] - 1;
-  const double across = radius * std::sqrt(1 - height * height);
-  const double angle = 2 * std::numbers::pi * draws[2];
-  return {across * std::cos(angle), across * std::sin(angle), radius * height};
+  return at_radius(root / std::sqrt(1 - root * root), draws[1], draws[2]);
 }
 
 /// In the unit cube, whose walls are 8 scale radii from the middle.
@@ -57,6 +69,25 @@ Vector clustered(const Problem& problem, Index number) {
     place[axis] += width * scatter[axis];
     place[axis] -= std::floor(place[axis]);
   }
+  return place;
+}
+
+/// Clusters within clusters: at each of five scales, every cube holds four that are a fifth as wide.
+Vector nested(const Problem& problem, std::uint64_t key) {
+  constexpr int scales = 5, parts = 4;
+  constexpr double shrinking = 0.2;
+  Vector place{};
+  double side = 1;
+  const auto move = [&](std::uint64_t draw, double reach) {
+    const Vector step = uniform(draw);
+    for (int axis = 0; axis < 3; ++axis) place[axis] += reach * step[axis];
+  };
+  std::uint64_t cube = key_of(problem, centres, 0);
+  for (int scale = 0; scale < scales; ++scale, side *= shrinking) {
+    cube = mix(cube, 3 + mix(key, 3 + scale) % parts);
+    move(cube, side * (1 - shrinking));
+  }
+  move(key, side);
   return place;
 }
 
@@ -95,6 +126,8 @@ Vector generated_position(const Problem& problem, Index number) {
       break;
     case Distribution::lattice: place = lattice(problem, number); break;
     case Distribution::clustered: place = clustered(problem, number); break;
+    case Distribution::sphere: place = sphere(key); break;
+    case Distribution::nested: place = nested(problem, key); break;
     default: place = uniform(key);
   }
   for (int axis = 0; axis < 3; ++axis)

@@ -11,7 +11,8 @@ namespace {
 
 const std::vector<std::string> potential_names{"none", "gravity", "coulomb", "lj", "yukawa"};
 const std::vector<std::string> boundary_names{"open", "periodic", "reflective"};
-const std::vector<std::string> distribution_names{"uniform", "plummer", "lattice", "clustered"};
+const std::vector<std::string> distribution_names{"uniform",   "plummer", "lattice",
+                                                  "clustered", "sphere",  "nested"};
 
 constexpr double smallest_length = 1e-30;
 constexpr double largest_length = 1e30;

@@ -22,7 +22,7 @@ using Vector = std::array<double, 3>;
 
 enum class Potential { none, gravity, coulomb, lennard_jones, yukawa };
 enum class Boundary { open, periodic, reflective };
-enum class Distribution { file, uniform, plummer, lattice, clustered };
+enum class Distribution { file, uniform, plummer, lattice, clustered, sphere, nested };
 
 /// A direction that the particles do not use has no length.
 struct Box {
