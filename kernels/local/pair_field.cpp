@@ -1,4 +1,4 @@
-// Checks the arguments of add_field() and shares its targets among the threads.
+// Checks the arguments of the fields, and shares the targets of add_field() among the threads.
 #include <catune/kernels/local/pair_field.hpp>
 
 #include <omp.h>
@@ -7,6 +7,7 @@
 
 #include <catune/kernels/local/pair_tiles.hpp>
 #include <catune/kernels/local/require.hpp>
+#include <catune/kernels/local/screened_field.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -24,23 +25,36 @@ bool have_length(std::size_t length, const Spans&... spans) {
   return ((spans.size() == length) && ...);
 }
 
+void check_lengths(const Points& targets, const Points& sources, const Field& field) {
+  require(have_length(targets.x.size(), targets.y, targets.z, field.x, field.y, field.z, field.potential),
+          "pair field: the targets' coordinates and field differ in length");
+  require(have_length(sources.x.size(), sources.y, sources.z, sources.strength),
+          "pair field: the sources' coordinates and strengths differ in length");
+}
+
 }  // namespace
+
+void add_screened_field(Points targets, Points sources, double screening, Overlap overlap, Field field) {
+  check_lengths(targets, sources, field);
+  if (sources.x.empty()) return;
+  detail::add_field_tiles(targets, sources,
+                          {.screening = screening, .may_overlap = overlap == Overlap::possible}, field, 0,
+                          targets.x.size());
+}
 
 void add_field(Points targets, Points sources, double softening, Pairs pairs, Field field) {
   const std::size_t m = targets.x.size(), n = sources.x.size();
-  require(have_length(m, targets.y, targets.z, field.x, field.y, field.z, field.potential),
-          "pair field: the targets' coordinates and field differ in length");
-  require(have_length(n, sources.y, sources.z, sources.strength),
-          "pair field: the sources' coordinates and strengths differ in length");
+  const detail::FieldLaw law{.softening = softening, .pairs = pairs};
+  check_lengths(targets, sources, field);
   require(pairs == Pairs::distinct_blocks || m == n, "pair field: the same block cannot have two lengths");
 
   if (m * n == 0) return;
   if (m * n < least_threaded_pairs || m <= group || omp_get_max_threads() == 1) {
-    return detail::add_field_tiles(targets, sources, softening, pairs, field, 0, m);
+    return detail::add_field_tiles(targets, sources, law, field, 0, m);
   }
 #pragma omp parallel for schedule(static)
   for (std::size_t begin = 0; begin < m; begin += group) {
-    detail::add_field_tiles(targets, sources, softening, pairs, field, begin, std::min(begin + group, m));
+    detail::add_field_tiles(targets, sources, law, field, begin, std::min(begin + group, m));
   }
 }
 

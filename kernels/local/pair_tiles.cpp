@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "catune/kernels/local/pair_tiles.cpp"
@@ -11,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include <catune/kernels/local/inverse_cube.hpp>
+#include <catune/kernels/local/screening.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace catune::kernels::detail::HWY_NAMESPACE {
@@ -47,10 +49,16 @@ struct Targets {
   Vector field_x, field_y, field_z, potential;
 };
 
-/// Adds the sources from `begin` up to `end` to a tile. On the diagonal, source `begin` is its first target.
-template <Mix mix, bool diagonal>
-HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources, Vector eps2,
+/// The sources that do not act on a target.
+enum class Skip { none, same_number, same_place };
+
+/// Adds the sources from `begin` up to `end` to a tile. For Skip::same_number, source `begin` is its first
+/// target.
+template <Mix mix, bool screened, Skip skip>
+HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources, const FieldLaw& law,
                             std::size_t begin, std::size_t end) {
+  const Vector eps2 = Set(d, law.softening * law.softening), kappa = Set(d, law.screening);
+  const Vector halvings = Set(d, -law.screening * std::numbers::log2e);
   for (std::size_t j = begin; j < end; ++j) {
 #pragma GCC unroll 4
     for (int v = 0; v < mix.vectors; ++v) {
@@ -60,22 +68,34 @@ HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources,
       const Vector dz = Set(d, sources.z[j]) - t.z;
       const Vector r2 = MulAdd(dz, dz, MulAdd(dy, dy, MulAdd(dx, dx, eps2)));
       const Vector s = Set(d, sources.strength[j]);
-      Vector w = v < mix.divided ? divided_weight(s, r2) : estimated_weight(s, r2);
-      if constexpr (diagonal) {
-        w = IfThenZeroElse(Iota(d, v * lanes) == Set(d, static_cast<int>(j - begin)), w);
+      const auto unless_skipped = [&](Vector term) HWY_ATTR {
+        if constexpr (skip == Skip::none) return term;
+        return IfThenZeroElse(skip == Skip::same_place
+                                  ? r2 == Zero(d)
+                                  : Iota(d, v * lanes) == Set(d, static_cast<int>(j - begin)),
+                              term);
+      };
+      Vector w;
+      if constexpr (screened) {
+        const Vector inverse = unless_skipped(inverse_root(r2));
+        const Vector potential = s * inverse * power_of_two(halvings * r2 * inverse);
+        w = potential * inverse * (inverse + kappa);
+        t.potential += potential;
+      } else {
+        w = unless_skipped(v < mix.divided ? divided_weight(s, r2) : estimated_weight(s, r2));
+        t.potential = MulAdd(w, r2, t.potential);
       }
       t.field_x = MulAdd(w, dx, t.field_x);
       t.field_y = MulAdd(w, dy, t.field_y);
       t.field_z = MulAdd(w, dz, t.field_z);
-      t.potential = MulAdd(w, r2, t.potential);
     }
   }
 }
 
 /// Adds all sources to the tile that starts at target `first` and stops at `end` or when it is full.
 /// Returns false, having added nothing, if two points were too close for an estimate in single precision.
-template <Mix mix>
-HWY_INLINE bool add_tile(const Points& targets, const Points& sources, Vector eps2, Pairs pairs,
+template <Mix mix, bool screened>
+HWY_INLINE bool add_tile(const Points& targets, const Points& sources, const FieldLaw& law,
                          const Field& field, std::size_t first, std::size_t end) {
   Targets tile[mix.vectors];
 #pragma GCC unroll 4
@@ -88,12 +108,15 @@ HWY_INLINE bool add_tile(const Points& targets, const Points& sources, Vector ep
   }
 
   std::size_t done = 0;
-  if (pairs == Pairs::same_block) {
+  if (law.may_overlap) {
+    done = sources.x.size();
+    add_sources<mix, screened, Skip::same_place>(tile, sources, law, 0, done);
+  } else if (law.pairs == Pairs::same_block) {
     done = std::min(first + mix.vectors * lanes, end);
-    add_sources<mix, false>(tile, sources, eps2, 0, first);
-    add_sources<mix, true>(tile, sources, eps2, first, done);
+    add_sources<mix, screened, Skip::none>(tile, sources, law, 0, first);
+    add_sources<mix, screened, Skip::same_number>(tile, sources, law, first, done);
   }
-  add_sources<mix, false>(tile, sources, eps2, done, sources.x.size());
+  add_sources<mix, screened, Skip::none>(tile, sources, law, done, sources.x.size());
   if constexpr (estimates_in_float) {
     for (int v = mix.divided; v < mix.vectors; ++v) {
       if (!AllTrue(d, IsFinite(tile[v].potential))) return false;
@@ -122,19 +145,27 @@ HWY_INLINE bool in_float_reach(const Points& points, std::size_t begin, std::siz
   return AllTrue(d, largest <= Set(d, float_reach));
 }
 
-void add_field_tiles(const Points& targets, const Points& sources, double softening, Pairs pairs,
-                     const Field& field, std::size_t begin, std::size_t end) {
-  const Vector eps2 = Set(d, softening * softening);
-  const bool in_reach =
-      !estimates_in_float || (std::abs(softening) <= float_reach && in_float_reach(targets, begin, end) &&
-                              in_float_reach(sources, 0, sources.x.size()));
+template <Mix full, Mix rest, bool screened>
+HWY_INLINE void add_tiles(const Points& targets, const Points& sources, const FieldLaw& law,
+                          const Field& field, std::size_t begin, std::size_t end) {
+  const bool in_reach = !estimates_in_float || screened ||
+                        (std::abs(law.softening) <= float_reach && in_float_reach(targets, begin, end) &&
+                         in_float_reach(sources, 0, sources.x.size()));
   // Short tiles take what is left: they hold for any distance.
-  constexpr std::size_t full = full_tile.vectors * lanes;
+  constexpr std::size_t width = full.vectors * lanes;
   std::size_t i = begin;
-  while (in_reach && i + full <= end && add_tile<full_tile>(targets, sources, eps2, pairs, field, i, end)) {
-    i += full;
-  }
-  for (; i < end; i += lanes) add_tile<short_tile>(targets, sources, eps2, pairs, field, i, end);
+  while (in_reach && i + width - lanes < end &&
+         add_tile<full, screened>(targets, sources, law, field, i, end))
+    i += width;
+  for (; i < end; i += lanes) add_tile<rest, screened>(targets, sources, law, field, i, end);
+}
+
+void add_field_tiles(const Points& targets, const Points& sources, const FieldLaw& law, const Field& field,
+                     std::size_t begin, std::size_t end) {
+  if (law.screening == 0)
+    return add_tiles<full_tile, short_tile, false>(targets, sources, law, field, begin, end);
+  add_tiles<Mix{full_tile.vectors, full_tile.vectors}, Mix{1, 1}, true>(targets, sources, law, field, begin,
+                                                                        end);
 }
 
 }  // namespace
@@ -146,9 +177,9 @@ namespace catune::kernels::detail {
 
 HWY_EXPORT(add_field_tiles);
 
-void add_field_tiles(const Points& targets, const Points& sources, double softening, Pairs pairs,
-                     const Field& field, std::size_t begin, std::size_t end) {
-  HWY_DYNAMIC_DISPATCH(add_field_tiles)(targets, sources, softening, pairs, field, begin, end);
+void add_field_tiles(const Points& targets, const Points& sources, const FieldLaw& law, const Field& field,
+                     std::size_t begin, std::size_t end) {
+  HWY_DYNAMIC_DISPATCH(add_field_tiles)(targets, sources, law, field, begin, end);
 }
 
 }  // namespace catune::kernels::detail

@@ -5,6 +5,7 @@
 #include <catune/kernels/local/pair_field.hpp>
 #include <catune/kernels/local/require.hpp>
 #include <catune/kernels/local/scan.hpp>
+#include <catune/kernels/local/screened_field.hpp>
 #include <catune/kernels/local/sparse_product.hpp>
 
 namespace catune::kernels {
@@ -94,6 +95,24 @@ void add_field_reference(Points targets, Points sources, double softening, Pairs
       field.x[i] += potential / r2 * dx;
       field.y[i] += potential / r2 * dy;
       field.z[i] += potential / r2 * dz;
+      field.potential[i] += potential;
+    }
+  }
+}
+
+void add_screened_field_reference(Points targets, Points sources, double screening, Field field) {
+  for (std::size_t i = 0; i < targets.x.size(); ++i) {
+    for (std::size_t j = 0; j < sources.x.size(); ++j) {
+      const double dx = sources.x[j] - targets.x[i];
+      const double dy = sources.y[j] - targets.y[i];
+      const double dz = sources.z[j] - targets.z[i];
+      const double r = std::sqrt(dx * dx + dy * dy + dz * dz);
+      if (r == 0) continue;
+      const double potential = sources.strength[j] * (screening > 0 ? std::exp(-screening * r) : 1) / r;
+      const double weight = potential * (1 + screening * r) / (r * r);
+      field.x[i] += weight * dx;
+      field.y[i] += weight * dy;
+      field.z[i] += weight * dz;
       field.potential[i] += potential;
     }
   }

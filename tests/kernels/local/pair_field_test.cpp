@@ -1,4 +1,5 @@
 #include <catune/kernels/local/pair_field.hpp>
+#include <catune/kernels/local/screened_field.hpp>
 
 #include <array>
 
@@ -168,4 +169,38 @@ TEST_CASE("the field refuses lengths that disagree") {
                     says("sources"));
   CHECK_THROWS_WITH(add_field(two.points(), three.points(), 0, Pairs::same_block, sums.field()),
                     says("same block"));
+}
+
+TEST_CASE("screened fields equal the plain sum, and points in one place leave each other out") {
+  Random random(7);
+  for (const std::size_t m : {0, 1, 7, 9, 16, 29}) {
+    for (const double screening : {0.0, 0.01, 10.0, 1e4}) {
+      CAPTURE(m, screening);
+      const Cloud targets(m, 1, 1, random);
+      Cloud sources(37, 1, 1, random);
+      const Overlap overlap = m % 2 == 1 ? Overlap::possible : Overlap::none;
+      if (overlap == Overlap::possible)
+        std::tie(sources.x[5], sources.y[5], sources.z[5]) =
+            std::tie(targets.x[m - 1], targets.y[m - 1], targets.z[m - 1]);
+      GuardedField expected(m), scale(m);
+      add_screened_field_reference(targets.points(), sources.points(), screening, expected.field());
+      Cloud positive = sources;
+      for (double& strength : positive.strength) strength = std::abs(strength);
+      add_screened_field_reference(targets.points(), positive.points(), screening, scale.field());
+
+      on_every_setup([&] {
+        GuardedField actual(m);
+        add_screened_field(targets.points(), sources.points(), screening, overlap, actual.field());
+        int wrong = 0;
+        for (int part = 0; part < 4; ++part) {
+          for (std::size_t i = 0; i < m; ++i) {
+            const double error =
+                std::abs(actual.parts[part].first_row()[i] - expected.parts[part].first_row()[i]);
+            wrong += !(error <= 3e-14 * std::pow(1 + screening / 10, 2) * scale.potential()[i] + 1e-250);
+          }
+        }
+        REQUIRE(wrong == 0);
+      });
+    }
+  }
 }
