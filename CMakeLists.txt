@@ -35,6 +35,7 @@ add_subdirectory(model)
 add_subdirectory(results)
 add_subdirectory(lookup)
 add_subdirectory(order)
+add_subdirectory(tasks)
 include(FortranModule)
 catune_fortran_module(${PROJECT_SOURCE_DIR}/lookup/catune_lookup.f90)
 

@@ -8,6 +8,7 @@
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/program.hpp>
 #include <catune/tuner/regimes.hpp>
+#include <catune/tuner/splits.hpp>
 
 namespace catune::cli {
 namespace {
@@ -56,17 +57,16 @@ std::optional<model::Machine> given_profile(const Options& options, bool any_pla
     return find_profile(target, free, options.database, progress);
   }
   model::Machine machine = tuner::load_profile(options.machine);
-  if (options.threads_given && machine.threads != options.placement.threads) {
-    progress.note(fmt::format("the rates of {} are those of ranks with --threads {}", options.machine,
-                              machine.threads));
-  }
-  return machine;
+  if (!options.threads_given || machine.threads == options.placement.threads) return machine;
+  progress.note(fmt::format("the rates of {} are those of ranks with --threads {}, and are scaled to {}",
+                            options.machine, machine.threads, options.placement.threads));
+  return tuner::with_threads(std::move(machine), options.placement.threads);
 }
 
 model::Machine profile_or_generic(const Options& options, bool any_place, tuner::Progress& progress) {
   if (std::optional<model::Machine> machine = given_profile(options, any_place, progress)) return *machine;
   progress.note("no machine profile, so predictions are for a generic machine; catune calibrate makes one");
-  return {};
+  return tuner::with_threads({}, options.placement.threads);
 }
 
 tuner::Judge make_judge(const Options& options, tuner::Progress& progress) {

@@ -9,6 +9,8 @@ endforeach()
 if(CATUNE_TESTS OR CATUNE_BENCHMARKS)
   catune_program(make_surface experiments SOURCES parcels/make_surface.cpp LIBRARIES catune_formats catune_kernels)
   catune_program(evaluate_once experiments SOURCES orderings/evaluate_once.cpp LIBRARIES catune_kernels catune_tuner)
+  catune_program(fmm_figure_3 experiments SOURCES fmm/figure_3.cpp LIBRARIES catune_plots catune_tuner)
+  catune_program(fmm_optimum experiments SOURCES fmm/optimum.cpp LIBRARIES catune_model)
 endif()
 
 if(CATUNE_BENCHMARKS)

@@ -10,6 +10,8 @@ catune_library(kernels
           concord/checkpoint.cpp concord/estimate.cpp concord/history.cpp concord/inputs.cpp concord/kernel.cpp
           concord/outcome.cpp concord/path.cpp concord/reference.cpp concord/sampler.cpp concord/steering.cpp
           concord/tasks.cpp concord/transposition.cpp concord/watch.cpp
+          fmm/activities.cpp fmm/kernel.cpp fmm/operators.cpp fmm/passes.cpp fmm/solver.cpp fmm/timed_calls.cpp
+          fmm/translator.cpp
           gram/kernel.cpp
           nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp nbody/particles.cpp nbody/reference.cpp
           nbody/swarm.cpp nbody/timed_calls.cpp

@@ -69,6 +69,8 @@ class RankKernel {
   virtual std::optional<std::size_t> next_loop(const Store& /*store*/) { return {}; }
   /// After a lap that was only a sample, the loops of the whole run that it stands for. Otherwise none.
   virtual std::vector<model::Loop> loops_of_whole() const { return {}; }
+  /// What the threads did in the last lap, if they ran a task graph.
+  virtual std::vector<model::Activity> activities() const { return {}; }
 
   /// Every rank calls it after the last repetition. It verifies and writes the result if the order says so.
   virtual model::Result finish(const Store& store) = 0;

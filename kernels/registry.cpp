@@ -2,6 +2,7 @@
 #include <map>
 
 #include <catune/kernels/concord/kernel.hpp>
+#include <catune/kernels/fmm/kernel.hpp>
 #include <catune/kernels/gram/kernel.hpp>
 #include <catune/kernels/nbody/kernel.hpp>
 #include <catune/kernels/nbody/timed_calls.hpp>
@@ -16,7 +17,7 @@ std::unique_ptr<RankKernel> make_rank_kernel(const Context& context) {
   static const std::map<std::string, decltype(&spmm::make)> makers{
       {"spmm", spmm::make},   {"gram", gram::make},       {"nbody", nbody::make},
       {"kbody", nbody::make}, {"concord", concord::make}, {"pairlist", pairlist::make},
-      {"probe", probe::make}};
+      {"fmm", fmm::make},     {"probe", probe::make}};
   return makers.at(context.order.kernel)(context);
 }
 
@@ -24,6 +25,7 @@ std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<co
   if (local_kernel == "sparse_product") return spmm::sparse_calls(point);
   if (local_kernel == "dense_product") return spmm::dense_calls(point);
   if (local_kernel == "listed_pairs") return pairlist::timed_calls(point);
+  if (std::vector<TimedCall> calls = fmm::timed_calls(local_kernel, point); !calls.empty()) return calls;
   return nbody::timed_calls(local_kernel, point);
 }
 

@@ -4,6 +4,8 @@ catune_library(model
           script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_reader.cpp
           concord/graph.cpp concord/kernel.cpp concord/layout.cpp concord/problem.cpp concord/schedule.cpp
           concord/textbook.cpp
+          fmm/expansion.cpp fmm/graph.cpp fmm/kernel.cpp fmm/partners.cpp fmm/problem.cpp fmm/schedule.cpp fmm/survey.cpp
+          fmm/tally.cpp fmm/tree.cpp
           gram/kernel.cpp gram/layout.cpp
           kbody/kernel.cpp
           nbody/all_tuples.cpp nbody/crowding.cpp nbody/decomposition.cpp nbody/encounter.cpp nbody/generators.cpp
@@ -19,6 +21,7 @@ catune_library(model
           program/pattern.cpp program/space.cpp program/values.cpp
           spmm/generator.cpp spmm/kernel.cpp spmm/layout.cpp spmm/marginal.cpp spmm/problem.cpp spmm/schedule.cpp
           spmm/search.cpp spmm/sparsity.cpp spmm/textbook.cpp spmm/transpose.cpp
+          tasks/dag.cpp tasks/frontier.cpp tasks/replay.cpp tasks/traversal.cpp
   PUBLIC nlohmann_json::nlohmann_json yaml-cpp)
 
 pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)

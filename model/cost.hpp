@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <catune/model/index.hpp>
 
@@ -63,6 +64,14 @@ enum class Source { measured, oversubscribed, simulated, skeleton, predicted };
 std::string_view name_of(Source source);
 Source source_named(std::string_view name);
 
+/// What a thread did, in seconds since the start of a repetition.
+struct Activity {
+  int thread = 0;
+  std::string kind;
+  double begin = 0;
+  double end = 0;
+};
+
 struct Measurement {
   Seconds seconds;  ///< of the median repetition
   Counts counts;
@@ -75,6 +84,7 @@ struct Measurement {
   bool cut_off = false;            ///< it was so slow that it did not get all its repetitions
   Index crowded_ranks = 0;         ///< that shared a core with another, or lost theirs to another program
   double timed_share = 0;  ///< if a few iterations were timed and scaled up, their share of the total; else 0
+  std::vector<Activity> activities;  ///< of rank 0 in the last repetition, if the kernel runs a task graph
 };
 
 /// "1.25 ms", "340 us"

@@ -117,6 +117,8 @@ void to_json(Json& json, const Measurement& measurement) {
   if (measurement.cut_off) json["cut_off"] = true;
   if (measurement.crowded_ranks > 0) json["crowded_ranks"] = measurement.crowded_ranks;
   if (measurement.timed_share > 0) json["timed_share"] = measurement.timed_share;
+  for (const Activity& each : measurement.activities)
+    json["activities"].push_back(Json::array({each.thread, each.kind, each.begin, each.end}));
 }
 
 void from_json(const Json& json, Measurement& measurement) {
@@ -129,6 +131,8 @@ void from_json(const Json& json, Measurement& measurement) {
   measurement.cut_off = json.value("cut_off", false);
   measurement.crowded_ranks = json.value("crowded_ranks", Index{0});
   measurement.timed_share = json.value("timed_share", 0.0);
+  for (const Json& each : json.value("activities", Json::array()))
+    measurement.activities.push_back({each.at(0), each.at(1), each.at(2), each.at(3)});
 }
 
 Json result_to_json(const Result& result) {

@@ -156,6 +156,11 @@ StepTime work_time(const Machine& machine, const Load& load) {
     for (const Cache& cache : caches_of(machine))
       overhead += cache.miss_seconds * load.accesses->misses(cache).irregular;
   }
+  if (load.shared != nullptr) {
+    StepTime time = load.shared->time(machine);
+    time.seconds += overhead;
+    return time;
+  }
   const double flops = load.flops + load.operations;
   if (flops == 0) return {.seconds = overhead};
   const auto found = machine.rates.find(machine.rates.contains(load.kernel) ? load.kernel : load.akin);

@@ -104,6 +104,13 @@ struct StepTime {
   double slowdown = 1;  ///< how much longer the probes around it took than their replays
 };
 
+/// Local work of many calls that a rank's threads share, so that no one rate gives its time.
+class SharedWork {
+ public:
+  virtual ~SharedWork() = default;
+  virtual StepTime time(const Machine& machine) const = 0;
+};
+
 inline constexpr std::size_t most_work_blocks = 6;
 
 /// How far apart two of `ranks` cores are, the shorter way round.

@@ -3,6 +3,7 @@
 
 #include <catune/model/concord/kernel.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/fmm/kernel.hpp>
 #include <catune/model/gram/kernel.hpp>
 #include <catune/model/kbody/kernel.hpp>
 #include <catune/model/nbody/kernel.hpp>
@@ -20,6 +21,7 @@ const std::vector<Kernel>& kernels() {
                                        with_placements(kbody::kernel()),
                                        with_placements(concord::kernel()),
                                        pairlist::kernel(),
+                                       fmm::kernel(),
                                        probe::kernel()};
   return all;
 }
@@ -68,7 +70,11 @@ const std::vector<LocalKernel>& local_kernels() {
         {"share", {1e-6, 1e-4, 0.001, 0.005, 0.02, 0.06, 0.2, 1}},
         {"blocks", {1, 2, 3}}}},
       {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}},
-      {"listed_pairs", {{"particles", doubling(0x1p8, 0x1p21)}, {"pages", {1, 2}}}}};
+      {"listed_pairs", {{"particles", doubling(0x1p8, 0x1p21)}, {"pages", {1, 2}}}},
+      {"screened_field", {{"targets", {4, 8, 16, 48, 512}}, {"law", {1, 2}}}},
+      {"translations", {{"order", {2, 4, 6, 8, 12}}, {"batch", {2, 12, 96}}}},
+      {"box_products", {{"order", {2, 4, 6, 8, 12}}, {"batch", {1, 8, 64}}}},
+      {"octree", {{"points", {0x1p8, 0x1p12, 0x1p16, 0x1p18}}}}};
   return all;
 }
 

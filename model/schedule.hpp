@@ -13,6 +13,7 @@
 namespace catune::model {
 
 class Accesses;
+class SharedWork;
 struct Machine;
 
 /// A call of a local kernel, in the terms in which calibration times it.
@@ -25,6 +26,7 @@ struct Load {
   double distant_bytes = 0;            ///< read or written in arrays that no cache holds
   double operations = 0;               ///< other work, that takes as long as so many of its flops
   const Accesses* accesses = nullptr;  ///< whose misses add to the time; they last as the schedule does
+  const SharedWork* shared = nullptr;  ///< gives the time of the flops, in place of a table; it lasts as long
 };
 
 /// Ranks whose plans cost the same, if their blocks are of one size.

@@ -87,6 +87,9 @@ struct Solver {
   Narrowing pilot;       ///< the configurations that suit a pilot
 };
 
+/// The largest error that rounding may leave in the result of an exact method.
+inline constexpr double rounding_tolerance = 1e-12;
+
 enum class Search {
   everything,
   textbook,  ///< only the choices that the closed forms tell apart
@@ -115,10 +118,21 @@ class Workload {
   virtual OutputShape output() const = 0;
   /// Throws UsageError if the inputs can be priced, but not run. It may read them all.
   virtual void check_inputs() const {}
+  /// A result with a larger `error` is wrong.
+  virtual double tolerance() const { return rounding_tolerance; }
 
   virtual std::optional<Solver> solver() const { return {}; }
+  virtual bool writes_checkpoints() const { return solver().has_value(); }
   /// What the closed forms have to say about the problem as a whole, for `explain`.
   virtual std::string remark() const { return {}; }
+};
+
+/// Two columns of a table in a kernel's Result, which a report draws on logarithmic axes.
+struct ResultCurve {
+  std::string title;
+  std::string table;
+  std::string x, x_name;
+  std::string y, y_name;
 };
 
 struct Kernel {
@@ -130,6 +144,7 @@ struct Kernel {
   Vocabulary vocabulary;
   /// `problem` has its defaults filled in. The inputs must outlive the workload.
   std::function<std::unique_ptr<Workload>(const Settings& problem, const Inputs& inputs)> workload;
+  std::vector<ResultCurve> curves;
 };
 
 /// A routine that ranks call between messages, and the shapes at which calibration times it.

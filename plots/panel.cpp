@@ -53,7 +53,7 @@ std::string look(const LineStyle& style) {
 double panels_width(std::size_t count) { return cell_width * static_cast<double>(columns_for(count)) + 10; }
 
 void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, const LogAxis& ranks,
-                 double marked_ranks, Colour mark) {
+                 double marked_ranks, Colour mark, std::string_view x_name) {
   figure.command("set multiplot; set clip two");
   figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
   int blocks = 0;
@@ -69,7 +69,7 @@ void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, c
     if (!set_value_axis(figure, panel))
       figure.text(frame.centre(), "none on these ranks", {.colour = faint_ink, .align = "center"});
     figure.text({frame.left, corner.y + 14}, panel.title, {.size = 12, .bold = true});
-    figure.text({frame.centre().x, frame.bottom + 38}, "ranks",
+    figure.text({frame.centre().x, frame.bottom + 38}, x_name,
                 {.size = 12, .colour = faint_ink, .align = "center"});
     figure.command("set arrow from {0}, graph 0 to {0}, graph 1 nohead {1} back", marked_ranks,
                    look({.colour = mark, .thickness = 1.2}));

@@ -32,7 +32,7 @@ struct Panel {
 
 /// Draws the panels in two rows from `top` down, each with an upright line at `marked_ranks`.
 void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, const LogAxis& ranks,
-                 double marked_ranks, Colour mark);
+                 double marked_ranks, Colour mark, std::string_view x_name = "ranks");
 
 /// The width of a figure that has so many.
 double panels_width(std::size_t count);

@@ -12,6 +12,7 @@
 #include <catune/plots/report_profiles.hpp>
 #include <catune/plots/report_text.hpp>
 #include <catune/plots/scaling.hpp>
+#include <catune/plots/timeline.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/table.hpp>
 
@@ -237,12 +238,22 @@ class Page {
     const std::string layout = results::layout_label(ranking.where);
     return fmt::format(
         "<details id=\"{}\"{}><summary><b>{}</b> <span class=\"faint\">· {}</span></summary>\n"
-        "<div class=\"case\">{}<div>{}</div></div></details>\n",
+        "<div class=\"case\">{}<div>{}</div>{}</div></details>\n",
         id_of(ranking), featured ? " open" : "", layout, escaped(outcome_label(ranking)),
         can_draw_ && featured && has_bars ? figure(breakdown_figure(ranking), "Time by phase at " + layout)
                                           : "",
         phase_table(ranking) +
-            (report_.programs.contains(ranking.where.kernel) ? "" : diagnosis_html(ranking)));
+            (report_.programs.contains(ranking.where.kernel) ? "" : diagnosis_html(ranking)),
+        can_draw_ && featured && has_bars ? kernel_figures(ranking) : "");
+  }
+
+  /// What only some kernels record, of the first candidate that has it.
+  std::string kernel_figures(const Ranking& ranking) {
+    const auto timed = std::ranges::find_if(ranking.candidates, [](const Candidate& candidate) {
+      return candidate.failure.empty() && candidate.measured && !candidate.measured->activities.empty();
+    });
+    if (timed == ranking.candidates.end()) return "";
+    return figure(timeline_figure(*timed), "Timeline of the threads");
   }
 
   std::string series_details(Series series) {

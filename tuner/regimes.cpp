@@ -150,8 +150,23 @@ std::vector<Index> shortlist(const std::map<Index, double>& corners,
   return order;
 }
 
-/// A program's constraints may depend on the problem, so each point has configurations of its own.
-std::vector<Regime> program_regimes(const Plane& plane, const model::Narrowing& narrowing) {
+/// Whether no configuration of the first cell but one suits the last, as where the accuracy asked for is an
+/// axis.
+bool configurations_vary(const Plane& plane, const model::Narrowing& narrowing) {
+  std::array<std::vector<Settings>, 2> ends;
+  for (const Index cell : {Index{0}, plane.size() - 1}) {
+    const std::unique_ptr<model::Workload> workload = plane.valid_workload_at(cell);
+    if (!workload) return false;
+    ends[cell == 0 ? 0 : 1] =
+        workload->configurations(plane.ranks_at(0), narrowing, model::Search::everything);
+  }
+  return ends[0] != ends[1] && std::ranges::count_if(ends[0], [&](const Settings& config) {
+                                 return std::ranges::count(ends[1], config) > 0;
+                               }) <= 1;
+}
+
+/// Each point has configurations of its own, as a program's constraints may demand.
+std::vector<Regime> regimes_one_by_one(const Plane& plane, const model::Narrowing& narrowing) {
   std::vector<Regime> regimes(plane.size());
   in_parallel(plane.size(), [&](Index cell) {
     std::vector<Settings> all;
@@ -206,7 +221,8 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
                                  const RegimeAxis& x, const RegimeAxis& y, Index ranks, const Judge& judge) {
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
   const Plane plane(kernel, request, x, y, ranks, judge);
-  if (judge.fitted) return program_regimes(plane, request.narrowing);
+  if (judge.fitted || configurations_vary(plane, request.narrowing))
+    return regimes_one_by_one(plane, request.narrowing);
 
   std::map<Index, std::vector<Settings>> configs;
   Index pricings = 0;

@@ -82,7 +82,8 @@ void Trials::check_options() const {
     check_output(problem_, options_.edges);
   }
   if (options_.checkpoint.empty()) return;
-  if (!plain.solver()) throw UsageError(fmt::format("{} writes no checkpoints", problem_.kernel.name));
+  if (!plain.writes_checkpoints())
+    throw UsageError(fmt::format("{} writes no checkpoints", problem_.kernel.name));
   formats::check_writable(options_.checkpoint);
 }
 
@@ -253,9 +254,10 @@ model::TrialOrder Trials::common_order() {
 /// What has not converged is written all the same, since it may have taken long. What is wrong is not.
 void Trials::check_result(Candidate& candidate, const std::string& staged_output) const {
   const model::Result& result = candidate.result;
-  if (result.contains("error") && !(result.at("error") <= verify_tolerance))
+  const double tolerance = workload().tolerance();
+  if (result.contains("error") && !(result.at("error") <= tolerance))
     candidate.failure =
-        fmt::format("wrong result: the error is {:.3g}, above {}", result.at("error"), verify_tolerance);
+        fmt::format("wrong result: the error is {:.3g}, above {}", result.at("error"), tolerance);
   if (!candidate.failure.empty()) return;
   if (result.contains("converged") && result.at("converged") == 0) {
     candidate.failure = fmt::format(

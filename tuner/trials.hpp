@@ -10,9 +10,6 @@
 
 namespace catune::tuner {
 
-/// A larger error than this is a wrong result.
-inline constexpr double verify_tolerance = 1e-12;
-
 struct TrialOptions {
   Index repetitions = 0;  ///< 0 adapts them to the noise
   bool verify = false;

@@ -79,6 +79,7 @@ model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& c
   model::Measurement measured = comm.summarise(median);
   counter.describe(measured);
   measured.timed_share = timed_share;
+  measured.activities = kernel.activities();
   return measured;
 }
 

@@ -37,6 +37,10 @@ cmake -S "$examples/order" -B order -DCMAKE_PREFIX_PATH="$prefix" --log-level=NO
 cmake --build order
 order/springs
 
+cmake -S "$examples/tasks" -B tasks -DCMAKE_PREFIX_PATH="$prefix" --log-level=NOTICE
+cmake --build tasks
+tasks/wavefront
+
 PKG_CONFIG_PATH=$(dirname "$(find "$prefix"/lib* -maxdepth 3 -name catune.pc | head -1)")
 export PKG_CONFIG_PATH
 read -ra flags < <(pkg-config --cflags --libs catune)

@@ -19,7 +19,10 @@ Learner::Learner(const model::program::Definition& definition, const model::Mach
 
 void Learner::learn(const model::Settings& config, const model::Prediction& /*predicted*/,
                     const model::Measurement& measured) {
-  trials_.push_back({where_, {.config = config, .measured = measured}});
+  results::Trial& trial = trials_.emplace_back();
+  trial.where = where_;
+  trial.candidate.config = config;
+  trial.candidate.measured = measured;
   outcomes_.emplace_back(config, false);
   cost_model_.reset();
 }

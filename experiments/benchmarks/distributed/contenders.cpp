@@ -51,9 +51,9 @@ double launch_petsc(const Product& product, const std::string& partition, const 
     throw std::runtime_error(
         fmt::format("PETSc gave no result ({}):\n{}", process.ending(), formats::read_text(output)));
   }
-  if (error > tuner::verify_tolerance) {
+  if (error > model::rounding_tolerance) {
     throw std::runtime_error(
-        fmt::format("PETSc: wrong result: the error is {:.3g}, above {}", error, tuner::verify_tolerance));
+        fmt::format("PETSc: wrong result: the error is {:.3g}, above {}", error, model::rounding_tolerance));
   }
   return seconds;
 }

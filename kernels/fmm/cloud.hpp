@@ -1,0 +1,68 @@
+// Points and their fields, column by column, as the vector kernels take them.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+
+#include <catune/kernels/local/aligned_buffer.hpp>
+#include <catune/kernels/local/pair_field.hpp>
+#include <catune/model/fmm/tree.hpp>
+
+namespace catune::kernels::fmm {
+
+using model::Index;
+using model::fmm::Item;
+using model::fmm::Run;
+
+/// Numbers that are not cleared when they are made, so that the thread which fills a page first touches it.
+class Column {
+ public:
+  /// What it held is lost if it has to grow.
+  void resize(std::size_t size) {
+    if (size > room_) {
+      values_.reset();
+      room_ = 0;
+      values_.reset(static_cast<double*>(allocate_aligned(size * sizeof(double))));
+      room_ = size;
+    }
+    size_ = size;
+  }
+  std::size_t size() const { return size_; }
+  double* data() const { return values_.get(); }
+  double& operator[](std::size_t i) const { return values_.get()[i]; }
+  std::span<double> part(Run run) const { return {data() + run.begin, run.size()}; }
+
+ private:
+  struct Free {
+    void operator()(double* memory) const { free_aligned(memory); }
+  };
+  std::unique_ptr<double, Free> values_;
+  std::size_t size_ = 0, room_ = 0;
+};
+
+/// x, y and z, and then the strength of a point or the potential of a field.
+struct Cloud {
+  std::array<Column, 4> columns;
+
+  Item size() const { return static_cast<Item>(columns[0].size()); }
+  Run all() const { return {0, size()}; }
+  void resize(std::size_t size) {
+    for (Column& column : columns) column.resize(size);
+  }
+  void clear(Run run) const {
+    for (const Column& column : columns) std::ranges::fill(column.part(run), 0);
+  }
+
+  Points points(Run run) const {
+    return {columns[0].part(run), columns[1].part(run), columns[2].part(run), columns[3].part(run)};
+  }
+  Field field(Run run) const {
+    return {columns[0].part(run), columns[1].part(run), columns[2].part(run), columns[3].part(run)};
+  }
+  model::fmm::Places places() const {
+    return {columns[0].part(all()), columns[1].part(all()), columns[2].part(all())};
+  }
+};
+
+}  // namespace catune::kernels::fmm

@@ -1,0 +1,173 @@
+#include <catune/kernels/fmm/kernel.hpp>
+
+#include <numeric>
+
+#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/fmm/activities.hpp>
+#include <catune/kernels/fmm/arrangement.hpp>
+#include <catune/kernels/local/screened_field.hpp>
+#include <catune/kernels/nbody/particles.hpp>
+#include <catune/model/fmm/schedule.hpp>
+
+namespace catune::kernels::fmm {
+namespace {
+
+using model::fmm::is_direct;
+
+class SumKernel final : public RankKernel {
+ public:
+  explicit SumKernel(const Context& context)
+      : order_(context.order),
+        comm_(context.comm),
+        problem_(order_.problem, context.inputs),
+        share_(targets_of(problem_, order_.config, comm_.size(), comm_.rank())),
+        has_own_targets_(problem_.has_own_targets() || share_.size() != problem_.sources()) {}
+
+  model::Plan plan() const override { return model::fmm::plan_of(order_.config, comm_.rank()); }
+  Index words(Buffer /*buffer*/, Index /*block*/) const override { return 0; }
+  Index scratch_words() const override {
+    return 4 * (Index{sources_.size()} + own_targets_.size() + field_.size()) +
+           (solver_ ? solver_->bytes() / model::bytes_per_word : 0);
+  }
+
+  void load(Store& /*store*/) override {
+    if (share_.size() == 0) return;
+    fill(sources_, {0, problem_.sources()}, &model::fmm::Problem::read_sources);
+    if (has_own_targets_) fill(own_targets_, share_, &model::fmm::Problem::read_targets);
+    field_.resize(share_.size());
+    if (is_direct(order_.config)) return;
+    solver_ = std::make_unique<Solver>(model::fmm::method_of(order_.config), problem_.screening());
+    solver_->prepare(sources_, targets());
+  }
+
+  double work(int /*task*/, std::span<const Index> /*blocks*/, Store& /*store*/) override {
+    if (!solver_) return sum_directly();
+    account_ = solver_->evaluate(sources_, targets(), field_);
+    return account_.flops;
+  }
+  /// Each evaluation starts afresh.
+  Undo prepare_undo(const model::Work& /*step*/, std::span<const Index> /*blocks*/,
+                    const Store& /*store*/) override {
+    return [] {};
+  }
+
+  std::vector<model::Activity> activities() const override {
+    return solver_ ? activities_of(account_) : std::vector<model::Activity>{};
+  }
+
+  model::Result finish(const Store& /*store*/) override {
+    double energy = 0;
+    for (Item i = 0; i < field_.size(); ++i)
+      energy += coupling() * targets().columns[3][i] * field_.columns[3][i];
+    comm_.combine({&energy, 1}, Combine::sum);
+    model::Result result{{"potential_energy", problem_.has_own_targets() ? energy : energy / 2}};
+    if (solver_) describe_graph(result);
+    const bool is_daring = !is_direct(order_.config) &&
+                           order_.config.integer("order") < model::fmm::order_for(problem_.digits());
+    if (order_.verify || is_daring) verify(result);
+    if (!order_.output.empty()) write();
+    return result;
+  }
+
+ private:
+  const Cloud& targets() const { return has_own_targets_ ? own_targets_ : sources_; }
+  double coupling() const { return nbody::coupling(problem_.particles()); }
+
+  void fill(Cloud& cloud, Range range,
+            std::vector<model::nbody::Body> (model::fmm::Problem::*read)(Range) const) const {
+    cloud.resize(range.size());
+    model::fmm::one_by_one(range.size(), 1 << 14, [&](Range part) {
+      for (const model::nbody::Body& body :
+           (problem_.*read)({range.begin + part.begin, range.begin + part.end})) {
+        for (int axis = 0; axis < 3; ++axis) cloud.columns[axis][part.begin] = body.position[axis];
+        cloud.columns[3][part.begin++] = problem_.particles().charged() ? body.charge : body.mass;
+      }
+    });
+  }
+
+  double sum_directly() const {
+    const auto run_of = [](Range range) {
+      return Run{static_cast<Item>(range.begin), static_cast<Item>(range.end)};
+    };
+    on_threads(share_.size(), 128, [&](Range some) {
+      field_.clear(run_of(some));
+      model::fmm::one_by_one(sources_.size(), 1024, [&](Range cached) {
+        add_screened_field(targets().points(run_of(some)), sources_.points(run_of(cached)),
+                           problem_.screening(), Overlap::possible, field_.field(run_of(some)));
+      });
+    });
+    return model::fmm::pair_flops(problem_.screening() > 0) * field_.size() * sources_.size();
+  }
+
+  void describe_graph(model::Result& result) const {
+    result["boxes"] = static_cast<double>(account_.boxes);
+    result["levels"] = static_cast<double>(account_.levels);
+    result["tasks"] = static_cast<double>(account_.stints.size());
+  }
+
+  /// Against the plain sum, at all targets or, where that would take many seconds, at some from all over.
+  void verify(model::Result& result) const {
+    constexpr Index affordable_pairs = Index{1} << 28, fewest_targets = 1000;
+    const Index wanted = std::max(affordable_pairs / std::max<Index>(problem_.sources(), 1), fewest_targets);
+    const Index checked = std::min(
+        share_.size(), model::ceil_div(wanted * share_.size(), std::max<Index>(problem_.targets(), 1)));
+    // Squares: the differences of forces and of potentials, then the forces and the potentials.
+    std::vector<std::array<double, 4>> squares(checked);
+    share_among_threads(checked, [&](Index sample) {
+      const Range part = model::even_part(share_.size(), sample, checked);
+      const auto i = static_cast<Item>(part.begin + static_cast<Index>(model::mix(0, sample) % part.size()));
+      std::array<double, 4> exact{};
+      add_screened_field_reference(targets().points({i, i + 1}), sources_.points(sources_.all()),
+                                   problem_.screening(),
+                                   {{&exact[0], 1}, {&exact[1], 1}, {&exact[2], 1}, {&exact[3], 1}});
+      for (int column = 0; column < 4; ++column) {
+        const double factor = column < 3 ? targets().columns[3][i] : 1;
+        squares[sample][column / 3] += std::pow(factor * (field_.columns[column][i] - exact[column]), 2);
+        squares[sample][2 + column / 3] += std::pow(factor * exact[column], 2);
+      }
+    });
+    std::array<double, 5> sums{0, 0, 0, 0, static_cast<double>(checked)};
+    for (const std::array<double, 4>& each : squares)
+      std::ranges::transform(each, sums, sums.begin(), std::plus());
+    comm_.combine(sums, Combine::sum);
+
+    const auto relative = [&](int which) {
+      if (std::isnan(sums[which])) return std::numeric_limits<double>::infinity();
+      return sums[which] == 0 ? 0 : std::sqrt(sums[which] / sums[2 + which]);
+    };
+    result.insert(
+        {{"force_error", relative(0)}, {"potential_error", relative(1)}, {"checked_targets", sums[4]}});
+    result["error"] = std::max(relative(0), relative(1));
+  }
+
+  /// With the columns of nbody.
+  void write() const {
+    constexpr Index columns = 8;
+    model::fmm::one_by_one(share_.size(), 1 << 16, [&](Range part) {
+      std::vector<double> table;
+      for (Index i = part.begin; i < part.end; ++i) {
+        for (const Column& column : targets().columns) table.push_back(column[i]);
+        for (int axis = 0; axis < 3; ++axis)
+          table.push_back(-coupling() * targets().columns[3][i] * field_.columns[axis][i]);
+        table.push_back(coupling() * field_.columns[3][i]);
+      }
+      const Range rows{share_.begin + part.begin, share_.begin + part.end}, cols{0, columns};
+      DenseMatrix{order_.output}.write(rows, cols, as_matrix({table}, rows, cols));
+    });
+  }
+
+  const model::TrialOrder& order_;
+  Comm& comm_;
+  model::fmm::Problem problem_;
+  Range share_;  ///< of the targets
+  bool has_own_targets_;
+  Cloud sources_, own_targets_, field_;
+  std::unique_ptr<Solver> solver_;
+  Account account_;
+};
+
+}  // namespace
+
+std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<SumKernel>(context); }
+
+}  // namespace catune::kernels::fmm

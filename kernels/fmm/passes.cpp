@@ -1,0 +1,160 @@
+#include <catune/kernels/fmm/passes.hpp>
+
+#include <catune/kernels/local/screened_field.hpp>
+
+namespace catune::kernels::fmm {
+
+using model::fmm::Kind;
+using model::fmm::Way;
+
+void Passes::perform(const model::fmm::Job& job) {
+  if (job.kind == Kind::up) return up(job.boxes);
+  if (job.kind == Kind::across) return across(job.boxes);
+  if (job.kind == Kind::down) return down(job.boxes);
+  for (Item box = job.boxes.begin; box < job.boxes.end; ++box) {
+    if (tree_.boxes[box].is_leaf() && !tree_.boxes[box].targets.empty())
+      job.kind == Kind::near ? near(box) : evaluate(box);
+  }
+}
+
+void Passes::up(Run boxes) {
+  const Surface& outer = shared_.surfaces.outer;
+  std::vector<Link>& links = links_[0];
+  links.clear();
+  rows_.clear();
+  for (Item number = boxes.begin; number < boxes.end; ++number) {
+    const Box& box = tree_.boxes[number];
+    if (box.sources.empty()) continue;
+    // The potential of the box's sources on its outer surface ...
+    double* potential = rows_.emplace_back(row(shared_.outgoing, number));
+    std::fill_n(potential, outer.size(), 0);
+    if (box.is_leaf()) add_to_surface(box, outer, box.sources, potential);
+    for (Item child = box.children.begin; child < box.children.end; ++child) {
+      if (!tree_.boxes[child].sources.empty())
+        links.push_back({row(shared_.outgoing, child), potential, tree_.boxes[child].octant()});
+    }
+  }
+  flops_ += translator_.to_parents(operators(boxes.begin), links);
+  // ... is that of some charges on its inner surface.
+  flops_ += translator_.fit_inner(operators(boxes.begin), rows_);
+}
+
+void Passes::across(Run boxes) {
+  const Surface& inner = shared_.surfaces.inner;
+  for (std::vector<Link>& links : links_) links.clear();
+  for (Item number = boxes.begin; number < boxes.end; ++number) {
+    const Box& box = tree_.boxes[number];
+    if (box.targets.empty()) continue;
+    // The potential of distant boxes on the box's inner surface ...
+    double* potential = row(shared_.incoming, number);
+    std::fill_n(potential, inner.size(), 0);
+    shared_.partners.for_each_distant(number, [&](Way way, Item source) {
+      if (way == Way::from_points) add_to_surface(box, inner, tree_.boxes[source].sources, potential);
+      if (way != Way::translation) return;
+      const model::fmm::Bearing bearing = model::fmm::bearing_of(offset_between(box, tree_.boxes[source]));
+      links_[bearing.offset_class].push_back({row(shared_.outgoing, source), potential, bearing.symmetry});
+    });
+  }
+  for (std::size_t kind = 0; kind < links_.size(); ++kind)
+    flops_ += translator_.across(operators(boxes.begin).across[kind], links_[kind]);
+}
+
+void Passes::down(Run boxes) {
+  std::vector<Link>& links = links_[0];
+  links.clear();
+  rows_.clear();
+  for (Item number = boxes.begin; number < boxes.end; ++number) {
+    const Box& box = tree_.boxes[number];
+    if (box.targets.empty()) continue;
+    // ... with that of all that is distant from its parent ...
+    links.push_back(
+        {row(shared_.incoming, box.parent), rows_.emplace_back(row(shared_.incoming, number)), box.octant()});
+  }
+  const Box& first = tree_.boxes[boxes.begin];
+  if (first.level > shared_.partners.first_level())
+    flops_ += translator_.to_children(operators(first.parent), links);
+  // ... is that of some charges on its outer surface.
+  flops_ += translator_.fit_outer(operators(boxes.begin), rows_);
+}
+
+void Passes::near(Item leaf) {
+  const Box& box = tree_.boxes[leaf];
+  std::size_t count = 0;
+  runs_.clear();
+  const auto take = [&](Way way, Item source) {
+    if (way != Way::direct || source == leaf) return;
+    const Run run = tree_.boxes[source].sources;
+    count += run.size();
+    if (runs_.empty() || runs_.back().end != run.begin) runs_.push_back({run.begin, run.begin});
+    runs_.back().end = run.end;
+  };
+  shared_.partners.for_each_close(leaf, take);
+  shared_.partners.for_each_distant(leaf, take);
+  points_.resize(count);
+  for (std::size_t column = 0; column < points_.columns.size(); ++column) {
+    double* next = points_.columns[column].data();
+    for (const Run run : runs_) next = std::ranges::copy(shared_.sources.columns[column].part(run), next).out;
+  }
+
+  // Points in one place are in one leaf.
+  shared_.field.clear(box.targets);
+  const Points targets = shared_.targets.points(box.targets);
+  add(targets, shared_.sources.points(box.sources), true, shared_.field.field(box.targets));
+  add(targets, points_.points(points_.all()), false, shared_.field.field(box.targets));
+}
+
+void Passes::evaluate(Item leaf) {
+  const Box& box = tree_.boxes[leaf];
+  if (box.level >= shared_.partners.first_level())
+    add_to_targets(box, shared_.surfaces.outer, row(shared_.incoming, leaf), box.targets);
+  shared_.partners.for_each_close(leaf, [&](Way way, Item source) {
+    if (way == Way::to_points)
+      add_to_targets(tree_.boxes[source], shared_.surfaces.inner, row(shared_.outgoing, source), box.targets);
+  });
+}
+
+Points Passes::seen_from(const Box& box, const Cloud& cloud, Run run) {
+  const model::fmm::Vector centre = tree_.centre(box);
+  points_.resize(run.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    std::ranges::transform(cloud.columns[axis].part(run), points_.columns[axis].data(),
+                           [middle = centre[axis]](double x) { return x - middle; });
+  }
+  Points points = points_.points(points_.all());
+  points.strength = cloud.columns[3].part(run);
+  return points;
+}
+
+Points Passes::scaled(const Box& box, const Surface& surface, const double* charges) {
+  surface_.resize(surface.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    std::ranges::transform(surface.places[axis], surface_.columns[axis].data(),
+                           [half = tree_.half_side(box.level)](double x) { return half * x; });
+  }
+  Points points = surface_.points(surface_.all());
+  points.strength = {charges, charges != nullptr ? surface_.size() : 0};
+  return points;
+}
+
+void Passes::add_to_surface(const Box& box, const Surface& surface, Run sources, double* potential) {
+  surface_field_.resize(surface.size());
+  surface_field_.clear(surface_field_.all());
+  const Field field = surface_field_.field(surface_field_.all());
+  add(scaled(box, surface, nullptr), seen_from(box, shared_.sources, sources), false, field);
+  const double half = tree_.half_side(box.level);
+  for (Index i = 0; i < surface.size(); ++i) potential[i] += half * field.potential[i];
+}
+
+void Passes::add_to_targets(const Box& box, const Surface& surface, const double* charges, Run targets) {
+  add(seen_from(box, shared_.targets, targets), scaled(box, surface, charges), false,
+      shared_.field.field(targets));
+}
+
+void Passes::add(Points targets, Points sources, bool may_overlap, Field field) {
+  add_screened_field(targets, sources, shared_.screening, may_overlap ? Overlap::possible : Overlap::none,
+                     field);
+  flops_ += model::fmm::pair_flops(shared_.screening > 0) *
+            static_cast<double>(targets.x.size() * sources.x.size());
+}
+
+}  // namespace catune::kernels::fmm

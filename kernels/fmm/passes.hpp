@@ -1,0 +1,62 @@
+// What the tasks of the graph do.
+#pragma once
+
+#include <catune/kernels/fmm/cloud.hpp>
+#include <catune/kernels/fmm/translator.hpp>
+#include <catune/model/fmm/graph.hpp>
+
+namespace catune::kernels::fmm {
+
+/// What the tasks share. Points are in the order of the tree.
+struct Evaluation {
+  const model::fmm::Partners& partners;
+  const Surfaces& surfaces;
+  std::span<const Operators* const> operators;  ///< by level
+  double screening;
+  const Cloud &sources, &targets;
+  /// A row for each box, as long as the outer surface: first a potential, and then the charges that have it.
+  const Column &outgoing, &incoming;
+  const Cloud& field;  ///< at the targets
+};
+
+/// One thread's part in an evaluation.
+class Passes {
+ public:
+  explicit Passes(const Evaluation& shared)
+      : shared_(shared), tree_(shared.partners.tree()), translator_(shared.surfaces) {}
+
+  void perform(const model::fmm::Job& job);
+  double flops() const { return flops_; }
+
+ private:
+  using Box = model::fmm::Box;
+
+  void up(Run boxes);
+  void across(Run boxes);
+  void down(Run boxes);
+  void near(Item leaf);
+  void evaluate(Item leaf);
+
+  double* row(const Column& expansions, Item box) const {
+    return &expansions[box * shared_.surfaces.outer.size()];
+  }
+  const Operators& operators(Item box) const { return *shared_.operators[tree_.boxes[box].level]; }
+  /// These points, as seen from the centre of a box.
+  Points seen_from(const Box& box, const Cloud& cloud, Run run);
+  Points scaled(const Box& box, const Surface& surface, const double* charges);
+  void add_to_surface(const Box& box, const Surface& surface, Run sources, double* potential);
+  void add_to_targets(const Box& box, const Surface& surface, const double* charges, Run targets);
+  void add(Points targets, Points sources, bool may_overlap, Field field);
+
+  const Evaluation& shared_;
+  const model::fmm::Tree& tree_;
+  Translator translator_;
+  double flops_ = 0;
+
+  std::array<std::vector<Link>, model::fmm::offset_classes.size()> links_;
+  std::vector<double*> rows_;
+  std::vector<Run> runs_;
+  Cloud points_, surface_, surface_field_;
+};
+
+}  // namespace catune::kernels::fmm

@@ -1,0 +1,57 @@
+// The fast multipole method, on the threads of one rank.
+#pragma once
+
+#include <map>
+
+#include <catune/kernels/fmm/cloud.hpp>
+#include <catune/kernels/fmm/operators.hpp>
+#include <catune/model/fmm/graph.hpp>
+#include <catune/model/fmm/method.hpp>
+
+namespace catune::kernels::fmm {
+
+/// When a task ran, in seconds since the evaluation began.
+struct Stint {
+  model::fmm::Kind kind = model::fmm::Kind::up;
+  int thread = 0;
+  double begin = 0;
+  double end = 0;
+};
+
+/// How an evaluation went.
+struct Account {
+  Index boxes = 0;
+  Index levels = 0;
+  double flops = 0;
+  int threads = 1;
+  double graph_begin = 0, graph_end = 0, end = 0;
+  std::vector<Stint> stints;  ///< by task
+};
+
+/// It keeps its operators and its memory from one evaluation to the next.
+class Solver {
+ public:
+  /// `screening` is 0 for Laplace's potential.
+  Solver(const model::fmm::Method& method, double screening)
+      : method_(method), screening_(screening), surfaces_(method.order) {}
+
+  /// Makes the operators that these points need, which `evaluate` otherwise does when it meets them.
+  void prepare(const Cloud& sources, const Cloud& targets);
+  /// Builds the tree, and finds what add_screened_field() would add. The clouds may be one and the same.
+  Account evaluate(const Cloud& sources, const Cloud& targets, Cloud& field);
+
+  Index bytes() const;
+
+ private:
+  model::fmm::Tree tree_of(const Cloud& sources, const Cloud& targets) const;
+  std::vector<const Operators*> operators_for(const model::fmm::Partners& partners);
+
+  model::fmm::Method method_;
+  double screening_;
+  Surfaces surfaces_;
+  std::map<double, Operators> operators_;  ///< by screening times half side
+  Cloud sources_, targets_, field_;        ///< in the order of the tree
+  Column outgoing_, incoming_;
+};
+
+}  // namespace catune::kernels::fmm

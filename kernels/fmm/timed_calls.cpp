@@ -1,0 +1,128 @@
+// The parts of an evaluation, as calibration times them. Each thread makes the same serial call, as in a run.
+#include <catune/kernels/fmm/arrangement.hpp>
+#include <catune/kernels/fmm/kernel.hpp>
+#include <catune/kernels/fmm/translator.hpp>
+#include <catune/kernels/local/screened_field.hpp>
+#include <catune/model/fmm/tally.hpp>
+#include <catune/model/random.hpp>
+
+namespace catune::kernels::fmm {
+namespace {
+
+/// Returns its flops.
+using SerialCall = std::function<double()>;
+
+TimedCall on_all_threads(const std::function<SerialCall()>& make_call) {
+  std::vector<SerialCall> calls(team_limit());
+  std::ranges::generate(calls, make_call);
+  const SerialProducts serial;
+  const double flops = calls[0]() * team_limit();
+  return {"", flops, [calls] {
+            const SerialProducts also_serial;
+            on_each_thread([&](int thread) { calls[thread](); });
+          }};
+}
+
+std::shared_ptr<Cloud> random_cloud(Index count, std::uint64_t key) {
+  auto cloud = std::make_shared<Cloud>();
+  cloud->resize(count);
+  for (Index column = 0; column < 4; ++column) {
+    for (Index i = 0; i < count; ++i) cloud->columns[column][i] = model::random_entry(key, column, i);
+  }
+  return cloud;
+}
+
+/// Leaves have any number of targets, so these lie around the given one.
+SerialCall pairs(Item targets, double screening) {
+  constexpr Item spread = 8, pairs_a_leaf = 1 << 15;
+  return [=, at = random_cloud(targets + spread, 1),
+          from = random_cloud(std::min(pairs_a_leaf / targets, 2048U), 2),
+          field = random_cloud(targets + spread, 3)] {
+    double count = 0;
+    for (Item i = 0; i < spread; ++i) {
+      const Run run{0, targets + i + 1 - spread / 2};
+      add_screened_field(at->points(run), from->points(from->all()), screening, Overlap::none,
+                         field->field(run));
+      count += run.size() * from->size();
+    }
+    return count * model::fmm::pair_flops(screening > 0);
+  };
+}
+
+/// The entries of the matrices are 0, which takes as long as any.
+struct Bench {
+  Bench(int order, Index boxes) : surfaces(order), rows(2 * boxes, surfaces.outer.size()) {}
+
+  Surfaces surfaces;
+  Translator translator{surfaces};
+  Operators operators;
+  Matrix rows;
+};
+
+/// `batch` is the mean over the classes. A task has 12 of each for a box, from some boxes around.
+SerialCall translations(int order, Index batch) {
+  const Index targets = model::ceil_div(batch, 12), sources = 200 + 4 * targets;
+  const auto bench = std::make_shared<Bench>(order, sources);
+  const MatrixView<double> rows = bench->rows.view();
+  std::array<std::vector<Link>, model::fmm::offset_classes.size()> links;
+  for (Index drawn = 0, made = 0; made < batch * std::ssize(links); ++drawn) {
+    const auto place = static_cast<int>(drawn * 35 % 216);
+    const model::fmm::Offset offset{place % 6 - 2, place / 6 % 6 - 2, place / 36 - 2};
+    if (std::ranges::all_of(offset, [](int along) { return std::abs(along) <= 1; })) continue;
+    const model::fmm::Bearing bearing = model::fmm::bearing_of(offset);
+    links[bearing.offset_class].push_back({rows.row(static_cast<Index>(model::mix(0, drawn) % sources)),
+                                           rows.row(sources + made++ / 192), bearing.symmetry});
+  }
+  for (int kind = 0; kind < std::ssize(links); ++kind) {
+    const Index rank = std::lround(model::fmm::expected_rank(order, kind)),
+                size = bench->surfaces.inner.size();
+    bench->operators.across[kind] = {{size, rank}, {rank, size}};
+  }
+  return [bench, links] {
+    double flops = 0;
+    for (std::size_t kind = 0; kind < links.size(); ++kind)
+      flops += bench->translator.across(bench->operators.across[kind], links[kind]);
+    return flops;
+  };
+}
+
+SerialCall products(int order, Index batch) {
+  const auto bench = std::make_shared<Bench>(order, batch);
+  const Index inner = bench->surfaces.inner.size(), outer = bench->surfaces.outer.size();
+  bench->operators.fit = {{outer, inner}, {inner, inner}};
+  bench->operators.from_child = {inner, outer};
+  std::vector<Link> links;
+  std::vector<double*> rows;
+  for (Index i = 0; i < batch; ++i)
+    links.push_back({bench->rows.view().row(batch + i), rows.emplace_back(bench->rows.view().row(i)),
+                     static_cast<int>(i % 8)});
+  return [bench, links, rows] {
+    return bench->translator.to_children(bench->operators, links) +
+           bench->translator.fit_outer(bench->operators, rows);
+  };
+}
+
+TimedCall octree(Index points) {
+  return {"", model::fmm::octree_flops * static_cast<double>(points),
+          [given = random_cloud(points, 1), sorted = std::make_shared<std::array<Cloud, 2>>()] {
+            const model::fmm::Method method;
+            const model::fmm::Tree tree =
+                model::fmm::build_tree(given->places(), nullptr, method.leaf, on_threads);
+            model::fmm::build_graph({tree, method.order, 0, on_threads}, method.grain, on_threads);
+            permute(*given, tree.source_order, Toward::tree, sorted->front());
+            permute(sorted->front(), tree.source_order, Toward::input, sorted->back());
+          }};
+}
+
+}  // namespace
+
+std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point) {
+  const auto first = static_cast<int>(point.front()), last = static_cast<int>(point.back());
+  if (local_kernel == "octree") return {octree(first)};
+  if (local_kernel == "screened_field") return {on_all_threads([&] { return pairs(first, last - 1); })};
+  if (local_kernel == "translations") return {on_all_threads([&] { return translations(first, last); })};
+  if (local_kernel == "box_products") return {on_all_threads([&] { return products(first, last); })};
+  return {};
+}
+
+}  // namespace catune::kernels::fmm

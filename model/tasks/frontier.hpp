@@ -1,0 +1,66 @@
+// Which task goes next. Threads and replays share this, so a replay chooses as the threads would.
+#pragma once
+
+#include <compare>
+#include <functional>
+#include <map>
+#include <optional>
+#include <queue>
+#include <string>
+#include <vector>
+
+#include <catune/model/tasks/dag.hpp>
+
+namespace catune::model::tasks {
+
+enum class Policy {
+  barrier,  ///< stage by stage, and in each by number
+  rank,     ///< the highest absolute rank first, with ties broken at random
+  dynamic,  ///< ... with ties going to the task that is nearest to releasing most successors
+};
+inline const std::vector<std::string> policy_names{"barrier", "rank", "dynamic"};
+
+/// The tasks that may start. It is not safe for threads.
+class Frontier {
+ public:
+  /// The graph must outlive it.
+  Frontier(const Dag& dag, Policy policy, std::uint64_t seed);
+
+  /// Removes the most urgent task; none if all that are left must wait.
+  std::optional<Task> take();
+  void finish(Task task);
+  bool done() const { return finished_ == dag_.size(); }
+
+ private:
+  /// In-degrees from here up count as equal, so that a wide join does not take quadratic time.
+  static constexpr Task far_from_release = 64;
+
+  /// The paper's pair (d_min, -n_s), and then chance. The least goes first.
+  struct Entry {
+    Task least_in_degree = 0;
+    std::int64_t minus_released = 0;
+    std::uint32_t lot = 0;
+    Task task = 0;
+
+    auto operator<=>(const Entry&) const = default;
+  };
+  using Queue = std::priority_queue<Entry, std::vector<Entry>, std::greater<>>;
+
+  void release(Task task);
+  void promote(Task task, Task in_degree);
+  void push(Task task);
+
+  const Dag& dag_;
+  Policy policy_;
+  std::uint64_t seed_;
+  std::vector<Task> in_degrees_;  ///< predecessors that have not finished
+  std::vector<bool> ready_;
+  std::vector<Entry> entries_;
+  /// One for each rank or stage, the most urgent first. A task that is promoted is pushed again, and its old
+  /// entry is dropped when it comes up.
+  std::map<int, Queue> queues_;
+  std::map<int, Task> unfinished_;  ///< by stage, with barriers
+  Task finished_ = 0;
+};
+
+}  // namespace catune::model::tasks

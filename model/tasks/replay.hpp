@@ -1,0 +1,35 @@
+// How long a graph takes, given what each task costs.
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include <catune/model/index.hpp>
+#include <catune/model/tasks/frontier.hpp>
+
+namespace catune::model::tasks {
+
+struct Limits {
+  double work = 0;
+  double critical_path = 0;
+  /// The most tasks that run at once if each starts as soon as it may. With so many workers no task waits,
+  /// unless for a barrier, and the time is the critical path.
+  Index sufficient_workers = 0;
+
+  /// No schedule is quicker.
+  double bound(Index workers) const { return std::max(critical_path, work / static_cast<double>(workers)); }
+};
+
+Limits limits_of(const Dag& dag, std::span<const double> costs);
+
+struct Crew {
+  Index workers = 1;
+  Policy policy = Policy::dynamic;
+  std::uint64_t seed = 0;
+  double turn = 0;  ///< what taking a task costs; only one worker at a time can be at the queues
+};
+
+/// When the last task ends. Tasks that end together all do so before the next is chosen.
+double replay(const Dag& dag, std::span<const double> costs, const Crew& crew);
+
+}  // namespace catune::model::tasks
