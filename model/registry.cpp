@@ -72,7 +72,7 @@ const std::vector<LocalKernel>& local_kernels() {
       {"near_tuples", {{"members", {2, 3, 4, 5}}, {"tuples_per_point", {0.25, 4, 64}}}},
       {"listed_pairs", {{"particles", doubling(0x1p8, 0x1p21)}, {"pages", {1, 2}}}},
       {"screened_field", {{"targets", {4, 8, 16, 48, 512}}, {"law", {1, 2}}}},
-      {"translations", {{"order", {2, 4, 6, 8, 12}}, {"batch", {2, 12, 96}}}},
+      {"translations", {{"order", {2, 4, 6, 8, 12}}, {"batch", {2, 12, 64, 512}}}},
       {"box_products", {{"order", {2, 4, 6, 8, 12}}, {"batch", {1, 8, 64}}}},
       {"octree", {{"points", {0x1p8, 0x1p12, 0x1p16, 0x1p18}}}}};
   return all;

@@ -1,4 +1,6 @@
 // The parts of an evaluation, as calibration times them. Each thread makes the same serial call, as in a run.
+#include <atomic>
+
 #include <catune/kernels/fmm/arrangement.hpp>
 #include <catune/kernels/fmm/kernel.hpp>
 #include <catune/kernels/fmm/translator.hpp>
@@ -12,14 +14,20 @@ namespace {
 /// Returns its flops.
 using SerialCall = std::function<double()>;
 
+/// The threads share enough calls that starting them, and waiting for the last, hardly counts.
 TimedCall on_all_threads(const std::function<SerialCall()>& make_call) {
+  constexpr double least_flops = 4e7;
   std::vector<SerialCall> calls(team_limit());
   std::ranges::generate(calls, make_call);
   const SerialProducts serial;
-  const double flops = calls[0]() * team_limit();
-  return {"", flops, [calls] {
+  const double flops = calls[0]();
+  const int count = team_limit() * static_cast<int>(std::min(std::ceil(least_flops / flops), 64.0));
+  return {"", flops * count, [calls, count] {
             const SerialProducts also_serial;
-            on_each_thread([&](int thread) { calls[thread](); });
+            std::atomic<int> next = 0;
+            on_each_thread([&](int thread) {
+              while (next++ < count) calls[thread]();
+            });
           }};
 }
 
@@ -61,6 +69,8 @@ struct Bench {
 
 /// `batch` is the mean over the classes. A task has 12 of each for a box, from some boxes around.
 SerialCall translations(int order, Index batch) {
+  // Beyond what the second cache holds, a batch goes in parts.
+  batch = std::min(batch, Translator::batch_words / model::fmm::inner_points(order));
   const Index targets = model::ceil_div(batch, 12), sources = 200 + 4 * targets;
   const auto bench = std::make_shared<Bench>(order, sources);
   const MatrixView<double> rows = bench->rows.view();

@@ -7,12 +7,9 @@
 namespace catune::kernels::fmm {
 namespace {
 
-/// A batch stays in the second cache.
-constexpr Index batch_words = 1 << 15;
-
 template <class T, class Visit>
 void for_each_batch(std::span<T> all, Index length, const Visit& visit) {
-  const Index count = std::ssize(all), batches = model::ceil_div(count * length, batch_words);
+  const Index count = std::ssize(all), batches = model::ceil_div(count * length, Translator::batch_words);
   for (Index i = 0; i < batches; ++i) {
     const model::Range part = model::even_part(count, i, batches);
     visit(all.subspan(part.begin, part.size()));

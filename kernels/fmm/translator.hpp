@@ -17,6 +17,9 @@ struct Link {
 /// Each function returns its flops.
 class Translator {
  public:
+  /// So many at a time stay in the second cache.
+  static constexpr Index batch_words = 1 << 15;
+
   /// The surfaces must outlive it.
   explicit Translator(const Surfaces& surfaces) : surfaces_(surfaces) {}
 

@@ -52,43 +52,94 @@ struct Targets {
 /// The sources that do not act on a target.
 enum class Skip { none, same_number, same_place };
 
-/// Adds the sources from `begin` up to `end` to a tile. For Skip::same_number, source `begin` is its first
-/// target.
-template <Mix mix, bool screened, Skip skip>
-HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources, const FieldLaw& law,
-                            std::size_t begin, std::size_t end) {
-  const Vector eps2 = Set(d, law.softening * law.softening), kappa = Set(d, law.screening);
-  const Vector halvings = Set(d, -law.screening * std::numbers::log2e);
+/// From a vector of targets to a source.
+struct Separation {
+  HWY_INLINE Separation(const Targets& t, const Points& sources, std::size_t j)
+      : x(Set(d, sources.x[j]) - t.x), y(Set(d, sources.y[j]) - t.y), z(Set(d, sources.z[j]) - t.z) {}
+
+  HWY_INLINE Vector square_plus(Vector more) const { return MulAdd(z, z, MulAdd(y, y, MulAdd(x, x, more))); }
+  HWY_INLINE void add_to_field(Vector weight, Targets& t) const {
+    t.field_x = MulAdd(weight, x, t.field_x);
+    t.field_y = MulAdd(weight, y, t.field_y);
+    t.field_z = MulAdd(weight, z, t.field_z);
+  }
+
+  Vector x, y, z;
+};
+
+/// For Skip::same_number, source `begin` is the tile's first target.
+template <Mix mix, Skip skip>
+HWY_INLINE void add_plain(Targets (&tile)[mix.vectors], const Points& sources, Vector eps2, std::size_t begin,
+                          std::size_t end) {
   for (std::size_t j = begin; j < end; ++j) {
 #pragma GCC unroll 4
     for (int v = 0; v < mix.vectors; ++v) {
-      Targets& t = tile[v];
-      const Vector dx = Set(d, sources.x[j]) - t.x;
-      const Vector dy = Set(d, sources.y[j]) - t.y;
-      const Vector dz = Set(d, sources.z[j]) - t.z;
-      const Vector r2 = MulAdd(dz, dz, MulAdd(dy, dy, MulAdd(dx, dx, eps2)));
-      const Vector s = Set(d, sources.strength[j]);
-      const auto unless_skipped = [&](Vector term) HWY_ATTR {
-        if constexpr (skip == Skip::none) return term;
-        return IfThenZeroElse(skip == Skip::same_place
-                                  ? r2 == Zero(d)
-                                  : Iota(d, v * lanes) == Set(d, static_cast<int>(j - begin)),
-                              term);
-      };
-      Vector w;
-      if constexpr (screened) {
-        const Vector inverse = unless_skipped(inverse_root(r2));
-        const Vector potential = s * inverse * power_of_two(halvings * r2 * inverse);
-        w = potential * inverse * (inverse + kappa);
-        t.potential += potential;
-      } else {
-        w = unless_skipped(v < mix.divided ? divided_weight(s, r2) : estimated_weight(s, r2));
-        t.potential = MulAdd(w, r2, t.potential);
+      const Separation apart(tile[v], sources, j);
+      const Vector r2 = apart.square_plus(eps2), s = Set(d, sources.strength[j]);
+      Vector w = v < mix.divided ? divided_weight(s, r2) : estimated_weight(s, r2);
+      if constexpr (skip == Skip::same_place) w = IfThenZeroElse(r2 == Zero(d), w);
+      if constexpr (skip == Skip::same_number) {
+        w = IfThenZeroElse(Iota(d, v * lanes) == Set(d, static_cast<int>(j - begin)), w);
       }
-      t.field_x = MulAdd(w, dx, t.field_x);
-      t.field_y = MulAdd(w, dy, t.field_y);
-      t.field_z = MulAdd(w, dz, t.field_z);
+      apart.add_to_field(w, tile[v]);
+      tile[v].potential = MulAdd(w, r2, tile[v].potential);
     }
+  }
+}
+
+/// A screened term is too long a chain for the processor to overlap enough of them, so a few sources at a
+/// time go through three short loops.
+template <int vectors, Skip skip>
+HWY_INLINE void add_screened(Targets (&tile)[vectors], const Points& sources, double screening) {
+  constexpr std::size_t block = 32;
+  const Vector kappa = Set(d, screening), halvings = Set(d, -screening * std::numbers::log2e);
+  Vector inverses[block][vectors], damping[block][vectors];
+  for (std::size_t first = 0; first < sources.x.size(); first += block) {
+    const std::size_t count = std::min(block, sources.x.size() - first);
+    for (std::size_t j = 0; j < count; ++j) {
+#pragma GCC unroll 4
+      for (int v = 0; v < vectors; ++v) {
+        const Vector r2 = Separation(tile[v], sources, first + j).square_plus(Zero(d));
+        Vector inverse = inverse_root(r2);
+        if constexpr (skip == Skip::same_place) inverse = IfThenZeroElse(r2 == Zero(d), inverse);
+        inverses[j][v] = inverse;
+        damping[j][v] = halvings * r2 * inverse;
+      }
+    }
+    for (std::size_t j = 0; j < count; ++j) {
+#pragma GCC unroll 4
+      for (int v = 0; v < vectors; ++v) damping[j][v] = power_of_two(damping[j][v]);
+    }
+    for (std::size_t j = 0; j < count; ++j) {
+#pragma GCC unroll 4
+      for (int v = 0; v < vectors; ++v) {
+        const Vector inverse = inverses[j][v];
+        const Vector potential = Set(d, sources.strength[first + j]) * inverse * damping[j][v];
+        Separation(tile[v], sources, first + j)
+            .add_to_field(potential * (inverse * (inverse + kappa)), tile[v]);
+        tile[v].potential += potential;
+      }
+    }
+  }
+}
+
+template <Mix mix, bool screened>
+HWY_INLINE void add_sources(Targets (&tile)[mix.vectors], const Points& sources, const FieldLaw& law,
+                            std::size_t first, std::size_t end) {
+  const Vector eps2 = Set(d, law.softening * law.softening);
+  if constexpr (screened) {
+    law.may_overlap ? add_screened<mix.vectors, Skip::same_place>(tile, sources, law.screening)
+                    : add_screened<mix.vectors, Skip::none>(tile, sources, law.screening);
+  } else if (law.may_overlap) {
+    add_plain<mix, Skip::same_place>(tile, sources, eps2, 0, sources.x.size());
+  } else {
+    std::size_t done = 0;
+    if (law.pairs == Pairs::same_block) {
+      done = std::min(first + mix.vectors * lanes, end);
+      add_plain<mix, Skip::none>(tile, sources, eps2, 0, first);
+      add_plain<mix, Skip::same_number>(tile, sources, eps2, first, done);
+    }
+    add_plain<mix, Skip::none>(tile, sources, eps2, done, sources.x.size());
   }
 }
 
@@ -107,16 +158,7 @@ HWY_INLINE bool add_tile(const Points& targets, const Points& sources, const Fie
     tile[v].field_x = tile[v].field_y = tile[v].field_z = tile[v].potential = Zero(d);
   }
 
-  std::size_t done = 0;
-  if (law.may_overlap) {
-    done = sources.x.size();
-    add_sources<mix, screened, Skip::same_place>(tile, sources, law, 0, done);
-  } else if (law.pairs == Pairs::same_block) {
-    done = std::min(first + mix.vectors * lanes, end);
-    add_sources<mix, screened, Skip::none>(tile, sources, law, 0, first);
-    add_sources<mix, screened, Skip::same_number>(tile, sources, law, first, done);
-  }
-  add_sources<mix, screened, Skip::none>(tile, sources, law, done, sources.x.size());
+  add_sources<mix, screened>(tile, sources, law, first, end);
   if constexpr (estimates_in_float) {
     for (int v = mix.divided; v < mix.vectors; ++v) {
       if (!AllTrue(d, IsFinite(tile[v].potential))) return false;

@@ -7,6 +7,7 @@
 
 namespace catune::kernels::detail {
 
+/// With screening there is no softening, and the blocks are distinct.
 struct FieldLaw {
   double softening = 0;
   double screening = 0;

@@ -54,6 +54,7 @@ void Survey::count_arrivals(Item box) {
   Arrivals& arrivals = arrivals_[box];
   const auto count = [&](Way way, Item number) {
     const Box& source = tree_.boxes[number];
+    if (way == Way::direct) ++arrivals.direct_boxes;
     if (way == Way::direct) arrivals.direct_sources += static_cast<float>(source.sources.size());
     if (way == Way::from_points) arrivals.from_points_sources += static_cast<float>(source.sources.size());
     if (way == Way::to_points) ++arrivals.to_points_boxes;
@@ -93,7 +94,8 @@ Tally Survey::tally(const Job& job) const {
         break;
       case Kind::near:
         tally.add_pairs(box.targets.size(), arrivals.direct_sources);
-        ++tally.scans;
+        // Fetching from so many boxes takes as long as a scan.
+        tally.scans += 1 + arrivals.direct_boxes / 16;
         break;
       case Kind::evaluate:
         tally.add_pairs(box.targets.size(),

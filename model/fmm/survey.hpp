@@ -28,7 +28,8 @@ class Survey {
  private:
   /// What reaches a box's targets in each way.
   struct Arrivals {
-    float direct_sources = 0, from_points_sources = 0, to_points_boxes = 0, translations = 0, ranks = 0;
+    float direct_boxes = 0, direct_sources = 0;
+    float from_points_sources = 0, to_points_boxes = 0, translations = 0, ranks = 0;
   };
 
   void count_arrivals(Item box);
