@@ -106,7 +106,8 @@ plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const t
   fixed.problem.erase(x.key);
   fixed.problem.erase(y.key);
   plots::RegimeMap map{
-      results::problem_label(tersely(fixed)) + (ranks_vary ? "" : fmt::format(", {} ranks", wanted.ranks)),
+      results::problem_label(tersely(fixed)) +
+          (ranks_vary ? "" : fmt::format(", {} rank{}", wanted.ranks, wanted.ranks == 1 ? "" : "s")),
       fmt::format("predicted: {}, {} model", judge.aim(), wanted.model),
       judge.cost == tuner::Cost::time ? "seconds" : wanted.cost,
       {x.key, x.values},
@@ -123,7 +124,7 @@ plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const t
     map.cells.push_back({regime.fits ? region_of(wanted, regime.config) : "",
                          replication(kernel, regime.config), to_string(regime.config), regime.cost});
   }
-  map.shows_replication = !wanted.program || wanted.program->definition->replicates();
+  map.shows_replication = std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) > 0;
   return map;
 }
 

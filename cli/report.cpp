@@ -83,6 +83,11 @@ plots::Report database_report(const Options& options, const std::optional<model:
     report.programs.insert(name);
     if (!program->definition->replicates()) report.without_replication.insert(name);
   }
+  for (const model::Kernel& kernel : model::kernels()) {
+    if (std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) == 0)
+      report.without_replication.insert(kernel.name);
+    report.curves[kernel.name] = kernel.curves;
+  }
 
   // Cases are in the order of their ranks, so the last of a series has the most.
   const std::vector<Ranking>& all = report.rankings;

@@ -18,12 +18,31 @@ catune_library(kernels
           pairlist/kernel.cpp pairlist/loops.cpp pairlist/particles.cpp pairlist/reference.cpp pairlist/scatter.cpp
           probe/kernel.cpp
           spmm/kernel.cpp spmm/operands.cpp spmm/tiles.cpp spmm/transposer.cpp spmm/tuning.cpp
+          treepm/bisection_tree.cpp treepm/chaining_mesh.cpp treepm/checkpoint.cpp treepm/cloud_in_cell.cpp
+          treepm/dynamics.cpp treepm/ewald.cpp treepm/fft.cpp treepm/grid_force.cpp treepm/hdf5_file.cpp
+          treepm/kernel.cpp treepm/mesh.cpp treepm/outcome.cpp treepm/short_forces.cpp treepm/spectral.cpp
+          treepm/start.cpp treepm/steering.cpp treepm/swarm.cpp treepm/timed_calls.cpp
           worker/local_rates.cpp worker/main.cpp worker/measure.cpp
   PUBLIC catune_model catune_local
   PRIVATE catune_formats ${CHOLMOD_LIBRARY})
 target_include_directories(catune_kernels SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 set_source_files_properties(worker/main.cpp PROPERTIES COMPILE_DEFINITIONS
   "CATUNE_BUILD=\"catune ${PROJECT_VERSION}, ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, $<CONFIG>\"")
+
+# catune_optional(FILE NAME PACKAGE PURPOSE module...)
+# Compiles FILE with CATUNE_HAS_NAME and links the first of the modules that is found.
+function(catune_optional file name package purpose)
+  pkg_search_module(${name} QUIET IMPORTED_TARGET GLOBAL ${ARGN})
+  if(${name}_FOUND)
+    set_source_files_properties(${file} PROPERTIES COMPILE_DEFINITIONS CATUNE_HAS_${name}
+                                                   INCLUDE_DIRECTORIES "${${name}_INCLUDE_DIRS}")
+    target_link_libraries(catune_kernels PRIVATE $<LINK_ONLY:PkgConfig::${name}>)
+  else()
+    message(STATUS "${name} (${package}) was not found, so ${purpose}")
+  endif()
+endfunction()
+catune_optional(treepm/fft.cpp FFTW libfftw3-dev "treepm can be predicted, but not run" fftw3)
+catune_optional(treepm/hdf5_file.cpp HDF5 libhdf5-dev "treepm has no checkpoints" hdf5-serial>=1.10.2 hdf5>=1.10.2)
 
 catune_program(catune-ranks libexec/catune
   SOURCES comm/cores.cpp comm/mpi_wire.cpp comm/real_ranks.cpp

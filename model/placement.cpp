@@ -63,7 +63,9 @@ class SeatedWorkload final : public Workload {
   }
   OutputShape output() const override { return plain_->output(); }
   void check_inputs() const override { plain_->check_inputs(); }
+  double tolerance() const override { return plain_->tolerance(); }
   std::optional<Solver> solver() const override { return plain_->solver(); }
+  bool writes_checkpoints() const override { return plain_->writes_checkpoints(); }
   std::string remark() const override { return plain_->remark(); }
 
  private:

@@ -11,6 +11,7 @@
 #include <catune/model/placement.hpp>
 #include <catune/model/probe/kernel.hpp>
 #include <catune/model/spmm/kernel.hpp>
+#include <catune/model/treepm/kernel.hpp>
 
 namespace catune::model {
 
@@ -22,6 +23,7 @@ const std::vector<Kernel>& kernels() {
                                        with_placements(concord::kernel()),
                                        pairlist::kernel(),
                                        fmm::kernel(),
+                                       treepm::kernel(),
                                        probe::kernel()};
   return all;
 }
@@ -74,7 +76,13 @@ const std::vector<LocalKernel>& local_kernels() {
       {"screened_field", {{"targets", {4, 8, 16, 48, 512}}, {"law", {1, 2}}}},
       {"translations", {{"order", {2, 4, 6, 8, 12}}, {"batch", {2, 12, 64, 512}}}},
       {"box_products", {{"order", {2, 4, 6, 8, 12}}, {"batch", {1, 8, 64}}}},
-      {"octree", {{"points", {0x1p8, 0x1p12, 0x1p16, 0x1p18}}}}};
+      {"octree", {{"points", {0x1p8, 0x1p12, 0x1p16, 0x1p18}}}},
+      {"short_range",
+       {{"density", {0.125, 0.35, 1, 3, 16}}, {"leaf", {8, 16, 32, 64, 256}}, {"solver", {1, 2}}}},
+      {"particle_sort", {{"points", {0x1p9, 0x1p12, 0x1p16}}, {"leaf", {8, 64}}, {"solver", {1, 2}}}},
+      {"particle_passes", {{"points", {0x1p8, 0x1p12, 0x1p16}}, {"pass", {1, 2, 3, 4, 5}}}},
+      {"mesh_transforms", {{"length", {16, 32, 64, 128, 512}}, {"row", {1, 4, 33}}}},
+      {"mesh_copies", {{"row", {2, 8, 64}}}}};
   return all;
 }
 

@@ -11,6 +11,7 @@
 #include <catune/plots/html.hpp>
 #include <catune/plots/report_profiles.hpp>
 #include <catune/plots/report_text.hpp>
+#include <catune/plots/result_curves.hpp>
 #include <catune/plots/scaling.hpp>
 #include <catune/plots/timeline.hpp>
 #include <catune/results/labels.hpp>
@@ -249,11 +250,16 @@ class Page {
 
   /// What only some kernels record, of the first candidate that has it.
   std::string kernel_figures(const Ranking& ranking) {
-    const auto timed = std::ranges::find_if(ranking.candidates, [](const Candidate& candidate) {
-      return candidate.failure.empty() && candidate.measured && !candidate.measured->activities.empty();
-    });
-    if (timed == ranking.candidates.end()) return "";
-    return figure(timeline_figure(*timed), "Timeline of the threads");
+    std::string timeline, curves;
+    for (const Candidate& candidate : ranking.candidates) {
+      if (!candidate.failure.empty() || !candidate.measured) continue;
+      if (timeline.empty() && !candidate.measured->activities.empty())
+        timeline = figure(timeline_figure(candidate), "Timeline of the threads");
+      if (!curves.empty() || !report_.curves.contains(ranking.where.kernel)) continue;
+      const Chart chart = result_chart(report_.curves.at(ranking.where.kernel), candidate);
+      if (!chart.traces.empty()) curves = figure(chart_figure(chart), chart.title);
+    }
+    return timeline + curves;
   }
 
   std::string series_details(Series series) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <catune/model/machine.hpp>
+#include <catune/model/workload.hpp>
 #include <catune/plots/regime_map.hpp>
 #include <catune/results/trial.hpp>
 
@@ -17,7 +18,8 @@ struct Report {
   std::vector<model::Machine> profiles;  ///< whose fits are drawn; with nothing else, they are the page
   std::set<std::string>
       programs;  ///< the kernels that are external, and have no profile to hold runs against
-  std::set<std::string> without_replication;  ///< those of them that have no c
+  std::set<std::string> without_replication;                      ///< the kernels that have no c
+  std::map<std::string, std::vector<model::ResultCurve>> curves;  ///< by kernel
 };
 
 /// One page that needs no network and no script. Without gnuplot it has the tables, and says so.

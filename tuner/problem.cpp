@@ -31,6 +31,11 @@ DenseMatrix as_table(const formats::Particles& all) {
   return table;
 }
 
+bool leaves_boundary_open(const model::Kernel& kernel, const model::Settings& problem) {
+  return std::ranges::count(kernel.keys, "boundary", &model::Key::name) > 0 && !problem.has("box") &&
+         !problem.has("density") && !problem.has("boundary");
+}
+
 }  // namespace
 
 InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& problem) {
@@ -47,6 +52,11 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
       read_observations(key.name, problem);
     } else {
       read_particles(key.name, problem);
+      if (files_.contains(model::box_table(key.name)) && leaves_boundary_open(kernel, problem)) {
+        notes_.push_back(fmt::format(
+            "{}: taking the particles to be in open space; boundary=periodic would use the file's box",
+            path));
+      }
     }
     const auto* dense = std::get_if<DenseMatrix>(&files_.at(key.name));
     if (dense != nullptr && variables_.empty()) variables_ = dense->column_names;
@@ -84,10 +94,6 @@ void InputFiles::read_particles(const std::string& key, const model::Settings& p
   const auto& [origin, length, skewed] = *file.cell;
   files_[model::box_table(key)] = DenseMatrix{
       1, 7, {origin[0], origin[1], origin[2], length[0], length[1], length[2], skewed ? 1.0 : 0.0}};
-  if (!problem.has("box") && !problem.has("density") && !problem.has("boundary")) {
-    notes_.push_back(fmt::format(
-        "{}: taking the particles to be in open space; boundary=periodic would use the file's box", path));
-  }
 }
 
 std::vector<double> InputFiles::rows(const std::string& key, model::Range range) const {

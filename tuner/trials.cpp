@@ -192,7 +192,7 @@ model::Repetitions Trials::repetitions(const model::Prediction& predicted) const
   const bool simulated = where_.source == Source::simulated;
   // A skeleton is deterministic.
   if (where_.source == Source::skeleton) return {0, 1, 1};
-  if (options_.for_result && options_.repetitions == 0 && workload().solver()) return {0, 1, 1};
+  if (options_.for_result && options_.repetitions == 0 && workload().writes_checkpoints()) return {0, 1, 1};
   if (const Index asked = options_.repetitions; asked > 0) {
     // A simulation's first lap is far too slow, which matters unless it is run only to be checked or traced.
     const bool inspected = options_.verify || !launcher_.target().placement().trace.empty();

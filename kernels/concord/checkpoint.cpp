@@ -75,15 +75,6 @@ std::vector<Solve> read_solves(const Json& head, std::istream& file, std::size_t
 
 }  // namespace
 
-std::string identity_of(const model::TrialOrder& order) {
-  model::Settings problem = order.problem;
-  for (const auto& [key, value] : order.problem) {
-    if (key == "max_iterations" || key.starts_with(model::expectation_prefix)) problem.erase(key);
-    if (order.files.contains(key)) problem.set(key, order.input_digest);
-  }
-  return to_string(problem);
-}
-
 void write_checkpoint(const std::string& path, const std::string& identity,
                       const std::vector<Solve>& solves) {
   formats::AtomicFile file(path);

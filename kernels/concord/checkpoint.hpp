@@ -6,12 +6,9 @@
 #include <vector>
 
 #include <catune/kernels/concord/path.hpp>
-#include <catune/model/job.hpp>
+#include <catune/kernels/identity.hpp>
 
 namespace catune::kernels::concord {
-
-/// What a checkpoint must agree in with the run that resumes it. Files count by their contents.
-std::string identity_of(const model::TrialOrder& order);
 
 /// Replaces the file at once, or not at all.
 void write_checkpoint(const std::string& path, const std::string& identity, const std::vector<Solve>& solves);

@@ -7,7 +7,8 @@ namespace catune::kernels::fmm {
 
 std::unique_ptr<RankKernel> make(const Context& context);
 
-/// None if the local kernel is not one of fmm's.
-std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point);
+/// No value if the local kernel is not one of fmm's.
+std::optional<std::vector<TimedCall>> timed_calls(const std::string& local_kernel,
+                                                  std::span<const double> point);
 
 }  // namespace catune::kernels::fmm

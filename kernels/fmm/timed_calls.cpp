@@ -126,12 +126,16 @@ TimedCall octree(Index points) {
 
 }  // namespace
 
-std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<const double> point) {
+std::optional<std::vector<TimedCall>> timed_calls(const std::string& local_kernel,
+                                                  std::span<const double> point) {
   const auto first = static_cast<int>(point.front()), last = static_cast<int>(point.back());
-  if (local_kernel == "octree") return {octree(first)};
-  if (local_kernel == "screened_field") return {on_all_threads([&] { return pairs(first, last - 1); })};
-  if (local_kernel == "translations") return {on_all_threads([&] { return translations(first, last); })};
-  if (local_kernel == "box_products") return {on_all_threads([&] { return products(first, last); })};
+  if (local_kernel == "octree") return std::vector{octree(first)};
+  if (local_kernel == "screened_field")
+    return std::vector{on_all_threads([&] { return pairs(first, last - 1); })};
+  if (local_kernel == "translations")
+    return std::vector{on_all_threads([&] { return translations(first, last); })};
+  if (local_kernel == "box_products")
+    return std::vector{on_all_threads([&] { return products(first, last); })};
   return {};
 }
 

@@ -11,7 +11,8 @@ catune_library(local
           pair_bounds.cpp pair_drift.cpp pair_gravity.cpp pair_list.cpp pair_list_sums.cpp
           pair_packing.cpp pair_rows.cpp pair_sweeps.cpp pair_team.cpp
           pairs.cpp pairs_reference.cpp pencils.cpp
-          scan.cpp singular_values.cpp sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp team.cpp threads.cpp
+          scan.cpp short_range.cpp singular_values.cpp sparse_panel.cpp sparse_product.cpp sparse_tuning.cpp
+          team.cpp threads.cpp
           ${tuple_sources}
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 

@@ -121,7 +121,10 @@ model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host
 
   // The textbook model has one rate for all work: the geometric mean of the kernels' upper quartiles.
   model::Machine machine{.flops_per_second = 1, .yardstick_seconds = stopwatch.yardstick_seconds()};
+  // A kernel whose library is missing has no calls, and gets no table.
+  std::erase_if(shapes, [](const auto& kernel) { return kernel.second.front().empty(); });
   for (const model::LocalKernel& kernel : model::local_kernels()) {
+    if (!shapes.contains(kernel.name)) continue;
     const model::RateTable& table = machine.rates[kernel.name] =
         rate_table(kernel, shapes[kernel.name], !simulated);
     machine.flops_per_second *=

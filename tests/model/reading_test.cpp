@@ -31,7 +31,7 @@ TEST_CASE("counts, lists and ranges are read in every spelling") {
 TEST_CASE("bad keys are named, with the valid choices") {
   const auto [kernel, keys, cause] = GENERATE(table<std::string, std::string, std::string>({
       {"spmm", "colz=4", "unknown key 'colz' (did you mean 'cols'?); choose from: matrix, rows"},
-      {"spmv", "", "choose from: spmm, gram, nbody, kbody, concord, pairlist, fmm, probe"},
+      {"spmv", "", "choose from: spmm, gram, nbody, kbody, concord, pairlist, fmm, treepm, probe"},
       {"nbody", "n=8 c=5", "c=5 does not divide 12 ranks; choose from: 1, 2, 3, 4, 6, 12"},
       {"nbody", "n=8 c=0", "c=0 is too small"},
       {"nbody", "n=8 n=9", "n is given twice"},

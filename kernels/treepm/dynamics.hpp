@@ -1,0 +1,60 @@
+// The tasks that work on particles.
+#pragma once
+
+#include <catune/kernels/treepm/cloud_in_cell.hpp>
+#include <catune/kernels/treepm/short_forces.hpp>
+#include <catune/kernels/treepm/swarm.hpp>
+
+namespace catune::kernels::treepm {
+
+class Dynamics {
+ public:
+  /// All that its tasks change.
+  struct State {
+    Swarm swarm;
+    /// Summed over the rank's own particles, in the last kick of each kind.
+    double long_squares = 0, short_squares = 0;
+    /// Particles near the block's faces, whose short-range field is found before and after a refresh.
+    std::vector<Vector> probes;
+    std::vector<Float3> stale_field;
+    double probe_weight = 0;  ///< how many each stands for
+  };
+
+  /// The problem must outlive it.
+  Dynamics(const Problem& problem, const Choices& choices, const Domains& domains, Index rank);
+
+  State& state() { return state_; }
+  const State& state() const { return state_; }
+  Swarm& swarm() { return state_.swarm; }
+  /// After `record`, by particle, for the rank's own. G and the mean mass are 1.
+  const std::vector<Vector>& field() const { return field_; }
+  Index words() const;
+
+  void displace(const Slab& potential);
+  void kick_long(const Slab& potential, bool shifted, double amount);
+  /// Returns how many are dense.
+  Index classify();
+  /// Pairs of dense particles get `dense_amount`, and the others `amount`. These return their flops.
+  double kick_short(double amount, double dense_amount);
+  /// The last long-range kick, which keeps its field; and the sum of that and the short-range field.
+  void record_long(const Slab& potential, bool shifted, double amount);
+  double record();
+
+  void probe_stale();
+  /// The summed squares of the errors that the old replicas caused.
+  double probe_fresh();
+
+ private:
+  double kick_by_pairs(bool only_dense, double amount);
+
+  const Problem& problem_;
+  double gravity_;  ///< G times the mean mass, in cells
+  State state_;
+  MeshField mesh_field_;
+  ShortForces short_forces_;
+  std::vector<Float3> short_field_;
+  std::array<std::vector<Vector>, 2> long_fields_;  ///< by mesh
+  std::vector<Vector> field_;
+};
+
+}  // namespace catune::kernels::treepm

@@ -1,0 +1,12 @@
+// The force that the mesh gives between two particles, as a polynomial that the short range can subtract.
+#pragma once
+
+#include <catune/kernels/local/short_range.hpp>
+
+namespace catune::kernels::treepm {
+
+/// In the square of the distance, for the pull over that distance. The first call fits it, by least squares,
+/// to pairs at random places on a small mesh.
+const ShortLaw::Polynomial& grid_force();
+
+}  // namespace catune::kernels::treepm

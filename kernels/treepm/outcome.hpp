@@ -1,0 +1,20 @@
+// What a run of treepm reports, checks and writes. Every rank calls each of these.
+#pragma once
+
+#include <catune/kernels/comm/comm.hpp>
+#include <catune/kernels/treepm/dynamics.hpp>
+#include <catune/kernels/treepm/spectral.hpp>
+
+namespace catune::kernels::treepm {
+
+/// The table `spectrum`, from this rank's shells.
+void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm, model::Result& result);
+
+/// The relative RMS difference of the forces from Ewald's sum: of all, or of an even sample where that would
+/// take long.
+double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm);
+
+/// Into a staged file, with the columns of the workload.
+void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file);
+
+}  // namespace catune::kernels::treepm

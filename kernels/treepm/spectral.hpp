@@ -1,0 +1,28 @@
+// What is done to the modes of the mesh, between the transform and its inverse.
+#pragma once
+
+#include <catune/kernels/treepm/slab.hpp>
+
+namespace catune::kernels::treepm {
+
+/// From a mass to its potential with G = 1: the sinc-Gaussian filter, and the sixth-order influence function.
+void solve_poisson(Slab& modes, Index grid);
+
+/// From white noise of unit variance to the potential whose gradient is Zel'dovich's displacement.
+void colour_noise(Slab& modes, const Problem& problem);
+
+/// Sums over shells of modes, which add up over ranks. A shell is one fundamental wide at first, and then an
+/// eighth of its radius.
+struct Shells {
+  Shells() = default;
+  /// Of a deposited mass. The cloud's window is divided out, and the shot noise is left in.
+  Shells(const Slab& modes, Index grid);
+
+  static Index count(Index grid);
+
+  /// For each shell: its modes, the sum of their wavenumbers in fundamentals, and that of their squared
+  /// masses.
+  std::vector<double> sums;
+};
+
+}  // namespace catune::kernels::treepm

@@ -1,0 +1,110 @@
+// The parts of treepm as calibration times them, on particles that fill a cube evenly.
+#include <catune/kernels/treepm/cloud_in_cell.hpp>
+#include <catune/kernels/treepm/fft.hpp>
+#include <catune/kernels/treepm/kernel.hpp>
+#include <catune/kernels/treepm/short_forces.hpp>
+#include <catune/kernels/treepm/swarm.hpp>
+#include <catune/model/random.hpp>
+#include <catune/model/treepm/schedule.hpp>
+
+namespace catune::kernels::treepm {
+namespace {
+
+using model::treepm::Pass;
+
+/// A rank alone in a box of at least 8 cells a side, with particles cell by cell in a cube at its corner.
+struct Bench {
+  Bench(Index count, double side, Index leaf, bool tree)
+      : domains(std::max<Index>(static_cast<Index>(std::ceil(side)), 8), 1, 1, 3),
+        swarm(domains, 0),
+        forces({{}, 0, cutoff}, tree ? make_bisection_tree(leaf, 0) : make_chaining_mesh(leaf), swarm.zone()),
+        field(count),
+        mesh(domains.widened(0, domains.halo()), 1) {
+    const auto along = static_cast<Index>(std::ceil(side));
+    for (Index i = 0; i < count; ++i) {
+      const auto draw = [&](int axis) { return (1 + model::random_entry(0, i, axis)) / 2; };
+      const double column = std::floor(static_cast<double>(i * along * along) / static_cast<double>(count));
+      const double x = std::floor(column / static_cast<double>(along)),
+                   scale = side / static_cast<double>(along);
+      swarm.particles.push_back(
+          {{scale * (x + draw(0)), scale * (column - x * static_cast<double>(along) + draw(1)),
+            side * draw(2)}});
+    }
+    swarm.settle();
+  }
+
+  Domains domains;
+  Swarm swarm;
+  ShortForces forces;
+  std::vector<Float3> field;
+  Slab mesh;
+  MeshField mesh_field;
+};
+
+TimedCall pairs(double density, Index leaf, bool tree) {
+  constexpr Index count = 3000;
+  const double side = std::cbrt(count / density);
+  const auto bench = std::make_shared<Bench>(count, side, leaf, tree);
+  bench->forces.sort(bench->swarm.particles, false);
+  return {"", model::treepm::short_range_flops(count, density, {side, side, side}),
+          [bench] { bench->forces.find_field(bench->swarm.particles, false, bench->field); }};
+}
+
+TimedCall sorting(Index count, Index leaf, bool tree) {
+  return {"", model::treepm::pass_flops * static_cast<double>(count),
+          [bench = std::make_shared<Bench>(count, std::cbrt(count), leaf, tree)] {
+            bench->forces.sort(bench->swarm.particles, false);
+          }};
+}
+
+TimedCall pass(Index count, Pass kind) {
+  const auto bench = std::make_shared<Bench>(count, std::cbrt(count), 16, false);
+  bench->mesh_field.differentiate(bench->mesh, bench->swarm.block());
+  return {"", model::treepm::pass_flops * static_cast<double>(count),
+          [bench, kind, places = std::vector<Vector>(64)] {
+            Swarm& swarm = bench->swarm;
+            switch (kind) {
+              case Pass::stream: swarm.stream(1); break;
+              case Pass::relay: swarm.set_out(2); break;
+              case Pass::probe: bench->forces.probe(swarm.particles, places); break;
+              case Pass::deposit: deposit(swarm.particles, swarm.block(), bench->mesh); break;
+              case Pass::interpolate:
+                for (Particle& particle : swarm.particles)
+                  particle.momentum = bench->mesh_field.at(particle.position);
+            }
+          }};
+}
+
+TimedCall transforms(Index length, Index row) {
+  const auto modes = std::make_shared<Slab>(
+      Brick{{{0, std::max<Index>(8192 / (length * row), 1)}, {0, length}, {0, row}}}, 2);
+  return {
+      "",
+      model::treepm::transform_flops(static_cast<double>(modes->brick[0].size() * row),
+                                     static_cast<double>(length)),
+      [modes, transform = Transform::along(1, modes->brick, modes->values.data(), true)] { transform(); }};
+}
+
+/// A word counts as a flop.
+TimedCall copies(Index row) {
+  const Brick part{{{0, 16}, {0, 1024 / row}, {0, row}}};
+  const auto slab = std::make_shared<Slab>(Brick{part[0], part[1], {0, 2 * row}}, 1);
+  const auto packed = std::make_shared<std::vector<double>>(model::treepm::volume(part));
+  return {"", static_cast<double>(packed->size()), [=] { slab->read(part, packed->data()); }};
+}
+
+}  // namespace
+
+std::optional<std::vector<TimedCall>> timed_calls(const std::string& local_kernel,
+                                                  std::span<const double> point) {
+  using Calls = std::vector<TimedCall>;
+  const auto whole = [&](std::size_t axis) { return static_cast<Index>(point[axis]); };
+  if (local_kernel == "short_range") return Calls{pairs(point[0], whole(1), whole(2) == 2)};
+  if (local_kernel == "particle_sort") return Calls{sorting(whole(0), whole(1), whole(2) == 2)};
+  if (local_kernel == "particle_passes") return Calls{pass(whole(0), static_cast<Pass>(whole(1)))};
+  if (local_kernel == "mesh_copies") return Calls{copies(whole(0))};
+  if (local_kernel == "mesh_transforms") return has_fftw() ? Calls{transforms(whole(0), whole(1))} : Calls{};
+  return {};
+}
+
+}  // namespace catune::kernels::treepm
