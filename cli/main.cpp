@@ -64,12 +64,13 @@ void add_commands(CLI::App& app, Options& o) {
       .machine()
       .json()
       .text("-o,--output", o.trial.output, "FILE", "write the result: .mtx, .npy or .csv")
+      .text("--plot", o.plot, "FILE", "draw the power spectrum, or the timeline of the threads")
       .text("--edges", o.trial.edges, "FILE", "of an estimate, also write the partial correlations as .csv")
       .text("--checkpoint", o.trial.checkpoint, "FILE",
-            "of a solver; it resumes from the file if that exists")
+            "of a solver or a simulation; it resumes from the file if that exists")
       .keyed({.name = "--checkpoint-every",
               .type = model::Type::real,
-              .help = "default 60; 0 for each iteration"},
+              .help = "default 60; 0 for each iteration or step"},
              "SECONDS",
              [&o](const model::Value& given) { o.trial.checkpoint_seconds = std::get<double>(given); })
       .text("--trace", o.placement.trace, "FILE", "have SimGrid write its own trace of the messages");

@@ -20,6 +20,7 @@ struct Options {
   std::string cores;
   std::string output;
   std::string heat_map;
+  std::string plot;
   std::string database = "catune.db";
   bool json = false;
   bool quick = false;

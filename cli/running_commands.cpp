@@ -14,6 +14,8 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/machine_file.hpp>
+#include <catune/plots/gnuplot.hpp>
+#include <catune/plots/result_figure.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
@@ -278,12 +280,20 @@ void run(const Options& options) {
   Terminal terminal;
   const tuner::Problem problem = read_problem(options, terminal);
   const Index ranks = one_rank_count(options);
+  if (!options.plot.empty()) plots::check_figure_path(options.plot);
   tuner::Launcher launcher(options.placement, &terminal);
   const Answer answer =
       (problem.program ? run_program : run_kernel)(options, problem, ranks, launcher, terminal);
   if (options.json) terminal.print(answers_json(problem.kernel.name, {answer}));
   if (!options.json && answer.forecast.candidates.front().measured) terminal.print(trials_text(answer));
   require_winner(answer);
+  if (options.plot.empty()) return;
+  const std::optional<plots::Figure> figure =
+      plots::result_figure(problem.kernel.curves, answer.forecast.candidates.front());
+  if (!figure)
+    throw model::UsageError("--plot has nothing to draw: this run has no spectrum and no timeline");
+  plots::write_figure(*figure, options.plot);
+  terminal.note("wrote " + options.plot);
 }
 
 void tune(const Options& options) {

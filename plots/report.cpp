@@ -11,9 +11,8 @@
 #include <catune/plots/html.hpp>
 #include <catune/plots/report_profiles.hpp>
 #include <catune/plots/report_text.hpp>
-#include <catune/plots/result_curves.hpp>
+#include <catune/plots/result_figure.hpp>
 #include <catune/plots/scaling.hpp>
-#include <catune/plots/timeline.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/table.hpp>
 
@@ -245,21 +244,19 @@ class Page {
                                           : "",
         phase_table(ranking) +
             (report_.programs.contains(ranking.where.kernel) ? "" : diagnosis_html(ranking)),
-        can_draw_ && featured && has_bars ? kernel_figures(ranking) : "");
+        can_draw_ && featured && has_bars ? kernel_figure(ranking) : "");
   }
 
-  /// What only some kernels record, of the first candidate that has it.
-  std::string kernel_figures(const Ranking& ranking) {
-    std::string timeline, curves;
+  /// Of the first candidate that has one.
+  std::string kernel_figure(const Ranking& ranking) {
+    std::span<const model::ResultCurve> curves;
+    if (report_.curves.contains(ranking.where.kernel)) curves = report_.curves.at(ranking.where.kernel);
     for (const Candidate& candidate : ranking.candidates) {
-      if (!candidate.failure.empty() || !candidate.measured) continue;
-      if (timeline.empty() && !candidate.measured->activities.empty())
-        timeline = figure(timeline_figure(candidate), "Timeline of the threads");
-      if (!curves.empty() || !report_.curves.contains(ranking.where.kernel)) continue;
-      const Chart chart = result_chart(report_.curves.at(ranking.where.kernel), candidate);
-      if (!chart.traces.empty()) curves = figure(chart_figure(chart), chart.title);
+      const std::optional<Figure> drawn =
+          candidate.failure.empty() ? result_figure(curves, candidate) : std::nullopt;
+      if (drawn) return figure(*drawn, curves.empty() ? "Timeline of the threads" : curves[0].title);
     }
-    return timeline + curves;
+    return "";
   }
 
   std::string series_details(Series series) {

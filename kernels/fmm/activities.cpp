@@ -21,12 +21,12 @@ std::vector<model::Activity> activities_of(const Account& account) {
   };
   for (int thread = 0; thread < account.threads; ++thread) {
     add(thread, "tree", 0, account.graph_begin);
-    const auto own = std::ranges::equal_range(stints, thread, {}, &Stint::thread);
-    for (auto next = own.begin(); next != own.end();) {
+    const auto last = std::ranges::upper_bound(stints, thread, {}, &Stint::thread);
+    for (auto next = std::ranges::lower_bound(stints, thread, {}, &Stint::thread); next != last;) {
       std::array<double, model::fmm::kind_names.size()> seconds{};
       const double begin = next->begin;
       double end = begin;
-      for (; next != own.end() && end - begin < shortest && next->begin - end <= shortest / 4; ++next) {
+      for (; next != last && end - begin < shortest && next->begin - end <= shortest / 4; ++next) {
         end = next->end;
         seconds[static_cast<std::size_t>(next->kind)] += end - next->begin;
       }

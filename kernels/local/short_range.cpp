@@ -52,7 +52,7 @@ void collect(const Sites& sites, std::span<const SiteRun> runs, const Window& wi
 
 /// Of x86's estimates, even the one with 12 bits is good enough for one correction.
 HWY_INLINE Vector estimate_inverse_root(Vector t) {
-#if HWY_ARCH_X86
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
   return ApproximateReciprocalSqrt(t);
 #else
   return Set(d, 1) / Sqrt(t);

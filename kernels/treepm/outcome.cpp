@@ -10,6 +10,55 @@
 
 namespace catune::kernels::treepm {
 
+namespace {
+
+struct Target {
+  Vector place{}, field{};
+  double mass = 0;
+  double weight = 0;  ///< how many it stands for
+};
+
+/// A few close pairs have most of the summed squares of the forces, so the strongest of each rank are taken
+/// beside an even sample of the others. All ranks get them all, or none if a particle is lost or has two
+/// owners.
+std::vector<Target> choose_targets(const Problem& problem, const Dynamics& dynamics, Comm& comm) {
+  constexpr Index affordable_pairs = Index{1} << 26, fewest = 500, strongest = 256;
+  // Each rank goes through all the waves for each target, which is as much as a thousand pairs.
+  const Index wanted = std::max(affordable_pairs / (problem.count() + 1000 * comm.size()), fewest);
+  const Index stride = std::max<Index>(problem.count() / wanted, 1),
+              strong = model::ceil_div(strongest, comm.size());
+  const std::vector<Particle>& particles = dynamics.state().swarm.particles;
+  std::vector<std::pair<double, std::size_t>> by_force;
+  std::array<double, 2> census{};
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    if (!particles[i].own) continue;
+    const auto [x, y, z] = dynamics.field()[i];
+    const double force = particles[i].mass * std::hypot(x, y, z);
+    by_force.emplace_back(std::isnan(force) ? std::numeric_limits<double>::infinity() : force, i);
+    census = {census[0] + 1, census[1] + static_cast<double>(model::mix(1, particles[i].id) % 1024)};
+  }
+  comm.combine(census, Combine::sum);
+  for (Index id = 0; id < problem.count(); ++id)
+    census = {census[0] - 1, census[1] - static_cast<double>(model::mix(1, id) % 1024)};
+  if (census != std::array<double, 2>{}) return {};
+
+  std::ranges::sort(by_force, std::greater());
+  std::vector<Target> targets(strong * comm.size() + model::ceil_div(problem.count(), stride));
+  for (Index place = 0; place < std::ssize(by_force); ++place) {
+    const std::size_t i = by_force[place].second;
+    const auto id = static_cast<Index>(particles[i].id), sample = id / stride;
+    if (place >= strong && id % stride != static_cast<Index>(model::mix(0, sample) % stride)) continue;
+    targets[place < strong ? strong * comm.rank() + place : strong * comm.size() + sample] = {
+        particles[i].position, dynamics.field()[i], particles[i].mass,
+        static_cast<double>(place < strong ? 1 : stride)};
+  }
+  comm.combine({targets[0].place.data(), targets.size() * sizeof(Target) / sizeof(double)}, Combine::sum);
+  std::erase_if(targets, [](const Target& target) { return target.weight == 0; });
+  return targets;
+}
+
+}  // namespace
+
 void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm, model::Result& result) {
   for (Shells* shells : {&first, &last}) comm.combine(shells->sums, Combine::sum);
   if (problem.count() == 0) return;
@@ -26,46 +75,23 @@ void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm,
 }
 
 double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm) {
-  constexpr Index affordable_pairs = Index{1} << 26, fewest = 500;
-  // Each rank goes through all the waves for each target, which is as much as a thousand pairs.
-  const Index wanted = std::max(affordable_pairs / (problem.count() + 1000 * comm.size()), fewest);
-  const Index stride = std::max<Index>(problem.count() / wanted, 1), checked = problem.count() / stride;
-  const std::vector<Particle>& particles = dynamics.state().swarm.particles;
-
-  // For each: its place, its field, its mass, and how many ranks own it.
-  std::vector<std::array<double, 8>> targets(checked + 1);
-  for (std::size_t i = 0; i < particles.size(); ++i) {
-    if (!particles[i].own) continue;
-    ++targets.back()[0];
-    const auto id = static_cast<Index>(particles[i].id), sample = id / stride;
-    if (sample >= checked || id % stride != static_cast<Index>(model::mix(0, sample) % stride)) continue;
-    const Vector &at = particles[i].position, &field = dynamics.field()[i];
-    targets[sample] = {at[0], at[1], at[2], field[0], field[1], field[2], particles[i].mass, 1};
-  }
-  comm.combine({targets[0].data(), 8 * targets.size()}, Combine::sum);
-  const bool all_there = targets.back()[0] == static_cast<double>(problem.count());
-  targets.pop_back();
-  if (!all_there || std::ranges::any_of(targets, [](const auto& target) { return target[7] != 1; }))
-    return std::numeric_limits<double>::infinity();
-  if (targets.empty()) return 0;
-
-  std::vector<Vector> places(checked);
-  std::ranges::transform(targets, places.begin(), [](const auto& target) {
-    return Vector{target[0], target[1], target[2]};
-  });
-  std::vector<Vector> exact =
-      ewald_field(particles, places, static_cast<double>(problem.grid), problem.softening());
+  const std::vector<Target> targets = choose_targets(problem, dynamics, comm);
+  if (targets.empty()) return problem.count() == 0 ? 0 : std::numeric_limits<double>::infinity();
+  std::vector<Vector> places(targets.size());
+  std::ranges::transform(targets, places.begin(), &Target::place);
+  std::vector<Vector> exact = ewald_field(dynamics.state().swarm.particles, places,
+                                          static_cast<double>(problem.grid), problem.softening());
   comm.combine({exact[0].data(), 3 * exact.size()}, Combine::sum);
   double errors = 0, forces = 0;
-  for (Index i = 0; i < checked; ++i) {
+  for (std::size_t i = 0; i < targets.size(); ++i) {
     for (int axis = 0; axis < 3; ++axis) {
-      errors += std::pow(targets[i][6] * (targets[i][3 + axis] - exact[i][axis]), 2);
-      forces += std::pow(targets[i][6] * exact[i][axis], 2);
+      errors += targets[i].weight * std::pow(targets[i].mass * (targets[i].field[axis] - exact[i][axis]), 2);
+      forces += targets[i].weight * std::pow(targets[i].mass * exact[i][axis], 2);
     }
   }
   // On a lattice the forces cancel, and are judged by the root of the summed squares of their terms.
   const double lattice = 4.07 * std::pow(problem.per_cell(), 2.0 / 3);
-  return std::sqrt(errors / std::max(forces, static_cast<double>(checked) * lattice * lattice));
+  return std::sqrt(errors / std::max(forces, static_cast<double>(problem.count()) * lattice * lattice));
 }
 
 void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file) {

@@ -42,11 +42,11 @@ struct Bench {
 };
 
 TimedCall pairs(double density, Index leaf, bool tree) {
-  constexpr Index count = 3000;
-  const double side = std::cbrt(count / density);
+  const auto count = static_cast<Index>(std::max(3000.0, 1000 * density));
+  const double side = std::cbrt(static_cast<double>(count) / density);
   const auto bench = std::make_shared<Bench>(count, side, leaf, tree);
   bench->forces.sort(bench->swarm.particles, false);
-  return {"", model::treepm::short_range_flops(count, density, {side, side, side}),
+  return {"", model::treepm::short_range_flops(static_cast<double>(count), density, {side, side, side}),
           [bench] { bench->forces.find_field(bench->swarm.particles, false, bench->field); }};
 }
 

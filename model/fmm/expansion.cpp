@@ -15,9 +15,10 @@ using Bearings = std::array<Bearing, 7 * 7 * 7>;
 
 Bearings all_bearings() {
   Bearings all;
-  for (std::uint8_t kind = 0; kind < std::ssize(offset_classes); ++kind) {
-    for (std::uint8_t symmetry = 0; symmetry < Symmetry::count; ++symmetry)
-      all[place_of(Symmetry::numbered(symmetry)(offset_classes[kind]))] = {kind, symmetry};
+  for (int kind = 0; kind < std::ssize(offset_classes); ++kind) {
+    for (int symmetry = 0; symmetry < Symmetry::count; ++symmetry)
+      all[place_of(Symmetry::numbered(symmetry)(offset_classes[kind]))] = {
+          static_cast<std::uint8_t>(kind), static_cast<std::uint8_t>(symmetry)};
   }
   return all;
 }

@@ -70,7 +70,7 @@ void Dag::report_cycle(const std::vector<std::size_t>& waiting) const {
     walk.push_back(task);
   }
   std::vector<Task> cycle(walk.rbegin(), std::find(walk.rbegin(), walk.rend(), task) + 1);
-  std::ranges::rotate(cycle, std::ranges::min_element(cycle));
+  std::rotate(cycle.begin(), std::ranges::min_element(cycle), cycle.end());
 
   constexpr std::size_t most_listed = 20;
   const bool cut = cycle.size() > most_listed;

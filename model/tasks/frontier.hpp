@@ -1,12 +1,12 @@
 // Which task goes next. Threads and replays share this, so a replay chooses as the threads would.
 #pragma once
 
-#include <compare>
 #include <functional>
 #include <map>
 #include <optional>
 #include <queue>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include <catune/model/tasks/dag.hpp>
@@ -42,7 +42,10 @@ class Frontier {
     std::uint32_t lot = 0;
     Task task = 0;
 
-    auto operator<=>(const Entry&) const = default;
+    bool operator>(const Entry& other) const {
+      return std::tie(least_in_degree, minus_released, lot, task) >
+             std::tie(other.least_in_degree, other.minus_released, other.lot, other.task);
+    }
   };
   using Queue = std::priority_queue<Entry, std::vector<Entry>, std::greater<>>;
 

@@ -186,7 +186,7 @@ Kernel kernel() {
   };
   return {"treepm",
           "gravity in a periodic box: a mesh, a short-range solver, and replicas in place of messages",
-          "n=262144 distribution=zeldovich a_start=0.1 steps=20",
+          "n=262144 distribution=zeldovich a_start=0.1 steps=20 softening=0.001",
           problem_keys(configuration),
           {"n"},
           vocabulary(),

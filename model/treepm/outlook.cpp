@@ -90,7 +90,7 @@ Crowd Outlook::crowd(const Brick& region, double most_density) const {
 double Outlook::mesh_error(bool interlaced) const {
   constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.025;
   const double closest =
-      0.7 / std::cbrt(problem_.per_cell() * std::clamp<double>(problem_.count(), 1, 4096) + 1e-30);
+      0.7 / std::cbrt(problem_.per_cell() * static_cast<double>(problem_.count()) / 8 + 1e-30);
   const bool is_random = problem_.particles().distribution == nbody::Distribution::uniform;
   return (is_random ? noise * std::sqrt(std::max(problem_.softening(), closest) / 7.4) : otherwise) /
          (interlaced ? gain_of_interlacing : 1);
@@ -120,13 +120,14 @@ Index Outlook::lasting(const Choices& choices) const {
 
 // A replica at the edge lacks half of its neighbours, and falls inward with the square of time. Those within
 // the cutoff of the edge pass that on directly, if they are within the cutoff of the block too; the others
-// pass it on by falling in their turn. The constants are fitted to experiments/treepm/measure.py.
+// pass it on by falling in their turn. The constants give a little more than experiments/treepm/measure.py
+// finds.
 double Outlook::creep(const Choices& choices) const {
   const Index age = std::min({choices.refresh, lasting(choices), problem_.clock.steps * choices.subcycles});
   if (age <= 1) return 0;
   const double fall =
       std::pow(problem_.clock.pace() * static_cast<double>(age) / static_cast<double>(choices.subcycles), 2);
-  return fall * 0.3 * std::exp(-2 * (static_cast<double>(choices.overload) - cutoff));
+  return fall * 0.01 * std::exp(-2 * (static_cast<double>(choices.overload) - cutoff));
 }
 
 std::array<Index, loop_count> Outlook::loop_times(const Domains& domains, const Choices& choices) const {

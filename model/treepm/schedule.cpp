@@ -142,18 +142,32 @@ class Steps final : public Schedule {
     return static_cast<double>(volume(domains_.brick(form, rank)));
   }
 
+  /// The bytes by which a pass over so many words goes beyond what calibration's do.
+  static double uncached(double words) { return bytes_per_word * std::max(words - 0x1p19, 0.0); }
+
   static Load pass(Pass kind, double count) {
-    return {"particle_passes", {std::max(count, 1.0), static_cast<double>(kind)}, pass_flops * count};
+    return {"particle_passes",
+            {std::max(count, 1.0), static_cast<double>(kind)},
+            pass_flops * count,
+            0,
+            {},
+            uncached(particle_words * count)};
   }
   Load sorting(double count) const {
     return {"particle_sort",
             {std::max(count, 1.0), static_cast<double>(choices_.leaf), choices_.tree ? 2.0 : 1.0},
-            pass_flops * count};
+            pass_flops * count,
+            0,
+            {},
+            uncached(2 * particle_words * count)};
   }
   Load pairs(double count, double density, const std::array<double, 3>& sides) const {
-    // A chaining mesh sizes its cells by the mean density, so where particles crowd it has the longest lists.
-    const double leaf = static_cast<double>(choices_.leaf) *
-                        (choices_.tree ? 1 : std::max(density / std::max(problem_.per_cell(), 1e-9), 1.0));
+    // A chaining mesh sizes its cells by the mean density, so where particles crowd its groups are larger.
+    // Beyond the table's highest density, what counts is a group's width.
+    constexpr double highest = 8;
+    const double crowding =
+        std::max(density / std::max(problem_.per_cell(), 1e-9), 1.0) * std::min(highest / density, 1.0);
+    const double leaf = static_cast<double>(choices_.leaf) * (choices_.tree ? 1 : crowding);
     return {"short_range",
             {std::max(density, 1e-3), leaf, choices_.tree ? 2.0 : 1.0},
             short_range_flops(count, density, sides)};
@@ -163,9 +177,14 @@ class Steps final : public Schedule {
     const double size = cells(form, rank);
     return {"mesh_transforms",
             {length, static_cast<double>(std::max<Index>(domains_.brick(form, rank)[2].size(), 1))},
-            times * transform_flops(size / length, length)};
+            times * transform_flops(size / length, length),
+            0,
+            {},
+            times * uncached(4 * size)};
   }
-  static Load copying(double words, double row) { return {"mesh_copies", {std::max(row, 1.0)}, words}; }
+  static Load copying(double words, double row) {
+    return {"mesh_copies", {std::max(row, 1.0)}, words, 0, {}, uncached(words)};
+  }
   /// One side of a transposition, in either direction.
   Load packing(int transposition, int side, Index rank) const {
     const Form form = transpositions[transposition][side];

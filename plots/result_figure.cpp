@@ -1,12 +1,17 @@
-#include <catune/plots/result_curves.hpp>
+#include <catune/plots/result_figure.hpp>
 
 #include <cmath>
 
+#include <catune/plots/chart.hpp>
+#include <catune/plots/timeline.hpp>
 #include <catune/results/labels.hpp>
 
 namespace catune::plots {
 
-Chart result_chart(std::span<const model::ResultCurve> curves, const results::Candidate& candidate) {
+std::optional<Figure> result_figure(std::span<const model::ResultCurve> curves,
+                                    const results::Candidate& candidate) {
+  if (!candidate.measured) return {};
+  if (!candidate.measured->activities.empty()) return timeline_figure(candidate);
   if (curves.empty()) return {};
   Chart chart{
       curves[0].title,
@@ -24,7 +29,8 @@ Chart result_chart(std::span<const model::ResultCurve> curves, const results::Ca
     trace.line = trace.points;
     if (!trace.points.empty()) chart.traces.push_back(std::move(trace));
   }
-  return chart;
+  if (chart.traces.empty()) return {};
+  return chart_figure(chart);
 }
 
 }  // namespace catune::plots

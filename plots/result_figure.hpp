@@ -1,0 +1,17 @@
+// What only some kernels record: curves of their results, such as a power spectrum, or a timeline.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include <catune/model/workload.hpp>
+#include <catune/plots/figure.hpp>
+#include <catune/results/trial.hpp>
+
+namespace catune::plots {
+
+/// The curves share the first one's title and x axis. None if the candidate has neither them nor a timeline.
+std::optional<Figure> result_figure(std::span<const model::ResultCurve> curves,
+                                    const results::Candidate& candidate);
+
+}  // namespace catune::plots
