@@ -1,4 +1,6 @@
 // The parts of treepm as calibration times them, on particles that fill a cube evenly.
+#include <deque>
+
 #include <catune/kernels/treepm/cloud_in_cell.hpp>
 #include <catune/kernels/treepm/fft.hpp>
 #include <catune/kernels/treepm/kernel.hpp>
@@ -22,7 +24,7 @@ struct Bench {
         mesh(domains.widened(0, domains.halo()), 1) {
     const auto along = static_cast<Index>(std::ceil(side));
     for (Index i = 0; i < count; ++i) {
-      const auto draw = [&](int axis) { return (1 + model::random_entry(0, i, axis)) / 2; };
+      const auto draw = [&](int axis) { return (1 + model::random_entry(count, i, axis)) / 2; };
       const double column = std::floor(static_cast<double>(i * along * along) / static_cast<double>(count));
       const double x = std::floor(column / static_cast<double>(along)),
                    scale = side / static_cast<double>(along);
@@ -41,8 +43,9 @@ struct Bench {
   MeshField mesh_field;
 };
 
+/// So many that the processor cannot learn their branches by heart.
 TimedCall pairs(double density, Index leaf, bool tree) {
-  const auto count = static_cast<Index>(std::max(3000.0, 1000 * density));
+  const auto count = static_cast<Index>(std::clamp(12000 / density, 8000.0, 20000.0));
   const double side = std::cbrt(static_cast<double>(count) / density);
   const auto bench = std::make_shared<Bench>(count, side, leaf, tree);
   bench->forces.sort(bench->swarm.particles, false);
@@ -50,10 +53,13 @@ TimedCall pairs(double density, Index leaf, bool tree) {
           [bench] { bench->forces.find_field(bench->swarm.particles, false, bench->field); }};
 }
 
+/// Likewise, several sets take turns.
 TimedCall sorting(Index count, Index leaf, bool tree) {
-  return {"", model::treepm::pass_flops * static_cast<double>(count),
-          [bench = std::make_shared<Bench>(count, std::cbrt(count), leaf, tree)] {
-            bench->forces.sort(bench->swarm.particles, false);
+  const auto benches = std::make_shared<std::deque<Bench>>();
+  for (Index i = 0; i < model::ceil_div(1 << 14, count); ++i)
+    benches->emplace_back(count + i, std::cbrt(count), leaf, tree);
+  return {"", model::treepm::pass_flops * static_cast<double>(count * std::ssize(*benches)), [benches] {
+            for (Bench& bench : *benches) bench.forces.sort(bench.swarm.particles, false);
           }};
 }
 

@@ -175,12 +175,15 @@ class Steps final : public Schedule {
   Load transforms(Form form, Index rank, double times) const {
     const auto length = static_cast<double>(problem_.grid);
     const double size = cells(form, rank);
+    // Calibration times powers of two, for which FFTW has its best code.
+    const double slowness = std::has_single_bit(static_cast<std::uint64_t>(problem_.grid)) ? 1 : 4;
     return {"mesh_transforms",
             {length, static_cast<double>(std::max<Index>(domains_.brick(form, rank)[2].size(), 1))},
             times * transform_flops(size / length, length),
             0,
             {},
-            times * uncached(4 * size)};
+            times * uncached(4 * size),
+            slowness * times * transform_flops(size / length, length)};
   }
   static Load copying(double words, double row) {
     return {"mesh_copies", {std::max(row, 1.0)}, words, 0, {}, uncached(words)};
@@ -203,7 +206,7 @@ class Steps final : public Schedule {
     const std::array<double, 3> zone{side(0), side(1), side(2)}, endless{1e9, 1e9, 1e9};
     const double mesh = static_cast<double>(volume(domains_.widened(rank, domains_.halo())));
     const auto gradient = [&](Index depth) {
-      return copying(12 * static_cast<double>(volume(domains_.widened(rank, depth + 1))), 64);
+      return copying(24 * static_cast<double>(volume(domains_.widened(rank, depth + 1))), 64);
     };
     const double probed = times_[leave] > 1 ? all * (1 - 1 / static_cast<double>(times_[leave])) : 0;
     switch (task) {
@@ -240,7 +243,8 @@ class Steps final : public Schedule {
       case displace:
       case record_long: return {gradient(0), pass(Pass::interpolate, owned)};
       case kick_long: return {gradient(choices_.overload), pass(Pass::interpolate, all)};
-      case classify: return {sorting(all), pairs(all / 2, of.all.density / (cutoff * cutoff * cutoff), zone)};
+      case classify:
+        return {sorting(all), pairs(0.75 * all, of.all.density / (cutoff * cutoff * cutoff), zone)};
       case record:
         return {sorting(all), pairs(owned, of.owned.density, endless), pass(Pass::stream, 2 * all)};
       default: break;
