@@ -43,7 +43,7 @@ def seconds(candidate: Candidate) -> float:
 
 
 def calibrate(threads: int) -> str:
-    output_of(CATUNE, "calibrate", "--threads", str(threads), "-o", f"{threads}.yaml")
+    output_of(CATUNE, "calibrate", "--ranks", "1", "--threads", str(threads), "-o", f"{threads}.yaml")
     return f"--threads {threads} --machine {threads}.yaml"
 
 

@@ -89,8 +89,8 @@ double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm)
       forces += targets[i].weight * std::pow(targets[i].mass * exact[i][axis], 2);
     }
   }
-  // On a lattice the forces cancel, and are judged by the root of the summed squares of their terms.
-  const double lattice = 4.07 * std::pow(problem.per_cell(), 2.0 / 3);
+  // On a lattice the forces cancel, and are judged by the summed pulls of the six nearest neighbours.
+  const double lattice = 6 * std::pow(problem.per_cell(), 2.0 / 3);
   return std::sqrt(errors / std::max(forces, static_cast<double>(problem.count()) * lattice * lattice));
 }
 

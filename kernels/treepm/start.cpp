@@ -35,7 +35,10 @@ std::vector<Particle> from_lattice(const Problem& problem, const Brick& block) {
   std::array<std::vector<Plane>, 3> planes;
   for (int axis = 0; axis < 3; ++axis) {
     for (Index i = 0; i < problem.lattice_side; ++i) {
-      const double site = (static_cast<double>(i) + 0.5) * grid / static_cast<double>(problem.lattice_side);
+      const double spacing = grid / static_cast<double>(problem.lattice_side);
+      // A quarter of a cell from the nodes, a cloud is about as wide as it is on average, on both meshes.
+      const double site =
+          static_cast<double>(i) * spacing + (problem.start == Start::pancake ? spacing / 2 : 0.25);
       const double shift =
           axis == 0 && problem.start == Start::pancake ? -problem.amplitude * std::sin(k * site) / k : 0;
       const double position = wrapped({on_fine_grid(site + shift)}, problem.grid)[0];

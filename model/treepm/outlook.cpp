@@ -88,7 +88,7 @@ Crowd Outlook::crowd(const Brick& region, double most_density) const {
 // sqrt(density). The force itself is sqrt(7.4 density / softening), or what its closest pairs make it. For
 // other sets, the errors are the largest that were seen.
 double Outlook::mesh_error(bool interlaced) const {
-  constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.025;
+  constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.026;
   const double closest =
       0.7 / std::cbrt(problem_.per_cell() * static_cast<double>(problem_.count()) / 8 + 1e-30);
   const bool is_random = problem_.particles().distribution == nbody::Distribution::uniform;

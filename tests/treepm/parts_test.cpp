@@ -45,8 +45,10 @@ TEST_CASE("every send of treepm has its receive") {
     for (const auto& config :
          problem.workload->configurations(ranks, problem.narrowing, catune::model::Search::everything)) {
       CAPTURE(ranks, to_string(config));
-      CHECK(catune::test::Prover(*problem.workload->schedule(ranks, config, catune::model::Detail::blocks))
-                .faults == std::set<std::string>{});
+      const catune::test::Prover prover(
+          *problem.workload->schedule(ranks, config, catune::model::Detail::blocks));
+      CAPTURE(prover.faults);
+      CHECK(prover.faults.empty());
     }
   }
 }

@@ -28,6 +28,8 @@ class Catune(CMakePackage):
     with when("+programs"):
         depends_on("cli11@2.1:", type="build")
         depends_on("eigen@3.4:3", type="build")
+        depends_on("fftw@3.3: ~mpi")
+        depends_on("hdf5@1.10.2: ~mpi")
         depends_on("highway@1.0.3:")
         depends_on("hwloc@2.5:")
         depends_on("igraph@0.10")
