@@ -16,12 +16,12 @@ using SerialCall = std::function<double()>;
 
 /// The threads share enough calls that starting them, and waiting for the last, hardly counts.
 TimedCall on_all_threads(const std::function<SerialCall()>& make_call) {
-  constexpr double least_flops = 4e7;
+  constexpr double least_flops = 2e8;
   std::vector<SerialCall> calls(team_limit());
   std::ranges::generate(calls, make_call);
   const SerialProducts serial;
   const double flops = calls[0]();
-  const int count = team_limit() * static_cast<int>(std::min(std::ceil(least_flops / flops), 64.0));
+  const int count = team_limit() * static_cast<int>(std::min(std::ceil(least_flops / flops), 128.0));
   return {"", flops * count, [calls, count] {
             const SerialProducts also_serial;
             std::atomic<int> next = 0;
