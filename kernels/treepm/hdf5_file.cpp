@@ -28,7 +28,11 @@ Status checked(Status status) {
     return herr_t{0};
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take, &cause);
-  throw std::runtime_error(cause.substr(0, cause.find('\n')));
+  // Where a system call failed, its own message is quoted among much else.
+  constexpr std::string_view quote = "error message = '";
+  if (const std::size_t found = cause.find(quote); found != std::string::npos)
+    cause.erase(0, found + quote.size());
+  throw std::runtime_error(cause.substr(0, cause.find_first_of("'\n")));
 }
 
 class Handle {
