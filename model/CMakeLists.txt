@@ -1,7 +1,7 @@
 catune_library(model
   SOURCES caches.cpp computer.cpp cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp
           machine_file.cpp machine_migration.cpp placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp
-          script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_reader.cpp
+          script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_document.cpp yaml_reader.cpp
           concord/graph.cpp concord/kernel.cpp concord/layout.cpp concord/problem.cpp concord/schedule.cpp
           concord/textbook.cpp
           fmm/expansion.cpp fmm/graph.cpp fmm/kernel.cpp fmm/partners.cpp fmm/problem.cpp fmm/schedule.cpp fmm/survey.cpp
@@ -24,7 +24,8 @@ catune_library(model
           tasks/dag.cpp tasks/frontier.cpp tasks/replay.cpp tasks/traversal.cpp
           treepm/clock.cpp treepm/domains.cpp treepm/kernel.cpp treepm/layout.cpp treepm/outlook.cpp
           treepm/problem.cpp treepm/schedule.cpp
-  PUBLIC nlohmann_json::nlohmann_json yaml-cpp)
+  PUBLIC nlohmann_json::nlohmann_json
+  PRIVATE yaml-cpp)
 
 pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
 if(muparser_FOUND)

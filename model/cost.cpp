@@ -6,6 +6,7 @@
 #include <span>
 
 #include <catune/model/error.hpp>
+#include <catune/model/letters.hpp>
 
 namespace catune::model {
 namespace {
@@ -27,9 +28,8 @@ std::string in_units(double value, double step, std::span<const std::string_view
 std::string_view name_of(Source source) { return source_names[static_cast<std::size_t>(source)]; }
 
 Source source_named(std::string_view name) {
-  for (std::size_t i = 0; i < source_names.size(); ++i) {
-    if (source_names[i] == name) return static_cast<Source>(i);
-  }
+  if (const auto* found = find_name(source_names, name); found != source_names.end())
+    return static_cast<Source>(found - source_names.begin());
   throw UsageError(unknown_name("source", name, {source_names.begin(), source_names.end()}));
 }
 

@@ -3,12 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <set>
 
 #include <catune/model/error.hpp>
+#include <catune/model/letters.hpp>
 
 namespace catune::model {
 namespace {
@@ -55,8 +56,7 @@ void check_limits(const Key& key, double value, std::string_view text) {
 }
 
 std::string parse_choice(const Key& key, std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  std::string lower = lower_case(text);
   using Words = std::vector<std::string>;
   if (key.choices == Words{"off", "on"} || key.choices == Words{"false", "true"}) {
     if (lower == "true" || lower == "yes" || lower == "on") return key.choices[1];
@@ -167,11 +167,9 @@ std::string Narrowing::to_string() const {
 }
 
 const Key& find_key(std::span<const Key> keys, std::string_view name) {
+  if (const auto key = find_name(keys, name, &Key::name); key != keys.end()) return *key;
   std::vector<std::string> names;
-  for (const Key& key : keys) {
-    if (key.name == name) return key;
-    names.push_back(key.name);
-  }
+  for (const Key& key : keys) names.push_back(key.name);
   throw UsageError(unknown_name("key", name, names));
 }
 
@@ -275,6 +273,7 @@ std::vector<Index> parse_ranks(std::string_view list) {
   const auto count = [&](std::string_view text) { return std::get<Index>(parse_value(key, text)); };
   constexpr std::size_t longest_list = 4096;
   std::vector<Index> all;
+  std::set<Index> seen;
   for (const std::string_view item : split_list(list)) {
     const std::size_t colon = item.find(':');
     const std::size_t dots = item.find("..");
@@ -285,7 +284,7 @@ std::vector<Index> parse_ranks(std::string_view list) {
       last = count(item.substr(doubling ? colon + 1 : dots + 2));
     if (last < first) throw UsageError(fmt::format("ranks {} runs backwards", item));
     for (Index ranks = first; ranks <= last; ranks += doubling ? ranks : 1) {
-      append_once(all, ranks);
+      if (seen.insert(ranks).second) all.push_back(ranks);
       if (all.size() > longest_list) {
         throw UsageError(fmt::format("ranks lists more than {} counts; LO:HI doubles", longest_list));
       }

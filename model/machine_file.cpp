@@ -6,6 +6,7 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
+#include <catune/model/letters.hpp>
 #include <catune/model/machine_migration.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/model/yaml_reader.hpp>
@@ -189,7 +190,7 @@ Fabric read_fabric(const YamlReader& yaml) {
   for (const YamlReader& item : yaml["levels"].items()) {
     item.allow_only({"wiring", "size", "hop_seconds", "bytes_per_second"});
     const std::string wiring = item["wiring"].text();
-    const auto* name = std::find(wiring_names.begin(), wiring_names.end(), wiring);
+    const auto* name = find_name(wiring_names, wiring);
     if (name == wiring_names.end())
       item["wiring"].fail(unknown_name("wiring", wiring, {wiring_names.begin(), wiring_names.end()}));
     fabric.levels.push_back({static_cast<Wiring>(name - wiring_names.begin()), item["size"].count(2),
@@ -226,8 +227,8 @@ void read_network(const YamlReader& yaml, Network& network) {
   read_if_there(yaml, "overlap_share", network.overlap, 0, 1);
   if (yaml.has("allgather_algorithm")) {
     const YamlReader given = yaml["allgather_algorithm"];
-    network.ring_allgather = given.text() == "ring";
-    if (!network.ring_allgather && given.text() != "doubling")
+    network.ring_allgather = same_letters(given.text(), "ring");
+    if (!network.ring_allgather && !same_letters(given.text(), "doubling"))
       given.fail(unknown_name("allgather_algorithm", given.text(), {"doubling", "ring"}));
   }
   read_if_there(yaml, "eager_bytes", network.eager_bytes, 0);
@@ -304,6 +305,16 @@ std::string write_machine(const Machine& machine) {
     if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
   }
   return out;
+}
+
+void refuse_newer_profile(const std::string& text, const std::string& file_name) {
+  std::optional<YamlReader> yaml;
+  try {
+    yaml = YamlReader::parse(text, file_name);
+  } catch (const UsageError&) {
+    return;  // A damaged one is what a new calibration mends.
+  }
+  if (yaml && yaml->is_mapping()) yaml->check_format(format_version);
 }
 
 Machine read_machine(const std::string& text, const std::string& file_name) {

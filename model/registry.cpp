@@ -6,6 +6,7 @@
 #include <catune/model/fmm/kernel.hpp>
 #include <catune/model/gram/kernel.hpp>
 #include <catune/model/kbody/kernel.hpp>
+#include <catune/model/letters.hpp>
 #include <catune/model/nbody/kernel.hpp>
 #include <catune/model/pairlist/kernel.hpp>
 #include <catune/model/placement.hpp>
@@ -86,11 +87,10 @@ const std::vector<LocalKernel>& local_kernels() {
 }
 
 const Kernel& find_kernel(std::string_view name) {
+  if (const auto kernel = find_name(kernels(), name, &Kernel::name); kernel != kernels().end())
+    return *kernel;
   std::vector<std::string> names;
-  for (const Kernel& kernel : kernels()) {
-    if (kernel.name == name) return kernel;
-    names.push_back(kernel.name);
-  }
+  for (const Kernel& kernel : kernels()) names.push_back(kernel.name);
   throw UsageError(unknown_name("kernel", name, names));
 }
 

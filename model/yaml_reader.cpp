@@ -7,83 +7,116 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/keys.hpp>
+#include <catune/model/letters.hpp>
+#include <catune/model/yaml_document.hpp>
 
 namespace catune::model {
 
-YamlReader YamlReader::open(const std::string& text, const std::string& file_name, Index newest_format) {
-  try {
-    YamlReader root(YAML::Load(text), file_name, "the file");
-    if (const Index format = root.has("format") ? root["format"].count(1) : 1; format > newest_format) {
-      root["format"].fail(fmt::format("format {} is newer than this catune reads ({}); upgrade catune",
-                                      format, newest_format));
-    }
-    return root;
-  } catch (const YAML::Exception& error) {
-    const bool odd_blanks = text.find('\t') != std::string::npos || text.find("\u00a0") != std::string::npos;
-    throw UsageError(
-        fmt::format("{}:{}: not valid YAML: {}{}", file_name, error.mark.line + 1, error.msg,
-                    odd_blanks ? "; indent with plain spaces, not tabs or no-break spaces" : ""));
+using Kind = YamlNode::Kind;
+
+std::optional<YamlReader> YamlReader::parse(std::string text, const std::string& file_name) {
+  const std::shared_ptr<const YamlNode> root = parse_yaml(std::move(text), file_name);
+  if (!root) return std::nullopt;
+  return YamlReader(root, std::make_shared<const std::string>(file_name), "the file", root->line);
+}
+
+YamlReader YamlReader::open(std::string text, const std::string& file_name, Index newest_format) {
+  const std::optional<YamlReader> root = parse(std::move(text), file_name);
+  if (!root) throw UsageError(file_name + ": the file is empty");
+  root->check_format(newest_format);
+  return *root;
+}
+
+void YamlReader::check_format(Index newest_format) const {
+  const std::optional<YamlReader> format = find("format");
+  if (!format || format->count(1) <= newest_format) return;
+  format->fail(fmt::format("written by a newer catune in format {}; this one reads up to format {}",
+                           format->count(1), newest_format));
+}
+
+void YamlReader::fail(std::string_view cause) const {
+  throw UsageError(one_line(fmt::format("{}:{}: {}", *file_name_, line_ + 1, cause)));
+}
+
+bool YamlReader::is_mapping() const { return node_->kind == Kind::mapping; }
+bool YamlReader::is_list() const { return node_->kind == Kind::list; }
+bool YamlReader::is_quoted() const { return node_->kind == Kind::quoted; }
+
+const std::vector<std::shared_ptr<const YamlNode>>& YamlReader::keys_and_values() const {
+  if (!is_mapping()) fail(fmt::format("{} must hold lines of the form 'key: value'", key_));
+  return node_->parts;
+}
+
+YamlReader YamlReader::member(std::size_t place_of_key) const {
+  const std::shared_ptr<const YamlNode>& key = node_->parts[place_of_key];
+  return {node_->parts[place_of_key + 1], file_name_, YamlReader(key, file_name_, "a key", key->line).text(),
+          key->line};
+}
+
+std::optional<YamlReader> YamlReader::find(std::string_view key) const {
+  const auto& parts = keys_and_values();
+  std::optional<YamlReader> found;
+  for (std::size_t at = 0; at < parts.size(); at += 2) {
+    if (parts[at]->text == key) return member(at);
+    if (same_letters(parts[at]->text, key)) found = member(at);
   }
+  return found;
 }
 
-void YamlReader::fail(const std::string& cause) const {
-  throw UsageError(fmt::format("{}:{}: {}", file_name_, std::max(node_.Mark().line, 0) + 1, cause));
-}
-
-bool YamlReader::has(const std::string& key) const {
-  if (!node_.IsMap()) fail(fmt::format("{} must hold lines of the form 'key: value'", key_));
-  return node_[key].IsDefined();
-}
-
-YamlReader YamlReader::operator[](const std::string& key) const {
-  if (!has(key)) fail(fmt::format("{} has no '{}'", key_, key));
-  return {node_[key], file_name_, key};
+YamlReader YamlReader::operator[](std::string_view key) const {
+  const std::optional<YamlReader> found = find(key);
+  if (!found) fail(fmt::format("{} has no '{}'", key_, key));
+  return *found;
 }
 
 std::vector<std::pair<std::string, YamlReader>> YamlReader::entries() const {
-  if (!node_.IsMap()) fail(fmt::format("{} must hold lines of the form 'key: value'", key_));
+  const auto& parts = keys_and_values();
   std::vector<std::pair<std::string, YamlReader>> all;
-  std::set<std::string> seen;
-  for (const auto& entry : node_) {
-    const YamlReader key(entry.first, file_name_, "a key");
-    if (!seen.insert(key.text()).second) key.fail(fmt::format("{} is given twice", key.text()));
-    all.emplace_back(key.text(), YamlReader(entry.second, file_name_, key.text()));
+  all.reserve(parts.size() / 2);
+  std::set<std::string_view> seen;
+  for (std::size_t at = 0; at < parts.size(); at += 2) {
+    const YamlReader value = member(at);
+    if (!seen.insert(parts[at]->text).second) value.fail(fmt::format("{} is given twice", value.key_));
+    all.emplace_back(value.key_, value);
   }
   return all;
 }
 
 void YamlReader::allow_only(const std::vector<std::string>& keys) const {
-  entries();
-  for (const auto& entry : node_) {
-    const YamlReader key(entry.first, file_name_, "a key");
-    if (std::find(keys.begin(), keys.end(), key.text()) == keys.end()) {
-      key.fail(unknown_name("key", key.text(), keys));
-    }
+  const auto& parts = keys_and_values();
+  std::vector<bool> given(keys.size());
+  for (std::size_t at = 0; at < parts.size(); at += 2) {
+    const std::string& written = parts[at]->text;
+    const auto key = find_name(keys, written);
+    if (key == keys.end()) member(at).fail(unknown_name("key", written, keys));
+    if (given[key - keys.begin()]) member(at).fail(fmt::format("{} is given twice", *key));
+    given[key - keys.begin()] = true;
   }
 }
 
 std::vector<YamlReader> YamlReader::items() const {
-  if (!node_.IsSequence()) return {*this};
+  if (!is_list()) return {*this};
   std::vector<YamlReader> all;
-  for (const auto& item : node_) all.push_back(YamlReader(item, file_name_, key_));
+  all.reserve(node_->parts.size());
+  for (const auto& item : node_->parts) all.push_back({item, file_name_, key_, item->line});
   return all;
 }
 
 std::string YamlReader::text() const {
-  if (!node_.IsScalar()) fail(fmt::format("{} needs one value", key_));
-  return node_.Scalar();
+  if (node_->kind == Kind::nothing) fail(fmt::format("{} has no value", key_));
+  if (is_list() || is_mapping()) fail(fmt::format("{} needs one value", key_));
+  return node_->text;
+}
+
+bool YamlReader::flag() const {
+  const Key key = choice_key(key_, Role::problem, "", {"false", "true"});
+  return read_with([&](const std::string& written) { return parse_value(key, written); }) == Value("true");
 }
 
 double YamlReader::number(double least, double most) const {
-  const std::string written = text();
-  double value = 0;
-  try {
-    value = parse_real(written, key_);
-  } catch (const UsageError& error) {
-    fail(error.what());
-  }
-  if (value < least) fail(fmt::format("{} must be at least {}, not {}", key_, least, written));
-  if (value > most) fail(fmt::format("{} must be at most {}, not {}", key_, most, written));
+  const double value = read_with([&](const std::string& written) { return parse_real(written, key_); });
+  if (value < least) fail(fmt::format("{} must be at least {}, not {}", key_, least, text()));
+  if (value > most) fail(fmt::format("{} must be at most {}, not {}", key_, most, text()));
   return value;
 }
 

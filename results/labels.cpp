@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 namespace catune::results {
 namespace {
@@ -99,24 +98,11 @@ std::string slowdown_label(double seconds, double best_seconds) {
   return factor < 1.995 ? fmt::format("{:+.0f}%", 100 * (factor - 1)) : factor_label(factor);
 }
 
-std::string one_line(std::string_view text) {
-  std::string line(text);
-  std::replace_if(
-      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
-  return line;
-}
-
 std::string csv_field(std::string_view text) {
   const bool formula = text.find_first_of("=+-@\t\r") == 0;
   std::string field = formula ? "'" : "";
   for (const char c : text) field.append(c == '"' ? 2 : 1, c);
   return field.find_first_of("\",;\r\n") == std::string::npos ? field : '"' + field + '"';
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  std::transform(lower.begin(), lower.end(), lower.begin(), [](unsigned char c) { return std::tolower(c); });
-  return lower;
 }
 
 }  // namespace catune::results

@@ -6,9 +6,13 @@
 #include <string_view>
 #include <vector>
 
+#include <catune/model/letters.hpp>
 #include <catune/results/ranking.hpp>
 
 namespace catune::results {
+
+using model::lower_case;
+using model::one_line;
 
 /// The value of the key `algorithm`; empty if there is none.
 std::string algorithm_of(const model::Settings& config);
@@ -40,11 +44,6 @@ std::string gain_label(const std::optional<Gain>& gain);
 
 /// "+4%", or "2.41x" from twice the best time on.
 std::string slowdown_label(double seconds, double best_seconds);
-
-/// Turns line breaks and other control characters into spaces.
-std::string one_line(std::string_view text);
-
-std::string lower_case(std::string_view text);
 
 /// RFC 4180, with an apostrophe before what a spreadsheet would take for a formula.
 std::string csv_field(std::string_view text);

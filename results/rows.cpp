@@ -1,7 +1,6 @@
 #include <catune/results/rows.hpp>
 
 #include <catune/model/json.hpp>
-#include <catune/results/database.hpp>
 #include <catune/results/sqlite.hpp>
 
 namespace catune::results {
@@ -10,21 +9,8 @@ namespace {
 namespace fs = std::filesystem;
 using model::Json;
 using sqlite::Connection;
+using sqlite::identifier;
 using sqlite::Statement;
-
-std::unique_ptr<Connection> open_checked(const fs::path& path) {
-  constexpr int busy_milliseconds = 60'000;
-  const Database checked(path, Database::Access::write);
-  auto connection = std::make_unique<Connection>(path, SQLITE_OPEN_READWRITE);
-  sqlite3_busy_timeout(connection->handle(), busy_milliseconds);
-  return connection;
-}
-
-Index integer_of(const Connection& connection, const std::string& sql) {
-  Statement row(connection, sql);
-  row.step();
-  return row.integer(0);
-}
 
 /// The statement that made each, by name.
 std::map<std::string, std::string> tables_of(const Connection& connection) {
@@ -33,12 +19,6 @@ std::map<std::string, std::string> tables_of(const Connection& connection) {
   std::map<std::string, std::string> tables;
   while (rows.step()) tables[rows.text(0)] = rows.text(1);
   return tables;
-}
-
-std::string identifier(const std::string& name) {
-  std::string quoted = "\"";
-  for (const char letter : name) quoted.append(letter == '"' ? 2 : 1, letter);
-  return quoted + '"';
 }
 
 /// From the second column on, and without the id, which each database gives for itself.
@@ -83,30 +63,30 @@ void insert_unless_there(const Connection& connection, const std::string& table,
 }  // namespace
 
 void copy_database(const fs::path& from, const fs::path& to) {
-  const std::unique_ptr<Connection> source = open_checked(from);
+  const Database source(from, Database::Access::write);
   const Connection copy(to, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
-  sqlite3_backup* backup = sqlite3_backup_init(copy.handle(), "main", source->handle(), "main");
+  sqlite3_backup* backup = sqlite3_backup_init(copy.handle(), "main", source.connection().handle(), "main");
   const int status = backup == nullptr ? SQLITE_ERROR : sqlite3_backup_step(backup, -1);
   sqlite3_backup_finish(backup);
   copy.check(status);
 }
 
-NewRows::NewRows(const fs::path& database) : connection_(open_checked(database)) {
-  for (const auto& table : tables_of(*connection_))
-    last_rows_[table.first] = integer_of(*connection_, "SELECT max(rowid) FROM " + identifier(table.first));
+NewRows::NewRows(const fs::path& database) : database_(database, Database::Access::write) {
+  const Connection& connection = database_.connection();
+  for (const auto& table : tables_of(connection))
+    last_rows_[table.first] = connection.integer("SELECT max(rowid) FROM " + identifier(table.first));
 }
 
-NewRows::~NewRows() = default;
-
 std::string NewRows::take() {
+  const Connection& connection = database_.connection();
   std::string lines;
-  connection_->execute("BEGIN");
-  for (const auto& [table, schema] : tables_of(*connection_)) {
+  connection.execute("BEGIN");
+  for (const auto& [table, schema] : tables_of(connection)) {
     if (!last_rows_.contains(table)) {
-      const Index format = integer_of(*connection_, "PRAGMA user_version");
+      const Index format = connection.integer("PRAGMA user_version");
       lines += model::dump({{"table", table}, {"schema", schema}, {"database_format", format}}) + '\n';
     }
-    Statement rows(*connection_,
+    Statement rows(connection,
                    fmt::format("SELECT rowid, * FROM {} WHERE rowid > ? ORDER BY rowid", identifier(table)),
                    last_rows_[table]);
     while (rows.step()) {
@@ -114,31 +94,32 @@ std::string NewRows::take() {
       lines += model::dump({{"table", table}, {"row", values_of(rows)}}) + '\n';
     }
   }
-  connection_->execute("COMMIT");
+  connection.execute("COMMIT");
   return lines;
 }
 
 Index add_rows(const fs::path& database, std::span<const std::string> lines) {
   if (lines.empty()) return 0;
-  const std::unique_ptr<Connection> connection = open_checked(database);
+  const Database opened(database, Database::Access::write);
+  const Connection& connection = opened.connection();
   Index finished = 0;
-  connection->execute("BEGIN IMMEDIATE");
+  connection.execute("BEGIN IMMEDIATE");
   for (const std::string& text : lines) {
     const Json line = Json::parse(text, nullptr, false);
     // A node that failed may have left half a line.
     if (!line.is_object()) continue;
     const std::string table = line.at("table");
     if (line.contains("row")) {
-      insert_unless_there(*connection, table, line.at("row"));
+      insert_unless_there(connection, table, line.at("row"));
       if (table == "trials" && !line.at("row").at("measured").is_null()) ++finished;
-    } else if (!tables_of(*connection).contains(table)) {
-      Statement(*connection, line.at("schema").get<std::string>()).step();
+    } else if (!tables_of(connection).contains(table)) {
+      Statement(connection, line.at("schema").get<std::string>()).step();
       const Index format =
-          std::max(line.at("database_format").get<Index>(), integer_of(*connection, "PRAGMA user_version"));
-      connection->execute(fmt::format("PRAGMA user_version = {}", format));
+          std::max(line.at("database_format").get<Index>(), connection.integer("PRAGMA user_version"));
+      connection.execute(fmt::format("PRAGMA user_version = {}", format));
     }
   }
-  connection->execute("COMMIT");
+  connection.execute("COMMIT");
   return finished;
 }
 

@@ -5,17 +5,12 @@
 
 #include <filesystem>
 #include <map>
-#include <memory>
 #include <span>
 #include <string>
 
-#include <catune/model/index.hpp>
+#include <catune/results/database.hpp>
 
 namespace catune::results {
-
-namespace sqlite {
-class Connection;
-}
 
 void copy_database(const std::filesystem::path& from, const std::filesystem::path& to);
 
@@ -24,13 +19,12 @@ class NewRows {
  public:
   /// Creates the database if need be.
   explicit NewRows(const std::filesystem::path& database);
-  ~NewRows();
 
   /// A line of JSON for each row that has come since the last call.
   std::string take();
 
  private:
-  std::unique_ptr<sqlite::Connection> connection_;
+  Database database_;
   std::map<std::string, model::Index> last_rows_;  ///< by table
 };
 

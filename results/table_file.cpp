@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <set>
 #include <utility>
@@ -10,7 +11,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/model/machine_file.hpp>
-#include <catune/results/field.hpp>
+#include <catune/model/yaml_reader.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/table_header.hpp>
 
@@ -18,6 +19,7 @@ namespace catune::results {
 namespace {
 
 using model::Json;
+using model::YamlReader;
 
 /// table.schema.json and docs/tables.md describe it. Format 1 had only entries, with fewer keys.
 constexpr Index table_format = 2;
@@ -125,73 +127,99 @@ std::string yaml_item(const Json& json) {
   return text;
 }
 
-double memory_in(const Field& field) {
-  const std::optional<Field> bytes = field.find("memory_bytes");
-  return bytes ? bytes->amount() : 0;
+[[noreturn]] void refuse(std::string_view file_name, std::string_view cause) {
+  throw model::UsageError(one_line(fmt::format("{}: {}", file_name, cause)));
 }
 
-RunnerUp read_runner_up(const Field& field) {
+template <class Number>
+std::optional<Number> number_in(const std::string& text) {
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size() || !std::isfinite(number)) return std::nullopt;
+  return number;
+}
+
+/// The keys may be of a kernel that this catune does not know, so each value tells its own type.
+model::Value value_in(const YamlReader& field) {
+  const std::string text = field.text();
+  if (field.is_quoted()) return text;
+  if (const auto whole = number_in<Index>(text)) return *whole;
+  if (const auto real = number_in<double>(text)) return *real;
+  return text;
+}
+
+model::Settings settings_in(const YamlReader& field) {
+  constexpr std::size_t most_keys = 1000;
+  const auto entries = field.entries();
+  if (entries.size() > most_keys) field.fail(fmt::format("this has more than {} keys", most_keys));
+  model::Settings settings;
+  for (const auto& [key, value] : entries) settings.set(key, value_in(value));
+  return settings;
+}
+
+double memory_in(const YamlReader& field) {
+  const std::optional<YamlReader> bytes = field.find("memory_bytes");
+  return bytes ? bytes->number(0) : 0;
+}
+
+RunnerUp read_runner_up(const YamlReader& field) {
   field.allow_only({"config", "seconds", "ties", "memory_bytes"});
-  const std::optional<Field> ties = field.find("ties");
-  RunnerUp second{field["config"].settings()};
-  second.seconds = field["seconds"].amount();
+  const std::optional<YamlReader> ties = field.find("ties");
+  RunnerUp second{settings_in(field["config"])};
+  second.seconds = field["seconds"].number(0);
   second.ties = ties && ties->flag();
   second.memory_bytes = memory_in(field);
   return second;
 }
 
-TableEntry read_entry(const Field& field) {
+TableEntry read_entry(const YamlReader& field) {
   field.allow_only({"kernel", "problem", "input_digest", "shape", "machine", "machine_id", "ranks",
                     "ranks_per_node", "threads", "config", "replication", "seconds", "interval_seconds",
                     "source", "memory_bytes", "gain_over_c1", "runner_up", "tuned_at"});
-  const std::vector<Field> interval = field["interval_seconds"].items();
+  const std::vector<YamlReader> interval = field["interval_seconds"].items();
   if (interval.size() != 2) field["interval_seconds"].fail("'interval_seconds' must be [low, high]");
 
   TableEntry entry;
-  entry.source = field["source"].source();
+  entry.source = field["source"].read_with(model::source_named);
   if (entry.source == model::Source::oversubscribed) {
     field["source"].fail("a run on shared cores cannot stand in a table; remove this entry");
   }
   entry.where = {.kernel = field["kernel"].text(),
-                 .problem = field["problem"].settings(),
-                 .ranks = field["ranks"].count(),
-                 .ranks_per_node = field["ranks_per_node"].count(),
-                 .threads = field["threads"].count(),
+                 .problem = settings_in(field["problem"]),
+                 .ranks = field["ranks"].count(1),
+                 .ranks_per_node = field["ranks_per_node"].count(1),
+                 .threads = field["threads"].count(1),
                  .machine = field["machine"].text(),
                  .machine_id = field["machine_id"].text(),
                  .source = entry.source};
   if (const auto digest = field.find("input_digest")) entry.where.input_digest = digest->text();
-  if (const auto shape = field.find("shape")) entry.shape = shape->settings();
-  entry.config = field["config"].settings();
-  entry.replication = field["replication"].count();
-  entry.seconds = field["seconds"].amount();
-  entry.interval = {interval[0].amount(), interval[1].amount()};
+  if (const auto shape = field.find("shape")) entry.shape = settings_in(*shape);
+  entry.config = settings_in(field["config"]);
+  entry.replication = field["replication"].count(1);
+  entry.seconds = field["seconds"].number(0);
+  entry.interval = {interval[0].number(0), interval[1].number(0)};
   entry.memory_bytes = memory_in(field);
   if (const auto gain = field.find("gain_over_c1")) {
     gain->allow_only({"factor", "source"});
-    entry.gain = {(*gain)["factor"].amount(), (*gain)["source"].source()};
+    entry.gain = {(*gain)["factor"].number(0), (*gain)["source"].read_with(model::source_named)};
   }
   if (const auto runner_up = field.find("runner_up")) entry.runner_up = read_runner_up(*runner_up);
   if (const auto time = field.find("tuned_at")) entry.tuned_at = time->text();
   return entry;
 }
 
-TableMachine read_table_machine(const Field& field) {
+TableMachine read_table_machine(const YamlReader& field) {
   field.allow_only({"name", "id", "threads", "processor", "profile"});
-  TableMachine machine{field["name"].text(), field["id"].text(), field["threads"].count()};
+  TableMachine machine{field["name"].text(), field["id"].text(), field["threads"].count(1)};
   if (const auto processor = field.find("processor")) machine.processor = processor->text();
   if (const auto profile = field.find("profile")) {
-    const std::string& text = profile->text();
-    try {
-      machine.profile = model::read_machine(text, "in its profile");
-    } catch (const model::UsageError& error) {
-      profile->fail(error.what());
-    }
+    machine.profile = profile->read_with(
+        [](const std::string& text) { return model::read_machine(text, "in its profile"); });
   }
   return machine;
 }
 
-Field open_table(std::string_view text, const std::string& file_name) {
+YamlReader open_table(std::string_view text, const std::string& file_name) {
   const std::string name = lower_case(file_name);
   if (name.ends_with(".csv") || name.ends_with(".md")) {
     refuse(file_name, ".csv and .md tables are for people; a look-up needs one written as .yaml or .json");
@@ -200,17 +228,14 @@ Field open_table(std::string_view text, const std::string& file_name) {
   if (text.starts_with("\x1f\x8b")) refuse(file_name, "the table is compressed; unpack it with gunzip");
   const std::string no_table = fmt::format("not a best-c table; {}", how_to_write);
   if (text.starts_with("SQLite format")) refuse(file_name, no_table);
-  const std::optional<Field> root = Field::parse(std::string(text), file_name);
+  const std::optional<YamlReader> root = YamlReader::parse(std::string(text), file_name);
   if (!root) refuse(file_name, fmt::format("the file is empty; {}", how_to_write));
   if (!root->is_mapping()) refuse(file_name, no_table);
 
   // The format comes first: a newer one has keys that this one does not know. A profile has a format too.
-  const std::optional<Field> format = root->find("format");
+  const std::optional<YamlReader> format = root->find("format");
   if (format && root->find("within_node")) refuse(file_name, no_table);
-  if (format && format->count() > table_format) {
-    format->fail(fmt::format("written by a newer catune in format {}; this one reads up to format {}",
-                             format->count(), table_format));
-  }
+  root->check_format(table_format);
   root->allow_only({"format", "entries", "programs", "machines", "end"});
   if (!format || !root->find("entries")) refuse(file_name, no_table);
   return *root;
@@ -236,20 +261,20 @@ std::string table_yaml(const Table& table) {
 }
 
 Table read_table(std::string_view text, const std::string& file_name) {
-  const Field root = open_table(text, file_name);
-  if (root["format"].count() > 1 && !root.find("end"))
+  const YamlReader root = open_table(text, file_name);
+  if (root["format"].count(1) > 1 && !root.find("end"))
     refuse(file_name, "its last line, 'end: true', is missing; the file may have been cut off");
   Table table;
-  for (const Field& entry : root["entries"].items()) table.entries.push_back(read_entry(entry));
+  for (const YamlReader& entry : root["entries"].items()) table.entries.push_back(read_entry(entry));
   if (const auto programs = root.find("programs")) {
-    for (const Field& program : programs->items()) {
+    for (const YamlReader& program : programs->items()) {
       program.allow_only({"name", "definition"});
       if (!table.programs.emplace(program["name"].text(), program["definition"].text()).second)
         program.fail(fmt::format("the program '{}' is given twice", program["name"].text()));
     }
   }
   if (const auto machines = root.find("machines")) {
-    for (const Field& machine : machines->items()) table.machines.push_back(read_table_machine(machine));
+    for (const YamlReader& machine : machines->items()) table.machines.push_back(read_table_machine(machine));
   }
   return table;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <catune/model/error.hpp>
+#include <catune/model/letters.hpp>
 #include <catune/model/program/kernel.hpp>
 #include <catune/model/program/space.hpp>
 
@@ -25,7 +26,7 @@ Kernels::Kernels(const Table& table, const std::string& file_name) {
 const model::Kernel& Kernels::find(std::string_view name) const {
   const auto lists = {&model::kernels(), &programs_};
   for (const std::vector<model::Kernel>* list : lists) {
-    const auto found = std::ranges::find(*list, name, &model::Kernel::name);
+    const auto found = model::find_name(*list, name, &model::Kernel::name);
     if (found != list->end()) return *found;
   }
   if (const auto fault = faults_.find(name); fault != faults_.end()) throw model::UsageError(fault->second);
@@ -34,6 +35,26 @@ const model::Kernel& Kernels::find(std::string_view name) const {
     for (const model::Kernel& kernel : *list) names.push_back(kernel.name);
   }
   throw model::UsageError(model::unknown_name("kernel", name, names));
+}
+
+std::set<std::string> Kernels::slips_in(const Table& table) const {
+  std::set<std::string> slips;
+  for (const TableEntry& entry : table.entries) {
+    try {
+      const model::Kernel& kernel = find(entry.where.kernel);
+      if (kernel.name != entry.where.kernel)
+        slips.insert(model::unknown_name("kernel", entry.where.kernel, {kernel.name}));
+      for (const model::Settings* settings : {&entry.where.problem, &entry.config}) {
+        for (const auto& setting : *settings) {
+          if (const std::string& name = find_key(kernel.keys, setting.first).name; name != setting.first)
+            slips.insert(model::unknown_name("key", setting.first, {name}));
+        }
+      }
+    } catch (const model::UsageError& error) {
+      slips.insert(error.what());
+    }
+  }
+  return slips;
 }
 
 Index drop_disallowed(Table& table, const std::string& program) {

@@ -20,25 +20,20 @@ using model::YamlReader;
 
 constexpr Index format_version = 1;
 
-/// Gives the file and line to an error that knows neither.
-template <class Parse>
-auto at(const YamlReader& yaml, const Parse& parse) {
-  const std::string text = yaml.text();
-  try {
-    return parse(text);
-  } catch (const model::UsageError& error) {
-    yaml.fail(error.what());
-  }
+/// Lists multiply, so a few lines could ask for more than memory holds.
+constexpr std::size_t most_cases = 100'000;
+
+void check_cases(const YamlReader& yaml, std::size_t cases) {
+  if (cases > most_cases) yaml.fail(fmt::format("this makes more than {} cases; split the file", most_cases));
 }
 
 std::string choice(const YamlReader& yaml, const std::string& name, const std::vector<std::string>& choices) {
   const model::Key key = model::choice_key(name, model::Role::problem, "", choices);
-  return std::get<std::string>(at(yaml, [&](const std::string& text) { return parse_value(key, text); }));
+  return std::get<std::string>(
+      yaml.read_with([&](const std::string& text) { return parse_value(key, text); }));
 }
 
-bool flag(const YamlReader& map, const std::string& key) {
-  return map.has(key) && choice(map[key], key, {"off", "on"}) == "on";
-}
+bool flag(const YamlReader& map, const std::string& key) { return map.has(key) && map[key].flag(); }
 std::string text_or_nothing(const YamlReader& map, const std::string& key) {
   return map.has(key) ? map[key].text() : "";
 }
@@ -61,7 +56,7 @@ class SweepReader {
                                                          : (folder_ / name).lexically_normal().string();
   }
 
-  void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) const {
+  void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) {
     yaml.allow_only({"kernel", "keys", "ranks", "trials", "budget", "exhaustive", "breakdown", "scaling",
                      "efficiency", "heat_map", "curve", "along"});
     Effort effort{.exhaustive = flag(yaml, "exhaustive"), .resume = true};
@@ -75,13 +70,13 @@ class SweepReader {
     }
   }
 
-  void read_prediction(const YamlReader& yaml, std::vector<SweepPrediction>& all) const {
+  void read_prediction(const YamlReader& yaml, std::vector<SweepPrediction>& all) {
     yaml.allow_only({"kernel", "keys", "ranks", "machine", "model", "breakdown", "scaling", "efficiency",
                      "heat_map", "curve", "along"});
     SweepPrediction prediction;
     prediction.machine = beside(text_or_nothing(yaml, "machine"));
     if (yaml.has("machine"))
-      at(yaml["machine"], [&](const std::string&) { return load_profile(prediction.machine); });
+      yaml["machine"].read_with([&](const std::string&) { return load_profile(prediction.machine); });
     if (yaml.has("model")) prediction.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
     for (const SweepTuning& entry : entries(yaml)) all.emplace_back(prediction).entry = entry;
   }
@@ -100,7 +95,7 @@ class SweepReader {
       map.request = problems.front();
     }
     for (const char* axis : {"x", "y"})
-      at(yaml[axis], [&](const std::string& text) { return parse_axis(*map.kernel, text, 2); });
+      yaml[axis].read_with([&](const std::string& text) { return parse_axis(*map.kernel, text, 2); });
     if (yaml.has("ranks")) map.ranks = yaml["ranks"].count(1);
     if (yaml.has("model")) map.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
     if (yaml.has("cost")) map.cost = choice(yaml["cost"], "cost", {"time", "words", "messages"});
@@ -108,7 +103,7 @@ class SweepReader {
   }
 
   /// What tunings and predictions have in common, for each problem that the keys make.
-  std::vector<SweepTuning> entries(const YamlReader& yaml) const {
+  std::vector<SweepTuning> entries(const YamlReader& yaml) {
     SweepTuning entry;
     const NamedKernel named = kernel(yaml);
     entry.kernel = &named.kernel;
@@ -119,11 +114,13 @@ class SweepReader {
     entry.heat_map = text_or_nothing(yaml, "heat_map");
     entry.curve = text_or_nothing(yaml, "curve");
     for (const YamlReader& item : yaml["ranks"].items()) {
-      for (const Index ranks : at(item, model::parse_ranks)) entry.ranks.push_back(ranks);
+      for (const Index ranks : item.read_with(model::parse_ranks)) entry.ranks.push_back(ranks);
+      check_cases(item, entry.ranks.size());
     }
     if (entry.ranks.empty()) yaml["ranks"].fail("ranks is empty");
     const std::vector<model::Request> problems =
         named.program && !yaml.has("keys") ? std::vector<model::Request>(1) : requests(yaml["keys"], named);
+    check_cases(yaml, cases_ += problems.size() * entry.ranks.size());
     if (!entry.breakdown.empty() && problems.size() * entry.ranks.size() > 1) {
       yaml["breakdown"].fail("a breakdown shows one problem on one number of ranks");
     }
@@ -153,7 +150,7 @@ class SweepReader {
   }
 
   NamedKernel kernel(const YamlReader& yaml) const {
-    return at(yaml["kernel"], [this](const std::string& name) { return NamedKernel(beside(name)); });
+    return yaml["kernel"].read_with([this](const std::string& name) { return NamedKernel(beside(name)); });
   }
 
   std::string input_file(const YamlReader& yaml) const {
@@ -168,8 +165,9 @@ class SweepReader {
   std::vector<model::Value> values(const YamlReader& yaml, const model::Key& key, bool is_file) const {
     std::vector<model::Value> all;
     for (const YamlReader& item : yaml.items()) {
-      all.push_back(is_file ? input_file(item)
-                            : at(item, [&](const std::string& text) { return parse_value(key, text); }));
+      all.push_back(is_file ? input_file(item) : item.read_with([&](const std::string& text) {
+        return parse_value(key, text);
+      }));
     }
     if (all.empty()) yaml.fail(fmt::format("{} has no value", key.name));
     return all;
@@ -184,11 +182,13 @@ class SweepReader {
     yaml.allow_only(names);
 
     std::vector<model::Request> all(1);
-    for (const auto& [name, given] : yaml.entries()) {
-      const model::Key& key = find_key(kernel.keys, name);
+    for (const auto& [written, given] : yaml.entries()) {
+      const model::Key& key = find_key(kernel.keys, written);
+      const std::string& name = key.name;
       const bool is_file =
           named.program ? std::ranges::count(named.program->definition->file_keys, name) > 0 : key.is_file();
       const std::vector<model::Value> listed = values(given, key, is_file);
+      if (key.role == model::Role::problem) check_cases(given, all.size() * listed.size());
       for (model::Request& request : std::exchange(all, {})) {
         if (key.role != model::Role::problem) {
           all.emplace_back(request).narrowing.set(name, listed);
@@ -202,6 +202,7 @@ class SweepReader {
 
   fs::path folder_;
   fs::path data_;
+  std::size_t cases_ = 0;
 };
 
 }  // namespace
@@ -226,7 +227,7 @@ Placement read_placement(const YamlReader& yaml, const fs::path& file) {
   placement.batch = {
       .account = text_or_nothing(yaml, "account"),
       .partition = text_or_nothing(yaml, "partition"),
-      .time_limit_seconds = yaml.has("time_limit") ? at(yaml["time_limit"], parse_time_limit) : 0,
+      .time_limit_seconds = yaml.has("time_limit") ? yaml["time_limit"].read_with(parse_time_limit) : 0,
       .options = words(yaml, "batch_options")};
   return placement;
 }
@@ -236,7 +237,7 @@ Sweep read_sweep(const fs::path& path) {
   yaml.allow_only({"format", "on", "skeleton", "machine", "threads", "ranks_per_node", "timeout", "account",
                    "partition", "time_limit", "batch_options", "launch_options", "whole", "tune", "predict",
                    "maps"});
-  const SweepReader reader(path);
+  SweepReader reader(path);
 
   Sweep sweep;
   sweep.machine = reader.beside(text_or_nothing(yaml, "machine"));

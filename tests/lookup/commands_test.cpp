@@ -60,7 +60,7 @@ TEST_CASE_METHOD(Tuned, "a file that is newer, or no table, is refused untouched
       {"machine.json", read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-3.yaml"),
        "not a best-c table"},
       {"sweep.yaml", "# entries\ntune: [{kernel: nbody}]\n", "unknown key 'tune'"},
-      {"broken.json", R"({"format": 2, "entries": [)", "not YAML or JSON"},
+      {"broken.json", R"({"format": 2, "entries": [)", "not valid YAML or JSON"},
       {"own.h", "#pragma once\n", "not a header that catune wrote"}};
   for (const auto& [name, text, cause] : files) {
     write(name, text);
@@ -70,7 +70,7 @@ TEST_CASE_METHOD(Tuned, "a file that is newer, or no table, is refused untouched
     }
   }
   write("faulty.yaml", "format: 1\nentries: [{kernel: nbody}]\n");
-  check_refusal(catune("table -o faulty.yaml"), "is missing (the file was left as it is)");
+  check_refusal(catune("table -o faulty.yaml"), "has no 'interval_seconds' (the file was left as it is)");
   output("table -o faulty.yaml --replace");
   output("table -o best.h");
   output("table -o best.h");

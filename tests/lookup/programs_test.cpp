@@ -62,7 +62,8 @@ TEST_CASE("a program's answers keep to its constraints, and to as much of the ne
 TEST_CASE("a definition that cannot be read stops only its own look-ups") {
   const lookup::Table table = opened({.programs = {{"grid", "format: 99\n"}}});
   CHECK(table.lookup("nbody", "n=8", 2).match() == Match::model);
-  CHECK_THROWS_WITH(table.lookup("grid", "", 2), says("in the definition of grid:1: format 99 is newer"));
+  CHECK_THROWS_WITH(table.lookup("grid", "", 2),
+                    says("in the definition of grid:1: written by a newer catune"));
 }
 
 TEST_CASE_METHOD(Shell, "a job script gets each value as it is") {

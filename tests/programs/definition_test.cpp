@@ -85,7 +85,7 @@ TEST_CASE("a slip in a definition is refused with its line and its cure") {
   const auto refusal = [](const std::string& old, const std::string& fresh, const std::string& cause) {
     CHECK_THROWS_WITH(read_definition(replaced(ring_definition, old, fresh), "ring.yaml"), says(cause));
   };
-  refusal("format: 1", "format: 2", "ring.yaml:1: format 2 is newer");
+  refusal("format: 1", "format: 2", "ring.yaml:1: written by a newer catune in format 2");
   refusal("name: ring", "name: nbody", "nbody is a kernel of catune's own");
   refusal("parameters:", "paramters:", "ring.yaml:5: unknown key 'paramters' (did you mean 'parameters'?)");
   refusal("divisors:", "divisor:", "ring.yaml:6: unknown key 'divisor' (did you mean 'divisors'?)");
