@@ -59,11 +59,12 @@ Graph baseline_graph(const Options& options, double share, Terminal& terminal) {
 
 /// With the surface's nodes in the surface's order, since an edge list lacks the nodes that have no edge.
 Graph laid_on(const Graph& surface, Graph graph, const Options& options) {
-  const std::vector<std::uint32_t> places =
-      clusters::places_among(surface.names, graph.names, options.file, options.clusters.mesh);
+  const std::vector<std::uint32_t> places = clusters::places_among(
+      surface.names, graph.names, options.file, options.clusters.mesh, surface.has_order && graph.has_order);
   std::vector<std::string> names = surface.names;
   for (std::size_t node = 0; node < places.size(); ++node) names[places[node]] = graph.names[node];
   graph.names = std::move(names);
+  graph.has_order = surface.has_order;
   for (formats::Edge& edge : graph.edges) edge = {places[edge[0]], places[edge[1]]};
   return graph;
 }
@@ -74,9 +75,13 @@ Clustering for_nodes_of(const Graph& graph, const formats::Labels& labels, const
   if (labels.nodes.empty() && labels.clusters.size() != graph.names.size())
     throw formats::ReadError(
         file, fmt::format("has {} labels for {} nodes", labels.clusters.size(), graph.names.size()));
+  if (labels.nodes.empty() && !graph.has_order)
+    throw formats::ReadError(
+        file, "names no nodes, and an edge list has no order of them; name them, or cluster the .mtx");
   if (labels.nodes.empty()) return clusters::numbered(labels.clusters);
   std::vector<std::string> own;
-  for (const std::uint32_t place : clusters::places_among(labels.nodes, graph.names, graph_file, file))
+  for (const std::uint32_t place :
+       clusters::places_among(labels.nodes, graph.names, graph_file, file, graph.has_order))
     own.push_back(labels.clusters[place]);
   return clusters::numbered(own);
 }

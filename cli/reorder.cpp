@@ -1,6 +1,8 @@
 // reorder: a user's matrix, mesh or particles in another order.
 #include <fmt/format.h>
 
+#include <set>
+
 #include <catune/cli/commands.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
@@ -50,10 +52,7 @@ Reordering reorder_matrix(const Options& options) {
     throw UsageError(fmt::format(
         "--order {} needs coordinates, and a matrix has none; rcm, sloan and amd do without", done.name));
   formats::SparseMatrix matrix = formats::read_sparse(options.file);
-  if (std::max(matrix.rows, matrix.cols) > formats::most_graph_nodes)
-    throw formats::ReadError(
-        options.file,
-        fmt::format("a matrix that is reordered has at most {} rows or columns", formats::most_graph_nodes));
+  formats::check_graph_size(matrix, options.file);
   for (const formats::Triplet& entry : matrix.entries) done.pairs.push_back({entry.row, entry.col});
   auto [rows, cols] =
       matrix_orders(data_order_named(done.name), matrix.rows, matrix.cols, done.pairs, options.reorder.seed);
@@ -194,6 +193,13 @@ void reorder(const Options& options) {
       asked.picture.empty() && plots::have_gnuplot() ? options.output + ".png" : asked.picture;
   for (const std::string& path : {options.output, permutation}) formats::check_writable(path);
   if (!picture.empty()) plots::check_figure_path(picture);
+  std::set<fs::path> taken{fs::weakly_canonical(fs::absolute(options.file)),
+                           fs::weakly_canonical(fs::absolute(options.output))};
+  for (const std::string& path : {permutation, picture}) {
+    if (!path.empty() && !taken.insert(fs::weakly_canonical(fs::absolute(path))).second)
+      throw UsageError(
+          fmt::format("{} is named twice; the permutation and the picture need files of their own", path));
+  }
 
   const Reordering done = reorder_file(options);
   write_permutation(done, permutation);

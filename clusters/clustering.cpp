@@ -34,14 +34,15 @@ double modularity(const Graph& graph, const Clustering& clustering, bool weighte
 
 std::vector<std::uint32_t> places_among(const std::vector<std::string>& known,
                                         const std::vector<std::string>& names,
-                                        const std::filesystem::path& path, const std::string& where) {
+                                        const std::filesystem::path& path, const std::string& where,
+                                        bool have_order) {
   std::unordered_map<std::string_view, std::uint32_t> places;
   for (std::uint32_t i = 0; i < known.size(); ++i) places.try_emplace(known[i], i);
   const bool unrelated =
       std::ranges::none_of(names, [&](const std::string& name) { return places.contains(name); });
   std::vector<std::uint32_t> all(names.size());
   std::iota(all.begin(), all.end(), 0);
-  if (names == known || (unrelated && names.size() == known.size())) return all;
+  if (names == known || (have_order && unrelated && names.size() == known.size())) return all;
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!places.contains(names[i])) {
       throw formats::ReadError(

@@ -28,10 +28,12 @@ std::vector<std::int64_t> sizes_of(const Clustering& clustering);
 /// Newman's, with the edges' weights or without; 0 if there are no edges.
 double modularity(const Graph& graph, const Clustering& clustering, bool weighted);
 
-/// Where each of `names` is among `known`. If no name is known, and there are as many, they go by their
-/// order. Otherwise an unknown name is a ReadError in `path`, that says where it was looked for.
+/// Where each of `names` is among `known`. If no name is known, there are as many, and both lists
+/// `have_order`, they go by that. Otherwise an unknown name is a ReadError in `path`, that says where it was
+/// looked for.
 std::vector<std::uint32_t> places_among(const std::vector<std::string>& known,
                                         const std::vector<std::string>& names,
-                                        const std::filesystem::path& path, const std::string& where);
+                                        const std::filesystem::path& path, const std::string& where,
+                                        bool have_order);
 
 }  // namespace catune::clusters

@@ -15,8 +15,10 @@ double jaccard_score(const Clustering& first, const Clustering& second, const Ig
   std::map<Edge, double> indices;
   for (std::size_t node = 0; node < first.size(); ++node) ++indices[{first[node], second[node]}];
   std::vector<double> best(fine.size());
+  std::vector<std::uint32_t> favourite(fine.size());
   for (auto& [pair, index] : indices) {
     index /= static_cast<double>(coarse[pair[0]] + fine[pair[1]]) - index;
+    if (index > best[pair[1]]) favourite[pair[1]] = pair[0];
     best[pair[1]] = std::max(best[pair[1]], index);
   }
 
@@ -25,10 +27,11 @@ double jaccard_score(const Clustering& first, const Clustering& second, const Ig
   std::iota(cheapest.begin(), cheapest.end(), 0);
   std::ranges::stable_sort(cheapest, {}, [&](std::uint32_t cluster) { return best[cluster]; });
   cheapest.resize(coarse.size());
-  std::vector<bool> has_twin(coarse.size());
-  for (const auto& [pair, index] : indices) has_twin[pair[0]] = index == 1;
+  // And it needs none if it is the favourite of some fine one, since a swap would then lose no more.
+  std::vector<bool> is_favourite(coarse.size());
+  for (const std::uint32_t cluster : favourite) is_favourite[cluster] = true;
   for (std::uint32_t cluster = 0; cluster < coarse.size(); ++cluster) {
-    for (std::size_t i = 0; i < cheapest.size() && !has_twin[cluster] && best[cheapest[i]] < 1; ++i)
+    for (std::size_t i = 0; i < cheapest.size() && !is_favourite[cluster] && best[cheapest[i]] < 1; ++i)
       indices.try_emplace({cluster, cheapest[i]}, 0);
   }
 

@@ -27,6 +27,11 @@ class AtomicFile {
   void write(std::string_view bytes);
   void commit();
 
+  /// For a library that writes by name, in place of write().
+  const std::filesystem::path& written_path() const { return temporary_.empty() ? target_ : temporary_; }
+  /// With links followed.
+  const std::filesystem::path& target() const { return target_; }
+
  private:
   std::filesystem::path target_;
   std::filesystem::path temporary_;  ///< empty if the target is written directly, and after commit()

@@ -13,6 +13,7 @@ void write_matrix(const Estimate& estimate, const std::filesystem::path& path,
   AtomicFile file(path);
   file.write(fmt::format("%%MatrixMarket matrix coordinate real symmetric\n% lambda1={} lambda2={}\n",
                          estimate.lambda1, estimate.lambda2));
+  if (!estimate.warning.empty()) file.write(fmt::format("% WARNING: {}\n", estimate.warning));
   for (const std::string& comment : comments) file.write(fmt::format("% {}\n", comment));
   file.write(
       fmt::format("{0} {0} {1}\n", estimate.lower.back().row + std::int64_t{1}, estimate.lower.size()));
@@ -59,6 +60,7 @@ void export_estimates(const std::vector<Estimate>& all, const std::filesystem::p
 void export_edges(const std::vector<Estimate>& all, const std::filesystem::path& path,
                   const std::vector<std::string>& cells) {
   AtomicFile file(path);
+  if (!all.back().warning.empty()) file.write(fmt::format("# WARNING: {}\n", all.back().warning));
   file.write(all.size() > 1 ? "source,target,partial_correlation,lambda1,lambda2\n"
                             : "source,target,partial_correlation\n");
   for (const Estimate& estimate : all) {

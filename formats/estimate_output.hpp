@@ -13,6 +13,7 @@ struct Estimate {
   double lambda1 = 0;
   double lambda2 = 0;
   std::vector<Triplet> lower;  ///< by row and column, with the whole diagonal
+  std::string warning;         ///< one line, which becomes a comment
 };
 
 /// Whether the name asks for an edge list, and not for Matrix Market. Throws ReadError if it asks for

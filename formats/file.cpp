@@ -39,6 +39,10 @@ ssize_t transfer(std::size_t bytes, SystemCall call) {
 
 }  // namespace
 
+double physical_memory_bytes() {
+  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 File::File(const std::filesystem::path& path, Access access) : File(open_existing(path, access), path) {}
 
 File::File(int descriptor, std::filesystem::path path) : descriptor_(descriptor), path_(std::move(path)) {}

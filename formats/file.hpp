@@ -21,6 +21,8 @@ std::span<char> writable_bytes_of(std::span<T> items) {
   return {reinterpret_cast<char*>(items.data()), items.size_bytes()};
 }
 
+double physical_memory_bytes();
+
 class File {
  public:
   enum class Access { read, update };

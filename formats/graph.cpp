@@ -36,14 +36,9 @@ Graph simplified(Graph graph) {
   return graph;
 }
 
-Graph matrix_graph(const std::filesystem::path& path, std::string_view text) {
-  const SparseMatrix matrix = read_sparse(path);
-  if (matrix.rows != matrix.cols)
-    throw ReadError(
-        path, fmt::format("the matrix of a graph is square, and this is {} x {}", matrix.rows, matrix.cols));
-  if (matrix.rows > most_graph_nodes)
-    throw ReadError(path,
-                    fmt::format("a graph may have {} nodes, and not {}", most_graph_nodes, matrix.rows));
+Graph matrix_graph(Input input, const std::filesystem::path& path, std::string_view text) {
+  const SparseMatrix matrix = sparse_from(std::move(input));
+  check_adjacency(matrix, path);
   Graph graph{numbers_up_to(matrix.rows)};
   constexpr std::string_view naming = "% variable ";
   while (text.starts_with('%') || text.starts_with('\n')) {
@@ -126,6 +121,17 @@ std::optional<double> weight_in(const Record& row) {
   return parse_number(cell);
 }
 
+/// Whether the first two names are such as gene1 and gene2, and no other edge has either.
+bool looks_like_header(const std::vector<std::string>& ends) {
+  const std::string first = lower_case(ends[0]), second = lower_case(ends[1]);
+  const std::string stem = first.substr(0, first.size() - 1);
+  const bool is_pair =
+      (first.back() == '1' && second == stem + '2') || (first.back() == 'a' && second == stem + 'b');
+  return is_pair && !stem.empty() && !is_digit(stem[0]) &&
+         std::ranges::none_of(std::span(ends).subspan(2),
+                              [&](const std::string& name) { return lower_case(name).starts_with(stem); });
+}
+
 Graph edge_list(std::string_view text, const std::filesystem::path& path) {
   std::vector<Record> all = rows_of_names(text, 2);
   if (all.empty())
@@ -170,15 +176,20 @@ Graph edge_list(std::string_view text, const std::filesystem::path& path) {
                                       graph.names.begin());
   };
   for (std::size_t end = 0; end < ends.size(); end += 2) graph.edges.push_back({node(end), node(end + 1)});
+  graph.has_order = graph.names == numbers_up_to(graph.names.size());
+  if (!has_header && rows.size() > 1 && looks_like_header(ends)) {
+    throw ReadError(path, top.line,
+                    "this row could be a header or an edge; put source,target above the edges");
+  }
   return graph;
 }
 
 Graph any_graph(const std::filesystem::path& path) {
   Input input(path);
-  if (is_npy(input.head())) return matrix_graph(path, "");
+  if (is_npy(input.head())) return matrix_graph(std::move(input), path, "");
   const bool is_matrix = is_matrix_market(input.head());
   const std::string text = input.text();
-  if (is_matrix || is_rutherford_boeing(text)) return matrix_graph(path, text);
+  if (is_matrix || is_rutherford_boeing(text)) return matrix_graph({path, text}, path, text);
   if (is_gml(text)) return parse_gml(text, path);
   if (!is_mesh(text)) return edge_list(text, path);
   Mesh mesh = parse_mesh(text, path);

@@ -14,6 +14,7 @@ struct Graph {
   std::vector<double> weights;                ///< by edge; magnitudes
   std::vector<std::array<double, 3>> points;  ///< by node, of a mesh
   std::map<std::string, std::vector<std::string>> attributes;  ///< by name and node, of GML
+  bool has_order = true;  ///< of its nodes, by which another file may mean them; an edge list has none
 };
 
 /// Reads a mesh, a square sparse matrix, GML, or a table of edges: two names and perhaps a weight in each

@@ -1,7 +1,6 @@
 #include <catune/formats/matrix.hpp>
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <catune/formats/matrix_market.hpp>
 #include <catune/formats/npy.hpp>
@@ -62,8 +61,8 @@ void refuse_by_name(const std::filesystem::path& path) {
   if (extension == ".npy") throw ReadError(path, "is not a .npy file; write it with numpy.save");
 }
 
-AnyMatrix read_any(const std::filesystem::path& path, Tables tables, Places* gaps = nullptr) {
-  Input input(path);
+AnyMatrix read_any(Input input, Tables tables, Places* gaps = nullptr) {
+  const std::filesystem::path& path = input.path();
   if (is_npy(input.head())) return parse_npy(input.bytes(), path, gaps != nullptr);
   if (is_matrix_market(input.head())) return read_matrix_market(input);
 
@@ -90,7 +89,7 @@ SparseMatrix to_sparse(const DenseMatrix& dense) {
 
 DenseMatrix expand(const SparseMatrix& sparse, const std::filesystem::path& path) {
   const double needed = sizeof(double) * static_cast<double>(sparse.rows) * static_cast<double>(sparse.cols);
-  const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  const double memory = physical_memory_bytes();
   if (needed > memory) {
     throw ReadError(path,
                     fmt::format("a dense {} x {} matrix needs {:.0f} GB and this machine has {:.0f} GB; "
@@ -109,18 +108,20 @@ DenseMatrix to_dense(AnyMatrix matrix, const std::filesystem::path& path) {
 
 }  // namespace
 
-SparseMatrix read_sparse(const std::filesystem::path& path) {
-  AnyMatrix matrix = read_any(path, Tables::refused);
+SparseMatrix read_sparse(const std::filesystem::path& path) { return sparse_from(Input(path)); }
+
+SparseMatrix sparse_from(Input input) {
+  AnyMatrix matrix = read_any(std::move(input), Tables::refused);
   if (const auto* dense = std::get_if<DenseMatrix>(&matrix)) return to_sparse(*dense);
   return std::get<SparseMatrix>(std::move(matrix));
 }
 
 DenseMatrix read_dense(const std::filesystem::path& path) {
-  return to_dense(read_any(path, Tables::accepted), path);
+  return to_dense(read_any(Input(path), Tables::accepted), path);
 }
 
 DenseMatrix read_with_gaps(const std::filesystem::path& path, Places& places) {
-  return to_dense(read_any(path, Tables::accepted, &places), path);
+  return to_dense(read_any(Input(path), Tables::accepted, &places), path);
 }
 
 }  // namespace catune::formats

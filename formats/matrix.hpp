@@ -50,6 +50,9 @@ struct DenseMatrix {
 /// called. Symmetry is expanded, duplicates are summed and zeros are dropped. Throws ReadError.
 SparseMatrix read_sparse(const std::filesystem::path& path);
 
+class Input;
+SparseMatrix sparse_from(Input input);
+
 /// Reads what read_sparse() does, or a table of numbers less its header, row labels and remarks.
 DenseMatrix read_dense(const std::filesystem::path& path);
 

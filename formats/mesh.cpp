@@ -101,6 +101,24 @@ std::string edited(std::string_view text, std::vector<Edit> edits) {
 
 }  // namespace
 
+void check_graph_size(const SparseMatrix& matrix, const std::filesystem::path& path) {
+  constexpr std::int64_t free_nodes = 1'000'000, nodes_an_entry = 100;
+  const std::int64_t nodes = std::max(matrix.rows, matrix.cols);
+  if (nodes <= free_nodes + nodes_an_entry * std::ssize(matrix.entries)) return;
+  throw ReadError(
+      path,
+      fmt::format("{} nodes are too many for {} entries; a graph may have {}, and {} more for each entry",
+                  nodes, matrix.entries.size(), free_nodes, nodes_an_entry));
+}
+
+void check_adjacency(const SparseMatrix& matrix, const std::filesystem::path& path) {
+  if (matrix.rows != matrix.cols) {
+    throw ReadError(
+        path, fmt::format("the matrix of a graph is square, and this is {} x {}", matrix.rows, matrix.cols));
+  }
+  check_graph_size(matrix, path);
+}
+
 bool is_mesh(std::string_view text) { return mesh_format(text) != MeshFormat::none; }
 
 Mesh parse_mesh(std::string_view text, const std::filesystem::path& path) {
@@ -119,11 +137,8 @@ Mesh read_mesh(const std::filesystem::path& path) {
     if (is_mesh(text)) return parse_mesh(text, path);
     throw ReadError(path, "not a mesh format; valid: SU2, Gmsh, OBJ, Matrix Market");
   }
-  const SparseMatrix matrix = read_sparse(path);
-  if (matrix.rows != matrix.cols || matrix.rows > most_graph_nodes)
-    throw ReadError(path,
-                    fmt::format("the matrix of a mesh is square, with at most {} rows, and this is {} x {}",
-                                most_graph_nodes, matrix.rows, matrix.cols));
+  const SparseMatrix matrix = sparse_from(std::move(input));
+  check_adjacency(matrix, path);
   std::vector<Edge> edges;
   for (const Triplet& entry : matrix.entries) {
     if (entry.row != entry.col) edges.push_back({entry.row, entry.col});

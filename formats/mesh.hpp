@@ -12,8 +12,13 @@ namespace catune::formats {
 
 using Edge = std::array<std::uint32_t, 2>;
 
-/// A matrix can claim any size in a few bytes, and its graph takes memory for each row.
-inline constexpr std::int64_t most_graph_nodes = 500'000'000;
+struct SparseMatrix;
+
+/// A matrix can claim any size in a few bytes, and its graph takes memory for each row and column. So this
+/// throws ReadError unless it has entries for enough of them.
+void check_graph_size(const SparseMatrix& matrix, const std::filesystem::path& path);
+/// Also unless it is square.
+void check_adjacency(const SparseMatrix& matrix, const std::filesystem::path& path);
 
 struct Mesh {
   std::vector<std::array<double, 3>> points;  ///< in the file's order; for Gmsh, by tag

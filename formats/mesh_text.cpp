@@ -35,8 +35,11 @@ class Parser {
       if (equals == std::string_view::npos)
         fail(fmt::format("expected a keyword such as NPOIN=, not {}", excerpt(whole)));
       const std::string keyword = lower_case(trim(whole.substr(0, equals)));
-      if (keyword.starts_with("ffd_") || keyword == "nperiodic")
-        return with_obstacle(trim(whole.substr(0, equals)));
+      if ((keyword.starts_with("ffd_") || keyword == "nperiodic") &&
+          parse_count(trim(whole.substr(equals + 1))) != 0) {
+        mesh_.obstacle = trim(whole.substr(0, equals));
+        break;
+      }
       words_ = split_words(whole.substr(equals + 1));
       if (keyword == "nzone" && count(0) > 1)
         fail("the mesh has several zones; save each to a file of its own");
@@ -89,15 +92,6 @@ class Parser {
   }
 
  private:
-  MeshText with_obstacle(std::string_view section) {
-    if (count_after_equals() != 0) mesh_.obstacle = section;
-    return std::move(mesh_);
-  }
-  std::optional<std::int64_t> count_after_equals() const {
-    const std::string_view whole = span(0, words_.size());
-    return parse_count(trim(whole.substr(whole.find('=') + 1)));
-  }
-
   void gmsh_nodes() {
     need("the number of nodes");
     repeat(count(0), "nodes", [&](bool) {

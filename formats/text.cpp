@@ -36,6 +36,9 @@ std::string gunzip(std::string_view packed, const std::filesystem::path& path) {
     const int status = inflate(&stream, Z_NO_FLUSH);
     packed.remove_prefix(offered - stream.avail_in);
     bytes.append(buffer, 0, buffer.size() - stream.avail_out);
+    // As a string grows, it needs three times its size for a moment.
+    if (static_cast<double>(bytes.size()) > physical_memory_bytes() / 3)
+      throw ReadError(path, "unpacks to more than a third of this machine's memory");
 
     if (status == Z_STREAM_END) {
       if (packed.find_first_not_of('\0') == std::string_view::npos) return bytes;

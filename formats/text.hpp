@@ -19,6 +19,9 @@ std::string read_text(const std::filesystem::path& path);
 class Input {
  public:
   explicit Input(const std::filesystem::path& path);
+  /// For a second reader of what text() has given, since a pipe cannot be opened again.
+  Input(const std::filesystem::path& path, std::string text)
+      : file_(-1, path), unread_(0), pending_(std::move(text)) {}
 
   const std::filesystem::path& path() const { return file_.path(); }
   /// The first 64 KiB or more, inflated, and in an encoding that ASCII is part of.

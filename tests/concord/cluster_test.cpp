@@ -96,6 +96,10 @@ TEST_CASE("cluster finds two triangles, writes them and scores them") {
   shell.write("short.csv", "a,1\nb,2\n");
   test::check_refusal(shell.catune("cluster graph.csv --compare short.csv"),
                       "the node 'd' is not among the 2 of short.csv");
+  shell.write("bare.csv", "1\n1\n1\n2\n2\n2\n");
+  test::check_refusal(shell.catune("cluster graph.csv --compare bare.csv"), "an edge list has no order");
+  shell.write("genes.csv", "gene1,gene2\nraf,mek\n");
+  test::check_refusal(shell.catune("cluster genes.csv"), "could be a header or an edge");
   test::check_refusal(shell.catune("cluster graph.csv --method watershed"), "needs --mesh");
   test::check_refusal(shell.catune("cluster graph.csv --level 9"), "Louvain found 1");
 }
@@ -129,4 +133,6 @@ TEST_CASE("planted parcels are found from samples") {
   REQUIRE(table.rows == 4);
   CHECK(table.values[0] > 0.9);
   CHECK(table.values[1] > 0.6);
+  CHECK(table.values[2] > 0.5);
+  CHECK(table.values[3] < table.values[1]);
 }

@@ -118,6 +118,29 @@ TEST_CASE("reorder moves whole rows of particles, and keeps the rest") {
   CHECK(read_file(shell / "q.csv") == "# mine\nx,y,z,note\n0,0,0,\"a, b\"\n1,0,0,b\n2,0,0,c\n3,0,0,d\n");
   CHECK(read_file(shell / "o.csv") == "new,old\n1,2\n2,4\n3,1\n4,3\n");
   check_refusal(shell.catune("reorder p.csv -o q.csv --order rcm"), "needs --cutoff");
+  check_refusal(shell.catune("reorder p.csv -o q.csv --permutation ./p.csv"), "named twice");
+}
+
+TEST_CASE(
+    "reorder renumbers the markers after an empty section of SU2, and refuses a box of control points") {
+  const Shell shell;
+  const std::string mesh = "NDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n1 1\n1 0\n0 0\nNPERIODIC= 0\n";
+  shell.write("a.su2", mesh + "NMARK= 1\nMARKER_TAG= wall\nMARKER_ELEMS= 1\n3 0 1\n");
+  shell.output("reorder a.su2 -o b.su2 --order morton");
+  CHECK_THAT(read_file(shell / "b.su2"), says("0 0\n1 0\n1 1\n") && says("3 2 1\n"));
+  shell.write("a.su2", mesh + "FFD_NBOX= 1\n");
+  check_refusal(shell.catune("reorder a.su2 -o b.su2"), "FFD_NBOX cannot be renumbered");
+}
+
+TEST_CASE("a run counts the pairs that its list has missed") {
+  const Shell shell;
+  const auto missed = [&](const std::string& keys) -> double {
+    return shell.answer(
+        "run pairlist n=500 density=1 cutoff=1.5 softening=0.5 temperature=1 dt=0.002 steps=19 --ranks 1 " +
+        keys)["cases"][0]["best"]["result"]["missed_pairs"];
+  };
+  CHECK(missed("") > 0);
+  CHECK(missed("skin=1") == 0);
 }
 
 TEST_CASE("a public mesh keeps its edges when it is reordered") {
