@@ -72,8 +72,10 @@ void read_covariance(const Problem& problem, const std::string& file, Range cols
 Weights::Weights(std::string file, Index features) : file_(std::move(file)) {
   if (uniform() || features == 1) return;
   read({0, 1}, {1, features});
-  const double mean = std::accumulate(block_.begin(), block_.end(), 0.0) / static_cast<double>(features - 1);
-  if (mean > 0) typical_ = mean;
+  // The median, since a huge penalty is how an edge is forbidden.
+  std::erase(block_, 0.0);
+  std::ranges::sort(block_);
+  if (!block_.empty()) typical_ = block_[(block_.size() - 1) / 2];
 }
 
 double Weights::read(Range rows, Range cols) {

@@ -75,6 +75,7 @@ Result report(const Context& context, const Problem& problem, const Steering& st
                  {"converged", last.converged ? 1 : 0},
                  {"last_change", last.change},
                  {"last_step", last.tau},
+                 {"last_iterations", static_cast<double>(last.iterations)},
                  {"nonzeros", static_cast<double>(problem.features + 2 * last.edges)}});
   if (steering.switched_after() > 0)
     result["switched_after"] = static_cast<double>(steering.switched_after());
@@ -90,13 +91,6 @@ void warn(const Context& context, const Problem& problem, const Solve& last) {
   if (problem.lambda1.empty() && !meets_degree(problem, last)) {
     context.tell(fmt::format("warning: no lambda1 was found for degree={}; the last gives {:.3g}",
                              problem.target_degree, last.degree(problem)));
-  }
-  constexpr double short_step = 1e-3;
-  if (last.tau < short_step) {
-    context.tell(
-        fmt::format("warning: the steps are as short as {:.2g}, so entries change little even far from the "
-                    "optimum; lower the tolerance{}",
-                    last.tau, problem.standardize ? "" : ", or standardize"));
   }
 }
 

@@ -110,8 +110,9 @@ model::Result verify(const Context& context, const Problem& problem, const Solve
       const double penalty = i == j ? 0 : solve.lambda1 * weights.at(0, j);
       const double value = last.next_value(i, j);
       const double gradient = last.gradient(i, j, value);
-      optimality = std::max(optimality, std::abs(value == 0 ? shrunk(gradient, penalty)
-                                                            : gradient + std::copysign(penalty, value)));
+      const double residual =
+          value == 0 ? shrunk(gradient, penalty) : gradient + std::copysign(penalty, value);
+      if (std::isnan(residual) || std::abs(residual) > optimality) optimality = std::abs(residual);
       if (value != 0) {
         const double terms =
             value * last.product(i, j) / 2 + penalty * std::abs(value) + solve.lambda2 * value * value;

@@ -4,20 +4,14 @@
 
 #include <cmath>
 #include <memory>
-#include <numbers>
 
-#include <catune/model/random.hpp>
+#include <catune/model/normal.hpp>
 
 namespace catune::kernels::concord {
 namespace {
 
 using model::Index;
-
-/// By Box and Muller.
-double standard_normal(std::uint64_t key) {
-  return std::sqrt(-2 * std::log1p(-model::unit_real(model::mix(key, 0)))) *
-         std::cos(2 * std::numbers::pi * model::unit_real(model::mix(key, 1)));
-}
+using model::standard_normal;
 
 class Cholmod {
  public:

@@ -14,7 +14,7 @@ using model::sampled_iterations;
 using model::concord::Algorithm;
 
 constexpr Index pilot_iterations = 12;
-constexpr double shortest_step = 1e-100;
+constexpr double short_step = 1e-3, shortest_step = 1e-100;
 
 }  // namespace
 
@@ -99,6 +99,8 @@ Routine Steering::gradient(const Extremes& extremes) {
 
 void Steering::record(const Sums& sums, const Extremes& extremes) {
   const auto features = static_cast<double>(problem_.features);
+  if (sums.quadratic / 2 + solve_.lambda2 * sums.squares < 0)
+    throw std::invalid_argument("the covariance matrix is not positive semidefinite, so there is no minimum");
   ++solve_.iterations;
   solve_.attempts += attempts_;
   solve_.edges = std::llround((sums.nonzeros - features) / 2);
@@ -106,7 +108,8 @@ void Steering::record(const Sums& sums, const Extremes& extremes) {
                      solve_.lambda2 * sums.squares;
   solve_.change = extremes.change;
   solve_.tau = tau_;
-  solve_.converged = extremes.change < problem_.tolerance;
+  // A very short step changes little even far from the optimum.
+  solve_.converged = extremes.change < problem_.tolerance * std::min(1.0, tau_ / short_step);
   history_.add({attempts_, extremes.change, std::sqrt(sums.squared_change) / tau_, sums.nonzeros / features,
                 sums.listed / features, swept_});
   setting_.tell(fmt::format("iteration {}: objective {:.12g}, largest change {:.2e}, step {:.3g}, {} edges",

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include <catune/model/random.hpp>
+#include <catune/model/normal.hpp>
 
 namespace catune::model::nbody {
 namespace {
@@ -18,14 +18,8 @@ Vector uniform(std::uint64_t key) {
   return {unit_real(mix(key, 0)), unit_real(mix(key, 1)), unit_real(mix(key, 2))};
 }
 
-/// Box and Muller's.
 Vector gaussian(std::uint64_t key) {
-  Vector draws;
-  for (int axis = 0; axis < 3; ++axis) {
-    draws[axis] = std::sqrt(-2 * std::log(1 - unit_real(mix(key, 2 * axis)))) *
-                  std::cos(2 * std::numbers::pi * unit_real(mix(key, 2 * axis + 1)));
-  }
-  return draws;
+  return {standard_normal(key, 0), standard_normal(key, 1), standard_normal(key, 2)};
 }
 
 /// In the direction that two uniform draws give.

@@ -42,15 +42,29 @@ TEST_CASE("edges are partial correlations under the variables' names") {
              says("\n\"a,1\",'=b,0.5000000000") || says("\n\"a,1\",'=b,0.4999999999"));
 }
 
+TEST_CASE("an indefinite matrix is refused, and short steps are not taken for convergence") {
+  const Shell shell;
+  shell.write("s.csv", "1,.9,-.9\n.9,1,.9\n-.9,.9,1\n");
+  const Reply indefinite = shell.catune("run concord covariance=s.csv lambda1=0.1 --ranks 2");
+  CHECK(indefinite.status == 2);
+  CHECK_THAT(indefinite.err, says("not positive semidefinite"));
+
+  shell.write("x.csv", "a,b\n1e5,2e5\n-3e5,1e5\n2e5,-1e5\n4e5,3e5\n");
+  const Reply large = shell.catune("run concord data=x.csv standardize=false --ranks 1 --verify --json");
+  CHECK(result_of(json::parse(large.out))["optimality"].get<double>() < 1);
+}
+
 TEST_CASE("a run that does not converge says so, and another goes on from its checkpoint") {
   const Shell shell;
   const std::string problem = chain + "lambda1=0.4,0.2 tolerance=1e-9 --checkpoint c ";
-  const Reply stopped =
-      shell.catune(problem + "max_iterations=7 algorithm=obs --ranks 2 -o w.mtx --checkpoint-every 0 --json");
+  const Reply stopped = shell.catune(
+      problem +
+      "max_iterations=7 algorithm=obs --ranks 2 -o w.mtx --edges e.csv --checkpoint-every 0 --json");
   CHECK(stopped.status == 1);
   CHECK_THAT(stopped.err, says("did not converge: after 7 iterations"));
   CHECK(result_of(json::parse(stopped.out))["converged"] == 0);
-  CHECK_THAT(read_file(shell / "w.mtx"), says("WARNING: did not converge"));
+  for (const char* file : {"w.mtx", "e.csv"})
+    CHECK_THAT(read_file(shell / file), says("WARNING: did not converge"));
 
   const Reply resumed = shell.catune(problem + "algorithm=blocked --ranks 1 --verify --json");
   CHECK_THAT(resumed.err, says("resuming solve 1 after iteration 7\niteration 8:"));
