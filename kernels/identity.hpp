@@ -6,11 +6,13 @@
 
 namespace catune::kernels {
 
-/// Files count by their contents. A solver may go on with another limit, and other expectations.
+/// Files count by their contents. A solver may go on with other limits, and other expectations.
 inline std::string identity_of(const model::TrialOrder& order) {
   model::Settings problem = order.problem;
   for (const auto& [key, value] : order.problem) {
-    if (key == "max_iterations" || key.starts_with(model::expectation_prefix)) problem.erase(key);
+    if (key == "max_iterations" || key == "memory" || key == "force_error" ||
+        key.starts_with(model::expectation_prefix))
+      problem.erase(key);
     if (order.files.contains(key)) problem.set(key, order.input_digest);
   }
   return to_string(problem);

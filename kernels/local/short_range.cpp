@@ -21,6 +21,26 @@ static_assert(lanes <= InteractionList::padding);
 
 HWY_INLINE float sum_of(Vector v) { return GetLane(SumOfLanes(d, v)); }
 
+#if HWY_TARGET == HWY_AVX2
+/// For each mask, a byte for each of its lanes. Highway's own table would be copied to the stack in each
+/// call.
+constexpr std::array<std::uint64_t, 256> packings = [] {
+  std::array<std::uint64_t, 256> all{};
+  for (unsigned mask = 0; mask < all.size(); ++mask) {
+    for (int lane = 7; lane >= 0; --lane)
+      all[mask] = (mask >> lane & 1) != 0 ? all[mask] << 8 | lane : all[mask];
+  }
+  return all;
+}();
+
+HWY_INLINE Vector packed(Vector v, hn::Mask<decltype(d)> kept) {
+  const auto places = static_cast<long long>(packings[_mm256_movemask_ps(kept.raw)]);
+  return {_mm256_permutevar8x32_ps(v.raw, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(places)))};
+}
+#else
+HWY_INLINE Vector packed(Vector v, hn::Mask<decltype(d)> kept) { return Compress(v, kept); }
+#endif
+
 void collect(const Sites& sites, std::span<const SiteRun> runs, const Window& window, float reach,
              InteractionList& list) {
   const hn::RebindToSigned<decltype(d)> integers;
@@ -42,8 +62,8 @@ void collect(const Sites& sites, std::span<const SiteRun> runs, const Window& wi
       const auto near =
           And(square < Set(d, reach * reach), FirstN(d, std::min<std::size_t>(run.end - i, lanes)));
 #pragma GCC unroll 3
-      for (int axis = 0; axis < 3; ++axis) StoreU(Compress(seen[axis], near), d, to[axis] + size);
-      StoreU(Compress(LoadU(d, masses + i), near), d, to[3] + size);
+      for (int axis = 0; axis < 3; ++axis) StoreU(packed(seen[axis], near), d, to[axis] + size);
+      StoreU(packed(LoadU(d, masses + i), near), d, to[3] + size);
       size += CountTrue(d, near);
     }
   }

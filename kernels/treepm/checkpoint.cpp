@@ -1,12 +1,11 @@
 #include <catune/kernels/treepm/checkpoint.hpp>
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <bit>
 #include <filesystem>
 
+#include <catune/formats/atomic_file.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/kernels/identity.hpp>
 #include <catune/kernels/treepm/hdf5_file.hpp>
@@ -80,18 +79,12 @@ void assemble(const Context& context, const std::string& path, const Course& cou
   file.close();
 }
 
-void replace(const std::string& path, const std::string& temporary) {
-  const int descriptor = open(temporary.c_str(), O_RDONLY);
-  const bool stored = descriptor >= 0 && fsync(descriptor) == 0;
-  if (descriptor >= 0) close(descriptor);
-  if (!stored) throw std::system_error(errno, std::generic_category());
-  if (fs::exists(path)) {
-    std::error_code no_links;
-    fs::remove(previous(path));
-    fs::create_hard_link(path, previous(path), no_links);
-    if (no_links) fs::copy_file(path, previous(path));
-  }
-  fs::rename(temporary, path);
+void keep_as_previous(const std::string& path) {
+  if (!fs::exists(path)) return;
+  std::error_code no_links;
+  fs::remove(previous(path));
+  fs::create_hard_link(path, previous(path), no_links);
+  if (no_links) fs::copy_file(path, previous(path));
 }
 
 void take_particles(const Hdf5File& file, Range all, const Problem& problem, const Brick& block,
@@ -171,14 +164,13 @@ void write_checkpoint(const Context& context, const Course& course, Shells first
   if (comm.rank() != 0) return;
 
   // The others cannot leave their next parts before rank 0 is back, since a step needs them all.
-  const std::string &path = context.order.checkpoint,
-                    temporary = fmt::format("{}.{}.partial", path, getpid());
+  const std::string& path = context.order.checkpoint;
   try {
-    assemble(context, temporary, course, first_shells, ranks);
-    replace(path, temporary);
+    formats::AtomicFile file(path);
+    assemble(context, file.written_path(), course, first_shells, ranks);
+    keep_as_previous(file.target());
+    file.commit();
   } catch (const std::runtime_error& error) {
-    std::error_code ignored;
-    fs::remove(temporary, ignored);
     throw std::runtime_error(fmt::format("cannot write the checkpoint {}: {}", path, error.what()));
   }
 }

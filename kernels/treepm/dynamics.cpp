@@ -29,7 +29,7 @@ Dynamics::Dynamics(const Problem& problem, const Choices& choices, const Domains
       short_forces_({grid_force(), problem.softening(), cutoff},
                     choices.tree ? make_bisection_tree(choices.leaf, choices.opening)
                                  : make_chaining_mesh(choices.leaf),
-                    swarm().zone()) {}
+                    swarm().zone(), problem.grid + 2 * choices.overload) {}
 
 Index Dynamics::words() const {
   constexpr Index a_particle = model::treepm::particle_words + 9;

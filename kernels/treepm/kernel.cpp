@@ -48,6 +48,10 @@ class MeshKernel final : public RankKernel {
   void load(Store& /*store*/) override {
     const std::string& checkpoint = context_.order.checkpoint;
     if (!checkpoint.empty()) require_hdf5();
+    if (rank_ == 0 && context_.order.reports_progress) {
+      if (const std::string caution = plans::Outlook(problem_).caution(); !caution.empty())
+        context_.tell("warning: " + caution);
+    }
     if (checkpoint.empty() || !std::filesystem::exists(checkpoint)) {
       outset_.particles = first_particles(problem_, swarm().block());
     } else {
@@ -75,7 +79,7 @@ class MeshKernel final : public RankKernel {
       case plans::start: begin_lap(); break;
       case plans::stream:
         status[farthest_drift] = swarm().stream(act.amount);
-        status[checkpoint_is_due] = rank_ == 0 && Watch::now() >= next_checkpoint_ ? 1 : 0;
+        status[checkpoint_is_due] = rank_ == 0 && interval_has_passed() ? 1 : 0;
         break;
       case plans::leave:
         if (act.probes) dynamics_.probe_stale();
@@ -126,8 +130,6 @@ class MeshKernel final : public RankKernel {
     if (context_.order.verify) {
       result["force_error"] = ewald_error(problem_, dynamics_, context_.comm);
       result["error"] = std::hypot(result["force_error"], course.overload_error);
-    } else if (course.overload_error > problem_.force_error) {
-      result["error"] = course.overload_error;
     }
     if (!context_.order.output.empty()) write_particles(problem_, dynamics_, context_.order.output);
     return result;
@@ -137,9 +139,9 @@ class MeshKernel final : public RankKernel {
   using Watch = std::chrono::steady_clock;
 
   Swarm& swarm() { return dynamics_.swarm(); }
-  Watch::time_point after_interval() const {
-    return Watch::now() + std::chrono::ceil<Watch::duration>(
-                              std::chrono::duration<double>(context_.order.checkpoint_seconds));
+  bool interval_has_passed() const {
+    return std::chrono::duration<double>(Watch::now() - last_checkpoint_).count() >=
+           context_.order.checkpoint_seconds;
   }
 
   void begin_lap() {
@@ -162,7 +164,7 @@ class MeshKernel final : public RankKernel {
     }
     if (!checkpoint_due || context_.order.checkpoint.empty()) return;
     write_checkpoint(context_, course, first_shells_, dynamics_.state());
-    next_checkpoint_ = after_interval();
+    last_checkpoint_ = Watch::now();
   }
 
   void send(int axis, bool first, Store& store) {
@@ -215,7 +217,7 @@ class MeshKernel final : public RankKernel {
   std::optional<Act> act_;
   Shells first_shells_, last_shells_;
   Index laps_ = 0;
-  Watch::time_point next_checkpoint_ = after_interval();
+  Watch::time_point last_checkpoint_ = Watch::now();
 };
 
 }  // namespace

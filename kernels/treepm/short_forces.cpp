@@ -14,14 +14,13 @@ constexpr double farthest = 0x1p29;
 
 }  // namespace
 
-ShortForces::ShortForces(const ShortLaw& law, std::unique_ptr<Solver> solver, const Brick& zone)
+ShortForces::ShortForces(const ShortLaw& law, std::unique_ptr<Solver> solver, const Brick& zone, Index widest)
     : law_(law), solver_(std::move(solver)) {
-  Index longest = 1;
   for (int axis = 0; axis < 3; ++axis) {
     middle_[axis] = std::floor(static_cast<double>(zone[axis].begin + zone[axis].end) / 2);
-    longest = std::max(longest, zone[axis].size());
+    widest = std::max(widest, zone[axis].size());
   }
-  unit_ = static_cast<float>(std::ldexp(1 / farthest, static_cast<int>(model::tree_depth(longest))));
+  unit_ = static_cast<float>(std::ldexp(1 / farthest, static_cast<int>(model::tree_depth(widest))));
 }
 
 Fixed3 ShortForces::fixed(const Vector& place) const {

@@ -9,8 +9,9 @@ namespace catune::kernels::treepm {
 
 class ShortForces {
  public:
-  /// Particles stay in or near the `zone`.
-  ShortForces(const ShortLaw& law, std::unique_ptr<Solver> solver, const Brick& zone);
+  /// Particles stay in or near the `zone`. Their places are rounded as in a zone of `widest` cells, so that
+  /// they round alike on any number of ranks.
+  ShortForces(const ShortLaw& law, std::unique_ptr<Solver> solver, const Brick& zone, Index widest = 1);
 
   /// Takes the particles for the calls that follow: all of them, or the dense ones.
   void sort(std::span<const Particle> particles, bool only_dense);

@@ -99,6 +99,9 @@ void Steering::stream_to(double time, bool must_refresh) {
     const double drift = status_[farthest_drift];
     checkpoint_due_ = status_[checkpoint_is_due] > 0;
     if (!(drift < static_cast<double>(problem_.grid))) {
+      if (course_.step == 0 && time_ == 0)
+        throw model::UsageError(
+            "the start displaces a particle by more than the box; lower amplitude or slope");
       throw model::UsageError(
           fmt::format("the motion blew up in step {}: a particle crossed the whole box at once; give a "
                       "softening, or shorter steps",
@@ -136,6 +139,11 @@ void Steering::judge_replicas(double age) {
   // The forces that were used lay a sub-cycle back, and those after a single one came from fresh replicas.
   if (age > 1)
     course_.overload_error = std::max(course_.overload_error, error * std::pow((age - 1) / age, 2));
+  if (course_.overload_error > problem_.force_error) {
+    throw std::runtime_error(fmt::format(
+        "in step {}, the replicas' error of {:.3g} passed force_error={}; lower refresh, or raise overload",
+        course_.step + 1, course_.overload_error, problem_.force_error));
+  }
   const double affordable = std::max(age, 1.0) * std::sqrt(problem_.force_error / 4 / std::max(error, 1e-30));
   course_.interval = std::clamp(std::floor(std::min(affordable, 2 * course_.interval)), 1.0,
                                 static_cast<double>(choices_.refresh));

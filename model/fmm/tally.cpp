@@ -1,6 +1,7 @@
 #include <catune/model/fmm/tally.hpp>
 
 #include <algorithm>
+#include <catune/model/call_sum.hpp>
 
 namespace catune::model::fmm {
 namespace {
@@ -37,14 +38,10 @@ StepTime thread_time(const Machine& machine, const Tally& tally, double tasks, i
 
   StepTime sum;
   for (const Load& load : loads) {
-    if (load.flops + load.operations == 0) continue;
-    const StepTime time = work_time(machine, load);
-    // The rates are those of all threads together.
-    const double seconds = time.seconds * static_cast<double>(machine.threads);
-    sum.seconds += seconds;
-    sum.error += (time.error - sum.error) * seconds / sum.seconds;
-    sum.extrapolated = sum.extrapolated || !machine.rates.contains(load.kernel);
+    if (load.flops + load.operations > 0) add_call(sum, machine, load);
   }
+  // The rates are those of all threads together.
+  sum.seconds *= static_cast<double>(machine.threads);
   return sum;
 }
 

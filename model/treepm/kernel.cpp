@@ -74,6 +74,7 @@ class Universe final : public Workload {
   }
   double tolerance() const override { return problem_.force_error; }
   bool writes_checkpoints() const override { return true; }
+  std::string remark() const override { return outlook_.caution(); }
 
  private:
   std::vector<Settings> solvers(const Narrowing& narrowing) const {

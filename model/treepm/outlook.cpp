@@ -1,5 +1,7 @@
 #include <catune/model/treepm/outlook.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -86,14 +88,22 @@ Crowd Outlook::crowd(const Brick& region, double most_density) const {
 
 // A cloud's shape depends on where in its cell it is, which gives the force of a random set the noise 0.128
 // sqrt(density). The force itself is sqrt(7.4 density / softening), or what its closest pairs make it. For
-// other sets, the errors are the largest that were seen.
+// other sets, the errors are the largest that were seen. Beyond the cutoff, the mesh does not soften.
 double Outlook::mesh_error(bool interlaced) const {
-  constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.026;
+  constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.026, unsoftened = 0.02;
   const double closest =
       0.7 / std::cbrt(problem_.per_cell() * static_cast<double>(problem_.count()) / 8 + 1e-30);
   const bool is_random = problem_.particles().distribution == nbody::Distribution::uniform;
-  return (is_random ? noise * std::sqrt(std::max(problem_.softening(), closest) / 7.4) : otherwise) /
-         (interlaced ? gain_of_interlacing : 1);
+  const double aliasing =
+      is_random ? noise * std::sqrt(std::max(problem_.softening(), closest) / 7.4) : otherwise;
+  return std::hypot(aliasing / (interlaced ? gain_of_interlacing : 1),
+                    unsoftened * std::pow(problem_.softening(), 2.5));
+}
+
+std::string Outlook::caution() const {
+  if (mesh_error(true) <= problem_.force_error) return "";
+  return fmt::format("even two meshes may be off by {:.2g}, and force_error is {}; --verify measures it",
+                     mesh_error(true), problem_.force_error);
 }
 
 Index Outlook::least_subcycles() const {

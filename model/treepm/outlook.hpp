@@ -22,10 +22,11 @@ class Outlook {
 
   /// The region may reach beyond the box. No particle counts as having more than `most_density` around it.
   Crowd crowd(const Brick& region, double most_density) const;
-  bool has_dense() const { return has_dense_; }
 
   /// The relative RMS error that the mesh leaves in the forces.
   double mesh_error(bool interlaced) const;
+  /// Empty unless that passes the limit even with two meshes.
+  std::string caution() const;
   /// The fewest that resolve the collapse of what is not yet dense.
   Index least_subcycles() const;
   /// After so many sub-cycles, the drift is expected to use up the zone.

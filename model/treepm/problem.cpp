@@ -105,7 +105,8 @@ void Problem::read_clock(const Settings& given, const Settings& settings) {
   clock.a_start = given.real("a_start");
   clock.a_end = settings.real("a_end");
   clock.omega_m = settings.real("omega_m");
-  if (clock.a_end <= clock.a_start)
+  if (clock.steps == 0) clock.a_end = std::max(clock.a_end, clock.a_start);
+  if (clock.steps > 0 && clock.a_end <= clock.a_start)
     throw UsageError(fmt::format("a_end={} must be above a_start={}", clock.a_end, clock.a_start));
 }
 

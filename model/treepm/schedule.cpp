@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include <catune/model/call_sum.hpp>
 #include <catune/model/machine.hpp>
 
 namespace catune::model::treepm {
@@ -15,12 +16,7 @@ class Calls final : public SharedWork {
  public:
   StepTime time(const Machine& machine) const override {
     StepTime sum;
-    for (const Load& load : loads) {
-      const StepTime time = work_time(machine, load);
-      sum.seconds += time.seconds;
-      if (sum.seconds > 0) sum.error += (time.error - sum.error) * time.seconds / sum.seconds;
-      sum.extrapolated = sum.extrapolated || (load.flops > 0 && !machine.rates.contains(load.kernel));
-    }
+    for (const Load& load : loads) add_call(sum, machine, load);
     return sum;
   }
 

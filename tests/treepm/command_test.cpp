@@ -21,9 +21,12 @@ TEST_CASE("a restart repeats the run exactly, goes on with other ranks, and surv
     std::string damaged = bytes;
     damaged[place] ^= 0x10;
     shell.write("c.h5", place == 20 ? bytes.substr(0, 5000) : damaged);
-    const Reply reply = shell.catune("run treepm --ranks 1 --machine generic " + resumed);
-    CHECK(reply.status == 2);
-    CHECK_THAT(reply.err, says("c.h5.previous to its place"));
+    for (const int ranks : {1, 2}) {
+      const Reply reply =
+          shell.catune(fmt::format("run treepm --ranks {} --machine generic {}", ranks, resumed));
+      CHECK(reply.status == 2);
+      CHECK_THAT(reply.err, says("c.h5.previous to its place"));
+    }
     CHECK(read_file(shell / "c.h5.previous") == before);
   }
 
@@ -33,9 +36,22 @@ TEST_CASE("a restart repeats the run exactly, goes on with other ranks, and surv
   CHECK(again.result == whole.result);
   CHECK(run_treepm(shell, resumed, 2).rows == whole.rows);
   shell.write("c.h5", before);
-  CHECK(force_difference(whole, run_treepm(shell, resumed, 3)) < 0.01);
+  CHECK(force_difference(whole, run_treepm(shell, resumed + " memory=500", 3)) < 0.01);
   CHECK_THAT(shell.catune("run treepm n=1000 --ranks 1 --machine generic --checkpoint c.h5").err,
              says("of another problem"));
+}
+
+TEST_CASE("a checkpoint goes where its link points, and a run that tells of its steps does not time out") {
+  NEEDS_FFTW();
+  SKIP_UNLESS(CATUNE_FOUND_HDF5, "built without HDF5");
+  const Shell shell;
+  fs::create_directory(shell / "large");
+  fs::create_symlink("large/c.h5", shell / "c.h5");
+  shell.output("run treepm n=512 softening=0.01 steps=3 --ranks 1 --checkpoint c.h5 --checkpoint-every 1e12");
+  CHECK(fs::is_symlink(shell / "c.h5"));
+  CHECK(std::distance(fs::directory_iterator(shell / "large"), {}) == 1);
+  CHECK(shell.catune("run treepm n=512 softening=0.01 dt=1e-9 steps=1e6 --ranks 1 --timeout 3", "timeout 5")
+            .status == 124);
 }
 
 TEST_CASE("a checkpoint of format 1 opens") {

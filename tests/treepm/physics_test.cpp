@@ -38,6 +38,9 @@ TEST_CASE("forces agree on any number of ranks, with uneven and empty blocks") {
     CAPTURE(ranks);
     CHECK(force_difference(one, run_treepm(shell, set, ranks)) < 1e-5);
   }
+  // Its closest pairs feel how their places are rounded.
+  const std::string nested = "n=8000 grid=32 distribution=nested opening=0 interlace=off short_range=rcb";
+  CHECK(force_difference(run_treepm(shell, nested), run_treepm(shell, nested, 8)) < 1e-4);
 }
 
 TEST_CASE("a pancake follows Zel'dovich's solution") {
@@ -90,8 +93,24 @@ TEST_CASE(
   const Ran stale = run_treepm(shell, set + "overload=4 refresh=12", 6);
   CHECK(stale.result["refreshes"] < 6);
   CHECK(stale.result["overload_error"] > 0);
-  CHECK(stale.result["overload_error"] < 0.01);
-  CHECK(force_difference(fresh, stale) < 0.01);
+  CHECK(stale.result["overload_error"] < 1e-4);
+  CHECK(force_difference(fresh, stale) < 1e-4);
+}
+
+TEST_CASE("a tight limit shortens the replicas' life, and one that they pass ends the run at once") {
+  NEEDS_FFTW();
+  const Shell shell;
+  const std::string set =
+      "n=4096 softening=0.02 steps=8 subcycles=3 short_range=p3m interlace=off overload=4 refresh=8 ";
+  const Ran usual = run_treepm(shell, set, 2);
+  const double error = usual.result["overload_error"];
+  const Ran careful = run_treepm(shell, set + fmt::format("force_error={}", 1.5 * error), 2);
+  CHECK(careful.result["refreshes"] > usual.result["refreshes"]);
+  const Reply stopped = shell.catune("run treepm --ranks 2 --machine generic " + set +
+                                     fmt::format("force_error={}", error / 100));
+  CHECK(stopped.status == 1);
+  CHECK_THAT(stopped.err,
+             says("even two meshes may be off") && says("lower refresh") && !says("step 8 of 8"));
 }
 
 TEST_CASE("fast particles force early refreshes, and none is lost") {

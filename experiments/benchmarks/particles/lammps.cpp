@@ -10,7 +10,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include <catune/tuner/process.hpp>
+#include <catune/tuner/scratch.hpp>
 
 namespace catune::bench {
 namespace {

@@ -12,7 +12,7 @@
 #include <catune/kernels/treepm/grid_force.hpp>
 #include <catune/model/random.hpp>
 #include <catune/model/treepm/schedule.hpp>
-#include <catune/tuner/process.hpp>
+#include <catune/tuner/scratch.hpp>
 #include <catune/tuner/trials.hpp>
 
 #include "lammps.hpp"
