@@ -124,10 +124,20 @@ class Particles final : public Workload {
       result["potential_energy"] += force_per_field(particle) * particle.potential / 2;
     if (trial_.verify) result["error"] = error_of(problem_, last, searched_);
     if (!trial_.output.empty()) write(last, in_input_order(rests_));
+    if (problem_.kind == Kind::list && laws_.steps > 0 && trial_.reports_progress)
+      result["missed_pairs"] = static_cast<double>(missed_pairs());
     return result;
   }
 
  private:
+  /// Those that have come from beyond the skin since the list was made.
+  Index missed_pairs() {
+    const Index listed = count_near(problem_, particles_, pairs_);
+    cells_.fill(points_of(particles_));
+    cells_.list_pairs(points_of(particles_), sequence_, pairs_);
+    return count_near(problem_, particles_, pairs_) - listed;
+  }
+
   double force_per_field(const Particle& particle) const {
     return nbody::coupling(laws_) * particle.strength;
   }

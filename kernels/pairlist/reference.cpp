@@ -32,6 +32,13 @@ std::pair<double, double> law_at(const model::nbody::Problem& laws, double r) {
 
 }  // namespace
 
+Index count_near(const Problem& problem, std::span<const Particle> particles, std::span<const Pair> pairs) {
+  const model::nbody::Problem& laws = problem.particles;
+  return std::ranges::count_if(pairs, [&](const Pair& pair) {
+    return square_of(nearest_image(laws, particles[pair[0]], particles[pair[1]])) < laws.cutoff * laws.cutoff;
+  });
+}
+
 double error_of(const Problem& problem, std::span<const Particle> particles,
                 std::span<const Particle> searched) {
   constexpr std::size_t most_pairs = 1 << 28;
