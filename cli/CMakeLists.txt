@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 
 catune_library(cli
   SOURCES answer.cpp choices.cpp cluster.cpp cluster_picture.cpp completion.cpp curves.cpp explain.cpp import.cpp job_watch.cpp jobs.cpp
-          manual.cpp model_commands.cpp reorder.cpp report.cpp result_text.cpp
+          manual.cpp merge.cpp model_commands.cpp reorder.cpp report.cpp result_text.cpp
           running_commands.cpp scaling.cpp scaling_answer.cpp splits.cpp stored_runs.cpp sweep_entries.cpp
           table_commands.cpp terminal.cpp validate.cpp validation_answer.cpp
           import_timings.cpp program_answer.cpp program_predictions.cpp program_runs.cpp

@@ -26,6 +26,7 @@ void reorder(const Options& options);
 // From stored results.
 void import_profile(const Options& options);  ///< calibrate --import
 void import_timings(const Options& options);
+void merge(const Options& options);
 void table(const Options& options);
 void best(const Options& options);
 void report(const Options& options);

@@ -10,6 +10,8 @@
 
 namespace catune::cli {
 
+inline constexpr std::string_view example_heading = "Example:\n  ";
+
 using Command = void (*)(const Options&);
 
 class Grammar {
@@ -17,6 +19,12 @@ class Grammar {
   Grammar(CLI::App& app, const std::string& name, const std::string& help, Command command, Options& options)
       : app_(*app.add_subcommand(name, help)), command_(command), options_(options) {
     app_.callback([command, &options] { command(options); });
+  }
+
+  /// The help and the man page end with it.
+  Grammar& example(const std::string& arguments) {
+    app_.footer(fmt::format("{}catune {} {}", example_heading, app_.get_name(), arguments));
+    return *this;
   }
 
   Grammar& text(const std::string& name, std::string& value, const std::string& kind, const std::string& help,
@@ -27,8 +35,11 @@ class Grammar {
 
   /// Each occurrence adds one value.
   Grammar& texts(const std::string& name, std::vector<std::string>& values, const std::string& kind,
-                 const std::string& help) {
-    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(!name.starts_with('-'));
+                 const std::string& help, bool required = false) {
+    app_.add_option(name, values, help)
+        ->type_name(kind)
+        ->required(required)
+        ->allow_extra_args(!name.starts_with('-'));
     return *this;
   }
 
@@ -152,6 +163,10 @@ class Grammar {
                  "of each trial; by default, until the noise is small");
   }
 
+  Grammar& retry() {
+    return flag("--retry-failed", options_.effort.retry_failed,
+                "resume, but run again what has crashed, timed out or been wrong");
+  }
   Grammar& whole() {
     return flag("--whole", options_.trial.whole, "time a solver to its end, and not for a few iterations");
   }

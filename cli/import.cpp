@@ -38,7 +38,7 @@ void check_options(const Options& options, const std::string& output) {
     if (fs::equivalent(word, output, ignored))
       throw model::UsageError(fmt::format("{} is both imported and the output; give another -o", output));
   }
-  formats::check_writable(output);
+  tuner::check_profile_output(output);
 }
 
 /// Asks until nothing is open, or the input ends.

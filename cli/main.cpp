@@ -18,9 +18,11 @@ void add_commands(CLI::App& app, Options& o) {
     return Grammar(app, name, help, command, o);
   };
   add("kernels", list_kernels, "List the kernels, their keys and defaults")
+      .example("nbody")
       .text("kernel", o.kernel, "KERNEL", "only this one, or a program's YAML file")
       .json();
   add("calibrate", calibrate, "Probe a machine and write its profile")
+      .example("--quick --on sim:torus --ranks 32 -o torus.yaml")
       .output("default machine.yaml")
       .imports()
       .text("--ranks", o.ranks, "P", "to probe with; by default every core, or 256 simulated ones")
@@ -28,6 +30,7 @@ void add_commands(CLI::App& app, Options& o) {
       .launch()
       .database();
   add("predict", predict, "Rank every configuration, and run nothing")
+      .example("spmm rows=65536 density=1e-3 cols=256 --ranks 64:1024")
       .problem()
       .counts()
       .judge()
@@ -37,12 +40,14 @@ void add_commands(CLI::App& app, Options& o) {
       .heat_map()
       .count("--top", o.top, 0, 1e9, "configurations to show (default 10; 0 for all)");
   add("explain", explain, "Show the winner's plan and costs, why it wins, and why stored runs differ")
+      .example("nbody n=2048 --ranks 256")
       .problem()
       .one_count()
       .machine()
       .place()
       .count("--rank", o.rank, 0, model::most_ranks, "whose plan to show (default 0)");
   add("scaling", scaling, "Predict speedup, efficiency and sizeup, and find the best rank count")
+      .example("nbody n=2048 --ranks 1:4096 -o scaling.png")
       .problem()
       .text("--ranks", o.ranks, "LIST", "the only counts to consider; by default, any")
       .cost_model()
@@ -57,6 +62,7 @@ void add_commands(CLI::App& app, Options& o) {
              "SHARE", [&o](const model::Value& given) { o.efficiency = std::get<double>(given); })
       .output("draw the panels: .svg, .png, .pdf or .csv");
   add("run", run, "Run one configuration")
+      .example("nbody n=2048 --ranks 2 --verify -o forces.csv")
       .problem()
       .one_count()
       .trials()
@@ -75,6 +81,7 @@ void add_commands(CLI::App& app, Options& o) {
              [&o](const model::Value& given) { o.trial.checkpoint_seconds = std::get<double>(given); })
       .text("--trace", o.placement.trace, "FILE", "have SimGrid write its own trace of the messages");
   add("tune", tune, "Search for the best configuration by a few runs, and store them")
+      .example("nbody n=2048 --ranks 32 --on sim:torus")
       .problem()
       .counts()
       .trials()
@@ -95,16 +102,24 @@ void add_commands(CLI::App& app, Options& o) {
           "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
       .whole()
       .heat_map()
+      .flag("--resume", o.effort.resume, "take from the database what has run, as a sweep does")
+      .retry()
       .flag("--exhaustive", o.effort.exhaustive, "run them all");
   add("sweep", sweep, "Tune or predict many problems and draw their figures; what has run is not run again")
+      .example("sweep.yaml -o figures")
       .text("experiment", o.file, "EXPERIMENT.yaml", "see docs/sweeps.md", true)
       .text("-o,--output", o.output, "FOLDER", "for the figures (default: here)")
       .trials()
       .whole()
+      .retry()
       .launch_options()
       .machine();
-  add("jobs", jobs, "List the batch jobs, and store the trials that they have finished").database().json();
+  add("jobs", jobs, "List the batch jobs, and store the trials that they have finished")
+      .example("--db catune.db")
+      .database()
+      .json();
   add("validate", validate, "Run every configuration, and score the model's predictions and choices")
+      .example("nbody n=512 --ranks 8 --on sim:torus")
       .text("what", o.kernel, "KERNEL|GRID.yaml", "see docs/validation.md", true)
       .texts("more", o.words, "KEY=VALUE|GRID.yaml", "the kernel's keys, or more files")
       .text("--ranks", o.ranks, "LIST", "with a kernel")
@@ -120,6 +135,7 @@ void add_commands(CLI::App& app, Options& o) {
       .flag("--recalibrate", o.validation.recalibrate, "even if the database has a calibration")
       .output("draw errors and regrets: .svg, .png, .pdf or .csv");
   add("import", import_timings, "Store timings that were measured elsewhere as trials")
+      .example("timings.csv nbody n=2048 --from frontier")
       .text("timings", o.file, "TIMINGS.csv", "a row for each run; see docs/programs.md", true)
       .problem()
       .text("--ranks", o.ranks, "P", "unless a column has them")
@@ -128,12 +144,18 @@ void add_commands(CLI::App& app, Options& o) {
       .texts("--ignore", o.timings.ignored, "NAME", "a column to pass over; may be repeated")
       .machine()
       .place();
+  add("merge", merge, "Add the trials, profiles and programs of other databases to this one")
+      .example("other.db --db catune.db")
+      .texts("others", o.words, "OTHER.db", "they are only read, and merging one twice adds nothing", true)
+      .database();
   add("table", table, "Print or write the best configuration of each tuned case")
+      .example("-o best.yaml")
       .output(".yaml, .json, .csv, .md, or .h for a C header")
       .flag("--replace", o.replace, "drop the file's entries, which a .yaml or .json table otherwise keeps")
       .database()
       .json();
   add("best", best, "Look up a configuration in a table")
+      .example("best.yaml nbody n=2048 --ranks 32 --format env")
       .text("table", o.file, "TABLE", "a .yaml or .json file from catune table", true)
       .problem()
       .one_count()
@@ -143,6 +165,7 @@ void add_commands(CLI::App& app, Options& o) {
       .count("--memory", o.memory_bytes, 1, 1e18, "bytes that each rank may use; by default, the profile's")
       .choice("--format", o.format, {"text", "json", "env"}, "env is for job scripts");
   add("map", map, "Draw which algorithm and which c win where")
+      .example("nbody --x n=256:1e6 --y ranks=4:4096 -o map.png")
       .problem()
       .judge()
       .machine()
@@ -153,9 +176,11 @@ void add_commands(CLI::App& app, Options& o) {
       .count("--points", o.points, 2, 1024, "along each axis (default 64); ranks double instead")
       .output(".svg, .png, .pdf or .csv (default map.svg)");
   add("report", report, "Write one HTML page of tables, breakdowns, maps and profiles' fits")
+      .example("-o report.html")
       .output("default report.html")
       .machine();
   add("reorder", reorder, "Write a matrix, a mesh or particles in an order that suits the caches")
+      .example("wing.su2 --order rcm -o ordered.su2")
       .text("input", o.file, "FILE", "see docs/orders.md", true)
       .text("-o,--output", o.output, "FILE", "of the same format, or .mtx for a matrix", true)
       .choice("--order", o.reorder.order, model::order::data_order_names,
@@ -167,6 +192,7 @@ void add_commands(CLI::App& app, Options& o) {
       .text("--picture", o.reorder.picture, "FILE", ".svg, .png, .pdf or .csv (default OUTPUT.png)")
       .json();
   add("cluster", cluster, "Find the clusters of a graph, and score them against others")
+      .example("edges.csv -o clusters.csv --picture clusters.png")
       .text("graph", o.file, "FILE",
             "an estimate or other sparse matrix, an edge list or GML; see docs/clusters.md", true)
       .choice("--method", o.clusters.method, {"louvain", "watershed", "given"},
@@ -196,7 +222,8 @@ bool is_listed(const CLI::App* command) { return !command->get_group().empty(); 
 std::vector<CommandHelp> listed_commands(const CLI::App& app) {
   std::vector<CommandHelp> all;
   for (const CLI::App* command : app.get_subcommands(is_listed)) {
-    all.push_back({command->get_name(), command->get_description()});
+    all.push_back({command->get_name(), command->get_description(),
+                   command->get_footer().substr(example_heading.size())});
     for (const CLI::Option* option : command->get_options()) {
       if (option == command->get_help_ptr()) continue;
       ArgumentHelp argument{{}, option->get_type_name(), option->get_description(), option->get_required()};

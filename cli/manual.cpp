@@ -33,7 +33,8 @@ std::string command_section(const CommandHelp& command) {
     }
     items += item(names, value, argument.help);
   }
-  return fmt::format(".SS catune {}{}\n{}.\n{}", command.name, plain(usage), plain(command.help), items);
+  return fmt::format(".SS catune {}{}\n{}.\n{}.PP\n.EX\n{}\n.EE\n", command.name, plain(usage),
+                     plain(command.help), items, plain(command.example));
 }
 
 std::string kernel_section(const model::Kernel& kernel) {

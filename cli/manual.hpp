@@ -17,6 +17,7 @@ struct ArgumentHelp {
 struct CommandHelp {
   std::string name;
   std::string help;
+  std::string example;
   std::vector<ArgumentHelp> arguments;
 };
 

@@ -74,6 +74,7 @@ std::optional<plots::RegimeMap> program_map_around(const Options& options, const
 /// The trials of a database, with maps and the profiles that they were tuned with, or else `given`.
 plots::Report database_report(const Options& options, const std::optional<model::Machine>& given,
                               Terminal& terminal) {
+  constexpr std::size_t most_maps = 12;
   const Database database(options.database, Database::Access::read);
   plots::Report report{tersely(results::rankings(database.all_trials()))};
   std::set<std::string> seen;
@@ -98,6 +99,10 @@ plots::Report database_report(const Options& options, const std::optional<model:
     std::optional<model::Machine> machine = given;
     if (!given && program == programs.end()) machine = tuner::used_profile(database, where);
     if (machine && seen.insert(write_machine(*machine)).second) report.profiles.push_back(*machine);
+    if (report.maps.size() == most_maps) {
+      ++report.maps_left_out;
+      continue;
+    }
     try {
       const auto map = program == programs.end() ? map_around(where, machine.value_or(model::Machine{}))
                                                  : program_map_around(options, where, program->second, all);

@@ -101,6 +101,7 @@ class Tuning {
 
   Splits tune(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
               const tuner::Effort& effort) {
+    tuner::heed_interrupt();
     Splits splits = problem.program ? search_program(problem, cores, thread_counts, effort)
                                     : search_kernel(problem, cores, thread_counts, effort);
     for (const Answer& answer : splits.answers) {
@@ -142,6 +143,7 @@ class Tuning {
   }
 
   void check(const tuner::Problem& problem, Index ranks, Index threads) {
+    tuner::heed_interrupt();
     if (problem.program) return check_program(options_, problem, ranks, launcher(threads));
     const model::Machine machine =
         options_.machine.empty() ? model::Machine{} : tuner::load_profile(options_.machine);
@@ -203,6 +205,7 @@ class Tuning {
 
 tuner::Effort effort_for(const Options& options, const tuner::Problem& problem) {
   tuner::Effort effort = options.effort;
+  effort.resume |= effort.retry_failed;
   if (problem.program && !options.trials_given) effort.trials = tuner::program::default_trials;
   return effort;
 }
@@ -245,9 +248,11 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
   std::vector<Answer> answers;
   for (const tuner::SweepTuning& entry : entries) {
     const tuner::Problem problem(*entry.kernel, entry.request, entry.program);
+    tuner::Effort effort = entry.effort;
+    effort.retry_failed = options.effort.retry_failed;
     std::vector<results::Ranking> series;
     for (const Index ranks : entry.ranks) {
-      series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, entry.effort))));
+      series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, effort))));
     }
     curves.add(entry, series);
     draw_entry(entry, std::move(series), terminal);
@@ -261,7 +266,7 @@ void calibrate(const Options& options) {
   if (!options.imports.empty() || !options.machine.empty()) return import_profile(options);
   Terminal terminal;
   const std::string output = options.output.empty() ? tuner::default_profile_file : options.output;
-  formats::check_writable(output);
+  tuner::check_profile_output(output);
   std::optional<Database> database;
   if (options.database != Options{}.database || fs::exists(options.database))
     database.emplace(options.database, Database::Access::write);

@@ -53,6 +53,7 @@ std::string merge_text(const results::MergeCounts& counts) {
   add(counts.newer, "kept as newer than the database's");
   add(counts.faster, "kept as faster than all that the database ran");
   add(counts.dropped, "dropped, which a program's definition does not allow");
+  add(counts.refuted, "dropped, which gave a wrong result");
   return parts.empty() ? "" : fmt::format(": {}", fmt::join(parts, ", "));
 }
 
@@ -150,6 +151,8 @@ void best(const Options& options) {
   Terminal terminal;
   const Table table = results::read_table(formats::read_text(options.file), options.file);
   const results::Kernels kernels(table, options.file);
+  for (const std::string& slip : kernels.slips_in(table))
+    terminal.note(fmt::format("warning: {}: {}", options.file, slip));
   const tuner::Problem problem = problem_for(options, kernels, terminal);
   results::Query layout{.ranks = one_rank_count(options), .processor = model::this_computer().processor};
   if (options.threads_given) layout.threads = options.placement.threads;

@@ -305,11 +305,14 @@ class Page {
     }
     return fmt::format(
         "<h2 id=\"maps\">Regime maps</h2>\n"
-        "<p class=\"faint\">Black lines part the {}.</p>\n"
+        "<p class=\"faint\">Black lines part the {}.{}</p>\n"
         "<div class=\"case\">{}</div>\n",
         std::ranges::any_of(report_.maps, &RegimeMap::shows_replication)
             ? "winning algorithms, and colour gives the best c"
             : "winners",
+        report_.maps_left_out == 0 ? ""
+                                   : fmt::format(" <code>catune map</code> draws those of the other {}.",
+                                                 counted(report_.maps_left_out, "problem")),
         body);
   }
 

@@ -20,6 +20,7 @@ struct Report {
       programs;  ///< the kernels that are external, and have no profile to hold runs against
   std::set<std::string> without_replication;                      ///< the kernels that have no c
   std::map<std::string, std::vector<model::ResultCurve>> curves;  ///< by kernel
+  std::size_t maps_left_out = 0;
 };
 
 /// One page that needs no network and no script. Without gnuplot it has the tables, and says so.

@@ -1,9 +1,8 @@
 # What the lookup library shares with the program. It must not need SQLite.
 catune_library(tables
-  SOURCES choice.cpp distance.cpp field.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
+  SOURCES choice.cpp distance.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
           table.cpp table_file.cpp table_header.cpp table_merge.cpp table_programs.cpp
-  PUBLIC catune_model
-  PRIVATE yaml-cpp)
+  PUBLIC catune_model)
 configure_file(table.schema.json ${PROJECT_BINARY_DIR}/share/catune/table.schema.json COPYONLY)
 if(CATUNE_LOOKUP_ONLY)
   return()
@@ -12,7 +11,7 @@ endif()
 find_package(SQLite3 REQUIRED)
 
 catune_library(results
-  SOURCES crossover.cpp database.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp rows.cpp
-          scalability.cpp validation.cpp
+  SOURCES crossover.cpp database.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp
+          program_trials.cpp rows.cpp scalability.cpp validation.cpp
   PUBLIC catune_tables
   PRIVATE SQLite::SQLite3)

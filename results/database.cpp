@@ -1,5 +1,9 @@
 #include <catune/results/database.hpp>
 
+#include <unistd.h>
+
+#include <cstring>
+
 #include <catune/model/json.hpp>
 #include <catune/results/program_trials.hpp>
 #include <catune/results/ranking.hpp>
@@ -55,7 +59,7 @@ CREATE TABLE profiles (
 
 constexpr const char* programs_schema = R"(
 CREATE TABLE programs (
-  id         INTEGER PRIMARY KEY,      -- the highest of a name is its present definition
+  id         INTEGER PRIMARY KEY,      -- the latest of a name is its present definition
   time       TEXT NOT NULL,
   name       TEXT NOT NULL,            -- the kernel of its trials
   definition TEXT NOT NULL             -- YAML
@@ -102,6 +106,7 @@ Trial trial_in(const Statement& row) {
   trial.build = text();
   json().get_to(trial.runtime);
   trial.time = text();
+  trial.id = row.integer(0);
   return trial;
 }
 
@@ -159,9 +164,27 @@ void create_schema(const Connection& connection) {
 
 /// Asked each time, since another process may add the first.
 bool has_programs(const Connection& connection) {
-  Statement header(connection, "SELECT user_version FROM pragma_user_version");
-  header.step();
-  return header.integer(0) >= format_with_programs;
+  return connection.integer("PRAGMA main.user_version") >= format_with_programs;
+}
+
+/// Adds a row that counts as the latest of its name, even if an earlier one came from a clock that was ahead.
+void add_latest(const Connection& connection, std::string_view table, std::string_view name_column,
+                std::string_view text_column, const std::string& name, const std::string& text) {
+  Statement(connection,
+            fmt::format("INSERT INTO {0} (time, {1}, {2}) SELECT max(strftime('%Y-%m-%dT%H:%M:%SZ', 'now'), "
+                        "coalesce(max(time), '')), ?1, ?2 FROM {0} WHERE {1} = ?1",
+                        table, name_column, text_column),
+            name, text)
+      .step();
+}
+
+/// A write needs room for its journal beside the file.
+void check_folder(const std::filesystem::path& path) {
+  std::error_code ignored;
+  const std::filesystem::path folder = weakly_canonical(absolute(path, ignored), ignored).parent_path();
+  if (access(folder.c_str(), W_OK) == 0) return;
+  throw UsageError(one_line(fmt::format("{}: cannot write in its folder: {}; name another place with --db",
+                                        path.string(), std::strerror(errno))));
 }
 
 }  // namespace
@@ -171,6 +194,7 @@ Database::Database(const std::filesystem::path& path, Access access) {
   const std::string no_trials = one_line(path.string()) + ": no database here; run `catune tune` first";
   std::error_code ignored;
   if (!writing && !std::filesystem::exists(path, ignored)) throw UsageError(no_trials);
+  if (writing) check_folder(path);
 
   // A reader asks for write access too, where the file grants it: it may have to roll back the journal of a
   // tuner that was killed. The journal stays in its default mode, because WAL fails on cluster file systems.
@@ -214,13 +238,22 @@ void Database::add(const Trial& trial) {
 
 std::vector<Trial> Database::trials(const Case& where) const {
   const std::string sql = std::string(select_trials) +
-                          "WHERE kernel = ? AND problem_key = ? AND input_digest = ? AND ranks = ? "
-                          "AND ranks_per_node = ? AND threads = ? AND machine = ? AND machine_id = ? "
-                          "AND source = ? ORDER BY id";
-  return trials_in(
-      *connection_,
-      Statement(*connection_, sql, where.kernel, problem_key(where), where.input_digest, where.ranks,
-                where.ranks_per_node, where.threads, where.machine, where.machine_id, name_of(where.source)));
+                          (where.input_digest.empty() ? "WHERE problem_key = ?2 AND " : "WHERE ") +
+                          "kernel = ?1 AND input_digest = ?3 AND ranks = ?4 AND ranks_per_node = ?5 "
+                          "AND threads = ?6 AND machine = ?7 AND machine_id = ?8 AND source = ?9 ORDER BY id";
+  std::vector<Trial> found =
+      trials_in(*connection_, Statement(*connection_, sql, where.kernel, problem_key(where),
+                                        where.input_digest, where.ranks, where.ranks_per_node, where.threads,
+                                        where.machine, where.machine_id, name_of(where.source)));
+  std::erase_if(found, [&](const Trial& trial) { return !same_problem(trial.where, where); });
+  for (Trial& trial : found) trial.where = where;
+  return found;
+}
+
+std::vector<Trial> Database::latest_trials(const std::string& machine_id, Index before_id, Index most) const {
+  const std::string sql =
+      std::string(select_trials) + "WHERE machine_id = ? AND id < ? ORDER BY id DESC LIMIT ?";
+  return trials_in(*connection_, Statement(*connection_, sql, machine_id, before_id, most));
 }
 
 std::vector<Trial> Database::all_trials() const {
@@ -242,24 +275,26 @@ std::vector<Trial> Database::trials_of(const std::string& kernel) const {
   return trials_in(*connection_, Statement(*connection_, sql, kernel));
 }
 
-void Database::add_program(const std::string& name, const std::string& definition) {
+void Database::make_room_for_programs() {
   transaction([&] {
     if (!has_programs(*connection_))
       connection_->execute(
           fmt::format("PRAGMA user_version = {}; {}", format_with_programs, programs_schema));
-    if (programs()[name] == definition) return;
-    Statement(*connection_,
-              "INSERT INTO programs (time, name, definition) "
-              "VALUES (strftime('%Y-%m-%dT%H:%M:%SZ', 'now'), ?, ?)",
-              name, definition)
-        .step();
+  });
+}
+
+void Database::add_program(const std::string& name, const std::string& definition) {
+  transaction([&] {
+    make_room_for_programs();
+    if (programs()[name] != definition)
+      add_latest(*connection_, "programs", "name", "definition", name, definition);
   });
 }
 
 std::map<std::string, std::string> Database::programs() const {
   std::map<std::string, std::string> latest;
   if (!has_programs(*connection_)) return latest;
-  for (Statement rows(*connection_, "SELECT name, definition FROM programs ORDER BY id"); rows.step();)
+  for (Statement rows(*connection_, "SELECT name, definition FROM programs ORDER BY time, id"); rows.step();)
     latest[rows.text(0)] = rows.text(1);
   return latest;
 }
@@ -278,15 +313,12 @@ void Database::transaction(const std::function<void()>& changes) {
 }
 
 void Database::add_profile(const std::string& machine_id, const std::string& yaml) {
-  Statement(*connection_,
-            "INSERT INTO profiles (time, machine_id, yaml) "
-            "VALUES (strftime('%Y-%m-%dT%H:%M:%SZ', 'now'), ?, ?)",
-            machine_id, yaml)
-      .step();
+  add_latest(*connection_, "profiles", "machine_id", "yaml", machine_id, yaml);
 }
 
 std::optional<std::string> Database::latest_profile(const std::string& machine_id) const {
-  Statement row(*connection_, "SELECT yaml FROM profiles WHERE machine_id = ? ORDER BY id DESC LIMIT 1",
+  Statement row(*connection_,
+                "SELECT yaml FROM profiles WHERE machine_id = ? ORDER BY time DESC, id DESC LIMIT 1",
                 machine_id);
   if (!row.step()) return std::nullopt;
   return row.text(0);

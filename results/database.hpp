@@ -34,15 +34,19 @@ class Database {
 
   /// Stamps the trial with the present time unless it has one.
   void add(const Trial& trial);
-  /// Those that equal `where` in every field, in the order in which they were added. Of a program, they may
-  /// be of any definition.
+  /// Those of this case, in the order in which they were added, whatever its files were called then. Of a
+  /// program, they may be of any definition.
   std::vector<Trial> trials(const Case& where) const;
+  /// The last few of a machine that were added before an id.
+  std::vector<Trial> latest_trials(const std::string& machine_id, Index before_id, Index most) const;
   /// Of a program, only those that keep_current() keeps for its latest definition. The others stay in the
   /// file.
   std::vector<Trial> all_trials() const;
 
-  /// Makes this the latest definition of a program. The first program turns a file of format 1 into format 2,
-  /// since a catune that knows no programs would mix the trials of all their definitions.
+  /// Turns a file of format 1 into format 2, since a catune that knows no programs would mix the trials of
+  /// all their definitions.
+  void make_room_for_programs();
+  /// Makes this the latest definition of a program.
   void add_program(const std::string& name, const std::string& definition);
   /// The text of each program's latest definition, by its name, which is the kernel of its trials.
   std::map<std::string, std::string> programs() const;
@@ -54,6 +58,9 @@ class Database {
 
   void add_profile(const std::string& machine_id, const std::string& yaml);
   std::optional<std::string> latest_profile(const std::string& machine_id) const;
+
+  /// For the rest of this layer.
+  const sqlite::Connection& connection() const { return *connection_; }
 
  private:
   std::unique_ptr<sqlite::Connection> connection_;

@@ -5,6 +5,8 @@
 #include <map>
 #include <tuple>
 
+#include <catune/model/workload.hpp>
+
 namespace catune::results {
 namespace {
 
@@ -39,37 +41,55 @@ bool ties_with(const Candidate& fastest, const Candidate& other) {
   return total(other) <= total(fastest) * (1 + margin);
 }
 
-bool supersedes(const Trial& added_later, const Trial& added_earlier) {
-  // A full run says more than a cut-off one, that more than one with no time, and that more than a
-  // prediction.
-  const auto weight = [](const Candidate& candidate) {
-    if (!candidate.measured) return was_run(candidate) ? 1 : 0;
-    return candidate.measured->cut_off && candidate.failure.empty() ? 2 : 3;
-  };
-  if (weight(added_later.candidate) != weight(added_earlier.candidate)) {
-    return weight(added_later.candidate) > weight(added_earlier.candidate);
-  }
-  return added_later.time >= added_earlier.time;
+/// A full run says more than a cut-off one, that more than one with no time, and that more than a prediction.
+int weight(const Candidate& candidate) {
+  if (!candidate.measured) return was_run(candidate) ? 1 : 0;
+  return candidate.measured->cut_off && candidate.failure.empty() ? 2 : 3;
 }
 
-/// The trials that count for one case, in the order in which their configurations first appeared.
-struct Latest {
-  std::vector<Trial> trials;
-  std::map<Entries, std::size_t> place_of_config;
+std::vector<Trial> refutations_among(const std::vector<const Trial*>& by_time) {
+  std::map<Entries, const Trial*> standing;
+  for (const Trial* trial : by_time) {
+    const Candidate& candidate = trial->candidate;
+    if (is_refuted(candidate)) standing[sorted_entries(candidate.config)] = trial;
+    if (!standing.empty() && succeeded(candidate) && candidate.result.contains("error"))
+      standing.erase(sorted_entries(candidate.config));
+  }
+  std::vector<Trial> all;
+  all.reserve(standing.size());
+  for (const auto& [config, trial] : standing) all.push_back(*trial);
+  return all;
+}
 
-  void offer(const Trial& trial) {
-    const auto [found, is_new] =
-        place_of_config.emplace(sorted_entries(trial.candidate.config), trials.size());
-    if (is_new) return trials.push_back(trial);
-    Trial& kept = trials[found->second];
-    if (!supersedes(trial, kept)) return;
-    if (trial.runtime.has(runtime_key::confirms)) {
-      confirm(kept.candidate, trial.candidate);
+void sort_by_time(std::vector<const Trial*>& trials) { std::ranges::stable_sort(trials, {}, &Trial::time); }
+
+/// What counts of each configuration of one case, in the order in which they first appeared.
+std::vector<Candidate> settled(std::vector<const Trial*> trials) {
+  sort_by_time(trials);
+  std::string_view build;
+  for (const Trial* trial : trials) {
+    if (trial->candidate.measured && !trial->build.empty()) build = trial->build;
+  }
+  std::vector<Candidate> kept;
+  std::map<Entries, std::size_t> places;
+  const auto counterpart = [&](const Candidate& candidate) -> Candidate& {
+    const auto [place, is_new] = places.emplace(sorted_entries(candidate.config), kept.size());
+    return is_new ? kept.emplace_back() : kept[place->second];
+  };
+  for (const Trial* trial : trials) {
+    const Candidate& later = trial->candidate;
+    if (later.measured && !trial->build.empty() && trial->build != build) continue;
+    Candidate& earlier = counterpart(later);
+    if (weight(later) < weight(earlier)) continue;
+    if (trial->runtime.has(runtime_key::confirms) && earlier.measured) {
+      confirm(earlier, later);
     } else {
-      kept = trial;
+      earlier = later;
     }
   }
-};
+  for (const Trial& trial : refutations_among(trials)) counterpart(trial.candidate) = trial.candidate;
+  return kept;
+}
 
 auto case_order(const Case& where, const Entries& problem) {
   return std::tie(where.kernel, problem, where.input_digest, where.machine, where.machine_id, where.source,
@@ -146,24 +166,56 @@ std::optional<Gain> gain_over_c1(const Ranking& ranking) {
   return std::nullopt;
 }
 
+std::vector<Trial> refutations(std::span<const Trial> trials) {
+  std::vector<const Trial*> by_time;
+  for (const Trial& trial : trials) by_time.push_back(&trial);
+  sort_by_time(by_time);
+  return refutations_among(by_time);
+}
+
 std::vector<Ranking> rankings(const std::vector<Trial>& trials) {
   // A problem sorts by its keys in the order in which it was first seen, which puts the important ones first.
-  std::map<Entries, Entries> first_spelling;
-  std::map<decltype(case_order({}, {})), Latest> cases;
+  // Its files go by their latest names.
+  struct Spelling {
+    Entries first;
+    const Trial* latest = nullptr;
+  };
+  std::map<std::tuple<std::string, std::string, Entries>, Spelling> spellings;
+  std::map<decltype(case_order({}, {})), std::pair<const Spelling*, std::vector<const Trial*>>> cases;
   for (const Trial& trial : trials) {
-    const model::Settings& problem = trial.where.problem;
-    const Entries& spelling =
-        first_spelling.try_emplace(sorted_entries(problem), problem.begin(), problem.end()).first->second;
-    cases[case_order(trial.where, spelling)].offer(trial);
+    const Case& where = trial.where;
+    Spelling& spelling =
+        spellings[{where.kernel, where.input_digest, sorted_entries(nameless_problem(where))}];
+    if (spelling.latest == nullptr) spelling.first = {where.problem.begin(), where.problem.end()};
+    if (spelling.latest == nullptr || trial.time >= spelling.latest->time) spelling.latest = &trial;
+    auto& [spelled, members] = cases[case_order(where, spelling.first)];
+    spelled = &spelling;
+    members.push_back(&trial);
   }
 
   std::vector<Ranking> all;
-  for (const auto& [order, latest] : cases) {
-    Ranking& ranking = all.emplace_back(Ranking{latest.trials[0].where});
-    for (const Trial& trial : latest.trials) ranking.candidates.push_back(trial.candidate);
+  for (const auto& [order, found] : cases) {
+    const auto& [spelling, members] = found;
+    Ranking& ranking = all.emplace_back(Ranking{members[0]->where, settled(members)});
+    for (const auto& [key, value] : spelling->latest->where.problem) ranking.where.problem.set(key, value);
     sort_candidates(ranking.candidates);
   }
   return all;
+}
+
+model::Settings nameless_problem(const Case& where) {
+  model::Settings problem = where.problem;
+  const auto kernel = std::ranges::find(model::kernels(), where.kernel, &model::Kernel::name);
+  if (where.input_digest.empty() || kernel == model::kernels().end()) return problem;
+  for (const model::Key& key : kernel->keys) {
+    if (key.is_file() && problem.has(key.name)) problem.set(key.name, "");
+  }
+  return problem;
+}
+
+bool same_problem(const Case& a, const Case& b) {
+  return a.kernel == b.kernel && a.input_digest == b.input_digest &&
+         nameless_problem(a) == nameless_problem(b);
 }
 
 bool same_series(const Case& a, const Case& b) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include <catune/results/trial.hpp>
@@ -13,6 +14,17 @@ inline bool was_run(const Candidate& candidate) { return candidate.measured || !
 
 /// Whether it ran to the end without a failure. One that has both a time and a failure gave a wrong answer.
 inline bool succeeded(const Candidate& candidate) { return candidate.measured && candidate.failure.empty(); }
+
+/// How the failure of a wrong answer begins.
+inline constexpr std::string_view wrong_result = "wrong result";
+
+/// Whether it was compared with the reference, and was wrong.
+inline bool is_refuted(const Candidate& candidate) {
+  return candidate.failure.starts_with(wrong_result) && candidate.result.contains("error");
+}
+
+/// Of one case's trials, the latest that refuted each configuration, unless a later one has verified it.
+std::vector<Trial> refutations(std::span<const Trial> trials);
 
 /// The relative standard error of a total, as another launch would find it.
 double run_noise(const model::Measurement& measured);
@@ -42,8 +54,14 @@ std::optional<Gain> gain_over_c1(const Ranking& ranking);
 
 /// One ranking a case, ordered by kernel, problem, machine, threads and ranks. The latest trial of each
 /// configuration counts, except that a prediction never displaces a run, nor a timeout, a crash or a cut-off
-/// run a full one, and that a confirmation counts as in confirm().
+/// run a full one, and that a confirmation counts as in confirm(). Times of different builds are never
+/// compared: only those of the latest to have finished a run of the case count. Refutations outlast both.
 std::vector<Ranking> rankings(const std::vector<Trial>& trials);
+
+/// Its problem with the names of its files left blank, since the digest says what they hold.
+model::Settings nameless_problem(const Case& where);
+/// Whatever their files are called.
+bool same_problem(const Case& a, const Case& b);
 
 /// Whether the cases are one problem on one machine, and differ at most in ranks, ranks a node and threads.
 bool same_series(const Case& a, const Case& b);

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <system_error>
 
 #include <catune/model/error.hpp>
 #include <catune/model/index.hpp>
@@ -32,11 +33,16 @@ class Connection {
     check(sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr));
   }
 
+  /// The first value of the first row.
+  model::Index integer(const std::string& sql) const;
+
   int check(int status) const {
     if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return status;
     if (status == SQLITE_NOTADB) refuse_as_foreign();
-    const std::string cause = sqlite3_errmsg(handle());
+    std::string cause = sqlite3_errmsg(handle());
     if (status == SQLITE_CORRUPT) refuse("the file is damaged; `sqlite3 FILE .recover` may save its trials");
+    if (status == SQLITE_IOERR && sqlite3_system_errno(handle()) != 0)
+      cause += fmt::format(" ({})", std::generic_category().message(sqlite3_system_errno(handle())));
     if (status == SQLITE_CANTOPEN || status == SQLITE_READONLY) refuse(cause);
     throw std::runtime_error(one_line(fmt::format("{}: {}", file_, cause)));
   }
@@ -95,5 +101,17 @@ class Statement {
   const Connection& connection_;
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_{nullptr, sqlite3_finalize};
 };
+
+inline model::Index Connection::integer(const std::string& sql) const {
+  Statement row(*this, sql);
+  row.step();
+  return row.integer(0);
+}
+
+inline std::string identifier(const std::string& name) {
+  std::string quoted = "\"";
+  for (const char letter : name) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + '"';
+}
 
 }  // namespace catune::results::sqlite

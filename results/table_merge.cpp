@@ -20,8 +20,8 @@ Spelled spelled(const model::Settings& settings) {
 }
 
 auto identity(const Case& where) {
-  return std::tuple(where.kernel, spelled(where.problem), where.input_digest, where.machine, where.machine_id,
-                    where.source, where.threads, where.ranks, where.ranks_per_node);
+  return std::tuple(where.kernel, spelled(nameless_problem(where)), where.input_digest, where.machine,
+                    where.machine_id, where.source, where.threads, where.ranks, where.ranks_per_node);
 }
 
 using Identity = decltype(identity({}));
@@ -41,6 +41,18 @@ bool has_run(const Ranking& ranking, const model::Settings& config) {
   return std::ranges::any_of(ranking.candidates, [&](const Candidate& each) {
     return was_run(each) && spelled(each.config) == wanted;
   });
+}
+
+/// Removes a runner-up that has since given a wrong answer, and tells whether the winner has.
+bool strike_refuted(TableEntry& entry, const Ranking& ranking, const std::map<Identity, std::string>& times) {
+  const auto is_wrong = [&](const model::Settings& config) {
+    return std::ranges::any_of(ranking.candidates, [&](const Candidate& each) {
+      return each.failure.starts_with(wrong_result) && spelled(each.config) == spelled(config) &&
+             times.at(identity(ranking.where)) >= entry.tuned_at;
+    });
+  };
+  if (entry.runner_up && is_wrong(entry.runner_up->config)) entry.runner_up.reset();
+  return is_wrong(entry.config);
 }
 
 void describe(Table& table, const Case& where, const Table& described) {
@@ -101,12 +113,18 @@ MergeCounts merge(Table& table, const std::vector<Trial>& trials, const Table& d
   const std::map<Identity, std::string> times = latest_runs(trials);
   const std::set<std::string> redefined = redefine(table, times, described);
 
+  std::set<std::size_t, std::greater<>> refuted;
   for (const Ranking& ranking : rankings(trials)) {
+    const Identity which = identity(ranking.where);
+    auto place = places.find(which);
+    if (place != places.end() && strike_refuted(table.entries[place->second], ranking, times)) {
+      refuted.insert(place->second);
+      --counts.untouched;
+      place = places.end();
+    }
     std::optional<TableEntry> fresh = table_entry(ranking);
     if (!fresh) continue;
-    const Identity which = identity(ranking.where);
     fresh->tuned_at = times.at(which);
-    const auto place = places.find(which);
     if (place == places.end()) {
       ++counts.added;
       table.entries.push_back(std::move(*fresh));
@@ -127,6 +145,9 @@ MergeCounts merge(Table& table, const std::vector<Trial>& trials, const Table& d
       describe(table, ranking.where, described);
     }
   }
+  for (const std::size_t place : refuted)
+    table.entries.erase(table.entries.begin() + static_cast<Index>(place));
+  counts.refuted = std::ssize(refuted);
   for (const std::string& name : redefined) counts.dropped += drop_disallowed(table, name);
   counts.untouched = std::max<Index>(counts.untouched - counts.dropped, 0);
   sort_entries(table.entries);

@@ -15,6 +15,7 @@ struct MergeCounts {
   Index newer = 0;      ///< kept, since they were tuned later than the trials ran
   Index faster = 0;     ///< kept, since they beat the trials with a configuration that those did not run
   Index dropped = 0;    ///< that a program's new definition does not allow
+  Index refuted = 0;    ///< dropped, since their configuration has given a wrong answer
 };
 
 /// Adds the winners of the trials. As in a database, the latest run of a configuration counts: an entry gives

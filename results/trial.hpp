@@ -56,9 +56,10 @@ inline constexpr std::string_view waited = "waited_seconds";  ///< from launch t
 struct Trial {
   Case where;
   Candidate candidate;
-  std::string build;        ///< version and compiler of the worker
+  std::string build;        ///< version, compiler and digest of the worker
   model::Settings runtime;  ///< as the worker found it: mpi, blas, blas_threads, vector_target
   std::string time;         ///< UTC, ISO 8601; the database fills it in
+  Index id = 0;             ///< likewise; it rises in the order in which trials were added
 };
 
 /// A case with its candidates, the winner first.

@@ -2,10 +2,10 @@ pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.5)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 catune_library(tuner
-  SOURCES belief.cpp cache_fit.cpp calibrate.cpp choice.cpp fabric_fit.cpp fit.cpp forecast.cpp growth.cpp host.cpp import.cpp
+  SOURCES belief.cpp cache_fit.cpp calibrate.cpp choice.cpp fabric_fit.cpp failures.cpp fit.cpp forecast.cpp growth.cpp host.cpp import.cpp
           import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
           output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp scalability.cpp
-          search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp
+          scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp
           trials.cpp tune.cpp validate.cpp validation_file.cpp
           batch/batch_job.cpp batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp
           batch/words.cpp

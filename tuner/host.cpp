@@ -9,6 +9,7 @@
 #include <fstream>
 #include <vector>
 
+#include <catune/formats/file.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/random.hpp>
 
@@ -46,8 +47,7 @@ Host look_around() {
 
   if (const double quota = limit("cpu.max"); quota > 0)
     host.cores = std::clamp<Index>(static_cast<Index>(quota), 1, host.cores);
-  host.memory_bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  host.memory_bytes = formats::physical_memory_bytes();
   for (const char* path : {"memory.max", "memory/memory.limit_in_bytes"}) {
     if (const double bytes = limit(path); bytes > 0) host.memory_bytes = std::min(host.memory_bytes, bytes);
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <cstring>
 #include <fstream>
 
 #include <catune/formats/atomic_file.hpp>
@@ -35,6 +36,16 @@ std::string first_words(const fs::path& output) {
   return words.substr(0, longest);
 }
 
+/// Launchers pass on the signal that ended a rank as a shell does, in their exit status.
+std::string early_end(const Process& process, const fs::path& output) {
+  constexpr int signalled = 128;
+  const int number =
+      process.exit_status() ? process.exit_status().value_or(0) - signalled : process.end_signal();
+  if (number == SIGKILL) return "a rank was killed, as happens when its node runs out of memory";
+  const std::string ending = number > 0 && number < SIGRTMIN ? strsignal(number) : process.ending();
+  return fmt::format("the ranks ended early ({}){}", ending, first_words(output));
+}
+
 }  // namespace
 
 Launcher::Launcher(const Placement& placement, Progress* progress)
@@ -43,6 +54,7 @@ Launcher::Launcher(const Placement& placement, Progress* progress)
       scratch_(target_.scheduler() != nullptr && target_.can_launch() ? placement.shared_folder : "") {}
 
 void Launcher::require_nodes() const {
+  if (target_.job().empty()) heed_interrupt();
   if (!job_ending_.empty()) throw std::runtime_error(job_ending_);
   if (target_.can_launch()) return;
   if (target_.placement().demand != nullptr) throw NeedsJob{};
@@ -79,7 +91,7 @@ bool Launcher::job_has_ended() {
   const std::string cause = !state.cause.empty() ? state.cause
                             : state.is_over()    ? "was cancelled"
                                                  : "was stopped";
-  job_ending_ = fmt::format("job {} {}", target_.job(), cause);
+  job_ending_ = fmt::format("{}{} {}", job_ended, target_.job(), cause);
   return true;
 }
 
@@ -130,6 +142,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       const model::LogLine news = model::read_log_line(line);
       if (!news.progress.empty()) {
         if (progress_ != nullptr) progress_->tell(news.progress);
+        last_news = Clock::now();
         continue;
       }
       if (news.outcome && !news.outcome->failure.empty()) return news.outcome;
@@ -142,15 +155,16 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
     const double silence = seconds_since(last_news);
     if (running && silence > placement.timeout_seconds) {
       if (lines == 0) return std::nullopt;
-      return model::Outcome{.failure = fmt::format("timed out after {} s", placement.timeout_seconds)};
+      return model::Outcome{.failure = fmt::format("{}{} s", timed_out, placement.timeout_seconds)};
     }
     if (running && under_way && lines > 0 && patience_seconds > 0 && silence > patience_seconds)
       return model::Outcome{.failure = fmt::format("{} after {:.3g} s", given_up, patience_seconds)};
   }
   if (lines == 0) return std::nullopt;
   if (job_has_ended()) return model::Outcome{.failure = job_ending_};
-  return model::Outcome{.failure = fmt::format("the ranks ended early ({}){}", process.ending(),
-                                               first_words(folder / "output"))};
+  // Ranks that cannot write their log are not at fault.
+  scratch_.require_room();
+  return model::Outcome{.failure = early_end(process, folder / "output")};
 }
 
 model::LogLine Launcher::last_line(model::Job job, std::size_t lines) {
@@ -160,7 +174,7 @@ model::LogLine Launcher::last_line(model::Job job, std::size_t lines) {
   if (!failed) return last;
   if (failed->bad_input) throw model::UsageError(failed->failure);
   // SimGrid aborts on some faults of a platform file.
-  if (target_.simulated() && !last.survey && !failed->failure.starts_with("timed out")) {
+  if (target_.simulated() && !last.survey && !failed->failure.starts_with(timed_out)) {
     throw model::UsageError(fmt::format("{}: {}", target_.platform(), failed->failure));
   }
   throw std::runtime_error(failed->failure);
@@ -260,7 +274,7 @@ ProgramRun Launcher::watch(const Command& command, ProgramRun run, double patien
     if (patience_seconds > 0 && seconds_since(start) > patience_seconds)
       run.failure = fmt::format("{} after {:.3g} s", given_up, patience_seconds);
     if (seconds_since(start) > timeout_seconds)
-      run.failure = fmt::format("timed out after {} s", timeout_seconds);
+      run.failure = fmt::format("{}{} s", timed_out, timeout_seconds);
   }
   run.wall_seconds = seconds_since(start);
   run.output = Tail(output).rest();

@@ -5,14 +5,13 @@
 #include <optional>
 #include <vector>
 
+#include <catune/tuner/failures.hpp>
 #include <catune/tuner/problem.hpp>
 #include <catune/tuner/progress.hpp>
+#include <catune/tuner/scratch.hpp>
 #include <catune/tuner/target.hpp>
 
 namespace catune::tuner {
-
-/// How the failure begins of a trial that was ended because it was no longer worth waiting for.
-inline constexpr std::string_view given_up = "cut off";
 
 /// What came of one run of a user's program.
 struct ProgramRun {

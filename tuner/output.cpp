@@ -28,18 +28,19 @@ std::vector<formats::Estimate> read_estimates(const formats::DenseFile& table) {
 void write_estimates(const Problem& problem, const formats::DenseFile& table, const std::string& path,
                      const std::string& warning) {
   const std::vector<std::string>& names = problem.files->variables();
+  std::vector<formats::Estimate> estimates = read_estimates(table);
+  estimates.back().warning = warning;
   std::vector<std::string> lines;
   if (formats::is_edge_list_path(path)) {
     for (model::Index i = 0; i < problem.workload->output().rows; ++i)
       lines.push_back(names.empty() ? std::to_string(i + 1) : results::csv_field(names[i]));
-    return formats::export_edges(read_estimates(table), path, lines);
+    return formats::export_edges(estimates, path, lines);
   }
-  if (!warning.empty()) lines.push_back("WARNING: " + warning);
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i] != std::to_string(i + 1))
       lines.push_back(fmt::format("variable {}: {}", i + 1, results::one_line(names[i])));
   }
-  formats::export_estimates(read_estimates(table), path, lines);
+  formats::export_estimates(estimates, path, lines);
 }
 
 }  // namespace

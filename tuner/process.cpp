@@ -8,11 +8,11 @@
 
 #include <chrono>
 #include <cstring>
+#include <fstream>
 #include <sstream>
 #include <system_error>
 #include <thread>
 
-#include <catune/model/error.hpp>
 #include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
@@ -32,16 +32,23 @@ std::vector<char*> pointers(std::vector<std::string>& words) {
   return all;
 }
 
+/// A variable that no other launch has. That of a catune which started this one is passed on beside it.
+std::string fresh_mark() {
+  const auto now = std::chrono::steady_clock::now().time_since_epoch().count();
+  return fmt::format("CATUNE_LAUNCH_{}_{}=1", getpid(), now);
+}
+
+}  // namespace
+
 fs::path temporary_folder() {
   const std::string chosen = variable("TMPDIR");
   return fs::absolute(chosen.empty() ? "/tmp" : chosen);
 }
 
-}  // namespace
-
-Process::Process(const Command& command, const fs::path& output, const fs::path& errors) {
+Process::Process(const Command& command, const fs::path& output, const fs::path& errors)
+    : mark_(fresh_mark()) {
   std::vector<std::string> words = command.words;
-  std::vector<std::string> variables;
+  std::vector<std::string> variables{mark_};
   for (char** each = environ; *each != nullptr; ++each) {
     const std::string entry = *each;
     if (!command.environment.contains(entry.substr(0, entry.find('=')))) variables.push_back(entry);
@@ -51,11 +58,14 @@ Process::Process(const Command& command, const fs::path& output, const fs::path&
   const std::vector<char*> arguments = pointers(words);
   const std::vector<char*> environment = pointers(variables);
 
+  const pid_t parent = getpid();
   id_ = fork();
   if (id_ < 0) throw std::system_error(errno, std::generic_category(), "cannot start " + words[0]);
   if (id_ > 0) return;
   setpgid(0, 0);
+  if (std::signal(SIGTERM, SIG_DFL) == SIG_IGN) std::signal(SIGTERM, SIG_IGN);
   prctl(PR_SET_PDEATHSIG, SIGTERM);
+  if (getppid() != parent) _exit(127);
   dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
   constexpr int afresh = O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC;
   dup2(open(output.c_str(), afresh, 0600), STDOUT_FILENO);
@@ -67,12 +77,38 @@ Process::Process(const Command& command, const fs::path& output, const fs::path&
 
 Process::~Process() {
   constexpr double grace_seconds = 5;
-  if (reap()) return;
-  // mpirun passes this on to its ranks, which are in process groups of their own.
-  kill(id_, SIGTERM);
-  if (ends_within(grace_seconds)) return;
-  kill(-id_, SIGKILL);
-  waitpid(id_, &status_, 0);
+  if (reap() && exit_status() == 0) return;
+  // mpirun passes this on to its ranks, and a stopped process takes it only when it goes on.
+  if (id_ != 0 && kill(id_, SIGTERM) == 0) kill(id_, SIGCONT);
+  if (!ends_within(grace_seconds)) {
+    kill(-id_, SIGKILL);
+    waitpid(id_, &status_, 0);
+  }
+  // A shell passes nothing on, and neither does an mpirun that has crashed.
+  for (const int number : {SIGTERM, SIGKILL}) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+    std::vector<pid_t> left = descendants();
+    for (const pid_t id : left) kill(id, number);
+    for (; !left.empty() && std::chrono::steady_clock::now() < deadline; left = descendants())
+      std::this_thread::sleep_for(moment);
+    if (left.empty()) return;
+  }
+}
+
+/// Ranks have process groups of their own, and orphans other parents, so only the mark tells them.
+std::vector<pid_t> Process::descendants() const {
+  std::vector<pid_t> found;
+  std::error_code ignored;
+  for (fs::directory_iterator each("/proc", ignored); each != fs::directory_iterator();
+       each.increment(ignored)) {
+    const pid_t id = std::atoi(each->path().filename().c_str());
+    if (id <= 0) continue;
+    std::ifstream environment(each->path() / "environ");
+    for (std::string entry; std::getline(environment, entry, '\0');) {
+      if (entry == mark_) found.push_back(id);
+    }
+  }
+  return found;
 }
 
 bool Process::reap() {
@@ -82,7 +118,7 @@ bool Process::reap() {
 
 bool Process::running() {
   std::this_thread::sleep_for(moment);
-  if (interrupted != 0) throw Interrupted{interrupted};
+  heed_interrupt();
   return !reap();
 }
 
@@ -95,6 +131,8 @@ bool Process::ends_within(double seconds) {
 std::optional<int> Process::exit_status() const {
   return WIFEXITED(status_) ? std::optional(WEXITSTATUS(status_)) : std::nullopt;
 }
+
+int Process::end_signal() const { return WIFSIGNALED(status_) ? WTERMSIG(status_) : 0; }
 
 std::string Process::ending() const {
   return WIFSIGNALED(status_) ? strsignal(WTERMSIG(status_))
@@ -114,15 +152,7 @@ Reply ask(const Command& command) {
   return reply;
 }
 
-ScratchFolder::ScratchFolder(const fs::path& parent) {
-  const fs::path place = parent.empty() ? temporary_folder() : fs::absolute(parent);
-  std::string name = place / "catune-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) {
-    throw model::UsageError(fmt::format("cannot make a scratch folder in {}: {}; {}", place.string(),
-                                        std::strerror(errno),
-                                        parent.empty() ? "set TMPDIR" : "name another place with --db"));
-  }
-  path_ = name;
+DeferredInterrupts::DeferredInterrupts() {
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     old_handlers_[number] = std::signal(number, [](int caught) { interrupted = caught; });
     // As under nohup.
@@ -130,10 +160,12 @@ ScratchFolder::ScratchFolder(const fs::path& parent) {
   }
 }
 
-ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
+DeferredInterrupts::~DeferredInterrupts() {
   for (const auto& [number, handler] : old_handlers_) std::signal(number, handler);
+}
+
+void heed_interrupt() {
+  if (interrupted != 0) throw Interrupted{interrupted};
 }
 
 fs::path find_program(const std::string& name) {

@@ -1,4 +1,4 @@
-// Child processes and scratch folders that never outlive catune. No shell is involved.
+// Child processes that never outlive catune. No shell is involved.
 #pragma once
 
 #include <sys/types.h>
@@ -30,7 +30,7 @@ class Process {
           const std::filesystem::path& errors = {});
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
-  /// Ends it, politely at first.
+  /// Ends it, politely at first. Unless it has succeeded, all that it has started ends too.
   ~Process();
 
   /// Waits for a moment. Throws Interrupted if a signal has asked catune to end.
@@ -41,10 +41,14 @@ class Process {
   std::string ending() const;
   /// Likewise. None if a signal ended it.
   std::optional<int> exit_status() const;
+  /// That signal, or 0.
+  int end_signal() const;
 
  private:
   bool reap();
+  std::vector<pid_t> descendants() const;
 
+  std::string mark_;  ///< in its environment, which its descendants inherit
   pid_t id_ = 0;
   int status_ = 0;
 };
@@ -57,21 +61,23 @@ struct Reply {
 /// Runs a short command to its end. One that hangs has failed.
 Reply ask(const Command& command);
 
-/// A new folder in `parent`, or else in TMPDIR, removed with this object. While one exists, an interrupt ends
-/// catune by way of Process::running, so that it is removed then too.
-class ScratchFolder {
+/// While one exists, a signal that asks catune to end does so by way of Process::running.
+class DeferredInterrupts {
  public:
-  explicit ScratchFolder(const std::filesystem::path& parent = {});
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder();
-
-  const std::filesystem::path& path() const { return path_; }
+  DeferredInterrupts();
+  DeferredInterrupts(const DeferredInterrupts&) = delete;
+  DeferredInterrupts& operator=(const DeferredInterrupts&) = delete;
+  ~DeferredInterrupts();
 
  private:
-  std::filesystem::path path_;
   std::map<int, void (*)(int)> old_handlers_;
 };
+
+/// Throws Interrupted if such a signal has come.
+void heed_interrupt();
+
+/// TMPDIR, or /tmp.
+std::filesystem::path temporary_folder();
 
 /// Searches PATH unless the name has a slash. Empty if there is no such program.
 std::filesystem::path find_program(const std::string& name);

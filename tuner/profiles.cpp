@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <catune/formats/atomic_file.hpp>
 #include <catune/formats/text.hpp>
+#include <catune/model/error.hpp>
 #include <catune/model/machine_file.hpp>
 #include <catune/tuner/host.hpp>
 
@@ -40,6 +42,18 @@ bool made_for(const model::Machine& machine, const Target& target) {
 model::Machine load_profile(const std::string& name) {
   const std::filesystem::path path = file_or_shipped(name, "machine", ".yaml");
   return model::read_machine(formats::read_text(path), path);
+}
+
+void check_profile_output(const std::filesystem::path& path) {
+  formats::check_writable(path);
+  if (!std::filesystem::is_regular_file(path)) return;
+  std::string text;
+  try {
+    text = formats::read_text(path);
+  } catch (const formats::ReadError& error) {
+    throw model::UsageError(fmt::format("{} (the file was left as it is)", error.what()));
+  }
+  model::refuse_newer_profile(text, path);
 }
 
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,

@@ -16,6 +16,9 @@ inline const std::string default_profile_file = "machine.yaml";
 /// A file, or the name of a preset.
 model::Machine load_profile(const std::string& name);
 
+/// Throws unless a profile can be written there, without replacing binary data or a file of a newer format.
+void check_profile_output(const std::filesystem::path& path);
+
 /// ./machine.yaml if it was made for this target, or else the latest calibration in the database, if there is
 /// such a file. With `any_target`, ./machine.yaml counts wherever it was made.
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,

@@ -129,15 +129,21 @@ Command Target::launcher(Index ranks) const {
   return command;
 }
 
-Command Target::command(Index ranks, const fs::path& job) const {
-  const std::string worker =
+std::string Target::worker() const {
+  std::string path =
       installed(simulated() ? "libexec/catune/catune-simulator" : "libexec/catune/catune-ranks");
-  if (find_program(worker).empty()) {
+  if (find_program(path).empty()) {
     throw UsageError(simulated()
                          ? "this catune was built without SimGrid; install libsimgrid-dev and build again"
-                         : fmt::format("{} is missing; build or install catune again", worker));
+                         : fmt::format("{} is missing; build or install catune again", path));
   }
-  return program_command(ranks, {{worker, job}});
+  return path;
+}
+
+std::string Target::worker_digest() const { return text_digest(formats::content_digest(worker())); }
+
+Command Target::command(Index ranks, const fs::path& job) const {
+  return program_command(ranks, {{worker(), job}});
 }
 
 Command Target::direct_command(Command program) const {

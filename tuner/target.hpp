@@ -65,6 +65,8 @@ class Target {
   void check(Index ranks) const;
 
   model::Source source(Index ranks) const;
+  /// Tells apart builds of the worker. Throws UsageError if it is missing.
+  std::string worker_digest() const;
   /// The command that starts a worker on a job file. Throws UsageError if a program is missing.
   Command command(Index ranks, const std::filesystem::path& job) const;
   /// The same for any program.
@@ -74,6 +76,7 @@ class Target {
 
  private:
   void find_cluster();
+  std::string worker() const;
   Command launcher(Index ranks) const;
 
   Placement placement_;

@@ -25,22 +25,38 @@ bool badly_bound(const Trial& trial) {
 
 }  // namespace
 
-TrialBook::TrialBook(Trials& trials, results::Database& database, bool resume,
+TrialBook::TrialBook(Trials& trials, results::Database& database, const Effort& effort,
                      std::function<void(Index)> announce)
     : trials_(trials),
       database_(database),
+      effort_(effort),
       announce_(std::move(announce)),
       profile_(fmt::format("{:x}", std::hash<std::string>{}(write_machine(trials.profile())))) {
-  if (resume) earlier_ = database.trials(trials.where());
+  earlier_ = database.trials(trials.where());
+  refuted_ = results::refutations(earlier_);
+  of_other_builds_ = static_cast<Index>(
+      std::erase_if(earlier_, [&](const Trial& trial) { return !trials.is_of_this_build(trial); }));
 }
 
-std::vector<Trial> TrialBook::history(std::span<const Trial> stored,
-                                      const std::vector<Candidate>& candidates) const {
+std::optional<Index> TrialBook::first_id() const {
+  const auto first = std::ranges::find_if(earlier_, results::was_run, &Trial::candidate);
+  return first == earlier_.end() ? std::nullopt : std::optional(first->id);
+}
+
+std::vector<Trial> TrialBook::history(Index before_id, const std::vector<Candidate>& candidates) const {
+  // So that a search takes no longer in a large database.
+  constexpr Index most_others = 2000;
   const results::Case& here = trials_.where();
+  std::map<Index, Trial> stored;
+  for (Trial& trial : database_.latest_trials(here.machine_id, before_id, most_others))
+    stored[trial.id] = std::move(trial);
+  for (const Trial& trial : earlier_) {
+    if (trial.id < before_id) stored[trial.id] = trial;
+  }
   std::vector<Trial> useful;
-  for (const Trial& trial : stored) {
+  for (const auto& [id, trial] : stored) {
     const results::Case& where = trial.where;
-    if (!results::succeeded(trial.candidate) || badly_bound(trial) || where.machine_id != here.machine_id ||
+    if (!results::succeeded(trial.candidate) || badly_bound(trial) || !trials_.is_of_this_build(trial) ||
         where.source != here.source || where.threads != here.threads) {
       continue;
     }
@@ -60,6 +76,11 @@ std::vector<Trial> TrialBook::history(std::span<const Trial> stored,
 }
 
 const Trial* TrialBook::find_stored(const model::Settings& config, const Patience& patience) const {
+  // Only a run that is checked can clear a configuration that has been wrong.
+  for (const Trial& trial : refuted_) {
+    if (trial.candidate.config == config && !trials_.verifies()) return &trial;
+  }
+  if (!effort_.resume) return nullptr;
   const Trial* first = nullptr;
   const Trial* confirmation = nullptr;
   for (const Trial& trial : earlier_) {
@@ -67,7 +88,8 @@ const Trial* TrialBook::find_stored(const model::Settings& config, const Patienc
     if (stored.config != config || badly_bound(trial)) continue;
     const bool outlasts = !stored.measured && patience.wall_seconds > 0 && trial.runtime.has(key::waited) &&
                           trial.runtime.real(key::waited) >= patience.wall_seconds;
-    if (!outlasts && !trials_.can_reuse(stored, patience.hopeless_seconds)) continue;
+    const bool fails = !effort_.retry_failed && would_fail_again(stored, trials_.timeout_seconds());
+    if (!outlasts && !fails && !trials_.can_reuse(stored, patience.hopeless_seconds)) continue;
     if (trial.runtime.has(key::confirms)) {
       confirmation = &trial;
     } else if (first == nullptr || !trials_.can_reuse(first->candidate) || trials_.can_reuse(stored)) {
@@ -90,6 +112,14 @@ double TrialBook::wait_seconds(const Candidate& candidate) const {
   return lag_ * (launch_seconds + trials_.wall_seconds(candidate.predicted));
 }
 
+void TrialBook::store_prediction(const Candidate& candidate) {
+  const auto is_same = [&](const Trial& trial) {
+    return trial.candidate.config == candidate.config &&
+           trial.candidate.predicted.seconds.total == candidate.predicted.seconds.total;
+  };
+  if (std::ranges::none_of(earlier_, is_same)) database_.add({trials_.where(), candidate});
+}
+
 void TrialBook::run(std::span<Candidate* const> candidates, const Patience& patience) {
   std::vector<Candidate*> missing;
   for (Candidate* candidate : candidates) {
@@ -101,6 +131,7 @@ void TrialBook::run(std::span<Candidate* const> candidates, const Patience& pati
     *candidate = stored->candidate;
     note_wait(*stored);
     ++reused_;
+    if (would_fail_again(*candidate, 0) && !results::is_refuted(*candidate)) ++kept_failures_;
   }
   if (missing.empty()) return;
 
@@ -110,7 +141,6 @@ void TrialBook::run(std::span<Candidate* const> candidates, const Patience& pati
     if (has_run(trial.candidate.config)) trial.runtime.set(key::confirms, Index{1});
     database_.add(trial);
     note_wait(trial);
-    ++launched_;
     announce_(1);
   };
   trials_.run(missing, store, patience);

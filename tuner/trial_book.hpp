@@ -4,8 +4,7 @@
 #include <functional>
 #include <map>
 
-#include <catune/results/database.hpp>
-#include <catune/tuner/trials.hpp>
+#include <catune/tuner/tune.hpp>
 
 namespace catune::tuner {
 
@@ -14,10 +13,13 @@ namespace catune::tuner {
 class TrialBook {
  public:
   /// `announce` is called as a launch begins, with 0, and with 1 as each of its trials ends.
-  TrialBook(Trials& trials, results::Database& database, bool resume, std::function<void(Index)> announce);
+  TrialBook(Trials& trials, results::Database& database, const Effort& effort,
+            std::function<void(Index)> announce);
 
-  /// Those of the `stored` trials whose errors say something about the predictions of these candidates.
-  std::vector<results::Trial> history(std::span<const results::Trial> stored,
+  /// The id of the case's first trial by this build.
+  std::optional<Index> first_id() const;
+  /// The trials before an id whose errors say something about the predictions of these candidates.
+  std::vector<results::Trial> history(Index before_id,
                                       const std::vector<results::Candidate>& candidates) const;
 
   /// A second run of a configuration is stored as its confirmation.
@@ -25,8 +27,12 @@ class TrialBook {
   /// What it took if it has run, or else an estimate.
   double wait_seconds(const results::Candidate& candidate) const;
 
-  Index launched() const { return launched_; }
+  /// Unless the database has it.
+  void store_prediction(const results::Candidate& candidate);
+
   Index reused() const { return reused_; }
+  Index kept_failures() const { return kept_failures_; }  ///< among those
+  Index of_other_builds() const { return of_other_builds_; }
 
  private:
   const results::Trial* find_stored(const model::Settings& config, const Patience& patience) const;
@@ -35,13 +41,16 @@ class TrialBook {
 
   Trials& trials_;
   results::Database& database_;
+  const Effort& effort_;
   std::function<void(Index)> announce_;
   std::string profile_;
-  std::vector<results::Trial> earlier_;   ///< of this case, if it is resumed
+  std::vector<results::Trial> earlier_;   ///< of this case and this build
+  std::vector<results::Trial> refuted_;   ///< of this case and any build
   std::map<std::string, double> waited_;  ///< by configuration
   double lag_ = 1;                        ///< of the latest wait behind its estimate
-  Index launched_ = 0;
   Index reused_ = 0;
+  Index kept_failures_ = 0;
+  Index of_other_builds_ = 0;
 };
 
 }  // namespace catune::tuner

@@ -11,6 +11,7 @@
 #include <catune/formats/staged.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/price.hpp>
+#include <catune/results/ranking.hpp>
 #include <catune/tuner/host.hpp>
 #include <catune/tuner/output.hpp>
 
@@ -45,6 +46,7 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
   problem.workload->configurations(ranks, problem.narrowing, model::Search::everything);
   problem.workload->check_inputs();
   launcher.check(ranks);
+  worker_digest_ = target.worker_digest();
 
   // However the profile was made, these are the nodes that the ranks will get.
   const model::Survey& capacity = launcher.capacity();
@@ -97,10 +99,8 @@ void Trials::take_findings(const model::Result& result) {
 }
 
 void Trials::recall_pilot(std::span<const results::Trial> stored) {
-  for (const auto& [where, candidate, build, runtime, time] : stored) {
-    if (!informed_ && where.kernel == where_.kernel && where.problem == where_.problem &&
-        where.input_digest == where_.input_digest)
-      take_findings(candidate.result);
+  for (const results::Trial& trial : stored) {
+    if (!informed_ && results::same_problem(trial.where, where_)) take_findings(trial.candidate.result);
   }
 }
 
@@ -223,6 +223,10 @@ double Trials::wall_seconds(const model::Prediction& predicted) const {
   return lap_seconds(predicted) * static_cast<double>(laps.warm_ups + laps.least);
 }
 
+bool Trials::is_of_this_build(const results::Trial& trial) const {
+  return trial.build.empty() || trial.build.ends_with(worker_digest_);
+}
+
 bool Trials::can_reuse(const Candidate& stored, double hopeless_seconds) const {
   if (was_cut_off(stored)) {
     if (hopeless_seconds <= 0) return false;
@@ -256,13 +260,14 @@ void Trials::check_result(Candidate& candidate, const std::string& staged_output
   const model::Result& result = candidate.result;
   const double tolerance = workload().tolerance();
   if (result.contains("error") && !(result.at("error") <= tolerance))
-    candidate.failure =
-        fmt::format("wrong result: the error is {:.3g}, above {}", result.at("error"), tolerance);
+    candidate.failure = fmt::format("{}: the error is {:.3g}, above {}", results::wrong_result,
+                                    result.at("error"), tolerance);
   if (!candidate.failure.empty()) return;
   if (result.contains("converged") && result.at("converged") == 0) {
     candidate.failure = fmt::format(
-        "did not converge: after {} iterations an entry still changes by {:.3g}; raise max_iterations",
-        result.at("iterations"), result.at("last_change"));
+        "did not converge: after {} iterations an entry still changes by {:.3g} in a step of {:.2g}; raise "
+        "max_iterations",
+        result.at("last_iterations"), result.at("last_change"), result.at("last_step"));
   }
   for (const std::string& path : {options_.output, options_.edges}) {
     if (!path.empty()) write_output(problem_, staged_output, path, candidate.failure);
@@ -308,7 +313,8 @@ void Trials::run(std::span<Candidate* const> candidates,
     const double waited = std::chrono::duration<double>(Clock::now() - start).count();
     if (outcome.measured)
       overhead_seconds_ = std::max(overhead_seconds_, waited - outcome.measured->spent_seconds);
-    results::Trial trial{where_, candidate, survey.build, survey.runtime};
+    results::Trial trial{where_, candidate, fmt::format("{}, worker {}", survey.build, worker_digest_),
+                         survey.runtime};
     trial.runtime.set(results::runtime_key::waited, waited);
     report(trial);
     start = Clock::now();

@@ -54,6 +54,10 @@ class Trials {
   /// About how long the user would wait for this trial.
   double wall_seconds(const model::Prediction& predicted) const;
 
+  /// Whether this build of the worker made it. Imported timings are of none, and count for all.
+  bool is_of_this_build(const results::Trial& trial) const;
+  double timeout_seconds() const { return launcher_.target().placement().timeout_seconds; }
+  bool verifies() const { return options_.verify; }
   /// Whether a stored trial of this case can stand for a new one: it succeeded, was verified if that is asked
   /// for, and as a skeleton had the compute time that this profile gives it. One that was cut off can only
   /// if it is still hopeless.
@@ -81,6 +85,7 @@ class Trials {
   TrialOptions options_;
   Judge judge_;
   results::Case where_;
+  std::string worker_digest_;
   double overhead_seconds_ = 0;  ///< the most that a trial has taken beside its laps
   model::Result findings_;       ///< of the pilot
   model::Settings informed_problem_ = problem_.settings;

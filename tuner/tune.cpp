@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <set>
 
 #include <catune/results/ranking.hpp>
@@ -49,10 +50,12 @@ class Tuner {
     for (Trials& trials : splits) {
       if (trials.workload().solver()) trials.prepare_search(database.trials_of(where.kernel), progress);
       forecasts_.push_back(trials.forecast());
-      books_.emplace_back(trials, database, effort.resume, [this](Index ended) {
+      books_.emplace_back(trials, database, effort, [this](Index ended) {
         done_ += ended;
         progress_.step(task_, std::min(done_, planned_), planned_ + 1);
       });
+      if (effort.resume && !books_.back().first_id() && books_.back().of_other_builds() > 0)
+        progress.note(fmt::format("{}: the stored trials are of another build of catune", task_));
     }
   }
 
@@ -86,15 +89,14 @@ class Tuner {
   }
 
   std::vector<Trial> history() const {
-    std::vector<Trial> stored = database_.all_trials();
-    const auto searched_here = [&](const Trial& trial) {
-      return std::ranges::count(splits_, trial.where, &Trials::where) > 0;
-    };
-    if (effort_.resume) stored.erase(std::ranges::find_if(stored, searched_here), stored.end());
+    Index before_id = std::numeric_limits<Index>::max();
+    for (const TrialBook& book : books_) {
+      if (effort_.resume) before_id = std::min(before_id, book.first_id().value_or(before_id));
+    }
 
     std::vector<Trial> all;
     for (std::size_t i = 0; i < splits_.size(); ++i) {
-      for (const Trial& trial : books_[i].history(stored, forecasts_[i].candidates))
+      for (const Trial& trial : books_[i].history(before_id, forecasts_[i].candidates))
         all.push_back({pooled(trial.where), pooled(trial.candidate, trial.where)});
     }
     return all;
@@ -154,16 +156,19 @@ class Tuner {
       forecasts_[split].candidates.push_back(unpooled(std::move(each), splits_[split].where()));
     }
     Index reused = 0;
+    Index failures = 0;
     for (std::size_t i = 0; i < splits_.size(); ++i) {
       std::vector<Candidate>& all = forecasts_[i].candidates;
       results::sort_candidates(all);
       // Tables state the gain over c = 1 from its prediction where it did not run.
       const auto baseline = std::ranges::find(all, 1, &Candidate::replication);
-      if (books_[i].launched() > 0 && baseline != all.end() && !results::was_run(*baseline))
-        database_.add({splits_[i].where(), *baseline});
+      if (results::was_run(all.front()) && baseline != all.end() && !results::was_run(*baseline))
+        books_[i].store_prediction(*baseline);
       reused += books_[i].reused();
+      failures += books_[i].kept_failures();
     }
     if (reused > 0) progress_.note(fmt::format("taking {} of the trials from the database", reused));
+    if (failures > 0) progress_.note(kept_failures_note(failures));
   }
 
   std::span<Trials> splits_;

@@ -10,8 +10,9 @@ namespace catune::tuner {
 struct Effort {
   Index trials = 5;
   bool exhaustive = false;
-  bool resume = false;  ///< what the database has already run is not run again
-  double seconds = 0;   ///< the budget of one search; 0 for none
+  bool resume = false;        ///< what the database has already run is not run again
+  double seconds = 0;         ///< the budget of one search; 0 for none
+  bool retry_failed = false;  ///< on resuming
 };
 
 /// Searches, or runs every candidate, and confirms the winner. Each trial is stored as it ends. Returns the

@@ -56,8 +56,9 @@ class Validation {
     const model::Settings& notes = trial.runtime;
     if (!notes.has("validation") || notes.integer("repetitions") != rules_.repetitions) return false;
     if (rules_.stored_only) return true;
+    if (!trials_.is_of_this_build(trial)) return false;
     return results::succeeded(trial.candidate) ? trials_.can_reuse(trial.candidate)
-                                               : notes.real("timeout") >= timeout_seconds_;
+                                               : would_fail_again(trial.candidate, timeout_seconds_);
   }
 
   /// A contender's runs of one kind, the oldest first.

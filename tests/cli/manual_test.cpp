@@ -6,6 +6,7 @@ using namespace catune::test;
 TEST_CASE("commands, kernels, keys, options and their choices are completed") {
   const auto [line, words] = GENERATE(table<std::string, std::string>({
       {"catune t", "tune\ntable\n"},
+      {"catune m", "merge\nmap\n"},
       {"catune man", ""},
       {"catune tune k", "kbody\n"},
       {"catune tune --ranks 4 nbody cut", "cutoff=\n"},

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include <catune/model/json.hpp>
+#include <catune/results/database_merge.hpp>
 
 #include "results/samples.hpp"
 #include "support/catch.hpp"
@@ -29,8 +30,8 @@ void run_sql(const fs::path& path, const std::string& sql) {
   REQUIRE(status == SQLITE_OK);
 }
 
-fs::path format_1_database(const Scratch& scratch) {
-  run_sql(scratch / "old.db", read_file(CATUNE_FIXTURES "/format-1.sql"));
+fs::path stored_database(const Scratch& scratch, int format) {
+  run_sql(scratch / "old.db", read_file(CATUNE_FIXTURES "/format-" + std::to_string(format) + ".sql"));
   return scratch / "old.db";
 }
 
@@ -107,7 +108,7 @@ TEST_CASE("the latest profile of each machine is kept") {
 
 TEST_CASE("a database of format 1 opens, and takes more trials") {
   const Scratch scratch;
-  Database database(format_1_database(scratch), writing);
+  Database database(stored_database(scratch, 1), writing);
   const std::vector<Trial> trials = database.trials(sample_case());
   REQUIRE(trials.size() == 3);
   CHECK(spelled_out(trials[0].candidate) == spelled_out(ran(4, 0.5)));
@@ -120,9 +121,48 @@ TEST_CASE("a database of format 1 opens, and takes more trials") {
   CHECK(database.trials(sample_case()).size() == 4);
 }
 
+TEST_CASE("a database of format 2 opens whole") {
+  const Scratch scratch;
+  const Database database(stored_database(scratch, 2), reading);
+  CHECK(database.trials(sample_case()).size() == 3);
+  CHECK(database.programs() == std::map<std::string, std::string>{{"solver", "second"}});
+  CHECK(database.latest_profile("a1") == "format: 1");
+}
+
+TEST_CASE("databases merge once, and the latest of a profile, a program or a run counts from either") {
+  const Scratch scratch;
+  const fs::path old = stored_database(scratch, 2);
+  const std::string untouched = read_file(old);
+  Trial elsewhere{sample_case(), ran(2, 1)};
+  elsewhere.where.machine_id = "b2";
+  Database own(scratch / "own.db", writing);
+  own.add(elsewhere);
+  own.add({sample_case(), ran(4, 0.25)});
+  own.add_profile("a1", "newer");
+
+  CHECK(results::merge_database(scratch / "own.db", old).trials == 3);
+  CHECK(own.programs().at("solver") == "second");
+  own.add_program("solver", "third");
+  const results::MergedRows again = results::merge_database(scratch / "own.db", old);
+  CHECK(std::tuple(again.trials, again.known_trials, again.profiles, again.programs) ==
+        std::tuple(0, 3, 0, 0));
+  CHECK(own.programs().at("solver") == "third");
+  CHECK(own.latest_profile("a1") == "newer");
+  const std::vector<results::Ranking> all = results::rankings(own.all_trials());
+  REQUIRE(all.size() == 2);
+  CHECK(spelled_out(all[0].candidates[0]) == spelled_out(ran(4, 0.25)));
+  CHECK(read_file(old) == untouched);
+
+  run_sql(old, "UPDATE trials SET config = '{' WHERE id = 2");
+  CHECK_THAT(refusal([&] { results::merge_database(scratch / "own.db", old); }), says("trial 2 is damaged"));
+  CHECK_THAT(refusal([&] { results::merge_database(scratch / "own.db", scratch / "own.db"); }),
+             says("itself"));
+  CHECK(own.all_trials().size() == 5);
+}
+
 TEST_CASE("the first program turns format 1 into format 2, and nothing else does") {
   const Scratch scratch;
-  const fs::path path = format_1_database(scratch);
+  const fs::path path = stored_database(scratch, 1);
   // SQLite keeps user_version in bytes 60 to 63 of its header.
   const auto format = [&] { return static_cast<int>(read_file(path).at(63)); };
   const std::vector<Trial> before = Database(path, reading).all_trials();
@@ -150,7 +190,7 @@ TEST_CASE("the first program turns format 1 into format 2, and nothing else does
 
 TEST_CASE("a newer, foreign or damaged database is refused and left as it was") {
   const Scratch scratch;
-  const fs::path path = format_1_database(scratch);
+  const fs::path path = stored_database(scratch, 1);
   std::string cause;
   SECTION("newer") {
     run_sql(path, "PRAGMA user_version = 3");
@@ -231,6 +271,20 @@ TEST_CASE("the latest run of a configuration counts, and no prediction displaces
                          {.where = where, .candidate = predicted(4, 9), .time = "2025-01-03T00:00:00Z"}});
   REQUIRE(all.size() == 1);
   CHECK(factors_of(all[0]) == std::vector<Index>{4, 2});
+}
+
+TEST_CASE("times of two builds are not compared, and a wrong answer stands until a run is verified") {
+  const auto checked = [](results::Candidate candidate, double error) {
+    candidate.result["error"] = error;
+    return error > 0 ? failed(candidate, "wrong result: the error is 1") : candidate;
+  };
+  std::vector<Trial> trials{{sample_case(), ran(8, 0.1), "old"},
+                            {sample_case(), checked(ran(4, 0.2), 1), "old"},
+                            {sample_case(), ran(2, 3), "new"},
+                            {sample_case(), ran(4, 1), "new"}};
+  CHECK(factors_of(results::rankings(trials).at(0)) == std::vector<Index>{2, 4});
+  trials.push_back({sample_case(), checked(ran(4, 1), 0), "new"});
+  CHECK(factors_of(results::rankings(trials).at(0)) == std::vector<Index>{4, 2});
 }
 
 TEST_CASE("a gain never mixes a measurement with a prediction") {

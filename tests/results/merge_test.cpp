@@ -63,6 +63,16 @@ TEST_CASE_METHOD(Merged, "a slower winner displaces an entry only if it has beat
   CHECK(after({trial(16, 1, 2, 11), trial(16, 2, 8, 11)}) == "16:1 64:4");
 }
 
+TEST_CASE_METHOD(Merged, "an entry goes once its configuration has been wrong, even if nothing replaces it") {
+  Trial wrong = trial(16, 2, 1, 11);
+  wrong.candidate.failure = "wrong result: the error is 1";
+  CHECK(after({wrong}) == "64:4");
+  CHECK(counts.refuted == 1);
+  wrong.where.ranks = 64;
+  wrong.candidate = failed(ran(4, 1), wrong.candidate.failure);
+  CHECK(after({wrong, trial(64, 8, 5, 11)}) == "64:8");
+}
+
 TEST_CASE_METHOD(Merged, "a script's spelling of a problem makes no second entry") {
   table.entries[0].where.problem = {{"shape", "cube"}, {"density", 1e-5}, {"n", 4096.0}};
   CHECK(after({trial(16, 4, 0.5, 11)}) == "16:4 64:4");

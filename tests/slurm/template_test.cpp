@@ -111,12 +111,21 @@ TEST_CASE("a sweep that was edited after its job goes on, and a job of a newer f
   CHECK(read_file(user.job_folder() / "job.json") == R"({"format": 2})");
 }
 
+TEST_CASE("a job's folder of format 1 is listed, and its trials are collected") {
+  User user;
+  std::filesystem::create_directory(user / "catune.db.jobs");
+  std::filesystem::copy(CATUNE_SOURCE_DIR "/tests/slurm/job-format-1", user / "catune.db.jobs/1");
+  const Ending listed = user.catune("jobs");
+  CHECK_THAT(listed.out, says("4711") && says("catune tune nbody n=64 --ranks 1 --on pbs"));
+  CHECK(user.trials().size() == 1);
+}
+
 TEST_CASE("a bad template or option is named") {
   const auto [text, options, cause] = GENERATE(table<std::string, std::string, std::string>({
       {"launch: [aprun, '{rank}']", "", "t.yaml:1: unknown placeholder 'rank' (did you mean 'ranks'?)"},
       {"launch: aprun -n 4", "", "give its words as a list"},
       {"launch: []", "", "launch is empty"},
-      {"format: 2", "", "format 2 is newer"},
+      {"format: 2", "", "newer catune in format 2"},
       {"launch: [aprun]\nsubmit: [qsub]", "", "has no 'job_variable'"},
       {"launch: [aprun]\njob_variable: J\nstatus: [qstat]\nstates: {ended: '('}", "",
        "t.yaml:4: '(' is no regular"},

@@ -22,12 +22,14 @@ TEST_CASE("a worker cuts off a hopeless trial, which only a search that finds it
   tuner::Trials trials(problem, 8, launcher, {}, {});
   results::Database database(scratch / "trials.db", results::Database::Access::write);
   const auto launches = [&](double hopeless_seconds, bool cut_off) {
-    tuner::TrialBook book(trials, database, true, [](Index /*ended*/) {});
+    const tuner::Effort effort{.resume = true};
+    const std::size_t before = database.all_trials().size();
+    tuner::TrialBook book(trials, database, effort, [](Index /*ended*/) {});
     Candidate candidate = trials.forecast().candidates.front();
     book.run(std::array{&candidate}, {hopeless_seconds});
     CHECK(test::measured(candidate).cut_off == cut_off);
     CHECK(test::measured(candidate).spent_seconds > test::measured(candidate).seconds.total);
-    return book.launched();
+    return database.all_trials().size() - before;
   };
   CHECK(launches(1e-9, true) == 1);
   CHECK(launches(1e-9, true) == 0);
@@ -37,8 +39,9 @@ TEST_CASE("a worker cuts off a hopeless trial, which only a search that finds it
   // Another profile's errors are of use only where today's prediction is at hand.
   const auto history = [&](Index ranks, const model::Machine& profile) {
     tuner::Trials other(problem, ranks, launcher, profile, {});
-    const tuner::TrialBook book(other, database, false, {});
-    return book.history(database.all_trials(), other.forecast().candidates);
+    const tuner::Effort effort;
+    const tuner::TrialBook book(other, database, effort, {});
+    return book.history(database.all_trials().back().id + 1, other.forecast().candidates);
   };
   const model::Machine slower{.flops_per_second = 1e8};
   CHECK(history(16, {}).size() == 2);

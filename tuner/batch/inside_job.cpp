@@ -6,6 +6,7 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/results/rows.hpp>
 #include <catune/tuner/batch/batch_job.hpp>
+#include <catune/tuner/scratch.hpp>
 
 namespace catune::tuner {
 namespace {

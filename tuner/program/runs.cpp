@@ -27,7 +27,7 @@ fs::file_time_type written_at(const fs::path& path) {
 std::string with_last_words(const std::string& failure, std::string_view output) {
   const std::string line = telling_line(output);
   const std::string ending = failure.substr(0, failure.find(": "));
-  return line.empty() || ending.starts_with(given_up) || ending.starts_with("job ")
+  return line.empty() || ending.starts_with(given_up) || ending.starts_with(job_ended)
              ? failure
              : fmt::format("{}: {}", ending, line);
 }

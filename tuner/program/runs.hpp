@@ -17,6 +17,7 @@ class Runs {
        Progress& progress);
 
   const Problem& problem() const { return problem_; }
+  double timeout_seconds() const { return launcher_.target().placement().timeout_seconds; }
   const results::Case& where() const { return where_; }
   const std::string& build() const { return build_; }
 

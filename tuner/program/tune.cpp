@@ -119,20 +119,26 @@ class Tuner {
     }
     std::vector<Trial> history = settled(others);
     if (effort_.exhaustive && !effort_.resume) return history;
+    Index failures = 0;
     for (Trial& trial : settled(own)) {
       Candidate& ran = trial.candidate;
       const auto listed = std::ranges::find(forecast_.candidates, ran.config, &Candidate::config);
-      // What made a run fail may have been mended since.
-      const bool stands = was_cut_off(ran) ? !effort_.exhaustive : ran.measured.has_value();
+      // What made a run fail may have been mended since, but a resumed search is to cost nothing twice.
+      const bool fails =
+          effort_.resume && !effort_.retry_failed && would_fail_again(ran, runs_.timeout_seconds());
+      const bool retried = effort_.retry_failed && !ran.failure.empty();
+      const bool stands = was_cut_off(ran) ? !effort_.exhaustive : fails || (ran.measured && !retried);
       if (listed == forecast_.candidates.end()) {
         history.push_back(trial);
       } else if (stands) {
+        failures += fails ? 1 : 0;
         ran.confirmation.reset();
         waited_[to_string(ran.config)] = ran.measured ? ran.measured->spent_seconds : 0;
         *listed = std::move(ran);
         follow(*listed);
       }
     }
+    if (failures > 0) progress_.note(kept_failures_note(failures));
     return history;
   }
 
@@ -171,7 +177,10 @@ class Tuner {
     if (std::deque<Candidate>& stored = confirmations_[name]; confirms && !stored.empty()) {
       candidate = std::move(stored.front());
       stored.pop_front();
-      if (candidate.measured) return;
+      if (candidate.measured ||
+          (!effort_.retry_failed && would_fail_again(candidate, runs_.timeout_seconds()))) {
+        return;
+      }
     }
     if (!confirms) candidate.predicted = learner_.cost_model().predict(where_, candidate.config);
     progress_.step(task_, std::min(done_++, planned_), planned_ + 1);
@@ -179,7 +188,7 @@ class Tuner {
     Trial trial = runs_.run(candidate, limits);
     if (trial.candidate.failure.starts_with(given_up) && budget_ > 0 &&
         spent_ + limits.wall_seconds >= budget_)
-      trial.candidate.failure = fmt::format("the budget ran out after {:.3g} s", limits.wall_seconds);
+      trial.candidate.failure = fmt::format("{} after {:.3g} s", budget_spent, limits.wall_seconds);
     if (confirms) trial.runtime.set(key::confirms, Index{1});
     store_definition();
     database_.add(trial);
