@@ -70,7 +70,7 @@ Figure chart_figure(const Chart& chart) {
   figure.set_frame(frame, 56);
   figure.set_log_axes(axis_around(chart.traces, &Point::x), chart.x_name,
                       axis_around(chart.traces, &Point::y), chart.y_name);
-  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.set_grid();
   draw_legend(figure, chart, {frame.right + 14, top + 4});
 
   figure.csv =

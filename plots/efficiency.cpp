@@ -127,7 +127,7 @@ Figure efficiency_figure(const std::vector<results::Ranking>& series) {
   figure.set_log_axis('x', {fewest / margin, most * margin, true});
   figure.set_share_axis(highest);
   figure.name_axes("ranks", "relative efficiency");
-  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.set_grid();
   figure.command(
       "set key at screen X({}), screen Y({}) left top Left reverse samplen 1.5 spacing {} noenhanced",
       frame.right + 6, frame.top, drawn.size() > 12 ? 1.0 : 1.2);

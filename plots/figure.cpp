@@ -94,7 +94,7 @@ Colour blend(Colour from, Colour to, double share) {
 }
 
 Colour ramp(std::size_t index, std::size_t count) {
-  constexpr std::array<Colour, 5> stops{0x2a1a5e, 0x0072b2, 0x009e73, 0xd9a400, 0xe8603c};
+  constexpr std::array<Colour, 5> stops{0x1e0f4a, 0x1f4f9e, 0x1b8a8f, 0x86ad3f, 0xf2bc1b};
   const double place =
       4 * static_cast<double>(index) / static_cast<double>(std::max<std::size_t>(count, 2) - 1);
   const std::size_t stop = std::min<std::size_t>(static_cast<std::size_t>(place), 3);
@@ -190,6 +190,10 @@ void Figure::set_share_axis(double highest) {
   const double top = 1.06 * std::max(highest, 1.0);
   command("unset logscale y; set yrange [0:{:.7g}]", top);
   command("set ytics {}; unset mytics", top < 1.7 ? "0.2" : "autofreq");
+}
+
+void Figure::set_grid() {
+  command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
 }
 
 void Figure::name_axes(std::string_view x_name, std::string_view y_name) {

@@ -107,6 +107,8 @@ class Figure {
   void set_log_axis(char which, const LogAxis& axis);
   /// A linear y axis from 0 to a little above 1, or above `highest` if that is more.
   void set_share_axis(double highest);
+  /// Axes on the left and below, and faint lines at their ticks.
+  void set_grid();
   void name_axes(std::string_view x_name, std::string_view y_name);
 
   /// `at.y` is the middle of the line.

@@ -55,7 +55,7 @@ double panels_width(std::size_t count) { return cell_width * static_cast<double>
 void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, const LogAxis& ranks,
                  double marked_ranks, Colour mark, std::string_view x_name) {
   figure.command("set multiplot; set clip two");
-  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.set_grid();
   int blocks = 0;
   for (std::size_t i = 0; i < panels.size(); ++i) {
     const Panel& panel = panels[i];

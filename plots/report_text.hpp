@@ -65,6 +65,8 @@ dd { margin: 0; }
   table { font-size: .8rem; }
   th, td { padding-inline: .3rem; }
   .wide { display: none; }
+  figure { overflow-x: auto; }
+  figure svg { min-width: 36rem; }
   .text { min-width: 6rem; }
   .phases { font-size: .72rem; }
   .phases tr { display: grid; grid-template-columns: repeat(5, 1fr); }

@@ -189,7 +189,7 @@ Figure scaling_figure(const std::vector<results::Ranking>& series, bool shows_re
   draw_marks(figure, marks, traces);
 
   figure.command("per_second = {:.0e}", per_second);
-  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.set_grid();
   figure.command(
       "set key at screen X({}), screen Y({}) left top Left reverse samplen 1.5 spacing 1.2 noenhanced",
       frame.right + 6, frame.top);

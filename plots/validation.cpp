@@ -206,7 +206,7 @@ Figure validation_figure(const std::vector<ValidatedCase>& cases, model::Index t
   double top = draw_line_legend(figure, legend, {12, figure.heading_end() + 14}) + 6;
 
   figure.command("set multiplot; set clip two");
-  figure.command("set border 3; set grid linetype 1 linecolor rgb '#e6e8eb' linewidth 0.8");
+  figure.set_grid();
   Sheet sheet(figure);
   for (const Part& source : by_source(cases)) {
     sheet.draw_row(source, top, trials);
