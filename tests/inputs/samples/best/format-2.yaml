@@ -1,0 +1,1 @@
+../../../results/fixtures/format-2.yaml

@@ -1,0 +1,1 @@
+../../../../experiments/launchers/pbs.yaml

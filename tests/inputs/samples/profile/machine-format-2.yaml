@@ -1,0 +1,1 @@
+../../../model/machine-format-2.yaml

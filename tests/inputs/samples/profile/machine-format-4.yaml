@@ -1,0 +1,1 @@
+../../../model/machine-format-4.yaml

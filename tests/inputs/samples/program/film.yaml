@@ -1,0 +1,1 @@
+../../../../examples/lammps/film.yaml

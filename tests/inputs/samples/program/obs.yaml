@@ -1,0 +1,1 @@
+../../../../experiments/edison-replay/obs.yaml
