@@ -8,6 +8,7 @@ option(CATUNE_INSTALL "Add the rules that install and package catune" ${PROJECT_
 include(CMakeDependentOption)
 cmake_dependent_option(CATUNE_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL} "NOT CATUNE_LOOKUP_ONLY" OFF)
 option(CATUNE_BENCHMARKS "Build the benchmarks, which need their peers" OFF)
+option(CATUNE_SANITIZE "Build with AddressSanitizer and UBSan, and with clang the fuzzers too" OFF)
 option(CATUNE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -21,6 +22,9 @@ endif()
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
 include(Layers)
+if(CATUNE_SANITIZE)
+  include(Sanitize)
+endif()
 
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)

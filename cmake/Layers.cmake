@@ -61,7 +61,9 @@ function(catune_public_library name)
   add_library(catune::${name} ALIAS catune_${name})
   target_link_libraries(catune_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   target_include_directories(catune_${name} INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_options(catune_${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:--no-undefined)
+  # The runtime of a sanitizer comes with the program.
+  target_link_options(catune_${name} PRIVATE LINKER:--exclude-libs,ALL
+                                             $<$<NOT:$<BOOL:${CATUNE_SANITIZE}>>:LINKER:--no-undefined>)
   set_target_properties(catune_${name} PROPERTIES
     EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
     INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)

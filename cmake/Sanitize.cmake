@@ -1,0 +1,27 @@
+# AddressSanitizer and UBSan for everything, and for the parsers the counters that guide libFuzzer.
+
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=undefined)
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-fno-omit-frame-pointer;-g1>")
+add_compile_definitions(_GLIBCXX_ASSERTIONS CATUNE_SANITIZE)
+add_link_options("$<$<LINK_LANGUAGE:C,CXX>:${sanitizers}>")
+
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  return()
+endif()
+
+# The counters slow a file several times, so the kernels and most of the model go without.
+function(catune_count_coverage folder)
+  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/${folder}/)
+  file(GLOB files ${ARGN})
+  set_property(SOURCE ${files} DIRECTORY ${PROJECT_SOURCE_DIR}/${folder}
+               APPEND PROPERTY COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endfunction()
+
+function(catune_count_parsers_coverage)
+  catune_count_coverage(formats *.cpp)
+  catune_count_coverage(model keys.cpp machine_file.cpp machine_migration.cpp yaml_*.cpp program/*.cpp)
+  catune_count_coverage(results table_file.cpp)
+  catune_count_coverage(tuner sweep.cpp batch/scheduler_file.cpp batch/words.cpp program/timings_file.cpp)
+  catune_count_coverage(kernels concord/checkpoint.cpp)
+endfunction()
+cmake_language(DEFER CALL catune_count_parsers_coverage)
