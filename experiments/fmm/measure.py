@@ -7,26 +7,18 @@
     experiments/fmm/measure.py race FOLDER            against exafmm-t's fmm_laplace and fmm_modified_helmholtz
 """
 import json
-import os
 import re
 import statistics
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-CATUNE = Path(__file__).resolve().parents[2] / "build/bin/catune"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from study import CATUNE, output_of, run_named
+
 LAWS = {"Laplace": "potential=coulomb", "Yukawa": "potential=yukawa screening=1"}
 BOTH = "n=200000 targets=200000"
 Candidate = dict[str, Any]
-
-
-def output_of(*command: str | Path) -> str:
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(f"{' '.join(map(str, command))}\n{done.stderr}")
-    return done.stdout
 
 
 def best(command: str, keys: str, *more: str) -> Candidate:
@@ -113,15 +105,5 @@ def race(folder: Path) -> None:
                   f"leaf {peer_leaf}; ours {ours:.3f} s, errors {errors[0]:.1e} {errors[1]:.1e}, order {order}", flush=True)
 
 
-def main() -> None:
-    studies = {("accuracy", 1): accuracy, ("replay", 0): replay, ("growth", 0): growth, ("race", 1): race}
-    paths = [Path(argument).resolve() for argument in sys.argv[2:]]
-    if len(sys.argv) < 2 or (sys.argv[1], len(paths)) not in studies:
-        sys.exit(__doc__)
-    with tempfile.TemporaryDirectory() as scratch:
-        os.chdir(scratch)
-        studies[sys.argv[1], len(paths)](*paths)
-
-
 if __name__ == "__main__":
-    main()
+    run_named([accuracy, replay, growth, race], __doc__)

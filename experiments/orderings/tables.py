@@ -8,13 +8,14 @@ Figures are ratios to the first row, with the paper's in brackets.
 """
 import json
 import os
-import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from study import BUILD, CATUNE, output_of
+
 HERE = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("CATUNE_HOME", HERE.parents[1] / "build"))
 LEVELS = ["L1", "L2", "TLB"]
 
 
@@ -55,15 +56,8 @@ TABLES = {
 }
 
 
-def output_of(*command: object) -> str:
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(done.stderr)
-    return done.stdout
-
-
 def catune(command: str, keys: list[str], *options: object) -> dict:
-    answer = output_of(BUILD / "bin/catune", command, "pairlist", *keys, "--ranks", 1, "--json", *options)
+    answer = output_of(CATUNE, command, "pairlist", *keys, "--ranks", 1, "--json", *options)
     return json.loads(answer)["cases"][0]["best"]
 
 

@@ -7,12 +7,12 @@ Each method's settings are chosen on one surface, and scored on another.
 """
 import itertools
 import json
-import os
-import subprocess
 import sys
 from pathlib import Path
 
-BUILD = Path(os.environ.get("CATUNE_HOME", Path(__file__).resolve().parents[2] / "build"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from study import BUILD, CATUNE, output_of
+
 SMALL = "--small" in sys.argv
 SUBDIVISIONS, PARCELS, SAMPLES = (3, 6, 500) if SMALL else (4, 24, 500)
 DEGREES = [5] if SMALL else [4, 5, 6, 8, 12]
@@ -23,16 +23,12 @@ METHODS: dict[str, list[list[str]]] = {
 
 
 def catune(folder: Path, *words: str) -> dict:
-    done = subprocess.run([BUILD / "bin/catune", *words, "--json"], cwd=folder, capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(done.stderr)
-    return json.loads(done.stdout)
+    return json.loads(output_of(CATUNE, *words, "--json", folder=folder))
 
 
 def make_surface(folder: Path, seed: int) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    sizes = map(str, [SUBDIVISIONS, PARCELS, SAMPLES, seed])
-    subprocess.run([BUILD / "experiments/make_surface", *sizes], cwd=folder, check=True)
+    output_of(BUILD / "experiments/make_surface", SUBDIVISIONS, PARCELS, SAMPLES, seed, folder=folder)
     for degree in DEGREES:
         catune(folder, "run", "concord", "data=samples.npy", f"degree={degree}", "--ranks", "1", "-o", f"{degree}.mtx")
     return folder

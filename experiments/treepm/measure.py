@@ -8,24 +8,21 @@
 import csv
 import json
 import math
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-CATUNE = Path(__file__).resolve().parents[2] / "build/bin/catune"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from study import CATUNE, output_of, run_named
+
 CLUSTER = "--on sim:fat-tree"
 Candidate = dict[str, Any]
 
 
 def catune(line: str) -> str:
-    done = subprocess.run([CATUNE, *line.split()], capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(f"catune {line}\n{done.stderr}")
-    return done.stdout
+    return output_of(CATUNE, *line.split())
 
 
 def run(keys: str) -> Candidate:
@@ -89,15 +86,5 @@ def accuracy() -> None:
             print(f"{distribution:10} {softening:4}", *(f"{error:7.2%}" for error in errors), flush=True)
 
 
-def main() -> None:
-    studies = {("scaling", 1): scaling, ("creep", 0): creep, ("accuracy", 0): accuracy}
-    paths = [Path(argument).resolve() for argument in sys.argv[2:]]
-    if len(sys.argv) < 2 or (sys.argv[1], len(paths)) not in studies:
-        sys.exit(__doc__)
-    with tempfile.TemporaryDirectory() as scratch:
-        os.chdir(scratch)
-        studies[sys.argv[1], len(paths)](*paths)
-
-
 if __name__ == "__main__":
-    main()
+    run_named([scaling, creep, accuracy], __doc__)
