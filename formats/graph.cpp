@@ -8,6 +8,7 @@
 #include <catune/formats/npy.hpp>
 #include <catune/formats/records.hpp>
 #include <catune/formats/rutherford_boeing.hpp>
+#include <catune/formats/table.hpp>
 
 namespace catune::formats {
 namespace {
@@ -132,8 +133,16 @@ bool looks_like_header(const std::vector<std::string>& ends) {
                               [&](const std::string& name) { return lower_case(name).starts_with(stem); });
 }
 
+[[noreturn]] void refuse_row(const Record& row, const std::filesystem::path& path,
+                             std::string_view expected) {
+  throw ReadError(
+      path, row.line,
+      fmt::format("expected {}, but found {}", expected, excerpt(fmt::to_string(fmt::join(row.cells, ",")))));
+}
+
 Graph edge_list(std::string_view text, const std::filesystem::path& path) {
   std::vector<Record> all = rows_of_names(text, 2);
+  if (trim(text).empty()) throw ReadError(path, "the file is empty");
   if (all.empty())
     throw ReadError(path,
                     "not a graph format; valid: a sparse matrix, GML, a mesh, or two names in each row");
@@ -158,9 +167,9 @@ Graph edge_list(std::string_view text, const std::filesystem::path& path) {
   Graph graph;
   for (const Record& row : rows) {
     const std::optional<double> weight = weight_in(row);
-    if (row.width() != top.width() || row.cells[0].empty() || !weight || !std::isfinite(*weight))
-      throw ReadError(path, row.line,
-                      top.width() == 2 ? "expected two names" : "expected two names and a number");
+    if (row.width() != top.width() || row.cells[0].empty() || row.cells[1].empty() || !weight ||
+        !std::isfinite(*weight))
+      refuse_row(row, path, top.width() == 2 ? "two names" : "two names and a number");
     graph.names.insert(graph.names.end(), {name_in(row.cells[0]), name_in(row.cells[1])});
     graph.weights.push_back(*weight);
   }
@@ -222,7 +231,10 @@ Labels read_labels(const std::filesystem::path& path, const std::string& attribu
   if (is_gml(text)) return gml_labels(parse_gml(text, path), path, attribute);
   std::vector<Record> all = rows_of_names(text, 1);
   if (all.empty()) throw ReadError(path, "the file is empty");
-  const auto node = place_in(all.front(), {"node", "id", "name", "vertex"});
+  const Spellings node_column{"node", "id", "name", "vertex"};
+  if (all.size() > 1 && place_in(all[1], node_column) && place_in(all[1], cluster_column))
+    all.erase(all.begin());
+  const auto node = place_in(all.front(), node_column);
   if (const auto cluster = place_in(all.front(), cluster_column); node && cluster)
     keep_columns(all, {*node, *cluster});
   const std::size_t width = all.front().width();
@@ -231,8 +243,9 @@ Labels read_labels(const std::filesystem::path& path, const std::string& attribu
                           (all.size() > 1 && !parse_number(top) && parse_number(all[1].cells.back()));
   Labels labels;
   for (const Record& row : std::span(all).subspan(has_header ? 1 : 0)) {
-    if (width > 2 || row.width() != width)
-      throw ReadError(path, row.line, "expected a node and its cluster, or clusters alone");
+    if (width > 2 || row.width() != width || row.cells[0].empty())
+      refuse_row(row, path, "a node and its cluster, or clusters alone");
+    if (&row == &all.back() && width == 2) refuse_totals(row.cells[0], path, row.line);
     if (width == 2) labels.nodes.push_back(name_in(row.cells[0]));
     labels.clusters.push_back(name_in(row.cells[width - 1]));
   }

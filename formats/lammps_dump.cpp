@@ -66,7 +66,7 @@ ParticleColumns dumped_columns(const std::vector<std::string>& names, const Line
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::string x(properties[position_at + axis].name);
     for (const std::string& name : {x + "u", x + "s", x + "su"}) {
-      const std::size_t col = std::find(names.begin(), names.end(), name) - names.begin();
+      const std::size_t col = std::ranges::find(names, name, lower_case) - names.begin();
       if (col < names.size() && !columns.of[position_at + axis]) columns.of[position_at + axis] = col;
       expected.push_back(name);
     }
@@ -78,7 +78,7 @@ ParticleColumns dumped_columns(const std::vector<std::string>& names, const Line
 
   std::vector<std::string> ignored;
   for (std::size_t col = 0; col < names.size(); ++col) {
-    if (columns.gives_property(col) || std::count(expected.begin(), expected.end(), names[col]) > 0) continue;
+    if (columns.gives_property(col) || std::ranges::count(expected, lower_case(names[col])) > 0) continue;
     ignored.push_back(names[col]);
   }
   note_ignored(file, lines.path(), ignored);

@@ -44,11 +44,7 @@ bool Table::next_row() {
                                 may_be_title ? "give a header a name for each column, or start a title with #"
                                              : "correct the row, or start it with # if it is not data"));
   }
-  if (is_one_of(text(0), {"total", "totals", "subtotal", "grand total", "sum"})) {
-    throw ReadError(path_, row_.line,
-                    fmt::format("{} looks like a row of totals; remove it, or rename it if it is data",
-                                excerpt(text(0))));
-  }
+  refuse_totals(text(0), path_, row_.line);
   return true;
 }
 
@@ -86,6 +82,13 @@ void Table::note_decimal_mark(std::string_view cell) {
 void Table::refuse_cell(std::size_t col, std::string_view cause) const {
   const std::string name = names().empty() ? "" : fmt::format(" ({})", excerpt(names()[col]));
   throw ReadError(path_, row_.line, fmt::format("column {}{} {}", col + 1, name, cause));
+}
+
+void refuse_totals(std::string_view first_cell, const std::filesystem::path& path, std::int64_t line) {
+  if (!is_one_of(first_cell, {"total", "totals", "subtotal", "grand total", "sum"})) return;
+  throw ReadError(path, line,
+                  fmt::format("{} looks like a row of totals; remove it, or rename it if it is data",
+                              excerpt(first_cell)));
 }
 
 }  // namespace catune::formats

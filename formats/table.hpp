@@ -55,4 +55,7 @@ class Table {
   bool comma_is_decimal_;  ///< false while every comma so far could separate thousands
 };
 
+/// Throws if a row that starts with this cell holds a spreadsheet's sums.
+void refuse_totals(std::string_view first_cell, const std::filesystem::path& path, std::int64_t line);
+
 }  // namespace catune::formats

@@ -137,6 +137,8 @@ std::shared_ptr<const YamlNode> parse_yaml(std::string text, const std::string& 
       if (builder.document->kind == Kind::nothing) continue;
       if (root) refuse(file_name, line, "more follows the end of the document; put it all in one");
       root = builder.document;
+      if (root->kind == Kind::plain && text.find(": ") != std::string::npos)
+        refuse(file_name, line, "this is no key with its value; put # before a title");
       if (root->kind != Kind::mapping) break;
     }
   } catch (const YAML::Exception& error) {

@@ -11,6 +11,7 @@
 
 #include <catune/formats/file.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/letters.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::tuner {
@@ -86,8 +87,8 @@ fs::path file_or_shipped(const std::string& name, const std::string& kind, const
   const bool is_path = name.find_first_of("./") != std::string::npos;
   if (is_path || fs::is_regular_file(name, ignored)) return name;
   const std::vector<std::string> names = shipped_names(kind);
-  if (std::count(names.begin(), names.end(), name) > 0)
-    return installed("share/catune") / (kind + "s") / (name + extension);
+  if (const std::string lower = model::lower_case(name); std::ranges::count(names, lower) > 0)
+    return installed("share/catune") / (kind + "s") / (lower + extension);
   throw model::UsageError(
       fmt::format("{}; or give a {} file", model::unknown_name(kind, name, names), extension));
 }

@@ -100,6 +100,13 @@ TEST_CASE("cluster finds two triangles, writes them and scores them") {
   test::check_refusal(shell.catune("cluster graph.csv --compare bare.csv"), "an edge list has no order");
   shell.write("genes.csv", "gene1,gene2\nraf,mek\n");
   test::check_refusal(shell.catune("cluster genes.csv"), "could be a header or an edge");
+  shell.write("summed.csv", "source,target,weight\nraf,mek,1\nmek,erk,2\nTotal,,3\n");
+  test::check_refusal(shell.catune("cluster summed.csv"),
+                      "line 4: expected two names and a number, but found 'Total,,3'");
+  shell.write("summed.csv", "Details,Values\nnode,cluster\nraf,1\nmek,2\n");
+  CHECK(shell.answer("cluster summed.csv --method given")["nodes"] == 2);
+  shell.write("summed.csv", "node,cluster\nraf,1\nmek,2\nTotal,3\n");
+  test::check_refusal(shell.catune("cluster summed.csv --method given"), "row of totals");
   test::check_refusal(shell.catune("cluster graph.csv --method watershed"), "needs --mesh");
   test::check_refusal(shell.catune("cluster graph.csv --level 9"), "Louvain found 1");
 }

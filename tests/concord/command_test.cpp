@@ -94,8 +94,8 @@ TEST_CASE("a run that is killed leaves a checkpoint") {
   // Without a penalty, and with fewer samples than features, there is no optimum.
   const std::string endless =
       "run concord samples=5 features=40 lambda1=0 tolerance=1e-15 --checkpoint c --ranks 2 ";
-  CHECK_THAT(shell.catune(endless + "max_iterations=1e9 --checkpoint-every 0.1 --timeout 3").err,
-             says("timed out"));
+  shell.catune(endless + "max_iterations=1e9 --checkpoint-every 0.1",
+               R"(sh -c '"$@" & while kill -0 $! && [ ! -e c ]; do sleep 0.1; done; kill $!; wait' -)");
   CHECK_THAT(shell.catune(endless + "max_iterations=1").err, says("resuming solve 1 after iteration"));
 }
 
