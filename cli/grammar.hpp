@@ -99,7 +99,9 @@ class Grammar {
   Grammar& output(const std::string& help) { return text("-o,--output", options_.output, "FILE", help); }
   Grammar& json() { return flag("--json", options_.json, "print one JSON object and nothing else"); }
   Grammar& database() {
-    return text("--db", options_.database, "FILE", "the database of trials (default catune.db)");
+    text("--db", options_.database, "FILE", "the database of trials (default catune.db)");
+    app_.get_option("--db")->each([&given = options_.names_database](const std::string&) { given = true; });
+    return *this;
   }
   Grammar& machine() {
     return database().text("--machine", options_.machine, "FILE|PRESET",

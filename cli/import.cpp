@@ -32,7 +32,7 @@ void check_options(const Options& options, const std::string& output) {
   refuse(options.place_given, "--on");
   refuse(options.quick, "--quick");
   refuse(options.placement.skeleton, "--skeleton");
-  refuse(options.database != Options{}.database, "--db");
+  refuse(options.names_database, "--db");
   for (const std::string& word : options.imports) {
     std::error_code ignored;
     if (fs::equivalent(word, output, ignored))

@@ -22,6 +22,7 @@ struct Options {
   std::string heat_map;
   std::string plot;
   std::string database = "catune.db";
+  bool names_database = false;  ///< --db was given, if only as its default
   bool json = false;
   bool quick = false;
   bool replace = false;

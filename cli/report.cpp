@@ -119,7 +119,7 @@ plots::Report database_report(const Options& options, const std::optional<model:
 void report(const Options& options) {
   Terminal terminal;
   const std::string output = options.output.empty() ? "report.html" : options.output;
-  const bool has_database = options.database != Options{}.database || fs::exists(options.database);
+  const bool has_database = options.names_database || fs::exists(options.database);
   std::optional<model::Machine> given;
   if (!options.machine.empty()) {
     given = tuner::load_profile(options.machine);

@@ -268,7 +268,7 @@ void calibrate(const Options& options) {
   const std::string output = options.output.empty() ? tuner::default_profile_file : options.output;
   tuner::check_profile_output(output);
   std::optional<Database> database;
-  if (options.database != Options{}.database || fs::exists(options.database))
+  if (options.names_database || fs::exists(options.database))
     database.emplace(options.database, Database::Access::write);
   tuner::Launcher launcher(options.placement, &terminal);
   const model::Machine machine =

@@ -45,8 +45,9 @@ class Tuner {
   Tuner(std::span<Trials> splits, const Effort& effort, results::Database& database, Progress& progress)
       : splits_(splits), effort_(effort), database_(database), progress_(progress) {
     const results::Case& where = splits.front().where();
-    task_ = splits.size() == 1 ? fmt::format("{} on {} ranks", where.kernel, where.ranks)
-                               : fmt::format("{} on {} cores", where.kernel, pooled(where).ranks);
+    task_ = splits.size() == 1
+                ? fmt::format("{} on {} rank{}", where.kernel, where.ranks, where.ranks == 1 ? "" : "s")
+                : fmt::format("{} on {} cores", where.kernel, pooled(where).ranks);
     for (Trials& trials : splits) {
       if (trials.workload().solver()) trials.prepare_search(database.trials_of(where.kernel), progress);
       forecasts_.push_back(trials.forecast());
