@@ -126,12 +126,4 @@ Neighbours EntryIndex::search(const Query& query) const {
   return Neighbours(std::move(placed));
 }
 
-std::vector<Neighbour> nearest_entries(const Table& table, const Query& query) {
-  std::vector<Neighbour> all;
-  Neighbours neighbours = EntryIndex(table).search(query);
-  while (const std::optional<Placed> placed = neighbours.next())
-    all.push_back({placed->entry, placed->exact()});
-  return all;
-}
-
 }  // namespace catune::results

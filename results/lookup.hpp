@@ -74,12 +74,4 @@ class EntryIndex {
   std::map<std::string, std::vector<Series>> series_;  ///< by kernel
 };
 
-struct Neighbour {
-  const TableEntry* entry = nullptr;
-  bool exact = false;  ///< the same problem and ranks, and the same threads and ranks a node if asked for
-};
-
-/// All that a search finds.
-std::vector<Neighbour> nearest_entries(const Table& table, const Query& query);
-
 }  // namespace catune::results

@@ -216,9 +216,9 @@ struct LookUp {
   /// "2! 1" is entry 2, which is exact, and then entry 1.
   std::string found() const {
     std::vector<std::string> names;
-    for (const auto& [entry, exact] : nearest_entries(table, query)) {
-      names.push_back(fmt::format("{}{}", entry->replication, exact ? "!" : ""));
-    }
+    results::Neighbours neighbours = results::EntryIndex(table).search(query);
+    while (const std::optional<results::Placed> placed = neighbours.next())
+      names.push_back(fmt::format("{}{}", placed->entry->replication, placed->exact() ? "!" : ""));
     return fmt::to_string(fmt::join(names, " "));
   }
 };
