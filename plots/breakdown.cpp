@@ -21,7 +21,7 @@ struct Phase {
 };
 constexpr std::array<Phase, 4> phases{{{"compute", &model::Seconds::compute, 0x0072b2},
                                        {"shift", &model::Seconds::shift, 0xe69f00},
-                                       {"collective", &model::Seconds::collective, 0x009e73},
+                                       {"collective", &model::Seconds::collective, 0x00684a},
                                        {"idle", &model::Seconds::idle, 0xb4b9bf}}};
 
 /// Of the time that an external program, or an imported timing, books to no phase.

@@ -167,7 +167,7 @@ std::vector<FitGroup> fit_charts(const model::Machine& machine) {
                                {"Local kernels"}};
   // No benchmark that can be imported gives a flop rate.
   const std::string source = machine.source == "imported"    ? "from another profile"
-                             : machine.source == "simulated" ? "timed on the simulating host"
+                             : machine.source == "simulated" ? "measured on the simulating host"
                                                              : machine.source;
   for (const auto& [kernel, table] : machine.rates)
     groups.back().charts.push_back(rate_chart(kernel, table, source));

@@ -22,4 +22,10 @@ inline std::string escaped(std::string_view text) {
   return html;
 }
 
+/// It takes the focus, which on a phone enlarges it.
+inline std::string figure_html(std::string_view description, const std::string& svg) {
+  return R"(<figure role="img" tabindex="0" aria-label=")" + escaped(description) + "\">" + svg +
+         "</figure>\n";
+}
+
 }  // namespace catune::plots

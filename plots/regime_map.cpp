@@ -64,8 +64,8 @@ std::vector<model::Index> shades_of(const RegimeMap& map) {
 /// The shades that occur, spread evenly over a scale after ColorBrewer's YlGnBu. Its lightness falls
 /// steadily, so it reads in grey and to the colour-blind, and it stops short of hiding a black line.
 Palette palette_of(const RegimeMap& map, const std::vector<model::Index>& shades) {
-  constexpr std::array<Colour, 8> scale{0xffffd9, 0xedf8b1, 0xc7e9b4, 0x7fcdbb,
-                                        0x41b6c4, 0x1d91c0, 0x2a73b8, 0x4356b0};
+  constexpr std::array<Colour, 8> scale{0xfffbd0, 0xdcf09a, 0xa5dc9a, 0x5cc2b0,
+                                        0x28a5c4, 0x1a86bd, 0x2f69b4, 0x4c46a0};
   Palette palette;
   for (std::size_t i = 0; i < shades.size(); ++i) {
     if (fits(map.cells[i])) palette[shades[i]] = 0;

@@ -181,8 +181,7 @@ class Page {
   }
 
   std::string figure(const Figure& figure, std::string_view description) {
-    return fmt::format("<figure role=\"img\" aria-label=\"{}\">{}</figure>\n", escaped(description),
-                       inline_svg(figure, fmt::format("figure-{}-", ++figures_)));
+    return figure_html(description, inline_svg(figure, fmt::format("figure-{}-", ++figures_)));
   }
 
   std::string header() const {
@@ -193,7 +192,7 @@ class Page {
     return fmt::format(
         "<h1>catune report</h1>\n<p class=\"faint\">{} run in {}</p>\n"
         R"(<nav><a href="#best">Best configurations</a>{}{}{}<a href="#key">Key</a></nav>)"
-        "\n{}",
+        "\n<p class=\"faint narrow\">Tap a figure to enlarge it.</p>\n{}",
         counted(runs, "configuration"), counted(report_.rankings.size(), "case"),
         report_.maps.empty() ? "" : R"(<a href="#maps">Regime maps</a>)",
         series_.empty() ? "" : R"(<a href="#cases">Where the time goes</a>)",

@@ -19,7 +19,8 @@ std::string bandwidth_label(double bytes_per_second) {
 }
 
 std::string table_html(std::string_view head, std::string_view rows) {
-  return fmt::format("<div class=\"scroll\"><table><thead><tr>{}<tbody>\n{}</table></div>\n", head, rows);
+  return fmt::format(
+      "<div class=\"scroll\"><table class=\"network\"><thead><tr>{}<tbody>\n{}</table></div>\n", head, rows);
 }
 
 std::string network_table(const Machine& machine) {
@@ -84,8 +85,7 @@ std::string profiles_section(const std::vector<Machine>& profiles, bool can_draw
       std::string body;
       for (const Chart& chart : group.charts) {
         body += can_draw && i < most_drawn_profiles
-                    ? fmt::format("<figure role=\"img\" aria-label=\"{}: {}\">{}</figure>\n", group.title,
-                                  escaped(chart.title),
+                    ? figure_html(fmt::format("{}: {}", group.title, chart.title),
                                   inline_svg(chart_figure(chart), fmt::format("fit-{}-", ++figures)))
                     : fmt::format("<p><b>{}</b> {}</p>\n", escaped(chart.title), escaped(chart.subtitle));
       }

@@ -59,14 +59,18 @@ h3 + figure, .note + figure { margin-bottom: 1rem; }
 figure svg { display: block; width: 100%; height: auto; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1rem; max-width: 56rem; }
 dd { margin: 0; }
+.narrow { display: none; }
 
 @media (max-width: 40rem) {
   body { padding: 1.2rem .7rem 3rem; font-size: 14px; }
   table { font-size: .8rem; }
   th, td { padding-inline: .3rem; }
   .wide { display: none; }
+  .narrow { display: block; }
+  td.text { overflow-wrap: anywhere; }
+  .network th, .network td { min-width: 0; white-space: normal; font-size: .72rem; }
   figure { overflow-x: auto; }
-  figure svg { min-width: 36rem; }
+  figure:focus svg { min-width: 36rem; }
   .text { min-width: 6rem; }
   .phases { font-size: .72rem; }
   .phases tr { display: grid; grid-template-columns: repeat(5, 1fr); }

@@ -182,8 +182,8 @@ Kernel kernel() {
       count_key("overload", "cells of replicas around a block", cutoff, 64),
       count_key("refresh", "sub-cycles for which replicas are kept, at most", 1, 1e9)};
   const auto curve = [](const char* column, const char* name) {
-    return ResultCurve{
-        "Power spectrum P(k), in the box's units of volume", "spectrum", "k", "wavenumber k", column, name};
+    return ResultCurve{"Power spectrum P(k), in the box's units of volume", "spectrum", "k",
+                       "wavenumber k (radians a unit of length)",           column,     name};
   };
   return {"treepm",
           "gravity in a periodic box: a mesh, a short-range solver, and replicas in place of messages",
