@@ -42,7 +42,8 @@ TEST_CASE("ranks whose scratch folder fills up are not blamed for it") {
   const Reply reply = driver.catune("tune nbody n=64 --ranks 1 --machine generic",
                                     "TMPDIR=tmp CATUNE_MPIRUN=./filling unshare -rm sh -c "
                                     "'mount -t tmpfs -o size=1m none tmp && exec \"$0\" \"$@\"'");
-  check_refusal(reply, "No space left on device", 1);
+  CHECK(reply.status == 1);
+  CHECK_THAT(reply.err, says("catune: ") && says("No space left on device"));
   CHECK(driver.trials().empty());
 }
 

@@ -56,6 +56,11 @@ struct Driver : Shell {
   }
 };
 
+inline bool has_muparser() {
+  const Reply reply = Shell().catune("kernels '" CATUNE_SOURCE_DIR "/examples/lammps/film.yaml'");
+  return reply.err.find("libmuparser") == std::string::npos;
+}
+
 /// Whether it has come about within a minute.
 bool soon(const auto& condition) {
   for (int looks = 0; looks < 6000 && !condition(); ++looks)

@@ -67,9 +67,10 @@ TEST_CASE("a sweep that is killed at 100 random moments loses no trial, and repe
 
 TEST_CASE("Ctrl-C ends the ranks, and leaves no process, no scratch folder and no false failure") {
   const Driver driver;
-  driver.write("slow.yaml", R"(name: slow
+  driver.write("slow.yaml", R"(format: 1
+name: slow
 parameters: {a: [1, 2]}
-command: [sh, -c, 'trap "" TERM; sleep 600 & sleep 600']
+command: [sh, -c, 'trap "" TERM; sleep 600 & sleep 600', '{a}']
 starts_ranks: true
 output: {total: 'time (\S+)'}
 )");
@@ -77,7 +78,7 @@ output: {total: 'time (\S+)'}
       {"tune nbody n=200000 --ranks 2 --machine generic --repetitions 100", 4},
       {"tune slow.yaml --ranks 1", 4},
   }));
-  SKIP_UNLESS(driver.catune("kernels slow.yaml").status == 0, "built without muParser");
+  SKIP_UNLESS(has_muparser(), "built without muParser");
   const pid_t id = driver.start(arguments);
   CHECK(soon([&, least = processes] { return driver.processes() >= least; }));
   kill(id, SIGINT);

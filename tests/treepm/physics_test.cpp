@@ -100,14 +100,14 @@ TEST_CASE(
 TEST_CASE("a tight limit shortens the replicas' life, and one that they pass ends the run at once") {
   NEEDS_FFTW();
   const Shell shell;
-  const std::string set =
-      "n=4096 softening=0.02 steps=8 subcycles=3 short_range=p3m interlace=off overload=4 refresh=8 ";
-  const Ran usual = run_treepm(shell, set, 2);
-  const double error = usual.result["overload_error"];
-  const Ran careful = run_treepm(shell, set + fmt::format("force_error={}", 1.5 * error), 2);
-  CHECK(careful.result["refreshes"] > usual.result["refreshes"]);
+  const std::string set = "n=4096 softening=0.01 subcycles=6 short_range=p3m interlace=off overload=4 ";
+  const std::string waves = set + "distribution=zeldovich a_start=0.1 steps=8 refresh=24 force_error=";
+  const Ran usual = run_treepm(shell, waves + "1", 2), careful = run_treepm(shell, waves + "0.001", 2);
+  // Its second refresh comes before the drift forces one.
+  CHECK(careful.result["early_refreshes"] < usual.result["early_refreshes"]);
+  // In a lattice the true forces cancel, and those on the outermost replicas do not.
   const Reply stopped = shell.catune("run treepm --ranks 2 --machine generic " + set +
-                                     fmt::format("force_error={}", error / 100));
+                                     "distribution=lattice grid=32 steps=8 refresh=40 force_error=0.002");
   CHECK(stopped.status == 1);
   CHECK_THAT(stopped.err,
              says("even two meshes may be off") && says("lower refresh") && !says("step 8 of 8"));
