@@ -1,0 +1,92 @@
+#!/usr/bin/env python3
+"""Runs the catune and sqlite3 commands that the README, the manual and --help show, in one folder and as written.
+
+    tests/docs/commands.py BUILD [--all]
+
+Those in long.txt must last a second without an error, and are then stopped, unless --all is given. Those for Slurm
+must get as far as a stand-in for sbatch; tests/slurm has a real one.
+"""
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import inputs
+from inputs import ROOT
+
+# A command goes on after a backslash, and within double quotes.
+COMMAND = re.compile(r'^    ((?:catune|sqlite3) (?:"[^"]*"|\\\n|[^"#\n])*)', re.MULTILINE)
+LOOK_SECONDS = 1
+
+
+def shown_commands(environment: dict[str, str]) -> list[tuple[str, str]]:
+    """Each with where it is shown. The pages are in the order of the README's links."""
+    def help_of(*words: str) -> str:
+        return subprocess.run(["catune", *words, "--help"], env=environment, capture_output=True, text=True).stdout
+
+    table = (ROOT / "README.md").read_text().partition("## Manual")[2]
+    pages = ["README.md", *re.findall(r"\((docs/[\w-]+\.md)\)", table), "examples/README.md", "results/reference/README.md"]
+    unlisted = {f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md")} - set(pages)
+    assert not unlisted, f"the README's table lacks {unlisted}"
+    shown = [(page, " ".join(command.replace("\\\n", "").split()))
+             for page in pages for command in COMMAND.findall((ROOT / page).read_text())]
+    names = re.findall(r"^  (\w+)  ", help_of().partition("Subcommands:")[2], re.MULTILINE)
+    assert "tune" in names, "the help lists no commands"
+    for name in names:
+        example = help_of(name).partition("Example:")[2].strip()
+        assert example.startswith(f"catune {name}"), f"catune {name} --help has no example"
+        shown.append((f"{name} --help", example))
+    return shown
+
+
+def fault_of(command: str, only_start: bool, folder: Path, environment: dict[str, str]) -> str:
+    with tempfile.TemporaryFile("w+") as said:
+        run = subprocess.Popen(["bash", "-c", command], cwd=folder, env=environment, stdin=subprocess.DEVNULL,
+                               stdout=subprocess.DEVNULL, stderr=said, start_new_session=True,
+                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        try:
+            status = run.wait(LOOK_SECONDS if only_start else None)
+        except subprocess.TimeoutExpired:
+            os.killpg(run.pid, signal.SIGINT)
+            status = 0 if run.wait() in (0, -signal.SIGINT, 128 + signal.SIGINT) else run.returncode
+        said.seek(0)
+        text = said.read()
+    went_well = inputs.REFUSAL in text if "--on slurm" in command else status == 0
+    return "" if went_well else f"exit status {status}\n{text[-1500:]}"
+
+
+def main() -> int:
+    build = Path(sys.argv[1]).resolve()
+    if missing := [tool for tool in ("sqlite3", "gnuplot") if not shutil.which(tool)]:
+        print(f"SKIPPED: needs {missing}")
+        return 77
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM_", "SBATCH_"))}
+    environment["PATH"] = f"{build / 'bin'}:{os.environ['PATH']}"
+    shown = shown_commands(environment)
+    long = {line for line in Path(__file__).with_name("long.txt").read_text().splitlines() if line.startswith("catune")}
+    faults = [f"long.txt has what no page shows: {line}" for line in long - {command for _, command in shown}]
+    with tempfile.TemporaryDirectory() as name:
+        inputs.write(Path(name))
+        environment["PATH"] = f"{name}/slurm:{environment['PATH']}"
+        done: set[str] = set()
+        for page, command in shown:
+            if command in done and command.startswith(("catune calibrate", "catune tune")):
+                continue
+            done.add(command)
+            only_start = command in long and "--all" not in sys.argv
+            began = time.monotonic()
+            fault = fault_of(command, only_start, Path(name), environment)
+            print(f"{time.monotonic() - began:6.1f} s {'started' if only_start else 'ran    '} {command}", flush=True)
+            if fault:
+                faults.append(f"{page}: {command}\n{fault}")
+    print(*faults, sep="\n")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
