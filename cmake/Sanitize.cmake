@@ -15,6 +15,7 @@ function(catune_count_coverage folder)
   file(GLOB files ${ARGN})
   set_property(SOURCE ${files} DIRECTORY ${PROJECT_SOURCE_DIR}/${folder}
                APPEND PROPERTY COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+  set_property(SOURCE ${files} DIRECTORY ${PROJECT_SOURCE_DIR}/${folder} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
 endfunction()
 
 function(catune_count_parsers_coverage)

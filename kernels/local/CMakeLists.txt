@@ -19,3 +19,9 @@ catune_library(local
 # Register blocks are arrays of vectors, which need a size at compile time. Arm runs the NEON target.
 target_compile_definitions(catune_local PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+# Inlined into the unrolled tiles, these checks take clang many minutes a file. AddressSanitizer still sees each access.
+if(CATUNE_SANITIZE)
+  target_compile_options(catune_local PRIVATE -fno-sanitize=null,alignment,object-size,pointer-overflow,bounds
+                                              -fno-sanitize-address-use-after-scope -U_GLIBCXX_ASSERTIONS)
+endif()

@@ -8,7 +8,7 @@ catune_program(wavefront tests/bin SOURCES ${PROJECT_SOURCE_DIR}/examples/tasks/
 include(CheckLinkerFlag)
 check_linker_flag(CXX -fsanitize=thread has_thread_sanitizer)
 find_program(SETARCH setarch)
-if(has_thread_sanitizer AND SETARCH AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
+if(has_thread_sanitizer AND SETARCH AND NOT CATUNE_SANITIZE AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
   set(scheduler ${PROJECT_SOURCE_DIR}/model/tasks)
   catune_program(races tests/bin SOURCES races.cpp ${scheduler}/dag.cpp ${scheduler}/frontier.cpp ${scheduler}/traversal.cpp)
   target_include_directories(races PRIVATE ${PROJECT_BINARY_DIR}/include/model)
