@@ -116,6 +116,10 @@ class SimulatedHost final : public Host {
 void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& body) {
   xbt_log_control_set("root.thresh:warning");
   smpi_init_options();
+#ifdef CATUNE_SANITIZE
+  // AddressSanitizer loses track of a throw on SimGrid's own stacks. Threads are too slow for many ranks.
+  if (job.ranks <= 8) s4u::Engine::set_config("contexts/factory:thread");
+#endif
   const s4u::Engine engine("catune");
   for (const std::string& option : options(job)) s4u::Engine::set_config(option);
   // In the form above, a space or a comma would end the name.

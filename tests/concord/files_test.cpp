@@ -92,7 +92,8 @@ TEST_CASE("a graph is the same in every format") {
                   {"1,2,3,4\n5,6,7,8\n", 1, "give --keep"},
                   {"graph [ node [ id 1 ]\n edge [ source 1 target 2 ] ]", 2, "no node has the id '2'"},
                   {"graph [ node [ id 1 ]", 0, "cut short"},
-                  {"", 0, "not a graph format"}});
+                  {"words\n", 0, "not a graph format"},
+                  {"", 0, "is empty"}});
 }
 
 TEST_CASE("labels come with their nodes or without") {

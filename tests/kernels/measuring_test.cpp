@@ -171,6 +171,9 @@ TEST_CASE("a skeleton runs a problem of terabytes, and waiting for a slow rank i
 }
 
 TEST_CASE("peak memory above an empty run's is within 15% of the prediction") {
+#ifdef CATUNE_SANITIZE
+  SKIP_UNLESS(false, "AddressSanitizer holds memory of its own");
+#endif
   const double empty =
       measured(run_all("spmm", "rows=4 density=0.5 cols=4 algorithm=col-abc c=2", 4, {}, {1}).front())
           .peak_resident_bytes;

@@ -253,6 +253,9 @@ TEST_CASE("the library needs neither MPI nor SQLite, and exports only its C func
 }
 
 TEST_CASE_METHOD(Particles, "Fortran gets the same answers and errors") {
+#ifdef CATUNE_SANITIZE
+  SKIP_UNLESS(false, "gfortran does not link the sanitizers of clang");
+#endif
   SKIP_UNLESS(succeeds("gfortran --version"), "gfortran is missing");
   add(16, 4).memory_bytes = 1000;
   const Scratch scratch;
