@@ -1,4 +1,4 @@
-# The README's two figures.
+# The README's two figures. In the database of results/reference/torus.md, the breakdown has that sweep's trials too.
 format: 1
 on: sim:torus
 tune:
