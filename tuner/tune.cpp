@@ -43,7 +43,7 @@ results::Case pooled(results::Case where) {
 class Tuner {
  public:
   Tuner(std::span<Trials> splits, const Effort& effort, results::Database& database, Progress& progress)
-      : splits_(splits), effort_(effort), database_(database), progress_(progress) {
+      : splits_(splits), effort_(effort), progress_(progress) {
     const results::Case& where = splits.front().where();
     task_ = splits.size() == 1
                 ? fmt::format("{} on {} rank{}", where.kernel, where.ranks, where.ranks == 1 ? "" : "s")
@@ -174,7 +174,6 @@ class Tuner {
 
   std::span<Trials> splits_;
   const Effort& effort_;
-  results::Database& database_;
   Progress& progress_;
   std::vector<Forecast> forecasts_;
   std::vector<TrialBook> books_;

@@ -11,6 +11,7 @@ double error_of(const Problem& problem, std::span<const Particle> particles,
                 std::span<const Particle> searched);
 
 /// How many of the pairs are within the cutoff.
-model::Index count_near(const Problem& problem, std::span<const Particle> particles, std::span<const Pair> pairs);
+model::Index count_near(const Problem& problem, std::span<const Particle> particles,
+                        std::span<const Pair> pairs);
 
 }  // namespace catune::kernels::pairlist
