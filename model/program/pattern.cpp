@@ -7,6 +7,7 @@
 #include <array>
 
 #include <catune/model/error.hpp>
+#include <catune/model/pattern_size.hpp>
 
 namespace catune::model::program {
 namespace {
@@ -70,7 +71,9 @@ std::string to_posix(std::string_view text) {
 
 struct Pattern::Compiled {
   explicit Compiled(const std::string& text) {
-    const int status = regcomp(&regex, to_posix(text).c_str(), REG_EXTENDED);
+    const std::string posix = to_posix(text);
+    check_pattern_size(posix);
+    const int status = regcomp(&regex, posix.c_str(), REG_EXTENDED);
     if (status == 0) return;
     std::array<char, 128> cause{};
     regerror(status, &regex, cause.data(), cause.size());

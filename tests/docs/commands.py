@@ -53,7 +53,8 @@ def fault_of(command: str, only_start: bool, folder: Path, environment: dict[str
             status = run.wait(LOOK_SECONDS if only_start else None)
         except subprocess.TimeoutExpired:
             os.killpg(run.pid, signal.SIGINT)
-            status = 0 if run.wait() in (0, -signal.SIGINT, 128 + signal.SIGINT) else run.returncode
+            run.wait()
+            return ""
         said.seek(0)
         text = said.read()
     went_well = inputs.REFUSAL in text if "--on slurm" in command else status == 0

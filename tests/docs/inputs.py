@@ -81,10 +81,10 @@ def write(folder: Path) -> None:
         (folder / name).write_text(text)
     for name in PROGRAMS:
         (folder / name).chmod(0o755)
-    with sqlite3.connect(folder / "other.db") as other:
-        other.executescript((ROOT / "tests/results/fixtures/format-1.sql").read_text())
-    for name in ("catune.db", "torus.db"):  # one to keep every calibration, and one that a long sweep would make
-        (folder / name).touch()
+    for name in ("other.db", "torus.db"):
+        with sqlite3.connect(folder / name) as database:
+            database.executescript((ROOT / "tests/results/fixtures/format-1.sql").read_text())
+    (folder / "catune.db").touch()  # so that it keeps every calibration
     (folder / "matrices").mkdir()
     for name in ("docs", "examples", "experiments", "results"):
         (folder / name).symlink_to(ROOT / name)

@@ -101,6 +101,8 @@ TEST_CASE("a slip in a definition is refused with its line and its cure") {
   refusal("'time: (\\S+)'", "'time: \\S+'", "ring.yaml:10: the pattern 'time: \\S+' needs parentheses");
   refusal("'time: (\\S+)'", "'time: (\\S+'", "is not valid");
   refusal("'time: (\\S+)'", "'.*?(\\S+)'", "which grep -E does not know");
+  refusal("(\\S+)", "(\\S" + std::string(40, '+') + ")", "multiply to more than 5000");
+  refusal("(\\S+)", "((a{99}){99}){99}", "multiply to more than 5000");
   refusal("unit: ms", "unit: days", "unknown unit 'days'");
   refusal("ranks / c^2", "ranks / (c", "ring.yaml:16: in the formula");
   refusal("runs_on", "constraints: c = 2\nruns_on", "write == to compare");

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include <catune/model/error.hpp>
+#include <catune/model/pattern_size.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::tuner {
@@ -35,6 +36,7 @@ std::string expand(const std::string& word, const Values& values) {
 
 std::string first_match(const std::string& pattern, const std::string& text) {
   regex_t compiled;
+  model::check_pattern_size(pattern);
   if (const int error = regcomp(&compiled, pattern.c_str(), REG_EXTENDED | REG_NEWLINE); error != 0) {
     std::array<char, 128> cause{};
     regerror(error, &compiled, cause.data(), cause.size());
