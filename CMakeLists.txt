@@ -22,6 +22,8 @@ endif()
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
 include(Layers)
+# g++ compiles a tenth or more faster if it collects no garbage below 600 MB. The code is the same.
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=600000>)
 if(CATUNE_SANITIZE)
   include(Sanitize)
 endif()
