@@ -90,7 +90,10 @@ Clustering louvain(const Graph& graph, const Options::Clusters& asked, model::Js
   std::vector<Clustering> levels = igraph().louvain(graph.names.size(), graph.edges,
                                                     asked.weighted ? graph.weights : std::vector<double>{},
                                                     asked.resolution.value_or(1), asked.seed);
-  if (levels.empty()) std::iota(levels.emplace_back(graph.names.size()).begin(), levels.back().end(), 0);
+  if (levels.empty()) {  // No merge gains anything, so each node is a cluster.
+    Clustering& singles = levels.emplace_back(graph.names.size());
+    std::iota(singles.begin(), singles.end(), 0);
+  }
   if (asked.level > std::ssize(levels))
     throw UsageError(fmt::format("--level {} is too large: Louvain found {}", asked.level, levels.size()));
   facts["levels"] = levels.size();

@@ -111,6 +111,26 @@ TEST_CASE("cluster finds two triangles, writes them and scores them") {
   test::check_refusal(shell.catune("cluster graph.csv --level 9"), "Louvain found 1");
 }
 
+TEST_CASE("in a graph without edges each node is a cluster") {
+  NEEDS_IGRAPH();
+  const test::Shell shell;
+  shell.write("diagonal.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1\n2 2 1\n");
+  shell.write("points.obj", "v 0 0 0\nv 1 0 0\n");
+  shell.write("nodes.gml", "graph [ node [ id 1 ] node [ id 2 ] ]");
+  shell.write("loops.csv", "source,target\n1,1\n2,2\n");
+  shell.write("samples.csv", "1,2\n0.5,1.5\n");
+  shell.write("apart.csv", "node,cluster\n1,a\n2,b\n");
+  for (const std::string graph : {"diagonal.mtx", "points.obj --mesh points.obj", "nodes.gml --weighted",
+                                  "loops.csv --level 1", "samples.csv --keep 0"}) {
+    INFO(graph);
+    const nlohmann::json found =
+        shell.answer("cluster " + graph + " --compare apart.csv --picture p.csv -o found.csv");
+    CHECK((found["nodes"] == 2 && found["edges"] == 0 && found["clusters"] == 2));
+    CHECK((found["modularity"] == 0 && found["jaccard"] == 1));
+    CHECK(test::read_file(shell / "found.csv") == "node,cluster\n1,1\n2,2\n");
+  }
+}
+
 TEST_CASE("Louvain finds the known modularity of public graphs") {
   NEEDS_IGRAPH();
   SKIP_UNLESS(test::public_data(), "CATUNE_TEST_DATA is not set");
