@@ -11,6 +11,7 @@
 #include <catune/clusters/watershed.hpp>
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/observations.hpp>
+#include <catune/formats/text.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/plots/gnuplot.hpp>
@@ -42,14 +43,25 @@ void check_choices(const Options& options) {
   if (!asked.picture.empty()) plots::check_figure_path(asked.picture);
 }
 
+formats::HeaderChoice header_choice(const Options& options) {
+  return {options.clusters.has_header, "--header "};
+}
+
+/// Takes a graph or labels from the file at `path`, and prints the notes on it.
+template <class Read>
+Read with_notes_shown(Read read, const std::string& path, Terminal& terminal) {
+  for (const std::string& note : read.notes) terminal.note(fmt::format("{}: {}", path, note));
+  return read;
+}
+
 Graph baseline_graph(const Options& options, double share, Terminal& terminal) {
   if (!options.clusters.is_covariance) {
-    const formats::Observations read =
-        formats::read_observations(options.file, formats::drop_named(options.clusters.drop));
+    const formats::Observations read = formats::read_observations(
+        options.file, formats::drop_named(options.clusters.drop), header_choice(options));
     for (const std::string& note : read.notes) terminal.note(note);
     return clusters::strongest_correlations(read.table, false, share);
   }
-  const formats::DenseMatrix matrix = formats::read_dense(options.file);
+  const formats::DenseMatrix matrix = formats::read_dense_input(options.file, header_choice(options)).matrix;
   for (Index i = 0; i < matrix.cols; ++i) {
     if (matrix.rows != matrix.cols || matrix.values[i * matrix.cols + i] <= 0)
       throw formats::ReadError(options.file, "a covariance matrix is square, with a positive diagonal");
@@ -124,16 +136,22 @@ void cluster(const Options& options) {
   Terminal terminal;
   check_choices(options);
   const Options::Clusters& asked = options.clusters;
-  const Graph surface = asked.mesh.empty() ? Graph{} : formats::read_graph(asked.mesh);
+  const Graph surface =
+      asked.mesh.empty() ? Graph{} : with_notes_shown(formats::read_graph(asked.mesh), asked.mesh, terminal);
   formats::Labels given;
   Graph graph;
   if (asked.method == "given") {
-    given = formats::read_labels(options.file, asked.attribute);
+    given = with_notes_shown(
+        formats::read_labels(options.file, asked.attribute, header_choice(options), surface.names),
+        options.file, terminal);
     graph.names = given.nodes;
     while (graph.names.size() < given.clusters.size())
       graph.names.push_back(std::to_string(graph.names.size() + 1));
   } else {
-    graph = asked.keep ? baseline_graph(options, *asked.keep, terminal) : formats::read_graph(options.file);
+    graph = asked.keep
+                ? baseline_graph(options, *asked.keep, terminal)
+                : with_notes_shown(formats::graph_from(formats::Input(options.file), header_choice(options)),
+                                   options.file, terminal);
   }
   if (!asked.mesh.empty()) graph = laid_on(surface, std::move(graph), options);
 
@@ -154,7 +172,8 @@ void cluster(const Options& options) {
   std::string subtitle = fmt::format("{} clusters of {} nodes", sizes.size(), graph.names.size());
   Clustering other;
   if (!asked.compare.empty()) {
-    const formats::Labels labels = formats::read_labels(asked.compare, asked.attribute);
+    const formats::Labels labels = with_notes_shown(
+        formats::read_labels(asked.compare, asked.attribute, {}, graph.names), asked.compare, terminal);
     other = for_nodes_of(graph, labels, options.file, asked.compare);
     if (labels.clusters.size() > other.size())
       terminal.note(fmt::format("the score leaves out {} nodes of {} that the graph lacks",

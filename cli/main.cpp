@@ -210,6 +210,12 @@ void add_commands(CLI::App& app, Options& o) {
             "the baseline: the file has samples, and this share of correlations is kept")
       .flag("--covariance", o.clusters.is_covariance, "with --keep, the file is a covariance matrix")
       .choice("--drop", o.clusters.drop, {"none", "rows", "columns"}, "with --keep, for an empty cell")
+      .keyed(
+          model::choice_key("--header", model::Role::problem,
+                            "whether the file's first row names its columns, if it could be data too",
+                            {"false", "true"}),
+          "false|true",
+          [&o](const model::Value& given) { o.clusters.has_header = std::get<std::string>(given) == "true"; })
       .text("--compare", o.clusters.compare, "FILE", "another clustering, for the Jaccard score")
       .text("--attribute", o.clusters.attribute, "NAME", "of the nodes of GML, that holds their clusters")
       .output("write each node's cluster as CSV")

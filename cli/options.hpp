@@ -59,6 +59,7 @@ struct Options {
     std::string mesh;
     std::optional<double> keep;  ///< the share of correlations in a baseline
     bool is_covariance = false;
+    std::optional<bool> has_header;
     std::string drop = "none";
     bool weighted = false;
     std::optional<double> persistence;

@@ -10,5 +10,16 @@ catune_library(formats
           particle_rows.cpp particles.cpp rutherford_boeing.cpp staged.cpp table.cpp table_layout.cpp text.cpp
           xyz.cpp xyz_comment.cpp xyz_output.cpp benchmarks.cpp estimate_output.cpp gml.cpp graph.cpp mesh.cpp
           mesh_text.cpp observations.cpp particle_rewrite.cpp
+          matrices/edge_layout.cpp matrices/edge_list.cpp matrices/fortran_format.cpp matrices/npz.cpp
+          text/archive.cpp text/cells.cpp text/cluster_table.cpp text/name_table.cpp text/numeric_header.cpp
   PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})
+
+find_package(LibArchive 3.3.3 QUIET)
+set_source_files_properties(text/archive.cpp PROPERTIES
+  COMPILE_DEFINITIONS CATUNE_FOUND_LIBARCHIVE=$<BOOL:${LibArchive_FOUND}>)
+if(LibArchive_FOUND)
+  target_link_libraries(catune_formats PRIVATE LibArchive::LibArchive)
+else()
+  message(STATUS "libarchive (libarchive-dev) was not found, so catune reads gzip, but no tar, zip, .npz, bzip2, xz or zstd")
+endif()

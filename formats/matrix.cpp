@@ -2,51 +2,60 @@
 
 #include <fmt/core.h>
 
+#include <catune/formats/matrices/edge_list.hpp>
+#include <catune/formats/matrices/npz.hpp>
 #include <catune/formats/matrix_market.hpp>
 #include <catune/formats/npy.hpp>
 #include <catune/formats/rutherford_boeing.hpp>
 #include <catune/formats/table.hpp>
 #include <catune/formats/text.hpp>
-#include <catune/formats/words.hpp>
+#include <catune/formats/text/archive.hpp>
+#include <catune/formats/text/cells.hpp>
 
 namespace catune::formats {
 namespace {
 
-enum class Tables { refused, accepted };
-
-bool is_missing(std::string_view cell) {
-  return cell.empty() || (cell.size() <= 4 && !is_digit(cell.back()) &&
-                          is_one_of(cell, {"na", "nan", "n/a", "#n/a", "null", "none"}));
-}
-
 /// The columns of a table between its row labels and its remarks.
-DenseMatrix parse_table(std::string_view text, const std::filesystem::path& path, Places* gaps) {
-  Table table(text, path);
+DenseInput parse_table(std::string_view text, const std::filesystem::path& path, const HeaderChoice& header,
+                       Gaps gaps) {
+  Table table(text, path, header);
   const std::size_t first = table.label_columns(), end = table.width() - table.remark_columns();
   if (first == end) throw ReadError(path, "the table has labels but no column of numbers");
 
-  DenseMatrix matrix{0, static_cast<std::int64_t>(end - first)};
-  if (!table.names().empty()) {
-    matrix.column_names.assign(table.names().begin() + first, table.names().begin() + end);
-  }
-  for (; table.next_row(); ++matrix.rows) {
-    for (std::size_t col = first; col < end; ++col)
-      matrix.values.push_back(gaps != nullptr && is_missing(table.text(col)) ? NAN : table.number(col));
-    if (gaps != nullptr) gaps->lines.push_back(table.line());
-  }
-  if (gaps == nullptr) return matrix;
-  gaps->first_column = static_cast<std::int64_t>(first);
+  DenseInput read{.matrix = {0, static_cast<std::int64_t>(end - first)},
+                  .first_column = static_cast<std::int64_t>(first)};
+  DenseMatrix& matrix = read.matrix;
+  std::vector<std::string> others;
   for (std::size_t col = 0; col < table.names().size(); ++col) {
-    if ((col < first || col >= end) && !table.names()[col].empty())
-      gaps->other_columns.push_back(table.names()[col]);
+    if (first <= col && col < end) {
+      matrix.column_names.push_back(table.names()[col]);
+    } else if (!table.names()[col].empty()) {
+      others.push_back(excerpt(table.names()[col]));
+    }
   }
-  return matrix;
+  if (!others.empty())
+    read.notes.push_back(
+        fmt::format("{}: these columns are not taken as data: {}", path.string(), first_few(others)));
+
+  for (; table.next_row(); ++matrix.rows) {
+    if (matrix.rows == 0 && table.may_start_with_names() && !header.option.empty()) {
+      read.notes.push_back(fmt::format("{}: line {} is taken as data; if it names the columns, give {}true",
+                                       path.string(), table.line(), header.option));
+    }
+    for (std::size_t col = first; col < end; ++col) {
+      const bool is_gap = gaps == Gaps::kept && (table.text(col).empty() || marks_gap(table.text(col)));
+      matrix.values.push_back(is_gap ? NAN : table.number(col));
+    }
+    if (gaps == Gaps::kept) read.lines.push_back(table.line());
+  }
+  return read;
 }
 
 /// A file that has lost the header its name promises would pass for a table of the wrong numbers.
 void refuse_by_name(const std::filesystem::path& path) {
   const std::filesystem::path name = lower_case(path.filename().string());
-  const std::string extension = (name.extension() == ".gz" ? name.stem() : name).extension();
+  const std::string extension =
+      (is_one_of(name.extension().string(), {".gz", ".bz2", ".xz", ".zst"}) ? name.stem() : name).extension();
   if (extension == ".mtx" || extension == ".mm") {
     throw ReadError(path, 1,
                     "no Matrix Market banner; start the file with a line such as "
@@ -59,22 +68,25 @@ void refuse_by_name(const std::filesystem::path& path) {
                     "formats such as '(16I5) (20I4) (5E15.7)'");
   }
   if (extension == ".npy") throw ReadError(path, "is not a .npy file; write it with numpy.save");
+  if (extension == ".npz") throw ReadError(path, "is not a .npz file; write it with scipy.sparse.save_npz");
 }
 
-AnyMatrix read_any(Input input, Tables tables, Places* gaps = nullptr) {
+/// The input must be in one of the formats of is_matrix_format().
+AnyMatrix read_matrix_format(Input& input, Gaps gaps) {
   const std::filesystem::path& path = input.path();
-  if (is_npy(input.head())) return parse_npy(input.bytes(), path, gaps != nullptr);
+  if (is_npy(input.head())) return parse_npy(input.bytes(), path, gaps == Gaps::kept);
+  if (is_zip(input.head())) return parse_npz(input.bytes(), path);
   if (is_matrix_market(input.head())) return read_matrix_market(input);
+  return parse_rutherford_boeing(input.text(), path);
+}
 
-  const std::string text = input.text();
-  if (text.find_first_not_of(" \t\n") == std::string::npos) throw ReadError(path, "the file is empty");
-  if (is_rutherford_boeing(text)) return parse_rutherford_boeing(text, path);
-  refuse_by_name(path);
-  if (tables == Tables::accepted) return parse_table(text, path, gaps);
-  // Three columns of numbers could be a dense matrix or a list of entries.
-  throw ReadError(path,
-                  "not a sparse matrix format; valid: Matrix Market, Rutherford-Boeing, "
-                  "Harwell-Boeing, .npy");
+/// The text of an input that is in none of them.
+std::string table_text(Input& input) {
+  std::string text = input.text();
+  if (text.find_first_not_of(" \t\n") == std::string::npos)
+    throw ReadError(input.path(), "the file is empty");
+  refuse_by_name(input.path());
+  return text;
 }
 
 SparseMatrix to_sparse(const DenseMatrix& dense) {
@@ -110,18 +122,38 @@ DenseMatrix to_dense(AnyMatrix matrix, const std::filesystem::path& path) {
 
 SparseMatrix read_sparse(const std::filesystem::path& path) { return sparse_from(Input(path)); }
 
-SparseMatrix sparse_from(Input input) {
-  AnyMatrix matrix = read_any(std::move(input), Tables::refused);
-  if (const auto* dense = std::get_if<DenseMatrix>(&matrix)) return to_sparse(*dense);
-  return std::get<SparseMatrix>(std::move(matrix));
+bool is_matrix_format(std::string_view head) {
+  return is_npy(head) || is_zip(head) || is_matrix_market(head) || is_rutherford_boeing(head);
 }
 
-DenseMatrix read_dense(const std::filesystem::path& path) {
-  return to_dense(read_any(Input(path), Tables::accepted), path);
+SparseMatrix sparse_from(Input input, std::vector<std::string>* notes) {
+  if (is_matrix_format(input.head())) {
+    AnyMatrix matrix = read_matrix_format(input, Gaps::refused);
+    if (const auto* dense = std::get_if<DenseMatrix>(&matrix)) return to_sparse(*dense);
+    return std::get<SparseMatrix>(std::move(matrix));
+  }
+  const std::filesystem::path& path = input.path();
+  const std::string text = table_text(input);
+  if (!is_clearly_edge_list(text)) {
+    throw ReadError(
+        path,
+        "not a sparse matrix format; valid: Matrix Market, Rutherford-Boeing, Harwell-Boeing, .npy, "
+        ".npz, or a list of edges under a header source,target or source,target,weight");
+  }
+  EdgeList list = parse_edge_list(text, path, {});
+  SparseMatrix matrix = adjacency_matrix(list, path);
+  for (const std::string& note : list.notes) {
+    if (notes != nullptr) notes->push_back(fmt::format("{}: {}", path.string(), note));
+  }
+  return matrix;
 }
 
-DenseMatrix read_with_gaps(const std::filesystem::path& path, Places& places) {
-  return to_dense(read_any(Input(path), Tables::accepted, &places), path);
+DenseMatrix read_dense(const std::filesystem::path& path) { return read_dense_input(path, {}).matrix; }
+
+DenseInput read_dense_input(const std::filesystem::path& path, const HeaderChoice& header, Gaps gaps) {
+  Input input(path);
+  if (is_matrix_format(input.head())) return {to_dense(read_matrix_format(input, gaps), path)};
+  return parse_table(table_text(input), path, header, gaps);
 }
 
 }  // namespace catune::formats

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <catune/formats/error.hpp>
+#include <catune/formats/text/header_choice.hpp>
 
 namespace catune::formats {
 
@@ -46,24 +48,33 @@ struct DenseMatrix {
   bool operator==(const DenseMatrix&) const = default;
 };
 
-/// Reads Matrix Market, Rutherford-Boeing, Harwell-Boeing or .npy, gzipped or not, whatever the file is
-/// called. Symmetry is expanded, duplicates are summed and zeros are dropped. Throws ReadError.
+/// Reads Matrix Market, Rutherford-Boeing, Harwell-Boeing, .npy, SciPy's .npz or a list of edges, packed or
+/// not, whatever the file is called. Symmetry is expanded, duplicates are summed and zeros are dropped.
+/// Throws ReadError.
 SparseMatrix read_sparse(const std::filesystem::path& path);
 
 class Input;
-SparseMatrix sparse_from(Input input);
+/// Adds to any `notes` how a list of edges was taken.
+SparseMatrix sparse_from(Input input, std::vector<std::string>* notes = nullptr);
 
-/// Reads what read_sparse() does, or a table of numbers less its header, row labels and remarks.
+/// Whether a file that starts so is in one of the formats above that hold nothing but a matrix.
+bool is_matrix_format(std::string_view head);
+
+/// Reads those formats, or a table of numbers less its header, row labels and remarks.
 DenseMatrix read_dense(const std::filesystem::path& path);
 
-/// Where the numbers of a table stand in its file.
-struct Places {
-  std::vector<std::int64_t> lines;  ///< by row; none for other formats
+/// A dense matrix, and where its numbers stand in the file.
+struct DenseInput {
+  DenseMatrix matrix;
+  std::vector<std::int64_t> lines;  ///< by row, of a table whose gaps are kept
   std::int64_t first_column = 0;
-  std::vector<std::string> other_columns;  ///< the names of those that hold labels or remarks
+  std::vector<std::string> notes;  ///< of what was passed over, or could mean something else
 };
 
-/// As read_dense(), but an empty cell, NA and the like are NaN.
-DenseMatrix read_with_gaps(const std::filesystem::path& path, Places& places);
+/// What becomes of an empty cell, NA and the like: a ReadError, or NaN.
+enum class Gaps { refused, kept };
+
+DenseInput read_dense_input(const std::filesystem::path& path, const HeaderChoice& header,
+                            Gaps gaps = Gaps::refused);
 
 }  // namespace catune::formats

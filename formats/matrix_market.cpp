@@ -21,9 +21,8 @@ Header read_banner(Scanner& scanner) {
   const auto keyword = [&](const char* what, std::initializer_list<std::string_view> choices) {
     std::string word = lower_case(scanner.word());
     if (std::find(choices.begin(), choices.end(), word) != choices.end()) return word;
-    if (word == "complex" || word == "hermitian") {
-      scanner.fail(word + " matrices are not supported; give a real, integer or pattern one");
-    }
+    if (word == "complex")
+      scanner.fail("complex matrices are not supported; give a real, integer or pattern one");
     std::string valid;
     for (const std::string_view choice : choices) valid.append(valid.empty() ? "" : ", ").append(choice);
     scanner.fail(fmt::format("the banner's {} is {}; valid: {}", what,
@@ -37,8 +36,10 @@ Header read_banner(Scanner& scanner) {
   header.array = keyword("format", {"coordinate", "array"}) == "array";
   header.pattern =
       keyword("field", {"real", "double", "integer", "unsigned-integer", "pattern"}) == "pattern";
-  const std::string symmetry = keyword("symmetry", {"general", "symmetric", "skew-symmetric"});
-  if (symmetry != "general") header.symmetry = symmetry == "symmetric" ? Symmetry::symmetric : Symmetry::skew;
+  const std::string symmetry = keyword("symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"});
+  // A real matrix that is Hermitian is symmetric.
+  if (symmetry != "general")
+    header.symmetry = symmetry == "skew-symmetric" ? Symmetry::skew : Symmetry::symmetric;
   if (header.array && header.pattern) scanner.fail("an array cannot be a pattern; declare it real");
   scanner.end_line("%%MatrixMarket matrix FORMAT FIELD SYMMETRY");
   return header;

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <span>
+#include <utility>
+
 #include <catune/formats/assemble.hpp>
 #include <catune/formats/words.hpp>
 
@@ -70,47 +73,60 @@ void parse_dtype(std::string_view text, NpyHeader& header, const std::filesystem
   if (dtype[0] == '>') header.byte_order = std::endian::big;
 }
 
-void parse_shape(std::string_view text, NpyHeader& header, const std::filesystem::path& path) {
-  const std::string_view shape = text.substr(0, text.find(')') + 1);
+/// The sizes in a shape such as (3, 2); -1 for one that is no count.
+std::vector<std::int64_t> parse_shape(std::string_view shape) {
   std::string spaced(shape);
   // Python 2 wrote (3L, 2L).
   std::replace_if(
       spaced.begin(), spaced.end(), [](char c) { return c == '(' || c == ',' || c == 'L' || c == ')'; }, ' ');
-  const std::vector<std::string_view> sizes = split_words(spaced);
-  header.rows = sizes.size() == 1 || sizes.size() == 2 ? parse_count(sizes[0]).value_or(-1) : -1;
-  header.cols = sizes.size() == 2 ? parse_count(sizes[1]).value_or(-1) : 1;
-  if (header.rows < 0 || header.cols < 0) {
-    throw ReadError(path, fmt::format("the shape is {}; give an array of 1 or 2 dimensions", excerpt(shape)));
-  }
-  check_shape(header.rows, header.cols, Symmetry::general, path, 0);
+  std::vector<std::int64_t> sizes;
+  for (const std::string_view word : split_words(spaced)) sizes.push_back(parse_count(word).value_or(-1));
+  return sizes;
 }
 
-}  // namespace
+/// The start of a file: the magic, two bytes of version, the length of the dictionary, the dictionary.
+struct NpyPreamble {
+  std::string_view dictionary;
+  std::size_t size = 0;
 
-bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
-
-NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
-                           const std::filesystem::path& path) {
-  if (!is_npy(bytes)) throw ReadError(path, "is not a .npy file; write it with numpy.save");
-  const auto field = [&](std::size_t offset, std::size_t size) {
-    if (offset + size > bytes.size()) throw ReadError(path, "the .npy header is truncated");
-    return bytes.substr(offset, size);
-  };
-
-  // The magic, two bytes of version, the length of the dictionary, the dictionary.
-  const std::uint64_t version = load_bits(field(magic.size(), 1), std::endian::little);
-  if (version < 1 || version > 3) {
-    throw ReadError(path, fmt::format("the .npy version is {}; valid: 1, 2, 3", version));
+  NpyPreamble(std::string_view bytes, const std::filesystem::path& path) {
+    if (!is_npy(bytes)) throw ReadError(path, "is not a .npy file; write it with numpy.save");
+    const auto field = [&](std::size_t count) {
+      if (size + count > bytes.size()) throw ReadError(path, "the .npy header is truncated");
+      return bytes.substr(std::exchange(size, size + count), count);
+    };
+    field(magic.size());
+    const std::uint64_t version = load_bits(field(2).substr(0, 1), std::endian::little);
+    if (version < 1 || version > 3) {
+      throw ReadError(path, fmt::format("the .npy version is {}; valid: 1, 2, 3", version));
+    }
+    dictionary = field(load_bits(field(version == 1 ? 2 : 4), std::endian::little));
   }
-  const std::string_view length = field(magic.size() + 2, version == 1 ? 2 : 4);
-  const std::size_t start = magic.size() + 2 + length.size();
-  const std::string_view dictionary = field(start, load_bits(length, std::endian::little));
+};
 
+/// Fills in `shape` too. Beyond two dimensions, the header's columns stand for all but the first.
+NpyHeader parse_any_npy_header(std::string_view bytes, std::int64_t file_size, std::size_t most_dimensions,
+                               std::vector<std::int64_t>& shape, const std::filesystem::path& path) {
+  const NpyPreamble preamble(bytes, path);
   NpyHeader header;
-  header.data_offset = static_cast<std::int64_t>(start + dictionary.size());
-  header.fortran_order = after_key(dictionary, "fortran_order", path).starts_with("True");
-  parse_dtype(after_key(dictionary, "descr", path), header, path);
-  parse_shape(after_key(dictionary, "shape", path), header, path);
+  header.data_offset = static_cast<std::int64_t>(preamble.size);
+  header.fortran_order = after_key(preamble.dictionary, "fortran_order", path).starts_with("True");
+  parse_dtype(after_key(preamble.dictionary, "descr", path), header, path);
+
+  std::string_view shape_text = after_key(preamble.dictionary, "shape", path);
+  shape_text = shape_text.substr(0, shape_text.find(')') + 1);
+  shape = parse_shape(shape_text);
+  if (shape.empty() || shape.size() > most_dimensions || std::ranges::min(shape) < 0)
+    throw ReadError(path,
+                    fmt::format("the shape is {}; give an array of 1 or 2 dimensions", excerpt(shape_text)));
+  header.rows = shape[0];
+  header.cols = 1;
+  for (const std::int64_t size : std::span(shape).subspan(1)) {
+    check_shape(header.rows, std::max(size, header.cols), Symmetry::general, path, 0);
+    header.cols =
+        static_cast<std::int64_t>(std::min<std::uint64_t>(std::uint64_t{1} * header.cols * size, INT64_MAX));
+  }
+  check_shape(header.rows, header.cols, Symmetry::general, path, 0);
 
   const std::uint64_t items = static_cast<std::uint64_t>(header.rows) * header.cols;
   const std::uint64_t data_size = file_size - header.data_offset;
@@ -124,21 +140,57 @@ NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
   return header;
 }
 
-DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path, bool takes_nan) {
-  const NpyHeader header = parse_npy_header(bytes, std::ssize(bytes), path);
-  const std::int64_t rows = header.rows, cols = header.cols;
-  DenseMatrix matrix{rows, cols, std::vector<double>(rows * cols)};
-  for (std::int64_t item = 0; item < rows * cols; ++item) {
-    const std::int64_t at = header.fortran_order ? item % rows * cols + item / rows : item;
-    const double value =
-        load_item(bytes.substr(header.data_offset + item * header.item_size, header.item_size), header);
-    if (std::isinf(value) || (std::isnan(value) && !takes_nan)) {
-      throw ReadError(path, fmt::format("entry [{}, {}] is NaN or infinite; every value must be finite",
-                                        at / cols, at % cols));
+NpyArray load_npy_array(std::string_view bytes, std::size_t most_dimensions,
+                        const std::filesystem::path& path) {
+  NpyArray array;
+  const NpyHeader header = parse_any_npy_header(bytes, std::ssize(bytes), most_dimensions, array.shape, path);
+  array.values.resize(header.rows * header.cols);
+  for (std::int64_t item = 0; item < std::ssize(array.values); ++item) {
+    std::int64_t at = item;
+    if (header.fortran_order) {  // The first index runs fastest.
+      at = 0;
+      for (std::int64_t rest = item; const std::int64_t size : array.shape) {
+        at = at * size + rest % size;
+        rest /= size;
+      }
     }
-    matrix.values[at] = value;
+    array.values[at] =
+        load_item(bytes.substr(header.data_offset + item * header.item_size, header.item_size), header);
+  }
+  return array;
+}
+
+}  // namespace
+
+bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
+
+NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
+                           const std::filesystem::path& path) {
+  std::vector<std::int64_t> shape;
+  return parse_any_npy_header(bytes, file_size, 2, shape, path);
+}
+
+DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path, bool takes_nan) {
+  NpyArray array = load_npy_array(bytes, 2, path);
+  DenseMatrix matrix{array.shape[0], array.shape.size() == 2 ? array.shape[1] : 1, std::move(array.values)};
+  for (std::int64_t at = 0; at < std::ssize(matrix.values); ++at) {
+    if (std::isinf(matrix.values[at]) || (std::isnan(matrix.values[at]) && !takes_nan)) {
+      throw ReadError(path, fmt::format("entry [{}, {}] is NaN or infinite; every value must be finite",
+                                        at / matrix.cols, at % matrix.cols));
+    }
   }
   return matrix;
+}
+
+NpyArray parse_npy_array(std::string_view bytes, const std::filesystem::path& path) {
+  return load_npy_array(bytes, 3, path);
+}
+
+std::string parse_npy_text(std::string_view bytes, const std::filesystem::path& path) {
+  // Zeros pad a string of bytes, and fill three quarters of one in UTF-32.
+  std::string text(bytes.substr(NpyPreamble(bytes, path).size));
+  std::erase(text, '\0');
+  return text;
 }
 
 std::string npy_header(std::int64_t rows, std::int64_t cols) {

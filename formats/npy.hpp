@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <catune/formats/matrix.hpp>
 
@@ -31,6 +32,17 @@ bool is_npy(std::string_view bytes);
 NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size, const std::filesystem::path& path);
 
 DenseMatrix parse_npy(std::string_view bytes, const std::filesystem::path& path, bool takes_nan = false);
+
+/// An array of up to three dimensions, in C order. Its values need not be finite.
+struct NpyArray {
+  std::vector<std::int64_t> shape;
+  std::vector<double> values;
+};
+
+NpyArray parse_npy_array(std::string_view bytes, const std::filesystem::path& path);
+
+/// An array of one ASCII string.
+std::string parse_npy_text(std::string_view bytes, const std::filesystem::path& path);
 
 /// The bytes that precede a row-major array of doubles.
 std::string npy_header(std::int64_t rows, std::int64_t cols);

@@ -7,7 +7,7 @@
 #include <numeric>
 #include <set>
 
-#include <catune/formats/words.hpp>
+#include <catune/formats/text/cells.hpp>
 
 namespace catune::formats {
 namespace {
@@ -20,27 +20,16 @@ Indices all_of(std::int64_t count) {
   return all;
 }
 
-/// The first few.
-std::string listed(std::vector<std::string> names) {
-  constexpr std::size_t most = 6;
-  if (names.size() > most) {
-    names[most - 1] = fmt::format("and {} more", names.size() - most + 1);
-    names.resize(most);
-  }
-  return fmt::format("{}", fmt::join(names, ", "));
-}
-
 class Cleaner {
  public:
-  explicit Cleaner(const std::filesystem::path& path)
+  Cleaner(const std::filesystem::path& path, DenseInput input)
       : path_(path),
-        table_(read_with_gaps(path, places_)),
+        table_(std::move(input.matrix)),
+        lines_(std::move(input.lines)),
+        first_column_(input.first_column),
         rows_(all_of(table_.rows)),
-        cols_(all_of(table_.cols)) {
-    if (places_.other_columns.empty()) return;
-    std::ranges::transform(places_.other_columns, places_.other_columns.begin(), excerpt);
-    note("these columns are not taken as data: " + listed(places_.other_columns));
-  }
+        cols_(all_of(table_.cols)),
+        notes_(std::move(input.notes)) {}
 
   Observations clean(Drop drop) && {
     if (drop == Drop::none) refuse_gaps();
@@ -56,6 +45,8 @@ class Cleaner {
     drop_columns("one value throughout", [&](std::int64_t col) { return is_constant(col); });
     if (looks_like_covariance())
       note("this looks like a covariance matrix, and is taken as samples; covariance=FILE takes it as it is");
+    if (counts_the_rows(cols_[0]))
+      note(name_of(cols_[0]) + " counts the rows, and is taken as a variable; name it id if it is an index");
     return {kept(), std::move(notes_)};
   }
 
@@ -68,7 +59,7 @@ class Cleaner {
     return std::ranges::all_of(rows_, [&](std::int64_t row) { return at(row, col) == at(rows_[0], col); });
   }
   std::string name_of(std::int64_t col) const {
-    const std::string number = fmt::format("column {}", places_.first_column + col + 1);
+    const std::string number = fmt::format("column {}", first_column_ + col + 1);
     return table_.column_names.empty() ? number
                                        : fmt::format("{} ({})", number, excerpt(table_.column_names[col]));
   }
@@ -85,8 +76,8 @@ class Cleaner {
                     others == 0   ? ""
                     : others == 1 ? ", as is one more cell"
                                   : fmt::format(", as are {} more cells", others));
-    if (places_.lines.empty()) throw ReadError(path_, cause);
-    throw ReadError(path_, places_.lines[row], cause);
+    if (lines_.empty()) throw ReadError(path_, cause);
+    throw ReadError(path_, lines_[row], cause);
   }
 
   void refuse_constants() const {
@@ -108,7 +99,7 @@ class Cleaner {
       return true;
     });
     if (cols_.empty()) throw ReadError(path_, fmt::format("every column has {}, so none is left", reason));
-    if (!gone.empty()) note(fmt::format("dropped for {}: {}", reason, listed(gone)));
+    if (!gone.empty()) note(fmt::format("dropped for {}: {}", reason, first_few(gone)));
   }
 
   void drop_rows() {
@@ -116,6 +107,14 @@ class Cleaner {
       return std::ranges::any_of(cols_, [&](std::int64_t col) { return std::isnan(at(row, col)); });
     });
     if (gone > 0) note(fmt::format("dropped for empty cells: {} of {} rows", gone, table_.rows));
+  }
+
+  bool counts_the_rows(std::int64_t col) const {
+    constexpr std::size_t telling = 5;
+    const double start = at(rows_[0], col) - static_cast<double>(rows_[0]);
+    return rows_.size() >= telling && (start == 0 || start == 1) &&
+           std::ranges::all_of(
+               rows_, [&](std::int64_t row) { return at(row, col) == start + static_cast<double>(row); });
   }
 
   bool looks_like_covariance() const {
@@ -129,7 +128,7 @@ class Cleaner {
     DenseMatrix all{std::ssize(rows_), std::ssize(cols_)};
     std::set<std::string> taken;
     for (const std::int64_t col : cols_) {
-      const std::string number = std::to_string(places_.first_column + col + 1);
+      const std::string number = std::to_string(first_column_ + col + 1);
       std::string name =
           table_.column_names.empty() || table_.column_names[col].empty() ? number : table_.column_names[col];
       if (taken.contains(name))
@@ -148,8 +147,9 @@ class Cleaner {
   }
 
   std::filesystem::path path_;
-  Places places_;
   DenseMatrix table_;
+  Indices lines_;
+  std::int64_t first_column_;
   Indices rows_;
   Indices cols_;
   std::vector<std::string> notes_;
@@ -157,8 +157,8 @@ class Cleaner {
 
 }  // namespace
 
-Observations read_observations(const std::filesystem::path& path, Drop drop) {
-  return Cleaner(path).clean(drop);
+Observations read_observations(const std::filesystem::path& path, Drop drop, const HeaderChoice& header) {
+  return Cleaner(path, read_dense_input(path, header, Gaps::kept)).clean(drop);
 }
 
 }  // namespace catune::formats

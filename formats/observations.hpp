@@ -19,6 +19,6 @@ struct Observations {
 
 /// Reads what read_dense() does. Unless they are dropped, an empty cell and a constant column are a
 /// ReadError.
-Observations read_observations(const std::filesystem::path& path, Drop drop);
+Observations read_observations(const std::filesystem::path& path, Drop drop, const HeaderChoice& header = {});
 
 }  // namespace catune::formats

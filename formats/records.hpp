@@ -18,6 +18,7 @@ struct Record {
   std::int64_t line = 0;
   std::vector<std::string_view> cells;  ///< trimmed, and without their enclosing quotes
   bool starts_quoted = false;
+  std::size_t quoted_cells = 0;
 
   /// The number of cells, less the empty ones at the end that spreadsheets pad rows with.
   std::size_t width() const {
@@ -36,6 +37,8 @@ class Records {
   char delimiter() const { return delimiter_; }
   /// The last comment that next() passed over, without its marker.
   std::string_view comment() const { return comment_; }
+  /// How many it has passed over.
+  std::int64_t comments() const { return comments_; }
 
   /// Reads the next record that is neither empty nor a comment. Returns false at the end of the text.
   bool next(Record& record) {
@@ -45,8 +48,11 @@ class Records {
       record.cells.clear();
       skip_padding();
       record.starts_quoted = rest_.starts_with('"');
-      do record.cells.push_back(cell());
-      while (skip_delimiter());
+      record.quoted_cells = 0;
+      do {
+        record.quoted_cells += rest_.starts_with('"');
+        record.cells.push_back(cell());
+      } while (skip_delimiter());
       take_line(rest_);
       ++line_;
       if (record.width() > 0) return true;
@@ -73,6 +79,7 @@ class Records {
     comment_ = line.substr(std::min(line.find_first_not_of("#%/"), line.size()));
     take_line(rest_);
     ++line_;
+    ++comments_;
     return true;
   }
 
@@ -118,6 +125,7 @@ class Records {
   char delimiter_;
   std::int64_t line_;
   std::string_view comment_;
+  std::int64_t comments_ = 0;
 };
 
 }  // namespace catune::formats

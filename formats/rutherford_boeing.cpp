@@ -14,6 +14,7 @@
 
 #include <catune/formats/assemble.hpp>
 #include <catune/formats/file.hpp>
+#include <catune/formats/matrices/fortran_format.hpp>
 #include <catune/formats/words.hpp>
 
 namespace catune::formats {
@@ -38,26 +39,11 @@ struct Header {
   std::string type;  ///< "rua": field, symmetry, assembled
   Symmetry symmetry = Symmetry::general;
   std::int64_t rows = 0, cols = 0, entries = 0;
-  std::vector<std::size_t> widths;  ///< of a pointer, an index and a value
+  std::vector<FortranFormat> formats;  ///< of the pointers, the indices and the values
   bool right_hand_sides = false;
 
   bool pattern() const { return type[0] == 'p' || type[0] == 'q'; }
 };
-
-/// The field width of each Fortran format on a card: "(16I5) (1P3D24.15)" gives 5 and 24.
-std::vector<std::size_t> field_widths(std::string_view card) {
-  const std::string formats = lower_case(card);
-  std::vector<std::size_t> widths;
-  for (std::size_t at = formats.find('('); at != std::string::npos; at = formats.find('(', at)) {
-    at = formats.find_first_of("iedfg", at);
-    at = formats.find_first_of("0123456789", at);
-    if (at == std::string::npos) break;
-    std::size_t width = 0;
-    std::from_chars(&formats[at], formats.data() + formats.size(), width);
-    widths.push_back(std::max<std::size_t>(width, 1));
-  }
-  return widths;
-}
 
 Header read_header(Deck& deck) {
   Header header;
@@ -79,14 +65,13 @@ Header read_header(Deck& deck) {
   const auto letter_in = [&](int i, const char* set) {
     return type.size() == 3 && std::strchr(set, type[i]);
   };
-  if (letter_in(0, "c") || letter_in(1, "h")) {
-    deck.fail("complex and hermitian matrices are not supported; give a real, integer or pattern one");
-  }
+  if (letter_in(0, "c")) deck.fail("complex matrices are not supported; give a real, integer or pattern one");
   if (letter_in(2, "e")) deck.fail("elemental matrices are not supported; assemble the elements first");
-  if (!letter_in(0, "ripq") || !letter_in(1, "ursz") || !letter_in(2, "a")) {
-    deck.fail(fmt::format("the type is {}; valid: r, i, p or q, then u, r, s or z, then a", excerpt(type)));
+  if (!letter_in(0, "ripq") || !letter_in(1, "urshz") || !letter_in(2, "a")) {
+    deck.fail(
+        fmt::format("the type is {}; valid: r, i, p or q, then u, r, s, h or z, then a", excerpt(type)));
   }
-  if (letter_in(1, "sz")) header.symmetry = type[1] == 's' ? Symmetry::symmetric : Symmetry::skew;
+  if (letter_in(1, "shz")) header.symmetry = type[1] == 'z' ? Symmetry::skew : Symmetry::symmetric;
   check_shape(header.rows, header.cols, header.symmetry, deck.path, deck.line);
   if (std::max(header.entries, header.cols) > std::ssize(deck.rest)) {
     deck.fail(
@@ -95,31 +80,20 @@ Header read_header(Deck& deck) {
                     header.cols, header.entries, deck.rest.size()));
   }
 
-  header.widths = field_widths(deck.next());
-  if (header.widths.size() < (header.pattern() ? 2 : 3)) {
+  header.formats = parse_fortran_formats(deck.next());
+  if (header.formats.size() < (header.pattern() ? 2 : 3)) {
     deck.fail("expected the formats of pointers, indices and values, as in '(16I5) (20I4) (5E15.7)'");
   }
   if (header.right_hand_sides) deck.next();
   return header;
 }
 
-/// Fields that touch, as in "-.25E+01-.50E+01", make a word longer than a field; such a card is cut by width.
-std::vector<std::string_view> split_fields(std::string_view card, std::size_t width) {
-  std::vector<std::string_view> fields = split_words(card);
-  const auto fits = [&](std::string_view word) { return word.size() <= width; };
-  if (std::all_of(fields.begin(), fields.end(), fits)) return fields;
-  fields.clear();
-  for (; !trim(card).empty(); card.remove_prefix(std::min(width, card.size()))) {
-    fields.push_back(trim(card.substr(0, width)));
-  }
-  return fields;
-}
-
 /// Copies `count` fields, one to a line, each as `respell` returns it.
 template <class Respell>
-void copy_section(Deck& deck, std::int64_t count, std::size_t width, std::string& copy, Respell respell) {
+void copy_section(Deck& deck, std::int64_t count, const FortranFormat& format, std::string& copy,
+                  Respell respell) {
   while (count > 0) {
-    for (const std::string_view field : split_fields(deck.next(), width)) {
+    for (const std::string_view field : format.split(deck.next())) {
       if (count-- == 0) deck.fail("more entries than the header declares; correct it");
       copy.append(respell(field)) += '\n';
     }
@@ -140,23 +114,19 @@ std::string tidied(Deck& deck, const Header& header) {
                   header.rows, header.cols, header.entries, "(1I20)");
   // Pointers start at 1, never fall, and end just past the last entry.
   std::int64_t col = 0, pointer = 1;
-  copy_section(deck, header.cols + 1, header.widths[0], copy, [&](std::string_view field) {
+  copy_section(deck, header.cols + 1, header.formats[0], copy, [&](std::string_view field) {
     const std::int64_t past = header.entries + 1;
     pointer = integer(field, "column pointer", col == header.cols ? past : pointer, col == 0 ? 1 : past);
     ++col;
     return field;
   });
-  copy_section(deck, header.entries, header.widths[1], copy, [&](std::string_view field) {
+  copy_section(deck, header.entries, header.formats[1], copy, [&](std::string_view field) {
     integer(field, "row index", 1, header.rows);
     return field;
   });
   if (!header.pattern()) {
-    copy_section(deck, header.entries, header.widths[2], copy, [&](std::string_view field) {
-      // Fortran drops the letter of a three-digit exponent: 0.25-100.
-      std::string number(field);
-      const std::size_t sign = number.find_first_of("+-", 1);
-      if (sign != std::string::npos && is_digit(number[sign - 1])) number.insert(sign, "e");
-      const double value = parse_number(number).value_or(NAN);
+    copy_section(deck, header.entries, header.formats[2], copy, [&](std::string_view field) {
+      const double value = header.formats[2].real(field).value_or(NAN);
       if (!std::isfinite(value)) deck.fail(fmt::format("{} is not a finite number", excerpt(field)));
       return fmt::format("{}", value);
     });
@@ -199,11 +169,16 @@ std::vector<Triplet> read_with_rbio(std::string_view text, const std::filesystem
 }  // namespace
 
 bool is_rutherford_boeing(std::string_view text) {
-  for (int card = 0; card < 3; ++card) take_line(text);
-  const std::string formats = lower_case(trim(take_line(text)));
-  const std::size_t letter = formats.find_first_not_of("0123456789 ", 1);
-  return formats.starts_with('(') && letter != std::string::npos && formats[letter] == 'i' &&
-         is_digit(formats[letter + 1]);
+  // The text may be the head of a file, whose line ends are as they were saved.
+  const auto take_card = [&text] {
+    const std::string_view card = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(card.size());
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+    return card;
+  };
+  for (int card = 0; card < 3; ++card) take_card();
+  const std::vector<FortranFormat> formats = parse_fortran_formats(take_card());
+  return !formats.empty() && formats[0].is_integer;
 }
 
 SparseMatrix parse_rutherford_boeing(std::string_view text, const std::filesystem::path& path) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <catune/formats/text/cells.hpp>
+
 namespace catune::formats {
 namespace {
 
@@ -13,17 +15,11 @@ bool could_group_thousands(std::string_view cell) {
          parse_count(digits.substr(comma + 1));
 }
 
-std::optional<double> parse_with_either_mark(std::string_view cell) {
-  const std::size_t comma = cell.find(',');
-  if (comma == std::string_view::npos) return parse_number(cell);
-  return parse_number(std::string(cell).replace(comma, 1, "."));
-}
-
 }  // namespace
 
-Table::Table(std::string_view text, const std::filesystem::path& path)
+Table::Table(std::string_view text, const std::filesystem::path& path, const HeaderChoice& header)
     : path_(path),
-      layout_(detect_layout(text, path)),
+      layout_(detect_layout(text, path, header)),
       // Spreadsheets turn to semicolons precisely where the comma is the decimal mark.
       comma_is_decimal_(layout_.rows.delimiter() == ';') {}
 

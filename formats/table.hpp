@@ -19,7 +19,7 @@ namespace catune::formats {
 class Table {
  public:
   /// `text` must outlive the table. There is at least one row, or this throws ReadError.
-  Table(std::string_view text, const std::filesystem::path& path);
+  Table(std::string_view text, const std::filesystem::path& path, const HeaderChoice& header = {});
 
   std::size_t width() const { return layout_.width; }
   /// One for each column, or none if the table has no header.
@@ -28,6 +28,8 @@ class Table {
   std::size_t label_columns() const { return layout_.label_columns; }
   /// How many trailing columns hold text or dates.
   std::size_t remark_columns() const { return layout_.remark_columns; }
+  /// Whether the first row is taken as data, though its numbers could be names.
+  bool may_start_with_names() const { return layout_.may_start_with_names; }
 
   /// Moves to the next row. Read until it returns false: a doubtful decimal mark is only reported then.
   bool next_row();

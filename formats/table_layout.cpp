@@ -6,29 +6,11 @@
 #include <utility>
 
 #include <catune/formats/error.hpp>
+#include <catune/formats/text/cells.hpp>
+#include <catune/formats/text/numeric_header.hpp>
 
 namespace catune::formats {
 namespace {
-
-/// A number with either decimal mark, or what programs write in place of a missing one.
-bool is_value(std::string_view cell) {
-  if (cell.ends_with(',')) return false;
-  std::string pointed(cell);
-  std::replace(pointed.begin(), pointed.end(), ',', '.');
-  return parse_number(pointed) || cell == "NA" || is_one_of(cell, {"n/a", "#n/a", "null", "none"});
-}
-
-/// Words, dates and times are labels. Numbers in a spelling that we refuse ($5, 5%, 1.234,5) are not:
-/// their column must raise an error and not be skipped.
-bool is_label(std::string_view cell) {
-  if (cell.empty() || is_value(cell)) return false;
-  if (std::none_of(cell.begin(), cell.end(), is_digit)) return true;
-  if (std::any_of(cell.begin(), cell.end(), is_letter)) return true;
-  const std::size_t dot = cell.find('.');
-  const bool dotted_date = dot != std::string_view::npos && cell.find('.', dot + 1) - dot <= 3;
-  return dotted_date ||
-         (is_digit(cell[0]) && is_digit(cell.back()) && cell.find_first_of("-/:") < cell.size());
-}
 
 std::int64_t count_values(const Record& record) {
   return std::count_if(record.cells.begin(), record.cells.end(), is_value);
@@ -107,28 +89,18 @@ std::size_t first_full_row(const Sample& sample) {
   return std::find_if(sample.records.begin(), sample.records.end(), is_full) - sample.records.begin();
 }
 
-/// Whether the cells read 0, 1, 2, ...: the names that pandas gives to columns that have none.
-bool counts_up(std::span<const std::string_view> cells) {
-  for (std::int64_t i = 0; i < std::ssize(cells); ++i) {
-    if (parse_count(cells[i]) != i) return false;
-  }
-  return true;
+/// R's write.table gives its column of row names no cell in the header, which is then one short of `width`.
+std::vector<std::string> cells_as_names(const Record& record, std::size_t width) {
+  std::vector<std::string> names(record.width() + 1 == width ? 1 : 0);
+  for (std::size_t col = 0; col < record.width(); ++col) names.push_back(unescaped(record.cells[col]));
+  return names;
 }
 
-/// The column names in `record`, or none if it cannot be the header of rows like `row`.
+/// The column names in `record`, or none if it has a number or cannot be the header of rows like `row`.
 std::vector<std::string> names_in(const Record& record, const Record& row, std::size_t width) {
-  const std::span cells(record.cells.data(), record.width());
-  if (count_values(record) > 0 && !(cells[0].empty() && counts_up(cells.subspan(1)))) return {};
-
-  std::vector<std::string> names;
-  // R's write.table gives its column of row names no cell in the header.
-  if (cells.size() + 1 == width && (row.starts_quoted || is_label(row.cells[0]))) names.emplace_back();
-  for (const std::string_view cell : cells) {
-    std::string& name = names.emplace_back(cell);
-    for (std::size_t at = 0; (at = name.find("\"\"", at)) != std::string::npos; ++at) name.erase(at, 1);
-  }
-  if (names.size() < width) names.clear();
-  return names;
+  const bool has_row_names = row.starts_quoted || is_label(row.cells[0]);
+  if (count_values(record) > 0 || record.width() + has_row_names < width) return {};
+  return cells_as_names(record, width);
 }
 
 /// Names differ from each other. Units ("m, m, kg") and the headings of groups of columns seldom do.
@@ -147,9 +119,10 @@ bool holds_units(const Record& record) {
          (repeats_a_cell(record) || std::all_of(record.cells.begin(), record.cells.end(), is_unit));
 }
 
-/// Takes the header from the last line above the data that can be one, or from the line above a row of units;
-/// what precedes it is a title. Returns the number of records before the first row.
-std::size_t find_header(const Sample& sample, TableLayout& layout, const std::filesystem::path& path) {
+/// Takes a header of words from the last line above the data that can be one, or from the line above a row of
+/// units; what precedes it is a title. Returns the number of records before the first row.
+std::size_t find_header_of_words(const Sample& sample, TableLayout& layout,
+                                 const std::filesystem::path& path) {
   const std::size_t full = std::min(first_full_row(sample), sample.records.size() - 1);
   for (std::size_t rows_from = full; rows_from > 0; --rows_from) {
     const Record& lower = sample.records[rows_from - 1];
@@ -168,23 +141,83 @@ std::size_t find_header(const Sample& sample, TableLayout& layout, const std::fi
     }
     if (!layout.names.empty()) return rows_from;
   }
+  return 0;
+}
 
-  // numpy.savetxt and many simulation codes write the header as a comment: "# x y z".
+/// numpy.savetxt and many simulation codes write the header as a comment: "# x y z".
+std::vector<std::string> names_in_comment(const Sample& sample) {
   Records reader = sample.start;
   Record row, comment;
   reader.next(row);
-  if (Records(reader.comment(), reader.delimiter()).next(comment) && comment.width() == sample.width) {
-    layout.names = names_in(comment, row, sample.width);
+  if (!Records(reader.comment(), reader.delimiter()).next(comment) || comment.width() != sample.width)
+    return {};
+  return names_in(comment, row, sample.width);
+}
+
+/// The record that would be a header with numbers: the first with a number that is as wide as a header.
+std::size_t place_of_numeric_header(const Sample& sample) {
+  const std::size_t full = std::min(first_full_row(sample), sample.records.size() - 1);
+  std::size_t place = full;
+  while (place > 0 && sample.records[place - 1].width() + 1 >= sample.width &&
+         sample.records[place - 1].width() <= sample.width && count_values(sample.records[place - 1]) > 0)
+    --place;
+  return place;
+}
+
+/// Returns the number of records before the first row.
+std::size_t find_header(const Sample& sample, const HeaderChoice& choice, TableLayout& layout,
+                        const std::filesystem::path& path) {
+  if (choice.has_header != false) {
+    if (const std::size_t above = find_header_of_words(sample, layout, path)) {
+      const Record& first = sample.records[above];
+      if (!is_second_header(first, std::span(sample.records).subspan(above + 1))) return above;
+      throw ReadError(path, first.line,
+                      "this row looks like a second header; start it with #, or give it a label of its own "
+                      "if it is data");
+    }
   }
+  layout.names = names_in_comment(sample);
+  if (choice.has_header == false) return 0;
+
+  const std::size_t place = place_of_numeric_header(sample);
+  const Record& first = sample.records[place];
+  const std::span below = std::span(sample.records).subspan(place + 1);
+  const FirstRow verdict = choice.has_header ? FirstRow::names : judge_first_row(first, below, sample.width);
+  if (verdict == FirstRow::names) {
+    if (below.empty()) throw ReadError(path, first.line, "no row follows the header");
+    layout.names = cells_as_names(first, sample.width);
+    layout.names.resize(std::max(layout.names.size(), sample.width));
+    return place + 1;
+  }
+  if (!layout.names.empty()) return 0;
+  if (verdict == FirstRow::doubtful) {
+    throw ReadError(path, first.line,
+                    "this row could be column names or data; " +
+                        choice.advice("delete it if it is names, or put a header of words above it"));
+  }
+  layout.may_start_with_names = verdict == FirstRow::likely_data;
   return 0;
+}
+
+/// Whether a column's name, or its name and its numbers, show that it only identifies the rows.
+bool identifies_rows(const std::vector<std::string>& names, std::span<const Record> rows, std::size_t col) {
+  // After the labels, a column of fractions is data that has lost its name.
+  const auto has_fraction = [col](const Record& row) {
+    return col < row.cells.size() && is_value(row.cells[col]) && !parse_count(row.cells[col]);
+  };
+  if (col > 0 && names[col].empty() && std::ranges::any_of(rows, has_fraction)) return false;
+  const std::string name = plain_heading(names[col]);
+  if (names_saved_index(names[col]) || is_one_of(names[col], {"id", "date", "datetime", "timestamp"}) ||
+      is_one_of(name, {"sampleid", "subjectid", "patientid", "rowid"}))
+    return true;
+  // X is what R's read.csv calls the row names that write.csv saved.
+  return (is_one_of(name, {"sample", "subject", "row", "obs"}) || (col > 0 && names[col] == "X")) &&
+         rows.size() > 2 && counts_rows(rows, col);
 }
 
 std::size_t count_label_columns(const TableLayout& layout, std::span<const Record> rows) {
   const auto holds_labels = [&](std::size_t col) {
-    if (!layout.names.empty() &&
-        is_one_of(layout.names[col], {"", "unnamed: 0", "id", "index", "date", "datetime", "timestamp"})) {
-      return true;
-    }
+    if (!layout.names.empty() && identifies_rows(layout.names, rows, col)) return true;
     return std::all_of(rows.begin(), rows.end(),
                        [&](const Record& row) { return col < row.cells.size() && is_label(row.cells[col]); });
   };
@@ -217,20 +250,10 @@ std::size_t count_remark_columns(const TableLayout& layout, std::span<const Reco
   return layout.width - end;
 }
 
-/// 0,1,2 above rows of fractions is as likely to be a header from pandas as a row of data.
-void refuse_numbered_header(std::span<const Record> rows, const std::filesystem::path& path) {
-  if (rows.size() < 2 || rows[0].cells.size() < 3 || !counts_up(rows[0].cells)) return;
-  const auto is_fraction = [](std::string_view cell) { return cell.find_first_of(".,") < cell.size(); };
-  if (std::all_of(rows[1].cells.begin(), rows[1].cells.end(), is_fraction)) {
-    throw ReadError(
-        path, rows[0].line,
-        "0, 1, 2, ... could be column names or data; delete the line, or write 0.0 if it is data");
-  }
-}
-
 }  // namespace
 
-TableLayout detect_layout(std::string_view text, const std::filesystem::path& path) {
+TableLayout detect_layout(std::string_view text, const std::filesystem::path& path,
+                          const HeaderChoice& header) {
   const Sample sample = sample_with_best_delimiter(text);
   if (sample.records.empty()) throw ReadError(path, "the file is empty, or holds only comments");
   if (sample.width == 0) {
@@ -238,12 +261,11 @@ TableLayout detect_layout(std::string_view text, const std::filesystem::path& pa
   }
 
   TableLayout layout{sample.start};
-  const std::size_t above = find_header(sample, layout, path);
+  const std::size_t above = find_header(sample, header, layout, path);
   Record skipped;
   for (std::size_t i = 0; i < above; ++i) layout.rows.next(skipped);
 
   const std::span rows = std::span(sample.records).subspan(above);
-  if (layout.names.empty()) refuse_numbered_header(rows, path);
   layout.width = layout.names.empty() ? sample.width : layout.names.size();
   layout.label_columns = count_label_columns(layout, rows);
   layout.remark_columns = count_remark_columns(layout, rows);

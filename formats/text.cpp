@@ -1,15 +1,12 @@
 #include <catune/formats/text.hpp>
 
-#include <fmt/core.h>
-#define ZLIB_CONST
-#include <zlib.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <memory>
 #include <optional>
 #include <utility>
+
+#include <catune/formats/text/archive.hpp>
 
 namespace catune::formats {
 namespace {
@@ -17,38 +14,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::int64_t block_bytes = 1 << 16;
-constexpr std::string_view gzip_magic = "\x1f\x8b";
 constexpr std::string_view utf8_mark = "\xef\xbb\xbf";
-
-std::string gunzip(std::string_view packed, const std::filesystem::path& path) {
-  z_stream stream{};
-  if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
-  const std::unique_ptr<z_stream, int (*)(z_streamp)> cleanup(&stream, inflateEnd);
-
-  std::string bytes;
-  std::string buffer(buffer_bytes, '\0');
-  while (true) {
-    const std::size_t offered = std::min(packed.size(), buffer_bytes);
-    stream.next_in = reinterpret_cast<const Bytef*>(packed.data());
-    stream.avail_in = offered;
-    stream.next_out = reinterpret_cast<Bytef*>(buffer.data());
-    stream.avail_out = buffer.size();
-    const int status = inflate(&stream, Z_NO_FLUSH);
-    packed.remove_prefix(offered - stream.avail_in);
-    bytes.append(buffer, 0, buffer.size() - stream.avail_out);
-    // As a string grows, it needs three times its size for a moment.
-    if (static_cast<double>(bytes.size()) > physical_memory_bytes() / 3)
-      throw ReadError(path, "unpacks to more than a third of this machine's memory");
-
-    if (status == Z_STREAM_END) {
-      if (packed.find_first_not_of('\0') == std::string_view::npos) return bytes;
-      inflateReset(&stream);  // Another member follows, as bgzip and `cat a.gz b.gz` write.
-    } else if (status != Z_OK) {
-      throw ReadError(path, fmt::format("the gzip data is {}; copy or download the file again",
-                                        status == Z_BUF_ERROR ? "truncated" : "corrupt"));
-    }
-  }
-}
 
 /// Names the binary formats that are most often taken for something that we read.
 void refuse_containers(std::string_view bytes, const std::filesystem::path& path) {
@@ -58,15 +24,13 @@ void refuse_containers(std::string_view bytes, const std::filesystem::path& path
     const char* advice;
   };
   static constexpr Container containers[] = {
-      {0, "PK\x03\x04", "is a zip archive, .npz or workbook; unpack it, or save the sheet as CSV"},
       {0, "\xd0\xcf\x11\xe0", "is an Excel workbook; save the sheet as CSV"},
-      {4, "1AY&SY", "is compressed with bzip2; unpack it, or use gzip"},
-      {0, "\3757zXZ", "is compressed with xz; unpack it, or use gzip"},
-      {0, "\x28\xb5\x2f\xfd", "is compressed with zstd; unpack it, or use gzip"},
       {0, "\x89HDF", "is an HDF5 file; save the data as .npy, .mtx or .csv"},
       {6, " 5.0 MAT-file", "is a MATLAB file; save the data as .npy, .mtx or .csv"},
-      {257, "ustar\0"sv, "is a tar archive; unpack it and name a file in it"},
-      {257, "ustar  \0"sv, "is a tar archive; unpack it and name a file in it"},
+      {0, "PAR1\x15", "is a Parquet file; save the data as .npy, .mtx or .csv"},
+      {0, "ARROW1\0"sv, "is a Feather file; save the data as .npy, .mtx or .csv"},
+      {0, "X\n\0\0\0"sv, "is R's own format; save the data with write.csv or Matrix::writeMM"},
+      {4, "\nX\n\0\0\0"sv, "is R's own format; save the data with write.csv or Matrix::writeMM"},
   };
   for (const auto& [offset, magic, advice] : containers) {
     if (offset < bytes.size() && bytes.substr(offset).starts_with(magic)) throw ReadError(path, advice);
@@ -148,6 +112,7 @@ void unify_line_ends(std::string& text) {
 }
 
 void finish_decoding(std::string& text, const std::filesystem::path& path) {
+  if (is_zip(text)) throw ReadError(path, "holds a sparse matrix of SciPy, where text was expected");
   if (text.find('\0') != std::string::npos) {
     throw ReadError(path, "holds binary data where text was expected; save it as UTF-8 text");
   }
@@ -165,7 +130,7 @@ Input::Input(const std::filesystem::path& path) : file_(path), unread_(file_.siz
     std::string block(block_bytes, '\0');
     while (const std::size_t count = file_.read(block)) pending_.append(block, 0, count);
   }
-  if (pending_.starts_with(gzip_magic)) pending_ = gunzip(bytes(), path);
+  if (is_packed(pending_)) pending_ = unpacked(bytes(), path);
   refuse_containers(pending_, path);
   if (const std::optional<std::endian> order = utf16_order(pending_)) {
     pending_ = from_utf16(bytes(), *order, path);

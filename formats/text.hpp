@@ -11,8 +11,8 @@
 
 namespace catune::formats {
 
-/// The file as UTF-8 with \n line ends and no byte-order mark. It may be gzipped or a pipe; UTF-8, UTF-16
-/// or, failing those, Windows-1252; with LF, CRLF or CR line ends. Binary data is a ReadError.
+/// The file as UTF-8 with \n line ends and no byte-order mark. It may be compressed, in an archive or a pipe;
+/// UTF-8, UTF-16 or, failing those, Windows-1252; with LF, CRLF or CR line ends. Binary data is a ReadError.
 std::string read_text(const std::filesystem::path& path);
 
 /// A user's file, opened once: look at head(), then take its content in one of the three ways below.
@@ -24,7 +24,7 @@ class Input {
       : file_(-1, path), unread_(0), pending_(std::move(text)) {}
 
   const std::filesystem::path& path() const { return file_.path(); }
-  /// The first 64 KiB or more, inflated, and in an encoding that ASCII is part of.
+  /// The first 64 KiB or more, unpacked, and in an encoding that ASCII is part of.
   std::string_view head() const { return pending_; }
   /// At least the number of characters not yet taken.
   std::int64_t bytes_left() const { return std::ssize(pending_) + unread_; }

@@ -4,6 +4,7 @@
 
 #include <catune/model/concord/problem.hpp>
 #include <catune/model/gram/layout.hpp>
+#include <catune/model/header_key.hpp>
 #include <catune/model/nbody/problem.hpp>
 #include <catune/model/spmm/problem.hpp>
 
@@ -62,6 +63,7 @@ Settings with_sizes(const Kernel& kernel, Settings problem, const Settings& unsa
   if (!had_files) return problem;
   problem.erase(columns_key);
   problem.erase(drop_key);
+  problem.erase(header_key_name);
   return with_defaults(kernel.keys, problem);
 }
 

@@ -11,6 +11,8 @@
 #include <catune/formats/observations.hpp>
 #include <catune/formats/particles.hpp>
 #include <catune/formats/staged.hpp>
+#include <catune/formats/text.hpp>
+#include <catune/model/header_key.hpp>
 #include <catune/model/random.hpp>
 #include <catune/tuner/program/program.hpp>
 
@@ -36,6 +38,21 @@ bool leaves_boundary_open(const model::Kernel& kernel, const model::Settings& pr
          !problem.has("density") && !problem.has("boundary");
 }
 
+formats::HeaderChoice header_choice_of(const model::Settings& problem) {
+  if (!problem.has(model::header_key_name)) return {.option = "header="};
+  return {problem.is(model::header_key_name, "true"), "header="};
+}
+
+/// The header key holds for a problem's first table alone.
+bool takes_header_key(const model::Key& file, const model::Kernel& kernel, const model::Settings& problem) {
+  const auto first_table = std::ranges::find_if(kernel.keys, [&](const model::Key& key) {
+    return problem.has(key.name) &&
+           (key.type == model::Type::dense_file || key.type == model::Type::observation_file);
+  });
+  return first_table->name == file.name &&
+         std::ranges::count(kernel.keys, model::header_key_name, &model::Key::name) > 0;
+}
+
 }  // namespace
 
 InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& problem) {
@@ -43,9 +60,12 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
     if (!key.is_file() || !problem.has(key.name)) continue;
     const std::string& path = problem.text(key.name);
     if (key.type == model::Type::sparse_file) {
-      files_[key.name] = formats::read_sparse(path);
+      files_[key.name] = formats::sparse_from(formats::Input(path), &notes_);
     } else if (key.type == model::Type::dense_file) {
-      files_[key.name] = formats::read_dense(path);
+      formats::DenseInput read = formats::read_dense_input(
+          path, takes_header_key(key, kernel, problem) ? header_choice_of(problem) : formats::HeaderChoice{});
+      files_[key.name] = std::move(read.matrix);
+      notes_.insert(notes_.end(), read.notes.begin(), read.notes.end());
     } else if (key.type == model::Type::mesh_file) {
       read_mesh(key.name, path);
     } else if (key.type == model::Type::observation_file) {
@@ -78,7 +98,8 @@ void InputFiles::read_mesh(const std::string& key, const std::string& path) {
 void InputFiles::read_observations(const std::string& key, const model::Settings& problem) {
   formats::Observations read = formats::read_observations(
       problem.text(key),
-      formats::drop_named(problem.has(model::drop_key) ? problem.text(model::drop_key) : ""));
+      formats::drop_named(problem.has(model::drop_key) ? problem.text(model::drop_key) : ""),
+      header_choice_of(problem));
   files_[key] = std::move(read.table);
   notes_.insert(notes_.end(), read.notes.begin(), read.notes.end());
 }

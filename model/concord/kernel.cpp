@@ -8,6 +8,7 @@
 #include <catune/model/concord/schedule.hpp>
 #include <catune/model/concord/textbook.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/header_key.hpp>
 
 namespace catune::model::concord {
 namespace {
@@ -120,6 +121,7 @@ std::vector<Key> keys() {
        .type = Type::dense_file,
        .help = "or correlation matrix, in place of data",
        .excluded_by = "data"},
+      header_key(),
       choice_key("graph", Role::problem, "that generated samples follow", {"chain", "random"}, files),
       {.name = "samples", .help = "to generate", .most = UINT32_MAX, .excluded_by = files},
       {.name = "features", .help = "to generate", .least = 1, .most = UINT32_MAX, .excluded_by = files},

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <catune/model/gram/layout.hpp>
+#include <catune/model/header_key.hpp>
 
 namespace catune::model::gram {
 namespace {
@@ -106,6 +107,7 @@ Kernel kernel() {
       "the symmetric product S = X'X of a dense X",
       "samples=256 features=2048",
       {{"data", Role::problem, Type::dense_file, "X, with a row for each sample"},
+       header_key(),
        {.name = "samples", .help = "rows of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
        {.name = "features", .help = "columns of a generated X", .most = UINT32_MAX, .excluded_by = "data"},
        seed_key("data"),

@@ -1,5 +1,6 @@
 #include <catune/model/spmm/kernel.hpp>
 
+#include <catune/model/header_key.hpp>
 #include <catune/model/spmm/schedule.hpp>
 #include <catune/model/spmm/search.hpp>
 #include <catune/model/spmm/textbook.hpp>
@@ -70,6 +71,7 @@ std::vector<Key> keys() {
                  "matrix"),
       side("cols", "columns of B and C"),
       {"dense", Role::problem, Type::dense_file, "the dense operand; random if not given"},
+      header_key(),
       choice_key("operands", Role::problem, "which of A and B is sparse",
                  {"sparse-dense", "dense-sparse", "dense-dense"}),
       {.name = "iterations", .help = "products that share one replication", .fallback = "1", .least = 1},

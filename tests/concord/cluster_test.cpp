@@ -131,6 +131,22 @@ TEST_CASE("in a graph without edges each node is a cluster") {
   }
 }
 
+TEST_CASE("an option settles the first row of edges, of samples and of clusters") {
+  NEEDS_IGRAPH();
+  const test::Shell shell;
+  shell.write("edges.csv", "who,whom\nann,bob\nbob,cy\ncy,ann\n");
+  shell.write("samples.csv", "7157,1956,672\n1.5,0.25,2.5\n0.75,1.5,0.5\n2.5,0.5,1.25\n");
+  shell.write("teams.csv", "who,team\nann,red\nbob,red\ncy,blue\n");
+  for (const std::string command :
+       {"cluster edges.csv", "cluster samples.csv --keep 1", "cluster teams.csv --method given"}) {
+    test::check_refusal(shell.catune(command), "give --header true or --header false");
+    CHECK(shell.answer(command + " --header true -o found.csv")["nodes"] == 3);
+    CHECK_THAT(test::read_file(shell / "found.csv"), says("\nann,") || says("\n7157,"));
+  }
+  CHECK(shell.answer("cluster edges.csv --header false")["nodes"] == 5);
+  CHECK(shell.answer("cluster edges.csv --header true --compare teams.csv")["compared_clusters"] == 2);
+}
+
 TEST_CASE("Louvain finds the known modularity of public graphs") {
   NEEDS_IGRAPH();
   SKIP_UNLESS(test::public_data(), "CATUNE_TEST_DATA is not set");

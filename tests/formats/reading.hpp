@@ -1,6 +1,7 @@
 // Running a reader on bytes that a test spells out.
 #pragma once
 
+#include <fmt/core.h>
 #include <zlib.h>
 
 #include <initializer_list>
@@ -58,6 +59,15 @@ inline std::string gzipped(std::string_view bytes) {
   gzwrite(file, bytes.data(), bytes.size());
   gzclose(file);
   return read_file(scratch / "packed");
+}
+
+inline std::string npy(std::string_view dtype, std::string_view shape, const std::string& data,
+                       std::string_view fortran_order = "False", char version = 1) {
+  const std::string dictionary =
+      fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': {}, }}\n", dtype, fortran_order, shape);
+  std::string length(version == 1 ? 2 : 4, '\0');
+  length[0] = static_cast<char>(dictionary.size());
+  return std::string("\x93NUMPY") + version + '\0' + length + dictionary + data;
 }
 
 /// Little-endian with its mark, as Windows saves "Unicode text".

@@ -1,6 +1,4 @@
 // NumPy arrays, tables of numbers and tables of particles.
-#include <fmt/core.h>
-
 #include <map>
 
 #include <catune/formats/matrix.hpp>
@@ -24,15 +22,6 @@ const std::string sample_csv = "a,b,c\n" + sample_rows;
 DenseMatrix dense(std::string_view bytes) { return read_bytes(read_dense, bytes); }
 
 Particles particles_in(const std::filesystem::path& path) { return read_particles(path); }
-
-std::string npy(std::string_view dtype, std::string_view shape, const std::string& data,
-                std::string_view fortran_order = "False", char version = 1) {
-  const std::string dictionary =
-      fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': {}, }}\n", dtype, fortran_order, shape);
-  std::string length(version == 1 ? 2 : 4, '\0');
-  length[0] = static_cast<char>(dictionary.size());
-  return "\x93NUMPY"s + version + '\0' + length + dictionary + data;
-}
 
 }  // namespace
 

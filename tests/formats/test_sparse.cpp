@@ -50,6 +50,15 @@ TEST_CASE("symmetry is expanded from either triangle") {
   CHECK(values(skew + "2 2 1\n1 2 3\n") == std::vector<double>{0, 3, -3, 0});
 }
 
+TEST_CASE("a real Hermitian matrix is symmetric") {
+  for (const char* field : {"real", "integer"}) {
+    CHECK(sparse(fmt::format("%%MatrixMarket matrix coordinate {} hermitian\n3 3 2\n2 1 4\n3 3 5\n",
+                             field)) == SparseMatrix{3, 3, {{0, 1, 4}, {1, 0, 4}, {2, 2, 5}}});
+  }
+  CHECK(values("Title\n3 1 1 1\nrha 2 2 1 0\n(3I2) (1I2) (1F4.1)\n 1 2 2\n 2\n 5.0\n") ==
+        std::vector<double>{0, 5, 5, 0});
+}
+
 TEST_CASE("duplicates are summed and zeros are dropped") {
   CHECK(sparse(general + "2 2 5\n2 2 1\n1 1 0\n1 2 5\n2 2 2\n1 2 -5\n") == SparseMatrix{2, 2, {{1, 1, 3}}});
 }
@@ -124,7 +133,8 @@ TEST_CASE("a huge shape with few entries is read as sparse and refused as dense"
 TEST_CASE("bad Matrix Market is refused by line and cause") {
   const std::initializer_list<Refusal> refusals = {
       {replaced(sample_mtx, "real", "complex"), 1, "complex matrices are not supported"},
-      {replaced(sample_mtx, "general", "hermitian"), 1, "hermitian matrices are not supported"},
+      {replaced(sample_mtx, "general", "hermitian"), 3, "only a square one"},
+      {replaced(sample_mtx, "real general", "complex hermitian"), 1, "complex matrices are not supported"},
       {replaced(sample_mtx, "general", "upper"), 1, "'upper'; valid: general, symmetric, skew-symmetric"},
       {"%%MatrixMarket matrix array pattern general\n1 1\n", 1, "an array cannot be a pattern"},
       {"2 2 1\n1 1 1\n", 1, "no Matrix Market banner"},
@@ -177,6 +187,22 @@ TEST_CASE("Rutherford-Boeing and Harwell-Boeing are read by field width") {
   CHECK(values(replaced(sample_rb, "0.150E+01", "0.150-100"))[0] == 0.15e-100);
   CHECK(sparse("A right-hand side\n4 1 1 1 1\nRUA 2 3 3 0\n(4I1) (3I1) (3F6.2) (2F6.2)\nF 1 0\n"
                "1234\n121\n  1.50  0.25-2000.\n  9.00  9.00\n") == sample);
+}
+
+TEST_CASE("Fortran formats may skip columns, repeat groups and scale") {
+  const std::string header = "Title\n3 1 1 1 0\nRSA 3 3 4 0\n";
+  for (const char* cards :
+       {"(1X,8I9)        (1X,8I9)        (4(1P,E19.11))      (3(1P,E24.16))\n         1        3        4    "
+        "    5\n"
+        "         1        2        2        3\n  4.00000000000E+00 -1.00000000000E+00  5.00000000000E+00  "
+        "6.00000000000E+00\n",
+        "(1X,4I1) (2X, 4I1) (1X,1P4D8.1)\n 1345\n  1223\n +4.0D+00-1.0D+00+5.0D+00+6.0D+00\n",
+        "(4(1X,I1)) (2(1X,2I1)) (4ES8.1E2)\n 1 3 4 5\n 12 23\n 0.4E 01-0.1E 01 0.5E 01 0.6E 01\n",
+        "(4I2) (4I2) (1P,4F6.1)\n 1 3 4 5\n 1 2 2 3\n  40.0 -10.0  50.0 6.0E0\n"}) {
+    INFO(cards);
+    CHECK(values(header + cards) == std::vector<double>{4, -1, 0, -1, 5, 0, 0, 0, 6});
+  }
+  CHECK(sparse(replaced(sample_rb, "(4I3)", "(999(999(999(999I3))))")) == sample);
 }
 
 TEST_CASE("Rutherford-Boeing types give their symmetry and field") {

@@ -7,7 +7,9 @@ target_compile_options(catune_test_readers PRIVATE -O0)
 catune_warnings(catune_test_readers)
 
 catune_test(inputs SOURCES limits_test.cpp saving_test.cpp LIBRARIES catune_test_readers ZLIB::ZLIB)
-target_compile_definitions(test_inputs PRIVATE CATUNE_FOUND_MUPARSER=$<BOOL:${muparser_FOUND}>)
+find_package(LibArchive 3.3.3 QUIET)
+target_compile_definitions(test_inputs PRIVATE CATUNE_FOUND_MUPARSER=$<BOOL:${muparser_FOUND}>
+                                               CATUNE_FOUND_LIBARCHIVE=$<BOOL:${LibArchive_FOUND}>)
 add_dependencies(test_inputs catune)
 
 if(CATUNE_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)

@@ -7,10 +7,9 @@
 
 #include <catune/formats/benchmarks.hpp>
 #include <catune/formats/graph.hpp>
-#include <catune/formats/matrix_market.hpp>
+#include <catune/formats/npy.hpp>
 #include <catune/formats/observations.hpp>
 #include <catune/formats/particle_rewrite.hpp>
-#include <catune/formats/rutherford_boeing.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/kernels/concord/checkpoint.hpp>
 #include <catune/model/machine_file.hpp>
@@ -40,10 +39,16 @@ std::string matrix(const Path& path) {
 std::string table(const Path& path) {
   // Made dense, a sparse matrix may rightly take all of memory.
   if (const formats::Input input(path);
-      formats::is_matrix_market(input.head()) || formats::is_rutherford_boeing(input.head()))
+      formats::is_matrix_format(input.head()) && !formats::is_npy(input.head()))
     return matrix(path);
   const formats::DenseMatrix read = formats::read_observations(path, formats::Drop::rows).table;
   return fmt::format("{} {} {}", read.rows, fmt::join(read.column_names, " "), read.values);
+}
+
+/// Each array of a .npz, which a fuzzer would seldom reach through the checksums of its archive.
+std::string array(const Path& path) {
+  const formats::NpyArray read = formats::parse_npy_array(formats::Input(path).bytes(), path);
+  return fmt::format("{} {}", read.shape, read.values);
 }
 
 std::string timings(const Path& path) {
@@ -122,6 +127,8 @@ std::string launcher(const Path& path) {
 
 const std::vector<Reader>& readers() {
   static const std::vector<Reader> all{{"matrix", "matrices", matrix},
+                                       {"archive", "matrices", matrix},
+                                       {"array", "matrices", array},
                                        {"table", "tables", table},
                                        {"timings", "tables", timings},
                                        {"particles", "particles", particles},

@@ -23,12 +23,13 @@ using Visit = std::function<void(const Reader&, const fs::path&, const std::stri
 void for_each_text_sample(const Visit& visit) {
   for (const Reader& reader : readers()) {
     if (reader.name == "program" && !CATUNE_FOUND_MUPARSER) continue;
+    if (reader.name == "archive" && !CATUNE_FOUND_LIBARCHIVE) continue;
     for (const fs::path& path :
          fs::directory_iterator(fs::path(CATUNE_SOURCE_DIR "/tests/inputs/samples") / reader.name)) {
       const std::string text = read_file(path);
       INFO(path.string());
       REQUIRE(!reader.read(path).empty());
-      if (text.find('\0') == std::string::npos) visit(reader, path, text);
+      if (reader.name != "archive" && text.find('\0') == std::string::npos) visit(reader, path, text);
     }
   }
 }

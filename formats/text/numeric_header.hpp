@@ -1,0 +1,23 @@
+// Telling a header that holds numbers, such as gene ids, years or wavelengths, from a row of data.
+#pragma once
+
+#include <span>
+
+#include <catune/formats/records.hpp>
+
+namespace catune::formats {
+
+enum class FirstRow {
+  data,
+  likely_data,  ///< whole numbers that differ from each other, and are like those below
+  doubtful,
+  names
+};
+
+/// Judges a row with at least one number by the rows below it, most of which have `width` cells.
+FirstRow judge_first_row(const Record& first, std::span<const Record> below, std::size_t width);
+
+/// Whether the row below a header of words holds more names, as gene ids below gene symbols do.
+bool is_second_header(const Record& first, std::span<const Record> below);
+
+}  // namespace catune::formats
