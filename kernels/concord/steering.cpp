@@ -14,7 +14,18 @@ using model::sampled_iterations;
 using model::concord::Algorithm;
 
 constexpr Index pilot_iterations = 12;
-constexpr double short_step = 1e-3, shortest_step = 1e-100;
+constexpr double short_step = 1e-3, shortest_step = 1e-100, unresolved_step = 1e-13;
+
+std::string scale_advice(std::string_view effect, const Extremes& extremes) {
+  return fmt::format(
+      "the samples' scale reaches {:.3g}, which {}; subtract each column's mean and bring them to like "
+      "scales, or give standardize=true",
+      extremes.deviation, effect);
+}
+
+[[noreturn]] void refuse_scale(const Extremes& extremes) {
+  throw std::invalid_argument(scale_advice("hides smaller variations in rounding", extremes));
+}
 
 }  // namespace
 
@@ -76,7 +87,11 @@ std::optional<Routine> Steering::after_step(const Sums& sums, const Extremes& ex
     const bool is_pilot = setting_.extent == Extent::pilot;
     if (solve_.converged || solve_.iterations >= (is_pilot ? pilot_iterations : problem_.max_iterations)) {
       end_solve();
-      if (!solves_.back().converged && !is_pilot) return {};
+      if (!solves_.back().converged && !is_pilot) {
+        if (tau_ < short_step && !problem_.standardize)
+          setting_.tell(scale_advice("makes the steps short", extremes));
+        return {};
+      }
     }
   }
   if (!solving_ && !begin_solve(extremes)) return {};
@@ -99,8 +114,12 @@ Routine Steering::gradient(const Extremes& extremes) {
 
 void Steering::record(const Sums& sums, const Extremes& extremes) {
   const auto features = static_cast<double>(problem_.features);
-  if (sums.quadratic / 2 + solve_.lambda2 * sums.squares < 0)
-    throw std::invalid_argument("the covariance matrix is not positive semidefinite, so there is no minimum");
+  if (sums.quadratic / 2 + solve_.lambda2 * sums.squares < 0) {
+    if (problem_.origin == model::concord::Origin::covariance)
+      throw std::invalid_argument(
+          "the covariance matrix is not positive semidefinite, so there is no minimum");
+    refuse_scale(extremes);  // The S of samples is semidefinite, but for rounding.
+  }
   ++solve_.iterations;
   solve_.attempts += attempts_;
   solve_.edges = std::llround((sums.nonzeros - features) / 2);
@@ -110,6 +129,10 @@ void Steering::record(const Sums& sums, const Extremes& extremes) {
   solve_.tau = tau_;
   // A very short step changes little even far from the optimum.
   solve_.converged = extremes.change < problem_.tolerance * std::min(1.0, tau_ / short_step);
+  // A step of tau moves an entry w only if the gradient exceeds eps w / tau, and its natural size is 1 / w.
+  if (solve_.converged && tau_ < short_step && tau_ < unresolved_step * sums.squares / features &&
+      !problem_.standardize)
+    refuse_scale(extremes);
   history_.add({attempts_, extremes.change, std::sqrt(sums.squared_change) / tau_, sums.nonzeros / features,
                 sums.listed / features, swept_});
   setting_.tell(fmt::format("iteration {}: objective {:.12g}, largest change {:.2e}, step {:.3g}, {} edges",

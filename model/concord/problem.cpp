@@ -147,6 +147,30 @@ void check_covariance(const Inputs& inputs, Index side) {
   });
 }
 
+/// X'X/n holds how a feature varies only in the digits that the square of its mean leaves.
+void check_offsets(const Inputs& inputs, Index samples, Index features) {
+  constexpr double most_deviations = 1e7;
+  std::vector<double> means(features), squares(features);
+  for (Index i = 0; i < samples; ++i) {
+    const std::vector<double> row = inputs.rows("data", {i, i + 1});
+    for (Index j = 0; j < features; ++j) {  // Welford's update.
+      const double change = row[j] - means[j];
+      means[j] += change / static_cast<double>(i + 1);
+      squares[j] += change * (row[j] - means[j]);
+    }
+  }
+  for (Index j = 0; j < features; ++j) {
+    const double deviation = std::sqrt(squares[j] / static_cast<double>(samples));
+    if (deviation > 0 && std::abs(means[j]) > most_deviations * deviation) {
+      throw UsageError(fmt::format(
+          "the samples' scale is too large for standardize=false: variable {} lies near {:.3g} and varies by "
+          "only "
+          "{:.3g}, which rounding hides in X'X/n; subtract each column's mean, or give standardize=true",
+          j + 1, means[j], deviation));
+    }
+  }
+}
+
 }  // namespace
 
 Problem read_problem(const Settings& settings, const Inputs& inputs) {
@@ -164,6 +188,8 @@ Problem read_problem(const Settings& settings, const Inputs& inputs) {
 
 void check_matrices(const Problem& problem, const Inputs& inputs) {
   if (problem.origin == Origin::covariance) check_covariance(inputs, problem.features);
+  if (problem.origin == Origin::data && !problem.standardize && problem.features > 1)
+    check_offsets(inputs, problem.samples, problem.features);
   if (!problem.has_lambda1_matrix) return;
   for_each_pair(inputs, matrix_key, [](Index i, Index j, double lower, double upper) {
     if (std::abs(lower - upper) > slack * std::abs(lower)) refuse_asymmetry(matrix_key, i, j, lower, upper);

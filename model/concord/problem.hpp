@@ -50,7 +50,8 @@ inline const std::string matrix_key = "lambda1_matrix";
 
 Problem read_problem(const Settings& settings, const Inputs& inputs);
 
-/// Throws UsageError unless the covariance and the penalties are matrices of their kinds.
+/// Throws UsageError unless the covariance and the penalties are matrices of their kinds, and samples that
+/// are not standardized vary by more than X'X/n rounds away.
 void check_matrices(const Problem& problem, const Inputs& inputs);
 
 /// What a pilot reports, and read_problem takes.

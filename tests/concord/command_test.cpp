@@ -42,6 +42,61 @@ TEST_CASE("edges are partial correlations under the variables' names") {
              says("\n\"a,1\",'=b,0.5000000000") || says("\n\"a,1\",'=b,0.4999999999"));
 }
 
+TEST_CASE("variables that are named by numbers give what others do") {
+  const Shell shell;
+  const std::string rows = "1.25,0.5,2.25\n0.75,1.75,0.5\n2.5,0.75,1.25\n0.25,1.5,1.75\n1.5,2.25,0.75\n";
+  const auto edges = [&](const std::string& table, const std::string& keys = "") {
+    shell.write("x.csv", table);
+    shell.output("run concord data=x.csv lambda1=0.1 --ranks 2 --machine generic --edges e.csv " + keys);
+    return read_file(shell / "e.csv");
+  };
+  std::string expected = edges("g7157,g1956,g672\n" + rows);
+  for (std::size_t at = expected.find('\n'); (at = expected.find('g', at)) != std::string::npos;)
+    expected.erase(at, 1);
+  CHECK_THAT(expected, says("\n1956,672,-0."));
+  CHECK(edges("\"7157\",\"1956\",\"672\"\n" + rows) == expected);
+  CHECK(edges("7157,1956,672\n" + rows, "header=true") == expected);
+
+  for (const std::string problem :
+       {"concord data=x.csv", "gram data=x.csv", "spmm rows=5 density=1 dense=x.csv"})
+    check_refusal(shell.catune("predict " + problem + " --ranks 1 --machine generic"),
+                  "give header=true or header=false");
+  shell.write("x.csv", "0,1,2\n1,2,4\n3,1,1\n5,0,0\n");
+  shell.output("run gram data=x.csv header=true --ranks 2 --machine generic -o s.csv");
+  CHECK_THAT(read_file(shell / "s.csv"), says("35,5,7\n5,5,9\n7,9,17\n"));
+  shell.output("run gram data=x.csv header=false --ranks 1 --machine generic -o s.csv");
+  CHECK_THAT(read_file(shell / "s.csv"), says("35,5,7\n5,6,11\n7,11,21\n"));
+}
+
+TEST_CASE("samples that are far from 0 are refused by their scale") {
+  const Shell shell;
+  std::string table = "a,b,c\n";
+  for (int row = 0; row < 20; ++row)
+    table += fmt::format("{},{},{}\n", 1e9 + row % 3, 1e9 + row * 7 % 5, 1e9 + row * row % 7);
+  shell.write("x.csv", table);
+  for (const std::string algorithm : {"cov", "obs", "blocked"}) {
+    const Reply reply = shell.catune(
+        "run concord data=x.csv standardize=false --ranks 2 --machine generic algorithm=" + algorithm);
+    CHECK(reply.status == 2);
+    CHECK_THAT(reply.err, says("1e+09") && says("standardize=true") && !says("semidefinite"));
+  }
+  CHECK(result_of(shell.answer("run concord data=x.csv --ranks 1 --machine generic"))["converged"] == 1);
+
+  // These have means near 0, and differ only in digits that rounding takes, so the steps stall.
+  shell.write("x.csv", "a,b\n1000000001,1e9\n-1e9,-1000000002\n1e9,1000000001\n-1000000001,-1e9\n");
+  for (const std::string algorithm : {"cov", "obs"}) {
+    const Reply stalled = shell.catune(
+        "run concord data=x.csv standardize=false max_iterations=200 --ranks 2 --machine generic algorithm=" +
+        algorithm);
+    CHECK(stalled.status != 0);
+    CHECK_THAT(stalled.err, says("the samples' scale reaches 1e+09"));
+  }
+  CHECK_THAT(
+      shell.catune("run concord data=x.csv standardize=false max_iterations=2 --ranks 1 --machine generic")
+          .err,
+      says("reaches 1e+09, which makes the steps short"));
+}
+
 TEST_CASE("an indefinite matrix is refused, and short steps are not taken for convergence") {
   const Shell shell;
   shell.write("s.csv", "1,.9,-.9\n.9,1,.9\n-.9,.9,1\n");
