@@ -9,9 +9,13 @@ catune_library(formats
           lines.cpp matrix.cpp matrix_market.cpp nist.cpp npy.cpp output.cpp particle_columns.cpp
           particle_rows.cpp particles.cpp rutherford_boeing.cpp staged.cpp table.cpp table_layout.cpp text.cpp
           xyz.cpp xyz_comment.cpp xyz_output.cpp benchmarks.cpp estimate_output.cpp gml.cpp graph.cpp mesh.cpp
-          mesh_text.cpp observations.cpp particle_rewrite.cpp
+          observations.cpp particle_rewrite.cpp
           matrices/edge_layout.cpp matrices/edge_list.cpp matrices/fortran_format.cpp matrices/npz.cpp
           text/archive.cpp text/cells.cpp text/cluster_table.cpp text/name_table.cpp text/numeric_header.cpp
+          meshes/element_kind.cpp meshes/gmsh.cpp meshes/gmsh_fields.cpp meshes/mesh_format.cpp meshes/mesh_lines.cpp
+          meshes/mesh_parts.cpp meshes/obj.cpp meshes/renumbering.cpp meshes/su2.cpp
+          particles/binary_particles.cpp particles/boundary_note.cpp particles/lammps_binary.cpp
+          particles/lammps_frame.cpp
   PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})
 

@@ -89,7 +89,7 @@ Graph any_graph(Input input, const std::filesystem::path& path, const HeaderChoi
   // The comments of Matrix Market may name the nodes.
   const bool is_commented = is_matrix_market(input.head());
   if (!is_commented && is_matrix_format(input.head())) return matrix_graph(std::move(input), path, "");
-  const std::string text = input.text();
+  const std::string text = text_or_binary_mesh(input);
   if (is_commented) return matrix_graph({path, text}, path, text);
   if (is_gml(text)) return parse_gml(text, path);
   if (!is_mesh(text)) return listed_graph(parse_edge_list(text, path, header));

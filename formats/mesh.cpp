@@ -3,68 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
+#include <catune/formats/graph.hpp>
 #include <catune/formats/matrix_market.hpp>
-#include <catune/formats/mesh_text.hpp>
+#include <catune/formats/meshes/mesh_format.hpp>
+#include <catune/formats/meshes/mesh_parts.hpp>
+#include <catune/formats/npy.hpp>
+#include <catune/formats/rutherford_boeing.hpp>
 
 namespace catune::formats {
 namespace {
-
-using Element = MeshText::Element;
-
-/// With its nodes sorted by number, and the node that each reference means.
-struct Resolved : MeshText {
-  Resolved(std::string_view text, const std::filesystem::path& path) : MeshText(take_apart(text, path)) {
-    if (nodes.empty()) throw ReadError(path, "the mesh has no nodes");
-    std::ranges::sort(nodes, {}, &Node::number);
-    if (const auto twin = std::ranges::adjacent_find(nodes, {}, &Node::number); twin != nodes.end())
-      throw ReadError(path, fmt::format("two nodes have the tag {}", twin->number));
-    const bool gapless = nodes.back().number - nodes.front().number + 1 == std::ssize(nodes);
-    for (const Element& element : elements) {
-      for (const Reference& reference : std::span(references).subspan(element.first, element.count)) {
-        const std::int64_t node =
-            gapless ? reference.number - nodes.front().number
-                    : std::ranges::lower_bound(nodes, reference.number, {}, &Node::number) - nodes.begin();
-        if (node < 0 || node >= std::ssize(nodes) || nodes[node].number != reference.number) {
-          throw ReadError(path, element.line,
-                          fmt::format("there is no node {}; they go from {} to {}", reference.word,
-                                      nodes.front().number, nodes.back().number));
-        }
-        meant.push_back(static_cast<std::uint32_t>(node));
-      }
-    }
-  }
-
-  std::span<const std::uint32_t> corners(const Element& element) const {
-    return std::span(meant).subspan(element.first, element.count);
-  }
-
-  std::vector<std::uint32_t> meant;
-};
-
-/// Solids have their base first, and then their apex or their top, in both formats.
-void add_edges(Shape shape, std::span<const std::uint32_t> corners, std::vector<Edge>& edges) {
-  const auto join = [&](std::size_t a, std::size_t b) {
-    if (corners[a] != corners[b]) edges.push_back({corners[a], corners[b]});
-  };
-  const auto ring = [&](std::size_t first, std::size_t count) {
-    for (std::size_t i = 0; i < count; ++i) join(first + i, first + (i + 1) % count);
-  };
-  const std::size_t size = corners.size();
-  if (shape == Shape::path) {
-    for (std::size_t i = 1; i < size; ++i) join(i - 1, i);
-  } else if (shape == Shape::polygon) {
-    ring(0, size);
-  } else if (shape == Shape::tetrahedron || shape == Shape::pyramid) {
-    ring(0, size - 1);
-    for (std::size_t i = 0; i + 1 < size; ++i) join(i, size - 1);
-  } else if (shape != Shape::point) {
-    ring(0, size / 2);
-    ring(size / 2, size / 2);
-    for (std::size_t i = 0; i < size / 2; ++i) join(i, i + size / 2);
-  }
-}
 
 std::vector<Edge> first_of_each(const std::vector<Edge>& edges) {
   std::vector<std::pair<std::uint64_t, std::size_t>> keyed;
@@ -82,21 +30,14 @@ std::vector<Edge> first_of_each(const std::vector<Edge>& edges) {
   return kept;
 }
 
-struct Edit {
-  std::string_view old;
-  std::string text;
-};
-
-/// The edits lie in the text, and do not overlap.
-std::string edited(std::string_view text, std::vector<Edit> edits) {
-  std::ranges::sort(edits, {}, [](const Edit& edit) { return edit.old.data(); });
-  std::string result;
-  const char* done = text.data();
-  for (const Edit& edit : edits) {
-    result.append(done, edit.old.data()).append(edit.text);
-    done = edit.old.data() + edit.old.size();
+Mesh mesh_of_matrix(Input input, const std::filesystem::path& path) {
+  const SparseMatrix matrix = sparse_from(std::move(input));
+  check_adjacency(matrix, path);
+  std::vector<Edge> edges;
+  for (const Triplet& entry : matrix.entries) {
+    if (entry.row != entry.col) edges.push_back({entry.row, entry.col});
   }
-  return result.append(done, text.data() + text.size());
+  return {{}, first_of_each(edges), matrix.rows};
 }
 
 }  // namespace
@@ -119,63 +60,36 @@ void check_adjacency(const SparseMatrix& matrix, const std::filesystem::path& pa
   check_graph_size(matrix, path);
 }
 
-bool is_mesh(std::string_view text) { return mesh_format(text) != MeshFormat::none; }
+std::string text_or_binary_mesh(Input& input) {
+  refuse_other_meshes(input.head(), input.path());
+  return is_binary_gmsh(input.head()) ? input.bytes() : input.text();
+}
 
-Mesh parse_mesh(std::string_view text, const std::filesystem::path& path) {
-  const Resolved parts(text, path);
-  Mesh mesh{.nodes = std::ssize(parts.nodes)};
-  for (const MeshText::Node& node : parts.nodes) mesh.points.push_back(node.point);
-  for (const Element& element : parts.elements) add_edges(element.shape, parts.corners(element), mesh.edges);
+bool is_mesh(std::string_view content) { return mesh_format(content) != MeshFormat::none; }
+
+Mesh parse_mesh(std::string_view content, const std::filesystem::path& path) {
+  const MeshParts parts = take_apart(content, path);
+  Mesh mesh{.nodes = std::ssize(parts.nodes), .groups = parts.groups};
+  for (const MeshParts::Node& node : parts.nodes) mesh.points.push_back(node.point);
+  std::vector<std::uint32_t> nodes;
+  for (const MeshParts::Element& element : parts.elements) {
+    nodes.clear();
+    for (const MeshParts::Reference& reference : parts.references_of(element))
+      nodes.push_back(reference.node);
+    add_edges(element.kind, nodes, mesh.edges);
+  }
   mesh.edges = first_of_each(mesh.edges);
   return mesh;
 }
 
 Mesh read_mesh(const std::filesystem::path& path) {
   Input input(path);
-  if (!is_matrix_market(input.head())) {
-    const std::string text = input.text();
-    if (is_mesh(text)) return parse_mesh(text, path);
-    throw ReadError(path, "not a mesh format; valid: SU2, Gmsh, OBJ, Matrix Market");
-  }
-  const SparseMatrix matrix = sparse_from(std::move(input));
-  check_adjacency(matrix, path);
-  std::vector<Edge> edges;
-  for (const Triplet& entry : matrix.entries) {
-    if (entry.row != entry.col) edges.push_back({entry.row, entry.col});
-  }
-  return {{}, first_of_each(edges), matrix.rows};
-}
-
-std::string renumbered_mesh(std::string_view text, const std::filesystem::path& path,
-                            const std::vector<std::uint32_t>& order) {
-  const Resolved parts(text, path);
-  if (!parts.obstacle.empty())
-    throw ReadError(path,
-                    fmt::format("a mesh with {} cannot be renumbered; save it without", parts.obstacle));
-  std::vector<Edit> edits;
-  std::vector<std::int64_t> numbers(order.size());
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    const MeshText::Node &place = parts.nodes[i], &node = parts.nodes[order[i]];
-    numbers[order[i]] = place.number;
-    edits.push_back(node.tag.empty() ? Edit{place.record, std::string(node.record)}
-                                     : Edit{node.tag, std::to_string(place.number)});
-  }
-
-  std::vector<std::array<std::int64_t, 3>> sequence;  // the run, the lowest node, the element
-  for (std::int64_t run = 0; const Element& element : parts.elements) {
-    std::int64_t lowest = INT64_MAX;
-    for (const std::uint32_t corner : parts.corners(element)) lowest = std::min(lowest, numbers[corner]);
-    sequence.push_back({run += element.starts_run ? 1 : 0, lowest, std::ssize(sequence)});
-  }
-  std::ranges::sort(sequence);
-  for (std::size_t place = 0; place < sequence.size(); ++place) {
-    const Element& element = parts.elements[sequence[place][2]];
-    std::vector<Edit> corners;
-    for (std::size_t i = element.first; i < element.first + element.count; ++i)
-      corners.push_back({parts.references[i].word, std::to_string(numbers[parts.meant[i]])});
-    edits.push_back({parts.elements[place].record, edited(element.record, std::move(corners))});
-  }
-  return edited(text, std::move(edits));
+  if (is_matrix_market(input.head()) || is_npy(input.head())) return mesh_of_matrix(std::move(input), path);
+  std::string content = text_or_binary_mesh(input);
+  if (is_mesh(content)) return parse_mesh(content, path);
+  if (is_rutherford_boeing(content)) return mesh_of_matrix({path, std::move(content)}, path);
+  Graph graph = graph_from(Input(path, std::move(content)));
+  return {{}, std::move(graph.edges), std::ssize(graph.names)};
 }
 
 }  // namespace catune::formats

@@ -6,21 +6,13 @@
 #include <utility>
 
 #include <catune/formats/assemble.hpp>
+#include <catune/formats/byte_order.hpp>
 #include <catune/formats/words.hpp>
 
 namespace catune::formats {
 namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
-
-std::uint64_t load_bits(std::string_view bytes, std::endian order) {
-  std::uint64_t bits = 0;
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    bits =
-        bits << 8 | static_cast<unsigned char>(bytes[order == std::endian::big ? i : bytes.size() - 1 - i]);
-  }
-  return bits;
-}
 
 /// IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
 double from_half(std::uint64_t bits) {

@@ -137,14 +137,15 @@ class Pairs final : public Workload {
 };
 
 std::vector<Key> keys() {
-  std::vector<Key> all{{"workload",
-                        Role::problem,
-                        Type::choice,
-                        "by default list, or scatter for a mesh",
-                        "",
-                        {"list", "cells", "scatter"}},
-                       {"mesh", Role::problem, Type::mesh_file,
-                        "SU2, Gmsh, OBJ or Matrix Market; without it, scatter has a grid of n nodes"}};
+  std::vector<Key> all{
+      {"workload",
+       Role::problem,
+       Type::choice,
+       "by default list, or scatter for a mesh",
+       "",
+       {"list", "cells", "scatter"}},
+      {"mesh", Role::problem, Type::mesh_file,
+       "SU2, Gmsh, OBJ, a sparse matrix or an edge list; without it, scatter has a grid of n nodes"}};
   for (Key& key : nbody::particle_keys(false, {})) {
     if (key.name == "magnetic" || key.name == "snapshots") continue;
     if (key.name != "steps") key.excluded_by = key.excluded_by.empty() ? "mesh" : key.excluded_by + " mesh";

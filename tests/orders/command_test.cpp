@@ -121,15 +121,15 @@ TEST_CASE("reorder moves whole rows of particles, and keeps the rest") {
   check_refusal(shell.catune("reorder p.csv -o q.csv --permutation ./p.csv"), "named twice");
 }
 
-TEST_CASE(
-    "reorder renumbers the markers after an empty section of SU2, and refuses a box of control points") {
+TEST_CASE("reorder renumbers the markers after an empty section of SU2, and the points in a box") {
   const Shell shell;
   const std::string mesh = "NDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n1 1\n1 0\n0 0\nNPERIODIC= 0\n";
   shell.write("a.su2", mesh + "NMARK= 1\nMARKER_TAG= wall\nMARKER_ELEMS= 1\n3 0 1\n");
   shell.output("reorder a.su2 -o b.su2 --order morton");
   CHECK_THAT(read_file(shell / "b.su2"), says("0 0\n1 0\n1 1\n") && says("3 2 1\n"));
-  shell.write("a.su2", mesh + "FFD_NBOX= 1\n");
-  check_refusal(shell.catune("reorder a.su2 -o b.su2"), "FFD_NBOX cannot be renumbered");
+  shell.write("a.su2", mesh + "FFD_NBOX= 1\nFFD_SURFACE_POINTS= 1\nwall 0 1 1 0.5\n");
+  shell.output("reorder a.su2 -o b.su2 --order morton");
+  CHECK_THAT(read_file(shell / "b.su2"), says("wall 2 1 1 0.5\n"));
 }
 
 TEST_CASE("a run counts the pairs that its list has missed") {
