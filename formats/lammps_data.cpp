@@ -1,5 +1,6 @@
 // LAMMPS's data files: a title, a header of counts and bounds, and sections of rows under headings.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <set>
@@ -41,6 +42,10 @@ class DataReader {
       read_section(section);
     }
     if (!seen.contains("atoms")) lines_.fail("the file ends without an Atoms section; it may be truncated");
+    if (may_be_sphere()) throw ReadError(lines_.path(), first_atom_line_, full_or_sphere());
+    if (atom_.full_by_width)
+      add_note(
+          "Atoms names no style; taking it to be full, id,mol,type,q,x,y,z, which 'Atoms # full' would say");
     apply_types();
     return std::move(file_);
   }
@@ -151,9 +156,28 @@ class DataReader {
     return type;
   }
 
+  /// Spheres have no bonds, and their types have no masses.
+  bool may_be_sphere() {
+    return atom_.full_by_width && rows_fit_sphere_ && masses_.empty() && counts_["bonds"].count == 0;
+  }
+
+  /// A diameter is not to be refused as a bad type.
+  void check_against_sphere() {
+    const std::int64_t types = counts_["atom types"].count;
+    rows_fit_sphere_ = fits_sphere_style(lines_, types);
+    if (!rows_fit_sphere_) return;
+    const std::int64_t type = parse_count(lines_.words()[2]).value_or(0);
+    if (type < 1 || (types > 0 && type > types))
+      throw ReadError(lines_.path(), first_atom_line_, full_or_sphere());
+  }
+
   void read_atom(std::string_view comment) {
     const std::size_t index = file_.particles.size();
-    if (index == 0) atom_ = atom_columns(lines_, list_, comment, title_);
+    if (index == 0) {
+      atom_ = atom_columns(lines_, list_, comment, title_);
+      first_atom_line_ = lines_.line();
+    }
+    if (may_be_sphere()) check_against_sphere();
     append_row(lines_, atoms_, atom_.columns, file_);
     for (std::size_t col = atom_.columns.width; atom_.image_flags && col + 3 > atom_.columns.width; --col) {
       const double flag = lines_.number(col - 1, "an image flag");
@@ -181,7 +205,7 @@ class DataReader {
 
   /// Gives each particle the mass and the label of its type, unless it has its own.
   void apply_types() {
-    const bool by_type = !masses_.empty() && !atom_.columns.of[mass_at];
+    const bool by_type = !masses_.empty() && !atom_.columns.of[mass_at] && !atom_.columns.density;
     if (by_type && types_.empty()) add_note("ignoring the masses, since columns= has no type");
     for (std::size_t i = 0; i < types_.size(); ++i) {
       const std::int64_t type = types_[i];
@@ -208,6 +232,8 @@ class DataReader {
   Lattice edges_ = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
   AtomColumns atom_;
+  std::int64_t first_atom_line_ = 0;
+  bool rows_fit_sphere_ = true;
   std::vector<std::int64_t> types_;                                  ///< of each particle
   std::unordered_map<std::int64_t, std::size_t> awaiting_velocity_;  ///< from id to place in the file
   std::map<std::int64_t, double> masses_;

@@ -7,8 +7,9 @@
 namespace catune::formats {
 namespace {
 
-constexpr std::string_view atomic = "id,type,x,y,z", charge = "id,type,q,x,y,z",
-                           molecular = "id,mol,type,x,y,z", full = "id,mol,type,q,x,y,z";
+constexpr std::string_view atomic_columns = "id,type,x,y,z", charge_columns = "id,type,q,x,y,z",
+                           molecular_columns = "id,mol,type,x,y,z", full_columns = "id,mol,type,q,x,y,z",
+                           sphere_columns = "id,type,diameter,density,x,y,z";
 
 /// The style that a text starts with, less an accelerator's suffix as in "full/kk".
 std::string first_style(std::string_view text) {
@@ -18,36 +19,37 @@ std::string first_style(std::string_view text) {
 
 /// Empty for a word that is not a style, since a comment may say anything.
 std::string_view columns_of_style(const std::string& style, const Lines& lines) {
-  if (style == "atomic") return atomic;
-  if (style == "charge") return charge;
-  if (style == "full") return full;
-  if (is_one_of(style, {"molecular", "bond", "angle"})) return molecular;
-  if (is_one_of(style, {"amoeba",   "body",      "bpm",    "dielectric", "dipole", "dpd",    "edpd",
-                        "electron", "ellipsoid", "hybrid", "line",       "mdpd",   "meso",   "mesont",
-                        "oxdna",    "peri",      "rheo",   "smd",        "sph",    "sphere", "spin",
-                        "tdpd",     "template",  "tri",    "wavepacket"})) {
-    lines.fail(
-        fmt::format("atom style {} is not one of atomic, charge, molecular, bond, angle and full; name "
-                    "its columns, as in columns=id,type,_,_,x,y,z",
-                    style));
+  if (style == "atomic") return atomic_columns;
+  if (style == "charge") return charge_columns;
+  if (style == "full") return full_columns;
+  if (style == "sphere") return sphere_columns;
+  if (style == "dipole") return "id,type,q,x,y,z,_,_,_";
+  if (is_one_of(style, {"molecular", "bond", "angle"})) return molecular_columns;
+  if (is_one_of(style, {"amoeba", "body", "bpm",  "dielectric", "dpd",      "edpd",  "electron",  "ellipsoid",
+                        "hybrid", "line", "mdpd", "meso",       "mesont",   "oxdna", "peri",      "rheo",
+                        "smd",    "sph",  "spin", "tdpd",       "template", "tri",   "wavepacket"})) {
+    lines.fail(fmt::format(
+        "atom style {} is not one of atomic, charge, molecular, bond, angle, full, sphere and dipole; name "
+        "its columns, as in columns=id,type,_,_,x,y,z",
+        style));
   }
   return {};
 }
 
 std::string_view columns_of_width(const Lines& lines) {
   const std::size_t width = lines.words().size();
-  if (width == 5 || width == 8) return atomic;
-  if (width == 7 || width == 10) return full;
+  if (width == 5 || width == 8) return atomic_columns;
+  if (width == 7 || width == 10) return full_columns;
   if (width == 6 || width == 9) {
     lines.fail(
         fmt::format("{} columns could be atom style charge or molecular; write 'Atoms # charge' or "
                     "'Atoms # molecular', or give columns={} or columns={}",
-                    width, charge, molecular));
+                    width, charge_columns, molecular_columns));
   }
   lines.fail(
       fmt::format("{} columns fit none of the atom styles atomic, charge, molecular and full; name "
                   "them, as in columns={}",
-                  width, full));
+                  width, full_columns));
 }
 
 }  // namespace
@@ -65,7 +67,8 @@ AtomColumns atom_columns(const Lines& lines, std::string_view list, std::string_
     style = first_style(title.substr(at + keyword.size()));
     list = columns_of_style(style, lines);
   }
-  if (list.empty()) list = columns_of_width(lines);
+  const bool by_width = list.empty();
+  if (by_width) list = columns_of_width(lines);
 
   ParticleColumns columns = parse_columns(list, lines.path());
   const std::size_t width = lines.words().size();
@@ -78,7 +81,22 @@ AtomColumns atom_columns(const Lines& lines, std::string_view list, std::string_
                     width, style, list));
   }
   columns.width = width;
-  return {columns, image_flags};
+  return {columns, image_flags, by_width && list == full_columns};
+}
+
+bool fits_sphere_style(const Lines& lines, std::int64_t types) {
+  const std::vector<std::string_view>& words = lines.words();
+  if (words.size() < 4) return false;
+  const double type = parse_number(words[1]).value_or(0);
+  return type >= 1 && (types == 0 || type <= static_cast<double>(types)) && parse_number(words[2]) >= 0.0 &&
+         parse_number(words[3]) > 0.0;
+}
+
+std::string full_or_sphere() {
+  return fmt::format(
+      "these columns could be atom style full or sphere; write 'Atoms # full' or 'Atoms # sphere', or give "
+      "columns={} or columns={}",
+      full_columns, sphere_columns);
 }
 
 }  // namespace catune::formats

@@ -29,7 +29,7 @@ std::string_view split_line(std::string_view line, std::vector<std::string_view>
 
 }  // namespace
 
-Lines::Lines(const std::filesystem::path& path) : input_(path) {
+Lines::Lines(Input input) : input_(std::move(input)) {
   input_.next_lines(block_);
   rest_ = block_;
 }

@@ -15,7 +15,8 @@ namespace catune::formats {
 /// of one frame. What it returns is valid until it moves.
 class Lines {
  public:
-  explicit Lines(const std::filesystem::path& path);
+  explicit Lines(const std::filesystem::path& path) : Lines(Input(path)) {}
+  explicit Lines(Input input);
   Lines(const Lines&) = delete;
   Lines& operator=(const Lines&) = delete;
 

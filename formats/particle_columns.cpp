@@ -1,8 +1,10 @@
 #include <catune/formats/particle_columns.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <numbers>
 
 #include <catune/formats/words.hpp>
 
@@ -46,6 +48,10 @@ std::vector<std::string> split_list(std::string_view list) {
 
 }  // namespace
 
+double sphere_mass(double diameter, double density) {
+  return diameter > 0 ? density * std::numbers::pi / 6 * diameter * diameter * diameter : density;
+}
+
 bool ParticleColumns::gives_property(std::size_t col) const {
   return std::find(of.begin(), of.end(), col) != of.end();
 }
@@ -63,17 +69,26 @@ ParticleColumns columns_in_header(const std::vector<std::string>& names, const s
 
 ParticleColumns parse_columns(std::string_view list, const std::filesystem::path& path) {
   const std::vector<std::string> names = split_list(list);
-  const ParticleColumns columns = columns_in_header(names, path);
+  ParticleColumns columns = columns_in_header(names, path);
   for (std::size_t col = 0; col < names.size(); ++col) {
+    const std::string name = lower_case(names[col]);
+    if (name == "diameter") columns.diameter = col;
+    if (name == "density") columns.density = col;
+    if (name == "step") columns.step = col;
     if (columns.gives_property(col) ||
-        is_one_of(names[col], {"species", "element", "type", "id", "mol", "_", "-", "skip"})) {
+        is_one_of(name, {"species", "element", "type", "diameter", "density", "step", "id", "mol", "fx", "fy",
+                         "fz", "potential", "_", "-", "skip"})) {
       continue;
     }
-    throw ReadError(path,
-                    fmt::format("columns= has the unknown name {}; valid: {}, species or element, type, "
-                                "id, mol, and _, - or skip for a column to pass over",
-                                excerpt(names[col]), property_names));
+    throw ReadError(
+        path, fmt::format("columns= has the unknown name {}; valid: {}, diameter and density, species or "
+                          "element, type, step, id, mol, fx, fy, fz, potential, and _, - or skip for a "
+                          "column to pass over",
+                          excerpt(names[col]), property_names));
   }
+  if (columns.diameter.has_value() != columns.density.has_value())
+    throw ReadError(path,
+                    "in columns=, diameter and density give a sphere's mass together; name both, or neither");
   if (!columns.of[position_at]) throw ReadError(path, "columns= has no x; name the columns of the positions");
   return columns;
 }
@@ -95,6 +110,12 @@ std::string columns_advice(std::size_t width) {
   return fmt::format("name the {} column{} in order, as in columns={}{}", width, width == 1 ? "" : "s",
                      examples[std::clamp<std::size_t>(width, 1, examples.size()) - 1],
                      width > examples.size() ? ",_,..." : "");
+}
+
+void note_later_steps(ParticleFile& file, const std::filesystem::path& path, std::string_view first_step) {
+  file.has_more_frames = true;
+  file.notes.push_back(
+      fmt::format("{}: reading only the first frame, the rows whose step is {}", path.string(), first_step));
 }
 
 void note_ignored(ParticleFile& file, const std::filesystem::path& path,

@@ -34,10 +34,15 @@ inline constexpr std::size_t position_at = 0, velocity_at = 3, mass_at = 6, char
 
 inline constexpr std::string_view property_names = "x, y, z, vx, vy, vz, mass or m, charge or q";
 
+/// As in LAMMPS, the density of a sphere without a diameter is its mass.
+double sphere_mass(double diameter, double density);
+
 struct ParticleColumns {
   std::size_t width = 0;
   std::array<std::optional<std::size_t>, properties.size()> of;  ///< the column of each property
   std::optional<std::size_t> species, type;
+  std::optional<std::size_t> diameter, density;  ///< both or neither; they give a sphere's mass
+  std::optional<std::size_t> step;               ///< tells the frames of a table apart
 
   bool gives_property(std::size_t col) const;
   /// The column that names a particle's kind.
@@ -45,12 +50,16 @@ struct ParticleColumns {
 
   /// Adds a particle; `number(column, name)` gives each property that has a column.
   template <class Number>
-  void append(Particles& particles, Number number) const {
+  void append(ParticleFile& file, Number number) const {
+    Particles& particles = file.particles;
     for (std::size_t i = 0; i < properties.size(); ++i) {
       const Property& property = properties[i];
       const std::optional<std::size_t> col = of[i];
       (particles.*property.values).push_back(col ? number(*col, property.name) : property.fallback);
     }
+    if (diameter && density && !of[mass_at])
+      particles.mass.back() = sphere_mass(number(*diameter, "diameter"), number(*density, "density"));
+    file.has_charges = of[charge_at].has_value();
   }
 };
 
@@ -65,6 +74,9 @@ std::string wrong_width(const ParticleColumns& given, std::size_t width);
 
 /// Tells how to name `width` columns.
 std::string columns_advice(std::size_t width);
+
+/// For a table whose column of steps has more values than the first.
+void note_later_steps(ParticleFile& file, const std::filesystem::path& path, std::string_view first_step);
 
 /// Adds a note, unless `names` is empty.
 void note_ignored(ParticleFile& file, const std::filesystem::path& path,

@@ -5,9 +5,12 @@
 
 namespace catune::formats {
 
-/// `text` is what read_text() gives of the file. Particle order[i] comes i-th. Throws ReadError if the file
-/// has further frames, which would no longer match the first.
-std::string reordered_particles(std::string_view text, const std::filesystem::path& path,
+/// Whether Input::head() is that of an array or a dump in binary.
+bool holds_binary_particles(std::string_view head);
+
+/// `content` is the bytes of such a file, or else what read_text() gives. Particle order[i] comes i-th.
+/// Throws ReadError if the file has further frames, which would no longer match the first.
+std::string reordered_particles(std::string_view content, const std::filesystem::path& path,
                                 const ParticleFile& file, const std::vector<std::uint32_t>& order);
 
 }  // namespace catune::formats

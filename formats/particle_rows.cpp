@@ -48,8 +48,7 @@ void append_row(const Lines& lines, const Declared& declared, const ParticleColu
                     columns.width, file.particles.size() + 1, declared.count, declared.line, width,
                     excerpt(lines.text()), cut ? "the file is truncated" : "correct the row or the count"));
   }
-  columns.append(file.particles,
-                 [&](std::size_t col, std::string_view name) { return lines.number(col, name); });
+  columns.append(file, [&](std::size_t col, std::string_view name) { return lines.number(col, name); });
   file.lines.push_back(lines.line());
   if (const std::optional<std::size_t> label = columns.label())
     file.species.emplace_back(lines.words()[*label]);

@@ -1,9 +1,13 @@
 #include <catune/formats/particles.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <catune/formats/matrix_market.hpp>
+#include <catune/formats/npy.hpp>
 #include <catune/formats/particle_columns.hpp>
 #include <catune/formats/particle_formats.hpp>
+#include <catune/formats/particles/binary_particles.hpp>
 #include <catune/formats/table.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/formats/words.hpp>
@@ -28,17 +32,17 @@ ParticleColumns header_columns(const Table& table, const std::filesystem::path& 
 }
 
 /// If a column counts steps, only the rows of the first step are read.
-ParticleFile read_rows(Table& table, const ParticleColumns& columns, std::optional<std::size_t> step = {}) {
+ParticleFile read_table_rows(Table& table, const ParticleColumns& columns,
+                             const std::filesystem::path& path) {
   ParticleFile file;
-  const std::optional<std::size_t> label = columns.label();
+  const std::optional<std::size_t> label = columns.label(), step = columns.step;
   for (std::string first_step; table.next_row();) {
     if (step && file.particles.size() == 0) first_step = table.text(*step);
     if (step && table.text(*step) != first_step) {
-      file.notes.emplace_back("reading only the first frame, the rows whose step is " + first_step);
-      file.has_more_frames = true;
+      note_later_steps(file, path, first_step);
       break;
     }
-    columns.append(file.particles, [&](std::size_t col, std::string_view) { return table.number(col); });
+    columns.append(file, [&](std::size_t col, std::string_view) { return table.number(col); });
     file.lines.push_back(table.line());
     if (label) file.species.emplace_back(table.text(*label));
   }
@@ -50,10 +54,10 @@ ParticleFile read_table(std::string_view text, const std::filesystem::path& path
   if (!list.empty()) {
     const ParticleColumns columns = parse_columns(list, path);
     if (columns.width != table.width()) throw ReadError(path, wrong_width(columns, table.width()));
-    return read_rows(table, columns);
+    return read_table_rows(table, columns, path);
   }
 
-  const ParticleColumns columns = header_columns(table, path, ", or " + columns_advice(table.width()));
+  ParticleColumns columns = header_columns(table, path, ", or " + columns_advice(table.width()));
   // Snapshots as --output writes them have both these columns.
   const auto column = [&](std::string_view name) -> std::optional<std::size_t> {
     for (std::size_t col = 0; col < table.names().size(); ++col) {
@@ -61,8 +65,8 @@ ParticleFile read_table(std::string_view text, const std::filesystem::path& path
     }
     return std::nullopt;
   };
-  ParticleFile file = read_rows(table, columns, column("fx") ? column("step") : std::nullopt);
-  for (std::string& note : file.notes) note.insert(0, path.string() + ": ");
+  if (column("fx")) columns.step = column("step");
+  ParticleFile file = read_table_rows(table, columns, path);
   std::vector<std::string> ignored;
   for (std::size_t col = 0; col < columns.width; ++col) {
     if (!columns.gives_property(col) && col != columns.label()) ignored.push_back(table.names()[col]);
@@ -71,15 +75,38 @@ ParticleFile read_table(std::string_view text, const std::filesystem::path& path
   return file;
 }
 
+/// These are no tables, and the advice to name their columns would mislead.
+void refuse_structure_files(const std::filesystem::path& path) {
+  if (is_one_of(path.extension().string(), {".pdb", ".gro", ".cif", ".mol2", ".sdf", ".vasp"}) ||
+      is_one_of(path.filename().string(), {"poscar", "contcar"})) {
+    throw ReadError(
+        path,
+        "PDB, GRO, CIF, MOL2, SDF and VASP files are not read; convert it, as with 'ase convert IN OUT.xyz'");
+  }
+}
+
+DenseMatrix matrix_market_array(Input& input) {
+  AnyMatrix matrix = read_matrix_market(input);
+  if (auto* array = std::get_if<DenseMatrix>(&matrix)) return std::move(*array);
+  throw ReadError(input.path(),
+                  "is a sparse matrix; particles in Matrix Market are an array, with a row for each");
+}
+
 }  // namespace
 
 ParticleFile read_particle_file(const std::filesystem::path& path, std::string_view columns) {
   columns = trim(columns);
-  Lines lines(path);
+  Input input(path);
+  if (is_npy(input.head())) return array_particles(parse_npy(input.bytes(), path, true), path, columns);
+  if (is_matrix_market(input.head())) return array_particles(matrix_market_array(input), path, columns);
+  refuse_other_particles(input.head(), path);
+  if (is_binary_dump(input.head())) return parse_binary_dump(input.bytes(), path, columns);
+  Lines lines(std::move(input));
   if (is_lammps_dump(lines.head())) return read_lammps_dump(lines, columns);
   if (is_lammps_data(lines.head())) return read_lammps_data(lines, columns);
   if (is_nist(lines.head())) return read_nist(lines, columns);
   if (is_xyz(lines.head(), path)) return read_xyz(lines, columns);
+  if (columns.empty()) refuse_structure_files(path);
   return read_table(lines.whole_text(), path, columns);
 }
 
@@ -90,7 +117,7 @@ Particles read_particles(const std::filesystem::path& path, std::vector<std::str
   for (std::size_t col = 0; ignored != nullptr && col < columns.width; ++col) {
     if (!columns.gives_property(col)) ignored->push_back(table.names()[col]);
   }
-  return read_rows(table, columns).particles;
+  return read_table_rows(table, columns, path).particles;
 }
 
 }  // namespace catune::formats

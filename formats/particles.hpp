@@ -33,11 +33,13 @@ struct ParticleFile {
   std::optional<Cell> cell;
   std::vector<std::string> species;  ///< empty, or one a particle: its element, or else its type
   std::vector<std::string> notes;    ///< what was passed over and may be a slip; each starts with the path
-  std::vector<std::int64_t> lines;   ///< of each particle
+  std::vector<std::int64_t> lines;   ///< of each particle, in a file of text
   bool has_more_frames = false;
+  bool has_charges = false;
+  std::optional<std::array<bool, 3>> periodic;  ///< by direction, if the file says
 };
 
-/// Reads a table, XYZ, extended XYZ, a LAMMPS data file or text dump, or one of NIST's Lennard-Jones
+/// Reads a table, an array, XYZ, extended XYZ, a LAMMPS data file or dump, or one of NIST's Lennard-Jones
 /// configurations, whatever the file is called. Of several frames it reads the first. `columns`, such as
 /// "id,mass,x,y,z", names the values of a row and overrides what the file calls them. Throws ReadError.
 ParticleFile read_particle_file(const std::filesystem::path& path, std::string_view columns = {});

@@ -92,6 +92,19 @@ std::vector<XyzProperty> properties_in(std::string_view value, const Lines& line
   return found;
 }
 
+/// One flag stands for all three.
+std::optional<std::array<bool, 3>> flags_in(std::string_view value) {
+  const std::vector<std::string> words = split_value(value, ',');
+  if (words.size() != 1 && words.size() != 3) return std::nullopt;
+  std::array<bool, 3> flags{};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::string& word = words[axis % words.size()];
+    flags[axis] = is_one_of(word, {"t", "true", ".true.", "1", "yes"});
+    if (!flags[axis] && !is_one_of(word, {"f", "false", ".false.", "0", "no"})) return std::nullopt;
+  }
+  return flags;
+}
+
 }  // namespace
 
 XyzComment read_xyz_comment(const Lines& lines) {
@@ -105,8 +118,10 @@ XyzComment read_xyz_comment(const Lines& lines) {
   if (!lattice.empty() && (extended || openers.find(lattice[0]) < openers.size())) {
     comment.cell = cell_in(lattice, pairs["origin"], lines);
   }
-  const std::string flags = lower_case(pairs["pbc"]);
-  comment.partly_periodic = flags.find('t') != std::string::npos && flags.find('f') != std::string::npos;
+  comment.periodic = flags_in(pairs["pbc"]);
+  if (extended && !comment.periodic && !pairs["pbc"].empty())
+    lines.fail(
+        fmt::format("pbc is {}; expected three flags in quotes, as in \"T T F\"", excerpt(pairs["pbc"])));
   return comment;
 }
 

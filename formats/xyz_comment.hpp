@@ -19,7 +19,7 @@ struct XyzProperty {
 struct XyzComment {
   std::vector<XyzProperty> properties;  ///< empty in plain XYZ
   std::optional<Cell> cell;
-  bool partly_periodic = false;  ///< pbc has both T and F
+  std::optional<std::array<bool, 3>> periodic;  ///< by pbc
 };
 
 /// Reads the current line.

@@ -1,6 +1,7 @@
 #include <catune/formats/xyz_output.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/words.hpp>
@@ -21,13 +22,16 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 6> known_pro
     {"potential", "potential"},
 }};
 
-struct Layout {
+struct XyzRowLayout {
   std::string properties;                           ///< those after the species, as in ":pos:R:3"
   std::vector<std::optional<std::size_t>> columns;  ///< of the table, for each value of a row
+  /// ASE takes velocities from momenta alone, which are written last.
+  std::optional<std::size_t> mass;
+  std::vector<std::optional<std::size_t>> velocity;
 };
 
-Layout layout_of(const std::vector<std::string>& names) {
-  Layout layout;
+XyzRowLayout layout_of(const std::vector<std::string>& names) {
+  XyzRowLayout layout;
   std::int64_t used = std::count(names.begin(), names.end(), "step");
   for (const auto& [property, components] : known_properties) {
     std::vector<std::optional<std::size_t>> columns;
@@ -39,9 +43,12 @@ Layout layout_of(const std::vector<std::string>& names) {
         std::ssize(columns) - std::count(columns.begin(), columns.end(), std::nullopt);
     if (present == 0) continue;
     used += present;
+    if (property == "masses") layout.mass = columns[0];
+    if (property == "velo") layout.velocity = columns;
     layout.properties += fmt::format(":{}:R:{}", property, columns.size());
     layout.columns.insert(layout.columns.end(), columns.begin(), columns.end());
   }
+  if (layout.mass && !layout.velocity.empty()) layout.properties += ":momenta:R:3";
   if (used != std::ssize(names) || std::count(names.begin(), names.end(), "x") == 0) {
     throw std::invalid_argument(fmt::format("cannot write the columns {} as XYZ", fmt::join(names, ", ")));
   }
@@ -73,7 +80,7 @@ std::string_view species_property(std::span<const std::string> species) {
 }
 
 /// The part of the comment line that every frame shares.
-std::string shared_comment(const Frames& frames, const Layout& layout) {
+std::string shared_comment(const Frames& frames, const XyzRowLayout& layout) {
   std::string comment;
   std::array<char, 3> periodic = {'F', 'F', 'F'};
   if (frames.cell && !frames.cell->skewed) {
@@ -87,11 +94,15 @@ std::string shared_comment(const Frames& frames, const Layout& layout) {
 }
 
 void write_row(AtomicFile& file, std::string_view species, std::span<const double> row,
-               const Layout& layout) {
+               const XyzRowLayout& layout) {
   file.write(word_for(species));
-  for (const std::optional<std::size_t>& col : layout.columns) {
+  const auto write_number = [&](double number) {
     char text[32] = " ";
-    file.write({text, std::to_chars(text + 1, text + sizeof text, col ? row[*col] : 0.0).ptr});
+    file.write({text, std::to_chars(text + 1, text + sizeof text, number).ptr});
+  };
+  for (const std::optional<std::size_t>& col : layout.columns) write_number(col ? row[*col] : 0.0);
+  for (const std::optional<std::size_t>& col : layout.velocity) {
+    if (layout.mass) write_number(col ? row[*layout.mass] * row[*col] : 0.0);
   }
   file.write("\n");
 }
@@ -111,7 +122,7 @@ void export_xyz(const DenseFile& table, const std::filesystem::path& path, const
                                         frames.column_names.size(), frame_count, frames.species.size(),
                                         table.rows(), width));
   }
-  const Layout layout = layout_of(frames.column_names);
+  const XyzRowLayout layout = layout_of(frames.column_names);
   const std::string comment = shared_comment(frames, layout);
 
   AtomicFile file(path);

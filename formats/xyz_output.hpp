@@ -17,7 +17,7 @@ namespace catune::formats {
 /// What a table of frames holds. The frames follow each other and have equally many rows.
 struct Frames {
   /// Some of x, y, z, mass, charge, fx, fy, fz, potential, vx, vy, vz and step, with x among them. The
-  /// components that a vector lacks are written as 0.
+  /// components that a vector lacks are written as 0. Velocities and masses also give momenta.
   std::vector<std::string> column_names;
   std::vector<std::int64_t> steps;  ///< one a frame; if empty, the table is one frame that has no step
   double dt = 0;

@@ -10,6 +10,7 @@
 #include <catune/formats/mesh.hpp>
 #include <catune/formats/observations.hpp>
 #include <catune/formats/particles.hpp>
+#include <catune/formats/particles/boundary_note.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/model/header_key.hpp>
@@ -73,6 +74,10 @@ InputFiles::InputFiles(const model::Kernel& kernel, const model::Settings& probl
     } else {
       read_particles(key.name, problem);
       if (files_.contains(model::box_table(key.name)) && leaves_boundary_open(kernel, problem)) {
+        // This says all that a note on a box that is periodic throughout would.
+        std::erase_if(periodic_, [](const auto& each) {
+          return each.second == std::array{true, true, true};
+        });
         notes_.push_back(fmt::format(
             "{}: taking the particles to be in open space; boundary=periodic would use the file's box",
             path));
@@ -93,6 +98,7 @@ void InputFiles::read_mesh(const std::string& key, const std::string& path) {
     edges.values.insert(edges.values.end(), edge.begin(), edge.end());
   files_[key] = std::move(points);
   files_[model::edge_table(key)] = std::move(edges);
+  notes_.insert(notes_.end(), mesh.notes.begin(), mesh.notes.end());
 }
 
 void InputFiles::read_observations(const std::string& key, const model::Settings& problem) {
@@ -110,11 +116,27 @@ void InputFiles::read_particles(const std::string& key, const model::Settings& p
       path, problem.has(model::columns_key) ? problem.text(model::columns_key) : "");
   files_[key] = as_table(file.particles);
   species_ = std::move(file.species);
+  if (file.periodic) periodic_[key] = *file.periodic;
+  if (key == "particles" && !file.has_charges) without_charges_ = path;
   notes_.insert(notes_.end(), file.notes.begin(), file.notes.end());
   if (!file.cell) return;
   const auto& [origin, length, skewed] = *file.cell;
   files_[model::box_table(key)] = DenseMatrix{
       1, 7, {origin[0], origin[1], origin[2], length[0], length[1], length[2], skewed ? 1.0 : 0.0}};
+}
+
+void InputFiles::note_overrides(const model::Workload& workload, const model::Settings& problem) {
+  if (periodic_.empty() && without_charges_.empty()) return;
+  const model::OutputShape shape = workload.output();
+  const std::size_t dims = problem.has("dims") ? problem.integer("dims") : 3;
+  for (const auto& [key, periodic] : periodic_) {
+    if (const auto note = formats::boundary_note(problem.text(key), periodic, shape.scene.periodic, dims))
+      notes_.push_back(*note);
+  }
+  // What the forces are in proportion to follows the position.
+  const bool uses_charges = shape.column_names.size() > 3 && shape.column_names[3] == "charge";
+  if (uses_charges && !without_charges_.empty() && !problem.has("charge"))
+    notes_.push_back(without_charges_ + ": has no charges; taking every charge as 1");
 }
 
 std::vector<double> InputFiles::rows(const std::string& key, model::Range range) const {
@@ -180,6 +202,7 @@ Problem::Problem(const model::Kernel& of, const model::Request& request, SharedP
       narrowing(request.narrowing),
       files(std::make_unique<InputFiles>(kernel, settings)),
       workload(kernel.workload(settings, *files)) {
+  files->note_overrides(*workload, settings);
   if (!program) return;
   for (const std::string& key : program->definition->file_keys)
     files->add_unread(input_path(*program, settings, key));

@@ -1,6 +1,7 @@
 // A problem as the user stated it, checked, and with its files read.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -30,6 +31,10 @@ class InputFiles final : public model::Inputs {
   /// A file that only an external program reads counts for the digest, with every byte.
   void add_unread(const std::filesystem::path& path);
 
+  /// Notes where the workload's particles have another boundary than their files declare, or charges that
+  /// those do not give.
+  void note_overrides(const model::Workload& workload, const model::Settings& problem);
+
   /// The names that a particle file gives its particles; empty if it gives none.
   const std::vector<std::string>& species() const { return species_; }
   /// Those of the variables of observations, or else the header of the first dense file; empty if it has
@@ -50,6 +55,8 @@ class InputFiles final : public model::Inputs {
   std::map<std::string, std::variant<formats::SparseMatrix, formats::DenseMatrix>> files_;
   std::vector<std::string> notes_;
   std::vector<std::string> species_;
+  std::map<std::string, std::array<bool, 3>> periodic_;  ///< by key, of the files that say
+  std::string without_charges_;                          ///< the path of the particles, if they have none
   std::vector<std::string> variables_;
   std::string unread_digests_;
 };

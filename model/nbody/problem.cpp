@@ -149,7 +149,7 @@ std::vector<Index> Problem::watched_steps() const {
 std::vector<Key> particle_keys(bool dispersion, const std::vector<Key>& configuration) {
   std::vector<Key> keys{
       {"particles", Role::problem, Type::particle_file,
-       "a table, an XYZ file, or a LAMMPS data or dump file"},
+       "a table, a .npy array, an XYZ file, or a LAMMPS data or dump file"},
       {.name = "n", .help = "particles to generate", .most = 0x1p40, .excluded_by = "particles"},
       choice_key("distribution", Role::problem, "of those, in the box or else in the unit cube",
                  distribution_names, "particles")};

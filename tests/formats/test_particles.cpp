@@ -100,8 +100,8 @@ TEST_CASE("extended XYZ is written frame by frame and reads back") {
   Frames frames{{"x", "vy", "mass", "step"}, {0, 4}, 0.5, Cell{{-1, 0, 1}, {4, 8, 8}}, {true}, species};
   export_xyz(table, scratch / "a.xyz", frames);
   CHECK_THAT(read_file(scratch / "a.xyz"),
-             says("Properties=species:S:1:pos:R:3:velo:R:3:masses:R:1 pbc=\"T F F\" step=4 time=2\n"
-                  "Ar 5 0 0 0 6 0 2\n"));
+             says("Properties=species:S:1:pos:R:3:velo:R:3:masses:R:1:momenta:R:3 pbc=\"T F F\" step=4 "
+                  "time=2\nAr 5 0 0 0 6 0 2 0 12 0\n"));
   const ParticleFile file = read_particle_file(scratch / "a.xyz");
   CHECK(file.particles.x == Values{0.1, 1e-300});
   CHECK(file.particles.vy == Values{1. / 3, 4});

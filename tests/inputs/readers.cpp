@@ -62,14 +62,21 @@ std::string timings(const Path& path) {
 std::string particles(const Path& path) {
   const formats::ParticleFile file = formats::read_particle_file(path);
   const formats::Particles& all = file.particles;
-  if (!file.has_more_frames) reordered_particles(formats::read_text(path), path, file, backwards(all.size()));
+  if (!file.has_more_frames) {
+    formats::Input input(path);
+    reordered_particles(formats::holds_binary_particles(input.head()) ? input.bytes() : input.text(), path,
+                        file, backwards(all.size()));
+  }
   return fmt::format("{} {}", std::vector{all.x, all.y, all.z, all.vx, all.vy, all.vz, all.mass, all.charge},
                      file.cell.value_or(formats::Cell{}).length);
 }
 
 std::string mesh(const Path& path) {
   const formats::Mesh read = formats::read_mesh(path);
-  if (!read.points.empty()) formats::renumbered_mesh(formats::read_text(path), path, backwards(read.nodes));
+  if (!read.points.empty()) {
+    formats::Input input(path);
+    formats::renumbered_mesh(formats::text_or_binary_mesh(input), path, backwards(read.nodes));
+  }
   return fmt::format("{} {} {}", read.nodes, read.points, read.edges);
 }
 
