@@ -12,6 +12,7 @@
 #include <catune/formats/output.hpp>
 #include <catune/formats/particle_rewrite.hpp>
 #include <catune/formats/rutherford_boeing.hpp>
+#include <catune/formats/words.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/model/order/graph.hpp>
@@ -45,7 +46,8 @@ struct Reordering {
 
 Reordering reorder_matrix(const Options& options) {
   if (fs::path(options.output).extension() != ".mtx")
-    throw UsageError("a matrix is written as Matrix Market; give -o FILE.mtx");
+    throw UsageError(
+        "a matrix is written as Matrix Market; give -o FILE.mtx, or for an array of particles, --columns");
   Reordering done{.name = options.reorder.order.empty() ? "rcm" : options.reorder.order,
                   .is_mirrored = false};
   if (needs_points(data_order_named(done.name)))
@@ -71,8 +73,10 @@ Reordering reorder_mesh(const Options& options, std::string_view text) {
   Reordering done{.name = options.reorder.order.empty() ? "hilbert" : options.reorder.order,
                   .points = std::move(mesh.points),
                   .pairs = std::move(mesh.edges)};
-  done.items = data_order(data_order_named(done.name), items_of(model::pairlist::points_of(done.points),
-                                                                done.pairs, options.reorder.seed));
+  const Permutation order =
+      data_order(data_order_named(done.name),
+                 items_of(model::pairlist::points_of(done.points), done.pairs, options.reorder.seed));
+  done.items = formats::kept_in_groups(order, mesh.groups);
   formats::write_atomically(options.output, formats::renumbered_mesh(text, options.file, done.items));
   return done;
 }
@@ -117,12 +121,15 @@ Reordering reorder_file(const Options& options) {
   formats::Input input(options.file);
   if (!fs::is_regular_file(options.file))
     throw formats::ReadError(options.file, "is read twice, so it must be a plain file");
-  const bool is_known = formats::is_npy(input.head()) || formats::is_matrix_market(input.head());
-  const std::string text = is_known ? "" : input.text();
+  const bool has_particle_options = options.reorder.cutoff || !options.reorder.columns.empty();
+  const bool is_matrix_array = formats::is_npy(input.head()) && !has_particle_options;
+  if (formats::holds_binary_particles(input.head()) && !is_matrix_array)
+    return reorder_particles(options, input.bytes());
+  const bool is_known = is_matrix_array || formats::is_matrix_market(input.head());
+  const std::string text = is_known ? "" : formats::text_or_binary_mesh(input);
   const bool is_matrix = is_known || formats::is_rutherford_boeing(text);
   if (!is_matrix && !formats::is_mesh(text)) return reorder_particles(options, text);
-  if (options.reorder.cutoff || !options.reorder.columns.empty())
-    throw UsageError("--cutoff and --columns go with particles");
+  if (has_particle_options) throw UsageError("--cutoff and --columns go with particles");
   return is_matrix ? reorder_matrix(options) : reorder_mesh(options, text);
 }
 
@@ -185,8 +192,9 @@ model::Result locality(const std::vector<Pair>& pairs, const std::vector<Vector>
 void reorder(const Options& options) {
   Terminal terminal;
   const Options::Reorder& asked = options.reorder;
-  if (fs::path(options.output).extension() == ".gz")
-    throw UsageError("the result is not compressed; give -o without .gz");
+  if (const std::string ending = fs::path(options.output).extension();
+      formats::is_one_of(ending, {".gz", ".bz2", ".xz", ".zst", ".zip"}))
+    throw UsageError("the result is not compressed; give -o without " + ending);
   const std::string permutation =
       asked.permutation.empty() ? options.output + ".order.csv" : asked.permutation;
   const std::string picture =
