@@ -6,12 +6,11 @@
 #include <catune/cli/commands.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
-#include <catune/formats/matrix_market.hpp>
 #include <catune/formats/mesh.hpp>
 #include <catune/formats/npy.hpp>
 #include <catune/formats/output.hpp>
 #include <catune/formats/particle_rewrite.hpp>
-#include <catune/formats/rutherford_boeing.hpp>
+#include <catune/formats/text.hpp>
 #include <catune/formats/words.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
@@ -35,6 +34,7 @@ struct Reordering {
   std::vector<Vector> points;
   std::vector<Pair> pairs;  ///< in the old numbers
   bool is_mirrored = true;  ///< each pair stands for its mirror image too
+  std::vector<std::string> notes;
 
   std::vector<Pair> new_pairs() const {
     const Permutation first = inverse(items), second = columns.empty() ? first : inverse(columns);
@@ -53,7 +53,7 @@ Reordering reorder_matrix(const Options& options) {
   if (needs_points(data_order_named(done.name)))
     throw UsageError(fmt::format(
         "--order {} needs coordinates, and a matrix has none; rcm, sloan and amd do without", done.name));
-  formats::SparseMatrix matrix = formats::read_sparse(options.file);
+  formats::SparseMatrix matrix = formats::sparse_from(formats::Input(options.file), &done.notes);
   formats::check_graph_size(matrix, options.file);
   for (const formats::Triplet& entry : matrix.entries) done.pairs.push_back({entry.row, entry.col});
   auto [rows, cols] =
@@ -125,12 +125,14 @@ Reordering reorder_file(const Options& options) {
   const bool is_matrix_array = formats::is_npy(input.head()) && !has_particle_options;
   if (formats::holds_binary_particles(input.head()) && !is_matrix_array)
     return reorder_particles(options, input.bytes());
-  const bool is_known = is_matrix_array || formats::is_matrix_market(input.head());
-  const std::string text = is_known ? "" : formats::text_or_binary_mesh(input);
-  const bool is_matrix = is_known || formats::is_rutherford_boeing(text);
-  if (!is_matrix && !formats::is_mesh(text)) return reorder_particles(options, text);
+  const bool is_matrix = formats::is_matrix_format(input.head());
+  const std::string content = is_matrix ? "" : formats::text_or_binary_mesh(input);
+  const bool is_mesh = formats::is_mesh(content);
+  // Only the output's name tells a list of edges from a table of particles.
+  const bool wants_matrix = fs::path(options.output).extension() == ".mtx" && !has_particle_options;
+  if (!is_matrix && !is_mesh && !wants_matrix) return reorder_particles(options, content);
   if (has_particle_options) throw UsageError("--cutoff and --columns go with particles");
-  return is_matrix ? reorder_matrix(options) : reorder_mesh(options, text);
+  return is_mesh ? reorder_mesh(options, content) : reorder_matrix(options);
 }
 
 void write_permutation(const Reordering& done, const std::string& path) {
@@ -210,6 +212,7 @@ void reorder(const Options& options) {
   }
 
   const Reordering done = reorder_file(options);
+  for (const std::string& note : done.notes) terminal.note(note);
   write_permutation(done, permutation);
   if (!picture.empty()) {
     write_figure(plots::scatter_figure(

@@ -5,11 +5,10 @@
 #include <algorithm>
 
 #include <catune/formats/graph.hpp>
-#include <catune/formats/matrix_market.hpp>
 #include <catune/formats/meshes/mesh_format.hpp>
 #include <catune/formats/meshes/mesh_parts.hpp>
-#include <catune/formats/npy.hpp>
-#include <catune/formats/rutherford_boeing.hpp>
+#include <catune/formats/text.hpp>
+#include <catune/formats/words.hpp>
 
 namespace catune::formats {
 namespace {
@@ -28,6 +27,20 @@ std::vector<Edge> first_of_each(const std::vector<Edge>& edges) {
     if (first[i]) kept.push_back(edges[i]);
   }
   return kept;
+}
+
+/// A table of two or three coordinates has the shape of a list of edges.
+void refuse_table_of_points(const std::vector<std::string>& names, const std::filesystem::path& path) {
+  if (!std::ranges::all_of(names, [](const std::string& name) { return parse_number(name).has_value(); }))
+    return;
+  for (const std::string& name : names) {
+    const double number = parse_number(name).value_or(0);
+    if (number == std::floor(number)) continue;
+    throw ReadError(
+        path, fmt::format(
+                  "{} is no number of a node; a mesh needs elements or edges, and points alone are particles",
+                  excerpt(name)));
+  }
 }
 
 Mesh mesh_of_matrix(Input input, const std::filesystem::path& path) {
@@ -84,12 +97,13 @@ Mesh parse_mesh(std::string_view content, const std::filesystem::path& path) {
 
 Mesh read_mesh(const std::filesystem::path& path) {
   Input input(path);
-  if (is_matrix_market(input.head()) || is_npy(input.head())) return mesh_of_matrix(std::move(input), path);
+  if (is_matrix_format(input.head())) return mesh_of_matrix(std::move(input), path);
   std::string content = text_or_binary_mesh(input);
   if (is_mesh(content)) return parse_mesh(content, path);
-  if (is_rutherford_boeing(content)) return mesh_of_matrix({path, std::move(content)}, path);
   Graph graph = graph_from(Input(path, std::move(content)));
-  return {{}, std::move(graph.edges), std::ssize(graph.names)};
+  refuse_table_of_points(graph.names, path);
+  for (std::string& note : graph.notes) note.insert(0, path.string() + ": ");
+  return {.edges = std::move(graph.edges), .nodes = std::ssize(graph.names), .notes = std::move(graph.notes)};
 }
 
 }  // namespace catune::formats

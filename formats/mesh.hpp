@@ -28,6 +28,7 @@ struct Mesh {
   /// The first node of each group but the first. A node cannot leave its group: a zone of SU2, the halo of
   /// one, or an object of OBJ.
   std::vector<std::uint32_t> groups;
+  std::vector<std::string> notes;  ///< of what was passed over; each starts with the path
 };
 
 /// Also reads a square sparse matrix or another graph, as nodes without points.

@@ -62,6 +62,14 @@ TEST_CASE("a run writes momenta for ASE, and its array starts the next") {
   CHECK(result["kinetic_energy"] == 12);
 }
 
+TEST_CASE("a list of edges is a mesh for pairlist, and a matrix for reorder") {
+  const Shell shell;
+  shell.write("snap.txt", "# FromNodeId\tToNodeId\n0\t3\n3\t1\n1\t2\n");
+  CHECK(shell.answer("run pairlist mesh=snap.txt --repetitions 1" +
+                     on_one_rank)["cases"][0]["best"]["result"]["pairs"] == 3);
+  CHECK(shell.answer("reorder snap.txt -o b.mtx --picture p.csv")["after"]["bandwidth"] == 1);
+}
+
 TEST_CASE("reorder writes binary meshes and arrays as they came, and each object's own permutation") {
   const Shell shell;
   const std::string options = " --order morton --picture p.csv --permutation o.csv";

@@ -102,5 +102,6 @@ TEST_CASE("any square matrix, and a list of edges, is a mesh without points") {
   CHECK(snap.nodes == 3);
   CHECK(snap.edges == std::vector<Edge>{{0, 1}, {0, 2}, {1, 2}});
   check_refusals(read_mesh, "mesh",
-                 {{array_header(1, 2) + doubles({1, 2}), 0, "is square, and this is 1 x 2"}});
+                 {{array_header(1, 2) + doubles({1, 2}), 0, "is square, and this is 1 x 2"},
+                  {"x,y,z\n0,0.5,1\n2,1,0.5\n", 0, "points alone are particles"}});
 }
