@@ -18,7 +18,7 @@ catune_library(model
           pairlist/survey.cpp
           probe/kernel.cpp
           program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp
-          program/pattern.cpp program/space.cpp program/values.cpp
+          program/pattern.cpp program/space.cpp program/stored_values.cpp program/values.cpp
           spmm/generator.cpp spmm/kernel.cpp spmm/layout.cpp spmm/marginal.cpp spmm/problem.cpp spmm/schedule.cpp
           spmm/search.cpp spmm/sparsity.cpp spmm/textbook.cpp spmm/transpose.cpp
           tasks/dag.cpp tasks/frontier.cpp tasks/replay.cpp tasks/traversal.cpp

@@ -1,8 +1,10 @@
 #include <catune/model/keys.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
@@ -55,17 +57,25 @@ void check_limits(const Key& key, double value, std::string_view text) {
   }
 }
 
+/// The choice as its key spells it. Case matters only between choices that differ in nothing else.
 std::string parse_choice(const Key& key, std::string_view text) {
-  std::string lower = lower_case(text);
-  using Words = std::vector<std::string>;
-  if (key.choices == Words{"off", "on"} || key.choices == Words{"false", "true"}) {
+  if (std::ranges::count(key.choices, text) > 0) return std::string(text);
+  const auto choices_are = [&](std::string_view no, std::string_view yes) {
+    return std::ranges::equal(key.choices, std::array{no, yes}, same_letters);
+  };
+  if (choices_are("off", "on") || choices_are("false", "true")) {
+    const std::string lower = lower_case(text);
     if (lower == "true" || lower == "yes" || lower == "on") return key.choices[1];
     if (lower == "false" || lower == "no" || lower == "off") return key.choices[0];
   }
-  if (std::find(key.choices.begin(), key.choices.end(), lower) == key.choices.end()) {
-    throw UsageError(unknown_name(key.name, text, key.choices));
+  std::vector<std::string> alike = key.choices;
+  std::erase_if(alike, [&](const std::string& choice) { return !same_letters(choice, text); });
+  if (alike.empty()) throw UsageError(unknown_name(key.name, text, key.choices));
+  if (alike.size() > 1) {
+    throw UsageError(
+        fmt::format("{}={} may be {}; give one of them as it is", key.name, text, fmt::join(alike, " or ")));
   }
-  return lower;
+  return alike.front();
 }
 
 /// The key that takes this value.

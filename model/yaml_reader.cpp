@@ -34,12 +34,15 @@ void YamlReader::check_format(Index newest_format) const {
                            format->count(1), newest_format));
 }
 
-void YamlReader::fail(std::string_view cause) const {
-  throw UsageError(one_line(fmt::format("{}:{}: {}", *file_name_, line_ + 1, cause)));
+std::string YamlReader::with_place(std::string_view remark) const {
+  return one_line(fmt::format("{}:{}: {}", *file_name_, line_ + 1, remark));
 }
+
+void YamlReader::fail(std::string_view cause) const { throw UsageError(with_place(cause)); }
 
 bool YamlReader::is_mapping() const { return node_->kind == Kind::mapping; }
 bool YamlReader::is_list() const { return node_->kind == Kind::list; }
+bool YamlReader::is_null() const { return node_->kind == Kind::nothing; }
 bool YamlReader::is_quoted() const { return node_->kind == Kind::quoted; }
 
 const std::vector<std::shared_ptr<const YamlNode>>& YamlReader::keys_and_values() const {

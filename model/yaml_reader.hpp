@@ -25,6 +25,8 @@ class YamlReader {
 
   bool is_mapping() const;
   bool is_list() const;
+  /// Nothing at all, or `null` or `~` without quotes.
+  bool is_null() const;
   /// Which tells the text "1e3" from the number.
   bool is_quoted() const;
 
@@ -55,6 +57,8 @@ class YamlReader {
     }
   }
 
+  /// "best.yaml:12: " and the remark, in one line.
+  std::string with_place(std::string_view remark) const;
   [[noreturn]] void fail(std::string_view cause) const;
 
  private:

@@ -40,7 +40,10 @@ Distance Facts::distance(const Facts& other, std::span<const std::string> skippe
     if (order != 0) continue;
     distance.unlike -= 2;
     if (ours.text && theirs->text) {
-      if (ours.text != theirs->text && std::ranges::count(skipped, ours.key) == 0) ++distance.unlike;
+      if (ours.text != theirs->text && std::ranges::count(skipped, ours.key) == 0) {
+        ++distance.unlike;
+        if (ours.number && theirs->number) distance.ratio *= ratio(*ours.number, *theirs->number);
+      }
     } else if (ours.number && theirs->number) {
       const double apart = ratio(*ours.number, *theirs->number);
       if (apart > rough_ratio || !(ours.rough || theirs->rough)) distance.ratio *= apart;

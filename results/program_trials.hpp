@@ -13,8 +13,16 @@ namespace catune::results {
 /// digest of the program's files, and is empty if it was imported.
 inline constexpr std::string_view definition_key = "definition";
 
+/// What becomes of a trial that ran with a number, such as 1.1, where the definition has the text "1.10".
+enum class Respelled {
+  keep,  ///< as that text's, until its case has been tuned again
+  drop,
+};
+
 /// Removes the program's trials that another definition made or that this one does not allow, and those of
-/// any build but the last that ran on their machine. The trials are in the order in which they were stored.
-void keep_current(std::vector<Trial>& trials, const model::program::Definition& definition);
+/// any build but the last that ran on their machine. The others get their values as the definition spells
+/// them. The trials are in the order in which they were stored.
+void keep_current(std::vector<Trial>& trials, const model::program::Definition& definition,
+                  Respelled respelled = Respelled::keep);
 
 }  // namespace catune::results

@@ -4,28 +4,57 @@
 #include <muParser.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <mutex>
 
 #include <catune/model/error.hpp>
+#include <catune/model/letters.hpp>
 #include <catune/model/program/values.hpp>
 
 namespace catune::model::program {
 namespace {
 
+/// The name on the other side of == or !=, given the text before and after a choice; empty if there is none.
+std::string compared_name(std::string before, std::string after) {
+  const auto is_blank = [](unsigned char c) { return c <= ' ' || c == '(' || c == ')'; };
+  const auto is_of_name = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  std::erase_if(before, is_blank);
+  std::erase_if(after, is_blank);
+  if (before.ends_with("==") || before.ends_with("!="))
+    return {std::find_if_not(before.rbegin() + 2, before.rend(), is_of_name).base(), before.end() - 2};
+  if (after.starts_with("==") || after.starts_with("!="))
+    return {after.begin() + 2, std::find_if_not(after.begin() + 2, after.end(), is_of_name)};
+  return "";
+}
+
+/// As a value of the key that it is compared with, or else of the first that has it.
+double quoted_choice_number(const std::string& quoted, const std::string& compared,
+                            std::span<const Key> variables) {
+  const Key* owner = nullptr;
+  std::vector<std::string> choices;
+  for (const Key& key : variables) {
+    choices.insert(choices.end(), key.choices.begin(), key.choices.end());
+    if (find_name(key.choices, quoted) != key.choices.end() && (owner == nullptr || key.name == compared))
+      owner = &key;
+  }
+  if (choices.empty()) throw UsageError(fmt::format("no key has the choice '{}'", quoted));
+  if (owner == nullptr) throw UsageError(unknown_name("choice", quoted, choices));
+  return formula_number(*owner, parse_value(*owner, quoted));
+}
+
 /// muParser cannot compare texts, so each one in quotes gives way to its number.
 std::string with_numbers_for_texts(std::string_view text, std::span<const Key> variables) {
-  std::vector<std::string> choices;
-  for (const Key& key : variables) choices.insert(choices.end(), key.choices.begin(), key.choices.end());
   std::string numeric;
   for (std::size_t open = 0; (open = text.find_first_of("'\"")) != std::string_view::npos;) {
     const std::size_t close = text.find(text[open], open + 1);
     if (close == std::string_view::npos) throw UsageError("a quote is not closed");
-    const std::string quoted = choice_name(text.substr(open + 1, close - open - 1));
-    if (choices.empty()) throw UsageError(fmt::format("no key has the choice '{}'", quoted));
-    if (std::ranges::count(choices, quoted) == 0) throw UsageError(unknown_name("choice", quoted, choices));
-    numeric += fmt::format("{} ({}) ", text.substr(0, open), as_number(quoted));
+    const std::string before(text.substr(0, open));
+    const std::string quoted(text.substr(open + 1, close - open - 1));
     text.remove_prefix(close + 1);
+    const std::string compared =
+        compared_name(before, std::string(text.substr(0, text.find_first_of("'\""))));
+    numeric += fmt::format("{} ({}) ", before, quoted_choice_number(quoted, compared, variables));
   }
   return numeric.append(text);
 }

@@ -6,6 +6,8 @@
 #include <cctype>
 #include <cmath>
 
+#include <catune/model/letters.hpp>
+#include <catune/model/program/stored_values.hpp>
 #include <catune/model/program/values.hpp>
 
 namespace catune::model::program {
@@ -27,24 +29,40 @@ Key new_key(const std::string& name, Role role, const YamlReader& yaml, const De
   if (std::ranges::count(given_names, name) > 0)
     yaml.fail(fmt::format("{0} cannot name a key, since catune itself fills in {{{0}}}", name));
   for (const Key& key : definition.keys()) {
-    if (choice_name(key.name) == choice_name(name))
-      yaml.fail(fmt::format("there is a key {} already", key.name));
+    if (same_letters(key.name, name)) yaml.fail(fmt::format("there is a key {} already", key.name));
   }
   Key key{.name = name, .role = role, .least = std::numeric_limits<double>::lowest()};
   if (yaml.is_mapping() && yaml.has("help")) key.help = yaml["help"].text();
   return key;
 }
 
+/// Refuses what YAML takes for no value.
+std::string value_text(const YamlReader& item, const std::string& name) {
+  if (item.is_null())
+    item.fail(fmt::format("{} has no value here; put null or ~ in quotes if it is meant as text", name));
+  return item.text();
+}
+
 /// The narrowest that holds them all. 1.0 is real, and 1e6 is whole.
-Type type_of(const std::vector<YamlReader>& items) {
+Type number_type(const std::vector<YamlReader>& items, const std::string& name) {
   Type type = Type::count;
   for (const YamlReader& item : items) {
-    const std::string text = item.text();
-    const std::optional<double> number = spelled_number(text.starts_with("2^") ? text.substr(2) : text);
+    const std::string text = value_text(item, name);
+    const std::optional<double> number = spelled_number(text);
     if (!number) return Type::choice;
     if (text.find('.') != std::string::npos || *number != std::floor(*number)) type = Type::real;
   }
   return type;
+}
+
+/// Quotes make text of a number, such as "1.10" or "01". A count in plain digits has no other spelling.
+Type written_type(const std::vector<YamlReader>& items, const std::string& name) {
+  const Type type = number_type(items, name);
+  const auto is_text = [&](const YamlReader& item) {
+    if (!item.is_quoted()) return false;
+    return type != Type::count || fmt::to_string(spelled_number(item.text()).value_or(0)) != item.text();
+  };
+  return std::ranges::any_of(items, is_text) ? Type::choice : type;
 }
 
 Value read_value(const YamlReader& yaml, const Key& key) {
@@ -60,31 +78,47 @@ std::vector<YamlReader> listed_items(const YamlReader& yaml, const std::string& 
 
 /// Users type choices in lists such as mode=a,b.
 void add_choice(const YamlReader& item, Key& key) {
-  const std::string name = choice_name(item.text());
+  const std::string name = value_text(item, key.name);
   if (name.empty() || std::ranges::any_of(name, [](unsigned char c) { return c <= ' ' || c == ','; })) {
     item.fail(
         fmt::format("a value of {} cannot be empty, or hold a space or a comma; give '{}' a short name, "
                     "and say under `words` what the command gets for it",
-                    key.name, item.text()));
+                    key.name, name));
   }
   if (std::ranges::count(key.choices, name) > 0) item.fail(fmt::format("{} is listed twice", name));
   key.choices.push_back(name);
 }
 
+/// Whether a parameter's other fields take its values for numbers, in quotes or not.
+bool wants_numbers(const YamlReader& yaml) {
+  if (!yaml.is_mapping()) return false;
+  const bool default_is_formula = yaml.has("default") && !spelled_number(yaml["default"].text());
+  return yaml.has("type") || read_flag(yaml, "replication") || default_is_formula;
+}
+
 void read_listed(const YamlReader& yaml, bool real, Parameter& parameter) {
   Key& key = parameter.key;
-  const std::vector<YamlReader> items = listed_items(yaml, key.name);
-  key.type = real ? Type::real : type_of(items);
+  const std::vector<YamlReader> items = listed_items(yaml.is_mapping() ? yaml["values"] : yaml, key.name);
+  key.type = real                  ? Type::real
+             : wants_numbers(yaml) ? number_type(items, key.name)
+                                   : written_type(items, key.name);
   for (const YamlReader& item : items) {
-    if (key.type == Type::choice) {
-      add_choice(item, key);
-      if (key.choices.back() != item.text()) parameter.words[key.choices.back()] = {item.text()};
+    if (key.type == Type::choice) add_choice(item, key);
+    Value value = read_value(item, key);
+    if (std::ranges::count(parameter.values, value) > 0) {
+      item.fail(
+          fmt::format("{} is listed twice{}", to_string(value),
+                      to_string(value) == item.text() ? "" : "; put the values in quotes if they are text"));
     }
-    Value value = key.type == Type::choice ? Value(key.choices.back()) : read_value(item, key);
-    if (std::ranges::count(parameter.values, value) > 0)
-      item.fail(fmt::format("{} is listed twice", item.text()));
     parameter.values.push_back(std::move(value));
   }
+}
+
+/// Among choices that spell numbers, as among numbers, the default may be one that is not searched.
+std::string read_default_choice(const YamlReader& yaml, Key& key) {
+  const std::string text = value_text(yaml, key.name);
+  if (spelled_number(text) && has_only_numbers(key) && !text_of_number(key, text)) add_choice(yaml, key);
+  return to_string(located(yaml, [&] { return parse_stored(key, text, true); }));
 }
 
 void read_computed(const YamlReader& yaml, bool real, const Definition& definition, Parameter& parameter) {
@@ -96,7 +130,7 @@ void read_computed(const YamlReader& yaml, bool real, const Definition& definiti
   if (parameter.kind >= Kind::divisors && count != 1)
     yaml.fail("this takes one formula; put it in quotes if it holds a comma");
   for (const YamlReader& item : items) {
-    real |= parameter.kind == Kind::range && type_of({item}) == Type::real;
+    real |= parameter.kind == Kind::range && number_type({item}, parameter.key.name) == Type::real;
     parameter.formulas.push_back(read_formula(item, definition));
   }
   if (real) parameter.key.type = Type::real;
@@ -111,7 +145,7 @@ void read_domain(const YamlReader& yaml, const Definition& definition, Parameter
   const auto& [name, kind] = *std::ranges::find_if(kinds, is_given);
   const bool real = read_choice(yaml, "type", {"count", "real"}) == "real";
   parameter.kind = kind;
-  if (kind == Kind::listed) return read_listed(yaml[name], real, parameter);
+  if (kind == Kind::listed) return read_listed(yaml, real, parameter);
   read_computed(yaml[name], real, definition, parameter);
 }
 
@@ -130,26 +164,29 @@ Parameter read_parameter(const std::string& name, const YamlReader& yaml, const 
     key.role = Role::replication;
   }
   if (yaml.has("default") && key.type == Type::choice) {
-    parameter.default_choice = to_string(read_value(yaml["default"], key));
+    parameter.default_choice = read_default_choice(yaml["default"], key);
   } else if (yaml.has("default")) {
     parameter.default_number = read_formula(yaml["default"], definition);
   }
   if (!yaml.has("words")) return parameter;
   for (const auto& [written, words] : yaml["words"].entries()) {
-    const Value value = located(words, [&, &text = written] { return parse_value(key, text); });
+    const Value value = located(words, [&, &text = written] { return parse_stored(key, text, true); });
     std::vector<std::string>& list = parameter.words[to_string(value)] = {};
     for (const YamlReader& word : words.items()) list.push_back(word.text());
   }
   return parameter;
 }
 
-Type problem_type(const YamlReader& yaml) {
+Type problem_type(const YamlReader& yaml, const std::string& name) {
   if (yaml.has("values")) return Type::choice;
   if (yaml.has("type")) {
     const std::string type = read_choice(yaml, "type", {"count", "real", "text", "file"});
     return type == "count" ? Type::count : type == "real" ? Type::real : Type::text;
   }
-  const Type guessed = yaml.has("default") ? type_of({yaml["default"]}) : Type::count;
+  if (!yaml.has("default")) return Type::count;
+  const bool has_limits = yaml.has("least") || yaml.has("most");
+  const Type guessed =
+      has_limits ? number_type({yaml["default"]}, name) : written_type({yaml["default"]}, name);
   return guessed == Type::choice ? Type::text : guessed;
 }
 
@@ -176,24 +213,19 @@ void read_problem_keys(const YamlReader& yaml, Definition& definition) {
   for (const auto& [name, entry] : yaml.entries()) {
     Key key = new_key(name, Role::problem, entry, definition);
     if (!entry.is_mapping()) {
-      const Type guessed = type_of({entry});
+      const Type guessed = written_type({entry}, name);
       key.type = guessed == Type::choice ? Type::text : guessed;
     } else {
       entry.allow_only({"type", "values", "default", "least", "most", "help"});
-      key.type = problem_type(entry);
+      key.type = problem_type(entry, name);
       if (entry.has("least")) key.least = entry["least"].number(key.least);
       if (entry.has("most")) key.most = entry["most"].number(key.least);
-      if (key.type == Type::text && entry.has("type") && choice_name(entry["type"].text()) == "file")
+      if (key.type == Type::text && entry.has("type") && same_letters(entry["type"].text(), "file"))
         definition.file_keys.push_back(name);
     }
     if (key.type == Type::count && !(entry.is_mapping() && entry.has("least"))) key.least = 0;
     if (key.type == Type::choice) {
-      for (const YamlReader& item : listed_items(entry["values"], name)) {
-        add_choice(item, key);
-        if (key.choices.back() != item.text())
-          item.fail(
-              fmt::format("the values of a problem key are in lower case; or give {} `type: text`", name));
-      }
+      for (const YamlReader& item : listed_items(entry["values"], name)) add_choice(item, key);
     }
     if (!entry.is_mapping() || entry.has("default"))
       key.fallback = to_string(read_value(entry.is_mapping() ? entry["default"] : entry, key));

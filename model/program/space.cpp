@@ -1,6 +1,7 @@
 #include <catune/model/program/space.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -117,7 +118,7 @@ class Space::Lister {
     for (const Value& value : values) {
       if (!narrowing_.allows(name, value)) continue;
       config_.set(name, value);
-      variables_.push_back(as_number(value));
+      variables_.push_back(formula_number(parameter.key, value));
       extend(depth + 1);
       variables_.pop_back();
     }
@@ -152,7 +153,7 @@ Space::Space(const Definition& definition, const Settings& problem, Index ranks)
       throw UsageError(fmt::format("{} needs {}=...{}{}", definition.name, key.name,
                                    key.help.empty() ? "" : ": ", key.help));
     }
-    given_.push_back(as_number(parse_value(key, to_string(*value))));
+    given_.push_back(formula_number(key, parse_value(key, to_string(*value))));
   }
 }
 
@@ -166,7 +167,7 @@ std::optional<Settings> Space::default_configuration() const {
       value = as_value(parameter.key,
                        (parameter.default_number ? *parameter.default_number : parameter.formulas[0])(known));
     if (!value) return std::nullopt;
-    known.push_back(as_number(*value));
+    known.push_back(formula_number(parameter.key, *value));
     config.set(parameter.key.name, std::move(*value));
   }
   const auto is_met = [&](const Formula& constraint) { return holds(constraint, known); };
@@ -226,7 +227,7 @@ std::vector<double> Space::variables(const Settings& config) const {
   for (const Parameter& parameter : definition_.parameters) {
     const Value* value = config.find(parameter.key.name);
     if (value == nullptr) throw UsageError(fmt::format("{} is not given", parameter.key.name));
-    all.push_back(as_number(*value));
+    all.push_back(formula_number(parameter.key, *value));
   }
   return all;
 }
@@ -256,11 +257,17 @@ Counts Space::counts(const Settings& config) const {
   return sums;
 }
 
+// A value in another case than the definition has is not admitted, since the program may take it otherwise.
 bool admits(const Definition& definition, const Settings& problem, Index ranks, const Settings& config) {
   if (std::distance(config.begin(), config.end()) != std::ssize(definition.parameters)) return false;
   try {
     Space(definition, problem, ranks).completed(config);
-    return true;
+    const std::vector<Key> keys = definition.keys();
+    const auto is_spelled_so = [&](const Settings::Entry& entry) {
+      const std::string text = to_string(entry.second);
+      return to_string(parse_value(find_key(keys, entry.first), text)) == text;
+    };
+    return std::ranges::all_of(problem, is_spelled_so) && std::ranges::all_of(config, is_spelled_so);
   } catch (const UsageError&) {
     return false;
   }

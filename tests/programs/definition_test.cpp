@@ -39,7 +39,13 @@ TEST_CASE("each kind of parameter gives its values") {
   };
   CHECK(values("[3, 1e3, 2^4]") == "a=3 a=1000 a=16");
   CHECK(values("[1e-12, 1]") == "a=1e-12 a=1");
-  CHECK(values("[Fast, 2]") == "a=fast a=2");
+  CHECK(values("[Fast, 2]") == "a=Fast a=2");
+  CHECK(values("['1.10', '1.1', '01', '1e3']") == "a=1.10 a=1.1 a=01 a=1e3");
+  CHECK(values("[a, A, on, 'null']") == "a=a a=A a=on a=null");
+  CHECK(values("{values: ['1.10', '1.2'], default: 1.20}") == "a=1.2 a=1.10");
+  CHECK(values("{values: ['01', '02'], default: 0}") == "a=0 a=01 a=02");
+  CHECK(values("{values: ['01', '03'], default: ranks / 2}") == "a=3 a=1");
+  CHECK(values("{values: ['0.50'], type: real}") == "a=0.5");
   CHECK(values("{range: [-1, ranks / 2]}") == "a=-1 a=0 a=1 a=2 a=3");
   CHECK(values("{range: [-0.1, 0.3, 0.1]}") == "a=-0.1 a=0 a=0.1 a=0.2 a=0.3");
   CHECK(values("{powers_of_two: [3, n + 4]}") == "a=4 a=8 a=16");
@@ -72,6 +78,35 @@ constraints: ["n % p == 0", "mode != 'tree' || p <= q"])",
   CHECK_FALSE(admits(grid, {{"n", Index{10}}}, 8, config));
   CHECK(Space(grid, problem, 8).completed({{"p", Index{4}}}) == config);
   CHECK_THROWS_WITH(Space(grid, problem, 8).completed({{"p", Index{2}}}), says("mode is not given"));
+}
+
+TEST_CASE("choices that differ only in case or spelling are told apart, and others match in any case") {
+  const auto space = [](const std::string& constraint, const Texts& words = {}) {
+    return listed(with_parameters("parameters: {a: [k, K, Mb, Rcm, RCM], b: [mb], v: ['1.1', '1.10', '02']}\n"
+                                  "constraints: [\"" +
+                                      constraint + "\"]",
+                                  "{a}{b}{v}"),
+                  1, words);
+  };
+  CHECK(space("a == 'K' && v == '1.10'") == Texts{"a=K b=mb v=1.10"});
+  CHECK(space("'k' == a && v == '1.1'") == Texts{"a=k b=mb v=1.1"});
+  CHECK(space("a == 'mb' && b == 'MB' && n / v == 6") == Texts{"a=Mb b=mb v=02"});
+  CHECK(space("v < 2", {"a=MB"}) == Texts{"a=Mb b=mb v=1.1", "a=Mb b=mb v=1.10"});
+  CHECK_THROWS_WITH(space("1", {"a=rcm"}), says("a=rcm may be Rcm or RCM"));
+  CHECK_THROWS_WITH(space("a != 'rcm'"), says("p.yaml:4: in the formula"));
+  CHECK_THROWS_WITH(space("1", {"v=2"}), says("unknown v '2'"));
+}
+
+TEST_CASE("quotes make text of a problem's number, unless it is a count in plain digits") {
+  const Definition definition = read_definition(
+      "{name: p, problem: {lib: '1.2', id: {default: '007'}, n: '16', size: {default: '1e3', least: 1}, "
+      "page: {values: [4K, 2M]}}, command: [p], output: {total: (.+)}}",
+      "p.yaml");
+  const auto problem = [&](const Texts& words) {
+    return with_defaults(definition.problem, parse_request(definition.problem, words).problem);
+  };
+  CHECK(problem({"lib=1.10", "page=2m"}) ==
+        Settings{{"lib", "1.10"}, {"id", "007"}, {"n", Index{16}}, {"size", Index{1000}}, {"page", "2M"}});
 }
 
 TEST_CASE("a space that is too large is refused, and can be narrowed") {
@@ -109,6 +144,9 @@ TEST_CASE("a slip in a definition is refused with its line and its cure") {
   refusal("runs_on", "files: {../x: ''}\nruns_on", "must be the plain name of a file");
   refusal("command", "  b: [1, 2]\ncommand", "b has no default");
   refusal("command", "  b: {values: ['x y']}\ncommand", "give 'x y' a short name");
+  refusal("command", "  b: [file, null]\ncommand",
+          "ring.yaml:7: b has no value here; put null or ~ in quotes");
+  refusal("command", "  b: [1.1, 1.10]\ncommand", "1.1 is listed twice; put the values in quotes");
 }
 
 TEST_CASE("a definition's digest follows what a run measures, and nothing else") {

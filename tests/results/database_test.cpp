@@ -5,9 +5,11 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <set>
 
 #include <catune/model/json.hpp>
 #include <catune/results/database_merge.hpp>
+#include <catune/results/program_trials.hpp>
 
 #include "results/samples.hpp"
 #include "support/catch.hpp"
@@ -47,6 +49,46 @@ std::vector<Index> factors_of(const results::Ranking& ranking) {
   factors.reserve(ranking.candidates.size());
   for (const results::Candidate& candidate : ranking.candidates) factors.push_back(candidate.replication);
   return factors;
+}
+
+TEST_CASE("trials that were stored in lower case, or as numbers, get the spelling of their definition") {
+  const Scratch scratch;
+  run_sql(scratch / "old.db", read_file(CATUNE_FIXTURES "/lower-case.sql"));
+  Database database(scratch / "old.db", writing);
+  const std::string text = database.programs().at("build");
+  std::optional<model::program::Definition> definition;
+  const std::string fault = refusal([&] { definition = model::program::read_definition(text, "build"); });
+  SKIP_UNLESS(fault.find("without muParser") == std::string::npos, "built without muParser");
+  REQUIRE(definition);
+  const auto configs = [](const std::vector<Trial>& trials) {
+    std::set<std::string> all;
+    for (const Trial& trial : trials) all.insert(model::dump({trial.where.problem, trial.candidate.config}));
+    return all;
+  };
+  const auto stored = [](const std::string& opt, const std::string& lib) {
+    return R"([{"deck":"07"},{"opt":")" + opt + R"(","lib":")" + lib + R"(","order":"RCM"}])";
+  };
+  CHECK(configs(database.all_trials()) ==
+        std::set{stored("-O2", "1.2"), stored("-O3", "1.10"), stored("-O3", "1.2")});
+
+  // Each ran with deck=7, so a search does not build on them, and they go once their case has run again.
+  std::vector<Trial> trials = database.trials_of("build");
+  keep_current(trials, *definition, results::Respelled::drop);
+  CHECK(trials.empty());
+  trials = database.trials_of("build");
+  for (Trial& trial : trials) trial.where.problem.set("deck", Index{8});
+  keep_current(trials, *definition, results::Respelled::drop);
+  CHECK(results::rankings(trials).at(0).candidates.size() == 2);
+
+  Trial fresh = database.all_trials().back();
+  fresh.runtime.set(results::definition_key, definition->digest());
+  database.add(fresh);
+  CHECK(database.all_trials().size() == 1);
+
+  // Under today's digest, another case is another choice.
+  fresh.candidate.config.set("opt", "-o3");
+  database.add(fresh);
+  CHECK(database.all_trials().size() == 1);
 }
 
 TEST_CASE("trials come back from the database as they went in") {

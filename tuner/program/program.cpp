@@ -1,6 +1,7 @@
 #include <catune/tuner/program/program.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -182,7 +183,7 @@ StoredTrials stored_trials(const results::Database& database, const Program& pro
   std::erase_if(trials, [&](const results::Trial& trial) {
     return !build.empty() && !trial.build.empty() && trial.build != build;
   });
-  results::keep_current(trials, *program.definition);
+  results::keep_current(trials, *program.definition, results::Respelled::drop);
   const auto outdated = all - std::ssize(trials);
   return {std::move(trials), outdated};
 }
