@@ -1,8 +1,11 @@
 #include <catune/results/labels.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+
+#include <catune/model/workload.hpp>
 
 namespace catune::results {
 namespace {
@@ -11,6 +14,17 @@ constexpr std::string_view algorithm_key = "algorithm";
 
 bool holds(const model::Settings& settings, const model::Settings::Entry& entry) {
   return std::find(settings.begin(), settings.end(), entry) != settings.end();
+}
+
+/// A case does not say which of a program's texts name its files, unless it has only one text.
+bool names_file(const Case& where, const std::string& name) {
+  const auto kernel = std::ranges::find(model::kernels(), where.kernel, &model::Kernel::name);
+  if (kernel != model::kernels().end()) {
+    return std::ranges::any_of(kernel->keys,
+                               [&](const model::Key& key) { return key.name == name && key.is_file(); });
+  }
+  const auto is_text = [](const auto& entry) { return std::holds_alternative<std::string>(entry.second); };
+  return !where.input_digest.empty() && std::ranges::count_if(where.problem, is_text) == 1;
 }
 
 }  // namespace
@@ -61,7 +75,8 @@ std::string problem_label(const Case& where) {
   for (const auto& [key, value] : where.problem) {
     const std::string text = model::to_string(value);
     const std::size_t slash = text.rfind('/');
-    label += fmt::format(" {}={}", key, slash == std::string::npos ? text : text.substr(slash + 1));
+    const bool is_cut = slash != std::string::npos && names_file(where, key);
+    label += fmt::format(" {}={}", key, is_cut ? text.substr(slash + 1) : text);
   }
   return label;
 }

@@ -1,8 +1,10 @@
 #include <catune/results/table.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 #include <span>
 
 #include <catune/model/error.hpp>
@@ -15,9 +17,26 @@ namespace {
 
 using Row = std::vector<std::string>;
 
-std::string series_heading(const TableEntry& entry) {
+/// Names the problems of a table. Files keep their folders where their names alone would make two alike.
+class ProblemNames {
+ public:
+  explicit ProblemNames(const Table& table) {
+    for (const TableEntry& entry : table.entries)
+      problems_[problem_label(entry.where)].insert(to_string(entry.where.problem));
+  }
+
+  std::string of(const Case& where) const {
+    const std::string label = problem_label(where);
+    return problems_.at(label).size() == 1 ? label : where.kernel + ' ' + to_string(where.problem);
+  }
+
+ private:
+  std::map<std::string, std::set<std::string>> problems_;
+};
+
+std::string series_heading(const TableEntry& entry, const ProblemNames& names) {
   return one_line(
-      fmt::format("{} on {} ({})", problem_label(entry.where), entry.where.machine, name_of(entry.source)));
+      fmt::format("{} on {} ({})", names.of(entry.where), entry.where.machine, name_of(entry.source)));
 }
 
 /// Pads each column to its widest cell. `alignment` has '<' or '>' for each.
@@ -36,7 +55,7 @@ std::vector<std::string> aligned(const std::vector<Row>& rows, std::string_view 
   return lines;
 }
 
-std::string terminal_series(std::span<const TableEntry> series) {
+std::string terminal_series(std::span<const TableEntry> series, const ProblemNames& names) {
   std::vector<model::Settings> configs;
   for (const TableEntry& entry : series) {
     configs.push_back(entry.config);
@@ -59,18 +78,19 @@ std::string terminal_series(std::span<const TableEntry> series) {
   }
 
   std::string text =
-      fmt::format("{}\n{}\n", series_heading(series[0]), fmt::join(aligned(rows, ">>>>><<<"), "\n"));
+      fmt::format("{}\n{}\n", series_heading(series[0], names), fmt::join(aligned(rows, ">>>>><<<"), "\n"));
   if (!shared.empty()) text += fmt::format("  all with {}\n", one_line(to_string(shared)));
   return text;
 }
 
 std::string table_terminal(const Table& table) {
+  const ProblemNames names(table);
   std::vector<std::string> blocks;
   for (auto first = table.entries.begin(); first != table.entries.end();) {
     const auto last = std::find_if(first, table.entries.end(), [&](const TableEntry& entry) {
       return !same_series(entry.where, first->where);
     });
-    blocks.push_back(terminal_series({first, last}));
+    blocks.push_back(terminal_series({first, last}, names));
     first = last;
   }
   return fmt::to_string(fmt::join(blocks, "\n"));
@@ -112,6 +132,7 @@ std::string markdown_cell(std::string_view text) {
 }
 
 std::string table_markdown(const Table& table) {
+  const ProblemNames names(table);
   std::string text =
       "| problem | machine | ranks | a node | threads | best c | time | over c = 1 | source | winner | "
       "runner-up |\n|---|---|--:|--:|--:|--:|--:|--:|---|---|---|\n";
@@ -123,7 +144,7 @@ std::string table_markdown(const Table& table) {
                               margin_label(*entry.runner_up, entry.seconds));
     }
     text += fmt::format("| {} | {} | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n",
-                        markdown_cell(problem_label(where)), markdown_cell(where.machine), where.ranks,
+                        markdown_cell(names.of(where)), markdown_cell(where.machine), where.ranks,
                         where.ranks_per_node, where.threads, entry.replication,
                         model::format_seconds(entry.seconds), gain_label(entry.gain), name_of(entry.source),
                         markdown_cell(config_label(entry.config)), markdown_cell(runner_up));

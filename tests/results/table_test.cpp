@@ -181,6 +181,22 @@ TEST_CASE("CSV, Markdown and the terminal show each entry with its source") {
                   "     16       4        1       4  500 ms  4.00x     ring c=4  +25%  tree c=2\n"));
 }
 
+TEST_CASE("a heading leaves out only the folders of files, and only where that makes no two alike") {
+  const auto label = [](const std::string& kernel, const model::Settings& problem,
+                        const std::string& digest) {
+    return results::problem_label({kernel, problem, digest});
+  };
+  CHECK(label("demo", {{"fill", "1/2"}}, "") == "demo fill=1/2");
+  CHECK(label("demo", {{"fill", "1/2"}, {"deck", "in/a"}}, "01") == "demo fill=1/2 deck=in/a");
+  CHECK(label("spmm", {{"matrix", "in/a.mtx"}, {"pattern", "er"}}, "01") == "spmm matrix=a.mtx pattern=er");
+
+  Table table = sample_table();
+  table.entries[0] = table.entries[1];
+  table.entries[0].where.problem.set("file", "/old/a.mtx");
+  for (const char* extension : {"", ".md"})
+    CHECK_THAT(write_table(table, extension), says("demo file=/old/a.mtx") && says("demo file=/data/a.mtx"));
+}
+
 TEST_CASE("users' text stays text in CSV, Markdown and the terminal") {
   Table table = sample_table();
   table.entries[0].where.machine = "=A1,\"b\"\n<script>|`c`\x1b";
