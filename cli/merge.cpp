@@ -10,7 +10,7 @@ namespace catune::cli {
 void merge(const Options& options) {
   Terminal terminal;
   // A slip in the last name is told before anything is written.
-  for (const std::string& file : options.words) results::Database(file, results::Database::Access::read);
+  for (const std::string& file : options.words) results::check_mergeable(file);
   for (const std::string& file : options.words) {
     const results::MergedRows added = results::merge_database(options.database, file);
     terminal.note(fmt::format("{} -> {}: trials {} new and {} known; profiles {} new; programs {} new", file,

@@ -1,5 +1,6 @@
 // table and best.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>
@@ -40,6 +41,10 @@ Table kept_table(const Options& options, bool keeps) {
   } catch (const std::invalid_argument& error) {
     throw UsageError(fmt::format("{} (the file was left as it is)", error.what()));
   }
+}
+
+void note_warnings(const Table& table, Terminal& terminal) {
+  for (const std::string& warning : table.warnings) terminal.note("warning: " + warning);
 }
 
 std::string merge_text(const results::MergeCounts& counts) {
@@ -133,6 +138,7 @@ void table(const Options& options) {
       terminal.note(
           fmt::format("{} cannot be locked, so let only one command write it at a time", options.output));
     table = kept_table(options, is_read_back && !options.replace);
+    note_warnings(table, terminal);
     const bool merges = !table.entries.empty();
     const results::MergeCounts counts = update_table(table, options.database, terminal);
     if (merges) changes = merge_text(counts);
@@ -151,8 +157,7 @@ void best(const Options& options) {
   Terminal terminal;
   const Table table = results::read_table(formats::read_text(options.file), options.file);
   const results::Kernels kernels(table, options.file);
-  for (const std::string& slip : kernels.slips_in(table))
-    terminal.note(fmt::format("warning: {}: {}", options.file, slip));
+  note_warnings(table, terminal);
   const tuner::Problem problem = problem_for(options, kernels, terminal);
   results::Query layout{.ranks = one_rank_count(options), .processor = model::this_computer().processor};
   if (options.threads_given) layout.threads = options.placement.threads;

@@ -32,6 +32,7 @@ module catune
     procedure :: open => table_open
     procedure :: parse => table_parse
     procedure :: bytes => table_bytes
+    procedure :: warnings => table_warnings
     procedure :: close => table_close
   end type
 
@@ -100,6 +101,11 @@ module catune
       integer(c_size_t), intent(out) :: size
     end function
 
+    type(c_ptr) function c_table_warnings(table) bind(c, name="catune_table_warnings")
+      import
+      type(c_ptr), value :: table
+    end function
+
     subroutine c_table_close(table) bind(c, name="catune_table_close")
       import
       type(c_ptr), value :: table
@@ -163,6 +169,13 @@ contains
     integer(c_size_t) :: length
     first = c_table_bytes(table%handle, length)
     call copy(first, bytes, length)
+  end function
+
+  ! What may be slips in the table, each ended by a new line; empty if there is none.
+  function table_warnings(table) result(warnings)
+    class(catune_table), intent(in) :: table
+    character(:), allocatable :: warnings
+    call copy(c_table_warnings(table%handle), warnings)
   end function
 
   subroutine table_close(table)

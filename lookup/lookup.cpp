@@ -22,12 +22,15 @@ namespace results = catune::results;
 
 struct catune_table {
   catune_table(std::string text, const std::string& name)
-      : bytes(std::move(text)), table(results::read_table(bytes, name)), kernels(table, name), index(table) {}
+      : bytes(std::move(text)), table(results::read_table(bytes, name)), kernels(table, name), index(table) {
+    for (const std::string& warning : table.warnings) warnings += warning + '\n';
+  }
 
   std::string bytes;
   results::Table table;
   results::Kernels kernels;
   results::EntryIndex index;
+  std::string warnings;
   const model::Computer& computer = model::this_computer();
 };
 
@@ -227,6 +230,10 @@ catune_status catune_table_parse(const void* bytes, size_t size, const char* nam
 const char* catune_table_bytes(const catune_table* table, size_t* size) {
   if (size != nullptr) *size = table != nullptr ? table->bytes.size() : 0;
   return table != nullptr ? table->bytes.c_str() : "";
+}
+
+const char* catune_table_warnings(const catune_table* table) {
+  return table != nullptr ? table->warnings.c_str() : "";
 }
 
 void catune_table_close(catune_table* table) { delete table; }

@@ -32,7 +32,7 @@ typedef enum catune_status {
   CATUNE_OK = 0,
   CATUNE_BAD_TABLE = 1, /* it cannot be read, or is damaged, newer or no table */
   CATUNE_BAD_QUERY = 2, /* a null pointer, an unknown kernel or key, or a value out of range */
-  CATUNE_NO_ANSWER = 3, /* no configuration is valid for these ranks, keys and memory */
+  CATUNE_NO_ANSWER = 3, /* no configuration is valid for these ranks, keys, accuracy and memory */
   CATUNE_FAILED = 4     /* out of memory, or a fault of the library */
 } catune_status;
 
@@ -88,10 +88,14 @@ catune_status catune_table_parse(const void* bytes, size_t size, const char* nam
 /* What the table was read from, and *size of it. It lasts as long as the table. */
 const char* catune_table_bytes(const catune_table* table, size_t* size);
 
+/* What may be slips in the table, such as a misspelt kernel: a line for each, or empty. It lasts as long as
+ * the table. */
+const char* catune_table_warnings(const catune_table* table);
+
 /* Null is allowed. Answers may outlive their table. */
 void catune_table_close(catune_table* table);
 
-/* Finds a configuration that is valid for the problem, the ranks and the memory.
+/* Finds a configuration that is valid for the problem, its accuracy, the ranks and the memory.
  *
  * `keys` are the words that `catune best` takes, such as "rows=8192 density=2e-3 cols=256". Give sizes in
  * place of files. A configuration key, as in "algorithm=ring c=1,2,4", limits the answer to what the caller

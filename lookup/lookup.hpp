@@ -117,6 +117,9 @@ class Table {
     return {first, size};
   }
 
+  /// A line for each of what may be slips in the table; empty if there is none.
+  std::string warnings() const { return catune_table_warnings(get()); }
+
   Answer lookup(const std::string& kernel, const std::string& keys, std::int64_t ranks,
                 const Options& options = {}) const {
     const catune_options plain{sizeof(catune_options), options.ranks_per_node,  options.threads,

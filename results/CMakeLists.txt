@@ -1,6 +1,6 @@
 # What the lookup library shares with the program. It must not need SQLite.
 catune_library(tables
-  SOURCES choice.cpp distance.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
+  SOURCES choice.cpp distance.cpp entry_checker.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
           table.cpp table_file.cpp table_header.cpp table_merge.cpp table_programs.cpp
   PUBLIC catune_model)
 configure_file(table.schema.json ${PROJECT_BINARY_DIR}/share/catune/table.schema.json COPYONLY)

@@ -122,9 +122,10 @@ class Chooser {
   Choice from_model() {
     const Candidate& best = modelled();
     if (is_program_ && best.predicted.seconds.total == 0) {
-      throw UsageError(
-          fmt::format("the table has no entry of {}{}, and that has no cost formulas; tune it first",
-                      query_.kernel, query_.machine ? " on " + *query_.machine : ""));
+      throw UsageError(fmt::format(
+          "the table has no entry of {}{}, and that has no cost formulas; {}", query_.kernel,
+          query_.machine ? " on " + *query_.machine : "",
+          table_.warnings.empty() ? "tune it first" : "tune it, or mend " + table_.warnings.front()));
     }
     return {.config = best.config,
             .match = "model",

@@ -1,5 +1,7 @@
 #include <catune/results/database_merge.hpp>
 
+#include <fmt/ranges.h>
+
 #include <catune/results/database.hpp>
 #include <catune/results/sqlite.hpp>
 
@@ -23,6 +25,24 @@ Index copy_new_rows(const Connection& connection, const std::string& table) {
 }
 
 }  // namespace
+
+void check_mergeable(const std::filesystem::path& from) {
+  const auto refusal = [&](std::string_view cause) {
+    return model::UsageError(one_line(fmt::format("{}: {}", from.string(), cause)));
+  };
+  std::error_code ignored;
+  if (!std::filesystem::exists(from, ignored)) throw refusal("no such file");
+  if (std::filesystem::is_directory(from, ignored)) throw refusal("a folder; name the database in it");
+  try {
+    const Database source(from, Database::Access::read);
+  } catch (const sqlite::ForeignFile&) {
+    const std::string extension = lower_case(from.extension().string());
+    const bool may_be_table = extension == ".yaml" || extension == ".yml" || extension == ".json";
+    throw refusal(
+        fmt::format("not a catune database; merge takes those that tune, sweep and import write{}",
+                    may_be_table ? ", and `catune table -o FILE` adds a database's winners to a table" : ""));
+  }
+}
 
 MergedRows merge_database(const std::filesystem::path& into, const std::filesystem::path& from) {
   const Database source(from, Database::Access::read);

@@ -14,6 +14,9 @@ struct MergedRows {
   model::Index programs = 0;
 };
 
+/// Throws a UsageError that names the file, unless it is a database that can be read.
+void check_mergeable(const std::filesystem::path& from);
+
 /// Adds all that `from` has and `into` lacks, or nothing if it throws. `from` is only read, and `into` is
 /// created if need be.
 MergedRows merge_database(const std::filesystem::path& into, const std::filesystem::path& from);

@@ -75,6 +75,7 @@ EntryIndex::EntryIndex(const Table& table) : table_(&table) {
   const std::vector<int> standings = standings_of(table.entries);
   for (std::size_t i = 0; i < table.entries.size(); ++i) {
     const TableEntry& entry = table.entries[i];
+    if (!entry.is_usable) continue;
     std::vector<Series>& all = series_[entry.where.kernel];
     // Tables are written with each series together. One that is split only takes longer to search.
     const TableEntry* before = all.empty() ? nullptr : all.back().members[0].entry;

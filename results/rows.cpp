@@ -1,5 +1,7 @@
 #include <catune/results/rows.hpp>
 
+#include <fmt/ranges.h>
+
 #include <catune/model/json.hpp>
 #include <catune/results/sqlite.hpp>
 

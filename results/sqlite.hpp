@@ -16,6 +16,12 @@
 
 namespace catune::results::sqlite {
 
+/// For a file that is no database of catune's.
+class ForeignFile : public model::UsageError {
+ public:
+  using model::UsageError::UsageError;
+};
+
 class Connection {
  public:
   Connection(std::string file, int flags) : file_(std::move(file)) {
@@ -52,7 +58,7 @@ class Connection {
   }
 
   [[noreturn]] void refuse_as_foreign() const {
-    refuse("not a catune database; name another file with --db");
+    throw ForeignFile(one_line(file_ + ": not a catune database; name another file with --db"));
   }
 
  private:

@@ -31,6 +31,7 @@ struct TableEntry {
   double memory_bytes = 0;  ///< of the rank that needs most; 0 if it is not known
   model::Settings shape;    ///< the sizes that the problem's files gave; empty if they are not known
   std::string tuned_at;     ///< of the case's latest run: UTC, ISO 8601; empty if it is not known
+  bool is_usable = true;    ///< false if this catune does not understand its kernel or its problem
 };
 
 /// What a look-up needs to know of a machine that has entries. Rates depend on the threads of a rank.
@@ -50,6 +51,9 @@ struct Table {
   std::vector<TableEntry> entries;
   std::map<std::string, std::string> programs;  ///< the definition of each external program, by its name
   std::vector<TableMachine> machines;
+  /// What may be slips in the file that it was read from, each with its line. They are not refused, since a
+  /// newer catune may have written them.
+  std::vector<std::string> warnings;
 };
 
 /// Measured comes before simulated and skeleton, and then newer before older.
@@ -74,7 +78,7 @@ Table best_table(const std::vector<Ranking>& rankings);
 /// The names in a header start with "catune_" and the `stem` of its file.
 std::string write_table(const Table& table, std::string_view extension, std::string_view stem = "best");
 
-/// Reads YAML or JSON. `file_name` is for errors.
+/// Reads YAML or JSON, and gives names and values the spelling of their kernels. `file_name` is for errors.
 Table read_table(std::string_view text, const std::string& file_name);
 
 /// Throws UsageError unless the text is a header that catune wrote, or a table of a known format, even one

@@ -1,6 +1,7 @@
 #include <catune/results/table_file.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
@@ -12,6 +13,7 @@
 #include <catune/model/json.hpp>
 #include <catune/model/machine_file.hpp>
 #include <catune/model/yaml_reader.hpp>
+#include <catune/results/entry_checker.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/table_header.hpp>
 
@@ -265,7 +267,6 @@ Table read_table(std::string_view text, const std::string& file_name) {
   if (root["format"].count(1) > 1 && !root.find("end"))
     refuse(file_name, "its last line, 'end: true', is missing; the file may have been cut off");
   Table table;
-  for (const YamlReader& entry : root["entries"].items()) table.entries.push_back(read_entry(entry));
   if (const auto programs = root.find("programs")) {
     for (const YamlReader& program : programs->items()) {
       program.allow_only({"name", "definition"});
@@ -273,6 +274,10 @@ Table read_table(std::string_view text, const std::string& file_name) {
         program.fail(fmt::format("the program '{}' is given twice", program["name"].text()));
     }
   }
+  EntryChecker checker(table, file_name);
+  for (const YamlReader& entry : root["entries"].items())
+    checker.check(entry, table.entries.emplace_back(read_entry(entry)));
+  table.warnings = checker.warnings();
   if (const auto machines = root.find("machines")) {
     for (const YamlReader& machine : machines->items()) table.machines.push_back(read_table_machine(machine));
   }

@@ -24,6 +24,9 @@ Kernels::Kernels(const Table& table, const std::string& file_name) {
 }
 
 const model::Kernel& Kernels::find(std::string_view name) const {
+  if (const auto own = std::ranges::find(programs_, name, &model::Kernel::name);
+      own != programs_.end() && std::ranges::count(model::kernels(), name, &model::Kernel::name) == 0)
+    return *own;
   const auto lists = {&model::kernels(), &programs_};
   for (const std::vector<model::Kernel>* list : lists) {
     const auto found = model::find_name(*list, name, &model::Kernel::name);
@@ -35,26 +38,6 @@ const model::Kernel& Kernels::find(std::string_view name) const {
     for (const model::Kernel& kernel : *list) names.push_back(kernel.name);
   }
   throw model::UsageError(model::unknown_name("kernel", name, names));
-}
-
-std::set<std::string> Kernels::slips_in(const Table& table) const {
-  std::set<std::string> slips;
-  for (const TableEntry& entry : table.entries) {
-    try {
-      const model::Kernel& kernel = find(entry.where.kernel);
-      if (kernel.name != entry.where.kernel)
-        slips.insert(model::unknown_name("kernel", entry.where.kernel, {kernel.name}));
-      for (const model::Settings* settings : {&entry.where.problem, &entry.config}) {
-        for (const auto& setting : *settings) {
-          if (const std::string& name = find_key(kernel.keys, setting.first).name; name != setting.first)
-            slips.insert(model::unknown_name("key", setting.first, {name}));
-        }
-      }
-    } catch (const model::UsageError& error) {
-      slips.insert(error.what());
-    }
-  }
-  return slips;
 }
 
 Index drop_disallowed(Table& table, const std::string& program) {

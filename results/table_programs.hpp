@@ -1,7 +1,7 @@
 // Users' programs in a table, which carries their definitions so that its answers keep to their constraints.
 #pragma once
 
-#include <set>
+#include <map>
 #include <string_view>
 
 #include <catune/model/workload.hpp>
@@ -17,10 +17,6 @@ class Kernels {
 
   /// Throws a UsageError that lists the names, or says why the program's definition cannot be read.
   const model::Kernel& find(std::string_view name) const;
-
-  /// The names of kernels and keys in the entries that are not known, each once and with a suggestion. They
-  /// do not keep the other entries from answering, since a newer catune may have written them.
-  std::set<std::string> slips_in(const Table& table) const;
 
  private:
   std::vector<model::Kernel> programs_;

@@ -16,6 +16,7 @@ program caller
   call opened%open("best.yaml   ")
   call table%parse(opened%bytes())
   call opened%close()
+  if (len(table%warnings()) > 0) print "(a)", table%warnings()
 
   write (keys, "(a, i10)") "n=", 4096
   call catune_lookup(table, "nbody  ", keys, 16, answer, ranks_per_node=4, threads=1, machine="alder  ")

@@ -20,16 +20,6 @@ output: {total: 'time (\S+)'}
 )";
 const std::string memory = "costs: {memory_bytes: 8 * (n / px + 2 * halo) * (n / py + 2 * halo)}\n";
 
-bool has_muparser() {
-  try {
-    model::program::kernel(definition, "grid.yaml");
-    return true;
-  } catch (const std::invalid_argument& error) {
-    CHECK_THAT(error.what(), says("without muParser"));
-    return false;
-  }
-}
-
 results::Table grid_table(const std::string& text) {
   results::Table table{.programs = {{"grid", text}}};
   add_entry(table, model::program::kernel(text, "grid.yaml"), "", 16, "px=8 py=2 halo=4 mode=$(date);'q'~*");

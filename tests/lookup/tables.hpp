@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include <catune/lookup/lookup.hpp>
+#include <catune/model/program/kernel.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/results/table.hpp>
 
@@ -28,6 +29,7 @@ inline model::Settings settings_of(const model::Kernel& kernel, const std::strin
 inline results::TableEntry& add_entry(results::Table& table, const model::Kernel& kernel,
                                       const std::string& problem, Index ranks, const std::string& config) {
   results::TableEntry entry{.config = settings_of(kernel, config), .seconds = 0.5};
+  entry.replication = replication(kernel, entry.config);
   entry.where = {.kernel = kernel.name,
                  .problem = with_defaults(kernel.keys, settings_of(kernel, problem)),
                  .ranks = ranks,
@@ -35,6 +37,24 @@ inline results::TableEntry& add_entry(results::Table& table, const model::Kernel
                  .machine = "alder",
                  .machine_id = "a1"};
   return table.entries.emplace_back(std::move(entry));
+}
+
+inline bool has_muparser() {
+  try {
+    model::program::kernel("{name: p, command: [p], constraints: ranks > 0, output: {total: (.+)}}",
+                           "p.yaml");
+    return true;
+  } catch (const std::invalid_argument& error) {
+    CHECK_THAT(error.what(), says("without muParser"));
+    return false;
+  }
+}
+
+/// With the first `old` replaced.
+inline std::string edited(std::string text, const std::string& old, const std::string& fresh) {
+  const std::size_t at = text.find(old);
+  REQUIRE(at != std::string::npos);
+  return text.replace(at, old.size(), fresh);
 }
 
 /// Through its text, as a user's table comes.
