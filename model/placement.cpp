@@ -67,6 +67,10 @@ class SeatedWorkload final : public Workload {
   std::optional<Solver> solver() const override { return plain_->solver(); }
   bool writes_checkpoints() const override { return plain_->writes_checkpoints(); }
   std::string remark() const override { return plain_->remark(); }
+  std::string inaccuracy(const Settings& config, const Narrowing& asked, bool has_run) const override {
+    return plain_->inaccuracy(config, asked, has_run);
+  }
+  bool bears_on_accuracy(std::string_view key) const override { return plain_->bears_on_accuracy(key); }
 
  private:
   std::shared_ptr<const Kernel> kernel_;

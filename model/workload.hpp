@@ -125,6 +125,16 @@ class Workload {
   virtual bool writes_checkpoints() const { return solver().has_value(); }
   /// What the closed forms have to say about the problem as a whole, for `explain`.
   virtual std::string remark() const { return {}; }
+
+  /// Of a kernel that approximates: why a configuration cannot be relied on for the accuracy that the problem
+  /// asks for, or empty if it can. `asked` is what the user has narrowed the keys to, and `has_run` says that
+  /// it has computed this very problem without failing.
+  virtual std::string inaccuracy(const Settings& /*config*/, const Narrowing& /*asked*/,
+                                 bool /*has_run*/) const {
+    return {};
+  }
+  /// Whether inaccuracy() may change with the value of this key of the problem.
+  virtual bool bears_on_accuracy(std::string_view /*key*/) const { return false; }
 };
 
 /// Two columns of a table in a kernel's Result, which a report draws on logarithmic axes.

@@ -140,11 +140,23 @@ class Chooser {
     if (modelled_) return *modelled_;
     const model::Narrowing narrowing = is_program_ ? question_.narrowing : with_dividing_factors(question_);
     if (other_ != nullptr && !is_program_)
-      return modelled_.emplace(first_that_fits(other_->forecast(narrowing)));
+      return modelled_.emplace(first_that_fits(accurate(other_->forecast(narrowing))));
     std::vector<Candidate> all;
     for (Settings& config : listed(narrowing)) all.push_back(priced(std::move(config)));
     std::ranges::stable_sort(all, {}, [](const Candidate& each) { return rounded(each.predicted); });
-    return modelled_.emplace(first_that_fits(std::move(all)));
+    return modelled_.emplace(first_that_fits(accurate(std::move(all))));
+  }
+
+  /// Throws if all of them fall short.
+  std::vector<Candidate> accurate(std::vector<Candidate> all) const {
+    std::string cause;
+    std::erase_if(all, [&](const Candidate& each) {
+      const std::string own = question_.workload.inaccuracy(each.config, question_.narrowing, false);
+      if (!own.empty()) cause = own;
+      return !own.empty();
+    });
+    if (all.empty() && !cause.empty()) throw UsageError("nothing is known to be accurate enough: " + cause);
+    return all;
   }
 
   Candidate first_that_fits(std::vector<Candidate> all) {

@@ -28,7 +28,8 @@ struct OtherModel {
   std::function<std::vector<Candidate>(const model::Narrowing&)> forecast;
 };
 
-/// Of the configurations that are valid for the problem, the ranks and the memory, the first of these:
+/// Of the configurations that are valid for the problem, its accuracy, the ranks and the memory, the first of
+/// these:
 ///
 /// 1. an exact entry's winner, or its runner-up;
 /// 2. that of the nearest entry, if it is near, or if the model does not think it far worse than its own;

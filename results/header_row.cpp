@@ -25,14 +25,12 @@ bool follows_from_the_rest(const model::Kernel& kernel, Settings problem, const 
 }
 
 /// Catune's kernels ask of the ranks only that they be a multiple of something, and not too few.
-void find_valid_ranks(const model::Kernel& kernel, const Settings& problem, const TableEntry& entry,
+void find_valid_ranks(const model::Kernel& kernel, const model::Workload& workload, const TableEntry& entry,
                       HeaderRow& row) {
-  const model::NoInputs no_inputs;
-  const std::unique_ptr<model::Workload> workload = kernel.workload(problem, no_inputs);
   const model::Narrowing anything;
   const auto is_valid = [&](Index ranks, Index tuned_ranks) {
     const TableEntry tuned{.where = {.ranks = tuned_ranks}};
-    const Question question{kernel, *workload, anything, {.ranks = ranks}};
+    const Question question{kernel, workload, anything, {.ranks = ranks}};
     return carried_over(question, {{.ratio = 2}, 0, &tuned}, entry.config) == entry.config;
   };
   const std::vector<Index> parts = model::divisors(entry.where.ranks);
@@ -54,25 +52,32 @@ void find_valid_ranks(const model::Kernel& kernel, const Settings& problem, cons
 
 }  // namespace
 
-HeaderRow header_row(const Kernels& kernels, const TableEntry& entry) {
+std::optional<HeaderRow> header_row(const Kernels& kernels, const TableEntry& entry) {
+  if (!entry.is_usable) return std::nullopt;
   try {
     const model::Kernel& kernel = kernels.find(entry.where.kernel);
     const Settings sized = sized_problem(entry);
     const Settings& problem = sized.empty() ? entry.where.problem : sized;
     const Settings said = without_defaults(kernel.keys, problem);
+    const model::NoInputs no_inputs;
+    const std::unique_ptr<model::Workload> workload =
+        sized.empty() ? nullptr : kernel.workload(sized, no_inputs);
+    if (workload && !workload->inaccuracy(entry.config, {}, entry.source != model::Source::skeleton).empty())
+      return std::nullopt;
     HeaderRow row;
     for (const Settings::Entry& each : with_implied(kernel.keys, problem)) {
       const bool needed =
           said.has(each.first) && (sized.empty() || !follows_from_the_rest(kernel, sized, each));
       (needed ? row.problem : row.defaults).set(each.first, each.second);
       const model::Key& key = find_key(kernel.keys, each.first);
-      if (key.type == model::Type::count && key.most - key.least < few_values)
+      const bool has_few_values = key.type == model::Type::count && key.most - key.least < few_values;
+      if (has_few_values || (workload && workload->bears_on_accuracy(key.name)))
         row.kinds.set(each.first, each.second);
     }
-    if (!sized.empty()) find_valid_ranks(kernel, sized, entry, row);
+    if (workload) find_valid_ranks(kernel, *workload, entry, row);
     return row;
   } catch (const model::UsageError&) {
-    return {entry.where.problem};
+    return HeaderRow{entry.where.problem};
   }
 }
 

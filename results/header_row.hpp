@@ -2,6 +2,8 @@
 // layer.
 #pragma once
 
+#include <optional>
+
 #include <catune/results/table_programs.hpp>
 
 namespace catune::results {
@@ -14,6 +16,7 @@ struct HeaderRow {
   Index least_ranks = 0;
 };
 
-HeaderRow header_row(const Kernels& kernels, const TableEntry& entry);
+/// None if the entry must not answer, even for its own problem.
+std::optional<HeaderRow> header_row(const Kernels& kernels, const TableEntry& entry);
 
 }  // namespace catune::results

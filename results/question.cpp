@@ -92,7 +92,11 @@ std::optional<Settings> carried_over(const Question& question, const Placed& fro
     const bool other_ranks = own_ranks != question.query.ranks;
     std::optional<Settings> found = listed(question, narrowed_to(question, own, other_ranks, {}), own);
     is_at_fault = false;
-    return found && is_allowed(*found) ? completed(question, std::move(*found)) : std::nullopt;
+    found = found && is_allowed(*found) ? completed(question, std::move(*found)) : std::nullopt;
+    const bool has_run = from.exact() && from.entry->source != model::Source::skeleton;
+    if (found && !question.workload.inaccuracy(*found, question.narrowing, has_run).empty())
+      return std::nullopt;
+    return found;
   } catch (const UsageError& error) {
     if (!is_at_fault) return std::nullopt;
     throw UsageError(fmt::format("the table's entry '{}' for {} ranks is not valid: {}", to_string(config),

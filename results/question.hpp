@@ -19,9 +19,9 @@ struct Question {
 Query query_for(const model::Kernel& kernel, model::Settings problem, const model::Inputs& inputs,
                 Query query);
 
-/// A configuration of an entry as the kernel lists it for the question; none if it is not valid or not
-/// allowed there, or if on that many ranks it would leave some without work. Throws UsageError if the entry
-/// is at fault.
+/// A configuration of an entry as the kernel lists it for the question; none if it is not valid, not allowed
+/// or not accurate enough there, or if on that many ranks it would leave some without work. Throws UsageError
+/// if the entry is at fault.
 std::optional<model::Settings> carried_over(const Question& question, const Placed& from,
                                             const model::Settings& config);
 

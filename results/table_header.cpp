@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 
+#include <catune/model/program/values.hpp>
 #include <catune/results/header_row.hpp>
 #include <catune/results/labels.hpp>
 
@@ -28,7 +29,8 @@ constexpr std::string_view declarations =
 #ifndef @_included
 #define @_included
 
-/* A number if text is null. A list of these ends with a null key. */
+/* A number if text is null; an entry's text that spells a number has that too.
+   A list of these ends with a null key. */
 typedef struct {
   const char *key;
   double number;
@@ -149,8 +151,10 @@ class Lists {
     std::string items;
     for (const auto& [key, value] : settings) {
       const auto* text = std::get_if<std::string>(&value);
-      items += fmt::format("{{{}, {}, {}}}, ", literal(key), text != nullptr ? "0" : real(settings.real(key)),
-                           text != nullptr ? literal(*text) : "0");
+      const double number =
+          text != nullptr ? model::program::spelled_number(*text).value_or(0) : settings.real(key);
+      items +=
+          fmt::format("{{{}, {}, {}}}, ", literal(key), real(number), text != nullptr ? literal(*text) : "0");
     }
     const auto [list, is_new] = names_.try_emplace(items, fmt::format("{}_list_{}", prefix_, names_.size()));
     if (is_new)
@@ -191,7 +195,9 @@ std::string table_header(const Table& table, std::string_view stem) {
   std::string rows;
   for (const TableEntry* entry : entries) {
     const Case& where = entry->where;
-    const HeaderRow row = header_row(kernels, *entry);
+    const std::optional<HeaderRow> found = header_row(kernels, *entry);
+    if (!found) continue;
+    const HeaderRow& row = *found;
     std::vector<std::string> names;
     for (const Settings* list : {&row.problem, &row.defaults, &row.kinds, &entry->config})
       names.push_back(lists.name_of(*list));

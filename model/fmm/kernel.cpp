@@ -71,6 +71,16 @@ class Sums final : public Workload {
 
   double tolerance() const override { return problem_.tolerance(); }
 
+  /// A run with a lower order checks itself.
+  std::string inaccuracy(const Settings& config, const Narrowing& /*asked*/, bool has_run) const override {
+    const int safe = order_for(problem_.digits());
+    if (has_run || is_direct(config) || config.integer("order") >= safe) return "";
+    return fmt::format(
+        "order={} may miss digits={}, which order={} meets; only tuning this very problem can clear it",
+        config.integer("order"), problem_.digits(), safe);
+  }
+  bool bears_on_accuracy(std::string_view key) const override { return key == "digits"; }
+
   std::string remark() const override {
     return "algorithm=fmm runs on the threads of rank 0 alone. algorithm=direct deals the targets out to all "
            "ranks, each of which holds every source.";

@@ -76,15 +76,38 @@ class Universe final : public Workload {
   bool writes_checkpoints() const override { return true; }
   std::string remark() const override { return outlook_.caution(); }
 
+  /// A run checks its replicas, but not its mesh. What the user has asked for need only keep to force_error,
+  /// and what comes from another problem must keep to the margins of the search.
+  std::string inaccuracy(const Settings& config, const Narrowing& asked, bool has_run) const override {
+    const Choices choices(config);
+    const double limit = problem_.force_error, mesh = outlook_.mesh_error(choices.interlaced);
+    const bool could_interlace = !choices.interlaced && asked.allows("interlace", "on");
+    if (mesh > limit && (!has_run || could_interlace)) {
+      return fmt::format("{} may be off by {:.2g}, and force_error is {}",
+                         choices.interlaced ? "even two meshes" : "one mesh", mesh, limit);
+    }
+    if (has_run) return "";
+    if (outlook_.creep(choices) > (asked.has("refresh") ? limit : limit / 4))
+      return fmt::format("with refresh={}, the replicas may miss force_error={}", choices.refresh, limit);
+    if (config.has("opening") && !asked.has("opening") && config.integer("opening") > widest_opening())
+      return fmt::format("opening={} may miss force_error={}", config.integer("opening"), limit);
+    if (config.has("subcycles") && !asked.has("subcycles") && choices.subcycles < outlook_.least_subcycles())
+      return fmt::format("subcycles={} does not resolve the collapse", choices.subcycles);
+    return "";
+  }
+  bool bears_on_accuracy(std::string_view key) const override { return key != "seed"; }
+
  private:
+  /// At 20 degrees, pseudo-particles add about 1e-4 to the error.
+  Index widest_opening() const { return problem_.force_error >= 0.005 ? 20 : 0; }
+
   std::vector<Settings> solvers(const Narrowing& narrowing) const {
-    // Pseudo-particles pay only in clusters. At this angle they add about 1e-4 to the error.
-    constexpr Index usual_opening = 20;
-    const bool opens = !problem_.is_even() && problem_.force_error >= 0.005;
+    // Pseudo-particles pay only in clusters.
+    const bool opens = !problem_.is_even() && widest_opening() > 0;
     std::vector<Settings> all;
     for (const std::string& solver : narrowing.texts("short_range", {"p3m", "rcb"})) {
       for (const Index opening : narrowing.counts(
-               "opening", opens ? std::vector<Index>{0, usual_opening} : std::vector<Index>{0})) {
+               "opening", opens ? std::vector<Index>{0, widest_opening()} : std::vector<Index>{0})) {
         if (opening > 0 && solver == "p3m") continue;
         for (Settings& config :
              crossed({{{"short_range", solver}}}, "leaf", narrowing.counts("leaf", {16, 32, 64}))) {

@@ -1,5 +1,5 @@
 catune_test(lookup
-  SOURCES commands_test.cpp edits_test.cpp lookup_test.cpp programs_test.cpp spelling_test.cpp
+  SOURCES accuracy_test.cpp commands_test.cpp edits_test.cpp lookup_test.cpp programs_test.cpp spelling_test.cpp
           validity_test.cpp
   LIBRARIES catune::lookup catune_tables)
 add_dependencies(test_lookup catune)
