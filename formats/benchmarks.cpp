@@ -7,6 +7,7 @@
 #include <span>
 
 #include <catune/formats/text.hpp>
+#include <catune/formats/timings/line_prefix.hpp>
 #include <catune/formats/words.hpp>
 
 namespace catune::formats {
@@ -62,18 +63,21 @@ std::string plain_text(std::string_view text) {
   return plain;
 }
 
-/// A line without the tag that a launcher may put before it: "0: ", "[0] " or "[1,0]<stdout>:".
-std::string_view untagged(std::string_view line) {
-  line = trim(line);
-  const std::size_t digits = line.find_first_not_of("0123456789");
-  if (digits > 0 && digits < line.size() && line[digits] == ':') return line.substr(digits + 1);
-  if (const std::size_t end = line.find("]<stdout>:"); end != line.npos) return line.substr(end + 10);
-  return line.starts_with("[0]") ? line.substr(3) : line;
+/// What precedes the # of a benchmark's title. Nothing if the line has no such title.
+std::optional<std::string_view> before_title(std::string_view line) {
+  for (std::size_t at = line.find('#'); at != std::string_view::npos; at = line.find('#', at + 1)) {
+    const std::string title = lower_case(trim(line.substr(at + 1, 32)));
+    if (title.starts_with("osu ") || title.starts_with("benchmarking ")) {
+      while (at > 0 && line[at - 1] == '#') --at;
+      return line.substr(0, at);
+    }
+  }
+  return std::nullopt;
 }
 
 /// The words of a line, without the #s that start it and its columns' names.
 std::vector<std::string_view> plain_words(std::string_view line) {
-  std::vector<std::string_view> words = split_words(untagged(line));
+  std::vector<std::string_view> words = split_words(line);
   for (std::string_view& word : words) word.remove_prefix(std::min(word.find_first_not_of('#'), word.size()));
   std::erase(words, "");
   return words;
@@ -103,13 +107,13 @@ class Reader {
   BenchmarkFile read() {
     const std::string text = plain_text(read_text(path_));
     for (std::string_view rest = text; !rest.empty();) {
-      const std::string_view line = take_line(rest);
+      const std::string_view line = without_prefix(take_line(rest));
       ++line_;
       const std::vector<std::string_view> words = plain_words(line);
       if (words.empty() || read_title(words) || !table_) continue;
       if (is_one_of(words[0], {"size", "bytes"}) && line.find_first_of("([") != line.npos) {
         read_columns(words);
-      } else if (!columns_.empty() && !trim(untagged(line)).starts_with('#')) {
+      } else if (!columns_.empty() && !trim(line).starts_with('#')) {
         read_row(words, rest.empty() && !text.ends_with('\n'));
       } else if (columns_.empty() && words.size() > 2 && is_one_of(words[0], {"processes"})) {
         read_ranks(words);
@@ -128,6 +132,13 @@ class Reader {
 
  private:
   [[noreturn]] void fail(const std::string& cause) const { throw ReadError(path_, line_, cause); }
+
+  /// A title shows what the launcher puts before each line of its table. Open MPI marks those of standard
+  /// error.
+  std::string_view without_prefix(std::string_view line) {
+    if (const std::optional<std::string_view> before = before_title(line)) prefix_ = LinePrefix(*before);
+    return line.find("<stderr>") == std::string_view::npos ? prefix_.removed_from(line) : "";
+  }
 
   /// "Benchmarking Allreduce", or "OSU MPI Allreduce Latency Test v7.4".
   bool read_title(Words words) {
@@ -257,6 +268,7 @@ class Reader {
 
   const std::filesystem::path& path_;
   std::int64_t line_ = 0;
+  LinePrefix prefix_;
   BenchmarkFile file_;
   std::vector<std::string> unknown_;  ///< titles
 

@@ -112,6 +112,36 @@ TEST_CASE("a benchmark reads the same through launchers and editors") {
   }
 }
 
+TEST_CASE("whatever precedes a benchmark's title is taken from each of its lines") {
+  const auto [first, later] = GENERATE(table<std::string, std::string>({
+      {"Mon Mar  4 10:00:00 2024<stdout>:", "Mon Mar  4 10:00:01 2024<stdout>:"},
+      {"Sat Nov 30 23:59:59 2024[1,0]<stdout>:", "Sun Dec  1 00:00:00 2024[1,0]<stdout>:"},
+      {"[Mon Mar  4 10:00:00 2024]<stdout>: ", "[Mon Mar  4 10:00:01 2024]<stdout>: "},
+      {"[1,0][node1:4711]<stdout>: ", "[1,0][node1:4711]<stdout>: "},
+      {"x1000c0s0b0n0 0: ", "x1000c0s0b0n0 0: "},
+      {"  0: ", "  0: "},
+      {"[0] ", "[0] "},
+      {"node-01.cluster: ", "node-01.cluster: "},
+      {"2024-03-04T10:00:00.123Z ", "2024-03-04T10:00:01.5Z "},
+      {"Mar 04 10:00:00 ", "Mar 04 10:00:01 "},
+      {"9.5 ", "10.25 "},
+      {"Running...", ""},
+  }));
+  CAPTURE(first);
+  for (const std::string& plain : {latency, imb_job.substr(imb_job.find("# Benchmarking"))}) {
+    std::string text = first + replaced(plain, "\n", "\n" + later);
+    text.resize(text.size() - later.size());
+    const BenchmarkFile file = read(text + "[1,1]<stderr>:8 99.00\n");
+    const BenchmarkFile expected = read(plain);
+    CHECK(file.omissions == expected.omissions);
+    REQUIRE(file.tables.size() == expected.tables.size());
+    CHECK(file.tables.back().ranks == expected.tables.back().ranks);
+    REQUIRE(file.tables.back().rows.size() == expected.tables.back().rows.size());
+    CHECK(file.tables.back().rows.back().bytes == (plain == latency ? 1024 : 8));
+    CHECK(file.tables.back().rows.back().seconds == Approx(plain == latency ? 12.75e-6 : 6e-6));
+  }
+}
+
 TEST_CASE("a row that is cut off anywhere is not taken for a reading") {
   for (std::size_t end = latency.find("1024") + 1; end + 1 < latency.size(); ++end) {
     CAPTURE(end);
