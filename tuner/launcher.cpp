@@ -51,7 +51,10 @@ std::string early_end(const Process& process, const fs::path& output) {
 Launcher::Launcher(const Placement& placement, Progress* progress)
     : target_(placement),
       progress_(progress),
-      scratch_(target_.scheduler() != nullptr && target_.can_launch() ? placement.shared_folder : "") {}
+      scratch_(target_.scheduler() != nullptr && target_.can_launch() ? placement.shared_folder : "") {
+  // Whatever its own place, a run clears what one on a cluster has left.
+  remove_abandoned_scratch(placement.shared_folder);
+}
 
 void Launcher::require_nodes() const {
   if (target_.job().empty()) heed_interrupt();
@@ -133,7 +136,8 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
   Tail log(job.log);
   formats::write_atomically(folder / "job", model::write_job(std::move(job)));
 
-  Process process(command, folder / "output");
+  Process process(command, folder / "output", {},
+                  target_.simulated() ? Process::Children::none : Process::Children::possible);
   Clock::time_point last_news = Clock::now();
   bool under_way = false;
   for (bool running = true; running;) {

@@ -38,6 +38,18 @@ std::string fresh_mark() {
   return fmt::format("CATUNE_LAUNCH_{}_{}=1", getpid(), now);
 }
 
+/// The names in a folder of /proc that are numbers.
+std::vector<int> numbered_entries(const fs::path& folder) {
+  std::vector<int> numbers;
+  std::error_code ignored;
+  for (fs::directory_iterator each(folder, ignored); each != fs::directory_iterator();
+       each.increment(ignored)) {
+    const std::string name = each->path().filename();
+    if (name.find_first_not_of("0123456789") == std::string::npos) numbers.push_back(std::stoi(name));
+  }
+  return numbers;
+}
+
 }  // namespace
 
 fs::path temporary_folder() {
@@ -45,7 +57,7 @@ fs::path temporary_folder() {
   return fs::absolute(chosen.empty() ? "/tmp" : chosen);
 }
 
-Process::Process(const Command& command, const fs::path& output, const fs::path& errors)
+Process::Process(const Command& command, const fs::path& output, const fs::path& errors, Children children)
     : mark_(fresh_mark()) {
   std::vector<std::string> words = command.words;
   std::vector<std::string> variables{mark_};
@@ -61,7 +73,12 @@ Process::Process(const Command& command, const fs::path& output, const fs::path&
   const pid_t parent = getpid();
   id_ = fork();
   if (id_ < 0) throw std::system_error(errno, std::generic_category(), "cannot start " + words[0]);
-  if (id_ > 0) return;
+  if (id_ > 0) {
+    group_ = id_;
+    if (children == Children::possible) watchdog_ = fork();
+    if (children == Children::possible && watchdog_ == 0) await_end_of(parent);
+    return;
+  }
   setpgid(0, 0);
   if (std::signal(SIGTERM, SIG_DFL) == SIG_IGN) std::signal(SIGTERM, SIG_IGN);
   prctl(PR_SET_PDEATHSIG, SIGTERM);
@@ -77,36 +94,60 @@ Process::Process(const Command& command, const fs::path& output, const fs::path&
 
 Process::~Process() {
   constexpr double grace_seconds = 5;
-  if (reap() && exit_status() == 0) return;
-  // mpirun passes this on to its ranks, and a stopped process takes it only when it goes on.
-  if (id_ != 0 && kill(id_, SIGTERM) == 0) kill(id_, SIGCONT);
-  if (!ends_within(grace_seconds)) {
-    kill(-id_, SIGKILL);
-    waitpid(id_, &status_, 0);
+  if (!reap() || exit_status() != 0) {
+    // mpirun passes this on to its ranks, and a stopped process takes it only when it goes on.
+    if (id_ != 0 && kill(id_, SIGTERM) == 0) kill(id_, SIGCONT);
+    if (!ends_within(grace_seconds)) {
+      kill(-id_, SIGKILL);
+      waitpid(id_, &status_, 0);
+    }
+    // A shell passes nothing on, and neither does an mpirun that has crashed.
+    end_descendants(1);
   }
-  // A shell passes nothing on, and neither does an mpirun that has crashed.
+  if (watchdog_ > 0 && kill(watchdog_, SIGKILL) == 0) waitpid(watchdog_, nullptr, 0);
+}
+
+void Process::end_descendants(double grace_seconds) const {
   for (const int number : {SIGTERM, SIGKILL}) {
-    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(grace_seconds);
     std::vector<pid_t> left = descendants();
-    for (const pid_t id : left) kill(id, number);
+    for (const pid_t id : left) {
+      // At a second SIGTERM, mpirun exits without ending its ranks.
+      if (id != group_ || number == SIGKILL) kill(id, number);
+    }
     for (; !left.empty() && std::chrono::steady_clock::now() < deadline; left = descendants())
       std::this_thread::sleep_for(moment);
     if (left.empty()) return;
   }
 }
 
-/// Ranks have process groups of their own, and orphans other parents, so only the mark tells them.
+void Process::await_end_of(pid_t parent) const noexcept {
+  constexpr double grace_seconds = 3;
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, nullptr);
+  // What kills catune by its group or by its name must not reach this process.
+  setsid();
+  prctl(PR_SET_NAME, "launch-watchdog");
+  // Nor may it hold catune's locks and pipes.
+  for (const int descriptor : numbered_entries("/proc/self/fd")) close(descriptor);
+  prctl(PR_SET_PDEATHSIG, SIGUSR1);
+  for (int caught = 0; getppid() == parent;) sigwait(&all, &caught);
+  end_descendants(grace_seconds);
+  _exit(0);
+}
+
+/// Ranks have process groups of their own, and orphans other parents, so only the mark tells them. The group
+/// tells those whose environment was cleared.
 std::vector<pid_t> Process::descendants() const {
   std::vector<pid_t> found;
-  std::error_code ignored;
-  for (fs::directory_iterator each("/proc", ignored); each != fs::directory_iterator();
-       each.increment(ignored)) {
-    const pid_t id = std::atoi(each->path().filename().c_str());
-    if (id <= 0) continue;
-    std::ifstream environment(each->path() / "environ");
-    for (std::string entry; std::getline(environment, entry, '\0');) {
-      if (entry == mark_) found.push_back(id);
-    }
+  for (const pid_t id : numbered_entries("/proc")) {
+    const fs::path folder = fmt::format("/proc/{}", id);
+    // One that has ended and is not yet reaped has no command line.
+    bool descends = getpgid(id) == group_ && std::ifstream(folder / "cmdline").peek() != EOF;
+    std::ifstream environment(folder / "environ");
+    for (std::string entry; !descends && std::getline(environment, entry, '\0');) descends = entry == mark_;
+    if (descends) found.push_back(id);
   }
   return found;
 }

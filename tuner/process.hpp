@@ -25,9 +25,12 @@ struct Command {
 
 class Process {
  public:
+  /// Whether it may start processes of its own. If so, a watchdog process ends them when catune is killed.
+  enum class Children { possible, none };
+
   /// Without a file for `errors`, both of its outputs go to one.
   Process(const Command& command, const std::filesystem::path& output,
-          const std::filesystem::path& errors = {});
+          const std::filesystem::path& errors = {}, Children children = Children::possible);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   /// Ends it, politely at first. Unless it has succeeded, all that it has started ends too.
@@ -47,9 +50,15 @@ class Process {
  private:
   bool reap();
   std::vector<pid_t> descendants() const;
+  /// Politely at first. The process itself has been asked to end already.
+  void end_descendants(double grace_seconds) const;
+  /// The body of the watchdog process.
+  [[noreturn]] void await_end_of(pid_t parent) const noexcept;
 
   std::string mark_;  ///< in its environment, which its descendants inherit
-  pid_t id_ = 0;
+  pid_t id_ = 0;      ///< 0 once it has ended
+  pid_t group_ = 0;
+  pid_t watchdog_ = 0;
   int status_ = 0;
 };
 

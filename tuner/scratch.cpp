@@ -31,27 +31,43 @@ int claim(const fs::path& folder) {
   return descriptor;
 }
 
-void remove_abandoned(const fs::path& place) {
+/// The claim goes last, so that a removal which fails or is killed is taken up by the next.
+void remove_claimed(const fs::path& folder, int descriptor) {
+  std::error_code error;
+  bool emptied = true;
+  for (fs::directory_iterator each(folder, error); each != fs::directory_iterator(); each.increment(error)) {
+    if (each->path().filename() != claim_name()) fs::remove_all(each->path(), error);
+    emptied = emptied && !error;
+  }
+  // NFS keeps a file that is open, and with it the folder.
+  if (descriptor >= 0) close(descriptor);
+  if (emptied) fs::remove_all(folder, error);
+}
+
+}  // namespace
+
+void remove_abandoned_scratch(const fs::path& parent) {
   std::error_code ignored;
-  for (fs::directory_iterator each(place, ignored); each != fs::directory_iterator();
+  for (fs::directory_iterator each(parent, ignored); each != fs::directory_iterator();
        each.increment(ignored)) {
     const std::string name = each->path().filename();
     struct stat status {};
     if (name.size() != pattern.size() || !name.starts_with("catune-") ||
         lstat(each->path().c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != getuid())
       continue;
-    const int descriptor = open((each->path() / claim_name()).c_str(), O_RDWR | O_CLOEXEC);
+    const int descriptor = open((each->path() / claim_name()).c_str(), O_RDWR | O_CLOEXEC | O_NOFOLLOW);
     if (descriptor < 0) continue;
-    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) fs::remove_all(each->path(), ignored);
-    close(descriptor);
+    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) {
+      remove_claimed(each->path(), descriptor);
+    } else {
+      close(descriptor);
+    }
   }
 }
 
-}  // namespace
-
 ScratchFolder::ScratchFolder(const fs::path& parent) {
   const fs::path place = parent.empty() ? temporary_folder() : fs::absolute(parent);
-  if (parent.empty()) remove_abandoned(place);
+  if (parent.empty()) remove_abandoned_scratch(place);
   std::string name = place / pattern;
   if (mkdtemp(name.data()) == nullptr) {
     throw model::UsageError(fmt::format("cannot make a scratch folder in {}: {}; {}", place.string(),
@@ -59,14 +75,10 @@ ScratchFolder::ScratchFolder(const fs::path& parent) {
                                         parent.empty() ? "set TMPDIR" : "name another place with --db"));
   }
   path_ = name;
-  if (parent.empty()) claim_ = claim(path_);
+  claim_ = claim(path_);
 }
 
-ScratchFolder::~ScratchFolder() {
-  if (claim_ >= 0) close(claim_);
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
-}
+ScratchFolder::~ScratchFolder() { remove_claimed(path_, claim_); }
 
 void ScratchFolder::require_room() const {
   constexpr std::size_t bytes = 1 << 16;

@@ -9,7 +9,7 @@ namespace catune::tuner {
 
 /// A new folder in `parent`, or else in TMPDIR, removed with this object. While one exists, an interrupt ends
 /// catune by way of Process::running, so that it is removed then too. One that a killed catune has left in
-/// TMPDIR is removed by the next.
+/// TMPDIR is removed by the next that makes one there.
 class ScratchFolder {
  public:
   explicit ScratchFolder(const std::filesystem::path& parent = {});
@@ -27,5 +27,8 @@ class ScratchFolder {
   std::filesystem::path path_;
   int claim_ = -1;  ///< a locked file, which tells that the folder is in use
 };
+
+/// Removes the scratch folders that this user's catune has claimed on this host, and holds no longer.
+void remove_abandoned_scratch(const std::filesystem::path& parent);
 
 }  // namespace catune::tuner

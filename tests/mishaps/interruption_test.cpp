@@ -75,8 +75,8 @@ starts_ranks: true
 output: {total: 'time (\S+)'}
 )");
   const auto [arguments, processes] = GENERATE(table<std::string, int>({
-      {"tune nbody n=200000 --ranks 2 --machine generic --repetitions 100", 4},
-      {"tune slow.yaml --ranks 1", 4},
+      {"tune nbody n=200000 --ranks 2 --machine generic --repetitions 100", 5},
+      {"tune slow.yaml --ranks 1", 5},
   }));
   SKIP_UNLESS(has_muparser(), "built without muParser");
   const pid_t id = driver.start(arguments);
@@ -104,6 +104,59 @@ TEST_CASE("a killed catune's ranks end, and the next one removes its scratch fol
   CHECK(soon([&] { return driver.processes() == 0; }));
   CHECK(Driver::status_of(driver.start(quick)) == 0);
   CHECK(folders() == 0);
+}
+
+TEST_CASE("what a program has started ends with a killed catune") {
+  SKIP_UNLESS(has_muparser(), "built without muParser");
+  const std::string rank = R"(sh -c 'touch "$TMPDIR/started"; exec sleep 100')";
+  const std::string script = GENERATE_COPY(
+      "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_plm_rsh_agent= mpiexec -n 1 " +
+          rank,
+      "trap '' TERM; setsid " + rank + " & wait", "env -i TMPDIR=\"$TMPDIR\" " + rank);
+  CAPTURE(script);
+  const Driver driver;
+  driver.write("job.sh", script + "\necho time 1\n");
+  driver.write("job.yaml", R"(name: job
+parameters: {a: [1, 2]}
+command: [sh, '{here}/job.sh', '{a}']
+starts_ranks: true
+output: {total: 'time (\S+)'}
+)");
+  const pid_t id = driver.start("tune job.yaml --ranks 1");
+  CHECK(soon([&] { return std::filesystem::exists(driver / "tmp/started"); }));
+  kill(id, SIGKILL);
+  Driver::status_of(id);
+  CHECK(soon([&] { return driver.processes() == 0; }));
+}
+
+TEST_CASE("the next catune removes a killed one's folder beside the database, and no other") {
+  namespace fs = std::filesystem;
+  const Driver driver;
+  driver.write("slow.sh", "touch \"$TMPDIR/started\"; sleep 100; echo\n");
+  driver.write("slow.yaml", "launch: [sh, slow.sh]\ncores_per_node: 1\n");
+  driver.write("broken.yaml", "launch: [sh, -c, 'exit 1']\ncores_per_node: 1\n");
+  // One that another host has claimed, and one of the user's own.
+  for (const std::string file : {"catune-remote/claimed-on-another-host", "catune-backup/notes"}) {
+    fs::create_directory((driver / file).parent_path());
+    driver.write(file, "");
+  }
+  const auto folders = [&] {
+    return std::ranges::count_if(fs::directory_iterator(driver.path()), [](const fs::directory_entry& each) {
+      return each.path().filename().string().starts_with("catune-");
+    });
+  };
+  const std::string run = "run nbody n=8 --ranks 1 --machine generic --on ";
+  const pid_t id = driver.start(run + "slow.yaml");
+  CHECK(soon([&] { return fs::exists(driver / "tmp/started"); }));
+  Driver::status_of(driver.start(run + "broken.yaml"));
+  CHECK(folders() == 3);
+  kill(id, SIGKILL);
+  Driver::status_of(id);
+  CHECK(soon([&] { return driver.processes() == 0; }));
+  Driver::status_of(driver.start(run + "broken.yaml"));
+  CHECK(folders() == 2);
+  CHECK(fs::exists(driver / "catune-remote/claimed-on-another-host"));
+  CHECK(fs::exists(driver / "catune-backup/notes"));
 }
 
 TEST_CASE("two sweeps share one database, and those of two machines merge") {

@@ -103,10 +103,14 @@ TEST_CASE("a job goes on without its driver, is found again, and opens no databa
   CHECK((read_file(user / "catune.db") == untouched));
 
   // And again while it follows the job.
-  tuner::Process& driver = user.start({"sh", "-c", "echo $$ >driver; exec \"$0\" sweep s.yaml", "catune"});
-  wait_until("a trial is stored", [&] { return user.trials().size() == 1; });
+  tuner::Process& driver =
+      user.start({"sh", "-c", "echo $$ >driver; exec \"$0\" sweep s.yaml 2>said", "catune"});
+  // It stores the trials before it asks Slurm about the job.
+  wait_until("a trial is stored, and the job is found",
+             [&] { return user.trials().size() == 1 && read_file(user / "said").ends_with('\n'); });
   kill(std::stoi(read_file(user / "driver")), SIGKILL);
-  CHECK_THAT(user.finish(driver).err, says("found job 1, which is running"));
+  user.finish(driver);
+  CHECK_THAT(read_file(user / "said"), says("found job 1, which is running"));
   fs::remove(user / "gate");
   wait_until("the job has ended", [&] { return slurm.jobs() == Words{"1 COMPLETED"}; });
   CHECK(user.trials().size() == 1);
