@@ -105,15 +105,16 @@ plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const t
   results::Case fixed{kernel.name, wanted.request.problem};
   fixed.problem.erase(x.key);
   fixed.problem.erase(y.key);
+  const bool uses_profile = judge.checks_memory || judge.cost == tuner::Cost::time;
   plots::RegimeMap map{
       results::problem_label(tersely(fixed)) +
           (ranks_vary ? "" : fmt::format(", {} rank{}", wanted.ranks, wanted.ranks == 1 ? "" : "s")),
-      fmt::format("predicted: {}, {} model", judge.aim(), wanted.model),
+      fmt::format("predicted: {}, by {}", judge.aim(),
+                  uses_profile ? tuner::model_label(judge.machine, judge.textbook) : "the textbook model"),
       judge.cost == tuner::Cost::time ? "seconds" : wanted.cost,
       {x.key, x.values},
       {y.key, y.values}};
   const model::Machine& machine = judge.machine;
-  if (judge.checks_memory || judge.cost == tuner::Cost::time) map.subtitle += " of " + machine.name;
   const double most_ranks =
       !ranks_vary ? static_cast<double>(wanted.ranks) : (x.key == "ranks" ? x : y).values.back();
   if (!judge.textbook && machine.probed_ranks > 0 && most_ranks > static_cast<double>(machine.probed_ranks)) {

@@ -71,7 +71,8 @@ std::optional<plots::RegimeMap> program_map_around(const Options& options, const
   return program_map(options, wanted, points, &where);
 }
 
-/// The trials of a database, with maps and the profiles that they were tuned with, or else `given`.
+/// The trials of a database with their maps. Its profiles are those that they were tuned with, and then its
+/// other calibrations.
 plots::Report database_report(const Options& options, const std::optional<model::Machine>& given,
                               Terminal& terminal) {
   constexpr std::size_t most_maps = 12;
@@ -110,6 +111,10 @@ plots::Report database_report(const Options& options, const std::optional<model:
     } catch (const std::invalid_argument& error) {
       terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
     }
+  }
+  if (given) return report;
+  for (const model::Machine& machine : tuner::stored_calibrations(database)) {
+    if (seen.insert(write_machine(machine)).second) report.profiles.push_back(machine);
   }
   return report;
 }

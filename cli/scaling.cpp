@@ -7,6 +7,7 @@
 #include <catune/model/replay.hpp>
 #include <catune/plots/gnuplot.hpp>
 #include <catune/plots/scalability.hpp>
+#include <catune/tuner/profiles.hpp>
 #include <catune/tuner/scalability.hpp>
 #include <catune/tuner/stored_series.hpp>
 
@@ -45,10 +46,11 @@ void scaling(const Options& options) {
 
   results::Scalability study =
       study_scaling(problem, question, judge, stored_trials(options, problem, judge.machine), terminal);
-  terminal.print(options.json ? scaling_json(study, listed) : scaling_text(study, listed));
+  const std::string model_label = tuner::model_label(judge.machine, judge.textbook);
+  terminal.print(options.json ? scaling_json(study, listed) : scaling_text(study, model_label, listed));
   if (options.output.empty()) return;
   study.where = tersely(study.where);
-  write_figure(plots::scalability_figure(study), options.output);
+  write_figure(plots::scalability_figure(study, model_label), options.output);
   terminal.note("wrote " + options.output);
 }
 

@@ -137,13 +137,13 @@ Json size_json(const Size& size) {
 
 }  // namespace
 
-std::string scaling_text(const Scalability& study, bool listed) {
+std::string scaling_text(const Scalability& study, std::string_view model_label, bool listed) {
   const model::Kernel& kernel = model::find_kernel(study.where.kernel);
   std::string text = results::one_line(
       fmt::format("{} on {}", results::problem_label(tersely(study.where)), study.predicted.machine));
-  text += fmt::format("\npredicted by the {} model, against {}{}{}\n",
-                      study.textbook ? "textbook" : "calibrated", ranks_label(study.predicted.base.ranks),
-                      study.base_reason.empty() ? "" : ", ", study.base_reason);
+  text += fmt::format("\npredicted by {}, against {}{}{}\n", results::one_line(model_label),
+                      ranks_label(study.predicted.base.ranks), study.base_reason.empty() ? "" : ", ",
+                      study.base_reason);
   for (const Series& series : study.trials) {
     text += fmt::format("{} on {}, against its own {} on {}\n", name_of(series.source),
                         results::one_line(series.machine), format_seconds(series.base.seconds),

@@ -8,7 +8,7 @@
 namespace catune::cli {
 
 /// `listed` says that the best counts are the best of those that the user gave.
-std::string scaling_text(const results::Scalability& study, bool listed);
+std::string scaling_text(const results::Scalability& study, std::string_view model_label, bool listed);
 std::string scaling_json(const results::Scalability& study, bool listed);
 
 }  // namespace catune::cli

@@ -149,11 +149,19 @@ std::string breakdown_text(const Cases& cases) {
   return rows.size() > 1 ? "\n" + columns(rows, 1) : "";
 }
 
+std::string uncalibrated_text(const Cases& cases) {
+  const Index count =
+      std::ranges::count_if(cases, [](const auto* each) { return each->calibrated_ranks == 0; });
+  if (count == 0) return "";
+  return fmt::format("  In {}, \"calibrated\" stands for a preset or another profile that was not probed.\n",
+                     counted(count, "case"));
+}
+
 std::string part_text(const std::string& title, const Cases& cases, Index trials) {
   const Scores scores = score(cases);
   return fmt::format("{}: {}\n{}{}{}\n", results::one_line(title), counts_text(scores),
-                     figures_text(scores, cases.front()->where.source, trials), caveats_text(scores),
-                     breakdown_text(cases));
+                     figures_text(scores, cases.front()->where.source, trials),
+                     caveats_text(scores) + uncalibrated_text(cases), breakdown_text(cases));
 }
 
 using Offenders = std::vector<std::pair<double, std::string>>;

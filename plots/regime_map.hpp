@@ -24,7 +24,7 @@ struct MapCell {
 
 struct RegimeMap {
   std::string title;      ///< the kernel, and the keys that stay fixed
-  std::string subtitle;   ///< source, model and machine: "predicted: fewest words, textbook model"
+  std::string subtitle;   ///< source, model and machine: "predicted: fewest words, by the textbook model"
   std::string cost_name;  ///< "seconds", "words" or "messages"
   MapAxis x, y;
   std::vector<MapCell> cells;                       ///< row by row: cells[iy * x.values.size() + ix]

@@ -149,16 +149,14 @@ std::string csv_rows(const Scalability& study, const Series& series) {
 
 }  // namespace
 
-Figure scalability_figure(const Scalability& study) {
+Figure scalability_figure(const Scalability& study, std::string_view model_label) {
   const Panels maker(study);
   const std::vector<Panel> panels = maker.all();
   const Timing& base = study.predicted.base;
-  Figure figure(
-      panels_width(panels.size()), results::problem_label(study.where),
-      fmt::format(
-          "predicted by the {} model of {}, with the best configuration on each count, against {}{}{}",
-          study.textbook ? "textbook" : "calibrated", study.predicted.machine,
-          results::ranks_label(base.ranks), study.base_reason.empty() ? "" : ", ", study.base_reason));
+  Figure figure(panels_width(panels.size()), results::problem_label(study.where),
+                fmt::format("predicted by {}, with the best configuration on each count, against {}{}{}",
+                            model_label, results::ranks_label(base.ranks),
+                            study.base_reason.empty() ? "" : ", ", study.base_reason));
 
   std::vector<PanelLine> legend = panels.front().lines;
   legend.push_back({fmt::format("best: {}, speedup {}", results::ranks_label(study.best.ranks),

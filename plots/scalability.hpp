@@ -6,7 +6,7 @@
 
 namespace catune::plots {
 
-/// Its CSV has a row for each source and rank count.
-Figure scalability_figure(const results::Scalability& study);
+/// Its CSV has a row for each source and rank count. `model_label` says what predicted it.
+Figure scalability_figure(const results::Scalability& study, std::string_view model_label);
 
 }  // namespace catune::plots

@@ -324,4 +324,12 @@ std::optional<std::string> Database::latest_profile(const std::string& machine_i
   return row.text(0);
 }
 
+std::vector<std::string> Database::profile_ids() const {
+  std::vector<std::string> ids;
+  Statement rows(*connection_,
+                 "SELECT machine_id FROM profiles GROUP BY machine_id ORDER BY max(time) DESC, max(id) DESC");
+  while (rows.step()) ids.push_back(rows.text(0));
+  return ids;
+}
+
 }  // namespace catune::results

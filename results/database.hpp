@@ -58,6 +58,8 @@ class Database {
 
   void add_profile(const std::string& machine_id, const std::string& yaml);
   std::optional<std::string> latest_profile(const std::string& machine_id) const;
+  /// All that have a profile, the one with the latest first.
+  std::vector<std::string> profile_ids() const;
 
   /// For the rest of this layer.
   const sqlite::Connection& connection() const { return *connection_; }

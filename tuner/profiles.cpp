@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/model/error.hpp>
@@ -18,14 +20,20 @@ std::string calibration_key(const Target& target, Index asked_ranks = 0) {
                      asked_ranks > 0 ? fmt::format(" ranks={}", asked_ranks) : "");
 }
 
+constexpr std::string_view use_key_start = "used on ";
+
 std::string use_key(const results::Case& where) {
-  return fmt::format("used on {} threads={}", where.machine_id, where.threads);
+  return fmt::format("{}{} threads={}", use_key_start, where.machine_id, where.threads);
 }
 
 std::optional<model::Machine> stored(const results::Database& database, const std::string& key) {
   const std::optional<std::string> yaml = database.latest_profile(key);
   if (!yaml) return std::nullopt;
   return model::read_machine(*yaml, "the profile in the database");
+}
+
+bool is_calibrated(const model::Machine& machine) {
+  return machine.source == "measured" || machine.source == "simulated";
 }
 
 bool made_for(const model::Machine& machine, const Target& target) {
@@ -42,6 +50,21 @@ bool made_for(const model::Machine& machine, const Target& target) {
 model::Machine load_profile(const std::string& name) {
   const std::filesystem::path path = file_or_shipped(name, "machine", ".yaml");
   return model::read_machine(formats::read_text(path), path);
+}
+
+std::string profile_label(const model::Machine& machine) {
+  if (is_calibrated(machine)) return "the calibrated profile of " + machine.name;
+  if (machine.source == "imported") return "the imported profile " + machine.name;
+  const std::vector<std::string> presets = shipped_names("machine");
+  const bool is_preset =
+      machine.name == model::Machine{}.name || std::ranges::count(presets, machine.name) > 0;
+  return (is_preset ? "the preset " : "the assumed profile ") + machine.name;
+}
+
+std::string model_label(const model::Machine& machine, bool textbook) {
+  if (is_calibrated(machine))
+    return fmt::format("the {} model of {}", textbook ? "textbook" : "calibrated", machine.name);
+  return fmt::format("the {}model of {}", textbook ? "textbook " : "", profile_label(machine));
 }
 
 void check_profile_output(const std::filesystem::path& path) {
@@ -81,6 +104,15 @@ void store_calibration(results::Database& database, const Target& target, const 
 std::optional<model::Machine> stored_calibration(const results::Database& database, const Target& target,
                                                  Index asked_ranks) {
   return stored(database, calibration_key(target, asked_ranks));
+}
+
+std::vector<model::Machine> stored_calibrations(const results::Database& database) {
+  std::vector<model::Machine> all;
+  for (const std::string& key : database.profile_ids()) {
+    if (key.starts_with(use_key_start)) continue;
+    if (std::optional<model::Machine> machine = stored(database, key)) all.push_back(std::move(*machine));
+  }
+  return all;
 }
 
 void store_used_profile(results::Database& database, const results::Case& where,

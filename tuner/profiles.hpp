@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <catune/results/database.hpp>
 #include <catune/tuner/progress.hpp>
@@ -15,6 +16,11 @@ inline const std::string default_profile_file = "machine.yaml";
 
 /// A file, or the name of a preset.
 model::Machine load_profile(const std::string& name);
+
+/// "the calibrated profile of sim:torus", "the preset edison", "the imported profile far"
+std::string profile_label(const model::Machine& machine);
+/// "the calibrated model of sim:torus", "the model of the preset edison", "the textbook model of ..."
+std::string model_label(const model::Machine& machine, bool textbook);
 
 /// Throws unless a profile can be written there, without replacing binary data or a file of a newer format.
 void check_profile_output(const std::filesystem::path& path);
@@ -29,6 +35,8 @@ void store_calibration(results::Database& database, const Target& target, const 
                        Index asked_ranks = 0);
 std::optional<model::Machine> stored_calibration(const results::Database& database, const Target& target,
                                                  Index asked_ranks);
+/// The latest of each target and layout, the newest first.
+std::vector<model::Machine> stored_calibrations(const results::Database& database);
 
 /// The profile that a case was last tuned with, calibrated or not, from which a report draws its maps.
 void store_used_profile(results::Database& database, const results::Case& where,
