@@ -16,7 +16,7 @@ catune_library(formats
           meshes/mesh_parts.cpp meshes/obj.cpp meshes/renumbering.cpp meshes/su2.cpp
           particles/binary_particles.cpp particles/boundary_note.cpp particles/lammps_binary.cpp
           particles/lammps_frame.cpp
-          timings/line_prefix.cpp
+          timings/duration.cpp timings/line_prefix.cpp timings/time_heading.cpp
   PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${RBIO_INCLUDE_DIR})
 

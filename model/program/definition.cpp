@@ -66,14 +66,6 @@ std::string Definition::digest() const {
   return digest.text();
 }
 
-double unit_seconds(std::string_view unit) {
-  static const std::map<std::string_view, double> units{
-      {"ns", 1e-9}, {"us", 1e-6}, {"µs", 1e-6},   {"ms", 1e-3}, {"s", 1},
-      {"sec", 1},   {"secs", 1},  {"seconds", 1}, {"min", 60},  {"h", 3600}};
-  const auto found = units.find(unit);
-  return found == units.end() ? 0 : found->second;
-}
-
 std::string filled(std::string_view text, const std::function<std::string(const std::string&)>& value_of) {
   std::string result;
   for (std::size_t at = 0; (at = text.find_first_of("{}")) != std::string_view::npos;) {

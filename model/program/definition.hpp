@@ -103,9 +103,6 @@ struct Definition {
 /// Throws a UsageError that names the file and the line.
 Definition read_definition(const std::string& text, const std::string& file_name);
 
-/// The seconds in "ms" and the like; 0 for what is no unit.
-double unit_seconds(std::string_view unit);
-
 /// Replaces each {name}, once. {{ and }} stand for braces.
 std::string filled(std::string_view text, const std::function<std::string(const std::string&)>& value_of);
 

@@ -134,7 +134,9 @@ Reading read_reading(const YamlReader& yaml, const std::string& extra) {
   const std::vector<std::string> takes{"last", "first", "sum", "max"};
   reading.take =
       static_cast<Reading::Take>(std::ranges::find(takes, read_choice(yaml, "take", takes)) - takes.begin());
-  reading.unit = unit_seconds(read_choice(yaml, "unit", {"s", "ms", "us", "ns", "min", "h"}));
+  const std::vector<std::string> units{"s", "ms", "us", "ns", "min", "h"};
+  const std::vector<double> seconds{1, 1e-3, 1e-6, 1e-9, 60, 3600};
+  reading.unit = seconds[std::ranges::find(units, read_choice(yaml, "unit", units)) - units.begin()];
   return reading;
 }
 

@@ -201,7 +201,7 @@ TEST_CASE("times are read from what a program prints") {
 
   CHECK_THAT(read("{total: 'T=(.+)'}", steps).failure,
              says("no time in its output: no line matches 'T=(.+)'; it said: done"));
-  CHECK_THAT(read("{total: 't=(.+)'}", "t=3 s").failure, says("took '3 s', which is not a number"));
+  CHECK_THAT(read("{total: 't=(.+)'}", "t=3 steps").failure, says("took '3 steps', which is not a number"));
   CHECK_THAT(read("{total: 't=(.+)'}", "t=nan").failure, says("gives nan s"));
   CHECK_THAT(read("{total: 't=(.+)'}", "t=0.000").failure, says("gives 0 s"));
   CHECK_THAT(read("{total: 't=(.+)', require: PASSED}", "ERROR: bad\n" + steps).failure,

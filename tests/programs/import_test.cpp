@@ -62,11 +62,100 @@ TEST_CASE_METHOD(Importing, "timings are read as people save them") {
   CHECK(seconds.compute == Approx(0.01));
 }
 
+TEST_CASE_METHOD(Importing, "a cell that says that nothing failed keeps its row's time") {
+  const std::string cell = GENERATE("NA", "False", "FALSE", "none", "None", "0", "0.0", "NaN", "NULL", "-",
+                                    "no", "ok", "COMPLETED", "0:0");
+  const Reply reply = import(R"("","n","ranks","c","seconds","compute","threads","failure"
+"1",1000,64,8,1.5,NA,NA,)" + cell +
+                             R"(
+"2",1000,64,1,NA,NA,NA,"out of memory"
+)");
+  INFO(cell << reply.err);
+  CHECK(reply.err.empty());
+  const json entry = answer("table")["entries"].at(0);
+  CHECK(entry["config"] == json{{"c", 8}});
+  CHECK(entry["seconds"] == 1.5);
+  CHECK(stored().at(1).candidate.failure == "out of memory");
+}
+
+TEST_CASE_METHOD(Importing, "a time that a failure displaces gets a note") {
+  CHECK_THAT(import("n,ranks,c,seconds,failure\n1000,64,8,600,TIMEOUT\n").err,
+             says("line 2 has a time, but counts as failed with the cause 'TIMEOUT'"));
+  CHECK_FALSE(stored().at(0).candidate.measured);
+}
+
+TEST_CASE_METHOD(Importing, "a column's unit comes from its heading, or from --column") {
+  struct Sample {
+    std::string headings, cells, options;
+    double seconds;
+    std::string note;
+  };
+  const Sample sample = GENERATE(values<Sample>({
+      {"wall (usec)", "1500", "--column 'wall (usec)=seconds'", 1.5e-3},
+      {"wall [\u03bcs]", "1500", "--column 'wall [\u03bcs]=seconds'", 1.5e-3},
+      {"wall_msec", "1500", "--column wall_msec=total", 1.5},
+      {"ms", "1500", "--column ms=seconds", 1.5},
+      {"Time in minutes", "1.5", "", 90},
+      {"wall", "1500", "--column wall=milliseconds", 1.5},
+      {"wall (ticks)", "1500", "--column 'wall (ticks)=total_ms'", 1.5},
+      {"wall", "1.5", "--column wall=seconds", 1.5, "'wall' to be in seconds"},
+      {"t_min,t_max", "1.5,1.9", "--column t_min=seconds --ignore t_max", 1.5, "a minimum in seconds"},
+      {"time_min,time_max", "1.5,1.9", "--ignore time_max", 1.5, "--column 'time_min=total_min'"},
+      {"time_min,time_max", "1.5,1.9", "--column time_min=total_min --ignore time_max", 90},
+      {"time_min", "1.5", "", 90, "--column 'time_min=total_s'"},
+      {"time_min", "1.5", "--column time_min=total_s", 1.5},
+      {"Elapsed", "00:01:30", "", 90},
+      {"Elapsed", "1-00:00:30", "", 86430},
+      {"Time (ms)", "2m1.5s", "", 121.5},
+      {"Elapsed (h:mm)", "1:30", "", 5400},
+  }));
+  const Reply reply = import(fmt::format("c,{}\n8,{}\n", sample.headings, sample.cells),
+                             "ring.yaml n=1000 --ranks 64 " + sample.options);
+  INFO(sample.headings << " " << sample.options << "\n" << reply.err);
+  REQUIRE(reply.status == 0);
+  CHECK(stored().at(0).candidate.measured.value_or(model::Measurement{}).seconds.total ==
+        Approx(sample.seconds));
+  CHECK(reply.err.empty() == sample.note.empty());
+  CHECK_THAT(reply.err, says(sample.note));
+}
+
+TEST_CASE_METHOD(Importing, "a unit that is not one of time is refused, with the option that settles it") {
+  check_refusal(
+      import("c,wall (ticks)\n8,1500\n", "ring.yaml n=1 --ranks 64 --column 'wall (ticks)=seconds'"),
+      "--column 'wall (ticks)=total_ms'");
+  check_refusal(import("c,ns/day\n8,1500\n", "ring.yaml n=1 --ranks 64 --column ns/day=seconds"), "in doubt");
+}
+
+TEST_CASE_METHOD(Importing, "sacct's table is read, with its ruler, its states and its days") {
+  const Reply reply = import(R"(  NTasks   NNodes   c    Elapsed      State
+-------- -------- --- ---------- ----------
+      64        2   8   00:01:30  COMPLETED
+      64        2   1 2-00:00:00    TIMEOUT
+      64        2   2 1-01:00:00  COMPLETED
+)",
+                             "ring.yaml n=1000 --column State=failure");
+  INFO(reply.err);
+  REQUIRE(reply.status == 0);
+  const json entry = answer("table")["entries"].at(0);
+  CHECK(entry["seconds"] == 90);
+  CHECK(entry["ranks_per_node"] == 32);
+  CHECK(entry["runner_up"]["seconds"] == 90000);
+}
+
+TEST_CASE_METHOD(Importing, "a table needs no plain number") {
+  const Reply reply = import("algorithm,time\nring,1m2s\nring,59.5\nring,1m1s\n", "nbody n=64 c=1 --ranks 4");
+  INFO(reply.err);
+  CHECK(stored().at(0).candidate.measured.value_or(model::Measurement{}).seconds.total == 61);
+  CHECK(import("algorithm|Elapsed\nring|00:01:30\n", "nbody n=64 c=2 --ranks 4").status == 0);
+  CHECK(stored().at(1).candidate.measured.value_or(model::Measurement{}).seconds.total == 90);
+}
+
 TEST_CASE_METHOD(Importing, "a bad row is refused by its line, and nothing is stored") {
   check_refusal(import(clean + "1000,64,3,1\n"),
                 "times.csv, line 6: ring has no configuration with c=3 on 64 ranks");
   check_refusal(import(clean + "1000,64,2,\n"), "line 6: column 4 ('seconds') is empty");
   check_refusal(import(clean + "1000,64,2,0\n"), "line 6: '0' cannot be the total time");
+  check_refusal(import(clean + "1000,64,2s,1\n"), "line 6: column 3 ('c') holds '2s', which is not a number");
   check_refusal(import(clean + "1000,64,,1\n"), "line 6: c is not given");
   check_refusal(import(clean, "ring.yaml n=5"), "line 2: n is 1000 here, but 5 on the command line");
   check_refusal(import(replaced(clean, "ranks", "rnks")), "unknown column 'rnks' (did you mean 'ranks'?)");

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include <catune/formats/timings/duration.hpp>
 #include <catune/formats/words.hpp>
 #include <catune/results/labels.hpp>
 
@@ -23,8 +24,10 @@ struct Unreadable : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Nothing if no line matches.
-std::optional<double> read(const Reading& reading, std::string_view text) {
+enum class Quantity { time, number };
+
+/// Nothing if no line matches. A time that shows its own units needs none from the reading.
+std::optional<double> read(const Reading& reading, std::string_view text, Quantity quantity) {
   std::vector<Pattern::Match> matches = reading.pattern.matches(text);
   if (matches.empty()) return std::nullopt;
   if (reading.take == Reading::Take::first) matches = {matches.front()};
@@ -33,12 +36,15 @@ std::optional<double> read(const Reading& reading, std::string_view text) {
   for (const Pattern::Match& match : matches) {
     const std::string_view word = formats::trim(match.group);
     const std::optional<double> number = word.empty() ? std::nullopt : formats::parse_number(word);
-    if (!number) {
-      throw Unreadable(fmt::format("the pattern '{}' took {}, which is not a number, from the line {}",
+    const std::optional<double> seconds =
+        quantity == Quantity::time && !number ? formats::parse_duration(word, reading.unit) : std::nullopt;
+    if (!number && !seconds) {
+      throw Unreadable(fmt::format("the pattern '{}' took {}, which is not a number{}, from the line {}",
                                    reading.pattern.text(), formats::excerpt(word),
+                                   quantity == Quantity::time ? " or a time" : "",
                                    formats::excerpt(match.line)));
     }
-    numbers.push_back(*number * reading.unit);
+    numbers.push_back(number ? *number * reading.unit : seconds.value_or(0));
   }
   if (reading.take == Reading::Take::max) return std::ranges::max(numbers);
   return std::accumulate(numbers.begin(), numbers.end(), 0.0);
@@ -53,7 +59,7 @@ std::optional<double> read(const Reading& reading, std::string_view text) {
 void read_all(const Definition& definition, std::string_view text, Output& output) {
   for (std::size_t i = 0; i < phases.size(); ++i) {
     for (const Reading& reading : definition.times[i]) {
-      const std::optional<double> seconds = read(reading, text);
+      const std::optional<double> seconds = read(reading, text, Quantity::time);
       if (!seconds && i == 0) refuse_unmatched("no time in its output", reading.pattern, text);
       if (!seconds) output.unread.push_back(reading.pattern.text());
       output.seconds.*phases[i].seconds += seconds.value_or(0);
@@ -66,7 +72,7 @@ void read_all(const Definition& definition, std::string_view text, Output& outpu
     if (pattern.matches(text).empty()) refuse_unmatched("a required line is missing", pattern, text);
   }
   for (const auto& [name, reading, tolerance] : definition.results) {
-    const std::optional<double> value = read(reading, text);
+    const std::optional<double> value = read(reading, text, Quantity::number);
     if (!value && tolerance)
       refuse_unmatched(fmt::format("no {} in its output", name), reading.pattern, text);
     if (value) output.result[name] = *value;

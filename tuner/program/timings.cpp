@@ -177,13 +177,15 @@ class Importer {
 
 std::vector<Trial> timings_as_trials(const TimingsSource& source, const Judge& judge, Progress& progress) {
   Importer importer(source, judge);
-  for (const Timing& row : read_timings(source.file, source.kernel->keys, source.meanings)) {
+  std::vector<std::string> notes;
+  for (const Timing& row : read_timings(source.file, source.kernel->keys, source.meanings, &notes)) {
     try {
       importer.add(row);
     } catch (const UsageError& error) {
       throw formats::ReadError(source.file, row.line, error.what());
     }
   }
+  for (const std::string& note : notes) progress.note(note);
   return importer.trials(progress);
 }
 

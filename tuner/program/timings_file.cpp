@@ -3,80 +3,72 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include <catune/formats/table.hpp>
 #include <catune/formats/text.hpp>
+#include <catune/formats/timings/duration.hpp>
 #include <catune/model/error.hpp>
-#include <catune/model/program/definition.hpp>
+#include <catune/tuner/program/timings_columns.hpp>
 
 namespace catune::tuner::program {
 namespace {
 
-namespace fs = std::filesystem;
 using formats::excerpt;
-using formats::ReadError;
-using model::Key;
-using model::program::phases;
-using model::program::unit_seconds;
+using formats::is_one_of;
 
-const std::vector<Key> layout_keys{{.name = "ranks", .least = 1, .most = model::most_ranks},
-                                   {.name = "ranks_per_node", .least = 1},
-                                   {.name = "nodes", .least = 1},
-                                   {.name = "threads", .least = 1},
-                                   {.name = "machine", .type = model::Type::text}};
-
-const std::map<std::string, std::string> synonyms{
-    {"seconds", "total"},   {"time", "total"},     {"runtime", "total"}, {"elapsed", "total"},
-    {"np", "ranks"},        {"nprocs", "ranks"},   {"procs", "ranks"},   {"ntasks", "ranks"},
-    {"processes", "ranks"}, {"cluster", "machine"}};
-
-struct Column {
-  std::string name;  ///< of what it holds; empty if it is passed over
-  const Key* key = nullptr;
-  bool is_layout = false;
-  double model::Seconds::*phase = nullptr;
-  double unit = 0;  ///< in seconds; 0 if its name gives none
-};
-
-/// "Ranks per node" becomes "ranks_per_node", and "Time (ms)" becomes "time_ms".
-std::string plain_name(std::string_view heading) {
-  std::string name;
-  for (const char letter : formats::lower_case(heading)) {
-    const bool parts_words = std::string_view(" \t\n_-/()[]").find(letter) != std::string_view::npos;
-    if (!parts_words || (!name.empty() && name.back() != '_')) name += parts_words ? '_' : letter;
-  }
-  if (name.ends_with('_')) name.pop_back();
-  return name;
+/// An empty cell, as R, pandas, spreadsheets and databases write it.
+bool is_missing_cell(std::string_view cell) {
+  return is_one_of(cell, {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "missing", "\\n",
+                          "-", "--", "\u2013", "\u2014", "."});
 }
 
-/// Nothing if the name means nothing. The kernel's own keys come first.
-std::optional<Column> column_named(const std::string& written, std::span<const Key> keys) {
-  for (const Key& key : keys) {
-    if (plain_name(key.name) == written) return Column{key.name, &key};
-  }
-  const std::string name = synonyms.contains(written) ? synonyms.at(written) : written;
-  for (const Key& key : layout_keys) {
-    if (key.name == name) return Column{name, &key, true};
-  }
-  for (const model::program::Phase& phase : phases) {
-    if (phase.name == name)
-      return Column{.name = name, .phase = phase.seconds, .unit = written == "seconds" ? 1.0 : 0.0};
-  }
-  if (name == "failure") return Column{name};
-  if (formats::is_one_of(
-          name, {"", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run", "repetition", "job",
-                 "note", "notes", "comment", "comments", "remark", "remarks"})) {
-    return Column{};
-  }
+/// Flags, exit codes and Slurm's states say so in their own ways.
+bool says_no_failure(std::string_view cell) {
+  return is_missing_cell(cell) || formats::parse_number(cell) == 0.0 ||
+         is_one_of(cell, {"false", "f", "no", "n", "0:0", "0,0", "ok", "success", "succeeded", "successful",
+                          "completed", "done", "pass", "passed"});
+}
 
-  // "compute_time" and "total_time_ms" are times too.
-  const std::size_t last = name.rfind('_');
-  if (last == std::string::npos) return std::nullopt;
-  std::optional<Column> stem = column_named(name.substr(0, last), {});
-  const std::string suffix = name.substr(last + 1);
-  if (!stem || stem->phase == nullptr || stem->unit > 0) return std::nullopt;
-  stem->unit = unit_seconds(suffix);
-  return stem->unit > 0 || suffix == "time" ? stem : std::nullopt;
+/// A text may be any word, and so may a choice that the key lists.
+bool leaves_key_out(const model::Key& key, std::string_view cell) {
+  if (key.type <= model::Type::real) return is_missing_cell(cell);
+  const auto is_meant = [&](const std::string& choice) {
+    return is_one_of(cell, {formats::lower_case(choice)});
+  };
+  return cell.empty() || (key.type == model::Type::choice && is_missing_cell(cell) &&
+                          std::ranges::none_of(key.choices, is_meant));
+}
+
+/// Empties the lines of dashes that sacct, Markdown and SQL shells draw under a header.
+std::string without_rulers(std::string_view text) {
+  std::string kept;
+  while (!text.empty()) {
+    const std::string_view line = formats::take_line(text);
+    if (line.find("---") == std::string_view::npos ||
+        line.find_first_not_of("-+|: \t") != std::string_view::npos)
+      kept += line;
+    kept += '\n';
+  }
+  return kept;
+}
+
+/// The text with as many zeros in place of each time such as 0:01.50 or 2m1.5s, since a Table finds its rows
+/// by their numbers.
+std::string with_times_as_zeros(std::string_view text) {
+  std::string masked(text);
+  for (std::string_view rest = text; !rest.empty();) {
+    std::string_view line = formats::take_line(rest);
+    const char* delimiters = line.find_first_of(",;|\t") == std::string_view::npos ? " \"" : ",;|\t\"";
+    while (!line.empty()) {
+      const std::size_t end = std::min(line.find_first_of(delimiters), line.size());
+      const std::string_view cell = formats::trim(line.substr(0, end));
+      if ((cell.ends_with('s') || cell.find(':') != std::string_view::npos) && formats::parse_duration(cell))
+        masked.replace(cell.data() - text.data(), cell.size(), cell.size(), '0');
+      line.remove_prefix(std::min(end + 1, line.size()));
+    }
+  }
+  return masked;
 }
 
 /// The cells between the header and the first row, which a Table passes over; none if there are none.
@@ -94,112 +86,102 @@ std::vector<std::string_view> unit_row(std::string_view text, const formats::Tab
 
 class TimingsReader {
  public:
-  TimingsReader(const fs::path& path, std::span<const Key> keys,
+  TimingsReader(const std::filesystem::path& path, std::span<const model::Key> keys,
                 const std::map<std::string, std::string>& meanings)
       : path_(path),
-        text_(formats::read_text(path)),
-        layout_(formats::detect_layout(text_, path)),
-        table_(text_, path) {
-    if (layout_.names.empty())
-      throw ReadError(path, "it needs a header that names its columns, such as: ranks,seconds and the keys");
-    std::map<std::string, std::string> unused;
-    for (const auto& [heading, meaning] : meanings) unused[plain_name(heading)] = meaning;
-    for (const std::string& heading : layout_.names) {
-      const auto given = unused.extract(plain_name(heading));
-      add_column(heading, given.empty() ? heading : given.mapped(), keys);
-    }
-    if (!unused.empty())
-      throw ReadError(path, model::unknown_name("column", unused.begin()->first, layout_.names));
-    if (std::ranges::count(columns_, &model::Seconds::total, &Column::phase) == 0)
-      throw ReadError(path, "no column holds the total time; name it seconds, or give --column NAME=seconds");
-    read_units();
+        text_(without_rulers(formats::read_text(path))),
+        masked_(with_times_as_zeros(text_)),
+        table_(masked_, path) {
+    columns_ = timings_columns(path, table_.names(), unit_row(masked_, formats::detect_layout(masked_, path)),
+                               keys, meanings);
   }
 
   std::vector<Timing> rows() {
     std::vector<Timing> all;
-    for (formats::Record record; table_.next_row();) {
-      layout_.rows.next(record);
+    while (table_.next_row()) {
       try {
-        all.push_back(row(record.line));
+        all.push_back(row());
       } catch (const model::UsageError& error) {
-        throw ReadError(path_, record.line, error.what());
+        throw formats::ReadError(path_, table_.line(), error.what());
       }
     }
     return all;
   }
 
+  const std::vector<std::string>& notes() const { return notes_; }
+
  private:
-  void add_column(const std::string& heading, const std::string& meaning, std::span<const Key> keys) {
-    const std::optional<Column> column = column_named(plain_name(meaning), keys);
-    if (!column) {
-      std::vector<std::string> names{"seconds", "compute", "shift", "collective", "idle", "failure"};
-      for (const std::span<const Key> list : {std::span(layout_keys), keys}) {
-        for (const Key& key : list) names.push_back(key.name);
-      }
-      throw ReadError(path_, fmt::format("{}; or give --column '{}=KEY' or --ignore '{}'",
-                                         model::unknown_name("column", meaning, names), heading, heading));
-    }
-    if (!column->name.empty() && std::ranges::count(columns_, column->name, &Column::name) > 0)
-      throw ReadError(path_, fmt::format("{} is a second column for {}; --ignore one of them",
-                                         excerpt(heading), column->name));
-    Column& added = columns_.emplace_back(*column);
-    // "Wall (ms)" keeps its unit when it is said to be the total.
-    const std::string name = plain_name(heading);
-    const double own_unit =
-        name.find('_') == std::string::npos ? 0 : unit_seconds(name.substr(name.rfind('_') + 1));
-    if (own_unit > 0) added.unit = own_unit;
+  /// As it is in the file.
+  std::string_view cell(std::size_t i) const {
+    const std::string_view masked = table_.text(i);
+    return masked.empty() ? masked
+                          : std::string_view(text_).substr(masked.data() - masked_.data(), masked.size());
   }
 
-  void read_units() {
-    const std::vector<std::string_view> cells = unit_row(text_, layout_);
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      Column& column = columns_[i];
-      const std::string written = i < cells.size() ? plain_name(cells[i]) : "";
-      const double unit = written.empty() ? column.unit : unit_seconds(written);
-      if (column.phase != nullptr && !written.empty() &&
-          (unit == 0 || (column.unit > 0 && unit != column.unit))) {
-        throw ReadError(
-            path_, fmt::format("{} cannot be the unit of the column {}; times are in s, ms, us, ns, min or h",
-                               excerpt(cells[i]), excerpt(layout_.names[i])));
-      }
-      column.unit = unit > 0 ? unit : 1;
+  double number(std::size_t i) {
+    if (cell(i) != table_.text(i)) {
+      throw model::UsageError(fmt::format("column {} ({}) holds {}, which is not a number", i + 1,
+                                          excerpt(table_.names()[i]), excerpt(cell(i))));
+    }
+    return table_.number(i);
+  }
+
+  /// A time that shows its own units needs none from its column.
+  double seconds_in(std::size_t i) {
+    TimingsColumn& column = columns_[i];
+    if (const std::optional<double> own = formats::parse_duration(cell(i), column.unit)) return *own;
+    if (!column.note.empty()) notes_.push_back(std::exchange(column.note, ""));
+    return number(i) * column.unit;
+  }
+
+  void read_time(std::size_t i, Timing& timing) {
+    const TimingsColumn& column = columns_[i];
+    const bool is_total = column.phase == &model::Seconds::total;
+    if (timing.failure.empty() && (is_total || !is_missing_cell(cell(i)))) {
+      const double seconds = timing.seconds.*column.phase = seconds_in(i);
+      if (seconds < 0 || !std::isfinite(seconds) || (is_total && seconds == 0))
+        throw model::UsageError(
+            fmt::format("{} cannot be the {} time of a run", excerpt(cell(i)), column.name));
+    } else if (is_total && !is_missing_cell(cell(i)) && !std::exchange(has_dropped_time_, true)) {
+      notes_.push_back(fmt::format("line {} has a time, but counts as failed with the cause {}", timing.line,
+                                   excerpt(timing.failure)));
     }
   }
 
-  Timing row(model::Index line) {
-    Timing timing{line};
+  Timing row() {
+    Timing timing{table_.line()};
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (columns_[i].name == "failure" && columns_[i].key == nullptr) timing.failure = table_.text(i);
+      if (columns_[i].holds_failures() && !says_no_failure(cell(i))) timing.failure = cell(i);
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      const Column& column = columns_[i];
-      const bool is_total = column.phase == &model::Seconds::total;
-      if (column.phase != nullptr && timing.failure.empty() && (is_total || !table_.text(i).empty())) {
-        const double seconds = timing.seconds.*column.phase = table_.number(i) * column.unit;
-        if (seconds < 0 || (is_total && seconds == 0))
-          throw model::UsageError(
-              fmt::format("{} cannot be the {} time of a run", excerpt(table_.text(i)), column.name));
-      } else if (column.key != nullptr && !table_.text(i).empty()) {
-        const bool is_number = column.key->type <= model::Type::real && !table_.text(i).starts_with("2^");
-        const std::string text = is_number ? fmt::to_string(table_.number(i)) : std::string(table_.text(i));
-        (column.is_layout ? timing.layout : timing.keys).set(column.name, parse_value(*column.key, text));
-      }
+      const TimingsColumn& column = columns_[i];
+      if (column.phase != nullptr) read_time(i, timing);
+      if (column.key == nullptr || leaves_key_out(*column.key, cell(i))) continue;
+      const bool is_number = column.key->type <= model::Type::real && !cell(i).starts_with("2^");
+      const std::string text = is_number ? fmt::to_string(number(i)) : std::string(cell(i));
+      (column.is_layout ? timing.layout : timing.keys).set(column.name, parse_value(*column.key, text));
     }
     return timing;
   }
 
-  const fs::path& path_;
+  const std::filesystem::path& path_;
   const std::string text_;
-  formats::TableLayout layout_;  ///< its rows keep step with the table, for their lines
+  const std::string masked_;
   formats::Table table_;
-  std::vector<Column> columns_;
+  std::vector<TimingsColumn> columns_;
+  std::vector<std::string> notes_;
+  bool has_dropped_time_ = false;
 };
 
 }  // namespace
 
-std::vector<Timing> read_timings(const fs::path& path, std::span<const Key> keys,
-                                 const std::map<std::string, std::string>& meanings) {
-  return TimingsReader(path, keys, meanings).rows();
+std::vector<Timing> read_timings(const std::filesystem::path& path, std::span<const model::Key> keys,
+                                 const std::map<std::string, std::string>& meanings,
+                                 std::vector<std::string>* notes) {
+  TimingsReader reader(path, keys, meanings);
+  std::vector<Timing> rows = reader.rows();
+  if (notes != nullptr) *notes = reader.notes();
+  return rows;
 }
 
 }  // namespace catune::tuner::program

@@ -22,8 +22,9 @@ struct Timing {
 };
 
 /// `meanings` says for some columns, by name, what they hold; an empty meaning has the column passed over.
-/// Throws ReadError.
+/// `notes` gets what had to be assumed. Throws ReadError.
 std::vector<Timing> read_timings(const std::filesystem::path& path, std::span<const model::Key> keys,
-                                 const std::map<std::string, std::string>& meanings);
+                                 const std::map<std::string, std::string>& meanings,
+                                 std::vector<std::string>* notes = nullptr);
 
 }  // namespace catune::tuner::program
