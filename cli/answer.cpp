@@ -10,6 +10,7 @@
 #include <catune/cli/terminal.hpp>
 #include <catune/model/json.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/tuner/profiles.hpp>
 
 namespace catune::cli {
 namespace {
@@ -162,7 +163,7 @@ Json case_json(const Answer& answer) {
     for (const Candidate& each : std::span(forecast.candidates).first(tied))
       json["tie"].push_back(each.config);
   }
-  if (program) json.update(program_json(answer, *program));
+  if (program) add_program_fields(json, answer, *program);
   return json;
 }
 
@@ -242,7 +243,7 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
   }
   const std::string basis = answer.program   ? basis_label(*answer.program)
                             : judge.textbook ? "the textbook model"
-                                             : "the calibrated model";
+                                             : results::one_line(tuner::model_label(judge.machine, false));
   std::string text =
       fmt::format("{}\npredicted by {}, {} first\n\n{}", heading(answer.where), basis, judge.aim(),
                   columns(answer.program ? without_blank_columns(rows) : rows, 1));
@@ -259,7 +260,7 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
   }
   return text + details_text(best.details) + '\n' + bound_text(answer.forecast.bound) +
          ruled_out_text(kernel, answer.forecast.ruled_out) +
-         (answer.program ? formulas_text(answer.program->formulas) : "");
+         (answer.program ? noise_text(*answer.program) + formulas_text(answer.program->formulas) : "");
 }
 
 std::string trials_text(const Answer& answer) {
@@ -286,7 +287,8 @@ std::string trials_text(const Answer& answer) {
       rows.push_back(joined({name, "predicted"}, cost_cells(each.predicted.seconds, each.predicted.counts)));
   }
   const Index ran = std::count_if(all.begin(), all.end(), results::was_run);
-  if (answer.program) rows = rows.size() > 1 ? without_blank_columns(rows) : std::vector<Row>{};
+  if (answer.program)
+    rows = rows.size() > 1 ? without_blank_columns(with_formulas_marked(rows)) : std::vector<Row>{};
   return fmt::format("{}{}\n\n{}\n{}{}{}{}", heading(answer.where),
                      all.size() > 1 ? fmt::format(": ran {} of {} configurations", ran, all.size()) : "",
                      columns(rows, 2), verdict(answer), failures,

@@ -9,6 +9,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/program/space.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/program.hpp>
 #include <catune/tuner/program/tune.hpp>
 #include <catune/tuner/regimes.hpp>
@@ -38,8 +39,16 @@ std::string present_build(const tuner::program::Program& program) {
   }
 }
 
-/// The machine is that of `like`, or the one that the program or --on names. Without any of these it is this
-/// one, unless the program has run only on others.
+/// The latest that ran on the machine which a profile describes.
+const results::Case* case_on_profile(const std::vector<Trial>& trials, const model::Machine& profile) {
+  const auto found = std::find_if(trials.rbegin(), trials.rend(), [&](const Trial& trial) {
+    return trial.where.machine_id == profile.target_id || trial.where.machine == profile.name;
+  });
+  return found == trials.rend() ? nullptr : &found->where;
+}
+
+/// The machine is that of `like`, or the one that the program or --on names, or that of --machine if it has
+/// trials. Without any of these it is this one, unless the program has run only on others.
 Evidence evidence_for(const Options& options, const tuner::Problem& problem, Index ranks,
                       const results::Case* like) {
   const tuner::program::Program& program = *problem.program;
@@ -53,6 +62,10 @@ Evidence evidence_for(const Options& options, const tuner::Problem& problem, Ind
     const results::Database database(options.database, results::Database::Access::read);
     found.stored = stored_trials(database, program, here.machine_id, present_build(program));
     const std::vector<Trial> anywhere = database.trials_of(here.kernel);
+    if (like == nullptr && !options.machine.empty() && !options.place_given) {
+      const results::Case* profiled = case_on_profile(anywhere, tuner::load_profile(options.machine));
+      if (profiled != nullptr && profiled->machine_id != here.machine_id) like = profiled;
+    }
     if (like == nullptr && found.stored.current.empty() && found.stored.outdated == 0 &&
         !options.place_given && !anywhere.empty())
       like = &anywhere.back().where;
@@ -75,6 +88,22 @@ Evidence evidence_for(const Options& options, const tuner::Problem& problem, Ind
   return found;
 }
 
+/// Runs count before any profile, and a place that has neither gets the generic machine's rates.
+void name_priced_machine(const Options& options, const model::Machine& profile, const results::Case& here,
+                         Findings& findings) {
+  const bool has_runs = findings.formulas.runs > 0;
+  findings.priced_on = has_runs ? here.machine : tuner::profile_label(profile);
+  const std::string& priced = has_runs ? here.machine : profile.name;
+  if (!options.machine.empty()) {
+    if (profile.name != priced && profile.target_id != here.machine_id)
+      findings.unpriced = tuner::profile_label(profile);
+  } else if (options.place_given) {
+    const tuner::Target place(options.placement);
+    if (place.id() != (has_runs ? here.machine_id : profile.target_id) && place.name() != priced)
+      findings.unpriced = place.name();
+  }
+}
+
 tuner::Judge judge_from(const Options& options, const tuner::Problem& problem, const Evidence& evidence,
                         Findings& findings) {
   const Definition& definition = *problem.program->definition;
@@ -82,6 +111,7 @@ tuner::Judge judge_from(const Options& options, const tuner::Problem& problem, c
                                                     evidence.stored.current, &findings);
   findings.outdated = evidence.stored.outdated;
   findings.shared_cores = findings.formulas.runs > 0 && evidence.here.source == model::Source::oversubscribed;
+  name_priced_machine(options, judge.machine, evidence.here, findings);
   const auto counts = [&](const model::program::Term& term) { return term.name.starts_with(options.cost); };
   if (judge.cost != tuner::Cost::time && std::ranges::none_of(definition.terms, counts))
     throw UsageError(fmt::format("{} has no formula for its {}", definition.name, options.cost));
@@ -96,11 +126,16 @@ tuner::Judge judge_from(const Options& options, const tuner::Problem& problem, c
 
 Answer prediction_from(const Options& options, const tuner::Problem& problem, const Evidence& evidence) {
   Findings findings;
-  tuner::Forecast found = forecast(problem.kernel, *problem.workload, problem.narrowing, evidence.here.ranks,
-                                   judge_from(options, problem, evidence, findings));
-  Answer answer{evidence.here, std::move(found), std::move(findings)};
-  answer.where.source = model::Source::predicted;
-  return answer;
+  const tuner::Judge judge = judge_from(options, problem, evidence, findings);
+  results::Case where = evidence.here;
+  where.source = model::Source::predicted;
+  if (findings.formulas.runs == 0) {
+    where.machine = judge.machine.name;
+    where.ranks_per_node = std::min(where.ranks, judge.machine.ranks_per_node);
+    where.threads = judge.machine.threads;
+  }
+  tuner::Forecast found = forecast(problem.kernel, *problem.workload, problem.narrowing, where.ranks, judge);
+  return {std::move(where), std::move(found), std::move(findings)};
 }
 
 /// As a shell would take it.
@@ -217,11 +252,11 @@ void explain_program(const Options& options, const tuner::Problem& problem, Inde
   const Answer answer = prediction_from(options, problem, evidence);
   const Findings findings = answer.program.value_or(Findings{});
   const model::Settings& best = answer.forecast.candidates.front().config;
-  terminal.print(fmt::format("{}\nbest: {}, predicted by {}\n\n{}{}{}", heading(answer.where),
+  terminal.print(fmt::format("{}\nbest: {}, predicted by {}\n\n{}{}{}{}", heading(answer.where),
                              label(problem.kernel, best), basis_label(findings),
-                             command_text(*problem.program, answer.where, best),
+                             command_text(*problem.program, evidence.here, best),
                              terms_text(*problem.program->definition, answer.where, best, findings.formulas),
-                             rivals_text(answer, findings, evidence)));
+                             rivals_text(answer, findings, evidence), noise_text(findings)));
 }
 
 plots::RegimeMap program_map(const Options& options, const tuner::SweepMap& wanted, Index points,
@@ -243,10 +278,7 @@ plots::RegimeMap program_map(const Options& options, const tuner::SweepMap& want
 
   plots::RegimeMap map = regime_map(wanted, points, judge);
   map.subtitle = fmt::format("predicted: {}", judge.aim());
-  if (judge.cost == tuner::Cost::time)
-    map.subtitle +=
-        fmt::format(" on {}, by {}", findings.formulas.runs > 0 ? evidence.here.machine : judge.machine.name,
-                    basis_label(findings));
+  if (judge.cost == tuner::Cost::time) map.subtitle += ", by " + basis_label(findings);
   return map;
 }
 

@@ -83,12 +83,13 @@ std::string best_row(results::TableEntry entry, const std::string& ranks, bool r
       predicted ? "<small>predicted</small>" : "", escaped(results::config_label(entry.config)), runner_up);
 }
 
-/// "12 messages, 40.2 k words"
-std::string counts_label(const Candidate& candidate) {
+/// "12 messages, 40.2 k words". Nothing counts those of a program.
+std::string counts_label(const Candidate& candidate, bool is_program) {
   const model::Counts& counts = candidate.measured ? candidate.measured->counts : candidate.predicted.counts;
   if (counts == model::Counts{}) return "";
-  return fmt::format("{} message{}, {} words{}", model::format_count(counts.messages),
+  return fmt::format("{} message{}, {} words{}{}", model::format_count(counts.messages),
                      counts.messages == 1 ? "" : "s", model::format_count(counts.words),
+                     is_program ? " by its formulas" : "",
                      candidate.predicted.extrapolated ? "; prediction extrapolated" : "");
 }
 
@@ -101,11 +102,11 @@ std::string outcome_label(const Ranking& ranking) {
   return tried ? "nothing ran to the end" : "only predicted";
 }
 
-std::string phase_row(const Candidate& candidate, const model::Settings& shared, bool wins) {
+std::string phase_row(const Candidate& candidate, const model::Settings& shared, bool wins, bool is_program) {
   using model::Seconds;
   std::string html = fmt::format(
       R"(<tr{}><td class="text">{}{}<small>{}</small>)", wins ? " class=\"winner\"" : "", wins ? "★ " : "",
-      escaped(results::config_label(candidate.config, shared)), counts_label(candidate));
+      escaped(results::config_label(candidate.config, shared)), counts_label(candidate, is_program));
   for (const auto phase :
        {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective, &Seconds::idle}) {
     const auto known = [&](const Seconds& seconds) {
@@ -120,7 +121,7 @@ std::string phase_row(const Candidate& candidate, const model::Settings& shared,
   return html + '\n';
 }
 
-std::string phase_table(const Ranking& ranking) {
+std::string phase_table(const Ranking& ranking, bool is_program) {
   const model::Settings shared = results::shared_settings(ranking.candidates);
   std::string rows;
   std::string failures;
@@ -138,7 +139,7 @@ std::string phase_table(const Ranking& ranking) {
           fmt::format("<li><b>Failed:</b> {} <span class=\"faint\">({})</span>\n",
                       escaped(results::config_label(candidate.config, shared)), escaped(candidate.failure));
     } else {
-      rows += phase_row(candidate, shared, &candidate == results::winner(ranking));
+      rows += phase_row(candidate, shared, &candidate == results::winner(ranking), is_program);
     }
   }
 
@@ -234,6 +235,7 @@ class Page {
   std::string case_details(const Ranking& ranking) {
     const bool has_bars = !ranking.candidates.empty() && ranking.candidates[0].failure.empty();
     const bool featured = illustrated_.contains(&ranking);
+    const bool is_program = report_.programs.contains(ranking.where.kernel);
     const std::string layout = results::layout_label(ranking.where);
     return fmt::format(
         "<details id=\"{}\"{}><summary><b>{}</b> <span class=\"faint\">· {}</span></summary>\n"
@@ -241,8 +243,7 @@ class Page {
         id_of(ranking), featured ? " open" : "", layout, escaped(outcome_label(ranking)),
         can_draw_ && featured && has_bars ? figure(breakdown_figure(ranking), "Time by phase at " + layout)
                                           : "",
-        phase_table(ranking) +
-            (report_.programs.contains(ranking.where.kernel) ? "" : diagnosis_html(ranking)),
+        phase_table(ranking, is_program) + (is_program ? "" : diagnosis_html(ranking)),
         can_draw_ && featured && has_bars ? kernel_figure(ranking) : "");
   }
 

@@ -9,7 +9,7 @@ catune_library(tuner
           trials.cpp tune.cpp validate.cpp validation_file.cpp
           batch/batch_job.cpp batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp
           batch/words.cpp
-          program/cost_model.cpp program/learner.cpp program/likeness.cpp program/output.cpp
+          program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
           program/program.cpp program/regression.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp
           program/timings_file.cpp program/tune.cpp
   PUBLIC catune_formats catune_model catune_results

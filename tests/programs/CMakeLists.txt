@@ -1,6 +1,6 @@
 if(muparser_FOUND)
   catune_test(programs
-    SOURCES definition_test.cpp import_test.cpp running_test.cpp search_test.cpp
+    SOURCES definition_test.cpp import_test.cpp labels_test.cpp noise_test.cpp running_test.cpp search_test.cpp
             times_test.cpp
     LIBRARIES catune_tuner)
   add_dependencies(test_programs catune)

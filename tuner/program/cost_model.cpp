@@ -70,8 +70,10 @@ std::vector<const Trial*> most_telling(const Chart& chart, const results::Case& 
 }  // namespace
 
 CostModel::CostModel(const Definition& definition, const model::Machine& machine, const results::Case& here,
-                     std::span<const Trial> trials, std::span<const Settings> configs)
-    : definition_(&definition), chart_(definition, here, all_configs(trials, configs)) {
+                     std::span<const Trial> trials, std::span<const Settings> configs, double run_deviation)
+    : definition_(&definition),
+      run_deviation_(run_deviation),
+      chart_(definition, here, all_configs(trials, configs)) {
   constexpr double least_rate = 1e-15;
   const model::Network& network = outer_network(machine, here.ranks);
   for (const model::program::Term& term : definition.terms) {
@@ -90,10 +92,14 @@ void CostModel::learn(const results::Case& here, std::span<const Trial> trials) 
   for (const Trial* trial : most_telling(chart_, here, trials)) {
     const results::Case& where = trial->where;
     const model::Measurement measured = trial->candidate.measured.value_or(model::Measurement{});
-    samples.push_back(
-        {chart_.site(where, trial->candidate.config),
-         Space(*definition_, where.problem, where.ranks).terms(trial->candidate.config), measured.seconds,
-         std::max(results::run_noise(measured), measured.repetitions > 1 ? least_noise : unknown_noise)});
+    // One or two runs say little of their own noise.
+    const double pooled =
+        measured.repetitions < 3 ? error_of_median(run_deviation_, measured.repetitions) : 0;
+    samples.push_back({chart_.site(where, trial->candidate.config),
+                       Space(*definition_, where.problem, where.ranks).terms(trial->candidate.config),
+                       measured.seconds,
+                       std::max({results::run_noise(measured), pooled,
+                                 measured.repetitions > 1 ? least_noise : unknown_noise})});
     sites_.push_back(samples.back().site);
     for (const model::program::Phase& phase : model::program::phases)
       phase_sums_.*phase.seconds += measured.seconds.*phase.seconds / measured.seconds.total;
@@ -133,6 +139,8 @@ model::Prediction CostModel::predict(const results::Case& where, const Settings&
   if (regression_) {
     const Site site = chart_.site(where, config);
     total = rough ? Estimate{regression_->rough_seconds(site, terms)} : regression_->estimate(site, terms);
+    // The interval is that of another run.
+    if (!rough) total.deviation = std::hypot(total.deviation, run_deviation_);
     predicted.extrapolated = rough || extrapolates(site);
     seconds.compute *= total.seconds / priced;
     seconds.shift *= total.seconds / priced;

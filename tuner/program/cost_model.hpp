@@ -14,10 +14,10 @@ class CostModel {
  public:
   /// It learns from the `trials` that succeeded, or from those most like `here` if they are many. Until there
   /// is one, the formulas are priced at the rates of `machine`. `configs` are those that it will be asked
-  /// about. The definition must outlive it.
+  /// about. `run_deviation` is that of RunNoise, if it is known. The definition must outlive it.
   CostModel(const model::program::Definition& definition, const model::Machine& machine,
             const results::Case& here, std::span<const results::Trial> trials,
-            std::span<const model::Settings> configs);
+            std::span<const model::Settings> configs, double run_deviation = 0);
 
   const Chart& chart() const { return chart_; }
   /// With neither formulas nor runs, it only says which to try first.
@@ -33,6 +33,7 @@ class CostModel {
   bool extrapolates(const Site& site) const;
 
   const model::program::Definition* definition_;
+  double run_deviation_;
   Chart chart_;
   std::vector<Guess> guesses_;
   std::vector<double> rates_;  ///< the seconds for a unit of each term, and then the constant

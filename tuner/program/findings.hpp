@@ -3,12 +3,18 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <catune/model/cost.hpp>
 #include <catune/model/settings.hpp>
+#include <catune/tuner/program/noise.hpp>
 
 namespace catune::tuner::program {
+
+/// In a trial's `runtime`, and beside its counts in JSON: where they came from, if nothing counted them.
+inline constexpr std::string_view counts_source_key = "counts_source";
+inline constexpr std::string_view formula_counts = "formulas";
 
 struct Coefficient {
   std::string term;          ///< "messages", "words 2" or "constant"
@@ -27,6 +33,9 @@ struct Findings {
   FittedFormulas formulas;
   model::Index outdated = 0;  ///< stored trials of other definitions or builds, which the fit leaves out
   bool shared_cores = false;  ///< in the runs of the fit
+  RunNoise noise;             ///< of the case's runs after a search, and of the machine's in a prediction
+  std::string priced_on;      ///< "the preset edison" if nothing has run, or else the machine of the runs
+  std::string unpriced;       ///< a machine that the user named, and that is not the one priced
 };
 
 }  // namespace catune::tuner::program

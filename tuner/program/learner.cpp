@@ -34,9 +34,15 @@ void Learner::learn_failure(const model::Settings& config, const model::Predicti
   cost_model_.reset();
 }
 
+void Learner::set_run_deviation(double deviation) {
+  run_deviation_ = deviation;
+  cost_model_.reset();
+}
+
 const CostModel& Learner::cost_model() const {
   if (cost_model_) return *cost_model_;
-  const CostModel& fitted = cost_model_.emplace(definition_, machine_, where_, trials_, configs_);
+  const CostModel& fitted =
+      cost_model_.emplace(definition_, machine_, where_, trials_, configs_, run_deviation_);
   placed_outcomes_.clear();
   if (std::ranges::none_of(outcomes_, [](const auto& outcome) { return outcome.second; })) return fitted;
   for (const auto& [config, failed] : outcomes_)

@@ -21,6 +21,8 @@ class Learner final : public Estimator {
   bool are_neighbours(const model::Settings& a, const model::Settings& b) const override;
 
   const CostModel& cost_model() const;
+  /// See RunNoise. It counts from the next fit on.
+  void set_run_deviation(double deviation);
 
  private:
   /// About how likely it is to fail as others did.
@@ -32,6 +34,7 @@ class Learner final : public Estimator {
   std::vector<model::Settings> configs_;
   std::vector<results::Trial> trials_;
   std::vector<std::pair<model::Settings, bool>> outcomes_;  ///< in this case; true for a failure
+  double run_deviation_ = 0;
 
   // Made when they are next asked for.
   mutable std::optional<CostModel> cost_model_;

@@ -9,6 +9,7 @@
 #include <catune/formats/timings/duration.hpp>
 #include <catune/formats/words.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/tuner/program/noise.hpp>
 
 namespace catune::tuner::program {
 namespace {
@@ -143,10 +144,9 @@ model::Measurement median_of(std::vector<Seconds> repetitions) {
 
   double squares = 0;
   for (const Seconds& each : repetitions) squares += std::pow(each.total / median.total - 1, 2);
-  // A median is this much less certain than a mean.
-  constexpr double inefficiency = 1.25;
   if (count > 1)
-    measured.noise = inefficiency * std::sqrt(squares / static_cast<double>(count * (count - 1)));
+    measured.noise =
+        error_of_median(std::sqrt(squares / static_cast<double>(count - 1)), measured.repetitions);
   return measured;
 }
 

@@ -7,6 +7,7 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/program_trials.hpp>
+#include <catune/tuner/program/findings.hpp>
 #include <catune/tuner/program/output.hpp>
 #include <catune/tuner/program/program.hpp>
 #include <catune/tuner/tail.hpp>
@@ -58,7 +59,8 @@ Runs::Runs(const Problem& problem, Index ranks, Launcher& launcher, const TrialO
       definition_(*problem.program->definition),
       launcher_(launcher),
       progress_(progress),
-      repetitions_(options.repetitions > 0 ? options.repetitions : definition_.repetitions) {
+      repetitions_(options.repetitions > 0 ? options.repetitions : definition_.repetitions),
+      asked_repetitions_(options.repetitions) {
   const Program& program = *problem.program;
   if (options.verify || !options.output.empty()) problem.workload->output();
   if (launcher.target().simulated())
@@ -152,6 +154,7 @@ results::Trial Runs::run(const results::Candidate& candidate, const Patience& pa
     model::Measurement& measured = outcome.measured.emplace(median_of(times));
     measured.source = source;
     measured.counts = candidate.predicted.counts;
+    trial.runtime.set(counts_source_key, std::string(formula_counts));
     measured.spent_seconds = waited;
     measured.cut_off = outcome.failure.empty() && std::ssize(times) < repetitions_;
   }

@@ -21,6 +21,9 @@ class Runs {
   const results::Case& where() const { return where_; }
   const std::string& build() const { return build_; }
 
+  /// Those of --repetitions, or 0.
+  Index asked_repetitions() const { return asked_repetitions_; }
+
   /// The results that later runs must give. Until this is called, they are those of the first that succeeds.
   void expect(const model::Result& result) { expected_ = result; }
 
@@ -38,6 +41,7 @@ class Runs {
   Launcher& launcher_;
   Progress& progress_;
   Index repetitions_;
+  Index asked_repetitions_;
   results::Case where_;
   std::string build_;
   std::filesystem::path folder_;  ///< of the latest run

@@ -10,6 +10,7 @@
 #include <catune/model/program/space.hpp>
 #include <catune/results/program_trials.hpp>
 #include <catune/results/ranking.hpp>
+#include <catune/tuner/program/findings.hpp>
 #include <catune/tuner/program/output.hpp>
 #include <catune/tuner/program/program.hpp>
 
@@ -82,6 +83,7 @@ class Importer {
         model::Measurement& measured = candidate.measured.emplace(median_of(group.times));
         measured.source = trial.where.source;
         measured.counts = candidate.predicted.counts;
+        trial.runtime.set(counts_source_key, std::string(source_.program ? formula_counts : "model"));
       }
       trial.runtime.set(timings_key, fmt::format("{:.12g}{}", fmt::join(totals, " "), candidate.failure));
       trial.runtime.set(file_key, source_.file.filename().string());
@@ -194,6 +196,7 @@ Index store_timings(const TimingsSource& source, const std::vector<Trial>& trial
   const auto fingerprint = [](const Trial& trial) {
     Settings runtime = trial.runtime;
     runtime.erase(file_key);
+    runtime.erase(counts_source_key);
     return identity(trial.where, trial.candidate.config) + '\n' + to_string(runtime);
   };
   Index added = 0;

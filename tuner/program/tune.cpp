@@ -69,6 +69,7 @@ class Tuner {
     for (const auto& [config, seconds] : waited_) spent_ += seconds;
     if (limits.seconds > 0 && !effort_.resume) limits.seconds += spent_;
     budget_ = limits.seconds;
+    if (!effort_.resume) repeat_short_trials();
 
     if (effort_.exhaustive) {
       // The default goes first here too, so that its results are the ones that the others must give.
@@ -86,12 +87,15 @@ class Tuner {
     store_definition();
     if (done_ > 0) progress_.step(task_, planned_ + 1, planned_ + 1);
 
+    const RunNoise noise = noise_among(case_trials_);
+    learner_.set_run_deviation(noise.deviation);
     const CostModel& fitted = learner_.cost_model();
     for (Candidate& each : all) {
       if (!results::was_run(each)) each.predicted = fitted.predict(where_, each.config);
     }
     results::sort_candidates(all);
-    return {std::move(forecast_), {standard_, fitted.formulas()}};
+    return {std::move(forecast_),
+            {.default_config = standard_, .formulas = fitted.formulas(), .noise = noise}};
   }
 
  private:
@@ -108,6 +112,7 @@ class Tuner {
     std::vector<Trial> own;
     std::vector<Trial> others;
     for (const Trial& trial : stored) {
+      if (trial.where == where_) case_trials_.push_back(trial);
       if (trial.where != where_) {
         // A resumed search sees what it saw the first time, and so stops where it stopped.
         if (trial.where.source == where_.source && (!effort_.resume || own.empty())) others.push_back(trial);
@@ -142,6 +147,32 @@ class Tuner {
     return history;
   }
 
+  /// Runs the stored trials again that have fewer repetitions than the user now asks for.
+  void repeat_short_trials() {
+    if (!leader_) return;
+    const double within_noise = leader_->seconds.total * noise_among(case_trials_).spread;
+    std::vector<Candidate*> short_ones;
+    for (Candidate& each : forecast_.candidates) {
+      if (!each.measured || !each.failure.empty()) continue;
+      const model::Measurement& ran = *each.measured;
+      const bool is_imported = ran.spent_seconds == 0;
+      if (ran.repetitions < runs_.asked_repetitions() && !is_imported &&
+          (!ran.cut_off || ran.seconds.total < within_noise))
+        short_ones.push_back(&each);
+    }
+    if (short_ones.empty()) return;
+    progress_.note(fmt::format("running {} of them again, with {} repetitions", short_ones.size(),
+                               runs_.asked_repetitions()));
+    std::ranges::sort(short_ones, {}, [](const Candidate* each) { return each->measured->seconds.total; });
+    planned_ += std::ssize(short_ones);
+    leader_.reset();
+    for (Candidate* each : short_ones) {
+      if (budget_ > 0 && spent_ >= budget_) return;
+      waited_.erase(to_string(each->config));
+      run_one(*each, 0);
+    }
+  }
+
   /// What it took, or else what trials take on average.
   double wait_seconds(const Candidate& candidate) const {
     if (results::was_run(candidate)) return waited_.at(to_string(candidate.config));
@@ -155,6 +186,8 @@ class Tuner {
 
   Patience patience(double hopeless_seconds) const {
     Patience limits{hopeless_seconds};
+    // A run that noise may have slowed so much is not hopeless.
+    if (hopeless_seconds > 0) limits.hopeless_seconds *= noise_among(case_trials_).spread;
     // Of an imported timing it is not known how long the whole run took.
     if (hopeless_seconds > 0 && leader_ && leader_->spent_seconds > 0)
       limits.wall_seconds = grace_seconds + hopeless_launch * leader_->spent_seconds /
@@ -192,6 +225,7 @@ class Tuner {
     if (confirms) trial.runtime.set(key::confirms, Index{1});
     store_definition();
     database_.add(trial);
+    case_trials_.push_back(trial);
 
     candidate = std::move(trial.candidate);
     spent_ += waited_[name] = trial.runtime.real(key::waited);
@@ -204,18 +238,17 @@ class Tuner {
   }
 
   /// Gives the default a fresh run, as the winner has had, so that the gain does not rest on the runs that
-  /// chose.
+  /// chose. If the default has won, the runner-up gets it.
   void confirm_gain() {
     std::vector<Candidate>& all = forecast_.candidates;
-    const auto standard =
-        std::ranges::find_if(all, [&](const Candidate& each) { return each.config == standard_; });
-    if (standard == all.end() || !results::succeeded(*standard) || standard->confirmation ||
-        !all.front().confirmation)
+    auto rival = std::ranges::find_if(all, [&](const Candidate& each) { return each.config == standard_; });
+    if (rival == all.begin() && ++rival != all.end() && was_cut_off(*rival)) return;
+    if (rival == all.end() || !results::succeeded(*rival) || rival->confirmation || !all.front().confirmation)
       return;
-    if (budget_ > 0 && spent_ + wait_seconds(*standard) > budget_) return;
-    Candidate fresh{standard->config, standard->replication, standard->predicted};
+    if (budget_ > 0 && spent_ + wait_seconds(*rival) > budget_) return;
+    Candidate fresh{rival->config, rival->replication, rival->predicted};
     run_one(fresh, 0);
-    results::confirm(*standard, fresh);
+    results::confirm(*rival, fresh);
   }
 
   Runs& runs_;
@@ -230,6 +263,7 @@ class Tuner {
   std::map<std::string, double> waited_;                        ///< for each configuration that has run
   std::map<std::string, std::deque<Candidate>> confirmations_;  ///< that a resumed search will ask for again
   std::optional<model::Measurement> leader_;
+  std::vector<Trial> case_trials_;  ///< stored and new, with those that later ones displaced
   Forecast forecast_;
   Learner learner_;  ///< after all that recall() fills in
 
@@ -249,9 +283,12 @@ Judge fitted_judge(Judge judge, const Problem& problem, const results::Case& her
                        [&](const Trial& trial) { return trial.where.source == here.source; });
   const std::vector<Settings> configs =
       problem.workload->configurations(here.ranks, problem.narrowing, model::Search::everything);
+  const RunNoise noise = noise_among(alike);
   const auto fitted = std::make_shared<const CostModel>(*problem.program->definition, judge.machine, here,
-                                                        settled(alike), configs);
-  if (findings != nullptr) *findings = {default_of(problem, here.ranks), fitted->formulas()};
+                                                        settled(alike), configs, noise.deviation);
+  if (findings != nullptr)
+    *findings = {
+        .default_config = default_of(problem, here.ranks), .formulas = fitted->formulas(), .noise = noise};
   judge.fitted = [fitted, here](const model::Workload& workload, Index ranks, const Settings& config,
                                 model::Detail detail) {
     results::Case where = here;
