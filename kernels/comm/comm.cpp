@@ -91,11 +91,9 @@ void Comm::in_chunks(Index words, Index chunk, const std::function<void(Range)>&
 void Comm::post(LinkId link, Words sent, Words received, bool sends, bool receives) {
   const auto to = static_cast<int>(links_[link].to);
   const auto from = static_cast<int>(links_[link].from);
-  if (receives) {
-    in_chunks(received.size, chunk_words_, [&](Range chunk) { world_.receive(received.part(chunk), from); });
-  }
+  if (receives) world_.receive(received, from);
   if (sends) {
-    in_chunks(sent.size, chunk_words_, [&](Range chunk) { world_.send(sent.part(chunk), to); });
+    world_.send(sent, to);
     lap_.counts.messages += 1;
     lap_.counts.words += static_cast<double>(sent.size);
   }
@@ -214,12 +212,8 @@ void Comm::alltoall(LinkId link, Words sent, Words received, std::span<const Ind
     if (sent.data != nullptr)
       std::copy_n(sent.part(places[own]).data, parts[own], received.part(places[own]).data);
     const auto trade = [&](int to, int from) {
-      if (parts[from] > 0)
-        in_chunks(parts[from], chunk_words_,
-                  [&](Range chunk) { team.receive(received.part(places[from]).part(chunk), from); });
-      if (parts[to] > 0)
-        in_chunks(parts[to], chunk_words_,
-                  [&](Range chunk) { team.send(sent.part(places[to]).part(chunk), to); });
+      if (parts[from] > 0) team.receive(received.part(places[from]), from);
+      if (parts[to] > 0) team.send(sent.part(places[to]), to);
     };
     if (model::trades_in_turns(team.size(), sent.size)) return take_turns(team, sent.data == nullptr, trade);
     for (int member = 0; member < team.size(); ++member) {
@@ -240,14 +234,12 @@ void Comm::exchange(LinkId link, std::span<const Words> sent, std::span<const Wo
   // Each begins with its neighbours, so that not all turn to the same member at once.
   for (int distance = 1; distance < team.size(); ++distance) {
     const auto from = static_cast<int>(model::wrap(own - distance, team.size()));
-    if (received[from].size == 0) continue;
-    in_chunks(received[from].size, chunk_words_,
-              [&](Range chunk) { team.receive(received[from].part(chunk), from); });
+    if (received[from].size > 0) team.receive(received[from], from);
   }
   for (int distance = 1; distance < team.size(); ++distance) {
     const auto to = static_cast<int>(model::wrap(Index{own} + distance, team.size()));
     if (sent[to].size == 0) continue;
-    in_chunks(sent[to].size, chunk_words_, [&](Range chunk) { team.send(sent[to].part(chunk), to); });
+    team.send(sent[to], to);
     lap_.counts.messages += 1;
     lap_.counts.words += static_cast<double>(sent[to].size);
   }

@@ -1,6 +1,9 @@
 #include <catune/kernels/comm/hollow_wire.hpp>
 
-#include <algorithm>
+#include <fmt/format.h>
+
+#include <simgrid/s4u/Comm.hpp>
+#include <simgrid/s4u/Mailbox.hpp>
 
 #include <catune/model/transfers.hpp>
 
@@ -11,21 +14,31 @@ using model::Op;
 
 class HollowWire final : public Wire {
  public:
-  HollowWire(std::unique_ptr<Wire> wire, Words shared) : wire_(std::move(wire)), shared_(shared) {}
+  HollowWire(std::unique_ptr<Wire> wire, Words shared, std::string name)
+      : wire_(std::move(wire)), shared_(shared), name_(std::move(name)) {}
 
   int rank() const override { return wire_->rank(); }
   int size() const override { return wire_->size(); }
   std::unique_ptr<Wire> split(int colour, int key) override {
-    return hollow_wire(wire_->split(colour, key), shared_);
+    return std::make_unique<HollowWire>(wire_->split(colour, key), shared_,
+                                        fmt::format("{}/{}.{}", name_, splits_++, colour));
   }
 
   void send(Words words, int to) override {
-    in_pieces(words, [&](Words piece) { wire_->send(piece, to); });
+    if (words.data != nullptr) return wire_->send(words, to);
+    if (words.size <= shared_.size) return wire_->send(shared_.part({0, words.size}), to);
+    transfers_.push_back(mailbox(rank(), to).put_async(shared_.data, words.size * model::bytes_per_word));
   }
   void receive(Words words, int from) override {
-    in_pieces(words, [&](Words piece) { wire_->receive(piece, from); });
+    if (words.data != nullptr) return wire_->receive(words, from);
+    if (words.size <= shared_.size) return wire_->receive(shared_.part({0, words.size}), from);
+    transfers_.push_back(mailbox(from, rank()).get_async(&payload_));
   }
-  void wait() override { wire_->wait(); }
+  void wait() override {
+    wire_->wait();
+    for (const simgrid::s4u::CommPtr& transfer : transfers_) transfer->wait();
+    transfers_.clear();
+  }
 
   void broadcast(Words words, int root) override {
     if (words.data != nullptr) return wire_->broadcast(words, root);
@@ -65,24 +78,22 @@ class HollowWire final : public Wire {
     }
   }
 
-  template <class Post>
-  void in_pieces(Words words, const Post& post) const {
-    if (words.data != nullptr) return post(words);
-    Index left = words.size;
-    do {
-      post(shared_.part({0, std::min(left, shared_.size)}));
-      left -= shared_.size;
-    } while (left > 0);
+  simgrid::s4u::Mailbox& mailbox(int from, int to) const {
+    return *simgrid::s4u::Mailbox::by_name(fmt::format("{} from {} to {}", name_, from, to));
   }
 
   std::unique_ptr<Wire> wire_;
   Words shared_;
+  std::string name_;  ///< the same on all its ranks, and on no other wire
+  Index splits_ = 0;
+  std::vector<simgrid::s4u::CommPtr> transfers_;
+  double* payload_ = nullptr;  ///< a transfer must deliver a pointer, which nothing reads
 };
 
 }  // namespace
 
 std::unique_ptr<Wire> hollow_wire(std::unique_ptr<Wire> wire, Words shared) {
-  return std::make_unique<HollowWire>(std::move(wire), shared);
+  return std::make_unique<HollowWire>(std::move(wire), shared, "world");
 }
 
 }  // namespace catune::kernels

@@ -8,7 +8,8 @@
 
 namespace catune::kernels {
 
-/// Words that have no data travel as `shared`, which SimGrid does not copy. Words that have, go as they are.
+/// Words that have data go as they are. Those that have none travel as `shared`, which SimGrid does not copy;
+/// or, if they are more than that, as one transfer of SimGrid's own, which needs no buffer.
 std::unique_ptr<Wire> hollow_wire(std::unique_ptr<Wire> wire, Words shared);
 
 }  // namespace catune::kernels

@@ -1,5 +1,6 @@
 #include <catune/kernels/comm/mpi_wire.hpp>
 
+#include <algorithm>
 #include <numeric>
 #include <vector>
 
@@ -27,7 +28,8 @@ bool may_free(bool guest) {
 /// MPI's default error handler ends the job, so no call returns an error.
 class MpiWire final : public Wire {
  public:
-  MpiWire(MPI_Comm comm, bool guest) : comm_(comm), guest_(guest) {
+  MpiWire(MPI_Comm comm, bool guest, Index chunk_words)
+      : comm_(comm), guest_(guest), chunk_words_(chunk_words) {
     MPI_Comm_rank(comm, &rank_);
     MPI_Comm_size(comm, &size_);
   }
@@ -43,15 +45,19 @@ class MpiWire final : public Wire {
   std::unique_ptr<Wire> split(int colour, int key) override {
     MPI_Comm team = MPI_COMM_NULL;
     MPI_Comm_split(comm_, colour, key, &team);
-    return std::make_unique<MpiWire>(team, guest_);
+    return std::make_unique<MpiWire>(team, guest_, chunk_words_);
   }
 
   void send(Words words, int to) override {
-    MPI_Isend(data(words), count(words), MPI_DOUBLE, to, 0, comm_, &pending_.emplace_back());
+    in_pieces(words, [&](Words piece) {
+      MPI_Isend(data(piece), count(piece), MPI_DOUBLE, to, 0, comm_, &pending_.emplace_back());
+    });
   }
 
   void receive(Words words, int from) override {
-    MPI_Irecv(data(words), count(words), MPI_DOUBLE, from, 0, comm_, &pending_.emplace_back());
+    in_pieces(words, [&](Words piece) {
+      MPI_Irecv(data(piece), count(piece), MPI_DOUBLE, from, 0, comm_, &pending_.emplace_back());
+    });
   }
 
   void wait() override {
@@ -95,8 +101,18 @@ class MpiWire final : public Wire {
   /// Some libraries refuse a null buffer even if it is empty.
   double* data(Words words) { return words.data != nullptr ? words.data : &empty_; }
 
+  template <class Post>
+  void in_pieces(Words words, const Post& post) const {
+    Index begin = 0;
+    do {
+      post(words.part({begin, std::min(begin + chunk_words_, words.size)}));
+      begin += chunk_words_;
+    } while (begin < words.size);
+  }
+
   MPI_Comm comm_;
   bool guest_;
+  Index chunk_words_;
   int rank_ = 0;
   int size_ = 1;
   std::vector<MPI_Request> pending_;
@@ -106,8 +122,12 @@ class MpiWire final : public Wire {
 
 }  // namespace
 
-std::unique_ptr<Wire> world_wire() { return std::make_unique<MpiWire>(MPI_COMM_WORLD, false); }
+std::unique_ptr<Wire> world_wire(Index chunk_words) {
+  return std::make_unique<MpiWire>(MPI_COMM_WORLD, false, chunk_words);
+}
 
-std::unique_ptr<Wire> guest_wire(MPI_Comm own) { return std::make_unique<MpiWire>(own, true); }
+std::unique_ptr<Wire> guest_wire(MPI_Comm own) {
+  return std::make_unique<MpiWire>(own, true, model::most_chunk_words);
+}
 
 }  // namespace catune::kernels

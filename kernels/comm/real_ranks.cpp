@@ -112,11 +112,11 @@ class RealHost final : public Host {
 
 }  // namespace
 
-void run_ranks(const model::Job& /*job*/, const std::function<void(Wire&, Host&)>& body) {
+void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& body) {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   RealHost host;
-  body(*world_wire(), host);
+  body(*world_wire(job.chunk_words), host);
   MPI_Finalize();
 }
 

@@ -19,7 +19,7 @@ namespace {
 
 namespace s4u = simgrid::s4u;
 
-/// A skeleton's longer messages go in pieces of this size, all at once.
+/// The longest message of a skeleton that goes through MPI.
 constexpr Index shared_words = Index{1} << 23;
 
 std::vector<std::string> options(const model::Job& job) {
@@ -148,7 +148,9 @@ void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& b
       if (job.skeleton && shared.data == nullptr) {
         shared = {static_cast<double*>(SMPI_SHARED_MALLOC(shared_words * sizeof(double))), shared_words};
       }
-      body(*(job.skeleton ? hollow_wire(world_wire(), shared) : world_wire()), host);
+      // Messages go whole. A link that is not shared, as within a node, would give each piece its full rate.
+      std::unique_ptr<Wire> world = world_wire(model::most_chunk_words);
+      body(*(job.skeleton ? hollow_wire(std::move(world), shared) : std::move(world)), host);
       MPI_Finalize();
     });
   }

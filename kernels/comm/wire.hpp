@@ -28,7 +28,8 @@ struct Words {
 
 enum class Combine { sum, max };
 
-/// A communicator. It neither times nor counts, and each call carries at most model::most_chunk_words.
+/// A communicator. It neither times nor counts. A message may have any length, and a collective carries at
+/// most model::most_chunk_words.
 class Wire {
  public:
   virtual ~Wire() = default;

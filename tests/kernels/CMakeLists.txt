@@ -1,6 +1,7 @@
 add_subdirectory(local)
 
-catune_test(kernels SOURCES measuring_test.cpp physics_test.cpp variants_test.cpp LIBRARIES catune_tuner)
+catune_test(kernels SOURCES measuring_test.cpp physics_test.cpp skeleton_test.cpp variants_test.cpp
+            LIBRARIES catune_tuner)
 add_dependencies(test_kernels catune)
 
 catune_test(laps SOURCES call_timer_test.cpp laps_test.cpp LIBRARIES catune_kernels)
