@@ -6,7 +6,7 @@ find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 # All that does not see mpi.h is compiled once, and linked into both workers.
 catune_library(kernels
   SOURCES comm/call_timer.cpp comm/comm.cpp comm/timeline.cpp comm/yardstick.cpp
-          dense_io.cpp executor.cpp registry.cpp store.cpp
+          dense_io.cpp executor.cpp finite.cpp registry.cpp store.cpp
           concord/checkpoint.cpp concord/estimate.cpp concord/history.cpp concord/inputs.cpp concord/kernel.cpp
           concord/outcome.cpp concord/path.cpp concord/reference.cpp concord/sampler.cpp concord/steering.cpp
           concord/tasks.cpp concord/transposition.cpp concord/watch.cpp

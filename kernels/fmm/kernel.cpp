@@ -1,18 +1,49 @@
 #include <catune/kernels/fmm/kernel.hpp>
 
+#include <iterator>
 #include <numeric>
 
 #include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/fmm/activities.hpp>
 #include <catune/kernels/fmm/arrangement.hpp>
 #include <catune/kernels/local/screened_field.hpp>
 #include <catune/kernels/nbody/particles.hpp>
+#include <catune/model/error.hpp>
 #include <catune/model/fmm/schedule.hpp>
 
 namespace catune::kernels::fmm {
 namespace {
 
 using model::fmm::is_direct;
+
+/// A target at a source's very place feels nothing of it. Where the square of their distance underflows, two
+/// different places would pass for one.
+void refuse_underflowing_distances(const Cloud& sources, const Cloud& targets) {
+  using Place = std::array<double, 3>;
+  const auto place = [](const Cloud& cloud, Item i) {
+    return Place{cloud.columns[0][i], cloud.columns[1][i], cloud.columns[2][i]};
+  };
+  // Larger coordinates that differ at all differ by enough.
+  const auto flushed = [](Place at) {
+    for (double& x : at) x = std::abs(x) < 1e-140 ? 0 : x;
+    return at;
+  };
+  bool any = false;
+  for (const Cloud* cloud : {&sources, &targets}) {
+    for (Item i = 0; i < cloud->size(); ++i) any |= flushed(place(*cloud, i)) != place(*cloud, i);
+  }
+  if (!any) return;
+  std::vector<Place> places(sources.size());
+  for (Item i = 0; i < sources.size(); ++i) places[i] = place(sources, i);
+  std::ranges::sort(places, {}, [&](const Place& at) { return std::pair(flushed(at), at); });
+  for (Item i = 0; i < targets.size(); ++i) {
+    const Place own = place(targets, i);
+    const auto close = std::ranges::equal_range(places, flushed(own), {}, flushed);
+    if (!close.empty() && (close.front() != own || close.back() != own))
+      throw model::UsageError("the result is not finite: two particles are too close for double precision");
+  }
+}
 
 class SumKernel final : public RankKernel {
  public:
@@ -34,6 +65,7 @@ class SumKernel final : public RankKernel {
     if (share_.size() == 0) return;
     fill(sources_, {0, problem_.sources()}, &model::fmm::Problem::read_sources);
     if (has_own_targets_) fill(own_targets_, share_, &model::fmm::Problem::read_targets);
+    refuse_underflowing_distances(sources_, targets());
     field_.resize(share_.size());
     if (is_direct(order_.config)) return;
     solver_ = std::make_unique<Solver>(model::fmm::method_of(order_.config), problem_.screening());
@@ -57,8 +89,10 @@ class SumKernel final : public RankKernel {
 
   model::Result finish(const Store& /*store*/) override {
     double energy = 0;
-    for (Item i = 0; i < field_.size(); ++i)
+    for (Item i = 0; i < field_.size(); ++i) {
+      require_finite(row(i), particles_too_close);
       energy += coupling() * targets().columns[3][i] * field_.columns[3][i];
+    }
     comm_.combine({&energy, 1}, Combine::sum);
     model::Result result{{"potential_energy", problem_.has_own_targets() ? energy : energy / 2}};
     if (solver_) describe_graph(result);
@@ -70,6 +104,8 @@ class SumKernel final : public RankKernel {
   }
 
  private:
+  static constexpr Index columns = 8;
+
   const Cloud& targets() const { return has_own_targets_ ? own_targets_ : sources_; }
   double coupling() const { return nbody::coupling(problem_.particles()); }
 
@@ -140,17 +176,20 @@ class SumKernel final : public RankKernel {
     result["error"] = std::max(relative(0), relative(1));
   }
 
-  /// With the columns of nbody.
+  /// Of the output, which has the columns of nbody.
+  std::array<double, columns> row(Index target) const {
+    std::array<double, columns> values{};
+    for (int column = 0; column < 4; ++column) values[column] = targets().columns[column][target];
+    for (int axis = 0; axis < 3; ++axis)
+      values[4 + axis] = -coupling() * values[3] * field_.columns[axis][target];
+    values[7] = coupling() * field_.columns[3][target];
+    return values;
+  }
+
   void write() const {
-    constexpr Index columns = 8;
     model::fmm::one_by_one(share_.size(), 1 << 16, [&](Range part) {
       std::vector<double> table;
-      for (Index i = part.begin; i < part.end; ++i) {
-        for (const Column& column : targets().columns) table.push_back(column[i]);
-        for (int axis = 0; axis < 3; ++axis)
-          table.push_back(-coupling() * targets().columns[3][i] * field_.columns[axis][i]);
-        table.push_back(coupling() * field_.columns[3][i]);
-      }
+      for (Index i = part.begin; i < part.end; ++i) std::ranges::copy(row(i), std::back_inserter(table));
       const Range rows{share_.begin + part.begin, share_.begin + part.end}, cols{0, columns};
       DenseMatrix{order_.output}.write(rows, cols, as_matrix({table}, rows, cols));
     });

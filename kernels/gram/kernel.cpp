@@ -2,6 +2,7 @@
 
 #include <catune/kernels/check.hpp>
 #include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/local/dense_product.hpp>
 #include <catune/model/gram/layout.hpp>
 
@@ -56,6 +57,7 @@ class Gram final : public RankKernel {
     const bool leads = layout_.ring().fixed_team(context_.comm.rank()).position == 0;
     Check check;
     for (const Index block : leads ? store.held_blocks(product) : std::vector<Index>{}) {
+      require_finite(store.block(product, block).span(), values_too_large);
       const Tile tile = layout_.tile(block);
       const MatrixView<double> s = as_matrix(store.block(product, block), tile.rows, tile.cols);
       const bool mirrored = layout_.symmetric() && tile.rows != tile.cols;

@@ -3,6 +3,7 @@
 
 #include <catune/kernels/check.hpp>
 #include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/nbody/particles.hpp>
 #include <catune/kernels/pairlist/reference.hpp>
 #include <catune/kernels/pairlist/workload.hpp>
@@ -120,8 +121,13 @@ class Particles final : public Workload {
     if (comm.rank() != 0) return {};
     const std::vector<Particle> last = in_input_order(particles_);
     model::Result result{{"pairs", met_}, {"potential_energy", 0}};
-    for (const Particle& particle : last)
-      result["potential_energy"] += force_per_field(particle) * particle.potential / 2;
+    for (const Particle& particle : last) {
+      const double factor = force_per_field(particle);
+      for (int axis = 0; axis < 3; ++axis)
+        require_finite(std::array{particle.position[axis], factor * particle.field[axis]},
+                       particles_too_close);
+      result["potential_energy"] += factor * particle.potential / 2;
+    }
     if (trial_.verify) result["error"] = error_of(problem_, last, searched_);
     if (!trial_.output.empty()) write(last, in_input_order(rests_));
     if (problem_.kind == Kind::list && laws_.steps > 0 && trial_.reports_progress)
@@ -170,6 +176,7 @@ class Particles final : public Workload {
                         laws_.dt / 2 * factor * particle.field[axis] / body.mass);
       table.push_back(laws_.charged() ? body.mass : body.charge);
     });
+    require_finite(table, values_too_large);
     const Range rows{0, laws_.count}, cols{0, std::ssize(table) / std::max<Index>(laws_.count, 1)};
     DenseMatrix{trial_.output}.write(rows, cols, as_matrix({table}, rows, cols));
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/spmm/operands.hpp>
 #include <catune/kernels/spmm/tiles.hpp>
 #include <catune/model/spmm/schedule.hpp>
@@ -46,6 +47,7 @@ class Product final : public Tiles {
     }
     const std::vector<Index> tiles =
         layout().holds_result(context_.comm.rank()) ? store.held_blocks(product) : std::vector<Index>{};
+    for (const Index block : tiles) require_finite(store.block(product, block).span(), values_too_large);
     if (context_.order.verify) result["error"] = error(store, tiles);
     if (context_.order.output.empty()) return result;
     for (const Index block : tiles) {

@@ -115,6 +115,7 @@ class MeshKernel final : public RankKernel {
   }
 
   model::Result finish(const Store& /*store*/) override {
+    require_finite_particles(problem_, dynamics_);
     const Course& course = steering_.course();
     auto held = static_cast<double>(swarm().particles.size());
     context_.comm.combine({&held, 1}, Combine::sum);

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include <catune/formats/staged.hpp>
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/treepm/ewald.hpp>
 #include <catune/model/random.hpp>
 
@@ -57,6 +58,26 @@ std::vector<Target> choose_targets(const Problem& problem, const Dynamics& dynam
   return targets;
 }
 
+/// Calls visit(number, row of the output) for each of the rank's own particles.
+template <class Visit>
+void for_each_output_row(const Problem& problem, const Dynamics& dynamics, const Visit& visit) {
+  const std::vector<Particle>& particles = dynamics.state().swarm.particles;
+  const double cell = problem.cell(),
+               a = problem.clock.scale_factor(static_cast<double>(problem.clock.steps));
+  for (std::size_t i = 0; i < particles.size(); ++i) {
+    const Particle& particle = particles[i];
+    if (!particle.own) continue;
+    std::array<double, 10> row{};
+    row[3] = particle.mass * problem.mean_mass;
+    for (int axis = 0; axis < 3; ++axis) {
+      row[axis] = problem.particles().box.origin[axis] + cell * particle.position[axis];
+      row[4 + axis] = row[3] * problem.mean_mass / (cell * cell) * dynamics.field()[i][axis];
+      row[7 + axis] = cell / a * particle.momentum[axis];
+    }
+    visit(static_cast<Index>(particle.id), row);
+  }
+}
+
 }  // namespace
 
 void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm, model::Result& result) {
@@ -94,24 +115,17 @@ double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm)
   return std::sqrt(errors / std::max(forces, static_cast<double>(problem.count()) * lattice * lattice));
 }
 
+void require_finite_particles(const Problem& problem, const Dynamics& dynamics) {
+  for_each_output_row(problem, dynamics, [](Index /*id*/, std::span<const double> row) {
+    require_finite(row, values_too_large);
+  });
+}
+
 void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file) {
-  const std::vector<Particle>& particles = dynamics.state().swarm.particles;
   const formats::DenseFile table(file);
-  const double cell = problem.cell(),
-               a = problem.clock.scale_factor(static_cast<double>(problem.clock.steps));
-  for (std::size_t i = 0; i < particles.size(); ++i) {
-    const Particle& particle = particles[i];
-    if (!particle.own) continue;
-    std::array<double, 10> row{};
-    row[3] = particle.mass * problem.mean_mass;
-    for (int axis = 0; axis < 3; ++axis) {
-      row[axis] = problem.particles().box.origin[axis] + cell * particle.position[axis];
-      row[4 + axis] = row[3] * problem.mean_mass / (cell * cell) * dynamics.field()[i][axis];
-      row[7 + axis] = cell / a * particle.momentum[axis];
-    }
-    const auto id = static_cast<Index>(particle.id);
+  for_each_output_row(problem, dynamics, [&](Index id, std::span<const double> row) {
     table.write({id, id + 1}, {0, std::ssize(row)}, row);
-  }
+  });
 }
 
 }  // namespace catune::kernels::treepm

@@ -14,6 +14,9 @@ void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm,
 /// take long.
 double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm);
 
+/// Throws UsageError unless all that the output would hold is finite.
+void require_finite_particles(const Problem& problem, const Dynamics& dynamics);
+
 /// Into a staged file, with the columns of the workload.
 void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file);
 

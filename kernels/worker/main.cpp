@@ -6,6 +6,7 @@
 #include <catune/formats/staged.hpp>
 #include <catune/formats/text.hpp>
 #include <catune/kernels/executor.hpp>
+#include <catune/kernels/finite.hpp>
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/modelled.hpp>
 #include <catune/kernels/worker/local_rates.hpp>
@@ -128,7 +129,9 @@ class Worker {
     measured.peak_resident_bytes = host.peak_resident_bytes();
     world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
     measured.crowded_ranks = host.crowded_ranks();
-    return {measured, kernel->finish(executor.store())};
+    model::Result result = kernel->finish(executor.store());
+    require_finite(result);
+    return {measured, std::move(result)};
   }
 
   const model::Job& job_;

@@ -98,6 +98,16 @@ TEST_CASE("keys of treepm that do not go together are refused by name") {
     check_refusal(shell.catune(fmt::format("predict treepm {} --ranks 8 --machine generic", keys)), cause);
 }
 
+TEST_CASE("forces that are not finite are refused, and nothing is written") {
+  NEEDS_FFTW();
+  const Shell shell;
+  shell.write("p.csv", "x,y,z,mass\n0,0,0,1e160\n0.5,0.2,0,1e160\n");
+  check_refusal(
+      shell.catune("run treepm particles=p.csv box=2 force_error=1 --ranks 2 --machine generic -o o.csv"),
+      "not finite");
+  CHECK_FALSE(fs::exists(shell / "o.csv"));
+}
+
 TEST_CASE("no particles, and motion that blows up, end cleanly") {
   NEEDS_FFTW();
   const Shell shell;
