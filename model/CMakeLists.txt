@@ -22,7 +22,7 @@ catune_library(model
           spmm/generator.cpp spmm/kernel.cpp spmm/layout.cpp spmm/marginal.cpp spmm/problem.cpp spmm/schedule.cpp
           spmm/search.cpp spmm/sparsity.cpp spmm/textbook.cpp spmm/transpose.cpp
           tasks/dag.cpp tasks/frontier.cpp tasks/replay.cpp tasks/traversal.cpp
-          treepm/clock.cpp treepm/domains.cpp treepm/kernel.cpp treepm/layout.cpp treepm/outlook.cpp
+          treepm/clock.cpp treepm/domains.cpp treepm/kernel.cpp treepm/layout.cpp treepm/mesh_error.cpp treepm/outlook.cpp
           treepm/problem.cpp treepm/schedule.cpp
   PUBLIC nlohmann_json::nlohmann_json
   PRIVATE yaml-cpp)

@@ -78,11 +78,12 @@ def creep() -> None:
 
 
 def accuracy() -> None:
-    print("32^3 particles and cells; softening in cells; the error on one mesh and on two")
+    print("32^3 particles and cells; softening in cells; the error on one mesh, on two, and on two smooth ones")
     for distribution in ["uniform", "clustered", "plummer", "nested", "zeldovich"]:
         for softening in [0, 0.1]:
-            errors = [run(f"n={32**3} distribution={distribution} softening={softening / 32} interlace={choice} force_error=1 "
-                          "--ranks 2 --machine generic --verify")["result"]["force_error"] for choice in ["off", "on"]]
+            errors = [run(f"n={32**3} distribution={distribution} softening={softening / 32} {scheme} force_error=1 "
+                          "--ranks 2 --machine generic --verify")["result"]["force_error"]
+                      for scheme in ["interlace=off", "interlace=on filter=plain", "interlace=on filter=smooth"]]
             print(f"{distribution:10} {softening:4}", *(f"{error:7.2%}" for error in errors), flush=True)
 
 

@@ -32,12 +32,12 @@ struct Cloud {
 
 }  // namespace
 
-void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, bool shifted) {
+void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift) {
   Brick reach = block, touched = block;
   for (int axis = 0; axis < 3; ++axis) touched[axis] = {--reach[axis].begin, block[axis].end + 1};
   mass.for_each_row(touched, [](double* row, Index words) { std::fill_n(row, words, 0); });
   for (const Particle& particle : particles) {
-    const Vector place = on_mesh(particle.position, shifted);
+    const Vector place = on_mesh(particle.position, shift);
     if (!lies_in(reach, place)) continue;
     const Cloud cloud(mass, place);
     const double above = particle.mass * cloud.upper[2], below = particle.mass - above;

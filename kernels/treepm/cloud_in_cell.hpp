@@ -8,11 +8,10 @@
 namespace catune::kernels::treepm {
 
 /// Sets the mass at the nodes of `block`. The slab reaches beyond it, and is spoilt there.
-void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, bool shifted = false);
+void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift = 0);
 
-/// Where a place is on the second of two interlaced meshes, if `shifted`.
-inline Vector on_mesh(const Vector& place, bool shifted) {
-  const double shift = shifted ? 0.5 : 0;
+/// Where a place is on a mesh that is shifted along every axis, by less than a cell.
+inline Vector on_mesh(const Vector& place, double shift) {
   return {place[0] - shift, place[1] - shift, place[2] - shift};
 }
 

@@ -26,10 +26,11 @@ Dynamics::Dynamics(const Problem& problem, const Choices& choices, const Domains
     : problem_(problem),
       gravity_(problem.mean_mass / std::pow(problem.cell(), 3)),
       state_{{domains, rank}},
-      short_forces_({grid_force(), problem.softening(), cutoff},
+      short_forces_({grid_force(long_law(problem, choices)), problem.softening(), cutoff},
                     choices.tree ? make_bisection_tree(choices.leaf, choices.opening)
                                  : make_chaining_mesh(choices.leaf),
-                    swarm().zone(), problem.grid + 2 * choices.overload) {}
+                    swarm().zone(), problem.grid + 2 * choices.overload),
+      long_fields_(choices.scheme.meshes) {}
 
 Index Dynamics::words() const {
   constexpr Index a_particle = model::treepm::particle_words + 9;
@@ -50,11 +51,11 @@ void Dynamics::displace(const Slab& potential) {
   }
 }
 
-void Dynamics::kick_long(const Slab& potential, bool shifted, double amount) {
+void Dynamics::kick_long(const Slab& potential, Index mesh, double amount) {
   mesh_field_.differentiate(potential, swarm().zone());
   double squares = 0;
   for (Particle& particle : swarm().particles) {
-    const Vector field = mesh_field_.at(on_mesh(particle.position, shifted));
+    const Vector field = mesh_field_.at(on_mesh(particle.position, shift_of(mesh)));
     kick(particle, amount * gravity_, field);
     squares += particle.own ? square(field) : 0;
   }
@@ -87,16 +88,17 @@ double Dynamics::kick_by_pairs(bool only_dense, double amount) {
   return model::treepm::pair_flops * pairs;
 }
 
-void Dynamics::record_long(const Slab& potential, bool shifted, double amount) {
+void Dynamics::record_long(const Slab& potential, Index mesh, double amount) {
   Brick cells = swarm().block();
-  for (Range& along : cells) along.begin -= shifted ? 1 : 0;
+  for (Range& along : cells) along.begin -= mesh > 0 ? 1 : 0;
   mesh_field_.differentiate(potential, cells);
-  std::vector<Vector>& field = long_fields_[shifted ? 1 : 0];
+  std::vector<Vector>& field = long_fields_[mesh];
   field.resize(swarm().particles.size());
   for (std::size_t i = 0; i < field.size(); ++i) {
     Particle& particle = swarm().particles[i];
     if (particle.own)
-      kick(particle, amount * gravity_, field[i] = mesh_field_.at(on_mesh(particle.position, shifted)));
+      kick(particle, amount * gravity_,
+           field[i] = mesh_field_.at(on_mesh(particle.position, shift_of(mesh))));
   }
 }
 
@@ -106,10 +108,13 @@ double Dynamics::record() {
   field_.resize(particles.size());
   short_forces_.sort(particles, false);
   const double pairs = short_forces_.find_field(particles, true, short_field_);
-  const std::vector<Vector>&first = long_fields_[0], &second = long_fields_[long_fields_[1].empty() ? 0 : 1];
+  const double weight = 1 / static_cast<double>(long_fields_.size());
   for (std::size_t i = 0; i < particles.size(); ++i) {
-    for (int axis = 0; axis < 3; ++axis)
-      field_[i][axis] = (first[i][axis] + second[i][axis]) / 2 + short_field_[i][axis];
+    for (int axis = 0; axis < 3; ++axis) {
+      double sum = 0;
+      for (const std::vector<Vector>& field : long_fields_) sum += field[i][axis];
+      field_[i][axis] = weight * sum + short_field_[i][axis];
+    }
   }
   return model::treepm::pair_flops * pairs;
 }

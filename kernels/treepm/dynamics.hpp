@@ -29,15 +29,19 @@ class Dynamics {
   /// After `record`, by particle, for the rank's own. G and the mean mass are 1.
   const std::vector<Vector>& field() const { return field_; }
   Index words() const;
+  /// Of one of the interlaced meshes, in cells.
+  double shift_of(Index mesh) const {
+    return static_cast<double>(mesh) / static_cast<double>(long_fields_.size());
+  }
 
   void displace(const Slab& potential);
-  void kick_long(const Slab& potential, bool shifted, double amount);
+  void kick_long(const Slab& potential, Index mesh, double amount);
   /// Returns how many are dense.
   Index classify();
   /// Pairs of dense particles get `dense_amount`, and the others `amount`. These return their flops.
   double kick_short(double amount, double dense_amount);
   /// The last long-range kick, which keeps its field; and the sum of that and the short-range field.
-  void record_long(const Slab& potential, bool shifted, double amount);
+  void record_long(const Slab& potential, Index mesh, double amount);
   double record();
 
   void probe_stale();
@@ -53,7 +57,7 @@ class Dynamics {
   MeshField mesh_field_;
   ShortForces short_forces_;
   std::vector<Float3> short_field_;
-  std::array<std::vector<Vector>, 2> long_fields_;  ///< by mesh
+  std::vector<std::vector<Vector>> long_fields_;  ///< by mesh
   std::vector<Vector> field_;
 };
 

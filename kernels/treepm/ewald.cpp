@@ -47,16 +47,30 @@ Vector nearest_images(std::span<const Particle> particles, const Vector& place, 
       apart[axis] -= side * std::rint(apart[axis] / side);
       square += apart[axis] * apart[axis];
     }
-    if (square == 0) continue;
-    const double r = std::sqrt(square), soft = square + softening * softening;
-    // The waves give the rest of the unsoftened force.
-    const double in_waves = r > side / 2 ? 1
-                                         : std::erf(alpha * r) - 2 * alpha * r / std::sqrt(pi) *
-                                                                     std::exp(-alpha * alpha * square);
-    const double pull = particle.mass * (1 / (soft * std::sqrt(soft)) - in_waves / (square * r));
+    if (square == 0 || square > side * side / 4) continue;
+    // With s^2 = r^2 + softening^2, the potential 1 / s is erfc(alpha s) / s and the waves' part.
+    const double s = std::sqrt(square + softening * softening), x = alpha * s;
+    const double pull =
+        particle.mass * (std::erfc(x) + 2 * x / std::sqrt(pi) * std::exp(-x * x)) / (s * s * s);
     for (int axis = 0; axis < 3; ++axis) field[axis] += pull * apart[axis];
   }
   return field;
+}
+
+/// The transform of erf(alpha s) / s, over 4 pi / k^2, for k^2 of so many squared fundamentals: the integral
+/// of exp(-u - (k softening)^2 / 4u) from u = (k / 2 alpha)^2 on, by Simpson's rule in log u.
+double screening_of_wave(double square, double softening_over_side) {
+  constexpr int intervals = 256;
+  constexpr double reach = 30;
+  const double first = pi * pi * square / (splitting * splitting);
+  const double soft = pi * pi * square * softening_over_side * softening_over_side;
+  const double step = std::log1p(reach / first) / intervals;
+  double sum = 0;
+  for (int i = 0; i <= intervals; ++i) {
+    const double u = first * std::exp(i * step);
+    sum += (i == 0 || i == intervals ? 1 : 2 + 2 * (i % 2)) * u * std::exp(-u - soft / u);
+  }
+  return sum * step / 3;
 }
 
 }  // namespace
@@ -73,7 +87,7 @@ std::vector<Vector> ewald_field(std::span<const Particle> particles, std::span<c
   }
   for_each_wave({}, side, [&](std::size_t number, const std::array<int, 3>& n, Complex /*phase*/) {
     const double square = n[0] * n[0] + n[1] * n[1] + n[2] * n[2];
-    structure[number] *= 4 / (side * side * square) * std::exp(-pi * pi * square / (splitting * splitting));
+    structure[number] *= 4 / (side * side * square) * screening_of_wave(square, softening / side);
   });
 
   std::vector<Vector> fields(places.size());

@@ -1,12 +1,13 @@
 #include <catune/kernels/treepm/grid_force.hpp>
 
+#include <map>
+#include <mutex>
 #include <numbers>
 
 #include <catune/kernels/local/singular_values.hpp>
 #include <catune/kernels/local/team.hpp>
 #include <catune/kernels/treepm/cloud_in_cell.hpp>
 #include <catune/kernels/treepm/mesh.hpp>
-#include <catune/kernels/treepm/spectral.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::kernels::treepm {
@@ -17,7 +18,7 @@ constexpr Index grid = 32, sources = 32, probes = 256;
 /// The distance of a pair, and its pull.
 using Sample = std::array<double, 2>;
 
-std::vector<Sample> sample_pairs() {
+std::vector<Sample> sample_pairs(const LongLaw& law) {
   const Domains alone(grid, 1, 1, 3);
   Mesh mesh(alone, 0);
   MeshField field;
@@ -27,7 +28,7 @@ std::vector<Sample> sample_pairs() {
     for (int axis = 0; axis < 3; ++axis)
       particle.position[axis] = 8.5 + model::random_entry(0, source, axis) / 2;
     deposit({&particle, 1}, alone.widened(0, 0), mesh.block());
-    mesh.solve_alone([](Slab& modes) { solve_poisson(modes, grid); });
+    mesh.solve_alone([&](Slab& modes) { solve_poisson(modes, grid, law); });
     field.differentiate(mesh.block(), {{{4, 13}, {4, 13}, {4, 13}}});
     for (Index probe = 0; probe < probes; ++probe) {
       Vector way, place;
@@ -43,6 +44,12 @@ std::vector<Sample> sample_pairs() {
       samples.push_back({distance, (pull[0] * way[0] + pull[1] * way[1] + pull[2] * way[2]) / length +
                                        4 * std::numbers::pi / 3 * distance / (grid * grid * grid)});
     }
+  }
+  // A smooth mesh is a little too weak at the cutoff. Some samples of the true pull there lessen the force's
+  // jump.
+  if (law != LongLaw{}) {
+    const double pull = cutoff / std::pow(cutoff * cutoff + law.softening * law.softening, 1.5);
+    samples.insert(samples.end(), samples.size() / 4, {cutoff, pull});
   }
   return samples;
 }
@@ -69,9 +76,13 @@ ShortLaw::Polynomial fit(const std::vector<Sample>& samples) {
 
 }  // namespace
 
-const ShortLaw::Polynomial& grid_force() {
-  static const ShortLaw::Polynomial fitted = fit(sample_pairs());
-  return fitted;
+const ShortLaw::Polynomial& grid_force(const LongLaw& law) {
+  // Simulated ranks share these, so that only the first spends time on a fit.
+  static std::map<LongLaw, ShortLaw::Polynomial> fitted;
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (!fitted.contains(law)) fitted[law] = fit(sample_pairs(law));
+  return fitted.at(law);
 }
 
 }  // namespace catune::kernels::treepm

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <catune/kernels/local/short_range.hpp>
+#include <catune/kernels/treepm/spectral.hpp>
 
 namespace catune::kernels::treepm {
 
-/// In the square of the distance, for the pull over that distance. The first call fits it, by least squares,
-/// to pairs at random places on a small mesh.
-const ShortLaw::Polynomial& grid_force();
+/// In the square of the distance, for the pull over that distance. The first call for a law fits it, by
+/// least squares, to pairs at random places on a small mesh.
+const ShortLaw::Polynomial& grid_force(const LongLaw& law);
 
 }  // namespace catune::kernels::treepm

@@ -95,8 +95,8 @@ class MeshKernel final : public RankKernel {
         status[square_forces] = act.probes ? state.long_squares + state.short_squares : 0;
         break;
       case plans::displace: dynamics_.displace(mesh_.block()); break;
-      case plans::kick_long: dynamics_.kick_long(mesh_.block(), act.shifted, act.amount); break;
-      case plans::record_long: dynamics_.record_long(mesh_.block(), act.shifted, act.amount); break;
+      case plans::kick_long: dynamics_.kick_long(mesh_.block(), act.mesh, act.amount); break;
+      case plans::record_long: dynamics_.record_long(mesh_.block(), act.mesh, act.amount); break;
       case plans::classify: status[dense_particles] = static_cast<double>(dynamics_.classify()); break;
       case plans::kick_short:
       case plans::kick_dense: return dynamics_.kick_short(act.amount, act.dense_amount);
@@ -190,13 +190,14 @@ class MeshKernel final : public RankKernel {
   double work_on_mesh(int task, const Act& act, const Store& store) {
     if (task == plans::deposit)
       act.noise ? fill_with_noise(problem_, swarm().block(), mesh_.block())
-                : deposit(swarm().particles, swarm().block(), mesh_.block(), act.shifted);
+                : deposit(swarm().particles, swarm().block(), mesh_.block(), dynamics_.shift_of(act.mesh));
     mesh_.perform(
         task, [&](Buffer buffer, Index block) { return store.block(buffer, block).data; },
         [&](Slab& modes) {
           if (act.first || act.last) last_shells_ = Shells(modes, problem_.grid);
           if (act.first) first_shells_ = last_shells_;
-          act.noise ? colour_noise(modes, problem_) : solve_poisson(modes, problem_.grid);
+          act.noise ? colour_noise(modes, problem_)
+                    : solve_poisson(modes, problem_.grid, long_law(problem_, choices_));
         });
     if (task != plans::convolve) return 0;
     // All six transforms are counted here.

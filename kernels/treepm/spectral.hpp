@@ -5,8 +5,19 @@
 
 namespace catune::kernels::treepm {
 
-/// From a mass to its potential with G = 1: the sinc-Gaussian filter, and the sixth-order influence function.
-void solve_poisson(Slab& modes, Index grid);
+/// What the mesh's force between two particles depends on.
+struct LongLaw {
+  double sigma = 0.8;    ///< the width of the filter's Gaussian
+  double softening = 0;  ///< at most a cell
+
+  auto operator<=>(const LongLaw&) const = default;
+};
+
+LongLaw long_law(const Problem& problem, const Choices& choices);
+
+/// From a mass to its potential with G = 1: the sinc-Gaussian filter, the sixth-order influence function, and
+/// Plummer's softening.
+void solve_poisson(Slab& modes, Index grid, const LongLaw& law);
 
 /// From white noise of unit variance to the potential whose gradient is Zel'dovich's displacement.
 void colour_noise(Slab& modes, const Problem& problem);

@@ -49,11 +49,11 @@ void Steering::long_range(bool first, bool kicks) {
   const double now = course_.step, end = static_cast<double>(problem_.clock.steps);
   const bool last = now == end;
   const double kick = kicks ? problem_.clock.kick(std::max(now - 0.5, 0.0), std::min(now + 0.5, end)) : 0;
-  for (int mesh = 0; mesh < (choices_.interlaced ? 2 : 1); ++mesh) {
-    add({.loop = deposit, .first = first && mesh == 0, .last = last && mesh == 0, .shifted = mesh > 0});
+  for (Index mesh = 0; mesh < choices_.scheme.meshes; ++mesh) {
+    add({.loop = deposit, .first = first && mesh == 0, .last = last && mesh == 0, .mesh = mesh});
     add({.loop = last ? record_long : kick_long,
-         .amount = choices_.interlaced ? kick / 2 : kick,
-         .shifted = mesh > 0});
+         .amount = kick / static_cast<double>(choices_.scheme.meshes),
+         .mesh = mesh});
   }
   if (last) add({record});
   later([=, this] {

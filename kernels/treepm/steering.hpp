@@ -22,7 +22,7 @@ struct Act {
   double dense_amount = 0;  ///< of the kick that dense pairs get in place of that
   bool first = false;       ///< of the hops along an axis, or of the solves with particles
   bool last = false;        ///< of the solves
-  bool shifted = false;     ///< the mesh is the second of two
+  Index mesh = 0;           ///< which of the interlaced ones
   bool noise = false;       ///< the solve is for Zel'dovich's displacement
   bool probes = false;      ///< the refresh measures the error of the replicas
 };

@@ -8,6 +8,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/machine.hpp>
 #include <catune/model/price.hpp>
+#include <catune/model/treepm/mesh_error.hpp>
 #include <catune/model/treepm/schedule.hpp>
 
 namespace catune::model::treepm {
@@ -80,11 +81,11 @@ class Universe final : public Workload {
   /// and what comes from another problem must keep to the margins of the search.
   std::string inaccuracy(const Settings& config, const Narrowing& asked, bool has_run) const override {
     const Choices choices(config);
-    const double limit = problem_.force_error, mesh = outlook_.mesh_error(choices.interlaced);
-    const bool could_interlace = !choices.interlaced && asked.allows("interlace", "on");
-    if (mesh > limit && (!has_run || could_interlace)) {
-      return fmt::format("{} may be off by {:.2g}, and force_error is {}",
-                         choices.interlaced ? "even two meshes" : "one mesh", mesh, limit);
+    const double limit = problem_.force_error, mesh = outlook_.mesh_error(choices.scheme);
+    const bool could_do_better = outlook_.mesh_error(needed_scheme(problem_, asked)) < mesh;
+    if (mesh > limit && (!has_run || could_do_better)) {
+      return fmt::format("interlace={} may be off by {:.2g}, and force_error is {}",
+                         interlace_choice(choices.scheme.meshes), mesh, limit);
     }
     if (has_run) return "";
     if (outlook_.creep(choices) > (asked.has("refresh") ? limit : limit / 4))
@@ -120,12 +121,20 @@ class Universe final : public Workload {
     return all;
   }
 
-  /// A second mesh costs time, so it is tried only where one would not do.
+  /// The plain filter is left unnamed.
   std::vector<Settings> with_meshes(const std::vector<Settings>& configs, const Narrowing& narrowing) const {
-    const bool one_will_do = outlook_.mesh_error(false) <= problem_.force_error;
+    const Index needed = needed_scheme(problem_, narrowing).meshes;
     std::vector<Settings> all;
-    for (const std::string& choice : narrowing.texts("interlace", {one_will_do ? "off" : "on"})) {
-      for (const Settings& config : configs) all.emplace_back(config).set("interlace", choice);
+    for (const std::string& interlace : narrowing.texts("interlace", {interlace_choice(needed)})) {
+      Narrowing fixed = narrowing;
+      fixed.set("interlace", {interlace});
+      for (const std::string& filter :
+           narrowing.texts("filter", {needed_scheme(problem_, fixed).smooth ? "smooth" : "plain"})) {
+        for (const Settings& config : configs) {
+          all.emplace_back(config).set("interlace", interlace);
+          if (filter != "plain") all.back().set("filter", filter);
+        }
+      }
     }
     return all;
   }
@@ -197,9 +206,12 @@ Kernel kernel() {
       {"interlace",
        Role::config,
        Type::choice,
-       "a second mesh, half a cell off; by default, if force_error needs it",
+       "two or four shifted meshes; by default, as force_error needs",
        "",
-       {"off", "on"}},
+       {"off", "on", "four"}},
+      choice_key("filter", Role::config,
+                 "smooth is wider, and softens the mesh too; by default, as force_error needs",
+                 {"plain", "smooth"}),
       count_key("pencils", "rows of the grid of pencils", 1, most_ranks),
       count_key("subcycles", "of the short range in a step", 1, 1e4),
       count_key("overload", "cells of replicas around a block", cutoff, 64),

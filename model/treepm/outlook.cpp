@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include <catune/model/treepm/mesh_error.hpp>
+
 namespace catune::model::treepm {
 
 Outlook::Outlook(const Problem& problem)
@@ -86,24 +88,13 @@ Crowd Outlook::crowd(const Brick& region, double most_density) const {
   return all;
 }
 
-// A cloud's shape depends on where in its cell it is, which gives the force of a random set the noise 0.128
-// sqrt(density). The force itself is sqrt(7.4 density / softening), or what its closest pairs make it. For
-// other sets, the errors are the largest that were seen. Beyond the cutoff, the mesh does not soften.
-double Outlook::mesh_error(bool interlaced) const {
-  constexpr double noise = 0.128, gain_of_interlacing = 3, otherwise = 0.026, unsoftened = 0.02;
-  const double closest =
-      0.7 / std::cbrt(problem_.per_cell() * static_cast<double>(problem_.count()) / 8 + 1e-30);
-  const bool is_random = problem_.particles().distribution == nbody::Distribution::uniform;
-  const double aliasing =
-      is_random ? noise * std::sqrt(std::max(problem_.softening(), closest) / 7.4) : otherwise;
-  return std::hypot(aliasing / (interlaced ? gain_of_interlacing : 1),
-                    unsoftened * std::pow(problem_.softening(), 2.5));
-}
+double Outlook::mesh_error(MeshScheme scheme) const { return expected_mesh_error(problem_, scheme); }
 
 std::string Outlook::caution() const {
-  if (mesh_error(true) <= problem_.force_error) return "";
-  return fmt::format("even two meshes may be off by {:.2g}, and force_error is {}; --verify measures it",
-                     mesh_error(true), problem_.force_error);
+  const MeshScheme scheme = needed_scheme(problem_, {});
+  if (mesh_error(scheme) <= problem_.force_error) return "";
+  return fmt::format("even {} meshes may be off by {:.3g}, and force_error is {}; --verify measures it",
+                     scheme.meshes == 2 ? "two" : "four", mesh_error(scheme), problem_.force_error);
 }
 
 Index Outlook::least_subcycles() const {
@@ -157,7 +148,7 @@ std::array<Index, loop_count> Outlook::loop_times(const Domains& domains, const 
   for (int axis = 0; axis < 3; ++axis)
     times[send_x + axis] =
         domains.hops(axis, choices.overload + noise) + later * domains.hops(axis, choices.overload + 1);
-  const Index meshes = choices.interlaced ? 2 : 1;
+  const Index meshes = choices.scheme.meshes;
   times[deposit] = noise + meshes * (1 + steps);
   times[displace] = noise;
   times[record_long] = meshes;

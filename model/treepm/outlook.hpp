@@ -24,8 +24,8 @@ class Outlook {
   Crowd crowd(const Brick& region, double most_density) const;
 
   /// The relative RMS error that the mesh leaves in the forces.
-  double mesh_error(bool interlaced) const;
-  /// Empty unless that passes the limit even with two meshes.
+  double mesh_error(MeshScheme scheme) const;
+  /// Empty unless that passes the limit with every scheme.
   std::string caution() const;
   /// The fewest that resolve the collapse of what is not yet dense.
   Index least_subcycles() const;

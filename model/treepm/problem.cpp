@@ -149,11 +149,18 @@ std::vector<Key> problem_keys(const std::vector<Key>& configuration) {
   return all;
 }
 
+MeshScheme mesh_scheme(const Settings& config) {
+  return {config.is("interlace", "four") ? 4
+          : config.is("interlace", "on") ? 2
+                                         : 1,
+          config.is("filter", "smooth")};
+}
+
 Choices::Choices(const Settings& config)
     : tree(config.is("short_range", "rcb")),
       leaf(config.integer("leaf")),
       opening(config.has("opening") ? config.real("opening") * std::numbers::pi / 180 : 0),
-      interlaced(config.is("interlace", "on")),
+      scheme(mesh_scheme(config)),
       overload(config.integer("overload")),
       refresh(config.has("refresh") ? config.integer("refresh") : 1),
       subcycles(config.has("subcycles") ? config.integer("subcycles") : 1),

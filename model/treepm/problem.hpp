@@ -57,13 +57,23 @@ class Problem {
 /// The problem keys, followed by these.
 std::vector<Key> problem_keys(const std::vector<Key>& configuration);
 
+/// How the long range is found.
+struct MeshScheme {
+  Index meshes = 1;     ///< it is the mean over so many, evenly spaced along a cell's diagonal
+  bool smooth = false;  ///< the filter is wider, and the mesh's force is softened too
+
+  bool operator==(const MeshScheme&) const = default;
+};
+
+MeshScheme mesh_scheme(const Settings& config);
+
 struct Choices {
   explicit Choices(const Settings& config);
 
-  bool tree;        ///< otherwise a chaining mesh
-  Index leaf;       ///< the particles that share an interaction list
-  double opening;   ///< the angle below which a node is replaced by pseudo-particles
-  bool interlaced;  ///< the long range is the mean over two meshes, half a cell apart
+  bool tree;       ///< otherwise a chaining mesh
+  Index leaf;      ///< the particles that share an interaction list
+  double opening;  ///< the angle below which a node is replaced by pseudo-particles
+  MeshScheme scheme;
   Index overload;
   Index refresh;  ///< sub-cycles from one to the next, at most
   Index subcycles;

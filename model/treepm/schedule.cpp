@@ -75,7 +75,7 @@ class Steps final : public Schedule {
   Result details(const Machine& machine) const override {
     const Share& mean = share(mean_block);
     Result all{{"refreshes", static_cast<double>(times_[leave])},
-               {"mesh_error", outlook_.mesh_error(choices_.interlaced)},
+               {"mesh_error", outlook_.mesh_error(choices_.scheme)},
                {"overload_error", outlook_.creep(choices_)},
                {"replicas_per_particle", mean.owned.count > 0 ? mean.all.count / mean.owned.count - 1 : 0}};
     const Plan steps = plan(0);

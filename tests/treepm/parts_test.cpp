@@ -71,3 +71,18 @@ TEST_CASE("Ewald's sum is Newton's force less the mean density's nearby, and van
   for (std::size_t i = 1; i < places.size(); ++i)
     CHECK(std::hypot(field[i][0], field[i][1], field[i][2]) < 1e-6);
 }
+
+TEST_CASE("Ewald's sum softens every image") {
+  const std::vector<catune::kernels::treepm::Particle> one{{{0, 0, 0}}};
+  const std::vector<Vector> places{{3, 1, 0}};
+  constexpr double side = 8;
+  // What softening takes from an image falls with the fourth power of the distance, so it can be summed.
+  double taken = 0;
+  for (int image = 0; image < 41 * 41 * 41; ++image) {
+    const auto along = [&](int divisor) { return side * (image / divisor % 41 - 20); };
+    const double x = along(1) - 3, square = std::pow(std::hypot(x, along(41) - 1, along(41 * 41)), 2);
+    taken += x * (std::pow(square, -1.5) - std::pow(square + 1, -1.5));
+  }
+  CHECK(ewald_field(one, places, side, 0)[0][0] - ewald_field(one, places, side, 1)[0][0] ==
+        Approx(taken).epsilon(1e-3));
+}

@@ -18,6 +18,34 @@ TEST_CASE("forces are within 1% of Ewald's, and the solvers agree to single prec
   }
 }
 
+TEST_CASE(
+    "the default configuration meets force_error, with any softening and set, and the model bounds its "
+    "error") {
+  NEEDS_FFTW();
+  const Shell shell;
+  for (const std::string set :
+       {"n=5000 softening=0.02", "n=614 softening=0.025", "n=1000 softening=0.1",
+        "n=1000 softening=0.06 force_error=0.02", "n=1000 distribution=plummer softening=0.05",
+        "n=1000 distribution=sphere softening=0.03",
+        "n=1000 distribution=nested softening=0.1 force_error=0.035", "n=1331 distribution=lattice",
+        "n=729 distribution=zeldovich softening=0.01",
+        "n=1728 distribution=zeldovich amplitude=0.1 force_error=0.03"}) {
+    CAPTURE(set);
+    const Reply reply = shell.catune("run treepm --ranks 1 --machine generic --verify --json " + set);
+    CHECK(reply.status == 0);
+    CHECK_THAT(reply.err, !says("warning"));
+    const nlohmann::json best = nlohmann::json::parse(reply.out)["cases"][0]["best"];
+    CHECK(best["result"]["force_error"] <= best["predicted"]["details"]["mesh_error"]);
+  }
+}
+
+TEST_CASE("four meshes give the same steps on any number of ranks") {
+  NEEDS_FFTW();
+  const Shell shell;
+  const std::string set = "n=1000 softening=0.02 steps=2 subcycles=1 overload=4 refresh=1 interlace=four";
+  CHECK(force_difference(run_treepm(shell, set), run_treepm(shell, set, 6)) < 1e-4);
+}
+
 TEST_CASE("pseudo-particles stand in for distant nodes of a cluster, and cost little accuracy") {
   NEEDS_FFTW();
   const Shell shell;

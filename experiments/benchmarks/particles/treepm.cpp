@@ -57,7 +57,7 @@ void kernel_against_peak() {
   pad(list);
   std::vector<kernels::Float3> leaf(targets), field(targets);
   for (std::size_t i = 0; i < targets; ++i) leaf[i] = place(1, i, 1.6F);
-  const kernels::ShortLaw law(kernels::treepm::grid_force(), 0.01, model::treepm::cutoff);
+  const kernels::ShortLaw law(kernels::treepm::grid_force({}), 0.01, model::treepm::cutoff);
   std::vector<double> peaks, rates;
   for (int round = 0; round < rounds; ++round) {
     peaks.push_back(best_rate(multiply_adds));
