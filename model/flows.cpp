@@ -11,6 +11,12 @@ constexpr Index backbone = -2;
 
 }  // namespace
 
+// A ping-pong's time is cut into a wait and a flow by its own rate. Any other rate would move time from the
+// flow into the wait, where no faster link can shorten it, or would take bytes off the links.
+double quiet_bytes_per_second(const Network& network) {
+  return network.pingpong.empty() ? network.bytes_per_second : network.pingpong.steady_bytes_per_second();
+}
+
 Flows::Flows(const Machine& machine, Index nodes) : machine_(machine), nodes_(nodes) {}
 
 std::size_t Flows::link_number(const Link& link, double bytes_per_second) {
@@ -25,6 +31,7 @@ Flows::ChannelId Flows::channel_between(Index from_node, Index to_node) {
 
   const bool inside = from_node == to_node;
   Channel channel{inside ? &machine_.within_node : &machine_.between_nodes};
+  channel.top_rate = quiet_bytes_per_second(*channel.network);
   if (const double shared = channel.network->shared_bytes_per_second; shared > 0)
     channel.links.emplace_back(link_number(inside ? Link{node_memory, from_node} : Link{backbone}, shared),
                                1);
@@ -34,7 +41,9 @@ Flows::ChannelId Flows::channel_between(Index from_node, Index to_node) {
         fabric.latency_seconds(route) - fabric.latency_seconds(fabric.route(0, 1, nodes_));
     for (const Link& link : route.links)
       channel.links.emplace_back(link_number(link, fabric.levels[link.level].bytes_per_second), 1);
-    const double nearest = machine_.between_nodes.latency_seconds;
+    const Network& network = machine_.between_nodes;
+    const double nearest =
+        network.pingpong.empty() ? network.latency_seconds : network.pingpong.seconds.front();
     channel.priority = nearest / std::max(nearest + channel.farther_seconds, nearest / 2);
     for (const Link& link : fabric.route(to_node, from_node, nodes_).links) {
       if (fabric.reverse_share == 0) break;
@@ -51,9 +60,9 @@ Flows::Passage Flows::passage(Index from_node, Index to_node, double bytes) {
   const Channel& channel = channels_[id];
   const Network& network = *channel.network;
   const double alone = std::max(quiet_seconds(network, bytes) + channel.farther_seconds, 0.0);
-  const double flowing =
-      channel.links.empty() ? 0 : std::min((bytes + network.header_bytes) / network.bytes_per_second, alone);
-  return {alone - flowing, flowing * network.bytes_per_second, id};
+  const double rate = channel.top_rate;
+  const double flowing = channel.links.empty() ? 0 : std::min((bytes + network.header_bytes) / rate, alone);
+  return {alone - flowing, flowing * rate, id};
 }
 
 void Flows::advance(double now) {
@@ -80,7 +89,7 @@ void Flows::set_rates() {
   while (!unset_.empty()) {
     double lowest = never;
     for (Channel* channel : unset_) {
-      double level = channel->network->bytes_per_second / channel->priority;
+      double level = channel->top_rate / channel->priority;
       for (const auto& [number, weight] : channel->links) {
         const SharedLink& link = links_[number];
         if (level * link.claims > link.spare) level = link.spare / link.claims;

@@ -11,6 +11,9 @@
 
 namespace catune::model {
 
+/// Of a message that is alone: by the ping-pong, if the network has one.
+double quiet_bytes_per_second(const Network& network);
+
 /// A message first waits out its latency, and then flows as fast as is fair: a full link is shared in inverse
 /// proportion to its messages' latencies, and what one of them cannot use goes to the others.
 class Flows {
@@ -53,6 +56,7 @@ class Flows {
     double farther_seconds = 0;  ///< than the nearest pair, whose times the profile has
     double priority = 1;
     std::vector<std::pair<std::size_t, double>> links;  ///< each with the weight of a flow on it
+    double top_rate = 0;                                ///< of a flow that has its links to itself
     double rate = 0;
     double progress = 0;  ///< bytes that a flow would have carried since the channel was last empty
     std::priority_queue<Flow> flows;

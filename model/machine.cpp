@@ -26,18 +26,28 @@ StepTime look_up(const TimeTable& table, double first, double bytes) {
   return time;
 }
 
+/// What a collective takes: latencies in a row, and how many times its buffer passes a link meanwhile.
+struct CriticalPath {
+  double latencies = 0;
+  double buffers = 0;
+};
+
 /// The usual algorithms: a binomial tree, or doubling where the buffer is made of the members' parts.
-double textbook_seconds(const Network& network, Op op, Index size, double bytes) {
+CriticalPath critical_path_of(const Network& network, Op op, Index size) {
   const auto depth = static_cast<double>(tree_depth(size));
   const auto others = static_cast<double>(size - 1);
-  const double once = bytes / network.bytes_per_second;
-  const double parts = once * others / static_cast<double>(size);
+  const double parts = others / static_cast<double>(size);
   switch (op) {
-    case Op::gather: return depth * network.latency_seconds + parts;
-    case Op::allgather: return (network.ring_allgather ? others : depth) * network.latency_seconds + parts;
-    case Op::alltoall: return others * network.latency_seconds + parts;
-    default: return depth * (network.latency_seconds + once);
+    case Op::gather: return {depth, parts};
+    case Op::allgather: return {network.ring_allgather ? others : depth, parts};
+    case Op::alltoall: return {others, parts};
+    default: return {depth, depth};
   }
+}
+
+double textbook_seconds(const Network& network, Op op, Index size, double bytes) {
+  const CriticalPath path = critical_path_of(network, op, size);
+  return path.latencies * network.latency_seconds + path.buffers * bytes / network.bytes_per_second;
 }
 
 StepTime team_time(const Network& network, const TimeTable& table, Op op, Index size, double bytes) {
@@ -45,10 +55,16 @@ StepTime team_time(const Network& network, const TimeTable& table, Op op, Index 
   StepTime time = look_up(table, static_cast<double>(size), bytes);
   const std::vector<double>& teams = table.grid.axes()[0].points;
   const Index probed = std::clamp(size, static_cast<Index>(teams.front()), static_cast<Index>(teams.back()));
-  if (probed != size) {
-    time.seconds *= textbook_seconds(network, op, size, bytes) / textbook_seconds(network, op, probed, bytes);
-    time.extrapolated = true;
-  }
+  if (probed == size) return time;
+  // Latency and transfer scale differently with the team. The table's shortest message tells them apart.
+  const double shortest = table.grid.axes()[1].points.front();
+  const double latency =
+      std::min(look_up(table, static_cast<double>(probed), shortest).seconds, time.seconds);
+  const CriticalPath wanted = critical_path_of(network, op, size),
+                     known = critical_path_of(network, op, probed);
+  time.seconds = latency * wanted.latencies / known.latencies +
+                 (time.seconds - latency) * wanted.buffers / known.buffers;
+  time.extrapolated = true;
   return time;
 }
 
@@ -71,6 +87,10 @@ double Curve::at(double message_bytes) const {
   const Piece& piece = *std::find_if(pieces.rbegin(), pieces.rend() - 1,
                                      [&](const Piece& each) { return each.from_bytes <= message_bytes; });
   return piece.latency_seconds + piece.seconds_per_byte * message_bytes;
+}
+
+double Curve::steady_bytes_per_second() const {
+  return 1 / std::max(pieces.back().seconds_per_byte, seconds.back() / bytes.back() / 2);
 }
 
 double Machine::rank_memory_bytes(Index ranks) const {

@@ -31,6 +31,8 @@ struct Curve {
 
   bool empty() const { return pieces.empty(); }
   double at(double message_bytes) const;
+  /// The rate of the longest messages, once they are under way.
+  double steady_bytes_per_second() const;
 };
 
 /// The time of one operation that all ranks do at once.

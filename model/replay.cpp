@@ -12,6 +12,12 @@ namespace {
 /// Further iterations are taken to last as the second half of these did.
 constexpr Index most_iterations = 4;
 
+/// What a byte takes beyond the ping-pong's rate, in a profile whose bandwidth has been lowered below that.
+double delay_a_byte(const Network& network) {
+  constexpr double rounding = 1.002;
+  return std::max(1 / network.bytes_per_second - rounding / quiet_bytes_per_second(network), 0.0);
+}
+
 class Replay {
  public:
   Replay(const Schedule& schedule, const Machine& machine, std::span<const Index> times)
@@ -74,6 +80,7 @@ class Replay {
     std::vector<Index> unmatched;  ///< for this rank, with only one end ready, oldest first
     std::size_t meeting = 0;       ///< of its team, in a collective
     double compute = 0;
+    double send_delay = 0, receive_delay = 0;  ///< by delay_a_byte()
   };
   /// Members of a team that have entered one of its collectives.
   struct Meeting {
@@ -141,9 +148,21 @@ class Replay {
       const Meeting& meeting = meetings_[rank.beat.team][rank.meeting];
       ready = meeting.arrivals == rank.beat.team_size ? meeting.last_arrival : now_;
     }
-    const double share = (now_ - ready) / static_cast<double>(ranks_.size());
-    (rank.beat.team == nobody ? seconds_.shift : seconds_.collective) += share;
-    seconds_.of(rank.beat.purpose) += share;
+    add_communication(rank.beat, now_ - ready);
+  }
+
+  void add_communication(const Beat& beat, double seconds) {
+    const double share = seconds / static_cast<double>(ranks_.size());
+    (beat.team == nobody ? seconds_.shift : seconds_.collective) += share;
+    seconds_.of(beat.purpose) += share;
+  }
+
+  /// Delays are added at the end. Within the replay they would change which messages meet, at times for the
+  /// better.
+  void add_delay(const Message& message, double seconds) {
+    ranks_[message.from].send_delay += seconds;
+    ranks_[message.to].receive_delay += seconds;
+    add_communication(ranks_[message.from].beat, seconds);
   }
 
   void post(Index number, const Action& action) {
@@ -157,8 +176,9 @@ class Replay {
       message.passage = flows_.passage(from, to, action.amount);
       message.passage.latency_seconds *= action.slowdown;
       message.passage.bytes *= action.slowdown;
-      message.holds_sender =
-          action.amount > (from == to ? machine_.within_node : machine_.between_nodes).eager_bytes;
+      const Network& network = from == to ? machine_.within_node : machine_.between_nodes;
+      message.holds_sender = action.amount > network.eager_bytes;
+      add_delay(message, action.amount * delay_a_byte(network));
     }
     ranks_[number].messages.push_back(id);
     if (!sends || message.holds_sender) ++ranks_[number].unfinished;
@@ -198,11 +218,14 @@ class Replay {
   }
 
   Seconds summary() {
+    double delay = 0;
     for (const Rank& rank : ranks_) {
       if (!rank.done) throw std::logic_error("the plans wait for each other for ever");
       seconds_.compute += rank.compute / static_cast<double>(ranks_.size());
       seconds_.busiest_compute = std::max(seconds_.busiest_compute, rank.compute);
+      delay = std::max({delay, rank.send_delay, rank.receive_delay});
     }
+    seconds_.total += delay;
     return seconds_;
   }
 

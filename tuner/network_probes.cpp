@@ -64,8 +64,7 @@ class LevelProbes {
     const model::Curve& curve = network_.pingpong =
         fit_curve(network_.pingpong.bytes, network_.pingpong.seconds);
     network_.latency_seconds = curve.seconds.front();
-    const double steady = curve.pieces.back().seconds_per_byte;
-    network_.bytes_per_second = 1 / std::max(steady, curve.seconds.back() / curve.bytes.back() / 2);
+    network_.bytes_per_second = curve.steady_bytes_per_second();
     // A handshake that took less than the two stretches of work one after the other let its sender go.
     for (const auto& [bytes, seconds] : handshakes_) {
       const double work = seconds.compute * static_cast<double>(ranks_) / 2;
