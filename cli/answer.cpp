@@ -141,6 +141,11 @@ Json candidate_json(const Candidate& candidate) {
   return json;
 }
 
+Json ruled_out_json(const Candidate& candidate) {
+  return {{"config", candidate.config}, {"reason", candidate.failure}};
+}
+
+/// Its lists of configurations are left empty, for text_with_lists().
 Json case_json(const Answer& answer) {
   const auto& [where, forecast, program] = answer;
   const model::Traffic& bound = forecast.bound.traffic;
@@ -153,9 +158,6 @@ Json case_json(const Answer& answer) {
             {"best", candidate_json(forecast.candidates.front())},
             {"candidates", Json::array()},
             {"ruled_out", Json::array()}};
-  for (const Candidate& each : forecast.candidates) json["candidates"].push_back(candidate_json(each));
-  for (const Candidate& each : forecast.ruled_out)
-    json["ruled_out"].push_back({{"config", each.config}, {"reason", each.failure}});
   if (const std::optional<results::Gain> gain = replication_gain(answer)) {
     json["gain_over_c1"] = {{"factor", gain->factor}, {"source", name_of(gain->source)}};
   }
@@ -165,6 +167,34 @@ Json case_json(const Answer& answer) {
   }
   if (program) add_program_fields(json, answer, *program);
   return json;
+}
+
+/// The text of a document with these answers as its cases. Their lists can be long, and a tree of JSON values
+/// takes several times the memory of its text, so they are filled in an entry at a time.
+std::string text_with_lists(const Json& document, const std::vector<const Answer*>& answers) {
+  const std::string outline = model::dump(document, 2) + '\n';
+  std::string text;
+  std::size_t copied = 0;
+  const auto fill = [&](std::string_view key, const std::vector<Candidate>& list,
+                        Json (*json_of)(const Candidate&)) {
+    const std::string opening = fmt::format("\n      \"{}\": [", key);
+    const std::size_t inside = outline.find(opening, copied) + opening.size();
+    text.append(outline, copied, inside - copied);
+    copied = inside;
+    for (const Candidate& each : list) {
+      for (const char letter : '\n' + model::dump(json_of(each), 2)) {
+        text += letter;
+        if (letter == '\n') text.append(8, ' ');
+      }
+      text += &each == &list.back() ? "\n      " : ",";
+    }
+  };
+  for (const Answer* answer : answers) {
+    fill("candidates", answer->forecast.candidates, candidate_json);
+    fill("ruled_out", answer->forecast.ruled_out, ruled_out_json);
+  }
+  text.append(outline, copied);
+  return text;
 }
 
 /// The total of the first candidate, and where that came from.
@@ -322,12 +352,17 @@ std::string splits_text(const Splits& splits) {
 
 std::string answers_json(const std::string& kernel, const std::vector<Answer>& answers) {
   Json cases = Json::array();
-  for (const Answer& answer : answers) cases.push_back(case_json(answer));
-  return model::dump({{"format", 1}, {"kernel", kernel}, {"cases", std::move(cases)}}, 2) + '\n';
+  std::vector<const Answer*> listed;
+  for (const Answer& answer : answers) {
+    cases.push_back(case_json(answer));
+    listed.push_back(&answer);
+  }
+  return text_with_lists({{"format", 1}, {"kernel", kernel}, {"cases", std::move(cases)}}, listed);
 }
 
 std::string answers_json(const std::string& kernel, const std::vector<Splits>& splits) {
   Json json{{"format", 1}, {"kernel", kernel}, {"cases", Json::array()}, {"best_splits", Json::array()}};
+  std::vector<const Answer*> listed;
   for (const Splits& each : splits) {
     const Answer& best = each.answers[each.best];
     const auto [seconds, source] = leading_time(best);
@@ -343,9 +378,10 @@ std::string answers_json(const std::string& kernel, const std::vector<Splits>& s
     for (const Answer& answer : each.answers) {
       json["cases"].push_back(case_json(answer));
       json["cases"].back()["rates_assumed"] = is_assumed(each, answer);
+      listed.push_back(&answer);
     }
   }
-  return model::dump(json, 2) + '\n';
+  return text_with_lists(json, listed);
 }
 
 }  // namespace catune::cli

@@ -91,8 +91,8 @@ void predict(const Options& options) {
   if (!options.heat_map.empty())
     draw_heat_map(problem.kernel, {answers[0].where, answers[0].forecast.candidates}, options.heat_map,
                   terminal);
-  if (options.json) texts = {answers_json(problem.kernel.name, answers)};
-  terminal.print(fmt::format("{}", fmt::join(texts, "\n")));
+  terminal.print(options.json ? answers_json(problem.kernel.name, answers)
+                              : fmt::format("{}", fmt::join(texts, "\n")));
 }
 
 void map(const Options& options) {

@@ -1,5 +1,5 @@
 catune_library(model
-  SOURCES caches.cpp computer.cpp cost.cpp error.cpp fabric.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp
+  SOURCES caches.cpp computer.cpp cost.cpp error.cpp fabric.cpp factor_pairs.cpp flows.cpp grid.cpp job.cpp json.cpp keys.cpp machine.cpp
           machine_file.cpp machine_migration.cpp placement.cpp plan.cpp price.cpp registry.cpp replay.cpp ring.cpp
           script.cpp settings.cpp shape.cpp textbook.cpp transfers.cpp yaml_document.cpp yaml_reader.cpp
           concord/graph.cpp concord/kernel.cpp concord/layout.cpp concord/problem.cpp concord/schedule.cpp

@@ -1,10 +1,12 @@
 #include <catune/model/replay.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include <catune/model/flows.hpp>
 #include <catune/model/script.hpp>
+#include <catune/model/transfers.hpp>
 
 namespace catune::model {
 namespace {
@@ -279,6 +281,17 @@ Seconds replay_each_alone(const Schedule& schedule, const Machine& machine, cons
   return seconds;
 }
 
+/// What a member's part in a collective costs to replay.
+double weight_in_messages(const Collective& step, const Schedule& schedule) {
+  const Index size = step.team.size;
+  if (step.op == Op::broadcast || step.op == Op::reduce || step.op == Op::gather) return 1;
+  if (step.op != Op::alltoall) return static_cast<double>(tree_depth(size));
+  // Posted all at once, each message has more to share links with; but many of them end together.
+  constexpr Index most_crowding = 5;
+  const bool in_turns = trades_in_turns(size, std::llround(schedule.words(step.buffer, step.block.at(0))));
+  return static_cast<double>(size * (in_turns ? 1 : std::clamp<Index>(size / 3, 1, most_crowding)));
+}
+
 }  // namespace
 
 bool can_replay(const Machine& machine, Index ranks) {
@@ -308,13 +321,9 @@ double replay_effort(const Schedule& schedule, const Machine& machine) {
       double round = 0;
       for (const Step& step : plan.stages[s].steps) {
         const auto* collective = std::get_if<Collective>(&step);
-        const Index size = collective == nullptr ? 1 : collective->team.size;
-        const Index messages = collective == nullptr || collective->op == Op::broadcast ||
-                                       collective->op == Op::reduce || collective->op == Op::gather
-                                   ? 1
-                               : collective->op == Op::alltoall ? size
-                                                                : tree_depth(size);
-        round += std::holds_alternative<Work>(step) ? per_work : per_message * static_cast<double>(messages);
+        round += std::holds_alternative<Work>(step)
+                     ? per_work
+                     : per_message * (collective == nullptr ? 1 : weight_in_messages(*collective, schedule));
       }
       effort +=
           round * static_cast<double>(plan.stages[s].rounds) * static_cast<double>(repeats * ranks.size);

@@ -2,7 +2,8 @@ pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.5)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 catune_library(tuner
-  SOURCES belief.cpp cache_fit.cpp calibrate.cpp choice.cpp fabric_fit.cpp failures.cpp fit.cpp forecast.cpp growth.cpp host.cpp import.cpp
+  SOURCES belief.cpp cache_fit.cpp calibrate.cpp choice.cpp fabric_fit.cpp factor_search.cpp failures.cpp fit.cpp
+          forecast.cpp growth.cpp host.cpp import.cpp
           import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
           output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp scalability.cpp
           scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp

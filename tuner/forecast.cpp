@@ -10,6 +10,7 @@
 #include <catune/model/placement.hpp>
 #include <catune/model/price.hpp>
 #include <catune/model/replay.hpp>
+#include <catune/tuner/factor_search.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -64,13 +65,8 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
   if (replays && ranks > judge.machine.ranks_per_node && !narrowing.has(model::placement_key))
     searched.set(model::placement_key, {"adjacent", "strided"});
 
-  std::vector<Candidate> all;
-  for (model::Settings& config : workload.configurations(ranks, searched, judge.search())) {
-    const model::Prediction predicted =
-        judge.predict(workload, ranks, config, has_plans ? Detail::summary : Detail::blocks);
-    const Index copies = replication(kernel, config);
-    all.push_back({std::move(config), copies, predicted});
-  }
+  std::vector<Candidate> all = priced_candidates(kernel, workload, searched, ranks, judge,
+                                                 has_plans ? Detail::summary : Detail::blocks);
   // Ties go to the one that the workload lists first.
   const auto in_order = [&] {
     std::vector<std::pair<double, Candidate*>> order;
@@ -104,6 +100,10 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
 
   Forecast result{
       .bound = workload.lower_bound(ranks, judge.machine.rank_memory_bytes(ranks) / model::bytes_per_word)};
+  const auto fitting = static_cast<std::size_t>(
+      std::ranges::count_if(all, [&](const Candidate& each) { return judge.fits(each.predicted, ranks); }));
+  result.candidates.reserve(fitting);
+  result.ruled_out.reserve(all.size() - fitting);
   for (const auto& [cost, candidate] : in_order()) {
     if (!judge.fits(candidate->predicted, ranks))
       candidate->failure = judge.shortfall(candidate->predicted, ranks);

@@ -8,6 +8,7 @@
 #include <catune/model/concord/schedule.hpp>
 #include <catune/model/concord/textbook.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/factor_pairs.hpp>
 #include <catune/model/header_key.hpp>
 
 namespace catune::model::concord {
@@ -22,18 +23,13 @@ class Estimation final : public Workload {
                                        Search /*search*/) const override {
     const std::vector<std::string> possible =
         problem_.samples > 0 ? algorithm_names : std::vector<std::string>{"cov"};
-    const bool both_given = narrowing.has("c_omega") && narrowing.has("c_x");
     std::vector<Settings> all;
     for (const std::string& algorithm : narrowing.texts("algorithm", possible)) {
       if (std::ranges::count(possible, algorithm) == 0)
         throw UsageError(fmt::format(
             "algorithm={} needs the samples; a covariance matrix takes algorithm=cov", algorithm));
-      for (const Index c_omega : narrowing.factors("c_omega", ranks)) {
-        for (const Index c_x : narrowing.factors("c_x", ranks)) {
-          if (both_given || c_omega * c_x <= ranks)
-            all.push_back({{"algorithm", algorithm}, {"c_omega", c_omega}, {"c_x", c_x}});
-        }
-      }
+      for (const auto& [c_omega, c_x] : factor_pairs(narrowing, "c_omega", "c_x", ranks))
+        all.push_back({{"algorithm", algorithm}, {"c_omega", c_omega}, {"c_x", c_x}});
     }
     return all;
   }

@@ -5,6 +5,7 @@
 
 #include <catune/model/machine.hpp>
 #include <catune/model/pairlist/layout.hpp>
+#include <catune/model/pairlist/miss_formula.hpp>
 
 namespace catune::model::pairlist {
 namespace {
@@ -19,15 +20,6 @@ constexpr double touching = 20, graph = 60, breadth_first = 110, sloan = 2000, m
 
 /// How much of a miss's cost shows, beside one in a list of pairs. Shorter loops overlap more of them.
 constexpr double scatter_weight = 0.4, search_weight = 0.5, gather_weight = 0.4;
-
-class Formula final : public Accesses {
- public:
-  explicit Formula(std::function<Misses(const Cache&)> formula = {}) : formula_(std::move(formula)) {}
-  Misses misses(const Cache& cache) const override { return formula_ ? formula_(cache) : Misses{}; }
-
- private:
-  std::function<Misses(const Cache&)> formula_;
-};
 
 /// Of so many accesses to any places in an array.
 double at_random(double accesses, double bytes, const Cache& cache) {
@@ -49,11 +41,12 @@ class Loops final : public Schedule {
         item_bytes_(is_mesh_ ? node_bytes : particle_bytes),
         age_((orders.every > 0 ? std::min(orders.every, problem.steps()) : problem.steps()) / 2) {
     const double weight = is_mesh_ ? scatter_weight : problem.kind == Kind::cells ? search_weight : 1;
-    accesses_[evaluate] = Formula([this, weight](const Cache& cache) {
+    accesses_[evaluate] = MissFormula([this, weight](const Cache& cache) {
       return Misses{weight * loop_misses(cache).irregular / static_cast<double>(ranks_)};
     });
-    accesses_[reorder] = Formula([this](const Cache& cache) { return Misses{reorder_misses(cache)}; });
-    accesses_[search] = Formula([this](const Cache& cache) { return Misses{search_misses(cache, jumps_)}; });
+    accesses_[reorder] = MissFormula([this](const Cache& cache) { return Misses{reorder_misses(cache)}; });
+    accesses_[search] =
+        MissFormula([this](const Cache& cache) { return Misses{search_misses(cache, jumps_)}; });
   }
 
   Index ranks() const override { return ranks_; }
@@ -233,7 +226,7 @@ class Loops final : public Schedule {
   bool is_mesh_;
   double item_bytes_;
   Index age_;  ///< of the order, in a typical step
-  std::array<Formula, unpack + 1> accesses_;
+  std::array<MissFormula, unpack + 1> accesses_;
 };
 
 }  // namespace

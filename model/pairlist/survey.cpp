@@ -112,9 +112,8 @@ class Survey::Sampler {
     const double reach = survey_.problem_.radius * survey_.problem_.radius;
     cells.for_each_slot_around(own.cell, [&](Item slot) {
       const Item other = cells.members()[slot];
-      if (slot != own.slot &&
-          (candidates ||
-           cells.separation().squared(scene_->points[item].data(), scene_->points[other].data()) < reach))
+      if (slot != own.slot && (candidates || cells.separation().squared(scene_->points[own.slot].data(),
+                                                                        scene_->points[slot].data()) < reach))
         visit(slot < own.slot ? Pair{other, item} : Pair{item, other}, 0);
     });
   }
@@ -200,8 +199,9 @@ void Survey::count_pairs() {
         cells.for_each_slot_around(cells.place(item).cell, [&](Item slot) {
           const Item other = cells.members()[slot];
           around += other != item;
-          near += other != item && cells.separation().squared(points[item].data(), points[other].data()) <
-                                       problem_.radius * problem_.radius;
+          near += other != item &&
+                  cells.separation().squared(points[cells.place(item).slot].data(), points[slot].data()) <
+                      problem_.radius * problem_.radius;
         });
       });
   sizes_.pairs = weight * near / 2;
@@ -220,6 +220,7 @@ const Survey::Scene& Survey::scene(Index age) const {
     point = brought_inside(particles, point).position;
   }
   scene.cells.fill(points_of(scene.points));
+  scene.points = order::permuted(scene.points, scene.cells.members());
   return scenes_.emplace(age, std::move(scene)).first->second;
 }
 

@@ -39,7 +39,7 @@ class Survey {
 
  private:
   struct Scene {
-    std::vector<Vector> points;
+    std::vector<Vector> points;  ///< by slot, so that neighbours lie together
     Cells cells;
   };
   class Sampler;

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include <catune/model/error.hpp>
+#include <catune/model/factor_pairs.hpp>
 #include <catune/model/spmm/layout.hpp>
 
 namespace catune::model::spmm {
@@ -82,13 +83,8 @@ std::vector<Settings> factorings(const Algorithm& algorithm, Index ranks, const 
   if (algorithm.factors == Factors::none) return {Settings{{"algorithm", name}}};
   std::vector<Settings> all;
   if (algorithm.factors == Factors::ca_and_cb) {
-    const std::vector<Index> of_b = narrowing.factors("cb", ranks);
-    for (const Index ca : narrowing.factors("ca", ranks)) {
-      for (const Index cb : of_b) {
-        if (ca * cb > ranks && !(narrowing.has("ca") && narrowing.has("cb"))) continue;
-        all.push_back({{"algorithm", name}, {"ca", ca}, {"cb", cb}});
-      }
-    }
+    for (const auto& [ca, cb] : factor_pairs(narrowing, "ca", "cb", ranks))
+      all.push_back({{"algorithm", name}, {"ca", ca}, {"cb", cb}});
     return all;
   }
   const bool summa = algorithm.scheme == Scheme::summa;
