@@ -14,10 +14,10 @@ namespace catune::tuner {
 namespace {
 
 namespace fs = std::filesystem;
-using Clock = std::chrono::steady_clock;
+using LaunchClock = std::chrono::steady_clock;
 
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
+double seconds_since(LaunchClock::time_point start) {
+  return std::chrono::duration<double>(LaunchClock::now() - start).count();
 }
 
 /// The first thing that a dying job said, without the rulers and bracketed prefixes of MPI and SimGrid.
@@ -138,7 +138,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
 
   Process process(command, folder / "output", {},
                   target_.simulated() ? Process::Children::none : Process::Children::possible);
-  Clock::time_point last_news = Clock::now();
+  LaunchClock::time_point last_news = LaunchClock::now();
   bool under_way = false;
   for (bool running = true; running;) {
     running = keeps_running(process);
@@ -146,7 +146,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       const model::LogLine news = model::read_log_line(line);
       if (!news.progress.empty()) {
         if (progress_ != nullptr) progress_->tell(news.progress);
-        last_news = Clock::now();
+        last_news = LaunchClock::now();
         continue;
       }
       if (news.outcome && !news.outcome->failure.empty()) return news.outcome;
@@ -154,7 +154,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       take(news);
       --lines;
       under_way = true;
-      last_news = Clock::now();
+      last_news = LaunchClock::now();
     }
     const double silence = seconds_since(last_news);
     if (running && silence > placement.timeout_seconds) {
@@ -198,7 +198,13 @@ const std::map<std::string, std::string>& Launcher::stage(const Problem& problem
 
 const model::Survey& Launcher::capacity() {
   if (capacity_.cores > 0) return capacity_;
-  if (target_.simulated()) return capacity_ = last_line({}, 1).survey.value_or(model::Survey{});
+  if (target_.simulated()) {
+    // Asking takes a start of the simulator, and the answer follows from the platform's text.
+    thread_local std::map<std::pair<std::string, Index>, model::Survey> known;
+    model::Survey& survey = known[{target_.id(), target_.placement().ranks_per_node}];
+    if (survey.cores == 0) survey = last_line({}, 1).survey.value_or(model::Survey{});
+    return capacity_ = survey;
+  }
   const Nodes& nodes = target_.nodes();
   return capacity_ = {.cores = nodes.count * target_.ranks_per_node(1),
                       .ranks_per_node = target_.ranks_per_node(1),
@@ -272,7 +278,7 @@ ProgramRun Launcher::run_directly(const Command& program, double patience_second
 ProgramRun Launcher::watch(const Command& command, ProgramRun run, double patience_seconds) {
   const fs::path output = (launch_folder_ = fresh_folder(launch_folder_)) / "output";
   const double timeout_seconds = target_.placement().timeout_seconds;
-  const Clock::time_point start = Clock::now();
+  const LaunchClock::time_point start = LaunchClock::now();
   Process process(command, output);
   while (run.failure.empty() && keeps_running(process)) {
     if (patience_seconds > 0 && seconds_since(start) > patience_seconds)

@@ -161,7 +161,12 @@ Command Target::direct_command(Command program) const {
 
 Command Target::program_command(Index ranks, Command program) const {
   program = direct_command(std::move(program));
-  if (simulated()) return program;
+  if (simulated()) {
+    // SimGrid allocates many small objects for each message.
+    if (variable("GLIBC_TUNABLES").empty())
+      program.environment["GLIBC_TUNABLES"] = "glibc.malloc.tcache_count=4096";
+    return program;
+  }
 
   Command command = launcher(ranks);
   Words& words = command.words;

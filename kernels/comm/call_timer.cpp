@@ -46,16 +46,6 @@ double thread_seconds() {
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
-/// The wall clock is the finer, but also runs while another process has the core. Asking for the thread's own
-/// time is slow and unsettles the caches, so a call that is run several times does without.
-double time_once(const Call& call, bool alone) {
-  const double used = alone ? thread_seconds() : 0;
-  const auto start = std::chrono::steady_clock::now();
-  call.run();
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  return std::max(alone ? std::min(elapsed.count(), thread_seconds() - used) : elapsed.count(), 1e-9);
-}
-
 }  // namespace
 
 double usual_patience() {
@@ -63,6 +53,25 @@ double usual_patience() {
   if (text == nullptr) return 3;
   return std::get<double>(parse_value(
       model::Key{.name = "CATUNE_PATIENCE", .type = model::Type::real, .least = 0, .most = 1000}, text));
+}
+
+/// The wall clock is the finer, but also runs while another process has the core. Asking for the thread's own
+/// time is slow and unsettles the caches, so a call that is run several times does without. One that has not
+/// been long makes do with a recent answer, since another process's turn would have made that older.
+double CallTimer::time_once(const Call& call, bool alone, double last_seconds) {
+  using Seconds = std::chrono::duration<double>;
+  constexpr Seconds brief{1e-4};
+  const Seconds recent{last_seconds < brief.count() ? 1e-3 : 0};
+  Clock::time_point start = Clock::now();
+  if (alone && start - asked_at_ >= recent) {
+    used_seconds_ = thread_seconds();
+    start = asked_at_ = Clock::now();
+  }
+  call.run();
+  Seconds elapsed = Clock::now() - start;
+  if (alone && elapsed > brief)
+    elapsed = std::min<Seconds>(elapsed, Seconds(thread_seconds() - used_seconds_) - (start - asked_at_));
+  return std::max(elapsed.count(), 1e-9);
 }
 
 double CallTimer::wait_for_own_core(double loop) {
@@ -79,7 +88,7 @@ double CallTimer::wait_for_own_core(double loop) {
 }
 
 double CallTimer::seconds(const Call& call, double last_seconds) {
-  if (last_seconds == 0) return time_once(call, true);
+  if (last_seconds == 0) return time_once(call, true, last_seconds);
   const Undo undo = last_seconds < long_seconds ? call.prepare_undo() : Undo{};
   const bool is_short = undo && last_seconds < short_seconds;
   const int least_runs = is_short ? 4 : 2;
@@ -88,7 +97,7 @@ double CallTimer::seconds(const Call& call, double last_seconds) {
   double loop = read_loop_();
   for (int run = 1;; ++run) {
     const double before = wait_for_own_core(loop);
-    const double seconds = time_once(call, !is_short);
+    const double seconds = time_once(call, !is_short, last_seconds);
     loop = read_loop_();
     // If another thread came or went meanwhile, nothing tells at which speed the call ran.
     if (core_is_shared(before, yardstick_seconds_) == core_is_shared(loop, yardstick_seconds_)) {

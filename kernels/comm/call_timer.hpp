@@ -31,6 +31,7 @@ class CallTimer {
  private:
   using Clock = std::chrono::steady_clock;
 
+  double time_once(const Call& call, bool alone, double last_seconds);
   /// Returns the last reading of the loop, which shows a shared core only if patience has run out.
   double wait_for_own_core(double loop);
 
@@ -39,6 +40,9 @@ class CallTimer {
   std::function<double()> read_loop_;
   Clock::time_point made_ = Clock::now();
   Clock::duration waited_{};
+  /// When the thread's own time was last asked for, and what it was.
+  Clock::time_point asked_at_;
+  double used_seconds_ = 0;
 };
 
 }  // namespace catune::kernels

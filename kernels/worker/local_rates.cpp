@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <utility>
 
 #include <catune/kernels/comm/call_timer.hpp>
@@ -39,13 +40,13 @@ class Stopwatch {
     return true;
   }
 
-  /// The mean over ranks.
-  double seconds(const TimedCall& timed) {
+  /// The mean over ranks. A call that first takes longer than `hopeless_seconds` is not timed again.
+  double seconds(const TimedCall& timed, double hopeless_seconds = std::numeric_limits<double>::infinity()) {
     const Call call{timed.call, [&] { return yardstick_seconds_ > 0 ? [] {} : Undo{}; }};
     host_.align();
     const double first = timer_.seconds(call, 0);
     std::vector<double> readings(first > 1e-3 ? 1 : 3);
-    for (double& each : readings) each = timer_.seconds(call, first);
+    for (double& each : readings) each = first > hopeless_seconds ? first : timer_.seconds(call, first);
     if (yardstick_seconds_ > 0) loops_.push_back(loop_seconds());
     double mean = quantile(readings, 0.5) / world_.size();
     world_.allreduce({&mean, 1}, Combine::sum);
@@ -71,9 +72,14 @@ struct Readings {
 using Shape = std::vector<Readings>;
 
 void time_shape(const std::vector<TimedCall>& calls, Stopwatch& stopwatch, Shape& shape) {
+  // The tunings of a shape share their data, so a later one's first call is slowed only by its own code and
+  // scratch.
+  constexpr double hopeless_factor = 1.5, cold_seconds = 5e-4;
+  double best = std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < calls.size(); ++i) {
     if (i == shape.size()) shape.push_back({calls[i].tuning, calls[i].flops});
-    shape[i].seconds.push_back(stopwatch.seconds(calls[i]));
+    shape[i].seconds.push_back(stopwatch.seconds(calls[i], hopeless_factor * best + cold_seconds));
+    best = std::min(best, shape[i].seconds.back());
   }
 }
 

@@ -18,20 +18,26 @@ struct Patch {
   double area() const { return static_cast<double>(rows.size()) * static_cast<double>(cols.size()); }
 };
 
-/// The i-th of a key's 16-bit numbers, in (0, 1).
-double small_real(std::uint64_t key, Index i) {
-  return (static_cast<double>(mix(key, i / 4) >> (i % 4 * 16) & 0xffff) + 0.5) * 0x1p-16;
+/// Calls `visit` with the first of a key's 16-bit numbers, each in (0, 1).
+template <class Visit>
+void for_small_reals(std::uint64_t key, Index count, const Visit& visit) {
+  std::uint64_t bits = 0;
+  for (Index i = 0; i < count; ++i, bits >>= 16) {
+    if (i % 4 == 0) bits = mix(key, i / 4);
+    visit((static_cast<double>(bits & 0xffff) + 0.5) * 0x1p-16);
+  }
 }
 
 /// A binomial draw. It calls no library function that may round differently on another node.
 double binomial(Index trials, double share, std::uint64_t key) {
   constexpr Index few = 24;
-  double sum = 0;
   if (trials <= few) {
-    for (Index i = 0; i < trials; ++i) sum += small_real(key, i) < share ? 1 : 0;
-    return sum;
+    int hits = 0;
+    for_small_reals(key, trials, [&](double real) { hits += static_cast<int>(real < share); });
+    return hits;
   }
-  for (Index i = 0; i < 12; ++i) sum += small_real(key, i);
+  double sum = 0;
+  for_small_reals(key, 12, [&](double real) { sum += real; });
   const double mean = static_cast<double>(trials) * share;
   return std::round(mean + (sum - 6) * std::sqrt(mean * (1 - share)));
 }

@@ -1,5 +1,6 @@
 // Every plan of nbody and kbody meets each pair, triplet or k-tuple of blocks exactly once.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <unordered_map>
 #include "support/prover.hpp"
@@ -88,12 +89,13 @@ void prove_coverage(const std::string& kernel, const std::string& keys, Index ra
   const Stated stated(kernel, keys + every_factor("c", ranks));
   const Population population(read_problem(stated.settings, stated.inputs), stated.inputs);
   const Problem& problem = population.problem();
+  std::map<std::pair<Offset, double>, Coverage> expected;
   prove_all(stated, ranks, [&](const Settings& config, const std::vector<Done>& work) {
     const Torus torus = torus_of(population, ranks, config);
-    Coverage all;
-    Blocks tuple;
-    add_all_tuples(torus.sides(), problem, is_spatial(problem, config) ? problem.cutoff : 2, tuple, all);
-    return coverage(work, torus.teams()) == all;
+    const double cutoff = is_spatial(problem, config) ? problem.cutoff : 2;
+    const auto [all, is_new] = expected.try_emplace({torus.sides(), cutoff});
+    if (Blocks tuple; is_new) add_all_tuples(torus.sides(), problem, cutoff, tuple, all->second);
+    return coverage(work, torus.teams()) == all->second;
   });
 }
 
