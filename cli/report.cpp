@@ -113,7 +113,7 @@ plots::Report database_report(const Options& options, const std::optional<model:
     }
   }
   if (given) return report;
-  for (const model::Machine& machine : tuner::stored_calibrations(database)) {
+  for (const model::Machine& machine : tuner::stored_calibrations(database, terminal)) {
     if (seen.insert(write_machine(machine)).second) report.profiles.push_back(machine);
   }
   return report;

@@ -106,11 +106,15 @@ std::optional<model::Machine> stored_calibration(const results::Database& databa
   return stored(database, calibration_key(target, asked_ranks));
 }
 
-std::vector<model::Machine> stored_calibrations(const results::Database& database) {
+std::vector<model::Machine> stored_calibrations(const results::Database& database, Progress& progress) {
   std::vector<model::Machine> all;
   for (const std::string& key : database.profile_ids()) {
     if (key.starts_with(use_key_start)) continue;
-    if (std::optional<model::Machine> machine = stored(database, key)) all.push_back(std::move(*machine));
+    try {
+      if (std::optional<model::Machine> machine = stored(database, key)) all.push_back(std::move(*machine));
+    } catch (const model::UsageError& error) {
+      progress.note(fmt::format("a calibration is left out: {}", error.what()));
+    }
   }
   return all;
 }

@@ -36,7 +36,7 @@ void store_calibration(results::Database& database, const Target& target, const 
 std::optional<model::Machine> stored_calibration(const results::Database& database, const Target& target,
                                                  Index asked_ranks);
 /// The latest of each target and layout, the newest first.
-std::vector<model::Machine> stored_calibrations(const results::Database& database);
+std::vector<model::Machine> stored_calibrations(const results::Database& database, Progress& progress);
 
 /// The profile that a case was last tuned with, calibrated or not, from which a report draws its maps.
 void store_used_profile(results::Database& database, const results::Case& where,
