@@ -1,6 +1,7 @@
 #include <catune/cli/answer.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -146,7 +147,7 @@ Json ruled_out_json(const Candidate& candidate) {
 }
 
 /// Its lists of configurations are left empty, for text_with_lists().
-Json case_json(const Answer& answer) {
+Json answer_case_json(const Answer& answer) {
   const auto& [where, forecast, program] = answer;
   const model::Traffic& bound = forecast.bound.traffic;
   Json json{{"ranks", where.ranks},
@@ -354,7 +355,7 @@ std::string answers_json(const std::string& kernel, const std::vector<Answer>& a
   Json cases = Json::array();
   std::vector<const Answer*> listed;
   for (const Answer& answer : answers) {
-    cases.push_back(case_json(answer));
+    cases.push_back(answer_case_json(answer));
     listed.push_back(&answer);
   }
   return text_with_lists({{"format", 1}, {"kernel", kernel}, {"cases", std::move(cases)}}, listed);
@@ -376,7 +377,7 @@ std::string answers_json(const std::string& kernel, const std::vector<Splits>& s
     for (const std::size_t other : each.tied)
       json["best_splits"].back()["tied_cases"].push_back(json["cases"].size() + other);
     for (const Answer& answer : each.answers) {
-      json["cases"].push_back(case_json(answer));
+      json["cases"].push_back(answer_case_json(answer));
       json["cases"].back()["rates_assumed"] = is_assumed(each, answer);
       listed.push_back(&answer);
     }

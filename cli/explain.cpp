@@ -38,8 +38,8 @@ std::string shortened(const std::string& plan) {
                      plan.substr(tail));
 }
 
-std::string counts_text(const model::Counts& plan, const model::Counts& textbook,
-                        const model::LowerBound& bound) {
+std::string plan_counts_text(const model::Counts& plan, const model::Counts& textbook,
+                             const model::LowerBound& bound) {
   const auto row = [](const std::string& name, const model::Counts& counts) {
     return Row{name, format_count(counts.messages), format_count(counts.words), format_count(counts.flops),
                model::format_bytes(counts.memory_bytes)};
@@ -153,7 +153,7 @@ void explain(const Options& options) {
       shortened(to_string(plan, problem.kernel.vocabulary))));
   terminal.print(fmt::format("Counts, on the rank that has most{}:\n{}\n",
                              best.predicted.exact_counts ? "" : ", from expected block sizes",
-                             counts_text(best.predicted.counts, textbook, answer.forecast.bound)));
+                             plan_counts_text(best.predicted.counts, textbook, answer.forecast.bound)));
   terminal.print(fmt::format("Predicted time, on the mean rank:\n{}\nWhy it wins:\n{}",
                              time_text(best.predicted), reasons_text(problem.kernel, answer.forecast)));
   if (const std::string remark = workload.remark(); !remark.empty())

@@ -1,5 +1,6 @@
 // calibrate --import.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -18,7 +18,7 @@ using Seconds = std::chrono::duration<double>;
 constexpr Seconds first_pause(0.25);
 constexpr Seconds longest_pause(30);
 
-std::string counted(Index count, std::string_view thing) {
+std::string with_noun(Index count, std::string_view thing) {
   return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
 }
 
@@ -55,7 +55,7 @@ void JobWatch::begin() {
   state_.phase = Phase::queued;
   say(fmt::format(
       "submitted job {} for {}; it goes on if catune is stopped, and the same command collects it", job_.id(),
-      counted(job_.order().nodes, "node")));
+      with_noun(job_.order().nodes, "node")));
   if (options_.placement.batch.detach) return leave();
   wait(true);
   finish();
@@ -86,7 +86,7 @@ void JobWatch::leave() {
   const Index trials = job_.collect();
   terminal_.print(options_.json ? model::dump({{"format", 1}, {"job", job_json(job_, state)}}, 2) + '\n'
                                 : fmt::format("job {} is {}, and has finished {}\n", job_.id(), state,
-                                              counted(trials, "trial")));
+                                              with_noun(trials, "trial")));
 }
 
 void JobWatch::wait(bool shows_output) {
@@ -128,7 +128,7 @@ std::string JobWatch::close() {
   const std::string ending = job_.exit_status() ? std::string(tuner::BatchJob::finished) : job_.cause(state_);
   const Index trials = job_.collect();
   job_.close(ending);
-  return fmt::format("job {} {}, with {} stored", job_.id(), ending, counted(trials, "finished trial"));
+  return fmt::format("job {} {}, with {} stored", job_.id(), ending, with_noun(trials, "finished trial"));
 }
 
 void JobWatch::finish() {

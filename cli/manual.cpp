@@ -1,6 +1,7 @@
 #include <catune/cli/manual.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/model/workload.hpp>
 

@@ -1,5 +1,6 @@
 // kernels, predict and map.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>

@@ -1,5 +1,6 @@
 // predict, explain and map, for an external program.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -29,7 +29,7 @@ Sorted sorted(const model::Result& result) {
   return all;
 }
 
-std::string table_text(const std::string& title, const std::vector<model::Result>& table) {
+std::string result_table_text(const std::string& title, const std::vector<model::Result>& table) {
   std::vector<Row> rows{{title}};
   for (const auto& [name, value] : table.front()) rows[0].push_back(name);
   for (const model::Result& cells : table) {
@@ -51,7 +51,7 @@ std::string result_text(const model::Result& result) {
     if (name.starts_with(model::expectation_prefix)) continue;
     text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
   }
-  for (const auto& [title, table] : tables) text += table_text(title, table);
+  for (const auto& [title, table] : tables) text += result_table_text(title, table);
   constexpr double worrying_drift = 0.1;
   for (const auto& [name, value] : scalars) {
     if (name.ends_with("_drift") && value > worrying_drift)

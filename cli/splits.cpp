@@ -1,6 +1,7 @@
 #include <catune/cli/splits.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include <catune/cli/stored_runs.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

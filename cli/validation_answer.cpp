@@ -1,6 +1,7 @@
 #include <catune/cli/validation_answer.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

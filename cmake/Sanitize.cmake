@@ -19,7 +19,7 @@ function(catune_count_coverage folder)
 endfunction()
 
 function(catune_count_parsers_coverage)
-  catune_count_coverage(formats *.cpp)
+  catune_count_coverage(formats *.cpp */*.cpp)
   catune_count_coverage(model keys.cpp machine_file.cpp machine_migration.cpp yaml_*.cpp program/*.cpp)
   catune_count_coverage(results table_file.cpp)
   catune_count_coverage(tuner sweep.cpp batch/scheduler_file.cpp batch/words.cpp program/timings_file.cpp)

@@ -1,6 +1,7 @@
 #include <catune/formats/benchmarks.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <memory>
@@ -22,7 +23,7 @@ struct Spelling {
   std::string_view osu_title;  ///< between "OSU" and "Test"
 };
 
-constexpr std::array<Spelling, 10> spellings{{
+constexpr std::array<Spelling, 10> benchmark_spellings{{
     {Benchmark::pingpong, "PingPong", "osu_latency", "MPI Latency"},
     {Benchmark::stream, "", "osu_bw", "MPI Bandwidth"},
     {Benchmark::two_way_stream, "", "osu_bibw", "MPI Bi-Directional Bandwidth"},
@@ -38,7 +39,7 @@ constexpr std::array<Spelling, 10> spellings{{
 std::string readable_benchmarks() {
   std::vector<std::string_view> names;
   for (const auto name : {&Spelling::osu_name, &Spelling::imb_name}) {
-    for (const Spelling& spelling : spellings) {
+    for (const Spelling& spelling : benchmark_spellings) {
       if (!(spelling.*name).empty()) names.push_back(spelling.*name);
     }
   }
@@ -147,7 +148,7 @@ class Reader {
     if (!osu && !(words.size() == 2 && is_one_of(words[0], {"benchmarking"}))) return false;
     finish_table();
     const std::string title = fmt::format("{}", fmt::join(words.begin() + 1, osu ? test : words.end(), " "));
-    for (const Spelling& spelling : spellings) {
+    for (const Spelling& spelling : benchmark_spellings) {
       if (title.empty() || lower_case(title) != lower_case(osu ? spelling.osu_title : spelling.imb_name))
         continue;
       table_ = std::make_unique<BenchmarkTable>(

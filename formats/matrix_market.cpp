@@ -9,7 +9,7 @@
 namespace catune::formats {
 namespace {
 
-struct Header {
+struct MarketHeader {
   bool array = false;
   bool pattern = false;
   Symmetry symmetry = Symmetry::general;
@@ -17,7 +17,7 @@ struct Header {
   std::uint64_t entries = 0;  ///< lines of data
 };
 
-Header read_banner(Scanner& scanner) {
+MarketHeader read_banner(Scanner& scanner) {
   const auto keyword = [&](const char* what, std::initializer_list<std::string_view> choices) {
     std::string word = lower_case(scanner.word());
     if (std::find(choices.begin(), choices.end(), word) != choices.end()) return word;
@@ -29,7 +29,7 @@ Header read_banner(Scanner& scanner) {
                              word.empty() ? "missing" : excerpt(word), valid));
   };
 
-  Header header;
+  MarketHeader header;
   scanner.skip_empty_lines();
   scanner.word();
   keyword("object", {"matrix"});
@@ -45,8 +45,8 @@ Header read_banner(Scanner& scanner) {
   return header;
 }
 
-Header read_header(Scanner& scanner) {
-  Header header = read_banner(scanner);
+MarketHeader read_market_header(Scanner& scanner) {
+  MarketHeader header = read_banner(scanner);
   scanner.find_data();
   header.rows = scanner.count("number of rows");
   header.cols = scanner.count("number of columns");
@@ -86,7 +86,7 @@ void for_each_entry(Scanner& scanner, std::uint64_t entries, ReadEntry read_entr
   }
 }
 
-SparseMatrix read_coordinates(Scanner& scanner, const Header& header) {
+SparseMatrix read_coordinates(Scanner& scanner, const MarketHeader& header) {
   std::vector<Triplet> stored = reserve_mapped<Triplet>(header.entries);
   for_each_entry(scanner, header.entries, [&] {
     const std::uint32_t row = scanner.index("row index", header.rows);
@@ -98,7 +98,7 @@ SparseMatrix read_coordinates(Scanner& scanner, const Header& header) {
 }
 
 /// Values run down the columns: all of each, or with symmetry its part of the lower triangle.
-DenseMatrix read_array(Scanner& scanner, const Header& header) {
+DenseMatrix read_array(Scanner& scanner, const MarketHeader& header) {
   const bool general = header.symmetry == Symmetry::general;
   const auto top = [&](std::int64_t col) { return general ? 0 : col + (header.symmetry == Symmetry::skew); };
 
@@ -125,7 +125,7 @@ bool is_matrix_market(std::string_view head) {
 
 AnyMatrix read_matrix_market(Input& input) {
   Scanner scanner(input);
-  const Header header = read_header(scanner);
+  const MarketHeader header = read_market_header(scanner);
   if (header.array) return read_array(scanner, header);
   return read_coordinates(scanner, header);
 }

@@ -12,7 +12,7 @@
 namespace catune::formats {
 namespace {
 
-constexpr std::string_view magic = "\x93NUMPY";
+constexpr std::string_view npy_magic = "\x93NUMPY";
 
 /// IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.
 double from_half(std::uint64_t bits) {
@@ -87,7 +87,7 @@ struct NpyPreamble {
       if (size + count > bytes.size()) throw ReadError(path, "the .npy header is truncated");
       return bytes.substr(std::exchange(size, size + count), count);
     };
-    field(magic.size());
+    field(npy_magic.size());
     const std::uint64_t version = load_bits(field(2).substr(0, 1), std::endian::little);
     if (version < 1 || version > 3) {
       throw ReadError(path, fmt::format("the .npy version is {}; valid: 1, 2, 3", version));
@@ -154,7 +154,7 @@ NpyArray load_npy_array(std::string_view bytes, std::size_t most_dimensions,
 
 }  // namespace
 
-bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
+bool is_npy(std::string_view bytes) { return bytes.starts_with(npy_magic); }
 
 NpyHeader parse_npy_header(std::string_view bytes, std::int64_t file_size,
                            const std::filesystem::path& path) {
@@ -191,7 +191,8 @@ std::string npy_header(std::int64_t rows, std::int64_t cols) {
   const std::string dictionary =
       fmt::format("{{'descr': '{}f8', 'fortran_order': False, 'shape': ({}, {}), }}",
                   std::endian::native == std::endian::little ? '<' : '>', rows, cols);
-  return std::string(magic) + std::string{1, 0, length, 0} + fmt::format("{:{}}\n", dictionary, length - 1);
+  return std::string(npy_magic) + std::string{1, 0, length, 0} +
+         fmt::format("{:{}}\n", dictionary, length - 1);
 }
 
 }  // namespace catune::formats

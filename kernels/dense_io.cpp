@@ -11,7 +11,7 @@ formats::Range span_of(Range range) { return {range.begin, range.end}; }
 formats::Range line(Index index) { return {index, index + 1}; }
 
 template <class T>
-std::span<T> row_of(MatrixView<T> block, Index row) {
+std::span<T> block_row(MatrixView<T> block, Index row) {
   return {block.row(row), static_cast<std::size_t>(block.cols)};
 }
 
@@ -40,7 +40,7 @@ void DenseMatrix::read(Range rows, Range cols, MatrixView<double> block) const {
                 {block.data, static_cast<std::size_t>(block.rows * block.cols)});
   } else {
     for (Index i = 0; i < block.rows; ++i) {
-      staged.read(line(row_order.inverse(rows.begin + i)), span_of(cols), row_of(block, i));
+      staged.read(line(row_order.inverse(rows.begin + i)), span_of(cols), block_row(block, i));
     }
   }
 }
@@ -58,7 +58,7 @@ void DenseMatrix::write(Range rows, Range cols, MatrixView<const double> block) 
   }
   for (Index i = 0; i < block.rows; ++i) {
     const formats::Range row = line(row_order.inverse(rows.begin + i));
-    staged.write(transposed ? span_of(cols) : row, transposed ? row : span_of(cols), row_of(block, i));
+    staged.write(transposed ? span_of(cols) : row, transposed ? row : span_of(cols), block_row(block, i));
   }
 }
 

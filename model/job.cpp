@@ -79,7 +79,7 @@ struct Reader {
 template <class T>
 T parse(const std::string& text) {
   T value;
-  Reader::read(Json::parse(text), value);
+  Reader::read(parse_json(text), value);
   return value;
 }
 

@@ -14,6 +14,16 @@ Json json_number(double value) {
   return value;
 }
 
+Json parse_json(std::string_view text) { return Json::parse(text); }
+
+Json parse_json_or_null(std::string_view text) {
+  try {
+    return parse_json(text);
+  } catch (const Json::exception&) {
+    return nullptr;
+  }
+}
+
 std::string dump(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }

@@ -13,6 +13,11 @@ using Json = nlohmann::ordered_json;
 /// A whole number is written without a decimal point.
 Json json_number(double value);
 
+/// Throws Json::parse_error. The parser takes seconds to compile, so it is compiled here alone.
+Json parse_json(std::string_view text);
+/// Null if the text is no JSON.
+Json parse_json_or_null(std::string_view text);
+
 /// Text that is not UTF-8, as a file name may be, is written with replacement characters.
 std::string dump(const Json& json, int indent = -1);
 

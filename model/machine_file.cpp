@@ -1,6 +1,7 @@
 #include <catune/model/machine_file.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -14,7 +15,7 @@
 namespace catune::model {
 namespace {
 
-constexpr Index format_version = 4;
+constexpr Index profile_format = 4;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -277,7 +278,7 @@ std::string write_machine(const Machine& machine) {
       "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a "
       "rank's.\n"
       "format: {}\nname: {}\ntarget: {}\ntarget_id: {}\nsource: {}\n",
-      format_version, in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
+      profile_format, in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
       machine.source);
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
@@ -314,11 +315,11 @@ void refuse_newer_profile(const std::string& text, const std::string& file_name)
   } catch (const UsageError&) {
     return;  // A damaged one is what a new calibration mends.
   }
-  if (yaml && yaml->is_mapping()) yaml->check_format(format_version);
+  if (yaml && yaml->is_mapping()) yaml->check_format(profile_format);
 }
 
 Machine read_machine(const std::string& text, const std::string& file_name) {
-  const YamlReader yaml = YamlReader::open(text, file_name, format_version);
+  const YamlReader yaml = YamlReader::open(text, file_name, profile_format);
   yaml.allow_only({"format", "name", "target", "target_id", "source", "notes", "probed_ranks",
                    "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes", "fabric",
                    "caches", "compute"});

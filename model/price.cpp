@@ -30,7 +30,7 @@ constexpr double unprobed_loss = 1;
 constexpr Index own_block = 0;
 
 /// Reads the sizes of a plan's blocks, one by one or in summary.
-struct Sizes {
+struct BlockSizes {
   const Schedule& schedule;
   Index stand_in;
 
@@ -57,7 +57,7 @@ struct Sizes {
   }
 
   /// In a summary, one block may well be the largest, but a run of many is not.
-  Sizes for_run(Index count) const {
+  BlockSizes for_run(Index count) const {
     return {schedule, stand_in == largest_block && count > 1 ? mean_block : stand_in};
   }
 
@@ -68,7 +68,7 @@ struct Sizes {
   }
 };
 
-double memory_words(const Plan& plan, const Sizes& sizes) {
+double memory_words(const Plan& plan, const BlockSizes& sizes) {
   double words = sizes.schedule.scratch_words();
   for (const Holding& holding : plan.holdings) {
     words += sizes.for_run(holding.count).sum_words(holding.buffer, holding.blocks, holding.count);
@@ -85,12 +85,12 @@ double memory_words(const Plan& plan, const Sizes& sizes) {
   return words;
 }
 
-Counts count(const Plan& plan, const Sizes& all) {
+Counts count(const Plan& plan, const BlockSizes& all) {
   Counts counts{.memory_bytes = memory_words(plan, all) * bytes_per_word};
   for (Index s = 0; s < std::ssize(plan.stages); ++s) {
     const Index rounds = plan.stages[s].rounds;
     const auto repeats = static_cast<double>(plan.repeats_of(s));
-    const Sizes sizes = all.for_run(rounds);
+    const BlockSizes sizes = all.for_run(rounds);
     for (const Step& step : plan.stages[s].steps) {
       if (const auto* work = std::get_if<Work>(&step)) {
         counts.flops += repeats * sizes.sum(rounds, [&](Index r) { return sizes.load(*work, r).flops; });
@@ -120,7 +120,7 @@ struct RoundTime {
   bool extrapolated = false;
 };
 
-RoundTime time_round(const Stage& stage, Index round, Index rank, const Sizes& sizes,
+RoundTime time_round(const Stage& stage, Index round, Index rank, const BlockSizes& sizes,
                      const Machine& machine) {
   const Index ranks = sizes.schedule.ranks();
   RoundTime time;
@@ -176,9 +176,9 @@ double replay_misfit(const Network& network) {
 }
 
 /// Adds up ranks: the mean of each phase, and the slowest rank in each sampled round.
-class Tally {
+class RankTally {
  public:
-  Tally(const Schedule& schedule, Detail detail, const Machine& machine)
+  RankTally(const Schedule& schedule, Detail detail, const Machine& machine)
       : machine_(machine),
         typical_{schedule, detail == Detail::blocks ? own_block : mean_block},
         worst_{schedule, detail == Detail::blocks ? own_block : largest_block},
@@ -290,8 +290,8 @@ class Tally {
   }
 
   const Machine& machine_;
-  Sizes typical_;
-  Sizes worst_;
+  BlockSizes typical_;
+  BlockSizes worst_;
   bool all_alike_;
   bool beyond_probes_;
   Prediction prediction_;
@@ -308,7 +308,7 @@ bool replays(const Schedule& schedule, const Machine& machine) {
 }  // namespace
 
 Prediction price(const Schedule& schedule, Detail detail, const Machine& machine) {
-  Tally tally(schedule, detail, machine);
+  RankTally tally(schedule, detail, machine);
   if (detail == Detail::summary) {
     for (const RankClass& ranks : schedule.classes()) tally.add(ranks);
   } else {

@@ -245,7 +245,7 @@ class Replay {
 };
 
 /// Adds to each figure so many times what it is more in `late` than in `early`.
-void extend(Seconds& seconds, double times, Seconds late, const Seconds& early) {
+void extend_replay(Seconds& seconds, double times, Seconds late, const Seconds& early) {
   for (const auto phase :
        {&Seconds::total, &Seconds::compute, &Seconds::shift, &Seconds::collective, &Seconds::busiest_compute})
     seconds.*phase += times * std::max(late.*phase - early.*phase, 0.0);
@@ -263,8 +263,8 @@ Seconds replay_in_order(const Schedule& schedule, const Machine& machine, const 
     constexpr Index half = most_iterations / 2;
     std::vector<Index> fewer = times;
     fewer[i] = half;
-    extend(seconds, static_cast<double>(loops[i].times - most_iterations) / half, first,
-           Replay(schedule, machine, fewer).run());
+    extend_replay(seconds, static_cast<double>(loops[i].times - most_iterations) / half, first,
+                  Replay(schedule, machine, fewer).run());
   }
   return seconds;
 }
@@ -276,7 +276,7 @@ Seconds replay_each_alone(const Schedule& schedule, const Machine& machine, cons
     if (loops[i].times == 0) continue;
     std::vector<Index> alone(loops.size());
     alone[i] = 1;
-    extend(seconds, static_cast<double>(loops[i].times), Replay(schedule, machine, alone).run(), {});
+    extend_replay(seconds, static_cast<double>(loops[i].times), Replay(schedule, machine, alone).run(), {});
   }
   return seconds;
 }

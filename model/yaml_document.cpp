@@ -14,7 +14,7 @@
 namespace catune::model {
 namespace {
 
-using Kind = YamlNode::Kind;
+using NodeKind = YamlNode::Kind;
 
 [[noreturn]] void refuse(const std::string& file_name, int line, std::string_view cause) {
   throw UsageError(fmt::format("{}:{}: {}", file_name, std::max(line, 0) + 1, cause));
@@ -30,11 +30,12 @@ class Builder final : public YAML::EventHandler {
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    finish({Kind::nothing, mark.line}, anchor);
+    finish({NodeKind::nothing, mark.line}, anchor);
   }
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
-    finish({tag == "?" ? Kind::plain : Kind::quoted, mark.line, value, {}, 1 + std::ssize(value)}, anchor);
+    finish({tag == "?" ? NodeKind::plain : NodeKind::quoted, mark.line, value, {}, 1 + std::ssize(value)},
+           anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     if (!anchored_.contains(anchor)) refuse(file_name_, mark.line, "an alias stands within its anchor");
@@ -48,11 +49,11 @@ class Builder final : public YAML::EventHandler {
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
-    open(Kind::list, mark, anchor);
+    open(NodeKind::list, mark, anchor);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value /*style*/) override {
-    open(Kind::mapping, mark, anchor);
+    open(NodeKind::mapping, mark, anchor);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
@@ -63,7 +64,7 @@ class Builder final : public YAML::EventHandler {
       refuse(file_name_, mark.line, fmt::format("this is nested more than {} deep", most_yaml_depth));
   }
 
-  void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+  void open(NodeKind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
     check_depth(mark, 1);
     open_.emplace_back(YamlNode{.kind = kind, .line = mark.line, .depth = 1}, anchor);
   }
@@ -134,12 +135,12 @@ std::shared_ptr<const YamlNode> parse_yaml(std::string text, const std::string& 
     for (int count = 0; parser.HandleNextDocument(builder); ++count) {
       const int line = builder.document->line;
       if (count == most_documents) refuse(file_name, line, "not valid YAML or JSON: a stray comma");
-      if (builder.document->kind == Kind::nothing) continue;
+      if (builder.document->kind == NodeKind::nothing) continue;
       if (root) refuse(file_name, line, "more follows the end of the document; put it all in one");
       root = builder.document;
-      if (root->kind == Kind::plain && text.find(": ") != std::string::npos)
+      if (root->kind == NodeKind::plain && text.find(": ") != std::string::npos)
         refuse(file_name, line, "this is no key with its value; put # before a title");
-      if (root->kind != Kind::mapping) break;
+      if (root->kind != NodeKind::mapping) break;
     }
   } catch (const YAML::Exception& error) {
     refuse(file_name, error.mark.line,

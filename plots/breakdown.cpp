@@ -1,5 +1,8 @@
 #include <catune/plots/breakdown.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -27,7 +30,7 @@ constexpr std::array<Phase, 4> phases{{{"compute", &model::Seconds::compute, 0x0
 /// Of the time that an external program, or an imported timing, books to no phase.
 constexpr Colour other_colour = 0xcc79a7;
 
-constexpr double width = 620;
+constexpr double breakdown_width = 620;
 constexpr double label_height = 19;
 constexpr double bar_pitch = 14;
 constexpr double group_gap = 7;
@@ -101,7 +104,7 @@ void draw_time_axis(Figure& figure, const Box& frame, double end) {
   figure.text({frame.centre().x, frame.bottom + 42}, fmt::format("time ({})", unit), {.align = "center"});
 }
 
-void draw_legend(Figure& figure, Point at, bool with_other) {
+void draw_phase_legend(Figure& figure, Point at, bool with_other) {
   std::vector<Phase> shown(phases.begin(), phases.end());
   if (with_other) shown.push_back({"in no phase", nullptr, other_colour});
   for (const Phase& phase : shown) {
@@ -198,11 +201,11 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
   const model::Settings shared = results::shared_settings(configs);
 
   const results::Case& where = ranking.where;
-  Figure figure(width, results::problem_label(where),
+  Figure figure(breakdown_width, results::problem_label(where),
                 fmt::format("{}: {}{}{}", where.machine, results::layout_label(where),
                             shared.empty() ? "" : "; all with ", to_string(shared)));
   Box frame{where.source == model::Source::oversubscribed ? 108.0 : 78.0, figure.heading_end() + 34,
-            width - 66};
+            breakdown_width - 66};
 
   std::vector<Bar> bars;
   double y = frame.top;
@@ -214,7 +217,7 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
     const TextStyle style{.bold = candidate == best};
     const std::string label =
         (candidate == best ? "★ " : "") + results::config_label(candidate->config, shared);
-    for (const std::string& line : wrap(label, width - frame.left - 12, style, 2)) {
+    for (const std::string& line : wrap(label, breakdown_width - frame.left - 12, style, 2)) {
       figure.text({frame.left, y + label_height / 2}, line, style);
       y += label_height;
     }
@@ -226,7 +229,7 @@ Figure breakdown_figure(const results::Ranking& ranking, std::size_t most_candid
   }
   frame.bottom = y;
   const bool with_other = std::ranges::any_of(bars, &Bar::has_other_time);
-  draw_legend(figure, {frame.left, frame.top - 16}, with_other);
+  draw_phase_legend(figure, {frame.left, frame.top - 16}, with_other);
 
   const double end =
       axis_end(bars, (best->measured ? best->measured->seconds : best->predicted.seconds).total);

@@ -1,5 +1,8 @@
 #include <catune/plots/chart.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <cmath>
 #include <limits>
 
@@ -8,7 +11,7 @@
 namespace catune::plots {
 namespace {
 
-constexpr double width = 600;
+constexpr double chart_width = 600;
 constexpr double frame_height = 250;
 constexpr double legend_step = 17;
 constexpr double sample_width = 24;
@@ -44,7 +47,7 @@ std::string point_look(const LineStyle& style) {
   return fmt::format("pointtype {} pointsize 0.55 linecolor rgb '#{:06x}'", style.marker, style.colour);
 }
 
-void draw_legend(Figure& figure, const Chart& chart, Point at) {
+void draw_chart_legend(Figure& figure, const Chart& chart, Point at) {
   figure.text(at, chart.legend_title, {.size = legend_text.size, .colour = faint_ink});
   for (const Trace& trace : chart.traces) {
     at.y += legend_step;
@@ -63,15 +66,15 @@ void draw_legend(Figure& figure, const Chart& chart, Point at) {
 }  // namespace
 
 Figure chart_figure(const Chart& chart) {
-  Figure figure(width, chart.title, chart.subtitle);
+  Figure figure(chart_width, chart.title, chart.subtitle);
   const double top = figure.heading_end() + 12;
   const double height = std::max(frame_height, legend_step * static_cast<double>(chart.traces.size()));
-  const Box frame{84, top, width - legend_width(chart) - 22, top + height};
+  const Box frame{84, top, chart_width - legend_width(chart) - 22, top + height};
   figure.set_frame(frame, 56);
   figure.set_log_axes(axis_around(chart.traces, &Point::x), chart.x_name,
                       axis_around(chart.traces, &Point::y), chart.y_name);
   figure.set_grid();
-  draw_legend(figure, chart, {frame.right + 14, top + 4});
+  draw_chart_legend(figure, chart, {frame.right + 14, top + 4});
 
   figure.csv =
       fmt::format("series,kind,{},{}\n", results::csv_field(chart.x_name), results::csv_field(chart.y_name));

@@ -1,5 +1,8 @@
 #include <catune/plots/efficiency.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <array>
 #include <cmath>
 #include <map>
@@ -17,7 +20,7 @@ using results::Timing;
 
 /// As many as the legend has room for.
 constexpr std::size_t most_lines = 16;
-constexpr std::array<int, 9> markers{7, 5, 9, 13, 11, 6, 4, 8, 12};
+constexpr std::array<int, 9> series_markers{7, 5, 9, 13, 11, 6, 4, 8, 12};
 
 struct Sample {
   Timing timing;
@@ -69,8 +72,8 @@ std::set<Index> factors_to_draw(const Lines& lines, const std::map<Index, Timing
 }
 
 /// What the figure is of, and what it is relative to.
-std::string subtitle(const std::vector<results::Ranking>& series, const Lines& lines, const Timing& base,
-                     bool predicted) {
+std::string efficiency_subtitle(const std::vector<results::Ranking>& series, const Lines& lines,
+                                const Timing& base, bool predicted) {
   std::set<std::string> algorithms;
   for (const auto& [factor, line] : lines) {
     for (const auto& [ranks, sample] : line) algorithms.insert(results::algorithm_of(sample.timing.config));
@@ -96,7 +99,8 @@ Figure efficiency_figure(const std::vector<results::Ranking>& series) {
   const Timing& base = winners.begin()->second;
   const std::set<Index> drawn = factors_to_draw(lines, winners);
 
-  Figure figure(700, results::problem_label(series.front().where), subtitle(series, lines, base, predicted));
+  Figure figure(700, results::problem_label(series.front().where),
+                efficiency_subtitle(series, lines, base, predicted));
   figure.csv = "replication,ranks,efficiency,seconds,base_ranks,source,config\n";
   std::vector<std::string> plots;
   double highest = 1;
@@ -116,7 +120,7 @@ Figure efficiency_figure(const std::vector<results::Ranking>& series) {
     plots.push_back(
         fmt::format("data index {} with linespoints linecolor rgb '#{:06x}' linewidth 1.8 pointtype {} "
                     "pointsize 0.8 title 'c = {}'",
-                    index, ramp(index, drawn.size()), markers[index % markers.size()], factor));
+                    index, ramp(index, drawn.size()), series_markers[index % series_markers.size()], factor));
   }
 
   const Box frame{74, figure.heading_end() + 12, 576, figure.heading_end() + 342};

@@ -1,5 +1,8 @@
 #include <catune/plots/fits.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <array>
 #include <cmath>
 
@@ -17,7 +20,7 @@ constexpr double microseconds = 1e6;
 constexpr double gigaflops = 1e-9;
 /// As many as the eye can tell apart.
 constexpr Index most_traces = 12;
-constexpr std::array<int, 4> markers{7, 5, 9, 13};
+constexpr std::array<int, 4> cut_markers{7, 5, 9, 13};
 
 bool is_bytes(const Axis& axis) { return axis.name == "bytes"; }
 
@@ -95,7 +98,7 @@ void add_cuts(Chart& chart, const Grid& grid, std::size_t along, const std::vect
     std::vector<double>& at = starts[cut];
     Trace trace{others.empty() ? "readings" : "",
                 {.colour = ramp(cut % shades, shades),
-                 .marker = markers[cut / shades % markers.size()],
+                 .marker = cut_markers[cut / shades % cut_markers.size()],
                  .thickness = 1.4}};
     for (const std::size_t a : others)
       trace.name += (trace.name.empty() ? "" : ", ") + point_label(axes[a], at[a]);

@@ -12,8 +12,8 @@ namespace {
 using model::Index;
 using results::Candidate;
 
-constexpr double cell_width = 58;
-constexpr double cell_height = 30;
+constexpr double tile_width = 58;
+constexpr double tile_height = 30;
 
 double seconds_of(const Candidate& each) {
   return each.measured ? each.measured->seconds.total : each.predicted.seconds.total;
@@ -50,17 +50,17 @@ Figure heat_map_figure(const results::Ranking& ranking, const std::string& row_k
                                  ? "predicted"
                                  : fmt::format("{}{}", name_of(best.measured->source),
                                                some_predicted ? ", and predicted in brackets" : "");
-  const double grid_width = cell_width * static_cast<double>(columns.size());
+  const double grid_width = tile_width * static_cast<double>(columns.size());
   Figure figure(
       std::max(560.0, grid_width + 120), results::problem_label(ranking.where),
       fmt::format("Time of {} in {} on {}, {}: {}. The best is framed.", results::algorithm_of(best.config),
                   unit.name, ranking.where.machine, results::layout_label(ranking.where), source));
   const double top = figure.heading_end() + 50;
-  const Box frame{96, top, 96 + grid_width, top + cell_height * static_cast<double>(rows.size())};
+  const Box frame{96, top, 96 + grid_width, top + tile_height * static_cast<double>(rows.size())};
   figure.set_frame(frame, 20);
   const auto centre = [&](Index row, Index column) {
-    return Point{frame.left + cell_width * (place_of(column, columns) + 0.5),
-                 top + cell_height * (place_of(row, rows) + 0.5)};
+    return Point{frame.left + tile_width * (place_of(column, columns) + 0.5),
+                 top + tile_height * (place_of(row, rows) + 0.5)};
   };
   figure.text({frame.centre().x, top - 34}, column_key, {.align = "center"});
   figure.text({34, frame.centre().y}, row_key, {.align = "center", .upright = true});
@@ -87,7 +87,7 @@ Figure heat_map_figure(const results::Ranking& ranking, const std::string& row_k
                 {.size = 12, .colour = speed < 0.55 ? white : ink, .bold = each == &best, .align = "center"});
   }
   const Box won = Box::around(centre(best.config.integer(row_key), best.config.integer(column_key)),
-                              cell_width, cell_height);
+                              tile_width, tile_height);
   for (const double y : {won.top, won.bottom}) figure.line({won.left, y}, {won.right, y}, ink, 2.5);
   for (const double x : {won.left, won.right}) figure.line({x, won.top}, {x, won.bottom}, ink, 2.5);
 

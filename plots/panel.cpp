@@ -1,5 +1,8 @@
 #include <catune/plots/panel.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <cmath>
 #include <limits>
 
@@ -8,7 +11,7 @@
 namespace catune::plots {
 namespace {
 
-constexpr double cell_width = 290;
+constexpr double panel_cell_width = 290;
 constexpr double cell_height = 262;
 constexpr double tick_room = 66;
 
@@ -50,7 +53,9 @@ std::string look(const LineStyle& style) {
 
 }  // namespace
 
-double panels_width(std::size_t count) { return cell_width * static_cast<double>(columns_for(count)) + 10; }
+double panels_width(std::size_t count) {
+  return panel_cell_width * static_cast<double>(columns_for(count)) + 10;
+}
 
 void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, const LogAxis& ranks,
                  double marked_ranks, Colour mark, std::string_view x_name) {
@@ -60,9 +65,9 @@ void draw_panels(Figure& figure, const std::vector<Panel>& panels, double top, c
   for (std::size_t i = 0; i < panels.size(); ++i) {
     const Panel& panel = panels[i];
     const std::size_t row = i / columns_for(panels.size());
-    const Point corner{cell_width * static_cast<double>(i % columns_for(panels.size())),
+    const Point corner{panel_cell_width * static_cast<double>(i % columns_for(panels.size())),
                        top + cell_height * static_cast<double>(row)};
-    const Box frame{corner.x + tick_room, corner.y + 28, corner.x + cell_width - 8,
+    const Box frame{corner.x + tick_room, corner.y + 28, corner.x + panel_cell_width - 8,
                     corner.y + cell_height - 52};
     figure.set_frame(frame, 56);
     figure.set_log_axis('x', ranks);

@@ -24,7 +24,7 @@ using results::Candidate;
 using results::Ranking;
 
 /// One problem on one machine with one number of threads, by rising ranks.
-using Series = std::span<const Ranking>;
+using CaseSeries = std::span<const Ranking>;
 
 // Limits that keep the page of a large sweep quick to write and to open.
 constexpr std::size_t most_breakdowns = 40;
@@ -41,8 +41,8 @@ std::string series_title(const results::Case& where) {
                      escaped(results::problem_label(where)), escaped(where.machine), name_of(where.source));
 }
 
-std::vector<Series> split_into_series(const std::vector<Ranking>& rankings) {
-  std::vector<Series> all;
+std::vector<CaseSeries> split_into_series(const std::vector<Ranking>& rankings) {
+  std::vector<CaseSeries> all;
   for (auto first = rankings.begin(); first != rankings.end();) {
     const auto last = std::find_if(first, rankings.end(), [&](const Ranking& ranking) {
       return !same_series(ranking.where, first->where) || ranking.where.threads != first->where.threads;
@@ -54,10 +54,10 @@ std::vector<Series> split_into_series(const std::vector<Ranking>& rankings) {
 }
 
 /// Up to `most` cases, taken from each series in turn and from the most ranks down.
-std::set<const Ranking*> foremost(const std::vector<Series>& all, std::size_t most) {
+std::set<const Ranking*> foremost(const std::vector<CaseSeries>& all, std::size_t most) {
   std::set<const Ranking*> chosen;
   for (std::size_t depth = 1; depth <= most; ++depth) {
-    for (const Series& series : all) {
+    for (const CaseSeries& series : all) {
       if (chosen.size() == most) return chosen;
       if (depth <= series.size()) chosen.insert(&series[series.size() - depth]);
     }
@@ -208,7 +208,7 @@ class Page {
 
   std::string best_section() const {
     std::string body;
-    for (const Series& series : series_) {
+    for (const CaseSeries& series : series_) {
       std::string rows;
       for (const Ranking& ranking : series) {
         const std::optional<results::TableEntry> entry = results::table_entry(ranking);
@@ -259,7 +259,7 @@ class Page {
     return "";
   }
 
-  std::string series_details(Series series) {
+  std::string series_details(CaseSeries series) {
     std::string html;
     std::set<model::Index> rank_counts;
     for (const Ranking& ranking : series) {
@@ -283,7 +283,7 @@ class Page {
   std::string cases_section() {
     if (series_.empty()) return "";
     std::string body;
-    for (const Series& series : series_) body += series_details(series);
+    for (const CaseSeries& series : series_) body += series_details(series);
 
     std::string limits;
     const auto admit = [&](std::size_t most, std::size_t all, std::string_view what) {
@@ -318,7 +318,7 @@ class Page {
 
   const Report& report_;
   const bool can_draw_ = have_gnuplot();
-  const std::vector<Series> series_ = split_into_series(report_.rankings);
+  const std::vector<CaseSeries> series_ = split_into_series(report_.rankings);
   const std::set<const Ranking*> detailed_ = foremost(series_, most_cases);
   const std::set<const Ranking*> illustrated_ = foremost(series_, most_breakdowns);
   std::size_t figures_ = 0;

@@ -1,5 +1,8 @@
 #include <catune/plots/scaling.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -9,7 +9,7 @@ namespace catune::plots {
 namespace {
 
 constexpr double panel_side = 360;
-constexpr double margin = 20;
+constexpr double panel_margin = 20;
 constexpr double title_height = 28;
 constexpr std::size_t most_dots = 40000;
 
@@ -28,14 +28,14 @@ Box extent_of(const ScatterPanel& panel) {
 
 Figure scatter_figure(const std::string& title, const std::string& subtitle,
                       const std::vector<ScatterPanel>& panels) {
-  const double across = panel_side + margin, down = panel_side + title_height;
+  const double across = panel_side + panel_margin, down = panel_side + title_height;
   Figure figure(
-      std::max(560.0, margin + across * static_cast<double>(std::min<std::size_t>(panels.size(), 2))), title,
-      subtitle);
+      std::max(560.0, panel_margin + across * static_cast<double>(std::min<std::size_t>(panels.size(), 2))),
+      title, subtitle);
   const std::size_t rows = (panels.size() + 1) / 2;
   const Box frame{0, figure.heading_end(), figure.width(),
                   figure.heading_end() + down * static_cast<double>(rows)};
-  figure.set_frame(frame, margin);
+  figure.set_frame(frame, panel_margin);
   figure.command("unset border; unset tics; set xrange [0:{}]; set yrange [{}:{}]", frame.right, frame.bottom,
                  frame.top);
   figure.data = "# pixels across and down, size, colour\n";
@@ -43,7 +43,7 @@ Figure scatter_figure(const std::string& title, const std::string& subtitle,
   for (std::size_t number = 0; number < panels.size(); ++number) {
     const ScatterPanel& panel = panels[number];
     const std::size_t row = number / 2;
-    const Point corner{margin + across * static_cast<double>(number % 2),
+    const Point corner{panel_margin + across * static_cast<double>(number % 2),
                        frame.top + title_height + down * static_cast<double>(row)};
     figure.text({corner.x, corner.y - 11}, panel.title);
     figure.command("set object rectangle from {},{} to {},{} fillstyle empty border rgb '#c8ccd1' back",

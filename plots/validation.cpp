@@ -1,5 +1,8 @@
 #include <catune/plots/validation.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <cmath>
 #include <limits>
 

@@ -1,17 +1,16 @@
 # What the lookup library shares with the program. It must not need SQLite.
 catune_library(tables
-  SOURCES choice.cpp distance.cpp entry_checker.cpp header_row.cpp labels.cpp lookup.cpp question.cpp ranking.cpp
-          table.cpp table_file.cpp table_header.cpp table_merge.cpp table_programs.cpp
+  HOT choice.cpp distance.cpp lookup.cpp question.cpp
+  COLD entry_checker.cpp header_row.cpp labels.cpp ranking.cpp table.cpp table_file.cpp table_header.cpp
+       table_merge.cpp table_programs.cpp
   PUBLIC catune_model)
 configure_file(table.schema.json ${PROJECT_BINARY_DIR}/share/catune/table.schema.json COPYONLY)
 if(CATUNE_LOOKUP_ONLY)
   return()
 endif()
 
-find_package(SQLite3 REQUIRED)
-
 catune_library(results
-  SOURCES crossover.cpp database.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp
-          program_trials.cpp rows.cpp scalability.cpp validation.cpp
+  COLD crossover.cpp database.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp
+       rows.cpp scalability.cpp validation.cpp
   PUBLIC catune_tables
-  PRIVATE SQLite::SQLite3)
+  PRIVATE SQLite3::SQLite3)

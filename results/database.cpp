@@ -82,7 +82,7 @@ Trial trial_in(const Statement& row) {
   int column = 1;
   const auto integer = [&] { return row.integer(column++); };
   const auto text = [&] { return row.text(column++); };
-  const auto json = [&] { return Json::parse(text()); };
+  const auto json = [&] { return model::parse_json(text()); };
 
   Trial trial;
   trial.where = {.kernel = text(),
@@ -99,7 +99,7 @@ Trial trial_in(const Statement& row) {
   candidate.replication = integer();
   json().get_to(candidate.predicted);
   if (const std::string measured = text(); !measured.empty()) {
-    Json::parse(measured).get_to(candidate.measured.emplace());
+    model::parse_json(measured).get_to(candidate.measured.emplace());
   }
   candidate.result = model::result_from_json(json());
   candidate.failure = text();

@@ -18,7 +18,7 @@ using model::Seconds;
 using model::Source;
 
 /// A phase is far off if it is wrong by this factor, and by this share of the total.
-constexpr double far_factor = 1.5;
+constexpr double far_off_factor = 1.5;
 constexpr double far_share = 0.1;
 /// Communication that is wrong by this factor is taken to have caused the change in waiting.
 constexpr double telling_factor = 1.25;
@@ -33,7 +33,7 @@ constexpr Phase compute{"compute", &Seconds::compute};
 constexpr Phase shift{"shift", &Seconds::shift};
 constexpr Phase collective{"collective", &Seconds::collective};
 constexpr Phase idle{"idle", &Seconds::idle};
-constexpr std::array phases{compute, shift, collective, idle};
+constexpr std::array all_phases{compute, shift, collective, idle};
 
 bool differ_by(double factor, double a, double b) { return std::max(a, b) > factor * std::min(a, b); }
 
@@ -104,7 +104,7 @@ class Examination {
   }
 
   Finding pinning() const {
-    const Phase& worst = *std::max_element(phases.begin(), phases.end(),
+    const Phase& worst = *std::max_element(all_phases.begin(), all_phases.end(),
                                            [&](const Phase& a, const Phase& b) { return gap(a) < gap(b); });
     const bool too_many = where_.source == Source::oversubscribed;
     return {
@@ -235,10 +235,10 @@ bool disagrees(const Candidate& candidate) {
   const auto far_off = [&](const Phase& phase) {
     const double a = measured.*phase.seconds;
     const double b = predicted.*phase.seconds;
-    return differ_by(far_factor, a, b) && std::abs(a - b) > far_share * measured.total;
+    return differ_by(far_off_factor, a, b) && std::abs(a - b) > far_share * measured.total;
   };
   return !holds(candidate.predicted.interval, measured.total) ||
-         std::any_of(phases.begin(), phases.end(), far_off);
+         std::any_of(all_phases.begin(), all_phases.end(), far_off);
 }
 
 std::vector<Finding> diagnose(const Case& where, const Candidate& candidate) {

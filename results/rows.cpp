@@ -107,7 +107,7 @@ Index add_rows(const fs::path& database, std::span<const std::string> lines) {
   Index finished = 0;
   connection.execute("BEGIN IMMEDIATE");
   for (const std::string& text : lines) {
-    const Json line = Json::parse(text, nullptr, false);
+    const Json line = model::parse_json_or_null(text);
     // A node that failed may have left half a line.
     if (!line.is_object()) continue;
     const std::string table = line.at("table");

@@ -1,12 +1,14 @@
+catune_library(selection COLD internal/selection.cpp PUBLIC catune_engine catune_tuner MPI::MPI_CXX)
+
 catune_public_library(runtime
   SOURCES forces.cpp product.cpp timers.cpp tuned.cpp
           internal/contest.cpp internal/driver.cpp internal/group.cpp internal/placed_particles.cpp
-          internal/placed_product.cpp internal/route.cpp internal/selection.cpp internal/summer.cpp
+          internal/placed_product.cpp internal/route.cpp internal/summer.cpp
           internal/team_particles.cpp
           ${PROJECT_SOURCE_DIR}/kernels/comm/guest.cpp ${PROJECT_SOURCE_DIR}/kernels/comm/mpi_wire.cpp
   HEADERS batch.hpp error.hpp forces.hpp product.hpp timers.hpp tuned.hpp vectors.hpp
   PUBLIC MPI::MPI_CXX
-  PRIVATE catune_kernels catune_tuner OpenMP::OpenMP_CXX)
+  PRIVATE catune_engine catune_selection OpenMP::OpenMP_CXX)
 target_compile_features(catune_runtime PUBLIC cxx_std_20)
 set_target_properties(catune_runtime PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 

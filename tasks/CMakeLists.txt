@@ -1,4 +1,4 @@
 catune_public_library(tasks
   SOURCES tasks.cpp
   HEADERS tasks.hpp
-  PRIVATE catune_model)
+  PRIVATE catune_graphs)

@@ -1,20 +1,19 @@
-pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.5)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Apart, so that the rest is compiled without OpenMP and can use the precompiled headers.
+catune_library(parallel HOT parallel.cpp PRIVATE catune_model OpenMP::OpenMP_CXX)
 
 catune_library(tuner
-  SOURCES belief.cpp cache_fit.cpp calibrate.cpp choice.cpp fabric_fit.cpp factor_search.cpp failures.cpp fit.cpp
-          forecast.cpp growth.cpp host.cpp import.cpp
-          import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
-          output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp scalability.cpp
-          scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp
-          trials.cpp tune.cpp validate.cpp validation_file.cpp
-          batch/batch_job.cpp batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp
-          batch/words.cpp
-          program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
-          program/program.cpp program/regression.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp
-          program/timings_file.cpp program/tune.cpp
+  HOT belief.cpp fabric_fit.cpp fit.cpp program/regression.cpp
+  COLD cache_fit.cpp calibrate.cpp choice.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp
+       import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
+       output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp
+       scalability.cpp scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp
+       target.cpp trial_book.cpp trials.cpp tune.cpp validate.cpp validation_file.cpp batch/batch_job.cpp
+       batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp batch/words.cpp
+       program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
+       program/program.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp program/timings_file.cpp
+       program/tune.cpp
   PUBLIC catune_formats catune_model catune_results
-  PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::hwloc)
+  PRIVATE Eigen3::Eigen PkgConfig::hwloc catune_parallel)
 
 # Where several MPIs are installed, FindMPI may pair one's library with another's mpiexec.
 include(CheckCXXSymbolExists)

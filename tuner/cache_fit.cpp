@@ -6,7 +6,7 @@
 namespace catune::tuner {
 namespace {
 
-struct Reading {
+struct ListTiming {
   double bytes = 0;
   double seconds = 0;  ///< of a pair, less what is explained so far
   double weight = 0;   ///< which makes errors relative
@@ -14,13 +14,13 @@ struct Reading {
 
 double miss_share(const model::Cache& cache, double bytes) { return std::max(1 - cache.bytes / bytes, 0.0); }
 
-void explain(std::vector<Reading>& readings, const model::Cache& cache, double sign) {
-  for (Reading& reading : readings)
+void explain(std::vector<ListTiming>& readings, const model::Cache& cache, double sign) {
+  for (ListTiming& reading : readings)
     reading.seconds -= sign * cache.miss_seconds * miss_share(cache, reading.bytes);
 }
 
 /// Chooses the size within these bounds, and the time of a miss, by least squares.
-void refit(std::vector<Reading>& readings, model::Cache& cache, double least_bytes, double most_bytes) {
+void refit(std::vector<ListTiming>& readings, model::Cache& cache, double least_bytes, double most_bytes) {
   explain(readings, cache, -1);
   cache.miss_seconds = 0;
   double best_gain = 0;
@@ -46,7 +46,7 @@ std::vector<model::Cache> fit_caches(const model::RateTable& table) {
   const auto seconds = [&](std::size_t size, std::size_t pages) {
     return model::cache_probe_flops / table.flops_per_second[2 * size + pages];
   };
-  std::vector<Reading> huge, usual;
+  std::vector<ListTiming> huge, usual;
   for (std::size_t size = 0; size < counts.size(); ++size) {
     const double bytes = counts[size] * model::cache_probe_item_bytes;
     huge.push_back({bytes, seconds(size, 0) - seconds(0, 0), std::pow(seconds(size, 0), -2)});

@@ -26,20 +26,20 @@ double relative_error(double fitted, double read) {
   return std::abs(std::log(std::max(fitted, 1e-15) / read));
 }
 
-struct Guess {
+struct FabricGuess {
   Fabric fabric;
   double shared_bytes_per_second = 0;
   double score = 0;  ///< mean errors, and the price of its parts
 };
 
-void keep_best(std::vector<Guess>& guesses) {
+void keep_best(std::vector<FabricGuess>& guesses) {
   std::stable_sort(guesses.begin(), guesses.end(),
-                   [](const Guess& a, const Guess& b) { return a.score < b.score; });
+                   [](const FabricGuess& a, const FabricGuess& b) { return a.score < b.score; });
   guesses.resize(std::min(guesses.size(), beam));
 }
 
 /// Fits the hops to the latencies of the nodes that the levels join so far.
-Guess with_hops(Fabric fabric, Index joined, const std::vector<Latency>& latencies) {
+FabricGuess with_hops(Fabric fabric, Index joined, const std::vector<Latency>& latencies) {
   std::vector<std::vector<double>> rows;
   std::vector<double> values;
   for (const auto& [node, seconds] : latencies) {
@@ -50,7 +50,7 @@ Guess with_hops(Fabric fabric, Index joined, const std::vector<Latency>& latenci
   }
   // The last term is what every message pays, which the ping-pong holds.
   const std::vector<double> fitted = nonnegative_fit(rows, values);
-  Guess guess{std::move(fabric)};
+  FabricGuess guess{std::move(fabric)};
   for (std::size_t l = 0; l < guess.fabric.levels.size(); ++l) guess.fabric.levels[l].hop_seconds = fitted[l];
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const double seconds = std::inner_product(fitted.begin(), fitted.end(), rows[i].begin(), 0.0);
@@ -74,11 +74,11 @@ std::vector<Level> next_levels(const Fabric& below, Index groups) {
 }
 
 /// Those that join all nodes, best first by their latencies.
-std::vector<Guess> wirings(Index nodes, const std::vector<Latency>& latencies) {
-  std::vector<Guess> whole;
-  std::vector<Guess> partial{{}};
+std::vector<FabricGuess> wirings(Index nodes, const std::vector<Latency>& latencies) {
+  std::vector<FabricGuess> whole;
+  std::vector<FabricGuess> partial{{}};
   for (std::size_t depth = 1; depth <= most_levels; ++depth) {
-    for (const Guess& below : std::exchange(partial, {})) {
+    for (const FabricGuess& below : std::exchange(partial, {})) {
       Index span = 1;
       for (const Level& level : below.fabric.levels) span *= level.size;
       for (const Level& level : next_levels(below.fabric, model::ceil_div(nodes, span))) {
@@ -86,7 +86,7 @@ std::vector<Guess> wirings(Index nodes, const std::vector<Latency>& latencies) {
         if (joined < nodes && depth == most_levels) continue;
         Fabric fabric = below.fabric;
         fabric.levels.push_back(level);
-        Guess guess = with_hops(std::move(fabric), joined, latencies);
+        FabricGuess guess = with_hops(std::move(fabric), joined, latencies);
         // A few nodes are easy to explain, and must not crowd out the guesses that explain many.
         if (joined < nodes)
           guess.score +=
@@ -163,8 +163,8 @@ Loads loads_of(const Rush& rush, const Fabric& fabric, Index nodes) {
 
 /// Each rush shows that the busiest link of each level can carry at least so much. Noise only slows a rush,
 /// so the most that a level was seen to carry is taken for its capacity.
-Guess with_capacities(Guess guess, const std::vector<Rush>& all, const std::vector<Loads>& loads,
-                      bool shared) {
+FabricGuess with_capacities(FabricGuess guess, const std::vector<Rush>& all, const std::vector<Loads>& loads,
+                            bool shared) {
   const std::size_t levels = guess.fabric.levels.size();
   std::vector<std::vector<double>> busiest(all.size(), std::vector<double>(levels + 1));
   std::vector<double> capacities(levels + 1, 1 / all.front().seconds_per_byte);
@@ -200,8 +200,8 @@ Guess with_capacities(Guess guess, const std::vector<Rush>& all, const std::vect
 void fit_fabric(model::Machine& machine, const std::vector<Latency>& latencies) {
   const Index nodes = machine.probed_ranks / machine.ranks_per_node;
   const std::vector<Rush> all = rushes(machine);
-  Guess best{.score = std::numeric_limits<double>::infinity()};
-  for (Guess& guess : wirings(nodes, latencies)) {
+  FabricGuess best{.score = std::numeric_limits<double>::infinity()};
+  for (FabricGuess& guess : wirings(nodes, latencies)) {
     if (guess.score >= best.score) break;
     std::vector<Loads> loads;
     loads.reserve(all.size());
@@ -209,7 +209,7 @@ void fit_fabric(model::Machine& machine, const std::vector<Latency>& latencies) 
     for (const double reverse_share : {0.0, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0}) {
       guess.fabric.reverse_share = reverse_share;
       for (const bool shared : {false, true}) {
-        Guess fitted = with_capacities(guess, all, loads, shared);
+        FabricGuess fitted = with_capacities(guess, all, loads, shared);
         if (fitted.score < best.score - 1e-5) best = std::move(fitted);
       }
     }

@@ -1,6 +1,7 @@
 #include <catune/tuner/import.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +20,7 @@ using model::Index;
 using model::Machine;
 using model::Network;
 using model::Op;
-using Notes = std::vector<std::string>;
+using ImportNotes = std::vector<std::string>;
 
 /// In the order of model::op_names.
 constexpr std::array<Benchmark, model::op_names.size()> collectives{
@@ -36,7 +37,7 @@ bool shows_bandwidth(const Readings& readings) {
 /// Builds one level of a profile's network.
 class LevelBuilder {
  public:
-  LevelBuilder(std::string name, const Evidence& evidence, const Machine& base, Notes& notes)
+  LevelBuilder(std::string name, const Evidence& evidence, const Machine& base, ImportNotes& notes)
       : name_(std::move(name)), evidence_(evidence), base_name_(base.name), notes_(notes) {}
 
   /// `inner` is the level inside this one, whose teams also occur on this one.
@@ -161,7 +162,7 @@ class LevelBuilder {
   std::string name_;
   const Evidence& evidence_;
   const std::string& base_name_;
-  Notes& notes_;
+  ImportNotes& notes_;
   Network network_;
 };
 

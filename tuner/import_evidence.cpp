@@ -1,6 +1,7 @@
 #include <catune/tuner/import_evidence.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

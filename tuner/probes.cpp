@@ -13,10 +13,10 @@ namespace {
 using model::Seconds;
 using model::Settings;
 
-constexpr double least_seconds = 1e-9;
+constexpr double least_probe_seconds = 1e-9;
 
 Seconds of_one_round(Seconds seconds, const Settings& problem) {
-  seconds.total = std::max(seconds.total, least_seconds);
+  seconds.total = std::max(seconds.total, least_probe_seconds);
   for (double* phase : {&seconds.total, &seconds.compute, &seconds.shift, &seconds.collective})
     *phase /= problem.real("rounds");
   return seconds;

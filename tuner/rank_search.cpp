@@ -19,7 +19,7 @@ using model::Settings;
 constexpr double never = std::numeric_limits<double>::infinity();
 
 /// Infinite if it does not fit.
-double seconds_of(const RankSpace& space, Index ranks, const Settings& config) {
+double timed_seconds(const RankSpace& space, Index ranks, const Settings& config) {
   const model::Prediction predicted =
       space.judge.predict(space.workload, ranks, config, model::Detail::summary);
   return space.judge.fits(predicted, ranks) ? space.judge.cost_of(predicted) : never;
@@ -87,7 +87,7 @@ class RankSearch {
     for (const Settings& config : configs) {
       const auto leads = [&](const Tried& leader) { return resembles(config, leader.config); };
       if (sifts && std::none_of(leaders_.begin(), leaders_.end(), leads)) continue;
-      const double seconds = seconds_of(space_, ranks, config);
+      const double seconds = timed_seconds(space_, ranks, config);
       effort_ -= space_.workload.summary_effort();
       if (seconds < found.seconds) found = {seconds, config};
       if (all != nullptr && seconds <= 2 * std::min(found.seconds, best_seconds()))
@@ -213,7 +213,7 @@ Index fewest_fitting_ranks(const RankSpace& space, Index unit) {
   const auto fits = [&](Index units) {
     const std::vector<Settings> configs = space.configurations(units * unit);
     return std::any_of(configs.begin(), configs.end(), [&](const Settings& config) {
-      return seconds_of(space, units * unit, config) < never;
+      return timed_seconds(space, units * unit, config) < never;
     });
   };
   Index enough = 1;

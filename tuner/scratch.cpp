@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view pattern = "catune-XXXXXX";
+constexpr std::string_view scratch_pattern = "catune-XXXXXX";
 
 /// It names the host, since other hosts that share the folder may not see its lock.
 std::string claim_name() { return "claimed-on-" + this_host().name; }
@@ -52,7 +52,7 @@ void remove_abandoned_scratch(const fs::path& parent) {
        each.increment(ignored)) {
     const std::string name = each->path().filename();
     struct stat status {};
-    if (name.size() != pattern.size() || !name.starts_with("catune-") ||
+    if (name.size() != scratch_pattern.size() || !name.starts_with("catune-") ||
         lstat(each->path().c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != getuid())
       continue;
     const int descriptor = open((each->path() / claim_name()).c_str(), O_RDWR | O_CLOEXEC | O_NOFOLLOW);
@@ -68,7 +68,7 @@ void remove_abandoned_scratch(const fs::path& parent) {
 ScratchFolder::ScratchFolder(const fs::path& parent) {
   const fs::path place = parent.empty() ? temporary_folder() : fs::absolute(parent);
   if (parent.empty()) remove_abandoned_scratch(place);
-  std::string name = place / pattern;
+  std::string name = place / scratch_pattern;
   if (mkdtemp(name.data()) == nullptr) {
     throw model::UsageError(fmt::format("cannot make a scratch folder in {}: {}; {}", place.string(),
                                         std::strerror(errno),

@@ -33,12 +33,12 @@ std::string choice(const YamlReader& yaml, const std::string& name, const std::v
       yaml.read_with([&](const std::string& text) { return parse_value(key, text); }));
 }
 
-bool flag(const YamlReader& map, const std::string& key) { return map.has(key) && map[key].flag(); }
+bool sweep_flag(const YamlReader& map, const std::string& key) { return map.has(key) && map[key].flag(); }
 std::string text_or_nothing(const YamlReader& map, const std::string& key) {
   return map.has(key) ? map[key].text() : "";
 }
 
-Words words(const YamlReader& map, const std::string& key) {
+Words sweep_words(const YamlReader& map, const std::string& key) {
   Words all;
   if (!map.has(key)) return all;
   for (const YamlReader& item : map[key].items()) all.push_back(item.text());
@@ -59,7 +59,7 @@ class SweepReader {
   void read_tuning(const YamlReader& yaml, std::vector<SweepTuning>& all) {
     yaml.allow_only({"kernel", "keys", "ranks", "trials", "budget", "exhaustive", "breakdown", "scaling",
                      "efficiency", "heat_map", "curve", "along"});
-    Effort effort{.exhaustive = flag(yaml, "exhaustive"), .resume = true};
+    Effort effort{.exhaustive = sweep_flag(yaml, "exhaustive"), .resume = true};
     if (yaml.has("trials")) effort.trials = yaml["trials"].count(1);
     if (yaml.has("budget")) effort.seconds = yaml["budget"].number(1e-3);
     if (yaml.has("budget") && effort.exhaustive)
@@ -219,16 +219,16 @@ Placement read_placement(const YamlReader& yaml, const fs::path& file) {
     const std::string on = yaml["on"].text();
     placement.on = on.starts_with("sim:") ? "sim:" + beside(file, on.substr(4)) : beside(file, on);
   }
-  placement.skeleton = flag(yaml, "skeleton");
+  placement.skeleton = sweep_flag(yaml, "skeleton");
   if (yaml.has("threads")) placement.threads = yaml["threads"].count(1);
   if (yaml.has("ranks_per_node")) placement.ranks_per_node = yaml["ranks_per_node"].count(1);
   if (yaml.has("timeout")) placement.timeout_seconds = yaml["timeout"].number(1e-3);
-  placement.launch_options = words(yaml, "launch_options");
+  placement.launch_options = sweep_words(yaml, "launch_options");
   placement.batch = {
       .account = text_or_nothing(yaml, "account"),
       .partition = text_or_nothing(yaml, "partition"),
       .time_limit_seconds = yaml.has("time_limit") ? yaml["time_limit"].read_with(parse_time_limit) : 0,
-      .options = words(yaml, "batch_options")};
+      .options = sweep_words(yaml, "batch_options")};
   return placement;
 }
 
@@ -241,7 +241,7 @@ Sweep read_sweep(const fs::path& path) {
 
   Sweep sweep;
   sweep.machine = reader.beside(text_or_nothing(yaml, "machine"));
-  sweep.whole = flag(yaml, "whole");
+  sweep.whole = sweep_flag(yaml, "whole");
   sweep.placement = read_placement(yaml, path);
 
   if (yaml.has("tune")) {

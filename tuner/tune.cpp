@@ -40,9 +40,9 @@ results::Case pooled(results::Case where) {
   return where;
 }
 
-class Tuner {
+class KernelTuner {
  public:
-  Tuner(std::span<Trials> splits, const Effort& effort, results::Database& database, Progress& progress)
+  KernelTuner(std::span<Trials> splits, const Effort& effort, results::Database& database, Progress& progress)
       : splits_(splits), effort_(effort), progress_(progress) {
     const results::Case& where = splits.front().where();
     task_ = splits.size() == 1
@@ -189,7 +189,7 @@ class Tuner {
 
 TunedSplits tune(const Problem& problem, std::span<Trials> splits, const Effort& effort,
                  double timeout_seconds, results::Database& database, Progress& progress) {
-  return Tuner(splits, effort, database, progress).run(problem.kernel, timeout_seconds);
+  return KernelTuner(splits, effort, database, progress).run(problem.kernel, timeout_seconds);
 }
 
 Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, double timeout_seconds,

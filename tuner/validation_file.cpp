@@ -13,7 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 using model::YamlReader;
 
-constexpr Index format_version = 1;
+constexpr Index grid_format = 1;
 
 /// Gives the file and line to an error that knows neither.
 template <class Check>
@@ -79,7 +79,7 @@ std::vector<ValidationGroup> read_validation(const std::vector<fs::path>& files,
   std::vector<ValidationGroup> groups;
   std::vector<std::string> names;
   for (const fs::path& path : files) {
-    const YamlReader file = YamlReader::open(formats::read_text(path), path, format_version);
+    const YamlReader file = YamlReader::open(formats::read_text(path), path, grid_format);
     file.allow_only({"format", "repetitions", "trials", "timeout", "lists", "groups"});
     if (file["groups"].items().empty()) file["groups"].fail("groups is empty");
     for (const YamlReader& yaml : file["groups"].items()) {

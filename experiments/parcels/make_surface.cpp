@@ -1,6 +1,7 @@
 // Writes surface.obj, parcels.csv and samples.npy: a sphere with planted parcels, and a Gaussian field on it
 // whose direct dependences stay within them.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -32,8 +32,10 @@ std::optional<std::size_t> find_numbered(std::span<const MeshParts::Node> nodes,
 void resolve_references(MeshParts& parts, const std::filesystem::path& path) {
   std::span<const MeshParts::Node> zone;
   for (const MeshParts::Element& element : parts.elements) {
-    if (zone.empty() || zone.front().zone != element.zone)
-      zone = std::ranges::equal_range(parts.nodes, element.zone, {}, &MeshParts::Node::zone);
+    if (zone.empty() || zone.front().zone != element.zone) {
+      zone = {std::ranges::lower_bound(parts.nodes, element.zone, {}, &MeshParts::Node::zone),
+              std::ranges::upper_bound(parts.nodes, element.zone, {}, &MeshParts::Node::zone)};
+    }
     for (std::size_t i = element.first; i < element.first + element.kind.nodes; ++i) {
       MeshParts::Reference& reference = parts.references[i];
       const std::optional<std::size_t> place = find_numbered(zone, reference.number);

@@ -10,7 +10,7 @@
 namespace catune::kernels {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+using LoopClock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
 /// Clock rates vary by a tenth, and a second thread slows the loop by a third or more.
@@ -21,7 +21,7 @@ constexpr double shared_from = 1.2;
 [[gnu::noinline, gnu::aligned(64)]] double time_loop() {
   std::array<std::uint64_t, 8> chains{};
   std::array<volatile double, 30> stored{};
-  const auto start = Clock::now();
+  const auto start = LoopClock::now();
   // Independent chains of the cheapest instruction need all of the core's ports.
   for (std::uint64_t i = 0; i < 256; ++i) {
 #pragma GCC unroll 8
@@ -40,7 +40,7 @@ constexpr double shared_from = 1.2;
 #pragma GCC unroll 32
     for (std::size_t word = 1; word < stored.size(); ++word) stored[word] = 1;
   }
-  return Seconds(Clock::now() - start).count();
+  return Seconds(LoopClock::now() - start).count();
 }
 
 }  // namespace
@@ -50,7 +50,8 @@ double loop_seconds() { return std::min(time_loop(), time_loop()); }
 
 std::vector<double> watch_loop(double seconds) {
   std::vector<double> readings;
-  for (const auto start = Clock::now(); readings.empty() || Clock::now() - start < Seconds(seconds);) {
+  for (const auto start = LoopClock::now();
+       readings.empty() || LoopClock::now() - start < Seconds(seconds);) {
     std::this_thread::sleep_for(std::chrono::microseconds(200));
     readings.push_back(std::min(loop_seconds(), loop_seconds()));
   }

@@ -87,13 +87,13 @@ std::vector<Solve> read_checkpoint(const std::string& path, const std::string& i
   if (!file) throw ReadError(path, fmt::format("cannot be read: {}", std::strerror(errno)));
   std::string line;
   std::getline(file, line);
-  const Json head = Json::parse(line, nullptr, false);
+  const Json head = model::parse_json_or_null(line);
   if (line.find(kind) == std::string::npos)
     throw ReadError(path, "is no checkpoint of concord; name another file");
   try {
     if (head.at("format") > format_version)
       throw ReadError(path, fmt::format("has format {}, and this catune reads up to {}",
-                                        head.at("format").dump(), format_version));
+                                        model::dump(head.at("format")), format_version));
     if (head.at("problem") != identity) {
       throw ReadError(path, fmt::format("is of the problem {}, and this is {}; name another file",
                                         head.at("problem").get<std::string>(), identity));

@@ -30,13 +30,13 @@ Matrix potentials(const Surface& from, double scale, const std::array<double, 3>
   return matrix;
 }
 
-Index rank_above(const Decomposition& parts, double share) {
+Index rank_above(const SingularValues& parts, double share) {
   return std::ranges::count_if(parts.values, [&](double value) { return value > share * parts.values[0]; });
 }
 
 /// Without the singular values below a share of the largest.
 Factors pseudo_inverse(Matrix matrix, double share) {
-  const Decomposition parts = decompose(std::move(matrix));
+  const SingularValues parts = decompose(std::move(matrix));
   const Index rank = rank_above(parts, share);
   Factors inverse{{parts.right.cols(), rank}, {rank, parts.left.rows()}};
   for (Index k = 0; k < rank; ++k) {
@@ -60,7 +60,7 @@ Factors compressed(const Matrix& matrix, double share, Index mixtures) {
   multiply(weights.view(), matrix.view(), mixed.view(), Update::overwrite);
   const Matrix basis = decompose(std::move(mixed)).right;
   multiply_by_transposed(matrix.view(), basis.view(), reduced.view());
-  const Decomposition parts = decompose(std::move(reduced));
+  const SingularValues parts = decompose(std::move(reduced));
   const Index rank = rank_above(parts, share);
   if (mixtures < size && rank + rank / 4 + to_spare > mixtures) return compressed(matrix, share, 2 * rank);
 

@@ -30,7 +30,7 @@ blasint leading_dimension(MatrixView<T> m) {
 }
 
 template <class T>
-void set_zero(MatrixView<T> c) {
+void zero_product(MatrixView<T> c) {
   for (std::int64_t i = 0; i < c.rows; ++i) std::fill_n(c.row(i), c.cols, T{0});
 }
 
@@ -38,7 +38,7 @@ void general_product(CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, MatrixView<
                      MatrixView<const double> b, MatrixView<double> c, Update update) {
   if (c.empty()) return;
   if (b.empty()) {
-    if (update == Update::overwrite) set_zero(c);
+    if (update == Update::overwrite) zero_product(c);
     return;
   }
   cblas_dgemm(CblasRowMajor, a_form, b_form, narrow(c.rows), narrow(c.cols),
@@ -59,7 +59,7 @@ void mirror_upper(MatrixView<double> c) {
 }
 
 void gram_product(CBLAS_TRANSPOSE first_form, MatrixView<const double> a, MatrixView<double> c) {
-  if (a.empty()) return set_zero(c);
+  if (a.empty()) return zero_product(c);
   cblas_dsyrk(CblasRowMajor, CblasUpper, first_form, narrow(c.rows),
               narrow(first_form == CblasTrans ? a.rows : a.cols), 1.0, a.data, leading_dimension(a), 0.0,
               c.data, leading_dimension(c));
@@ -94,7 +94,7 @@ void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double>
 void multiply_by_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c) {
   require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
           "dense product: shapes do not fit C = AB'");
-  if (a.empty() || b.empty()) return set_zero(c);
+  if (a.empty() || b.empty()) return zero_product(c);
   cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, narrow(c.rows), narrow(c.cols), narrow(a.cols), 1,
               a.data, leading_dimension(a), b.data, leading_dimension(b), 0, c.data, leading_dimension(c));
 }

@@ -15,7 +15,7 @@ namespace {
 using detail::require;
 
 /// Pairs that take some tens of microseconds: below this, waking threads costs more than it saves.
-constexpr std::size_t least_threaded_pairs = 1 << 16;
+constexpr std::size_t least_threaded_field_pairs = 1 << 16;
 
 /// Threads take targets in multiples of this, which is whole tiles and whole cache lines of the field.
 constexpr std::size_t group = 32;
@@ -49,7 +49,7 @@ void add_field(Points targets, Points sources, double softening, Pairs pairs, Fi
   require(pairs == Pairs::distinct_blocks || m == n, "pair field: the same block cannot have two lengths");
 
   if (m * n == 0) return;
-  if (m * n < least_threaded_pairs || m <= group || omp_get_max_threads() == 1) {
+  if (m * n < least_threaded_field_pairs || m <= group || omp_get_max_threads() == 1) {
     return detail::add_field_tiles(targets, sources, law, field, 0, m);
   }
 #pragma omp parallel for schedule(static)

@@ -14,10 +14,10 @@ extern "C" void dgesdd_(const char* job, const blasint* m, const blasint* n, dou
 namespace catune::kernels {
 
 // LAPACK sees the transpose, so its U is our right factor.
-Decomposition decompose(Matrix matrix) {
+SingularValues decompose(Matrix matrix) {
   const auto m = static_cast<blasint>(matrix.cols()), n = static_cast<blasint>(matrix.rows());
   const blasint rank = std::min(m, n);
-  Decomposition parts{{n, rank}, std::vector<double>(rank), {rank, m}};
+  SingularValues parts{{n, rank}, std::vector<double>(rank), {rank, m}};
   if (rank == 0) return parts;
   std::vector<blasint> integers(8 * rank);
   const auto call = [&](double* work, blasint size) {

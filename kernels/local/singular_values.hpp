@@ -26,13 +26,13 @@ class Matrix {
 };
 
 /// A = left diag(values) right, with as many values as A's shorter side has entries. They fall.
-struct Decomposition {
+struct SingularValues {
   Matrix left;
   std::vector<double> values;
   Matrix right;
 };
 
 /// Throws std::runtime_error if it does not converge.
-Decomposition decompose(Matrix matrix);
+SingularValues decompose(Matrix matrix);
 
 }  // namespace catune::kernels

@@ -32,13 +32,13 @@ std::vector<TimedCall> sparse_calls(std::span<const double> point) {
   const auto side = static_cast<Index>(point[0]);
   const double per_row = std::min(point[1], point[0]);
   const auto cols = static_cast<Index>(point[2]);
-  struct Operands {
+  struct DenseOperands {
     Matrix b;
     Matrix c;
     std::vector<Nonzero> a;
     AlignedBuffer<double> scratch;
   };
-  const auto data = std::make_shared<Operands>(Operands{{side, cols}, {side, cols}});
+  const auto data = std::make_shared<DenseOperands>(DenseOperands{{side, cols}, {side, cols}});
   for (Index row = 0; row < side; ++row) {
     // Rows of one length would make every branch foreseeable.
     const double spread = std::min({per_row - 1, point[0] - per_row, std::sqrt(3 * per_row)});

@@ -32,7 +32,7 @@ struct Cloud {
 
 }  // namespace
 
-void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift) {
+void deposit_mass(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift) {
   Brick reach = block, touched = block;
   for (int axis = 0; axis < 3; ++axis) touched[axis] = {--reach[axis].begin, block[axis].end + 1};
   mass.for_each_row(touched, [](double* row, Index words) { std::fill_n(row, words, 0); });

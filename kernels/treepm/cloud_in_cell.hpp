@@ -8,7 +8,7 @@
 namespace catune::kernels::treepm {
 
 /// Sets the mass at the nodes of `block`. The slab reaches beyond it, and is spoilt there.
-void deposit(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift = 0);
+void deposit_mass(std::span<const Particle> particles, const Brick& block, Slab& mass, double shift = 0);
 
 /// Where a place is on a mesh that is shifted along every axis, by less than a cell.
 inline Vector on_mesh(const Vector& place, double shift) {

@@ -13,13 +13,13 @@
 namespace catune::kernels::treepm {
 namespace {
 
-constexpr Index grid = 32, sources = 32, probes = 256;
+constexpr Index sampled_grid = 32, sources = 32, probes = 256;
 
 /// The distance of a pair, and its pull.
 using Sample = std::array<double, 2>;
 
 std::vector<Sample> sample_pairs(const LongLaw& law) {
-  const Domains alone(grid, 1, 1, 3);
+  const Domains alone(sampled_grid, 1, 1, 3);
   Mesh mesh(alone, 0);
   MeshField field;
   std::vector<Sample> samples;
@@ -27,8 +27,8 @@ std::vector<Sample> sample_pairs(const LongLaw& law) {
     Particle particle;
     for (int axis = 0; axis < 3; ++axis)
       particle.position[axis] = 8.5 + model::random_entry(0, source, axis) / 2;
-    deposit({&particle, 1}, alone.widened(0, 0), mesh.block());
-    mesh.solve_alone([&](Slab& modes) { solve_poisson(modes, grid, law); });
+    deposit_mass({&particle, 1}, alone.widened(0, 0), mesh.block());
+    mesh.solve_alone([&](Slab& modes) { solve_poisson(modes, sampled_grid, law); });
     field.differentiate(mesh.block(), {{{4, 13}, {4, 13}, {4, 13}}});
     for (Index probe = 0; probe < probes; ++probe) {
       Vector way, place;
@@ -41,8 +41,9 @@ std::vector<Sample> sample_pairs(const LongLaw& law) {
         place[axis] = particle.position[axis] - distance * way[axis] / length;
       const Vector pull = field.at(place);
       // The mean density, which a periodic box leaves out, would pull too.
-      samples.push_back({distance, (pull[0] * way[0] + pull[1] * way[1] + pull[2] * way[2]) / length +
-                                       4 * std::numbers::pi / 3 * distance / (grid * grid * grid)});
+      samples.push_back(
+          {distance, (pull[0] * way[0] + pull[1] * way[1] + pull[2] * way[2]) / length +
+                         4 * std::numbers::pi / 3 * distance / (sampled_grid * sampled_grid * sampled_grid)});
     }
   }
   // A smooth mesh is a little too weak at the cutoff. Some samples of the true pull there lessen the force's
@@ -63,7 +64,7 @@ ShortLaw::Polynomial fit(const std::vector<Sample>& samples) {
       powers.view()(i, k) = samples[i][0] * std::pow(samples[i][0] / cutoff, 2 * k);
   }
   const SerialProducts serial;
-  const Decomposition parts = decompose(std::move(powers));
+  const SingularValues parts = decompose(std::move(powers));
   for (Index mode = 0; mode < terms; ++mode) {
     double weight = 0;
     for (Index i = 0; i < count; ++i)

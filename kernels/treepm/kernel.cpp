@@ -189,8 +189,9 @@ class MeshKernel final : public RankKernel {
 
   double work_on_mesh(int task, const Act& act, const Store& store) {
     if (task == plans::deposit)
-      act.noise ? fill_with_noise(problem_, swarm().block(), mesh_.block())
-                : deposit(swarm().particles, swarm().block(), mesh_.block(), dynamics_.shift_of(act.mesh));
+      act.noise
+          ? fill_with_noise(problem_, swarm().block(), mesh_.block())
+          : deposit_mass(swarm().particles, swarm().block(), mesh_.block(), dynamics_.shift_of(act.mesh));
     mesh_.perform(
         task, [&](Buffer buffer, Index block) { return store.block(buffer, block).data; },
         [&](Slab& modes) {

@@ -73,7 +73,7 @@ TimedCall pass(Index count, Pass kind) {
               case Pass::stream: swarm.stream(1); break;
               case Pass::relay: swarm.set_out(2); break;
               case Pass::probe: bench->forces.probe(swarm.particles, places); break;
-              case Pass::deposit: deposit(swarm.particles, swarm.block(), bench->mesh); break;
+              case Pass::deposit: deposit_mass(swarm.particles, swarm.block(), bench->mesh); break;
               case Pass::interpolate:
                 for (Particle& particle : swarm.particles)
                   particle.momentum = bench->mesh_field.at(particle.position);

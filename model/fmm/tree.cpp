@@ -78,9 +78,9 @@ class Sorter {
   std::unique_ptr<std::uint64_t[]> entries_, spare_;
 };
 
-class Builder {
+class TreeBuilder {
  public:
-  Builder(const Places& sources, const Places* targets, Index leaf, const ForParts& for_parts)
+  TreeBuilder(const Places& sources, const Places* targets, Index leaf, const ForParts& for_parts)
       : leaf_(leaf), for_parts_(for_parts) {
     kinds_.push_back(sources);
     if (targets != nullptr) kinds_.push_back(*targets);
@@ -217,7 +217,7 @@ double leaves_along(Vector sides, double count, Index leaf) {
 
 Tree build_tree(const Places& sources, const Places* targets, Index leaf, const ForParts& for_parts) {
   narrow<Item>(std::max(std::ssize(sources[0]), targets != nullptr ? std::ssize((*targets)[0]) : 0));
-  return Builder(sources, targets, leaf, for_parts).build();
+  return TreeBuilder(sources, targets, leaf, for_parts).build();
 }
 
 }  // namespace catune::model::fmm

@@ -1,6 +1,7 @@
 #include <catune/model/nbody/tasks.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

@@ -13,13 +13,14 @@
 namespace catune::model::program {
 namespace {
 
-using Kind = Parameter::Kind;
+using ParameterKind = Parameter::Kind;
 
-const std::vector<std::pair<std::string, Kind>> kinds{{"values", Kind::listed},
-                                                      {"range", Kind::range},
-                                                      {"powers_of_two", Kind::powers_of_two},
-                                                      {"divisors", Kind::divisors},
-                                                      {"formula", Kind::derived}};
+const std::vector<std::pair<std::string, ParameterKind>> kinds{
+    {"values", ParameterKind::listed},
+    {"range", ParameterKind::range},
+    {"powers_of_two", ParameterKind::powers_of_two},
+    {"divisors", ParameterKind::divisors},
+    {"formula", ParameterKind::derived}};
 
 Key new_key(const std::string& name, Role role, const YamlReader& yaml, const Definition& definition) {
   const auto is_plain = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_'); };
@@ -124,13 +125,14 @@ std::string read_default_choice(const YamlReader& yaml, Key& key) {
 void read_computed(const YamlReader& yaml, bool real, const Definition& definition, Parameter& parameter) {
   const std::vector<YamlReader> items = yaml.items();
   const std::size_t count = items.size();
-  if (parameter.kind == Kind::range && count != 2 && count != 3)
+  if (parameter.kind == ParameterKind::range && count != 2 && count != 3)
     yaml.fail("a range is [FIRST, LAST] or [FIRST, LAST, STEP]");
-  if (parameter.kind == Kind::powers_of_two && count != 2) yaml.fail("powers_of_two takes [LEAST, MOST]");
-  if (parameter.kind >= Kind::divisors && count != 1)
+  if (parameter.kind == ParameterKind::powers_of_two && count != 2)
+    yaml.fail("powers_of_two takes [LEAST, MOST]");
+  if (parameter.kind >= ParameterKind::divisors && count != 1)
     yaml.fail("this takes one formula; put it in quotes if it holds a comma");
   for (const YamlReader& item : items) {
-    real |= parameter.kind == Kind::range && number_type({item}, parameter.key.name) == Type::real;
+    real |= parameter.kind == ParameterKind::range && number_type({item}, parameter.key.name) == Type::real;
     parameter.formulas.push_back(read_formula(item, definition));
   }
   if (real) parameter.key.type = Type::real;
@@ -145,7 +147,7 @@ void read_domain(const YamlReader& yaml, const Definition& definition, Parameter
   const auto& [name, kind] = *std::ranges::find_if(kinds, is_given);
   const bool real = read_choice(yaml, "type", {"count", "real"}) == "real";
   parameter.kind = kind;
-  if (kind == Kind::listed) return read_listed(yaml, real, parameter);
+  if (kind == ParameterKind::listed) return read_listed(yaml, real, parameter);
   read_computed(yaml[name], real, definition, parameter);
 }
 
@@ -238,7 +240,7 @@ void read_parameters(const YamlReader& yaml, Definition& definition) {
     definition.parameters.push_back(read_parameter(name, entry, definition));
   const std::vector<Parameter>& all = definition.parameters;
   const auto lacking = std::ranges::find_if(
-      all, [](const Parameter& each) { return each.kind != Kind::derived && !each.has_default(); });
+      all, [](const Parameter& each) { return each.kind != ParameterKind::derived && !each.has_default(); });
   if (lacking != all.end() && std::ranges::any_of(all, &Parameter::has_default))
     yaml[lacking->key.name].fail(
         fmt::format("{} has no default; give all parameters one, or none", lacking->key.name));

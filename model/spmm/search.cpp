@@ -1,6 +1,7 @@
 #include <catune/model/spmm/search.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

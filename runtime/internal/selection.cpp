@@ -112,7 +112,7 @@ Selection decide(const Description& description, const Options& options, const r
 }  // namespace
 
 Selection select(Group& group, const Description& description, const Options& options, Index ranks_per_node) {
-  const model::Json answer = model::Json::parse(group.from_root([&] {
+  const model::Json answer = model::parse_json(group.from_root([&] {
     const Selection found =
         decide(description, options,
                {.ranks = group.size(), .threads = description.threads, .ranks_per_node = ranks_per_node});

@@ -1,5 +1,5 @@
 // The program as a user meets it: arguments in; exit status, output and files out.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 using nlohmann::json;
@@ -71,7 +71,7 @@ TEST_CASE("what is passed over is noted: columns of a particle file, and rank co
              says("ignoring the columns 'masses'"));
   const Reply reply = shell.catune("predict nbody n=1e10 --ranks 4,4096 --json");
   CHECK_THAT(reply.err, says("nothing fits on 4 ranks"));
-  CHECK(json::parse(reply.out).at("cases").at(0).at("ranks") == 4096);
+  CHECK(parse_json(reply.out).at("cases").at(0).at("ranks") == 4096);
 }
 
 TEST_CASE("a look-up trusts neither another platform, nor a far neighbour, nor a slip") {
@@ -120,7 +120,7 @@ TEST_CASE("JSON has the fields of the contract") {
   const Shell shell;
   const Reply reply = shell.catune("run nbody n=100 algorithm=ring c=1 --ranks 1 --verify --json");
   CHECK_THAT(reply.err, says("generic"));
-  const json answer = json::parse(reply.out);
+  const json answer = parse_json(reply.out);
   CHECK(answer.at("format") == 1);
   CHECK(answer.at("kernel") == "nbody");
   const json& one = answer.at("cases").at(0);

@@ -1,5 +1,5 @@
 // Faults made on purpose, and what explain says of them.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {
@@ -37,7 +37,7 @@ exec mpirun "$1" "$2" taskset -c "$core" "$3" "$4"
       shell.catune("run nbody n=64 --ranks 2 --repetitions 1 --json", "CATUNE_MPIRUN=" + launcher.string());
   INFO(reply.err);
   REQUIRE(reply.status == 0);
-  CHECK(nlohmann::json::parse(reply.out)["cases"][0]["best"]["measured"]["crowded_ranks"] == 2);
+  CHECK(parse_json(reply.out)["cases"][0]["best"]["measured"]["crowded_ranks"] == 2);
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "cli/shell.hpp"
 #include "support/benchmark_output.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

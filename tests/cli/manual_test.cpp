@@ -1,5 +1,5 @@
 // The man page, and what a shell is offered.
-#include "shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 

@@ -1,5 +1,5 @@
 // Outputs show the profile that they rest on, and say what kind it is.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -1,5 +1,5 @@
 // The command scaling, and sweeps that only predict.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 using nlohmann::json;

@@ -1,5 +1,5 @@
 // tune's budget, confirmation and splits, as a user sees them.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 using nlohmann::json;
@@ -49,7 +49,7 @@ TEST_CASE("tune runs each split of real cores within its trials") {
   const Reply reply =
       shell.catune("tune nbody n=256 --cores 2 --trials 2 --repetitions 3 --machine generic --json");
   SKIP_UNLESS(reply.err.find("is more than") == std::string::npos, "there is only one core");
-  const json answer = json::parse(reply.out);
+  const json answer = parse_json(reply.out);
   REQUIRE(answer.at("cases").size() == 2);
   for (const json& one : answer.at("cases")) CHECK(runs(one) == 1);
   const json& best = answer.at("cases").at(answer.at("best_splits").at(0).at("case").get<std::size_t>());
@@ -81,7 +81,7 @@ TEST_CASE("a simulated cluster has one split, and a budget leaves one trial at l
   const Reply reply =
       Shell().catune("tune nbody n=256 --cores 16 --budget 0.001 --on sim:torus --machine generic --json");
   CHECK_THAT(reply.err, says("a simulated rank has one thread"));
-  const json cases = json::parse(reply.out).at("cases");
+  const json cases = parse_json(reply.out).at("cases");
   REQUIRE(cases.size() == 1);
   CHECK(runs(cases.at(0)) == 1);
   CHECK(!cases.at(0).at("best").contains("confirmation"));

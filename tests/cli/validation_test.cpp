@@ -1,5 +1,5 @@
 // validate and the diagnosis, as a user runs them.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {
@@ -63,7 +63,7 @@ TEST_CASE("a grid is filled in parts, scored by source and group, and never run 
 
   const std::string database = read_file(shell / "catune.db");
   const Reply again = shell.catune("validate grid.yaml --json", "CATUNE_TEST_DATA=data");
-  CHECK(json::parse(again.out) == whole);
+  CHECK(parse_json(again.out) == whole);
   CHECK(read_file(shell / "catune.db") == database);
   check_refusal(shell.catune("validate grid.yaml --data data --stored --repetitions 2"),
                 "leave out --stored");

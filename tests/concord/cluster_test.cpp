@@ -6,7 +6,7 @@
 #include <catune/clusters/jaccard.hpp>
 #include <catune/clusters/watershed.hpp>
 
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune;
 using namespace clusters;

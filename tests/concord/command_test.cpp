@@ -1,5 +1,5 @@
 // concord as a user runs it: grids, checkpoints, pilots, outputs and refusals.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 using nlohmann::json;
@@ -16,7 +16,7 @@ TEST_CASE("a grid starts each solve from the last, and writes them all") {
   const Shell shell;
   const Reply reply = shell.catune(chain + "lambda1=0.4,0.3,0.3 --ranks 2 -o w.mtx --edges e.csv --json");
   CHECK_THAT(reply.err, says("lambda1=0.3 lambda2=0\niteration 1: objective"));
-  const json solves = result_of(json::parse(reply.out))["solves"];
+  const json solves = result_of(parse_json(reply.out))["solves"];
   const json cold = result_of(shell.answer(chain + "lambda1=0.3 --ranks 1"));
   CHECK(solves[1]["objective"].get<double>() == Approx(cold["objective"].get<double>()).epsilon(1e-8));
   CHECK(solves[2]["iterations"] <= 2);
@@ -106,7 +106,7 @@ TEST_CASE("an indefinite matrix is refused, and short steps are not taken for co
 
   shell.write("x.csv", "a,b\n1e5,2e5\n-3e5,1e5\n2e5,-1e5\n4e5,3e5\n");
   const Reply large = shell.catune("run concord data=x.csv standardize=false --ranks 1 --verify --json");
-  CHECK(result_of(json::parse(large.out))["optimality"].get<double>() < 1);
+  CHECK(result_of(parse_json(large.out))["optimality"].get<double>() < 1);
 }
 
 TEST_CASE("a run that does not converge says so, and another goes on from its checkpoint") {
@@ -117,17 +117,17 @@ TEST_CASE("a run that does not converge says so, and another goes on from its ch
       "max_iterations=7 algorithm=obs --ranks 2 -o w.mtx --edges e.csv --checkpoint-every 0 --json");
   CHECK(stopped.status == 1);
   CHECK_THAT(stopped.err, says("did not converge: after 7 iterations"));
-  CHECK(result_of(json::parse(stopped.out))["converged"] == 0);
+  CHECK(result_of(parse_json(stopped.out))["converged"] == 0);
   for (const char* file : {"w.mtx", "e.csv"})
     CHECK_THAT(read_file(shell / file), says("WARNING: did not converge"));
 
   const Reply resumed = shell.catune(problem + "algorithm=blocked --ranks 1 --verify --json");
   CHECK_THAT(resumed.err, says("resuming solve 1 after iteration 7\niteration 8:"));
   const json whole = result_of(shell.answer(chain + "lambda1=0.4,0.2 tolerance=1e-9 --ranks 1"));
-  CHECK(result_of(json::parse(resumed.out))["iterations"] == whole["iterations"]);
+  CHECK(result_of(parse_json(resumed.out))["iterations"] == whole["iterations"]);
   const Reply again = shell.catune(problem + "--ranks 2 --verify --json");
   CHECK_THAT(again.err, !says("objective"));
-  CHECK(result_of(json::parse(again.out))["objective"].get<double>() ==
+  CHECK(result_of(parse_json(again.out))["objective"].get<double>() ==
         Approx(whole["objective"].get<double>()).epsilon(1e-13));
 
   const std::string good = read_file(shell / "c");
@@ -171,7 +171,7 @@ TEST_CASE("tune runs one pilot, times a few iterations, and draws the heat map")
       "generic ";
   const Reply first = shell.catune("tune " + problem + "--ranks 16 --exhaustive --heat-map map.csv --json");
   CHECK_THAT(first.err, says("a pilot of concord"));
-  const json best = json::parse(first.out)["cases"][0]["best"];
+  const json best = parse_json(first.out)["cases"][0]["best"];
   CHECK(best["measured"]["timed_share"] < 0.2);
   CHECK(best["measured"]["counts"]["messages"].get<double>() ==
         Approx(best["predicted"]["counts"]["messages"].get<double>()));
@@ -179,13 +179,13 @@ TEST_CASE("tune runs one pilot, times a few iterations, and draws the heat map")
 
   const Reply whole = shell.catune("tune " + problem + "--ranks 2 --trials 1 --whole --json");
   CHECK_THAT(whole.err, says("by the pilot") && !says("a pilot of"));
-  const json result = result_of(json::parse(whole.out));
+  const json result = result_of(parse_json(whole.out));
   CHECK(result["expect_iterations"].get<double>() == Approx(result["iterations"].get<double>()).epsilon(0.4));
   CHECK(result["expect_nonzeros"].get<double>() ==
         Approx(result["mean_nonzeros"].get<double>()).epsilon(0.1));
   shell.output("table -o best.yaml");
-  CHECK(json::parse(shell.output("best best.yaml concord samples=50 features=96 lambda1=0.35 tolerance=1e-12 "
-                                 "--ranks 16 --format json"))["match"] == "exact");
+  CHECK(parse_json(shell.output("best best.yaml concord samples=50 features=96 lambda1=0.35 tolerance=1e-12 "
+                                "--ranks 16 --format json"))["match"] == "exact");
 }
 
 TEST_CASE("a sweep draws the algorithms along a key, and says where they cross") {

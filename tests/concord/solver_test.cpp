@@ -1,5 +1,6 @@
 // Every variant reaches the same optimum, and it is one.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -13,6 +13,7 @@ if(has_thread_sanitizer AND SETARCH AND NOT CATUNE_SANITIZE AND NOT CMAKE_CXX_FL
   catune_program(races tests/bin SOURCES races.cpp ${scheduler}/dag.cpp ${scheduler}/frontier.cpp ${scheduler}/traversal.cpp)
   target_include_directories(races PRIVATE ${PROJECT_BINARY_DIR}/include/model)
   target_compile_options(races PRIVATE -fsanitize=thread -O1 -g)
+  set_target_properties(races PROPERTIES UNITY_BUILD ON)
   target_link_options(races PRIVATE -fsanitize=thread)
   add_test(NAME "fmm/the scheduler is clean under ThreadSanitizer" COMMAND ${SETARCH} -R $<TARGET_FILE:races>)
 endif()

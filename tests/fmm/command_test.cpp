@@ -1,13 +1,13 @@
 // fmm as a user runs it.
 #include <sstream>
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 using nlohmann::json;
 
 namespace {
 
-json run(const Shell& shell, const std::string& keys, int ranks = 1) {
+json run_fmm(const Shell& shell, const std::string& keys, int ranks = 1) {
   return shell.answer(
       fmt::format("run fmm {} --ranks {} --verify --repetitions 1", keys, ranks))["cases"][0]["best"];
 }
@@ -16,7 +16,7 @@ json run(const Shell& shell, const std::string& keys, int ranks = 1) {
 void check_digits(const Shell& shell, const std::string& keys, int digits) {
   CAPTURE(keys, digits);
   const json result =
-      run(shell, fmt::format("{} digits={} schedule=dynamic grain=32", keys, digits))["result"];
+      run_fmm(shell, fmt::format("{} digits={} schedule=dynamic grain=32", keys, digits))["result"];
   CHECK(result["force_error"] <= std::pow(10, -digits));
   CHECK(result["potential_error"] <= std::pow(10, -digits));
   CHECK(result["error"] > 1e-14);
@@ -62,9 +62,9 @@ TEST_CASE("the output is nbody's, and the same to the last bit under any schedul
     const std::string keys = fmt::format("n=2500 potential={} ", law);
     const json exact =
         shell.answer("run nbody " + keys + "--ranks 1 --repetitions 1 -o exact.csv")["cases"][0]["best"];
-    const json fast = run(shell, keys + "digits=5 leaf=16 grain=4 schedule=barrier -o a.csv");
-    run(shell, keys + "digits=5 leaf=16 grain=4 schedule=dynamic --threads 2 -o b.csv");
-    run(shell, keys + "algorithm=direct -o c.csv", 3);
+    const json fast = run_fmm(shell, keys + "digits=5 leaf=16 grain=4 schedule=barrier -o a.csv");
+    run_fmm(shell, keys + "digits=5 leaf=16 grain=4 schedule=dynamic --threads 2 -o b.csv");
+    run_fmm(shell, keys + "algorithm=direct -o c.csv", 3);
     CHECK(read_file(shell / "a.csv") == read_file(shell / "b.csv"));
     CHECK(std::abs(fast["result"]["potential_energy"].get<double>() /
                        exact["result"]["potential_energy"].get<double>() -
@@ -90,10 +90,10 @@ TEST_CASE("duplicates, targets on sources, far origins and empty sets are all in
   shell.write("p.csv", text);
   shell.write("t.csv", "x,y,z\n1e9,0,0\n1e9,5,5\n");
   check_digits(shell, "particles=p.csv leaf=8", 5);
-  run(shell, "particles=p.csv targets=t.csv digits=4 leaf=8 -o o.csv", 2);
+  run_fmm(shell, "particles=p.csv targets=t.csv digits=4 leaf=8 -o o.csv", 2);
   CHECK(numbers_in(shell / "o.csv").size() == 16);
   for (const char* keys : {"n=0", "n=1", "n=0 targets=50", "n=50 targets=0"})
-    CHECK(run(shell, std::string(keys) + " digits=3 leaf=4")["result"]["potential_energy"] == 0);
+    CHECK(run_fmm(shell, std::string(keys) + " digits=3 leaf=4")["result"]["potential_energy"] == 0);
 }
 
 TEST_CASE("an order that misses the digits fails, even without --verify") {

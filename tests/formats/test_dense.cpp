@@ -13,9 +13,9 @@ using namespace std::string_literals;
 
 namespace {
 
-using Values = std::vector<double>;
+using DenseValues = std::vector<double>;
 
-const DenseMatrix sample{3, 3, {1.5, -2, 300, 4, 0.25, -6, 7, 8, 9.5}, {"a", "b", "c"}};
+const DenseMatrix dense_sample{3, 3, {1.5, -2, 300, 4, 0.25, -6, 7, 8, 9.5}, {"a", "b", "c"}};
 const std::string sample_rows = "1.5,-2,3e2\n4,0.25,-6\n7,8,9.5\n";
 const std::string sample_csv = "a,b,c\n" + sample_rows;
 
@@ -42,7 +42,7 @@ TEST_CASE(".npy holds any real type in either byte order") {
   };
   for (const auto& item : items) {
     INFO(item.first);
-    CHECK(dense(npy(item.first, "(1, 1)", item.second.first)).values == Values{item.second.second});
+    CHECK(dense(npy(item.first, "(1, 1)", item.second.first)).values == DenseValues{item.second.second});
   }
 }
 
@@ -103,12 +103,12 @@ TEST_CASE("a table reads the same however it is saved") {
   };
   for (const auto& spelling : spellings) {
     INFO(spelling.first);
-    CHECK(dense(spelling.second) == sample);
+    CHECK(dense(spelling.second) == dense_sample);
   }
 }
 
 TEST_CASE("a table without a header keeps its first row") {
-  CHECK(dense(sample_rows) == DenseMatrix{3, 3, sample.values});
+  CHECK(dense(sample_rows) == DenseMatrix{3, 3, dense_sample.values});
   CHECK(dense("1\n2\n") == DenseMatrix{2, 1, {1, 2}});
   CHECK(dense("1 2\n") == DenseMatrix{1, 2, {1, 2}});
 }

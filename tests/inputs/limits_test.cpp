@@ -1,5 +1,5 @@
 // Small files that ask for much.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -9,4 +9,5 @@ endif()
 add_library(catune_elsewhere OBJECT ${PROJECT_SOURCE_DIR}/examples/cpp/ring.cpp
   ${PROJECT_SOURCE_DIR}/examples/runtime/tuned_kernels.cpp ${PROJECT_SOURCE_DIR}/model/program/no_formula.cpp)
 target_link_libraries(catune_elsewhere PRIVATE catune::lookup catune::runtime catune_model fmt::fmt)
+target_compile_options(catune_elsewhere PRIVATE -O0)
 catune_warnings(catune_elsewhere)

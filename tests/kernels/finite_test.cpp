@@ -1,5 +1,5 @@
 // Finite inputs whose results are not.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 

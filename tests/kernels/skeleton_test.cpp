@@ -1,5 +1,5 @@
 // Long messages within a simulated node, against the platform's 8 GB/s.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 

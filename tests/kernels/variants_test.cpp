@@ -129,7 +129,7 @@ TEST_CASE("blocks that outgrow their room arrive whole") {
   // A cold cloud falls into the middle cells, which end with several times the particles that they began
   // with.
   const tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
-  SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
+  SKIP_UNLESS(placement.on == "local" || test::has_simulator, "built without SimGrid");
   const std::string keys = "n=1000 dims=1 cutoff=0.9 softening=0.3 steps=30 dt=0.0008 c=1,2 hops=2";
   check_all("nbody", keys, 6, placement, 2);
   const results::Candidate ring =
@@ -152,7 +152,7 @@ TEST_CASE("dense products, permutations, transposes and given grids are right") 
 
 TEST_CASE("strided teams are right, and so is work that a simulated core times more than once") {
   tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
-  SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
+  SKIP_UNLESS(placement.on == "local" || test::has_simulator, "built without SimGrid");
   const Index ranks = placement.on == "local" ? 6 : 12;
   const auto check = [&](const std::string& kernel, const std::string& keys) {
     check_all(kernel, keys + " teams=strided", ranks, placement, 2);
@@ -167,7 +167,7 @@ TEST_CASE("strided teams are right, and so is work that a simulated core times m
 
 TEST_CASE("messages longer than a chunk go in pieces, and count once") {
   tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);
-  SKIP_UNLESS(placement.on == "local" || test::has_simulator(), "built without SimGrid");
+  SKIP_UNLESS(placement.on == "local" || test::has_simulator, "built without SimGrid");
   placement.chunk_words = 7;
   check_all("spmm", "rows=19 density=0.3 cols=11 overlap=on" + every_product(4), 4, placement);
   check_all("spmm", "rows=19 density=0.3 cols=19 transpose=on" + mixed_factors(4), 4, placement);

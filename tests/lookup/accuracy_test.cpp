@@ -89,7 +89,7 @@ TEST_CASE("one mesh answers only where it keeps to force_error") {
   for (const char* more : {"", " force_error=0.01", " interlace=off,on"})
     CHECK(opened(table).lookup("treepm", strict_problem + more, 1).text("interlace") == "on");
   CHECK_THROWS_WITH(opened(table).lookup("treepm", strict_problem + " interlace=off", 1),
-                    says("nothing is known to be accurate enough: one mesh may be off by"));
+                    says("nothing is known to be accurate enough: interlace=off may be off by"));
   CHECK_THROWS_WITH(opened(table).lookup("treepm", strict_problem + " force_error=0.001", 1),
                     says("nothing is known to be accurate enough"));
   const std::string sizes = R"({"n", 4096, 0}, {"grid", 32, 0})";

@@ -110,7 +110,7 @@ TEST_CASE_METHOD(Tuned, "tables follow their schema") {
   const std::string validate =
       "/usr/bin/python3 -W ignore -m jsonschema '" CATUNE_BINARY_DIR "/share/catune/table.schema.json' -i ";
   printed_by(*this, validate + "best.json -i '" CATUNE_SOURCE_DIR "/tests/results/fixtures/format-1.json'");
-  json faulty = json::parse(read_file(*this / "best.json"));
+  json faulty = parse_json(read_file(*this / "best.json"));
   faulty["entries"][0]["ranks"] = 0;
   write("faulty.json", faulty.dump());
   CHECK_THAT(printed_by(*this, "! " + validate + "faulty.json"), says("minimum"));

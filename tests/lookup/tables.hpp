@@ -10,7 +10,7 @@
 #include <catune/model/workload.hpp>
 #include <catune/results/table.hpp>
 
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 

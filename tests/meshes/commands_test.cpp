@@ -1,6 +1,6 @@
 // Meshes and particles through the commands, as a user runs them.
-#include "cli/shell.hpp"
 #include "meshes/bytes.hpp"
+#include "support/shell.hpp"
 
 using namespace catune::test;
 

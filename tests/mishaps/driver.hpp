@@ -1,6 +1,7 @@
 // A catune in the background, and what it leaves.
 #pragma once
 
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <chrono>
@@ -8,7 +9,7 @@
 #include <fstream>
 #include <thread>
 
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 #include <catune/results/database.hpp>
 #include <catune/results/ranking.hpp>

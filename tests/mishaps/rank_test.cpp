@@ -60,7 +60,7 @@ TEST_CASE("a configuration that was wrong stays out of tables until it has been 
       "tune nbody n=64 algorithm=ring c=1 overlap=off --ranks 2 --machine generic --repetitions 1";
   const auto entries = [&] {
     user.output("table -o best.json");
-    return nlohmann::json::parse(read_file(user / "best.json")).at("entries").size();
+    return parse_json(read_file(user / "best.json")).at("entries").size();
   };
   user.output(tune);
   SKIP_UNLESS(user.trials().at(0).where.source == model::Source::measured, "needs two cores");

@@ -3,5 +3,4 @@ catune_test(model
           plans_test.cpp reading_test.cpp replay_test.cpp
   LIBRARIES catune_model)
 # These follow millions of steps.
-set_source_files_properties(particle_plans_test.cpp plans_test.cpp PROPERTIES
-  COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(particle_plans_test.cpp plans_test.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -17,12 +17,12 @@ using catune::test::Stated;
 namespace {
 
 /// Of the first configuration that the keys allow.
-Prediction priced(const Stated& stated, Index ranks, const Machine& machine = {}) {
+Prediction priced_product(const Stated& stated, Index ranks, const Machine& machine = {}) {
   return price(*stated.workload->schedule(ranks, stated.configurations(ranks).front(), Detail::blocks),
                Detail::blocks, machine);
 }
 
-Counts textbook_counts(const Stated& stated, Index ranks) {
+Counts product_textbook_counts(const Stated& stated, Index ranks) {
   return price(stated.workload->textbook(ranks, stated.configurations(ranks).front()), ranks, {}).counts;
 }
 
@@ -38,7 +38,7 @@ std::vector<std::pair<Index, Index>> generated(const spmm::Problem& problem, Ran
 TEST_CASE("a replicated ring costs what can be counted by hand") {
   // 8 teams of 2, with blocks of 100 particles: a broadcast, a skew, 3 shifts and a reduction of 400 words
   // each.
-  const Prediction predicted = priced(Stated("nbody", "n=800 algorithm=ring c=2 overlap=off"), 16);
+  const Prediction predicted = priced_product(Stated("nbody", "n=800 algorithm=ring c=2 overlap=off"), 16);
   CHECK(predicted.counts == Counts{6, 2400, 4 * 20 * 100 * 100, 4 * 400 * 8});
   const Seconds& seconds = predicted.seconds;
   const double message = 0.4e-6 + 3200 / 8e9;
@@ -49,8 +49,8 @@ TEST_CASE("a replicated ring costs what can be counted by hand") {
 }
 
 TEST_CASE("plans agree with the closed forms where both count the same things") {
-  const Counts ring = priced(Stated("nbody", "n=4096 algorithm=ring c=4"), 256).counts;
-  const Counts formula = textbook_counts(Stated("nbody", "n=4096 algorithm=ring c=4"), 256);
+  const Counts ring = priced_product(Stated("nbody", "n=4096 algorithm=ring c=4"), 256).counts;
+  const Counts formula = product_textbook_counts(Stated("nbody", "n=4096 algorithm=ring c=4"), 256);
   CHECK(ring.messages == formula.messages);
   CHECK(ring.words == formula.words);
   CHECK(ring.flops == formula.flops);
@@ -63,7 +63,7 @@ TEST_CASE("plans agree with the closed forms where both count the same things") 
     const Stated stated("spmm", "rows=512 inner=1024 cols=256 operands=dense-dense iterations=3 " + config);
     const Textbook book = stated.workload->textbook(64, stated.configurations(64).front());
     const Traffic expected = 0.5 * book.replicate + book.propagate + book.collect;
-    const Counts plan = priced(stated, 64).counts;
+    const Counts plan = priced_product(stated, 64).counts;
     CHECK(plan.messages == Approx(expected.messages));
     CHECK(plan.words == Approx(expected.words));
     CHECK(plan.flops == Approx(book.flops));
@@ -72,7 +72,8 @@ TEST_CASE("plans agree with the closed forms where both count the same things") 
 
 TEST_CASE("iterations repeat the shifts, and only the sums that an algorithm needs") {
   const auto by_purpose = [](const std::string& keys) {
-    return priced(Stated("spmm", "rows=512 cols=64 density=0.01 c=2 overlap=off " + keys), 16).seconds;
+    return priced_product(Stated("spmm", "rows=512 cols=64 density=0.01 c=2 overlap=off " + keys), 16)
+        .seconds;
   };
   for (const std::string algorithm : {"algorithm=col-abc", "algorithm=inner-abc"}) {
     Seconds once = by_purpose(algorithm);
@@ -85,8 +86,10 @@ TEST_CASE("iterations repeat the shifts, and only the sums that an algorithm nee
 }
 
 TEST_CASE("symmetry halves the flops and the shifts of X'X") {
-  const Counts half = priced(Stated("gram", "samples=100 features=3200 algorithm=symmetric c=1"), 32).counts;
-  const Counts full = priced(Stated("gram", "samples=100 features=3200 algorithm=full c=1"), 32).counts;
+  const Counts half =
+      priced_product(Stated("gram", "samples=100 features=3200 algorithm=symmetric c=1"), 32).counts;
+  const Counts full =
+      priced_product(Stated("gram", "samples=100 features=3200 algorithm=full c=1"), 32).counts;
   CHECK(half.flops / full.flops == Approx(0.5).epsilon(0.001));
   CHECK(half.messages == 16);
   CHECK(full.messages == 31);
@@ -94,8 +97,10 @@ TEST_CASE("symmetry halves the flops and the shifts of X'X") {
 
 TEST_CASE("overlap is priced as the longer of a shift and the work beside it") {
   const Machine machine{.ranks_per_node = 1};
-  const Seconds apart = priced(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=off"), 64, machine).seconds;
-  const Seconds hidden = priced(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=on"), 64, machine).seconds;
+  const Seconds apart =
+      priced_product(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=off"), 64, machine).seconds;
+  const Seconds hidden =
+      priced_product(Stated("nbody", "n=6400 algorithm=ring c=1 overlap=on"), 64, machine).seconds;
   CHECK(apart.total == Approx(apart.compute + 63 * (2e-6 + 3200 / 2e9)));
   CHECK(hidden.total == Approx(apart.compute));
 }
@@ -106,7 +111,7 @@ TEST_CASE("a file's own nonzeros give the idle time of imbalance, and both remed
   top_heavy.size = {400, 400, 40000};
   const auto idle_share = [&](const std::string& remedy) {
     const Stated stated("spmm", "matrix=A cols=256 algorithm=inner-b ca=1 cb=4 " + remedy, top_heavy);
-    const Seconds seconds = priced(stated, 4).seconds;
+    const Seconds seconds = priced_product(stated, 4).seconds;
     return seconds.idle / (seconds.idle + seconds.compute);
   };
   CHECK(idle_share("partition=even order=none") == Approx(0.75).margin(0.02));
@@ -122,8 +127,9 @@ TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") 
   machine.rates["sparse_product"] = {Grid({{"side", {256, 4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}}),
                                      {3e9, 1e9}};
   const auto compute = [&](const std::string& order) {
-    return priced(Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1,
-                  machine)
+    return priced_product(
+               Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1,
+               machine)
         .seconds.compute;
   };
   // The band is priced as a side of 1,024, whose reciprocal is four fifths of the way to that of 4,096.

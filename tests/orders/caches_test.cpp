@@ -7,7 +7,7 @@
 #include <catune/model/pairlist/survey.hpp>
 #include <catune/tuner/cache_fit.hpp>
 
-using namespace catune::model;
+namespace catune::model {
 
 namespace {
 
@@ -80,3 +80,5 @@ TEST_CASE("caches are found from the times that they cause") {
     CHECK(found[level].miss_seconds == Approx(truth[level].miss_seconds).epsilon(0.05));
   }
 }
+
+}  // namespace catune::model

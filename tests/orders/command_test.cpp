@@ -1,7 +1,7 @@
 // Orders in the kernels, and catune reorder, as a user runs them.
 #include <set>
 #include <sstream>
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 #include <catune/formats/mesh.hpp>
 

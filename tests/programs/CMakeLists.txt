@@ -1,4 +1,4 @@
-if(muparser_FOUND)
+if(CATUNE_HAS_MUPARSER)
   catune_test(programs
     SOURCES definition_test.cpp import_test.cpp labels_test.cpp noise_test.cpp running_test.cpp search_test.cpp
             times_test.cpp

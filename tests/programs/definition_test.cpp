@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/model/program/kernel.hpp>
 #include <catune/model/program/space.hpp>

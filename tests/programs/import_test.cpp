@@ -1,8 +1,8 @@
 // catune import.
 #include <catune/results/database.hpp>
 
-#include "cli/shell.hpp"
 #include "programs/samples.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -1,8 +1,8 @@
 // A program's figures say where they came from.
 #include <catune/results/database.hpp>
 
-#include "cli/shell.hpp"
 #include "programs/samples.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -1,5 +1,5 @@
 // Programs whose runs of one configuration differ.
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -1,8 +1,8 @@
 // tune, run, predict, explain, map, report and sweep on programs, as a user runs them.
 #include <catune/tuner/process.hpp>
 
-#include "cli/shell.hpp"
 #include "programs/samples.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 namespace {

@@ -38,7 +38,7 @@ fs::path stored_database(const Scratch& scratch, int format) {
 }
 
 /// Every field of a candidate, as text to compare.
-std::string spelled_out(const results::Candidate& candidate) {
+std::string trial_text(const results::Candidate& candidate) {
   return model::dump({candidate.config, candidate.replication, candidate.predicted,
                       candidate.measured ? model::Json(*candidate.measured) : model::Json(),
                       model::result_to_json(candidate.result), candidate.failure});
@@ -106,7 +106,7 @@ TEST_CASE("trials come back from the database as they went in") {
   REQUIRE(stored.size() == trials.size());
   for (std::size_t i = 0; i < trials.size(); ++i) {
     CHECK(stored[i].where == trials[i].where);
-    CHECK(spelled_out(stored[i].candidate) == spelled_out(trials[i].candidate));
+    CHECK(trial_text(stored[i].candidate) == trial_text(trials[i].candidate));
     CHECK(stored[i].build == trials[i].build);
     CHECK(stored[i].runtime == trials[i].runtime);
     CHECK_THAT(stored[i].time, Catch::Matchers::Matches(R"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ)"));
@@ -153,8 +153,8 @@ TEST_CASE("a database of format 1 opens, and takes more trials") {
   Database database(stored_database(scratch, 1), writing);
   const std::vector<Trial> trials = database.trials(sample_case());
   REQUIRE(trials.size() == 3);
-  CHECK(spelled_out(trials[0].candidate) == spelled_out(ran(4, 0.5)));
-  CHECK(spelled_out(trials[1].candidate) == spelled_out(predicted(1, 8)));
+  CHECK(trial_text(trials[0].candidate) == trial_text(ran(4, 0.5)));
+  CHECK(trial_text(trials[1].candidate) == trial_text(predicted(1, 8)));
   CHECK(trials[2].candidate.failure == "timed out");
   CHECK(trials[0].runtime.text("mpi") == "Open MPI");
   CHECK(database.latest_profile("a1") == "format: 1");
@@ -192,7 +192,7 @@ TEST_CASE("databases merge once, and the latest of a profile, a program or a run
   CHECK(own.latest_profile("a1") == "newer");
   const std::vector<results::Ranking> all = results::rankings(own.all_trials());
   REQUIRE(all.size() == 2);
-  CHECK(spelled_out(all[0].candidates[0]) == spelled_out(ran(4, 0.25)));
+  CHECK(trial_text(all[0].candidates[0]) == trial_text(ran(4, 0.25)));
   CHECK(read_file(old) == untouched);
 
   run_sql(old, "UPDATE trials SET config = '{' WHERE id = 2");
@@ -226,7 +226,7 @@ TEST_CASE("the first program turns format 1 into format 2, and nothing else does
   REQUIRE(after.size() == before.size());
   for (std::size_t i = 0; i < after.size(); ++i) {
     CHECK(after[i].where == before[i].where);
-    CHECK(spelled_out(after[i].candidate) == spelled_out(before[i].candidate));
+    CHECK(trial_text(after[i].candidate) == trial_text(before[i].candidate));
   }
 }
 

@@ -1,6 +1,7 @@
 #include <catune/results/table_merge.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "results/samples.hpp"
 #include "support/catch.hpp"

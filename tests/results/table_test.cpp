@@ -1,6 +1,7 @@
 #include <catune/results/table.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/model/machine_file.hpp>
 #include <catune/results/labels.hpp>

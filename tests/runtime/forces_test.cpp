@@ -8,8 +8,6 @@ using runtime::PairTerm;
 
 namespace {
 
-const std::vector<int> all_sizes{8, 6, 2, 5, 3, 7, 1, 4};
-
 /// `keys` need only have the cutoff, or none, that the cloud has.
 template <int members>
 void check_all(const Cloud<members>& cloud, const std::vector<int>& sizes, const std::string& keys) {

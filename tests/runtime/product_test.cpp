@@ -11,8 +11,6 @@ using runtime::Product;
 
 namespace {
 
-const std::vector<int> all_sizes{8, 6, 2, 5, 3, 7, 1, 4};
-
 /// With factors beyond the limits of a search.
 std::vector<model::Settings> every_layout(Index ranks, const std::string& problem) {
   const std::string keys = problem + " teams=adjacent,strided" + every_factor("c", ranks) +

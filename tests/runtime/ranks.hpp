@@ -40,4 +40,6 @@ class FailingAllocation {
   ~FailingAllocation();
 };
 
+inline const std::vector<int> all_sizes{8, 6, 2, 5, 3, 7, 1, 4};
+
 }  // namespace catune::test

@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr double patience_seconds = 120;
+constexpr double daemon_patience_seconds = 120;
 
 /// Daemons are not in every user's PATH.
 fs::path slurm_program(const std::string& name) {
@@ -77,7 +77,8 @@ TmpFS={folder}/%n
 }  // namespace
 
 void wait_until(const std::string& what, const std::function<bool()>& condition) {
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(patience_seconds);
+  const auto deadline =
+      std::chrono::steady_clock::now() + std::chrono::duration<double>(daemon_patience_seconds);
   while (!condition()) {
     if (std::chrono::steady_clock::now() > deadline) throw std::runtime_error("waited in vain until " + what);
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
@@ -116,7 +117,7 @@ tuner::Process& User::start(Words words) {
 }
 
 Ending User::finish(tuner::Process& process) const {
-  const bool ended = process.ends_within(patience_seconds);
+  const bool ended = process.ends_within(daemon_patience_seconds);
   const fs::path& output = outputs_.at(&process);
   const std::string err = read_file(output.string() + ".err");
   if (!ended) throw std::runtime_error("a command did not end: " + err);

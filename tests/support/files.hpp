@@ -31,4 +31,7 @@ std::string read_file(const std::filesystem::path& path);
 /// The folder that CATUNE_TEST_DATA names, if there is one.
 std::optional<std::filesystem::path> public_data();
 
+inline const bool has_simulator =
+    std::filesystem::exists(CATUNE_BINARY_DIR "/libexec/catune/catune-simulator");
+
 }  // namespace catune::test

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdlib>
+#include "support/files.hpp"
 #include "support/inputs.hpp"
 
 #include <catune/tuner/host.hpp>
@@ -11,10 +12,6 @@ namespace catune::test {
 
 /// Tests are not in the folder of the programs that they start.
 inline const bool knows_its_home = setenv("CATUNE_HOME", CATUNE_BINARY_DIR, 1) == 0;
-
-inline bool has_simulator() {
-  return std::filesystem::exists(tuner::installed("libexec/catune/catune-simulator"));
-}
 
 /// Nodes of 4, so that even small runs cross the network.
 inline const tuner::Placement small_nodes{.on = "sim:fat-tree", .ranks_per_node = 4};
@@ -47,4 +44,4 @@ inline model::Measurement measured(const results::Candidate& candidate) {
 
 }  // namespace catune::test
 
-#define NEEDS_SIMULATOR() SKIP_UNLESS(catune::test::has_simulator(), "built without SimGrid")
+#define NEEDS_SIMULATOR() SKIP_UNLESS(catune::test::has_simulator, "built without SimGrid")

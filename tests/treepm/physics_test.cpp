@@ -34,7 +34,7 @@ TEST_CASE(
     const Reply reply = shell.catune("run treepm --ranks 1 --machine generic --verify --json " + set);
     CHECK(reply.status == 0);
     CHECK_THAT(reply.err, !says("warning"));
-    const nlohmann::json best = nlohmann::json::parse(reply.out)["cases"][0]["best"];
+    const nlohmann::json best = parse_json(reply.out)["cases"][0]["best"];
     CHECK(best["result"]["force_error"] <= best["predicted"]["details"]["mesh_error"]);
   }
 }

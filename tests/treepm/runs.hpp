@@ -2,7 +2,7 @@
 #pragma once
 
 #include <sstream>
-#include "cli/shell.hpp"
+#include "support/shell.hpp"
 
 namespace catune::test {
 

@@ -1,5 +1,8 @@
 #include <catune/tuner/import.hpp>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <cmath>
 
 #include <catune/model/machine_file.hpp>

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -22,7 +23,7 @@ namespace fs = std::filesystem;
 using model::Json;
 using model::UsageError;
 
-constexpr Index format_version = 1;
+constexpr Index job_folder_format = 1;
 
 fs::path jobs_folder(const fs::path& database) { return fs::absolute(database) += ".jobs"; }
 
@@ -49,9 +50,9 @@ class Lock {
 
 std::string order_text(const JobOrder& order) {
   try {
-    return Json{{"format", format_version}, {"key", order.key},      {"words", order.words},
-                {"folder", order.folder},   {"input", order.input},  {"scheduler", order.scheduler},
-                {"nodes", order.nodes},     {"resume", order.resume}}
+    return Json{{"format", job_folder_format}, {"key", order.key},      {"words", order.words},
+                {"folder", order.folder},      {"input", order.input},  {"scheduler", order.scheduler},
+                {"nodes", order.nodes},        {"resume", order.resume}}
                .dump(2) +
            '\n';
   } catch (const Json::exception&) {
@@ -63,8 +64,8 @@ std::string order_text(const JobOrder& order) {
 std::string script_text(const fs::path& folder) {
   const std::string home = variable("CATUNE_HOME");
   return fmt::format(
-      "#!/bin/sh\n# catune job, format {}. The command is in {}.\n{}exec {} inside-job {}\n", format_version,
-      job_file::order,
+      "#!/bin/sh\n# catune job, format {}. The command is in {}.\n{}exec {} inside-job {}\n",
+      job_folder_format, job_file::order,
       home.empty() ? "" : fmt::format("export CATUNE_HOME={}\n", formats::shell_word(fs::absolute(home))),
       formats::shell_word(fs::canonical("/proc/self/exe")), formats::shell_word(folder));
 }
@@ -106,10 +107,10 @@ fs::path new_folder(const fs::path& database, const std::vector<BatchJob>& jobs)
 JobOrder read_order(const fs::path& job_folder) {
   const fs::path file = job_folder / job_file::order;
   try {
-    const Json json = Json::parse(Tail(file).rest());
-    if (const Index format = json.at("format"); format > format_version) {
+    const Json json = model::parse_json(Tail(file).rest());
+    if (const Index format = json.at("format"); format > job_folder_format) {
       throw UsageError(fmt::format("{}: written by a newer catune in format {}; this one reads format {}",
-                                   file.string(), format, format_version));
+                                   file.string(), format, job_folder_format));
     }
     JobOrder order;
     json.at("key").get_to(order.key);

@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 /// Between two looks at the database. Only a node that fails loses what was stored since the last.
 constexpr double look_seconds = 0.1;
 
-Command command_of(const JobOrder& order, const fs::path& folder, const fs::path& database) {
+Command job_command_of(const JobOrder& order, const fs::path& folder, const fs::path& database) {
   Command command{{fs::canonical("/proc/self/exe"), order.words.at(0), "--db", database},
                   {{job_folder_variable, folder}, {nodes_variable, std::to_string(order.nodes)}},
                   order.folder};
@@ -54,7 +54,7 @@ void run_inside_job(const fs::path& folder) {
   int status = -1;
   std::string cause;  // of an end that the command did not come to by itself
   try {
-    Process process(command_of(order, folder, database), folder / job_file::out, folder / job_file::err);
+    Process process(job_command_of(order, folder, database), folder / job_file::out, folder / job_file::err);
     do {
       process.ends_within(look_seconds);
       hand_over(rows, folder / job_file::rows);

@@ -15,11 +15,11 @@ namespace {
 namespace fs = std::filesystem;
 using model::YamlReader;
 
-constexpr Index format_version = 1;
+constexpr Index launcher_format = 1;
 
 /// The text, once `check` has had no UsageError for it.
 template <class Check>
-std::string checked(const YamlReader& yaml, const Check& check) {
+std::string checked_text(const YamlReader& yaml, const Check& check) {
   std::string text = yaml.text();
   try {
     check(text);
@@ -30,7 +30,7 @@ std::string checked(const YamlReader& yaml, const Check& check) {
 }
 
 std::string pattern(const YamlReader& yaml) {
-  return checked(yaml, [](const std::string& text) { first_match(text, ""); });
+  return checked_text(yaml, [](const std::string& text) { first_match(text, ""); });
 }
 
 Values patterns(const YamlReader& yaml, const Words& keys) {
@@ -44,7 +44,7 @@ Words words(const YamlReader& yaml, const std::string& key, const Values& values
   if (!yaml.has(key)) return {};
   Words all;
   for (const YamlReader& item : yaml[key].items())
-    all.push_back(checked(item, [&](const std::string& text) { expand(text, values); }));
+    all.push_back(checked_text(item, [&](const std::string& text) { expand(text, values); }));
   if (all.size() == 1 && all[0].find(' ') != std::string::npos)
     yaml[key].fail(fmt::format("no shell reads {}, so give its words as a list: [a, b]", key));
   return all;
@@ -95,7 +95,7 @@ fs::path scheduler_file(const std::string& name) {
 }
 
 Scheduler read_scheduler(const fs::path& file) {
-  const YamlReader yaml = YamlReader::open(formats::read_text(file), file, format_version);
+  const YamlReader yaml = YamlReader::open(formats::read_text(file), file, launcher_format);
   const Words about_nodes{"name", "cores_per_node", "node_memory_bytes", "nodes", "node_file_variable"};
   Words keys{"format",       "ask_slurm", "launch",  "oversubscribe", "passes_environment",
              "job_variable", "submit",    "account", "partition",     "time_limit",

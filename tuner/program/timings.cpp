@@ -1,6 +1,7 @@
 #include <catune/tuner/program/timings.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -1,5 +1,3 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-
 # g++ 12 warns of its own AVX-512 intrinsics.
 set_source_files_properties(peer_ista.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-march=native;-DEIGEN_DONT_PARALLELIZE;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>")

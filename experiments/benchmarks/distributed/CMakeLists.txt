@@ -4,8 +4,6 @@ if(NOT petsc_FOUND)
   return()
 endif()
 
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
 catune_program(petsc_ranks benchmarks
   SOURCES petsc_ranks.cpp
   LIBRARIES catune_formats catune_model MPI::MPI_CXX PkgConfig::petsc)

@@ -11,7 +11,6 @@ set_source_files_properties(peer_loops.cpp PROPERTIES
 catune_program(bench_pair_field benchmarks
   SOURCES pair_field.cpp peer_loops.cpp LIBRARIES catune_local catune_race)
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 pkg_check_modules(rsb QUIET IMPORTED_TARGET librsb)
 find_path(GRAPHBLAS_INCLUDE_DIR GraphBLAS.h PATH_SUFFIXES suitesparse)
 find_library(GRAPHBLAS_LIBRARY graphblas)
@@ -33,4 +32,4 @@ catune_program(bench_sparse_product benchmarks
   SOURCES sparse_product.cpp operands.cpp peer_cholmod.cpp peer_eigen.cpp peer_graphblas.cpp peer_librsb.cpp
   LIBRARIES catune_formats catune_local catune_race Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::rsb
             ${CHOLMOD_LIBRARY} ${GRAPHBLAS_LIBRARY})
-target_include_directories(bench_sparse_product SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR} ${GRAPHBLAS_INCLUDE_DIR})
+target_include_directories(bench_sparse_product SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR} ${GRAPHBLAS_INCLUDE_DIR})

@@ -1,5 +1,3 @@
-find_package(SQLite3 REQUIRED)
-
 catune_program(bench_lookup benchmarks
   SOURCES bench_lookup.cpp
-  LIBRARIES catune::lookup catune_tables benchmark::benchmark SQLite::SQLite3)
+  LIBRARIES catune::lookup catune_tables benchmark::benchmark SQLite3::SQLite3)

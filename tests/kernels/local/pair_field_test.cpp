@@ -11,10 +11,10 @@ using namespace catune::test;
 namespace {
 
 /// Points in a cube of side `size`, with strengths of both signs.
-struct Cloud {
+struct FieldPoints {
   std::vector<double> x, y, z, strength;
 
-  Cloud(std::size_t count, double size, double unit, Random& random) {
+  FieldPoints(std::size_t count, double size, double unit, Random& random) {
     std::uniform_real_distribution<> uniform(-0.5, 0.5);
     for (std::size_t i = 0; i < count; ++i) {
       for (auto* axis : {&x, &y, &z}) axis->push_back(size * uniform(random));
@@ -39,8 +39,8 @@ struct GuardedField {
 };
 
 /// The summed magnitudes of the terms in target i's field and potential.
-std::array<double, 2> magnitudes(const Cloud& targets, const Cloud& sources, double softening, Pairs pairs,
-                                 std::size_t i) {
+std::array<double, 2> magnitudes(const FieldPoints& targets, const FieldPoints& sources, double softening,
+                                 Pairs pairs, std::size_t i) {
   std::array<double, 2> sums{};
   for (std::size_t j = 0; j < sources.x.size(); ++j) {
     if (pairs == Pairs::same_block && i == j) continue;
@@ -53,7 +53,7 @@ std::array<double, 2> magnitudes(const Cloud& targets, const Cloud& sources, dou
   return sums;
 }
 
-void check_field(const Cloud& targets, const Cloud& sources, double softening, Pairs pairs) {
+void check_field(const FieldPoints& targets, const FieldPoints& sources, double softening, Pairs pairs) {
   const std::size_t m = targets.x.size();
   CAPTURE(m, sources.x.size(), softening, pairs);
   GuardedField expected(m);
@@ -97,15 +97,15 @@ TEST_CASE("the field is right for blocks of any length") {
   Random random(1);
   for (const double softening : {0.0, 0.05}) {
     for (std::size_t m = 0; m <= 67; ++m) {
-      const Cloud targets(m, 1, 1, random);
+      const FieldPoints targets(m, 1, 1, random);
       check_field(targets, targets, softening, Pairs::same_block);
       for (const int n : {0, 1, 11}) {
-        check_field(targets, Cloud(n, 1, 1, random), softening, Pairs::distinct_blocks);
+        check_field(targets, FieldPoints(n, 1, 1, random), softening, Pairs::distinct_blocks);
       }
     }
-    const Cloud many(301, 1, 1, random);
+    const FieldPoints many(301, 1, 1, random);
     check_field(many, many, softening, Pairs::same_block);
-    check_field(many, Cloud(257, 1, 1, random), softening, Pairs::distinct_blocks);
+    check_field(many, FieldPoints(257, 1, 1, random), softening, Pairs::distinct_blocks);
   }
 }
 
@@ -114,9 +114,9 @@ TEST_CASE("the field is right in any physical units") {
   for (const double size : {1e-80, 1e-30, 1e-19, 1e-18, 1e-10, 1e18, 2e19, 1e30, 1e80}) {
     for (const double unit : {1e-31, 1.0, 1e45}) {
       CAPTURE(size, unit);
-      const Cloud cloud(45, size, unit, random);
+      const FieldPoints cloud(45, size, unit, random);
       check_field(cloud, cloud, 0, Pairs::same_block);
-      check_field(cloud, Cloud(1, size, unit, random), size / 100, Pairs::distinct_blocks);
+      check_field(cloud, FieldPoints(1, size, unit, random), size / 100, Pairs::distinct_blocks);
     }
   }
 }
@@ -126,25 +126,25 @@ TEST_CASE("the field is right when one distance is beyond the range of a float")
   for (std::size_t odd = 1; odd < 21; ++odd) {
     for (const double distance : {1e-25, 1e-20, 1e25}) {
       CAPTURE(odd, distance);
-      Cloud cloud(21, 1, 1, random);
+      FieldPoints cloud(21, 1, 1, random);
       for (auto* axis : {&cloud.x, &cloud.y, &cloud.z}) (*axis)[0] = (*axis)[odd] = 0;
       cloud.y[odd] = -distance;
       check_field(cloud, cloud, 0, Pairs::same_block);
     }
   }
-  const Cloud cloud(21, 1, 1, random);
+  const FieldPoints cloud(21, 1, 1, random);
   check_field(cloud, cloud, 1e25, Pairs::same_block);
-  check_field(cloud, Cloud(3, 1e25, 1, random), 0, Pairs::distinct_blocks);
+  check_field(cloud, FieldPoints(3, 1e25, 1, random), 0, Pairs::distinct_blocks);
 }
 
 TEST_CASE("each term of the field is good to a few units in the last place") {
   Random random(6);
-  check_field(Cloud(20000, 1, 1, random), Cloud(1, 1, 1, random), 0, Pairs::distinct_blocks);
+  check_field(FieldPoints(20000, 1, 1, random), FieldPoints(1, 1, 1, random), 0, Pairs::distinct_blocks);
 }
 
 TEST_CASE("coincident points spoil their own field and no other") {
   Random random(3);
-  Cloud cloud(43, 1, 1, random);
+  FieldPoints cloud(43, 1, 1, random);
   const std::size_t twin = GENERATE(1, 9, 17, 42);
   // Both sit at the origin, where the lanes that pad a tile are too.
   for (auto* axis : {&cloud.x, &cloud.y, &cloud.z}) (*axis)[0] = (*axis)[twin] = 0;
@@ -156,12 +156,12 @@ TEST_CASE("coincident points spoil their own field and no other") {
     }
   });
   check_field(cloud, cloud, 0.1, Pairs::same_block);
-  check_field(Cloud(3, 1, 1, random), cloud, 0, Pairs::distinct_blocks);
+  check_field(FieldPoints(3, 1, 1, random), cloud, 0, Pairs::distinct_blocks);
 }
 
 TEST_CASE("the field refuses lengths that disagree") {
   Random random(4);
-  const Cloud two(2, 1, 1, random), three(3, 1, 1, random);
+  const FieldPoints two(2, 1, 1, random), three(3, 1, 1, random);
   GuardedField sums(2);
   CHECK_THROWS_WITH(add_field(three.points(), two.points(), 0, Pairs::distinct_blocks, sums.field()),
                     says("targets"));
@@ -176,15 +176,15 @@ TEST_CASE("screened fields equal the plain sum, and points in one place leave ea
   for (const std::size_t m : {0, 1, 7, 9, 16, 29}) {
     for (const double screening : {0.0, 0.01, 10.0, 1e4}) {
       CAPTURE(m, screening);
-      const Cloud targets(m, 1, 1, random);
-      Cloud sources(37, 1, 1, random);
+      const FieldPoints targets(m, 1, 1, random);
+      FieldPoints sources(37, 1, 1, random);
       const Overlap overlap = m % 2 == 1 ? Overlap::possible : Overlap::none;
       if (overlap == Overlap::possible)
         std::tie(sources.x[5], sources.y[5], sources.z[5]) =
             std::tie(targets.x[m - 1], targets.y[m - 1], targets.z[m - 1]);
       GuardedField expected(m), scale(m);
       add_screened_field_reference(targets.points(), sources.points(), screening, expected.field());
-      Cloud positive = sources;
+      FieldPoints positive = sources;
       for (double& strength : positive.strength) strength = std::abs(strength);
       add_screened_field_reference(targets.points(), positive.points(), screening, scale.field());
 
