@@ -35,7 +35,9 @@ class Vectors {
   /// From an array of Vector, of std::array<double, 3>, or of double as x, y, z, x, y, z, ...
   template <std::ranges::contiguous_range Range, class Item = std::ranges::range_value_t<Range>>
   requires(std::same_as<Item, Vector> || std::same_as<Item, std::array<double, 3>> ||
-           std::same_as<Item, double>) Vectors(Range&& all)
+           std::same_as<Item, double>)
+      // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): a Vectors is no range, so this hides no copy
+      Vectors(Range&& all)
       : stride_(3) {
     static_assert(sizeof(Item) == sizeof(double) || sizeof(Item) == 3 * sizeof(double));
     const std::size_t doubles = std::ranges::size(all) * (std::same_as<Item, double> ? 1 : 3);
