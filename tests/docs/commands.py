@@ -3,13 +3,12 @@
 
     tests/docs/commands.py BUILD [--all]
 
-Those in long.txt must last a second without an error, and are then stopped, unless --all is given. Those for Slurm
-must get as far as a stand-in for sbatch; tests/slurm has a real one.
+The long ones run in the forms of small_forms.py, unless --all is given. Those for Slurm must get as far as a stand-in
+for sbatch; tests/slurm has a real one.
 """
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -17,11 +16,11 @@ import time
 from pathlib import Path
 
 import inputs
+import small_forms
 from inputs import ROOT
 
 # A command goes on after a backslash, and within double quotes.
 COMMAND = re.compile(r'^    ((?:catune|sqlite3) (?:"[^"]*"|\\\n|[^"#\n])*)', re.MULTILINE)
-LOOK_SECONDS = 1
 
 
 def shown_commands(environment: dict[str, str]) -> list[tuple[str, str]]:
@@ -44,45 +43,39 @@ def shown_commands(environment: dict[str, str]) -> list[tuple[str, str]]:
     return shown
 
 
-def fault_of(command: str, only_start: bool, folder: Path, environment: dict[str, str]) -> str:
-    with tempfile.TemporaryFile("w+") as said:
-        run = subprocess.Popen(["bash", "-c", command], cwd=folder, env=environment, stdin=subprocess.DEVNULL,
-                               stdout=subprocess.DEVNULL, stderr=said, start_new_session=True,
-                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        try:
-            status = run.wait(LOOK_SECONDS if only_start else None)
-        except subprocess.TimeoutExpired:
-            os.killpg(run.pid, signal.SIGINT)
-            run.wait()
-            return ""
-        said.seek(0)
-        text = said.read()
+def fault_of(command: str, folder: Path, environment: dict[str, str]) -> str:
+    run = subprocess.run(["bash", "-c", command], cwd=folder, env=environment, stdin=subprocess.DEVNULL,
+                         stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    status, text = run.returncode, run.stderr
     went_well = inputs.REFUSAL in text if "--on slurm" in command else status == 0
     return "" if went_well else f"exit status {status}\n{text[-1500:]}"
 
 
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
-    if missing := [tool for tool in ("sqlite3", "gnuplot") if not shutil.which(tool)]:
+    if missing := [tool for tool in ("sqlite3", "gnuplot", "lmp") if not shutil.which(tool)]:
         print(f"SKIPPED: needs {missing}")
         return 77
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM_", "SBATCH_"))}
     environment["PATH"] = f"{build / 'bin'}:{os.environ['PATH']}"
     shown = shown_commands(environment)
-    long = {line for line in Path(__file__).with_name("long.txt").read_text().splitlines() if line.startswith("catune")}
-    faults = [f"long.txt has what no page shows: {line}" for line in long - {command for _, command in shown}]
+    unshown = small_forms.COMMANDS.keys() - {command for _, command in shown}
+    faults = [f"small_forms.py has what no page shows: {command}" for command in unshown]
+    small = "--all" not in sys.argv
     with tempfile.TemporaryDirectory() as name:
         inputs.write(Path(name))
+        if small:
+            small_forms.shrink_files(Path(name))
         environment["PATH"] = f"{name}/slurm:{environment['PATH']}"
         done: set[str] = set()
         for page, command in shown:
+            command = small_forms.of_command(command) if small else command
             if command in done and command.startswith(("catune calibrate", "catune tune")):
                 continue
             done.add(command)
-            only_start = command in long and "--all" not in sys.argv
             began = time.monotonic()
-            fault = fault_of(command, only_start, Path(name), environment)
-            print(f"{time.monotonic() - began:6.1f} s {'started' if only_start else 'ran    '} {command}", flush=True)
+            fault = fault_of(command, Path(name), environment)
+            print(f"{time.monotonic() - began:6.1f} s {command}", flush=True)
             if fault:
                 faults.append(f"{page}: {command}\n{fault}")
     print(*faults, sep="\n")

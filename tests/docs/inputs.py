@@ -1,6 +1,7 @@
 """Small files under the names that the manual's commands use."""
 import random
 import re
+import shutil
 import sqlite3
 from pathlib import Path
 
@@ -87,4 +88,4 @@ def write(folder: Path) -> None:
     (folder / "catune.db").touch()  # so that it keeps every calibration
     (folder / "matrices").mkdir()
     for name in ("docs", "examples", "experiments", "results"):
-        (folder / name).symlink_to(ROOT / name)
+        shutil.copytree(ROOT / name, folder / name)
