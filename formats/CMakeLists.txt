@@ -4,7 +4,7 @@ catune_library(formats
       rutherford_boeing.cpp staged.cpp table.cpp text.cpp xyz.cpp xyz_output.cpp matrices/edge_list.cpp
       matrices/npz.cpp meshes/gmsh.cpp meshes/gmsh_fields.cpp meshes/mesh_lines.cpp meshes/mesh_parts.cpp
       meshes/obj.cpp meshes/renumbering.cpp meshes/su2.cpp particles/lammps_binary.cpp particles/lammps_frame.cpp
-      text/archive.cpp text/cells.cpp
+      text/archive.cpp text/cells.cpp text/decimal_marks.cpp
   COLD atomic_file.cpp benchmarks.cpp estimate_output.cpp gml.cpp lammps_styles.cpp nist.cpp particle_columns.cpp
        particle_rewrite.cpp table_layout.cpp xyz_comment.cpp matrices/edge_layout.cpp matrices/fortran_format.cpp
        meshes/element_kind.cpp meshes/mesh_format.cpp particles/binary_particles.cpp particles/boundary_note.cpp

@@ -50,7 +50,7 @@ ParticleFile read_table_rows(Table& table, const ParticleColumns& columns,
 }
 
 ParticleFile read_table(std::string_view text, const std::filesystem::path& path, std::string_view list) {
-  Table table(text, path);
+  Table table(text, path, {.names_are_words = true});
   if (!list.empty()) {
     const ParticleColumns columns = parse_columns(list, path);
     if (columns.width != table.width()) throw ReadError(path, wrong_width(columns, table.width()));
@@ -112,7 +112,7 @@ ParticleFile read_particle_file(const std::filesystem::path& path, std::string_v
 
 Particles read_particles(const std::filesystem::path& path, std::vector<std::string>* ignored) {
   const std::string text = read_text(path);
-  Table table(text, path);
+  Table table(text, path, {.names_are_words = true});
   const ParticleColumns columns = header_columns(table, path, "");
   for (std::size_t col = 0; ignored != nullptr && col < columns.width; ++col) {
     if (!columns.gives_property(col)) ignored->push_back(table.names()[col]);

@@ -5,31 +5,14 @@
 #include <catune/formats/text/cells.hpp>
 
 namespace catune::formats {
-namespace {
-
-/// True of "1,234" and "-12,500", but not of "0,125", "1,25" or "1234,567".
-bool could_group_thousands(std::string_view cell) {
-  const std::string_view digits = cell.substr(cell.find_first_of("0123456789,"));
-  const std::size_t comma = digits.find(',');
-  return comma >= 1 && comma <= 3 && digits[0] != '0' && digits.size() == comma + 4 &&
-         parse_count(digits.substr(comma + 1));
-}
-
-}  // namespace
 
 Table::Table(std::string_view text, const std::filesystem::path& path, const HeaderChoice& header)
-    : path_(path),
-      layout_(detect_layout(text, path, header)),
-      // Spreadsheets turn to semicolons precisely where the comma is the decimal mark.
-      comma_is_decimal_(layout_.rows.delimiter() == ';') {}
+    : path_(path), layout_(detect_layout(text, path, header)), marks_(layout_.rows.delimiter()) {}
 
 bool Table::next_row() {
   if (!layout_.rows.next(row_)) {
-    if (comma_.cell.empty() || comma_is_decimal_) return false;
-    throw ReadError(path_, comma_.line,
-                    fmt::format("the comma in {} could mark decimals or thousands; save the table with "
-                                "decimal points and no thousands separators",
-                                excerpt(comma_.cell)));
+    marks_.require_certain(path_);
+    return false;
   }
   ++rows_read_;
   if (row_.cells.size() < width() || row_.width() > width()) {
@@ -57,22 +40,8 @@ double Table::number(std::size_t col) {
     refuse_cell(col,
                 fmt::format("holds {}, which is not finite; replace it or remove the row", excerpt(cell)));
   }
-  note_decimal_mark(cell);
+  marks_.note(cell, path_, row_.line);
   return *value;
-}
-
-void Table::note_decimal_mark(std::string_view cell) {
-  if (cell.find(',') != std::string_view::npos) {
-    if (comma_.cell.empty()) comma_ = {cell, row_.line};
-    comma_is_decimal_ = comma_is_decimal_ || !could_group_thousands(cell);
-  } else if (point_.cell.empty() && cell.find('.') != std::string_view::npos) {
-    point_ = {cell, row_.line};
-  }
-  if (point_.cell.empty() || comma_.cell.empty()) return;
-  throw ReadError(path_, row_.line,
-                  fmt::format("{} on line {} has a point and {} on line {} a comma; use one decimal mark and "
-                              "no thousands separators",
-                              excerpt(point_.cell), point_.line, excerpt(comma_.cell), comma_.line));
 }
 
 void Table::refuse_cell(std::size_t col, std::string_view cause) const {

@@ -8,6 +8,7 @@
 
 #include <catune/formats/error.hpp>
 #include <catune/formats/table_layout.hpp>
+#include <catune/formats/text/decimal_marks.hpp>
 
 namespace catune::formats {
 
@@ -40,21 +41,13 @@ class Table {
   double number(std::size_t col);
 
  private:
-  /// A cell that shows which decimal mark the table uses.
-  struct Witness {
-    std::string_view cell;
-    std::int64_t line = 0;
-  };
-
-  void note_decimal_mark(std::string_view cell);
   [[noreturn]] void refuse_cell(std::size_t col, std::string_view cause) const;
 
   std::filesystem::path path_;
   TableLayout layout_;
   Record row_;
   std::int64_t rows_read_ = 0;
-  Witness point_, comma_;
-  bool comma_is_decimal_;  ///< false while every comma so far could separate thousands
+  DecimalMarks marks_;
 };
 
 /// Throws if a row that starts with this cell holds a spreadsheet's sums.

@@ -170,7 +170,9 @@ std::size_t find_header(const Sample& sample, const HeaderChoice& choice, TableL
   if (choice.has_header != false) {
     if (const std::size_t above = find_header_of_words(sample, layout, path)) {
       const Record& first = sample.records[above];
-      if (!is_second_header(first, std::span(sample.records).subspan(above + 1))) return above;
+      if (choice.has_header || choice.names_are_words ||
+          !is_second_header(first, std::span(sample.records).subspan(above + 1)))
+        return above;
       throw ReadError(path, first.line,
                       "this row looks like a second header; start it with #, or give it a label of its own "
                       "if it is data");
@@ -182,6 +184,7 @@ std::size_t find_header(const Sample& sample, const HeaderChoice& choice, TableL
   const std::size_t place = place_of_numeric_header(sample);
   const Record& first = sample.records[place];
   const std::span below = std::span(sample.records).subspan(place + 1);
+  if (choice.names_are_words && (sample.start.delimiter() == whitespace || !counts_columns(first))) return 0;
   const FirstRow verdict = choice.has_header ? FirstRow::names : judge_first_row(first, below, sample.width);
   if (verdict == FirstRow::names) {
     if (below.empty()) throw ReadError(path, first.line, "no row follows the header");
@@ -209,6 +212,10 @@ bool identifies_rows(const std::vector<std::string>& names, std::span<const Reco
   const std::string name = plain_heading(names[col]);
   if (names_saved_index(names[col]) || is_one_of(names[col], {"id", "date", "datetime", "timestamp"}) ||
       is_one_of(name, {"sampleid", "subjectid", "patientid", "rowid"}))
+    return true;
+  // Before names that are numbers, such as wavelengths, the one word names the rows.
+  if (col == 0 && names.size() > 1 && heads_row_names(names[0]) &&
+      std::all_of(names.begin() + 1, names.end(), is_value))
     return true;
   // X is what R's read.csv calls the row names that write.csv saved.
   return (is_one_of(name, {"sample", "subject", "row", "obs"}) || (col > 0 && names[col] == "X")) &&

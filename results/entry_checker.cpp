@@ -98,6 +98,13 @@ bool EntryChecker::respell(const YamlReader& field, const model::Kernel& kernel,
       if (respelled.has(key.name)) throw UsageError(fmt::format("{} is given twice", key.name));
       refuses = part == Part::problem && (key.type == model::Type::count || key.type == model::Type::real);
       respelled.set(key.name, model::program::parse_stored(key, value.text(), !value.is_quoted()));
+      const auto text = model::program::text_of_number(key, value.text());
+      if (!value.is_quoted() && text && *text != value.text()) {
+        warn(value,
+             fmt::format(
+                 "{0}={1} answers as {0}={2}, but its time may be that of a run with {1}; tune it again",
+                 key.name, value.text(), *text));
+      }
     } catch (const UsageError& error) {
       if (refuses) value.fail(error.what());
       warn(value, part == Part::problem ? unused_because(error.what()) : error.what());

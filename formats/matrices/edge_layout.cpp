@@ -119,7 +119,10 @@ class EdgeLayoutFinder {
     layout_.width = headings_.size() > 0 ? headings_.size() : table_.sample[0].width();
     if (headings_.find({"lambda1"}))
       throw ReadError(path_, line_, "these are the edges of several estimates; give one of their .mtx files");
+    refuse_adjacency_matrix();
     const std::optional<EndColumns> ends = named_ends(headings_);
+    // In "drug,target,source" the source is where each edge was found.
+    if (ends && (*ends)[0] > (*ends)[1] && (*ends)[1] > headings_.index_columns()) refuse_unclear_ends();
     layout_.ends = ends ? *ends : ends_by_place();
     layout_.weight = find_weight();
     headings_.note_others({layout_.ends[0], layout_.ends[1], layout_.weight.value_or(layout_.ends[0])},
@@ -134,12 +137,35 @@ class EdgeLayoutFinder {
                         choice_.advice("put source,target above the edges, in place of any other header"));
   }
 
+  [[noreturn]] void refuse_unclear_ends() const {
+    throw ReadError(path_, line_,
+                    "the ends of the edges could be in several columns; name them source and target in a "
+                    "header, in that order");
+  }
+
+  void refuse_adjacency_matrix() const {
+    const std::size_t first = layout_.width > 2 ? headings_.index_columns() : 0;
+    if (first > 0 && first < layout_.width && table_.sample.size() + first == layout_.width &&
+        table_.sample[0].cells[0] == headings_[first]) {
+      throw ReadError(path_, line_,
+                      "this is an adjacency matrix; save it as Matrix Market, .npy or a list of edges");
+    }
+  }
+
+  /// node1 and node2 may be nodes too.
+  bool first_row_names_ends() const {
+    const Record& first = table_.sample[0];
+    if (!named_ends(Headings(first))) return false;
+    return !has_digit(first.cells[0]) ||
+           (!table_.first_row_recurs({0, 1}) && !parse_with_either_mark(cell_of(first, 2)));
+  }
+
   void find_header() {
     // A title may be as wide as the table.
     if (table_.sample.size() > 1 && !named_ends(Headings(table_.sample[0])) &&
         named_ends(Headings(table_.sample[1])) && !table_.first_row_recurs({0, 1}))
       table_.skip_row();
-    const bool is_named = named_ends(Headings(table_.sample[0])).has_value();
+    const bool is_named = first_row_names_ends();
     if (!is_named && table_.above && (has_short_header(table_) || row_above_is_header())) {
       headings_ = Headings(*table_.above, 1);
     } else if (is_named || choice_.has_header == true || first_row_is_header()) {
@@ -198,7 +224,10 @@ class EdgeLayoutFinder {
       return !parse_number(first.cells[col]) && table_.has_numbers_below(col);
     };
     if (any_named_end(headings) || heads_numbers(0) || heads_numbers(1)) return true;
-    if (table_.has_numbered_like_below(0) || table_.has_numbered_like_below(1)) return false;
+    const std::string_view one = first.cells[0], other = first.cells[1];
+    const bool counts_ends = one.ends_with('1') && other == std::string(one.substr(0, one.size() - 1)) + '2';
+    if (!counts_ends && (table_.has_numbered_like_below(0) || table_.has_numbered_like_below(1)))
+      return false;
     refuse_doubt(first.line);
   }
 
@@ -225,23 +254,21 @@ class EdgeLayoutFinder {
   bool may_be_index(std::size_t col) const {
     const std::vector<Record>& rows = table_.sample;
     if (!counts_rows(rows, col) || std::ranges::any_of(rows, has_decimal_mark_last)) return false;
-    if (headings_.size() > 0) return plain_heading(headings_[col]) == "id" || rows.size() > 2;
     // A weighted path or ring counts too, so this asks for the marks of pandas and R.
     const auto joins_next = [](const Record& row) {
       return parse_count(cell_of(row, 1)) == parse_count(row.cells[0]).value_or(0) + 1;
     };
-    return rows.size() > 2 && (table_.rows.delimiter() != whitespace || rows[0].starts_quoted) &&
+    if (headings_.size() > 0 && plain_heading(headings_[col]) == "id") return true;
+    return rows.size() > 2 &&
+           (headings_.size() > 0 || table_.rows.delimiter() != whitespace || rows[0].starts_quoted) &&
            !std::all_of(rows.begin(), rows.end() - 1, joins_next);
   }
 
   /// The first two columns after any index, unless the header gives reason to doubt that.
   EndColumns ends_by_place() const {
-    const std::size_t first = layout_.width > 2 ? headings_.index_columns() : 0;
-    if (first > 0 && first < layout_.width && table_.sample.size() + first == layout_.width &&
-        table_.sample[0].cells[0] == headings_[first]) {
-      throw ReadError(path_, line_,
-                      "this is an adjacency matrix; save it as Matrix Market, .npy or a list of edges");
-    }
+    // In "index,neighbour,weight" the index is an end.
+    const std::size_t first =
+        layout_.width > 2 && named_weight(headings_) != 2 ? headings_.index_columns() : 0;
     const std::size_t width = layout_.width - first;
     if (width < 2 || width > 3) {
       throw ReadError(path_, line_,
@@ -252,10 +279,10 @@ class EdgeLayoutFinder {
     const std::optional<std::size_t> weight = named_weight(headings_);
     const std::optional<std::size_t> end = any_named_end(headings_);
     if (end == first + 2 || (weight && *weight < first + 2) ||
-        (width == 3 && !weight && !end && may_be_index(first)))
-      throw ReadError(
-          path_, line_,
-          "the ends of the edges could be in several columns; name them source and target in a header");
+        (width == 3 && !weight && !end && may_be_index(first)) ||
+        (width == 3 && headings_.size() > 0 &&
+         is_one_of(plain_heading(headings_[first]), {"date", "time", "timestamp", "year", "edge", "edgeid"})))
+      refuse_unclear_ends();
     return {first, first + 1};
   }
 

@@ -8,6 +8,7 @@
 
 #include <catune/formats/assemble.hpp>
 #include <catune/formats/text/cells.hpp>
+#include <catune/formats/text/decimal_marks.hpp>
 #include <catune/formats/text/name_table.hpp>
 
 namespace catune::formats {
@@ -54,6 +55,7 @@ class EdgeCollector {
         add_row(row);
       }
     }
+    marks_.require_certain(path_);
     list_.kind = layout_.kind;
     list_.notes = std::move(layout_.notes);
     if (rows.comments() > comments_above) {
@@ -93,6 +95,7 @@ class EdgeCollector {
     if (!fits || !add(cell_of(row, layout_.ends[0]), cell_of(row, layout_.ends[1]),
                       layout_.weight ? cell_of(row, *layout_.weight) : "1"))
       refuse_row(row, path_, layout_.weight ? "two names and a number" : "two names");
+    if (layout_.weight) marks_.note(cell_of(row, *layout_.weight), path_, row.line);
   }
 
   /// The line is the row's only cell.
@@ -135,6 +138,7 @@ class EdgeCollector {
   EdgeLayout layout_;
   const std::filesystem::path& path_;
   std::unordered_map<std::string_view, std::uint32_t> nodes_;
+  DecimalMarks marks_{layout_.rows.delimiter()};
   Record ends_;
   EdgeList list_;
 };

@@ -7,18 +7,6 @@
 namespace catune::formats {
 namespace {
 
-/// Whether this is what people call a column that names the rows.
-bool heads_row_names(std::string_view cell) {
-  const std::string name = plain_heading(cell);
-  for (const std::string stem :
-       {"", "sample", "row", "subject", "patient", "cell", "gene", "probe", "case", "obs", "run"}) {
-    if (!name.empty() && (name == stem || name == stem + "id" || name == stem + "name")) return true;
-  }
-  return (!cell.empty() && names_saved_index(cell)) ||
-         is_one_of(name, {"samples", "label", "date", "datetime", "timestamp", "time", "year", "ticker",
-                          "symbol", "wavelength"});
-}
-
 /// The first row beside the rows below it, in the columns where those hold numbers.
 class FirstRowEvidence {
  public:
@@ -39,14 +27,18 @@ class FirstRowEvidence {
     if (!corner.empty() && is_label(corner) &&
         !all_below([&](const Record& row) { return row.cells[0] != corner; }))
       return FirstRow::data;
-    if (heads_row_names(corner) || words_ > cols_.size() || is_alone_in_quotes()) return FirstRow::names;
+    if (words_ > cols_.size() || is_alone_in_quotes()) return FirstRow::names;
+    if (heads_row_names(corner)) {
+      // "case" above "control" may be one more label.
+      const bool is_among_words = all_below([](const Record& row) { return !has_digit(row.cells[0]); });
+      return is_among_words && !is_whole(first_) ? FirstRow::doubtful : FirstRow::names;
+    }
 
     const bool is_distinct = has_distinct_numbers();
     const bool is_apart = is_distinct && (is_alone_whole() || is_far_out() || is_alone_evenly_spaced());
     if (words_ > 0) return is_apart ? FirstRow::names : FirstRow::doubtful;
     if (corner.empty() && all_below([](const Record& row) { return !row.cells[0].empty(); })) {
-      if (is_labelled || is_apart || counts_rows(below_, 0) || has_default_names_of_pandas(1))
-        return FirstRow::names;
+      if (is_labelled || is_apart || counts_rows(below_, 0) || counts_columns(first_)) return FirstRow::names;
       return is_distinct && is_whole(first_) ? FirstRow::doubtful : FirstRow::data;
     }
     if (is_labelled && is_label(corner) && !has_digit(corner) && is_distinct && below_.size() > 1) {
@@ -55,13 +47,15 @@ class FirstRowEvidence {
     }
 
     if (!is_distinct || cols_.size() < 2 || is_symmetric()) return FirstRow::data;
-    if (is_apart || has_default_names_of_pandas(0)) return FirstRow::doubtful;
+    if (is_apart || counts_columns(first_)) return FirstRow::doubtful;
     return is_whole(first_) && below_.size() > 1 ? FirstRow::likely_data : FirstRow::data;
   }
 
   bool is_second_header() const {
-    return (first_.cells[0].empty() || heads_row_names(first_.cells[0])) && cols_.size() > 1 &&
-           has_distinct_numbers() && (is_alone_whole() || is_far_out());
+    const bool lacks_label =
+        first_.cells[0].empty() && all_below([](const Record& row) { return !row.cells[0].empty(); });
+    return (lacks_label || heads_row_names(first_.cells[0])) && cols_.size() > 1 && has_distinct_numbers() &&
+           (is_alone_whole() || is_far_out());
   }
 
  private:
@@ -137,13 +131,6 @@ class FirstRowEvidence {
     return is_evenly_spaced(first_) && all_below([&](const Record& row) { return !is_evenly_spaced(row); });
   }
 
-  bool has_default_names_of_pandas(std::size_t from) const {
-    for (std::size_t col = from; col < first_.width(); ++col) {
-      if (parse_count(first_.cells[col]) != static_cast<std::int64_t>(col - from)) return false;
-    }
-    return true;
-  }
-
   /// As a covariance is, which with a header would be too tall.
   bool is_symmetric() const {
     if (below_.size() >= cols_.size()) return false;
@@ -160,6 +147,25 @@ class FirstRowEvidence {
 };
 
 }  // namespace
+
+bool heads_row_names(std::string_view cell) {
+  const std::string name = plain_heading(cell);
+  for (const std::string stem :
+       {"", "sample", "row", "subject", "patient", "cell", "gene", "probe", "case", "obs", "run"}) {
+    if (!name.empty() && (name == stem || name == stem + "id" || name == stem + "name")) return true;
+  }
+  return (!cell.empty() && names_saved_index(cell)) ||
+         is_one_of(name, {"samples", "label", "date", "datetime", "timestamp", "time", "year", "ticker",
+                          "symbol", "wavelength"});
+}
+
+bool counts_columns(const Record& row) {
+  const std::size_t from = row.cells[0].empty() ? 1 : 0;
+  for (std::size_t col = from; col < row.width(); ++col) {
+    if (parse_count(row.cells[col]) != static_cast<std::int64_t>(col - from)) return false;
+  }
+  return true;
+}
 
 FirstRow judge_first_row(const Record& first, std::span<const Record> below, std::size_t width) {
   if (below.empty()) return FirstRow::data;

@@ -14,6 +14,12 @@ enum class FirstRow {
   names
 };
 
+/// Whether this is what people call a column that names the rows.
+bool heads_row_names(std::string_view cell);
+
+/// Whether the row reads 0, 1, 2, ..., perhaps after an empty cell, as pandas names columns.
+bool counts_columns(const Record& row);
+
 /// Judges a row with at least one number by the rows below it, most of which have `width` cells.
 FirstRow judge_first_row(const Record& first, std::span<const Record> below, std::size_t width);
 

@@ -67,6 +67,13 @@ double unit_in(const HeadingWord& word, bool is_last) {
   return seconds_in_unit(word.text);
 }
 
+/// Not so in "time_per_day" or "ns_solver". After another unit any word counts, so that "ns/day" is refused.
+bool stands_as_unit(const std::vector<HeadingWord>& words, std::size_t place) {
+  if (place > 0 && is_one_of(words[place - 1].text, {"per", "for", "model", "simulated"})) return false;
+  return words[place].in_brackets || place + 1 == words.size() || words[place + 1].in_brackets ||
+         is_qualifier(words[place + 1].text) || seconds_in_unit(words[place + 1].text) > 0;
+}
+
 /// Whether another heading has a statistic such as "max" in place of one of these words.
 bool has_sibling(const std::vector<HeadingWord>& words, std::size_t place,
                  std::span<const std::string> others) {
@@ -88,7 +95,7 @@ TimeHeading read_time_heading(std::string_view heading, std::span<const std::str
     const auto& [text, in_brackets] = words[i];
     if (is_one_of(text, {"in", "or"}) || text.find(":ss") != std::string::npos) continue;
     const bool is_last = i + 1 == words.size();
-    const double unit = unit_in(words[i], is_last);
+    const double unit = read.unit > 0 || stands_as_unit(words, i) ? unit_in(words[i], is_last) : 0;
     if (text == "min") {
       min = i;
     } else if (unit > 0) {

@@ -62,7 +62,7 @@ TEST_CASE("a header over named nodes is no edge, and an edge is no header") {
   check_path("1,2\n2,root\n", {"1", "2", "root"});
   check_path("root,2\n1,2\n", {"1", "2", "root"});
   CHECK(read_bytes(read_graph, "source a\na target\n").edges.size() == 2);
-  CHECK(read_bytes(read_graph, "n1,n2\nn3,n4\n").edges.size() == 2);
+  CHECK(read_bytes(read_graph, "n3,n4\nn5,n6\n").edges.size() == 2);
 
   for (const char* text : {"who,whom\nann,bob\nbob,cy\n", "V1,V2\nann,bob\nbob,cy\n", "0,1\n10,20\n20,30\n",
                            "3 2\n0 1\n1 2\n", "0,1,2\n0,1,0.5\n1,2,1.0\n"}) {
@@ -149,4 +149,23 @@ TEST_CASE("a clustering reads alike from pandas, R and Gephi") {
   CHECK(read_bytes(labels_with({}, {"a", "b"}), doubtful).nodes == NodeNames{"a", "b"});
   CHECK(read_bytes(labels_with({}, {"a", "b", "gene"}), doubtful).nodes.size() == 3);
   CHECK(read_bytes(labels_with({}, {"a", "b"}), "0\n1\n0\n").clusters == NodeNames{"1", "0"});
+}
+
+TEST_CASE("ends and weights that could be read in two ways are refused") {
+  const auto [text, cause] = GENERATE(table<std::string, std::string>({
+      {"drug,target,source\na,b,a book\nc,b,a paper\n", "several columns"},
+      {"date,sender,recipient\n2020-01-01,1,2\n2020-01-02,2,3\n", "several columns"},
+      {"edge,u,v\n10,1,2\n11,2,3\n", "several columns"},
+      {",node1,node2\nnode1,0,1\nnode2,1,0\n", "adjacency matrix"},
+      {"gene1,gene2\ngene10,gene20\ngene20,gene30\n", "a header or an edge"},
+      {"source,target,weight\na,b,\"1,000\"\nb,c,2\n", "decimals or thousands"},
+  }));
+  CAPTURE(text);
+  CHECK_THROWS_WITH(read_bytes(read_graph, text), says(cause));
+}
+
+TEST_CASE("a node may be named like a column, and a path may have whole weights") {
+  check_path("node_1 node_2 0.5\nnode_2 node_3 1.5\n", {"node_1", "node_2", "node_3"}, {0.5, 1.5});
+  check_path("index,neighbour,weight\n1,2,5\n2,3,7\n", {"1", "2", "3"}, {5, 7});
+  CHECK(read_bytes(read_graph, "i,j,count\n1,2,5\n2,3,1\n3,4,5\n").weights == std::vector<double>{5, 1, 5});
 }

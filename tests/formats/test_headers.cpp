@@ -2,6 +2,7 @@
 #include <map>
 
 #include <catune/formats/observations.hpp>
+#include <catune/formats/table.hpp>
 
 #include "formats/reading.hpp"
 
@@ -118,4 +119,26 @@ TEST_CASE("an index is no variable, whatever saved it") {
   };
   CHECK_THAT(read_bytes(observations, "0,0.5\n1,0.25\n2,missing\n3,0.5\n4,1.5\n5,2.5\n").notes.at(1),
              says("column 1 counts the rows"));
+}
+
+TEST_CASE("a word in the corner names the rows, unless it may be a label itself") {
+  const DenseMatrix genes = read_bytes(read_dense, "gene_id,101,102\n7157,0.1,0.7\n1956,0.4,0.9\n");
+  CHECK(genes.values == std::vector{0.1, 0.7, 0.4, 0.9});
+  CHECK_THROWS_WITH(read_bytes(read_dense, "case,1.5,2.5\ncontrol,0.1,0.7\ncontrol,0.4,0.9\n"),
+                    says("column names or data"));
+}
+
+TEST_CASE("where names must be words, only the header of pandas holds numbers") {
+  const auto rows_of = [](const std::string& text) {
+    Table table(text, "t", {.names_are_words = true});
+    int rows = 0;
+    while (table.next_row()) ++rows;
+    return rows;
+  };
+  CHECK(rows_of("probe 1.5 2.5 3.5\nEarth 0.5 0.1 0.2\nMars 1.5 0.7 0.1\n") == 3);
+  CHECK(rows_of("1 0\n0.5 0.866\n-0.5 0.866\n-0.5 -0.866\n") == 4);
+  CHECK(rows_of("failure,ranks,compute,seconds\n,1,110.2,120.5\n,8,14.1,15.5\n,16,7.2,8.7\n,32,4.4,5.6\n") ==
+        4);
+  CHECK(rows_of(",0,1,2\n0,0.5,0.1,0.2\n1,1.5,0.7,0.1\n") == 2);
+  CHECK_THROWS_WITH(rows_of("0,1,2\n0.5,0.1,0.2\n1.5,0.7,0.1\n"), says("column names or data"));
 }

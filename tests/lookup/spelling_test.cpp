@@ -86,7 +86,8 @@ TEST_CASE_METHOD(Shell,
   const std::string text = read_file(CATUNE_SOURCE_DIR "/tests/results/fixtures/lower-case.yaml");
   REQUIRE_THAT(text, says(R"(config: {opt: "-o3", lib: 1.1, order: "rcm"})"));
   const lookup::Table table = lookup::Table::parse(text);
-  CHECK(table.warnings().empty());
+  CHECK_THAT(table.warnings(),
+             says("lib=1.1 answers as lib=1.10, but its time may be that of a run with 1.1"));
   CHECK(table.lookup("build", "", 1).match() == Match::exact);
   CHECK(table.lookup("build", "", 1).config() == "opt=-O3 lib=1.10 order=RCM");
   CHECK(table.lookup("build", "opt=-o3 lib=1.2", 1).match() == Match::exact);

@@ -64,7 +64,7 @@ TEST_CASE_METHOD(Importing, "timings are read as people save them") {
 
 TEST_CASE_METHOD(Importing, "a cell that says that nothing failed keeps its row's time") {
   const std::string cell = GENERATE("NA", "False", "FALSE", "none", "None", "0", "0.0", "NaN", "NULL", "-",
-                                    "no", "ok", "COMPLETED", "0:0");
+                                    "no", "ok", "COMPLETED", "CD", "0:0");
   const Reply reply = import(R"("","n","ranks","c","seconds","compute","threads","failure"
 "1",1000,64,8,1.5,NA,NA,)" + cell +
                              R"(
@@ -76,6 +76,10 @@ TEST_CASE_METHOD(Importing, "a cell that says that nothing failed keeps its row'
   CHECK(entry["config"] == json{{"c", 8}});
   CHECK(entry["seconds"] == 1.5);
   CHECK(stored().at(1).candidate.failure == "out of memory");
+}
+
+TEST_CASE_METHOD(Importing, "F is neither false nor failed") {
+  check_refusal(import("n,ranks,c,seconds,failure\n1000,64,8,0.01,F\n"), "could mean false or failed");
 }
 
 TEST_CASE_METHOD(Importing, "a time that a failure displaces gets a note") {

@@ -31,6 +31,14 @@ TEST_CASE("a time may show its own units") {
   CHECK(formats::parse_duration(text).value_or(0) == Approx(seconds));
 }
 
+TEST_CASE("a unit's name elsewhere in a heading is no unit") {
+  for (const char* heading : {"time_per_day", "Time per model day", "time_per_ns", "ns_solver"}) {
+    CAPTURE(heading);
+    CHECK(formats::read_time_heading(heading).unit == 0);
+  }
+  CHECK(formats::read_time_heading("ms_per_step").unit == 1e-3);
+}
+
 TEST_CASE("what only looks like a time is none") {
   for (const char* text : {"",         "15",     "1.5",     "1e3",      "1D3",        "s",
                            "-1s",      "1:75",   "1.5:30",  "1:2:3:4",  "1:",         ":1",

@@ -7,6 +7,7 @@
 
 #include <catune/formats/table.hpp>
 #include <catune/formats/text.hpp>
+#include <catune/formats/text/cells.hpp>
 #include <catune/formats/timings/duration.hpp>
 #include <catune/model/error.hpp>
 #include <catune/tuner/program/timings_columns.hpp>
@@ -19,15 +20,17 @@ using formats::is_one_of;
 
 /// An empty cell, as R, pandas, spreadsheets and databases write it.
 bool is_missing_cell(std::string_view cell) {
-  return is_one_of(cell, {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "missing", "\\n",
-                          "-", "--", "\u2013", "\u2014", "."});
+  return formats::marks_gap(cell) || is_one_of(cell, {"", "nil", "\\n", "-", "--", "\u2013", "\u2014", "."});
 }
 
 /// Flags, exit codes and Slurm's states say so in their own ways.
 bool says_no_failure(std::string_view cell) {
+  if (is_one_of(cell, {"f"}))
+    throw model::UsageError(
+        fmt::format("{} could mean false or failed; write one of those in its place", excerpt(cell)));
   return is_missing_cell(cell) || formats::parse_number(cell) == 0.0 ||
-         is_one_of(cell, {"false", "f", "no", "n", "0:0", "0,0", "ok", "success", "succeeded", "successful",
-                          "completed", "done", "pass", "passed"});
+         is_one_of(cell, {"false", "no", "n", "0:0", "0,0", "ok", "success", "succeeded", "successful",
+                          "completed", "cd", "done", "pass", "passed"});
 }
 
 /// A text may be any word, and so may a choice that the key lists.
@@ -84,6 +87,8 @@ std::vector<std::string_view> unit_row(std::string_view text, const formats::Tab
   return is_header ? std::vector<std::string_view>{} : above.cells;
 }
 
+constexpr formats::HeaderChoice named_by_words{.names_are_words = true};
+
 class TimingsReader {
  public:
   TimingsReader(const std::filesystem::path& path, std::span<const model::Key> keys,
@@ -91,9 +96,10 @@ class TimingsReader {
       : path_(path),
         text_(without_rulers(formats::read_text(path))),
         masked_(with_times_as_zeros(text_)),
-        table_(masked_, path) {
-    columns_ = timings_columns(path, table_.names(), unit_row(masked_, formats::detect_layout(masked_, path)),
-                               keys, meanings);
+        table_(masked_, path, named_by_words) {
+    columns_ = timings_columns(path, table_.names(),
+                               unit_row(masked_, formats::detect_layout(masked_, path, named_by_words)), keys,
+                               meanings);
   }
 
   std::vector<Timing> rows() {
