@@ -39,7 +39,8 @@ void refuse_underflowing_distances(const Cloud& sources, const Cloud& targets) {
   std::ranges::sort(places, {}, [&](const Place& at) { return std::pair(flushed(at), at); });
   for (Item i = 0; i < targets.size(); ++i) {
     const Place own = place(targets, i);
-    const auto close = std::ranges::equal_range(places, flushed(own), {}, flushed);
+    const std::span<const Place> close(std::ranges::lower_bound(places, flushed(own), {}, flushed),
+                                       std::ranges::upper_bound(places, flushed(own), {}, flushed));
     if (!close.empty() && (close.front() != own || close.back() != own))
       throw model::UsageError("the result is not finite: two particles are too close for double precision");
   }
