@@ -10,7 +10,7 @@ struct LongLaw {
   double sigma = 0.8;    ///< the width of the filter's Gaussian
   double softening = 0;  ///< at most a cell
 
-  auto operator<=>(const LongLaw&) const = default;
+  auto operator<=>(const LongLaw&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 LongLaw long_law(const Problem& problem, const Choices& choices);
