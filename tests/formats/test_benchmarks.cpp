@@ -129,7 +129,8 @@ TEST_CASE("whatever precedes a benchmark's title is taken from each of its lines
   }));
   CAPTURE(first);
   for (const std::string& plain : {latency, imb_job.substr(imb_job.find("# Benchmarking"))}) {
-    std::string text = first + replaced(plain, "\n", "\n" + later);
+    std::string text = first;
+    text += replaced(plain, "\n", "\n" + later);
     text.resize(text.size() - later.size());
     const BenchmarkFile file = read(text + "[1,1]<stderr>:8 99.00\n");
     const BenchmarkFile expected = read(plain);

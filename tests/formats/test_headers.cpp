@@ -61,8 +61,9 @@ TEST_CASE("a name that reads as a number does not hide a header") {
                                    {"400.5", "401", "sum"}}) {
     const std::string header = names[0] + "," + names[1] + "," + names[2] + "\n";
     INFO(header);
-    CHECK(read_bytes(read_dense, "sample," + header + samples) == DenseMatrix{3, 3, fractions, names});
-    CHECK(read_bytes(read_dense, "," + header + samples) == DenseMatrix{3, 3, fractions, names});
+    const std::string after_corner = header + samples;
+    CHECK(read_bytes(read_dense, "sample," + after_corner) == DenseMatrix{3, 3, fractions, names});
+    CHECK(read_bytes(read_dense, "," + after_corner) == DenseMatrix{3, 3, fractions, names});
     CHECK(read_bytes(read_dense, header + labelled(fraction_rows)) == DenseMatrix{3, 3, fractions, names});
   }
 }
