@@ -53,6 +53,12 @@ std::optional<std::size_t> named_weight(const Headings& headings) {
   return headings.find({"weight", "weights", "partialcorrelation", "correlation"});
 }
 
+/// Neither an end nor a weight.
+bool names_attribute(std::string_view heading) {
+  return is_one_of(plain_heading(heading), {"id", "edgeid", "index", "key", "type", "label", "time",
+                                            "timestamp", "unixts", "date", "year"});
+}
+
 /// The comments and blank lines that the text starts with, in lower case.
 std::string opening_comments(std::string_view text) {
   std::string comments;
@@ -122,7 +128,9 @@ class EdgeLayoutFinder {
     refuse_adjacency_matrix();
     const std::optional<EndColumns> ends = named_ends(headings_);
     // In "drug,target,source" the source is where each edge was found.
-    if (ends && (*ends)[0] > (*ends)[1] && (*ends)[1] > headings_.index_columns()) refuse_unclear_ends();
+    if (ends && (*ends)[0] > (*ends)[1] && (*ends)[1] > headings_.index_columns() &&
+        named_weight(headings_) != (*ends)[1] - 1 && !names_attribute(headings_[(*ends)[1] - 1]))
+      refuse_unclear_ends();
     layout_.ends = ends ? *ends : ends_by_place();
     layout_.weight = find_weight();
     headings_.note_others({layout_.ends[0], layout_.ends[1], layout_.weight.value_or(layout_.ends[0])},
@@ -292,14 +300,12 @@ class EdgeLayoutFinder {
     const std::size_t next = std::max(layout_.ends[0], layout_.ends[1]) + 1;
     if (next + 1 != layout_.width) return std::nullopt;
     if (headings_.size() == 0) return next;
-    const bool is_other_number = is_one_of(
-        plain_heading(headings_[next]),
-        {"id", "edgeid", "index", "key", "type", "label", "time", "timestamp", "unixts", "date", "year"});
     const bool has_numbers = std::ranges::any_of(table_.sample, [&](const Record& row) {
       return parse_with_either_mark(cell_of(row, next)).has_value();
     });
     // Without named ends, a third column of words could be the target, as in "raf activates mek".
-    return !is_other_number && (has_numbers || !named_ends(headings_)) ? std::optional(next) : std::nullopt;
+    return !names_attribute(headings_[next]) && (has_numbers || !named_ends(headings_)) ? std::optional(next)
+                                                                                        : std::nullopt;
   }
 
   NameTable table_;
