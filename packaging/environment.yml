@@ -2,7 +2,7 @@
 #
 #     conda env create -f packaging/environment.yml && conda activate catune && scripts/setup
 #
-# For runs between nodes, remove openmpi and load the cluster's own MPI. conda-forge has no SimGrid.
+# For runs between nodes, remove openmpi and load the cluster's own MPI. SimGrid is not included.
 name: catune
 channels:
   - conda-forge
