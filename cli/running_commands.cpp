@@ -17,7 +17,7 @@
 #include <catune/plots/gnuplot.hpp>
 #include <catune/plots/result_figure.hpp>
 #include <catune/results/ranking.hpp>
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/tune.hpp>
 #include <catune/tuner/splits.hpp>
@@ -188,7 +188,7 @@ class Tuning {
                                threads > 1 ? fmt::format(" with {} threads a rank", threads) : ""));
     // As it will be read back, so that a resumed sweep ranks the same.
     model::Machine fresh = model::read_machine(
-        write_machine(tuner::calibrate(launcher(threads), 0, terminal_, tuner::Pace::quick)),
+        write_machine(tuner::calibrate(launcher(threads), {.pace = tuner::Pace::quick}, terminal_)),
         "the new profile");
     tuner::store_calibration(database(), target, fresh);
     return fresh;
@@ -272,8 +272,10 @@ void calibrate(const Options& options) {
     database.emplace(options.database, Database::Access::write);
   tuner::Launcher launcher(options.placement, &terminal);
   const model::Machine machine =
-      tuner::calibrate(launcher, options.ranks.empty() ? 0 : one_rank_count(options), terminal,
-                       options.quick ? tuner::Pace::quick : tuner::Pace::thorough);
+      tuner::calibrate(launcher,
+                       {options.ranks.empty() ? 0 : one_rank_count(options),
+                        options.quick ? tuner::Pace::quick : tuner::Pace::thorough},
+                       terminal);
   formats::write_atomically(output, write_machine(machine));
   // Or else later searches would go on with an older calibration.
   if (database) tuner::store_calibration(*database, launcher.target(), machine);

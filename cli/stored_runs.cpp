@@ -33,7 +33,7 @@ std::vector<Ranking> stored_rankings(const Options& options, const tuner::Proble
 
   // The runs may have had a profile that searched more placements than the present one.
   model::Narrowing narrowing = problem.narrowing;
-  if (!narrowing.has(model::placement_key)) narrowing.set(model::placement_key, {"adjacent", "strided"});
+  if (!narrowing.has(model::placement_key)) narrowing.set(model::placement_key, model::placements(true));
   const std::vector<model::Settings> allowed =
       problem.workload->configurations(ranks, narrowing, model::Search::everything);
 

@@ -14,7 +14,7 @@
 #include <catune/plots/validation.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/scalability.hpp>
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/validation_file.hpp>
 
@@ -168,7 +168,7 @@ class Campaign {
       if (known || group.rules.stored_only) return known;
     }
     terminal_.note(fmt::format("calibrating {}", target.name()));
-    tuner::store_calibration(database_, target, tuner::calibrate(launcher, ranks, terminal_), ranks);
+    tuner::store_calibration(database_, target, tuner::calibrate(launcher, {ranks}, terminal_), ranks);
     return tuner::stored_calibration(database_, target, ranks);
   }
 

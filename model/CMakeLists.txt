@@ -14,7 +14,8 @@ catune_library(model
       pairlist/survey.cpp spmm/generator.cpp spmm/layout.cpp spmm/marginal.cpp spmm/schedule.cpp spmm/search.cpp
       spmm/sparsity.cpp spmm/transpose.cpp treepm/clock.cpp treepm/domains.cpp treepm/layout.cpp treepm/mesh_error.cpp
       treepm/outlook.cpp treepm/schedule.cpp
-  COLD computer.cpp job.cpp json.cpp keys.cpp machine_file.cpp machine_migration.cpp plan.cpp registry.cpp shape.cpp
+  COLD computer.cpp job.cpp json.cpp keys.cpp machine_file.cpp machine_migration.cpp
+       machine/fabric_file.cpp plan.cpp registry.cpp shape.cpp
        textbook.cpp yaml_document.cpp yaml_reader.cpp concord/kernel.cpp concord/problem.cpp concord/textbook.cpp
        fmm/kernel.cpp fmm/problem.cpp gram/kernel.cpp kbody/kernel.cpp nbody/kernel.cpp nbody/problem.cpp
        nbody/textbook.cpp pairlist/kernel.cpp pairlist/problem.cpp probe/kernel.cpp program/definition.cpp

@@ -1,6 +1,7 @@
 #include <catune/model/flows.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace catune::model {
 namespace {
@@ -8,6 +9,9 @@ namespace {
 /// Stand for levels, in the links that the fabric does not list.
 constexpr Index node_memory = -1;
 constexpr Index backbone = -2;
+constexpr Index slow_host = -3;
+constexpr Index connection = -4;
+constexpr Index processors = -5;
 
 }  // namespace
 
@@ -25,44 +29,69 @@ std::size_t Flows::link_number(const Link& link, double bytes_per_second) {
   return place->second;
 }
 
-Flows::ChannelId Flows::channel_between(Index from_node, Index to_node) {
-  const auto [place, is_new] = channel_ids_.try_emplace(from_node * nodes_ + to_node, channels_.size());
+void Flows::add_route(Channel& channel, Index from_node, Index to_node, double weight) {
+  if (weight == 0) return;
+  const Fabric& fabric = machine_.fabric;
+  for (const Link& link : fabric.route(from_node, to_node, nodes_).links)
+    channel.links.emplace_back(link_number(link, fabric.bytes_per_second(link)), weight);
+  for (const Link& link : {Link{slow_host, from_node, -1}, Link{slow_host, -1, to_node}}) {
+    const Index node = std::max(link.from, link.to);
+    if (node < std::ssize(fabric.sites) && fabric.sites[node].slow_link)
+      channel.links.emplace_back(link_number(link, fabric.sites[node].bytes_per_second), weight);
+  }
+}
+
+Flows::ChannelId Flows::channel_between(Index from_node, Index to_node, bool is_long) {
+  const Fabric& fabric = machine_.fabric;
+  const bool inside = from_node == to_node;
+  const bool waits = is_long && !inside && fabric.exchange_share > 0;
+  const auto [place, is_new] =
+      channel_ids_.try_emplace(2 * (from_node * nodes_ + to_node) + (waits ? 1 : 0), channels_.size());
   if (!is_new) return place->second;
 
-  const bool inside = from_node == to_node;
   Channel channel{inside ? &machine_.within_node : &machine_.between_nodes};
-  channel.top_rate = quiet_bytes_per_second(*channel.network);
-  if (const double shared = channel.network->shared_bytes_per_second; shared > 0)
+  const Network& network = *channel.network;
+  channel.top_rate = quiet_bytes_per_second(network);
+  if (const double shared = network.shared_bytes_per_second; shared > 0)
     channel.links.emplace_back(link_number(inside ? Link{node_memory, from_node} : Link{backbone}, shared),
                                1);
-  if (const Fabric& fabric = machine_.fabric; !inside) {
-    const Route route = fabric.route(from_node, to_node, nodes_);
-    channel.farther_seconds =
-        fabric.latency_seconds(route) - fabric.latency_seconds(fabric.route(0, 1, nodes_));
-    for (const Link& link : route.links)
-      channel.links.emplace_back(link_number(link, fabric.levels[link.level].bytes_per_second), 1);
-    const Network& network = machine_.between_nodes;
+  if (!inside) {
+    channel.is_between_nodes = true;
+    channel.farther_seconds = fabric.latency_seconds(fabric.route(from_node, to_node, nodes_)) -
+                              fabric.latency_seconds(fabric.route_by_place(0, 1, nodes_));
     const double nearest =
         network.pingpong.empty() ? network.latency_seconds : network.pingpong.seconds.front();
-    channel.priority = nearest / std::max(nearest + channel.farther_seconds, nearest / 2);
-    for (const Link& link : fabric.route(to_node, from_node, nodes_).links) {
-      if (fabric.reverse_share == 0) break;
-      channel.links.emplace_back(link_number(link, fabric.levels[link.level].bytes_per_second),
-                                 fabric.reverse_share);
-    }
+    channel.priority =
+        std::pow(nearest / std::max(nearest + channel.farther_seconds, nearest / 2), fabric.latency_bias);
+    add_route(channel, from_node, to_node, 1);
+    add_route(channel, to_node, from_node, fabric.reverse_share);
+  }
+  if (waits) {
+    // Each pair of ranks has a connection of its own.
+    const double each_way = channel.top_rate * static_cast<double>(machine_.ranks_per_node);
+    channel.links.emplace_back(link_number({connection, from_node, to_node}, each_way), 1);
+    channel.links.emplace_back(link_number({connection, to_node, from_node}, each_way),
+                               fabric.exchange_share);
   }
   channels_.push_back(std::move(channel));
   return place->second;
 }
 
 Flows::Passage Flows::passage(Index from_node, Index to_node, double bytes) {
-  const ChannelId id = channel_between(from_node, to_node);
+  const ChannelId id = channel_between(from_node, to_node, bytes > machine_.between_nodes.eager_bytes);
   const Channel& channel = channels_[id];
   const Network& network = *channel.network;
   const double alone = std::max(quiet_seconds(network, bytes) + channel.farther_seconds, 0.0);
   const double rate = channel.top_rate;
   const double flowing = channel.links.empty() ? 0 : std::min((bytes + network.header_bytes) / rate, alone);
-  return {alone - flowing, flowing * rate, id};
+  return {alone - flowing, flowing * rate, id, bytes};
+}
+
+Flows::Passage Flows::work(double seconds) {
+  const auto [place, is_new] = channel_ids_.try_emplace(processors, channels_.size());
+  if (is_new)
+    channels_.push_back({.links = {{link_number({processors}, machine_.shared_cores), 1}}, .top_rate = 1});
+  return {0, seconds, place->second};
 }
 
 void Flows::advance(double now) {
@@ -108,6 +137,18 @@ void Flows::set_rates() {
   }
 }
 
+void Flows::slow_by_congestion() {
+  double offered = 0;
+  for (const ChannelId id : active_) {
+    const Channel& channel = channels_[id];
+    if (channel.is_between_nodes) offered += channel.rate * static_cast<double>(channel.flows.size());
+  }
+  for (const ChannelId id : active_) {
+    Channel& channel = channels_[id];
+    if (channel.is_between_nodes) channel.rate /= channel.congestion.slowdown(offered);
+  }
+}
+
 void Flows::start(double now, const Passage& passage, Index message) {
   advance(now);
   Channel& channel = channels_[passage.channel];
@@ -115,6 +156,8 @@ void Flows::start(double now, const Passage& passage, Index message) {
     active_.push_back(passage.channel);
     channel.progress = 0;
   }
+  if (!machine_.fabric.congestion.empty())
+    channel.congestion = machine_.fabric.congestion_at(passage.message_bytes);
   channel.flows.push({channel.progress + passage.bytes, message});
   stale_ = true;
 }
@@ -122,6 +165,7 @@ void Flows::start(double now, const Passage& passage, Index message) {
 double Flows::next_end() {
   if (!std::exchange(stale_, false)) return next_end_;
   set_rates();
+  if (!machine_.fabric.congestion.empty()) slow_by_congestion();
   next_end_ = never;
   for (std::size_t i = 0; i < active_.size(); ++i) {
     const Channel& channel = channels_[active_[i]];

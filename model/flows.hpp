@@ -14,8 +14,8 @@ namespace catune::model {
 /// Of a message that is alone: by the ping-pong, if the network has one.
 double quiet_bytes_per_second(const Network& network);
 
-/// A message first waits out its latency, and then flows as fast as is fair: a full link is shared in inverse
-/// proportion to its messages' latencies, and what one of them cannot use goes to the others.
+/// A message first waits out its latency, and then flows as fast as is fair: a full link is shared by
+/// its messages' latencies as Fabric::latency_bias says, and what one of them cannot use goes to the others.
 class Flows {
  public:
   static constexpr double never = std::numeric_limits<double>::infinity();
@@ -26,12 +26,15 @@ class Flows {
     double latency_seconds = 0;
     double bytes = 0;  ///< left to flow after that; 0 if nothing can be in its way
     ChannelId channel = 0;
+    double message_bytes = 0;
   };
 
   /// The machine must outlive it.
   Flows(const Machine& machine, Index nodes);
 
   Passage passage(Index from_node, Index to_node, double bytes);
+  /// Local work, on a machine whose ranks share cores. Its seconds flow as bytes do.
+  Passage work(double seconds);
   /// No call goes back in time.
   void start(double now, const Passage& passage, Index message);
   /// When the next message will be through, if no other starts; or `never`.
@@ -58,14 +61,18 @@ class Flows {
     std::vector<std::pair<std::size_t, double>> links;  ///< each with the weight of a flow on it
     double top_rate = 0;                                ///< of a flow that has its links to itself
     double rate = 0;
-    double progress = 0;  ///< bytes that a flow would have carried since the channel was last empty
+    bool is_between_nodes = false;
+    Congestion congestion;  ///< of its latest message
+    double progress = 0;    ///< bytes that a flow would have carried since the channel was last empty
     std::priority_queue<Flow> flows;
   };
 
-  ChannelId channel_between(Index from_node, Index to_node);
+  ChannelId channel_between(Index from_node, Index to_node, bool is_long);
+  void add_route(Channel& channel, Index from_node, Index to_node, double weight);
   std::size_t link_number(const Link& link, double bytes_per_second);
   void advance(double now);
   void set_rates();
+  void slow_by_congestion();
 
   const Machine& machine_;
   Index nodes_;

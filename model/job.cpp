@@ -12,22 +12,34 @@ void fields(Repetitions& it, const auto& visit) {
 }
 void fields(TrialOrder& it, const auto& visit) {
   visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output, it.extent,
-        it.reports_progress, it.checkpoint, it.checkpoint_seconds, it.input_digest, it.scratch);
+        it.reports_progress, it.checkpoint, it.checkpoint_seconds, it.input_digest, it.scratch,
+        it.times_each_rank);
 }
+void fields(Pattern& it, const auto& visit) { visit(it.kind, it.bytes, it.pairs, it.rounds); }
 void fields(Job& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
-        it.machine, it.timing_passes, it.trials);
+        it.machine, it.timing_passes, it.timed_kernels, it.timing_seconds, it.patterns, it.trials);
 }
 void fields(Survey& it, const auto& visit) {
-  visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime);
+  visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime, it.hosts, it.switches);
 }
-void fields(Outcome& it, const auto& visit) { visit(it.measured, it.result, it.failure, it.bad_input); }
-void fields(LogLine& it, const auto& visit) { visit(it.survey, it.local_rates, it.outcome, it.progress); }
+void fields(Outcome& it, const auto& visit) {
+  visit(it.measured, it.result, it.failure, it.bad_input, it.rank_seconds);
+}
+void fields(LogLine& it, const auto& visit) {
+  visit(it.survey, it.local_rates, it.outcome, it.progress, it.patterns);
+}
 
 template <class T>
 concept Listed = requires(T value) {
   fields(value, [](auto&...) {});
 };
+
+/// Lists of such structures, to any depth.
+template <class T>
+constexpr bool has_listed_items = false;
+template <class T>
+constexpr bool has_listed_items<std::vector<T>> = Listed<T> || has_listed_items<T>;
 
 struct Writer {
   template <class T>
@@ -36,6 +48,10 @@ struct Writer {
       Json all;
       fields(value, [&](auto&... field) { all = Json::array({write(field)...}); });
       return all;
+    } else if constexpr (has_listed_items<T>) {
+      Json all = Json::array();
+      for (auto& item : value) all.push_back(write(item));
+      return all;
     } else {
       return value;
     }
@@ -43,11 +59,6 @@ struct Writer {
   template <class T>
   static Json write(std::optional<T>& value) {
     return value ? write(*value) : Json();
-  }
-  static Json write(std::vector<TrialOrder>& trials) {
-    Json all = Json::array();
-    for (TrialOrder& trial : trials) all.push_back(write(trial));
-    return all;
   }
   static Json write(Machine& machine) { return write_machine(machine); }
   static Json write(Result& result) { return result_to_json(result); }
@@ -59,6 +70,8 @@ struct Reader {
     if constexpr (Listed<T>) {
       std::size_t next = 0;
       fields(value, [&](auto&... field) { (read(json.at(next++), field), ...); });
+    } else if constexpr (has_listed_items<T>) {
+      for (const Json& item : json) read(item, value.emplace_back());
     } else {
       json.get_to(value);
     }
@@ -66,9 +79,6 @@ struct Reader {
   template <class T>
   static void read(const Json& json, std::optional<T>& value) {
     if (!json.is_null()) read(json, value.emplace());
-  }
-  static void read(const Json& json, std::vector<TrialOrder>& trials) {
-    for (const Json& trial : json) read(trial, trials.emplace_back());
   }
   static void read(const Json& json, Machine& machine) {
     machine = read_machine(json.get<std::string>(), "the job's profile");

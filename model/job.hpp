@@ -12,6 +12,7 @@
 
 #include <catune/model/cost.hpp>
 #include <catune/model/machine.hpp>
+#include <catune/model/machine/pattern.hpp>
 #include <catune/model/settings.hpp>
 
 namespace catune::model {
@@ -52,6 +53,7 @@ struct TrialOrder {
   double checkpoint_seconds = 0;  ///< from one to the next
   std::string input_digest;       ///< of the problem's files
   std::string scratch;            ///< a folder that all ranks see
+  bool times_each_rank = false;
 };
 
 /// The most elements that one call of MPI can carry.
@@ -70,6 +72,9 @@ struct Job {
 
   Machine machine;          ///< for the tunings of the local kernels, and a skeleton's compute time
   Index timing_passes = 0;  ///< over the shapes of the local kernels, for calibration
+  std::vector<std::string> timed_kernels;      ///< the local kernels to time; all, if it is empty
+  double timing_seconds = 0;                   ///< the most that this may take; 0 for no limit
+  std::vector<std::vector<Pattern>> patterns;  ///< in batches, each of which gets a line of the log
   std::vector<TrialOrder> trials;
 };
 
@@ -80,6 +85,8 @@ struct Survey {
   double node_memory_bytes = 0;  ///< 0 if a simulated node does not say
   std::string build;
   Settings runtime;
+  std::vector<std::string> hosts;     ///< by node
+  std::vector<std::string> switches;  ///< by node, as the batch system names them; empty if it does not
 };
 
 struct Outcome {
@@ -87,6 +94,7 @@ struct Outcome {
   Result result;
   std::string failure;
   bool bad_input = false;  ///< the failure lies in the problem, so no other configuration would do better
+  std::vector<double> rank_seconds;  ///< what each rank took in the median repetition, if the order asks
 };
 
 /// One line of the log has one of these. Outcomes come in the order of the trials.
@@ -95,6 +103,7 @@ struct LogLine {
   std::optional<Machine> local_rates;  ///< only its rates are filled in
   std::optional<Outcome> outcome;
   std::string progress;  ///< for the user
+  std::vector<PatternSeconds> patterns;
 };
 
 std::string write_job(Job job);

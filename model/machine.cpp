@@ -23,6 +23,15 @@ StepTime look_up(const TimeTable& table, double first, double bytes) {
     const Grid::Stencil inside = stencil.beyond ? table.grid.around(probed) : stencil;
     time.slowdown = inside.apply(table.seconds) / inside.apply(table.replayed);
   }
+  // A library changes its algorithm for teams far larger than were probed.
+  if (const std::vector<Axis>& axes = table.grid.axes();
+      !table.algorithms.empty() && first < 2 * axes[0].points.back()) {
+    const auto floor = [](const Axis& axis, double x) {
+      return std::max<Index>(std::ranges::upper_bound(axis.points, x) - axis.points.begin() - 1, 0);
+    };
+    time.algorithm =
+        table.algorithms[floor(axes[0], first) * std::ssize(axes[1].points) + floor(axes[1], bytes)];
+  }
   return time;
 }
 
@@ -147,7 +156,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
     // Teams that interleave share each node's link, which sets a floor.
     const Index nodes = std::min(team.size, ceil_div(team.size * team.stride, node));
     const double floor = textbook_seconds(network, op, nodes, leaving_bytes(machine, team.stride, bytes));
-    return {std::max(near.seconds, floor), near.busy, near.error, true, near.slowdown};
+    return {std::max(near.seconds, floor), near.busy, near.error, true, near.slowdown, near.algorithm};
   }
 
   StepTime time = team_time(network, network.spread[kind], op, team.size, bytes);
@@ -156,6 +165,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
     time.seconds = near.seconds * std::pow(time.seconds / near.seconds, t);
     time.busy = std::lerp(near.busy, time.busy, t);
     time.slowdown = std::lerp(near.slowdown, time.slowdown, t);
+    if (t < 0.5) time.algorithm = near.algorithm;
   }
   return time;
 }

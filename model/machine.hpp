@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <string>
@@ -14,6 +15,8 @@
 #include <catune/model/schedule.hpp>
 
 namespace catune::model {
+
+enum class Algorithm : std::uint8_t;
 
 /// One protocol: messages from this size up to that of the next piece.
 struct Piece {
@@ -44,6 +47,9 @@ struct TimeTable {
   /// What a replay of the same probes takes on the fitted network; empty if none was fitted. Replays of plans
   /// are corrected by the ratio.
   std::vector<double> replayed;
+  /// Of a collective: the one that explained each probe best, which holds up to the next team and size. Empty
+  /// for the usual one throughout.
+  std::vector<Algorithm> algorithms;
 };
 
 /// One level of the network. An operation that has no table is priced from the latency and the bandwidth.
@@ -60,6 +66,7 @@ struct Network {
   double header_bytes = 0;      ///< what a message takes of a shared link, beyond its own size
   /// What all messages of this level carry together: those of one node, or those between all. 0 for no limit.
   double shared_bytes_per_second = 0;
+  bool eager_travels = false;  ///< a message of up to eager_bytes sets out before its receiver is ready
 };
 
 /// The speed of a local kernel on one rank, by shape.
@@ -94,6 +101,9 @@ struct Machine {
   double yardstick_seconds = 0;
   std::map<std::string, RateTable, std::less<>> rates;
   std::vector<Cache> caches;  ///< none if they are not known
+  /// Where the nodes are guests of one computer: how many ranks can compute at full speed at once. Or else 0.
+  double shared_cores = 0;
+  std::string date;  ///< of the calibration, as 2026-01-31T12:00:00Z; empty if it is not known
 
   double rank_memory_bytes(Index ranks) const;
 };
@@ -103,7 +113,8 @@ struct StepTime {
   double busy = 1;
   double error = 0;  ///< relative
   bool extrapolated = false;
-  double slowdown = 1;  ///< how much longer the probes around it took than their replays
+  double slowdown = 1;    ///< how much longer the probes around it took than their replays
+  Algorithm algorithm{};  ///< of a collective
 };
 
 /// Local work of many calls that a rank's threads share, so that no one rate gives its time.

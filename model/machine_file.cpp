@@ -8,14 +8,16 @@
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/model/letters.hpp>
+#include <catune/model/machine/fabric_file.hpp>
 #include <catune/model/machine_migration.hpp>
+#include <catune/model/transfers.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/model/yaml_reader.hpp>
 
 namespace catune::model {
 namespace {
 
-constexpr Index profile_format = 4;
+constexpr Index profile_format = 5;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -23,6 +25,9 @@ constexpr double tiny = 1e-300;
 std::string in_quotes(const std::string& text) { return dump(Json(text)); }
 std::string cell_text(double value) { return fmt::format("{:>9.4g}", value); }
 std::string cell_text(const std::string& text) { return fmt::format("{:>9}", text); }
+std::string cell_text(Algorithm algorithm) {
+  return cell_text(std::string(algorithm_names[static_cast<std::size_t>(algorithm)]));
+}
 
 void write_axes(std::string& out, const std::string& indent, const Grid& grid) {
   for (const Axis& axis : grid.axes()) {
@@ -56,6 +61,7 @@ void write_table(std::string& out, const std::string& name, const TimeTable& tab
   write_rows(out, indent, "seconds", table.grid, table.seconds);
   write_rows(out, indent, "busy_share", table.grid, table.busy);
   if (!table.replayed.empty()) write_rows(out, indent, "replayed_seconds", table.grid, table.replayed);
+  if (!table.algorithms.empty()) write_rows(out, indent, "algorithm", table.grid, table.algorithms);
 }
 
 void write_curve(std::string& out, const Curve& curve) {
@@ -66,17 +72,6 @@ void write_curve(std::string& out, const Curve& curve) {
   for (const Piece& piece : curve.pieces) {
     out += fmt::format("      - {{from_bytes: {}, latency_seconds: {:.4g}, seconds_per_byte: {:.4g}}}\n",
                        piece.from_bytes, piece.latency_seconds, piece.seconds_per_byte);
-  }
-}
-
-void write_fabric(std::string& out, const Fabric& fabric) {
-  if (fabric.empty()) return;
-  out += fmt::format("\nfabric:\n  reverse_share: {:.3g}\n  relative_error: {:.2g}\n  levels:\n",
-                     fabric.reverse_share, fabric.error);
-  for (const Level& level : fabric.levels) {
-    out += fmt::format("    - {{wiring: {}, size: {}, hop_seconds: {:.4g}, bytes_per_second: {:.4g}}}\n",
-                       wiring_names[static_cast<std::size_t>(level.wiring)], level.size, level.hop_seconds,
-                       level.bytes_per_second);
   }
 }
 
@@ -94,6 +89,7 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
                   name, network.latency_seconds, network.bytes_per_second, network.overlap);
   if (network.ring_allgather) out += "  allgather_algorithm: ring\n";
   if (network.eager_bytes > 0) out += fmt::format("  eager_bytes: {}\n", network.eager_bytes);
+  if (network.eager_travels) out += "  eager_travels: true\n";
   if (network.header_bytes > 0) out += fmt::format("  header_bytes: {:.4g}\n", network.header_bytes);
   if (network.shared_bytes_per_second > 0)
     out += fmt::format("  shared_bytes_per_second: {:.4g}\n", network.shared_bytes_per_second);
@@ -148,15 +144,33 @@ void read_if_there(const YamlReader& map, const std::string& key, double& value,
   if (map.has(key)) value = map[key].number(least, most);
 }
 
-TimeTable read_times(const YamlReader& yaml, const std::string& first_axis) {
-  yaml.allow_only({first_axis, "bytes", "relative_error", "seconds", "busy_share", "replayed_seconds"});
+Algorithm read_algorithm(const YamlReader& yaml, Op op) {
+  std::vector<std::string> names;
+  for (const Algorithm algorithm : algorithms_of(op)) {
+    names.emplace_back(algorithm_names[static_cast<std::size_t>(algorithm)]);
+    if (same_letters(yaml.text(), names.back())) return algorithm;
+  }
+  yaml.fail(unknown_name("algorithm", yaml.text(), names));
+}
+
+/// Of a collective, or else of shifts.
+TimeTable read_times(const YamlReader& yaml, std::optional<Op> op) {
+  const std::string first_axis = op ? "team" : "distance";
+  std::vector<std::string> keys{first_axis, "bytes",      "relative_error",
+                                "seconds",  "busy_share", "replayed_seconds"};
+  if (op) keys.emplace_back("algorithm");
+  yaml.allow_only(keys);
   TimeTable table{.grid = read_axes(yaml, {first_axis, "bytes"})};
-  if (first_axis == "team" && table.grid.axes()[0].points[0] < 2) yaml["team"].fail("a team is 2 or more");
+  if (op && table.grid.axes()[0].points[0] < 2) yaml["team"].fail("a team is 2 or more");
   table.seconds = read_numbers(yaml["seconds"], table.grid, tiny, 1e300);
   table.busy = yaml.has("busy_share") ? read_numbers(yaml["busy_share"], table.grid, 0, 1)
                                       : std::vector<double>(table.grid.size(), 1.0);
   if (yaml.has("replayed_seconds"))
     table.replayed = read_numbers(yaml["replayed_seconds"], table.grid, tiny, 1e300);
+  if (op && yaml.has("algorithm")) {
+    for (const YamlReader& cell : read_cells(yaml["algorithm"], table.grid))
+      table.algorithms.push_back(read_algorithm(cell, *op));
+  }
   read_if_there(yaml, "relative_error", table.error, 0);
   return table;
 }
@@ -182,26 +196,6 @@ Curve read_curve(const YamlReader& yaml) {
   return curve;
 }
 
-Fabric read_fabric(const YamlReader& yaml) {
-  yaml.allow_only({"reverse_share", "relative_error", "levels"});
-  Fabric fabric;
-  read_if_there(yaml, "reverse_share", fabric.reverse_share, 0, 1);
-  read_if_there(yaml, "relative_error", fabric.error, 0);
-  double nodes = 1;
-  for (const YamlReader& item : yaml["levels"].items()) {
-    item.allow_only({"wiring", "size", "hop_seconds", "bytes_per_second"});
-    const std::string wiring = item["wiring"].text();
-    const auto* name = find_name(wiring_names, wiring);
-    if (name == wiring_names.end())
-      item["wiring"].fail(unknown_name("wiring", wiring, {wiring_names.begin(), wiring_names.end()}));
-    fabric.levels.push_back({static_cast<Wiring>(name - wiring_names.begin()), item["size"].count(2),
-                             item["hop_seconds"].number(0), item["bytes_per_second"].number(tiny)});
-    nodes *= static_cast<double>(fabric.levels.back().size);
-    if (nodes > most_ranks) item["size"].fail(fmt::format("the levels join more than {} nodes", most_ranks));
-  }
-  return fabric;
-}
-
 Cache read_cache(const YamlReader& yaml) {
   constexpr double longest_line = 1 << 21, most_ways = 1 << 16;
   yaml.allow_only({"name", "bytes", "line_bytes", "ways", "miss_seconds"});
@@ -211,16 +205,17 @@ Cache read_cache(const YamlReader& yaml) {
 }
 
 void read_network(const YamlReader& yaml, Network& network) {
-  std::vector<std::string> keys{"latency_seconds",         "bytes_per_second", "overlap_share",
-                                "allgather_algorithm",     "eager_bytes",      "header_bytes",
-                                "shared_bytes_per_second", "pingpong",         "shift"};
-  const auto read_table = [&](const std::string& key, TimeTable& table) {
+  std::vector<std::string> keys{
+      "latency_seconds", "bytes_per_second", "overlap_share",           "allgather_algorithm",
+      "eager_bytes",     "header_bytes",     "shared_bytes_per_second", "pingpong",
+      "shift",           "eager_travels"};
+  const auto read_table = [&](const std::string& key, std::size_t op, TimeTable& table) {
     keys.push_back(key);
-    if (yaml.has(key)) table = read_times(yaml[key], "team");
+    if (yaml.has(key)) table = read_times(yaml[key], static_cast<Op>(op));
   };
   for (std::size_t op = 0; op < op_names.size(); ++op) {
-    read_table(std::string(op_names[op]), network.adjacent[op]);
-    read_table(fmt::format("{}_spread", op_names[op]), network.spread[op]);
+    read_table(std::string(op_names[op]), op, network.adjacent[op]);
+    read_table(fmt::format("{}_spread", op_names[op]), op, network.spread[op]);
   }
   yaml.allow_only(keys);
   read_if_there(yaml, "latency_seconds", network.latency_seconds);
@@ -233,10 +228,11 @@ void read_network(const YamlReader& yaml, Network& network) {
       given.fail(unknown_name("allgather_algorithm", given.text(), {"doubling", "ring"}));
   }
   read_if_there(yaml, "eager_bytes", network.eager_bytes, 0);
+  if (yaml.has("eager_travels")) network.eager_travels = yaml["eager_travels"].flag();
   read_if_there(yaml, "header_bytes", network.header_bytes, 0);
   read_if_there(yaml, "shared_bytes_per_second", network.shared_bytes_per_second, 0);
   if (yaml.has("pingpong")) network.pingpong = read_curve(yaml["pingpong"]);
-  if (yaml.has("shift")) network.shift = read_times(yaml["shift"], "distance");
+  if (yaml.has("shift")) network.shift = read_times(yaml["shift"], std::nullopt);
 }
 
 RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
@@ -259,7 +255,7 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
 
 void read_compute(const YamlReader& yaml, Machine& machine) {
   std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second",
-                                "yardstick_seconds"};
+                                "yardstick_seconds", "shared_cores"};
   for (const LocalKernel& kernel : local_kernels()) {
     keys.push_back(kernel.name);
     if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);
@@ -269,6 +265,7 @@ void read_compute(const YamlReader& yaml, Machine& machine) {
   read_if_there(yaml, "memory_bytes_per_second", machine.memory_bytes_per_second);
   read_if_there(yaml, "distant_bytes_per_second", machine.distant_bytes_per_second);
   read_if_there(yaml, "yardstick_seconds", machine.yardstick_seconds, 0);
+  read_if_there(yaml, "shared_cores", machine.shared_cores);
 }
 
 }  // namespace
@@ -280,6 +277,7 @@ std::string write_machine(const Machine& machine) {
       "format: {}\nname: {}\ntarget: {}\ntarget_id: {}\nsource: {}\n",
       profile_format, in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
       machine.source);
+  if (!machine.date.empty()) out += fmt::format("date: {}\n", in_quotes(machine.date));
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
   out +=
@@ -287,7 +285,7 @@ std::string write_machine(const Machine& machine) {
                   machine.probed_ranks, machine.ranks_per_node, machine.threads, machine.node_memory_bytes);
   write_network(out, "within_node", machine.within_node);
   write_network(out, "between_nodes", machine.between_nodes);
-  write_fabric(out, machine.fabric);
+  out += write_fabric(machine.fabric);
   write_caches(out, machine.caches);
 
   out += fmt::format("\ncompute:\n  flops_per_second: {:.4g}\n  memory_bytes_per_second: {:.4g}\n",
@@ -296,6 +294,7 @@ std::string write_machine(const Machine& machine) {
     out += fmt::format("  distant_bytes_per_second: {:.4g}\n", machine.distant_bytes_per_second);
   if (machine.yardstick_seconds > 0)
     out += fmt::format("  yardstick_seconds: {:.4g}\n", machine.yardstick_seconds);
+  if (machine.shared_cores > 0) out += fmt::format("  shared_cores: {:.3g}\n", machine.shared_cores);
   const std::string indent(4, ' ');
   for (const auto& [name, table] : machine.rates) {
     out += fmt::format("  {}:\n", name);
@@ -320,13 +319,14 @@ void refuse_newer_profile(const std::string& text, const std::string& file_name)
 
 Machine read_machine(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = YamlReader::open(text, file_name, profile_format);
-  yaml.allow_only({"format", "name", "target", "target_id", "source", "notes", "probed_ranks",
+  yaml.allow_only({"format", "name", "target", "target_id", "source", "date", "notes", "probed_ranks",
                    "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes", "fabric",
                    "caches", "compute"});
   Machine machine{.name = yaml["name"].text()};
   if (yaml.has("target")) machine.target = yaml["target"].text();
   if (yaml.has("target_id")) machine.target_id = yaml["target_id"].text();
   if (yaml.has("source")) machine.source = yaml["source"].text();
+  if (yaml.has("date")) machine.date = yaml["date"].text();
   if (yaml.has("notes")) {
     for (const YamlReader& note : yaml["notes"].items()) machine.notes.push_back(note.text());
   }

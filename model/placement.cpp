@@ -1,14 +1,19 @@
 #include <catune/model/placement.hpp>
 
+#include <algorithm>
+
+#include <catune/model/machine.hpp>
+
 namespace catune::model {
 namespace {
 
 class SeatedSchedule final : public Schedule {
  public:
-  SeatedSchedule(std::unique_ptr<Schedule> plans, Seating seating)
-      : plans_(std::move(plans)), seating_(seating) {}
+  SeatedSchedule(std::unique_ptr<Schedule> plans, Seating seating, bool grouped)
+      : plans_(std::move(plans)), seating_(std::move(seating)), grouped_(grouped) {}
 
   Index core(Index rank) const override { return seating_.core(rank); }
+  bool grouped() const override { return grouped_; }
 
   Index ranks() const override { return plans_->ranks(); }
   Plan plan(Index rank) const override { return plans_->plan(rank); }
@@ -24,6 +29,7 @@ class SeatedSchedule final : public Schedule {
  private:
   std::unique_ptr<Schedule> plans_;
   Seating seating_;
+  bool grouped_;
 };
 
 class SeatedWorkload final : public Workload {
@@ -34,13 +40,17 @@ class SeatedWorkload final : public Workload {
   std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
                                        Search search) const override {
     std::vector<Settings> all = plain_->configurations(ranks, narrowing, search);
-    if (!narrowing.has(placement_key) || !narrowing.allows(placement_key, "strided")) return all;
-    for (Settings& config : std::exchange(all, {})) {
-      // With one team, or teams of one, both placements are the same.
+    if (!narrowing.has(placement_key)) return all;
+    const auto allows = [&](const char* placement) { return narrowing.allows(placement_key, placement); };
+    for (const Settings& config : std::exchange(all, {})) {
+      // With one team, or teams of one, striding changes nothing.
       const Index team = replication(*kernel_, config);
-      const bool differs = 1 < team && team < ranks;
-      if (!differs || narrowing.allows(placement_key, "adjacent")) all.push_back(config);
-      if (differs) all.emplace_back(std::move(config)).set(placement_key, "strided");
+      const bool strides = 1 < team && team < ranks;
+      const auto add = [&](const char* placement) { all.emplace_back(config).set(placement_key, placement); };
+      if (allows("adjacent") || (!strides && allows("strided"))) all.push_back(config);
+      if (strides && allows("strided")) add("strided");
+      if (allows("grouped") || (!strides && allows("grouped-strided"))) add("grouped");
+      if (strides && allows("grouped-strided")) add("grouped-strided");
     }
     return all;
   }
@@ -48,7 +58,8 @@ class SeatedWorkload final : public Workload {
   std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override {
     std::unique_ptr<Schedule> plans = plain_->schedule(ranks, config, detail);
     if (!config.has(placement_key)) return plans;
-    return std::make_unique<SeatedSchedule>(std::move(plans), Seating(*kernel_, config, ranks));
+    return std::make_unique<SeatedSchedule>(std::move(plans), Seating(*kernel_, config, ranks),
+                                            is_grouped(config));
   }
 
   double detail_effort(Index ranks, const Settings& config) const override {
@@ -79,8 +90,36 @@ class SeatedWorkload final : public Workload {
 
 }  // namespace
 
-Seating::Seating(const Kernel& kernel, const Settings& config, Index ranks)
-    : team_(config.is(placement_key, "strided") ? replication(kernel, config) : 1), teams_(ranks / team_) {}
+std::vector<Value> placements(bool scattered) {
+  if (!scattered) return {"adjacent", "strided"};
+  return {"adjacent", "strided", "grouped", "grouped-strided"};
+}
+
+bool is_grouped(const Settings& config) {
+  return config.is(placement_key, "grouped") || config.is(placement_key, "grouped-strided");
+}
+
+std::vector<Index> cores_by_switch(const Machine& machine, Index ranks) {
+  const Index each = machine.ranks_per_node;
+  const std::vector<Index> nodes = machine.fabric.switch_order(ranks / each);
+  std::vector<Index> cores(nodes.empty() ? 0 : ranks);
+  for (Index seat = 0; seat < std::ssize(cores); ++seat)
+    cores[seat] = seat / each < std::ssize(nodes) ? nodes[seat / each] * each + seat % each : seat;
+  return cores;
+}
+
+Seating::Seating(const Kernel& kernel, const Settings& config, Index ranks, std::vector<Index> by_switch)
+    : team_(config.is(placement_key, "strided") || config.is(placement_key, "grouped-strided")
+                ? replication(kernel, config)
+                : 1),
+      teams_(ranks / team_) {
+  if (is_grouped(config)) cores_ = std::move(by_switch);
+}
+
+Index Seating::rank(Index core) const {
+  const Index seat = cores_.empty() ? core : std::ranges::find(cores_, core) - cores_.begin();
+  return seat % teams_ * team_ + seat / teams_;
+}
 
 Kernel with_placements(Kernel kernel) {
   kernel.workload = [plain = std::make_shared<const Kernel>(kernel)](const Settings& problem,
@@ -88,8 +127,9 @@ Kernel with_placements(Kernel kernel) {
     return std::make_unique<SeatedWorkload>(plain, plain->workload(problem, inputs));
   };
   kernel.keys.push_back(choice_key(placement_key, Role::config,
-                                   "members of a team on adjacent cores, or as far apart as can be",
-                                   {"adjacent", "strided"}));
+                                   "members of a team on adjacent cores, or as far apart as can be; grouped "
+                                   "takes the nodes switch by switch",
+                                   {"adjacent", "strided", "grouped", "grouped-strided"}));
   return kernel;
 }
 

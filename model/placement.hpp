@@ -5,7 +5,10 @@
 //     adjacent   0 1 2 3 4 5 6 7     broadcasts stay within a node
 //     strided    0 2 4 6 1 3 5 7     shifts do
 //
-// Every kernel with a replication factor gets this choice, and none needs to know of it.
+// `grouped` and `grouped-strided` are the same, with the nodes taken switch by switch and not as the launcher
+// numbers them. Then what stays among adjacent cores also stays within a switch.
+//
+// Every kernel that sends much gets this choice, and none needs to know of it.
 #pragma once
 
 #include <catune/model/workload.hpp>
@@ -14,22 +17,37 @@ namespace catune::model {
 
 inline const std::string placement_key = "teams";
 
+/// The values of that key: those that a search tries on nodes that are `scattered` or not.
+std::vector<Value> placements(bool scattered);
+/// Whether the configuration takes the nodes switch by switch.
+bool is_grouped(const Settings& config);
+
+/// The cores of the whole nodes in the order of Fabric::switch_order, and then the rest. Empty if that is
+/// their own order.
+std::vector<Index> cores_by_switch(const Machine& machine, Index ranks);
+
 class Seating {
  public:
-  /// A team is as large as the configuration's largest factor.
-  Seating(const Kernel& kernel, const Settings& config, Index ranks);
+  /// A team is as large as the configuration's largest factor. A grouped one takes the cores in the order of
+  /// `by_switch`, if there is one.
+  Seating(const Kernel& kernel, const Settings& config, Index ranks, std::vector<Index> by_switch = {});
 
-  bool strided() const { return team_ > 1; }
-  Index core(Index rank) const { return rank % team_ * teams_ + rank / team_; }
-  Index rank(Index core) const { return core % teams_ * team_ + core / teams_; }
+  /// Whether each rank has the core of its own number.
+  bool is_plain() const { return team_ == 1 && cores_.empty(); }
+  Index core(Index rank) const {
+    const Index seat = rank % team_ * teams_ + rank / team_;
+    return cores_.empty() ? seat : cores_[seat];
+  }
+  Index rank(Index core) const;
 
  private:
   Index team_;
   Index teams_;
+  std::vector<Index> cores_;
 };
 
-/// The kernel with the key `teams`. Its workloads list strided configurations only if the narrowing names
-/// them, and leave the key out of adjacent ones.
+/// The kernel with the key `teams`. Its workloads list other placements than `adjacent` only if the narrowing
+/// names them, and leave the key out of adjacent ones.
 Kernel with_placements(Kernel kernel);
 
 }  // namespace catune::model

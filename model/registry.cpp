@@ -24,8 +24,8 @@ const std::vector<Kernel>& kernels() {
                                        with_placements(concord::kernel()),
                                        pairlist::kernel(),
                                        fmm::kernel(),
-                                       treepm::kernel(),
-                                       probe::kernel()};
+                                       with_placements(treepm::kernel()),
+                                       with_placements(probe::kernel())};
   return all;
 }
 

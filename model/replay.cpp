@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <catune/model/flows.hpp>
+#include <catune/model/placement.hpp>
 #include <catune/model/script.hpp>
 #include <catune/model/transfers.hpp>
 
@@ -28,8 +29,15 @@ class Replay {
         flows_(machine, ceil_div(schedule.ranks(), machine.ranks_per_node)),
         ranks_(schedule.ranks()),
         meetings_(script_.teams()) {
+    const std::vector<Index> cores =
+        schedule.grouped() ? cores_by_switch(machine, schedule.ranks()) : std::vector<Index>{};
+    const std::vector<Site>& sites = machine.fabric.sites;
     for (Index rank = 0; rank < schedule.ranks(); ++rank) {
-      ranks_[rank].node = schedule.core(rank) / machine.ranks_per_node;
+      const Index core = cores.empty() ? schedule.core(rank) : cores[schedule.core(rank)];
+      const Index node = ranks_[rank].node = core / machine.ranks_per_node;
+      if (node < std::ssize(sites) &&
+          std::ranges::count(sites[node].slow_cores, core % machine.ranks_per_node) > 0)
+        ranks_[rank].work_slowdown = sites[node].core_slowdown;
       events_.push({0, Event::work_ends, rank});
     }
   }
@@ -39,7 +47,8 @@ class Replay {
       const double next = events_.empty() ? Flows::never : events_.top().time;
       if (next > now_ && flows_.next_end() < next) {
         now_ = flows_.next_end();
-        deliver(flows_.end_next());
+        const Index ended = flows_.end_next();
+        ended < 0 ? end_shared_work(~ended) : deliver(ended);
       } else if (events_.empty()) {
         return summary();
       } else {
@@ -49,6 +58,14 @@ class Replay {
         happen(event);
       }
     }
+  }
+
+  /// Of a replay that has run.
+  std::vector<double> ends() const {
+    std::vector<double> seconds;
+    seconds.reserve(ranks_.size());
+    for (const Rank& rank : ranks_) seconds.push_back(rank.done_at);
+    return seconds;
   }
 
  private:
@@ -68,6 +85,8 @@ class Replay {
     double expected = not_yet;
     Flows::Passage passage;
     bool holds_sender = false;
+    bool travels_early = false;
+    bool arrived = false;
     int ends = 2;  ///< ranks that have yet to finish the beat that it is in
   };
   struct Rank {
@@ -82,6 +101,8 @@ class Replay {
     std::vector<Index> unmatched;  ///< for this rank, with only one end ready, oldest first
     std::size_t meeting = 0;       ///< of its team, in a collective
     double compute = 0;
+    double work_slowdown = 1;
+    double done_at = 0;
     double send_delay = 0, receive_delay = 0;  ///< by delay_a_byte()
   };
   /// Members of a team that have entered one of its collectives.
@@ -107,10 +128,7 @@ class Replay {
         continue;
       }
       const Action& action = rank.beat.actions[rank.action++];
-      if (action.kind == Action::work) {
-        rank.compute += action.amount;
-        return events_.push({now_ + action.amount, Event::work_ends, number});
-      }
+      if (action.kind == Action::work) return begin_work(number, action.amount * rank.work_slowdown);
       if (action.kind != Action::wait) {
         post(number, action);
         continue;
@@ -121,12 +139,25 @@ class Replay {
     }
   }
 
+  /// Work on shared cores is a flow, which has the complement of its rank for a number.
+  void begin_work(Index number, double seconds) {
+    const bool shared = machine_.shared_cores > 0 && seconds > 0 && ranks_.size() > 1;
+    ranks_[number].compute += shared ? -now_ : seconds;
+    shared ? flows_.start(now_, flows_.work(seconds), ~number)
+           : events_.push({now_ + seconds, Event::work_ends, number});
+  }
+
+  void end_shared_work(Index number) {
+    ranks_[number].compute += now_;
+    proceed(number);
+  }
+
   bool begin_beat(Index number) {
     Rank& rank = ranks_[number];
     rank.action = 0;
     rank.waits_from = not_yet;
     rank.done = !script_.next(number, rank.beat);
-    if (rank.done) seconds_.total = now_;
+    if (rank.done) seconds_.total = rank.done_at = now_;
     if (rank.done || rank.beat.team == nobody) return !rank.done;
     std::vector<Meeting>& meetings = meetings_[rank.beat.team];
     rank.meeting = visits_[rank.beat.team * std::ssize(ranks_) + number]++;
@@ -180,11 +211,12 @@ class Replay {
       message.passage.bytes *= action.slowdown;
       const Network& network = from == to ? machine_.within_node : machine_.between_nodes;
       message.holds_sender = action.amount > network.eager_bytes;
+      message.travels_early = network.eager_travels && !message.holds_sender;
       add_delay(message, action.amount * delay_a_byte(network));
     }
     ranks_[number].messages.push_back(id);
-    if (!sends || message.holds_sender) ++ranks_[number].unfinished;
-    if (message.sent != not_yet && message.expected != not_yet)
+    if (sends ? message.holds_sender : !message.arrived) ++ranks_[number].unfinished;
+    if (message.travels_early ? sends : message.sent != not_yet && message.expected != not_yet)
       events_.push({now_ + message.passage.latency_seconds, Event::latency_ends, id});
   }
 
@@ -211,7 +243,9 @@ class Replay {
   }
 
   void deliver(Index id) {
+    messages_[id].arrived = true;
     const Message message = messages_[id];
+    if (message.expected == not_yet) return;
     for (const Index number : {message.holds_sender ? message.from : nobody, message.to}) {
       if (number == nobody) continue;
       Rank& rank = ranks_[number];
@@ -282,8 +316,17 @@ Seconds replay_each_alone(const Schedule& schedule, const Machine& machine, cons
 }
 
 /// What a member's part in a collective costs to replay.
-double weight_in_messages(const Collective& step, const Schedule& schedule) {
+double weight_in_messages(const Collective& step, const Schedule& schedule, const Machine& machine) {
   const Index size = step.team.size;
+  if (size == 1) return 1;
+  const double bytes =
+      bytes_per_word * schedule.words(step.buffer, step.block.at(0)) * static_cast<double>(step.count);
+  const Algorithm algorithm =
+      collective_time(machine, schedule.ranks(), step.op, on_cores(step.team, schedule), bytes).algorithm;
+  const bool meets_all = algorithm == Algorithm::ring || algorithm == Algorithm::neighbour_exchange ||
+                         (algorithm == Algorithm::linear && step.op == Op::allgather);
+  if (meets_all) return static_cast<double>(size);
+  if (algorithm == Algorithm::pipeline) return static_cast<double>(std::min<Index>(4 * size, 64));
   if (step.op == Op::broadcast || step.op == Op::reduce || step.op == Op::gather) return 1;
   if (step.op != Op::alltoall) return static_cast<double>(tree_depth(size));
   // Posted all at once, each message has more to share links with; but many of them end together.
@@ -323,13 +366,20 @@ double replay_effort(const Schedule& schedule, const Machine& machine) {
         const auto* collective = std::get_if<Collective>(&step);
         round += std::holds_alternative<Work>(step)
                      ? per_work
-                     : per_message * (collective == nullptr ? 1 : weight_in_messages(*collective, schedule));
+                     : per_message *
+                           (collective == nullptr ? 1 : weight_in_messages(*collective, schedule, machine));
       }
       effort +=
           round * static_cast<double>(plan.stages[s].rounds) * static_cast<double>(repeats * ranks.size);
     }
   }
   return effort;
+}
+
+std::vector<double> replay_each_rank(const Schedule& schedule, const Machine& machine) {
+  Replay once(schedule, machine, {});
+  once.run();
+  return once.ends();
 }
 
 Seconds replay(const Schedule& schedule, const Machine& machine) {

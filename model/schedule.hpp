@@ -67,6 +67,8 @@ class Schedule {
   virtual Index lane(Index /*rank*/) const { return 0; }
   /// Where a rank runs: cores are numbered node after node.
   virtual Index core(Index rank) const { return rank; }
+  /// Whether those nodes are taken switch by switch, and not as the launcher numbers them.
+  virtual bool grouped() const { return false; }
 
   /// The size of a block, indices included.
   virtual double words(Buffer buffer, Index block) const = 0;

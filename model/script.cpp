@@ -130,13 +130,13 @@ void Script::add(const Collective& step, Index round, Beat& beat) const {
   const Index words = members.parts.empty()
                           ? std::llround(schedule_.words(step.buffer, step.block.at(round)))
                           : std::accumulate(members.parts.begin(), members.parts.end(), Index{0});
-  const double slowdown =
+  const StepTime probed =
       collective_time(machine_, schedule_.ranks(), step.op, on_cores(step.team, schedule_),
-                      static_cast<double>(words * bytes_per_word))
-          .slowdown;
-  for (const Transfer& transfer : transfers(step.op, step.team, step.root.at(round), words, members.parts)) {
+                      static_cast<double>(words * bytes_per_word));
+  for (const Transfer& transfer :
+       transfers(step.op, step.team, step.root.at(round), words, members.parts, probed.algorithm)) {
     beat.actions.push_back({transfer.sends ? Action::send : Action::receive, members.ranks[transfer.partner],
-                            static_cast<double>(transfer.words * bytes_per_word), slowdown});
+                            static_cast<double>(transfer.words * bytes_per_word), probed.slowdown});
     if (transfer.waits) beat.actions.push_back({Action::wait});
   }
 }

@@ -173,8 +173,12 @@ const TableMachine* machine_of(const Table& table, const Case& where) {
 model::Machine for_look_ups(model::Machine profile) {
   for (model::Network* network : {&profile.within_node, &profile.between_nodes}) {
     network->shift.replayed.clear();
-    for (model::TimeTable& times : network->adjacent) times.replayed.clear();
-    for (model::TimeTable& times : network->spread) times.replayed.clear();
+    for (auto* tables : {&network->adjacent, &network->spread}) {
+      for (model::TimeTable& times : *tables) {
+        times.replayed.clear();
+        times.algorithms.clear();
+      }
+    }
   }
   for (auto& [name, rates] : profile.rates) rates.tuning.clear();
   profile.fabric = {};

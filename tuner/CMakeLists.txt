@@ -2,10 +2,11 @@
 catune_library(parallel HOT parallel.cpp PRIVATE catune_model OpenMP::OpenMP_CXX)
 
 catune_library(tuner
-  HOT belief.cpp fabric_fit.cpp fit.cpp program/regression.cpp
-  COLD cache_fit.cpp calibrate.cpp choice.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp
-       import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp network_probes.cpp
-       output.cpp probes.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp
+  HOT belief.cpp calibrate/fabric_fit.cpp fit.cpp program/regression.cpp
+  COLD calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/network_probes.cpp calibrate/probes.cpp
+       choice.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp
+       import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp
+       output.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp
        scalability.cpp scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp
        target.cpp trial_book.cpp trials.cpp tune.cpp validate.cpp validation_file.cpp batch/batch_job.cpp
        batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp batch/words.cpp

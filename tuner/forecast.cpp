@@ -63,7 +63,7 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
   const bool replays = has_plans && can_replay(judge.machine, ranks);
   model::Narrowing searched = narrowing;
   if (replays && ranks > judge.machine.ranks_per_node && !narrowing.has(model::placement_key))
-    searched.set(model::placement_key, {"adjacent", "strided"});
+    searched.set(model::placement_key, model::placements(!cores_by_switch(judge.machine, ranks).empty()));
 
   std::vector<Candidate> all = priced_candidates(kernel, workload, searched, ranks, judge,
                                                  has_plans ? Detail::summary : Detail::blocks);

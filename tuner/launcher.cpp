@@ -249,8 +249,27 @@ void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model
   }
 }
 
-model::Machine Launcher::time_local_kernels(Index ranks, Index passes) {
-  return last_line({.ranks = ranks, .timing_passes = passes}, 2).local_rates.value_or(model::Machine{});
+model::Machine Launcher::time_local_kernels(Index ranks, Index passes, const std::vector<std::string>& named,
+                                            double seconds) {
+  model::Job job{.ranks = ranks, .timing_passes = passes, .timed_kernels = named, .timing_seconds = seconds};
+  return last_line(std::move(job), 2).local_rates.value_or(model::Machine{});
+}
+
+void Launcher::time_patterns(Index ranks, std::vector<std::vector<model::Pattern>> batches,
+                             const std::function<void(const std::vector<model::PatternSeconds>&)>& report) {
+  const std::size_t lines = 1 + batches.size();
+  // A simulated network cannot tell whether a message has a payload.
+  const std::optional<model::Outcome> failed =
+      launch({.ranks = ranks, .skeleton = target_.simulated(), .patterns = std::move(batches)}, lines,
+             [&](const model::LogLine& line) {
+               if (!line.patterns.empty()) report(line.patterns);
+             });
+  if (failed) throw std::runtime_error(fmt::format("a probe on {} ranks failed: {}", ranks, failed->failure));
+}
+
+const model::Survey& Launcher::survey(Index ranks) {
+  if (!surveys_.contains(ranks)) last_line({.ranks = ranks}, 1);
+  return surveys_.at(ranks);
 }
 
 ProgramRun Launcher::run_program(Index ranks, const Command& program, double patience_seconds) {

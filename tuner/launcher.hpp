@@ -53,7 +53,14 @@ class Launcher {
   /// none.
   void run(Index ranks, const model::Machine& machine, std::vector<model::TrialOrder> trials,
            const OnOutcome& report, bool skeleton, double patience_seconds = 0);
-  model::Machine time_local_kernels(Index ranks, Index passes = 1);
+  /// Those that are `named`, or else all, for at most so many `seconds`; 0 is no limit.
+  model::Machine time_local_kernels(Index ranks, Index passes = 1, const std::vector<std::string>& named = {},
+                                    double seconds = 0);
+  /// Reports the times of each batch as it ends. Throws if the ranks fail.
+  void time_patterns(Index ranks, std::vector<std::vector<model::Pattern>> batches,
+                     const std::function<void(const std::vector<model::PatternSeconds>&)>& report);
+  /// What the last launch of so many ranks found. If there has been none, this is one.
+  const model::Survey& survey(Index ranks);
 
   /// Starts a user's MPI program on real ranks, and waits for it, up to the timeout or to `patience_seconds`
   /// (0 for no such limit). Its first word is looked for in PATH, or with a slash from its folder. Throws

@@ -19,6 +19,8 @@ class Progress {
   /// A line of a run's own progress, to be shown at once.
   virtual void tell(std::string_view /*line*/) {}
   virtual void step(std::string_view /*task*/, Index /*done*/, Index /*total*/) {}
+  /// How much longer all of the work is expected to take, where that is known better than the steps tell.
+  virtual void expect(double /*seconds*/) {}
 };
 
 }  // namespace catune::tuner

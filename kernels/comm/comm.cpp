@@ -52,6 +52,7 @@ Lap Comm::time_lap(const std::function<void()>& body) {
   lap_start_ = host_.now();
   body();
   if (!lap_.stretches.empty()) begin_stretch(0);
+  lap_.own = host_.now() - lap_start_;
   lap_.total = host_.longest_since(lap_start_);
   return lap_;
 }

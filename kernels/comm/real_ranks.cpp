@@ -1,6 +1,7 @@
 // Ranks that are processes, started by mpirun, srun or their like.
 #include <mpi.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdlib>
@@ -22,14 +23,30 @@ Index count_ranks(bool counts) {
   return count;
 }
 
-/// Every rank calls it, and rank 0 gets them.
-std::vector<Seat> gather_seats(const Binding& own) {
+/// Slurm gives each task the switches above its node and then the node, as in "core.rack2.node17".
+std::string own_switch() {
+  const char* given = std::getenv("SLURM_TOPOLOGY_ADDR");
+  const char* parts = std::getenv("SLURM_TOPOLOGY_ADDR_PATTERN");
+  if (given == nullptr || parts == nullptr) return "";
+  // A node's own name may have dots.
+  const std::string address = given;
+  std::size_t end = 0;
+  for (const char letter : std::string_view(parts)) {
+    if (letter == '.') end = address.find('.', end) + 1;
+  }
+  return address.substr(0, end > 0 ? end - 1 : 0);
+}
+
+/// Every rank calls it, and rank 0 gets them, and the survey's hosts and switches.
+std::vector<Seat> gather_seats(const Binding& own, model::Survey& survey) {
   struct Packed {
     std::array<char, MPI_MAX_PROCESSOR_NAME + 1> host{};
+    std::array<char, 256> switch_name{};
     Binding binding;
   } mine{.binding = own};
   int length = 0;
   MPI_Get_processor_name(mine.host.data(), &length);
+  own_switch().copy(mine.switch_name.data(), mine.switch_name.size() - 1);
   int rank = 0;
   int ranks = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -39,7 +56,13 @@ std::vector<Seat> gather_seats(const Binding& own) {
 
   std::vector<Seat> seats;
   seats.reserve(all.size());
-  for (const Packed& each : all) seats.push_back({each.host.data(), each.binding});
+  for (const Packed& each : all) {
+    seats.push_back({each.host.data(), each.binding});
+    if (!survey.hosts.empty() && survey.hosts.back() == each.host.data()) continue;
+    survey.hosts.emplace_back(each.host.data());
+    survey.switches.emplace_back(each.switch_name.data());
+  }
+  if (std::ranges::count(survey.switches, "") > 0) survey.switches.clear();
   return seats;
 }
 
@@ -77,8 +100,8 @@ class RealHost final : public Host {
     int length = 0;
     MPI_Get_library_version(version.data(), &length);
     version.resize(version.find_first_of(std::string_view(",\n\0", 3)));
-    model::Survey found{.ranks_per_node = neighbours,
-                        .runtime = {{"mpi", version}, {"affinity", affinity_text(gather_seats(own))}}};
+    model::Survey found{.ranks_per_node = neighbours, .runtime = {{"mpi", version}}};
+    found.runtime.set("affinity", affinity_text(gather_seats(own, found)));
     if (const Index sharing = count_ranks(bound_to_share_); sharing > 0)
       found.runtime.set("sharing_ranks", sharing);
     return found;

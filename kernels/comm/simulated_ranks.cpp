@@ -58,6 +58,7 @@ class SimulatedHost final : public Host {
  public:
   SimulatedHost(const model::Job& job, const std::vector<s4u::Host*>& cores)
       : skeleton_(job.skeleton),
+        ranks_(job.ranks),
         cores_(cores),
         barrier_(s4u::Barrier::create(job.ranks)),
         timer_(job.machine.yardstick_seconds) {}
@@ -93,12 +94,17 @@ class SimulatedHost final : public Host {
   model::Survey survey() override {
     s4u::Host* first = cores_.front();
     const char* memory = first->get_property("memory_bytes");
+    std::vector<std::string> hosts;
+    for (Index rank = 0; rank < ranks_ && s4u::this_actor::get_host() == first; ++rank) {
+      if (rank == 0 || cores_[rank] != cores_[rank - 1]) hosts.push_back(cores_[rank]->get_name());
+    }
     return {.cores = std::ssize(cores_),
             .ranks_per_node =
                 std::find_if(cores_.begin(), cores_.end(), [&](s4u::Host* host) { return host != first; }) -
                 cores_.begin(),
             .node_memory_bytes = memory == nullptr ? 0 : model::parse_real(memory, "memory_bytes"),
-            .runtime = {{"mpi", fmt::format("SimGrid {}.{}", SIMGRID_VERSION_MAJOR, SIMGRID_VERSION_MINOR)}}};
+            .runtime = {{"mpi", fmt::format("SimGrid {}.{}", SIMGRID_VERSION_MAJOR, SIMGRID_VERSION_MINOR)}},
+            .hosts = std::move(hosts)};
   }
 
   double peak_resident_bytes() override { return 0; }
@@ -106,6 +112,7 @@ class SimulatedHost final : public Host {
 
  private:
   bool skeleton_;
+  Index ranks_;
   const std::vector<s4u::Host*>& cores_;
   s4u::BarrierPtr barrier_;
   CallTimer timer_;

@@ -43,6 +43,7 @@ struct Lap {
   model::Counts counts;
   std::vector<std::vector<Visit>> visits;  ///< by link
   std::vector<Stretch> stretches;          ///< of a steered plan, and one more for the end
+  double own = 0;                          ///< until this rank was done
 };
 
 /// Whether the time that a rank waits for a partner counts as communication.

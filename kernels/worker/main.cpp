@@ -9,6 +9,7 @@
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/modelled.hpp>
+#include <catune/kernels/probe/patterns.hpp>
 #include <catune/kernels/worker/local_rates.hpp>
 #include <catune/kernels/worker/measure.hpp>
 #include <catune/model/computer.hpp>
@@ -84,6 +85,8 @@ class Worker {
       }
       report({.survey = survey(host)});
       if (job_.timing_passes > 0) report({.local_rates = time_local_kernels(job_, world, host)});
+      for (const std::vector<model::Pattern>& batch : job_.patterns)
+        report({.patterns = probe::time_patterns(batch, world, host, job_.skeleton)});
       for (const model::TrialOrder& order : job_.trials) report({.outcome = run_trial(order, world, host)});
     } catch (const std::exception& error) {
       log_failure(job_, error);
@@ -111,9 +114,9 @@ class Worker {
   }
 
   model::Outcome run_trial(const model::TrialOrder& order, Wire& cores, Host& host) {
-    const model::Seating seating(model::find_kernel(order.kernel), order.config, cores.size());
+    const model::Seating seating(model::find_kernel(order.kernel), order.config, cores.size(), by_switch_);
     const std::unique_ptr<Wire> seated =
-        seating.strided() ? cores.split(0, static_cast<int>(seating.rank(cores.rank()))) : nullptr;
+        seating.is_plain() ? nullptr : cores.split(0, static_cast<int>(seating.rank(cores.rank())));
     Wire& world = seated ? *seated : cores;
     Comm comm(world, host, job_.chunk_words);
     const StagedInputs inputs(order);
@@ -124,18 +127,21 @@ class Worker {
     Executor executor(*kernel, comm, job_.skeleton);
     host.watch_cores();
 
-    model::Measurement measured =
+    auto [measured, own_seconds] =
         measure(executor, *kernel, comm, {order.repetitions, !job_.platform.empty()});
+    std::vector<double> rank_seconds;
+    if (order.times_each_rank) rank_seconds = probe::gather_on_root({&own_seconds, 1}, world);
     measured.peak_resident_bytes = host.peak_resident_bytes();
     world.reduce({&measured.peak_resident_bytes, 1}, 0, Combine::max);
     measured.crowded_ranks = host.crowded_ranks();
     model::Result result = kernel->finish(executor.store());
     require_finite(result);
-    return {measured, std::move(result)};
+    return {.measured = measured, .result = std::move(result), .rank_seconds = std::move(rank_seconds)};
   }
 
   const model::Job& job_;
   LocalSetup setup_;
+  std::vector<Index> by_switch_ = model::cores_by_switch(job_.machine, job_.ranks);
   const model::TrialOrder* modelled_order_ = nullptr;
   std::shared_ptr<const Modelled> modelled_;
 };

@@ -59,7 +59,7 @@ void LapCounter::describe(model::Measurement& measured) const {
   measured.cut_off = laps_ < wanted_.warm_ups + wanted_.least;
 }
 
-model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapCounter counter) {
+MedianLap measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapCounter counter) {
   std::vector<Lap> laps;
   double timed_share = 0;
   while (!counter.done()) {
@@ -80,7 +80,7 @@ model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& c
   counter.describe(measured);
   measured.timed_share = timed_share;
   measured.activities = kernel.activities();
-  return measured;
+  return {std::move(measured), median.own};
 }
 
 }  // namespace catune::kernels

@@ -35,7 +35,12 @@ class LapCounter {
   double fastest_ = 0;
 };
 
-/// The median repetition. Every rank calls it, and rank 0 gets the phases.
-model::Measurement measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapCounter counter);
+struct MedianLap {
+  model::Measurement all;  ///< only rank 0 gets the phases
+  double own_seconds = 0;  ///< until this rank was done
+};
+
+/// Every rank calls it.
+MedianLap measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapCounter counter);
 
 }  // namespace catune::kernels

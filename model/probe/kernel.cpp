@@ -20,12 +20,15 @@ class Probe final : public Schedule {
         work_words_(ceil_div(problem.integer("work_bytes"), bytes_per_word)),
         rounds_(problem.integer("rounds")),
         distance_(problem.integer("distance")),
+        first_(problem.has("from") ? problem.integer("from") : 0),
+        second_(wrap(first_ + distance_, ranks)),
         stride_(problem.integer("stride")),
         size_(problem.has("team") ? problem.integer("team") : std::max<Index>(ranks / stride_, 1)) {
     if (!is_collective() && distance_ >= ranks) {
       throw UsageError(
           fmt::format("op={} at distance={} needs more than {} ranks", op_, distance_, distance_));
     }
+    if (first_ >= ranks) throw UsageError(fmt::format("from={} needs more than {} ranks", first_, first_));
     if (is_collective() && (stride_ > ranks || size_ > ranks || size_ * stride_ > ranks)) {
       throw UsageError(
           fmt::format("team={} times stride={} is more than the {} ranks", size_, stride_, ranks));
@@ -52,7 +55,7 @@ class Probe final : public Schedule {
         return Shift{message, rank == from ? to : nobody, rank == to ? from : nobody, Walk::on(0),
                      Walk::on(1)};
       };
-      stage.steps.insert(stage.steps.end(), {leg(0, distance_), leg(distance_, 0)});
+      stage.steps.insert(stage.steps.end(), {leg(first_, second_), leg(second_, first_)});
     } else {
       add_collective(plan, rank);
     }
@@ -64,8 +67,8 @@ class Probe final : public Schedule {
                                  : is_collective() || op_ == "shift" ? ranks_
                                                                      : 2;
     if (like_the_first == ranks_) return {{0, ranks_}};
-    const Index other = op_ == "gather" ? stride_ : distance_ == 1 ? 2 : 1;
-    return {{0, like_the_first}, {other, ranks_ - like_the_first}};
+    const Index other = op_ == "gather" ? stride_ : wrap(first_ + (distance_ == 1 ? 2 : 1), ranks_);
+    return {{op_ == "gather" ? 0 : first_, like_the_first}, {other, ranks_ - like_the_first}};
   }
 
   double words(Buffer buffer, Index /*block*/) const override {
@@ -93,13 +96,14 @@ class Probe final : public Schedule {
   /// to wait.
   Plan handshake(Index rank) const {
     Plan plan{.holdings = {{message, Walk::on(0)}}, .stages = {{Purpose::propagate, rounds_}}};
-    if (rank != 0 && rank != distance_) return plan;
+    if (rank != first_ && rank != second_) return plan;
+    const bool sends = rank == first_;
     plan.holdings.push_back({scratch, Walk::on(0)});
     std::vector<Step>& steps = plan.stages[0].steps;
     steps.emplace_back(Work{0, {{scratch, Walk::on(0)}}});
     steps.emplace(
-        rank == 0 ? steps.begin() : steps.end(),
-        Shift{message, rank == 0 ? distance_ : nobody, rank == 0 ? nobody : 0, Walk::on(0), Walk::on(1)});
+        sends ? steps.begin() : steps.end(),
+        Shift{message, sends ? second_ : nobody, sends ? nobody : first_, Walk::on(0), Walk::on(1)});
     return plan;
   }
 
@@ -125,6 +129,8 @@ class Probe final : public Schedule {
   Index work_words_;
   Index rounds_;
   Index distance_;
+  Index first_;  ///< the two ends of a ping-pong or a handshake
+  Index second_;
   Index stride_;
   Index size_;
 };
@@ -173,6 +179,7 @@ Kernel kernel() {
         .help = "in ranks, of a shift, a ping-pong or a handshake",
         .fallback = "1",
         .least = 1},
+       {.name = "from", .help = "the rank that begins a ping-pong or a handshake; by default 0"},
        {.name = "team", .help = "members of each collective; by default as many as fit", .least = 1},
        {.name = "stride", .help = "ranks from one member to the next", .fallback = "1", .least = 1},
        {.name = "rounds", .help = "operations in a row", .fallback = "1", .least = 1, .most = 1e6},

@@ -15,8 +15,8 @@ class Engine {
   /// Every rank calls it.
   Engine(Group& group, std::string_view kernel, const model::Settings& config)
       : seating_(model::find_kernel(kernel), config, group.size()),
-        seated_(seating_.strided() ? group.wire().split(0, static_cast<int>(seating_.rank(group.rank())))
-                                   : nullptr),
+        seated_(seating_.is_plain() ? nullptr
+                                    : group.wire().split(0, static_cast<int>(seating_.rank(group.rank())))),
         comm_(seated_ ? *seated_ : group.wire(), group.host(), model::most_chunk_words) {}
 
   Index seat() const { return comm_.rank(); }

@@ -5,7 +5,7 @@
 #include "support/inputs.hpp"
 
 #include <catune/model/pairlist/survey.hpp>
-#include <catune/tuner/cache_fit.hpp>
+#include <catune/tuner/calibrate/cache_fit.hpp>
 
 namespace catune::model {
 

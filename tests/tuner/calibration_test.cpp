@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include <catune/model/machine_file.hpp>
-#include <catune/tuner/calibrate.hpp>
-#include <catune/tuner/network_probes.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
+#include <catune/tuner/calibrate/network_probes.hpp>
 #include <catune/tuner/tune.hpp>
 
 #include "support/catch.hpp"
@@ -58,8 +58,8 @@ TEST_CASE("calibration finds a platform's figures by probing, and predicts runs 
   const test::Scratch scratch;
   tuner::Launcher launcher({.on = platform_in(scratch, ""), .skeleton = true});
   tuner::Progress silent;
-  const model::Machine machine =
-      model::read_machine(write_machine(calibrate(launcher, 0, silent, tuner::Pace::quick)), "own.yaml");
+  const model::Machine machine = model::read_machine(
+      write_machine(calibrate(launcher, {.pace = tuner::Pace::quick}, silent)), "own.yaml");
   CHECK(machine.ranks_per_node == 2);
   CHECK(machine.probed_ranks == 48);
   CHECK(machine.within_node.latency_seconds == Approx(1e-6).epsilon(0.02));

@@ -16,7 +16,7 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/spmm/generator.hpp>
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 
 #include "contenders.hpp"
 
@@ -106,7 +106,7 @@ class Contest {
   /// Calibration refuses ranks that would share cores, so every time here is a measured one.
   const model::Machine& profile() {
     tuner::Progress silent;
-    if (!profile_) profile_ = tuner::calibrate(launcher_, ranks, silent);
+    if (!profile_) profile_ = tuner::calibrate(launcher_, {ranks}, silent);
     return *profile_;
   }
 

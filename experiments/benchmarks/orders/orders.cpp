@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 #include <catune/tuner/trials.hpp>
 
 namespace catune::bench {
@@ -38,7 +38,7 @@ int main(int /*argc*/, char** argv) {
   try {
     tuner::Launcher launcher({});
     tuner::Progress silence;
-    const model::Machine machine = tuner::calibrate(launcher, 1, silence, tuner::Pace::quick);
+    const model::Machine machine = tuner::calibrate(launcher, {1, tuner::Pace::quick}, silence);
     const std::string particles = "n=2e6 density=1 cutoff=2 softening=0.5 ";
     bench::compete(particles + "workload=list steps=19", "potential_energy", launcher, machine);
     bench::compete(particles + "workload=cells steps=2", "potential_energy", launcher, machine);

@@ -1,4 +1,4 @@
-#include <catune/tuner/probes.hpp>
+#include <catune/tuner/calibrate/probes.hpp>
 
 #include <fmt/format.h>
 

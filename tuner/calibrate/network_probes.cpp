@@ -1,11 +1,11 @@
-#include <catune/tuner/network_probes.hpp>
+#include <catune/tuner/calibrate/network_probes.hpp>
 
 #include <algorithm>
 #include <set>
 
-#include <catune/tuner/fabric_fit.hpp>
+#include <catune/tuner/calibrate/fabric_fit.hpp>
+#include <catune/tuner/calibrate/probes.hpp>
 #include <catune/tuner/fit.hpp>
-#include <catune/tuner/probes.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -14,7 +14,7 @@ using model::Network;
 using model::Seconds;
 using model::Settings;
 
-constexpr Index longest = Index{1} << 22;
+constexpr Index longest_probe = Index{1} << 22;
 /// An all-to-all among t ranks is t^2 messages, which is slow to simulate.
 constexpr Index largest_all_to_all = 16;
 constexpr Index shift_rounds = 4;
@@ -46,9 +46,10 @@ class LevelProbes {
         apart_(apart),
         thorough_(pace == Pace::thorough),
         // Each probe of a simulation is slow, and its times bend less often.
-        bytes_(axis("bytes", simulated ? (thorough_ ? std::set<Index>{8, 1024, 8192, 32768, 131072, longest}
-                                                    : std::set<Index>{8, 4096, 32768, longest})
-                                       : ladder(16, longest, thorough_ ? 4 : 8))) {
+        bytes_(axis("bytes", simulated
+                                 ? (thorough_ ? std::set<Index>{8, 1024, 8192, 32768, 131072, longest_probe}
+                                              : std::set<Index>{8, 4096, 32768, longest_probe})
+                                 : ladder(16, longest_probe, thorough_ ? 4 : 8))) {
     add_pingpongs();
     add_shifts();
     add_collectives();
@@ -76,13 +77,14 @@ class LevelProbes {
 
  private:
   void add_pingpongs() {
-    for (const Index bytes : ladder(8, longest, 2, thorough_)) {
+    for (const Index bytes : ladder(8, longest_probe, 2, thorough_)) {
       network_.pingpong.bytes.push_back(static_cast<double>(bytes));
       add_pingpong(apart_, bytes, [this](double seconds) { network_.pingpong.seconds.push_back(seconds); });
     }
-    for (const Index bytes : ladder(64, longest / 16, 2)) {
-      probes.add({{"op", "handshake"}, {"bytes", bytes}, {"distance", apart_}, {"work_bytes", 4 * longest}},
-                 [this, bytes](const Seconds& seconds) { handshakes_.emplace_back(bytes, seconds); });
+    for (const Index bytes : ladder(64, longest_probe / 16, 2)) {
+      probes.add(
+          {{"op", "handshake"}, {"bytes", bytes}, {"distance", apart_}, {"work_bytes", 4 * longest_probe}},
+          [this, bytes](const Seconds& seconds) { handshakes_.emplace_back(bytes, seconds); });
     }
   }
 
@@ -92,11 +94,11 @@ class LevelProbes {
     Settings shift{{"op", "shift"}, {"rounds", shift_rounds}};
     probes.add_table(network_.shift, shift, axis("distance", distances), bytes_);
 
-    shift.set("bytes", longest);
+    shift.set("bytes", longest_probe);
     shift.set("distance", apart_);
     shift.set("work_bytes", Index{0});
     probes.add(shift, [this](const Seconds& seconds) { shift_alone_ = seconds.total; });
-    shift.set("work_bytes", 4 * longest);
+    shift.set("work_bytes", 4 * longest_probe);
     probes.add(shift, [this](const Seconds& both) {
       const double hidden = shift_alone_ + both.compute - both.total;
       network_.overlap = std::clamp(hidden / std::min(shift_alone_, both.compute), 0.0, 1.0);

@@ -1,4 +1,4 @@
-#include <catune/tuner/cache_fit.hpp>
+#include <catune/tuner/calibrate/cache_fit.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Which probes calibration runs on the network, and what it makes of them.
 #pragma once
 
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 
 namespace catune::tuner {
 

@@ -1,4 +1,4 @@
-#include <catune/tuner/fabric_fit.hpp>
+#include <catune/tuner/calibrate/fabric_fit.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,12 +1,12 @@
-#include <catune/tuner/calibrate.hpp>
+#include <catune/tuner/calibrate/calibrate.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include <catune/model/error.hpp>
-#include <catune/tuner/cache_fit.hpp>
-#include <catune/tuner/network_probes.hpp>
+#include <catune/tuner/calibrate/cache_fit.hpp>
+#include <catune/tuner/calibrate/network_probes.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -31,7 +31,9 @@ void require_own_cores(const Launcher& launcher, Index ranks) {
 
 }  // namespace
 
-model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pace pace) {
+model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, Progress& progress) {
+  Index ranks = request.ranks;
+  const Pace pace = request.pace;
   const Target& target = launcher.target();
   const model::Survey capacity = launcher.capacity();
   const Index node = capacity.ranks_per_node;
@@ -47,10 +49,12 @@ model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pa
 
   const Index busy_ranks = target.simulated() ? 1 : std::min(ranks, node);
   progress.step("timing the local kernels", 0, 1);
-  model::Machine machine = launcher.time_local_kernels(busy_ranks, pace == Pace::quick ? 1 : thorough_passes);
+  model::Machine machine = launcher.time_local_kernels(busy_ranks, pace == Pace::quick ? 1 : thorough_passes,
+                                                       request.local_kernels);
   progress.step("timing the local kernels", 1, 1);
   require_own_cores(launcher, busy_ranks);
-  machine.caches = fit_caches(machine.rates.at(model::cache_probe));
+  if (machine.rates.contains(model::cache_probe))
+    machine.caches = fit_caches(machine.rates.at(model::cache_probe));
   machine.name = target.name();
   machine.target = target.is_local() ? "local" : target.name();
   machine.target_id = target.id();
@@ -76,6 +80,15 @@ model::Machine calibrate(Launcher& launcher, Index ranks, Progress& progress, Pa
     machine.notes.emplace_back("between_nodes is assumed: the probes ran on one node");
   }
   return machine;
+}
+
+CalibrationEstimate estimate_calibration(Launcher& launcher, const CalibrationRequest& request,
+                                         const model::Machine& guess) {
+  const model::Survey capacity = launcher.capacity();
+  const Index ranks = request.ranks > 0 ? request.ranks : default_ranks(launcher.target(), capacity);
+  const Index probes = 200 + 20 * ranks;
+  return {probes, static_cast<double>(probes) * quiet_seconds(guess.between_nodes, 1 << 22),
+          model::ceil_div(ranks, capacity.ranks_per_node)};
 }
 
 }  // namespace catune::tuner

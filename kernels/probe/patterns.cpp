@@ -1,0 +1,115 @@
+#include <catune/kernels/probe/patterns.hpp>
+
+#include <algorithm>
+#include <limits>
+
+#include <catune/kernels/comm/yardstick.hpp>
+
+namespace catune::kernels::probe {
+namespace {
+
+using model::Pattern;
+
+/// One rank's part in a pattern.
+class PatternPart {
+ public:
+  PatternPart(const Pattern& pattern, int rank)
+      : pattern_(pattern), words_(model::ceil_div(pattern.bytes, model::bytes_per_word)) {
+    for (const auto& [first, second] : pattern.pairs) {
+      if (first == rank) targets_.push_back(static_cast<int>(second));
+      if (second == rank && first != rank) sources_.push_back(static_cast<int>(first));
+    }
+  }
+
+  bool is_idle() const { return targets_.empty() && sources_.empty(); }
+  /// One message to send, and room for each that comes.
+  Index buffer_words() const { return words_ * (1 + std::ssize(targets_) + std::ssize(sources_)); }
+
+  /// Returns the time of one round. A message of one word opens a connection.
+  double run(Wire& world, Host& host, Words buffer, bool only_connects) const {
+    const Index words = only_connects ? 1 : words_;
+    const Index rounds = only_connects ? 1 : pattern_.rounds;
+    Index used = 0;
+    const auto post = [&](std::span<const int> to, std::span<const int> from) {
+      for (const int partner : from) {
+        used += words;
+        world.receive(buffer.part({used, used + words}), partner);
+      }
+      for (const int partner : to) world.send(buffer.part({0, words}), partner);
+    };
+    // The first round of a ping-pong brings its two ends into step.
+    const bool bounces = pattern_.kind == Pattern::round_trip;
+    double start = host.now();
+    for (Index round = bounces ? -1 : 0; round < rounds; ++round) {
+      if (round == 0) start = host.now();
+      used = 0;
+      post(targets_, sources_);
+      if (bounces) world.wait();
+      if (pattern_.kind != Pattern::one_way) post(sources_, targets_);
+      world.wait();
+    }
+    return (host.now() - start) / static_cast<double>(bounces ? 2 * rounds : rounds);
+  }
+
+ private:
+  const Pattern& pattern_;
+  Index words_;
+  std::vector<int> targets_;  ///< the partners in pairs of which this rank is the first
+  std::vector<int> sources_;
+};
+
+bool sends_messages(const Pattern& pattern) {
+  return pattern.kind != Pattern::reference && pattern.kind != Pattern::compute;
+}
+
+double time_reference_loop(const Pattern& pattern, bool takes_part, Host& host) {
+  const double start = host.now();
+  double fastest = std::numeric_limits<double>::infinity();
+  for (Index round = 0; takes_part && round < pattern.rounds; ++round)
+    fastest = std::min(fastest, loop_seconds());
+  if (pattern.kind == Pattern::reference) return takes_part ? fastest : 0;
+  host.align();
+  return takes_part ? (host.now() - start) / static_cast<double>(pattern.rounds) : 0;
+}
+
+}  // namespace
+
+std::vector<double> gather_on_root(std::span<const double> own, Wire& world) {
+  std::vector<double> all(own.begin(), own.end());
+  if (world.rank() == 0) all.resize(own.size() * world.size());
+  world.gather({all}, std::vector<int>(world.size(), model::narrow<int>(std::ssize(own))), 0);
+  if (world.rank() != 0) all.clear();
+  return all;
+}
+
+std::vector<model::PatternSeconds> time_patterns(std::span<const Pattern> patterns, Wire& world, Host& host,
+                                                 bool hollow) {
+  std::vector<PatternPart> parts;
+  Index words = 0;
+  for (const Pattern& pattern : patterns)
+    words = std::max(words, parts.emplace_back(pattern, world.rank()).buffer_words());
+  std::vector<double> memory(hollow ? 0 : words);
+  const Words buffer{hollow ? nullptr : memory.data(), words};
+
+  for (std::size_t i = 0; i < parts.size() && !hollow; ++i) {
+    if (sends_messages(patterns[i])) parts[i].run(world, host, buffer, true);
+  }
+  std::vector<double> own(parts.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    host.align();
+    if (!sends_messages(patterns[i])) {
+      own[i] = time_reference_loop(patterns[i], !parts[i].is_idle(), host);
+    } else if (!parts[i].is_idle()) {
+      own[i] = parts[i].run(world, host, buffer, false);
+    }
+  }
+  host.align();
+
+  const std::vector<double> all = gather_on_root(own, world);
+  if (all.empty()) return {};
+  std::vector<model::PatternSeconds> seconds(parts.size(), model::PatternSeconds(world.size()));
+  for (std::size_t i = 0; i < all.size(); ++i) seconds[i % parts.size()][i / parts.size()] = all[i];
+  return seconds;
+}
+
+}  // namespace catune::kernels::probe

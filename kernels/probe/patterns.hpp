@@ -1,0 +1,18 @@
+// Runs contention probes. There are thousands, so they go without plans, and with one barrier each.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <catune/kernels/comm/wire.hpp>
+
+namespace catune::kernels::probe {
+
+/// Every rank calls it with as many values, and rank 0 gets them all, rank after rank.
+std::vector<double> gather_on_root(std::span<const double> own, Wire& world);
+
+/// Every rank calls it, and rank 0 gets the times of each pattern. `hollow` messages have no payload.
+std::vector<model::PatternSeconds> time_patterns(std::span<const model::Pattern> patterns, Wire& world,
+                                                 Host& host, bool hollow);
+
+}  // namespace catune::kernels::probe

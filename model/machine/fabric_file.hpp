@@ -1,0 +1,15 @@
+// The `fabric` section of a machine profile.
+#pragma once
+
+#include <string>
+
+#include <catune/model/fabric.hpp>
+#include <catune/model/yaml_reader.hpp>
+
+namespace catune::model {
+
+/// With its heading; nothing for an empty one.
+std::string write_fabric(const Fabric& fabric);
+Fabric read_fabric(const YamlReader& yaml);
+
+}  // namespace catune::model
