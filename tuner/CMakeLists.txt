@@ -2,8 +2,11 @@
 catune_library(parallel HOT parallel.cpp PRIVATE catune_model OpenMP::OpenMP_CXX)
 
 catune_library(tuner
-  HOT belief.cpp calibrate/fabric_fit.cpp fit.cpp program/regression.cpp
-  COLD calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/network_probes.cpp calibrate/probes.cpp
+  HOT belief.cpp calibrate/fabric_fit.cpp calibrate/patterns.cpp calibrate/shapes.cpp calibrate/sharing_fit.cpp
+      calibrate/switch_search.cpp fit.cpp program/regression.cpp
+  COLD calibrate/allocation.cpp calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/core_probes.cpp
+       calibrate/journal.cpp calibrate/network_probes.cpp calibrate/probed_table.cpp calibrate/prober.cpp
+       calibrate/table_probes.cpp calibrate/topology.cpp
        choice.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp
        import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp
        output.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp

@@ -25,33 +25,39 @@ class PatternPart {
   /// One message to send, and room for each that comes.
   Index buffer_words() const { return words_ * (1 + std::ssize(targets_) + std::ssize(sources_)); }
 
-  /// Returns the time of one round. A message of one word opens a connection.
-  double run(Wire& world, Host& host, Words buffer, bool only_connects) const {
-    const Index words = only_connects ? 1 : words_;
-    const Index rounds = only_connects ? 1 : pattern_.rounds;
+  /// Trades a word with each partner, which also opens the connection.
+  void greet(Wire& world, Words buffer) const {
     Index used = 0;
-    const auto post = [&](std::span<const int> to, std::span<const int> from) {
-      for (const int partner : from) {
-        used += words;
-        world.receive(buffer.part({used, used + words}), partner);
-      }
-      for (const int partner : to) world.send(buffer.part({0, words}), partner);
-    };
-    // The first round of a ping-pong brings its two ends into step.
+    post(world, buffer, 1, targets_, sources_, used);
+    post(world, buffer, 1, sources_, targets_, used);
+    world.wait();
+  }
+
+  /// Returns the time of one round.
+  double run(Wire& world, Host& host, Words buffer) const {
     const bool bounces = pattern_.kind == Pattern::round_trip;
-    double start = host.now();
-    for (Index round = bounces ? -1 : 0; round < rounds; ++round) {
-      if (round == 0) start = host.now();
-      used = 0;
-      post(targets_, sources_);
+    const double start = host.now();
+    for (Index round = 0; round < pattern_.rounds; ++round) {
+      Index used = 0;
+      post(world, buffer, words_, targets_, sources_, used);
       if (bounces) world.wait();
-      if (pattern_.kind != Pattern::one_way) post(sources_, targets_);
+      if (pattern_.kind != Pattern::one_way) post(world, buffer, words_, sources_, targets_, used);
       world.wait();
     }
-    return (host.now() - start) / static_cast<double>(bounces ? 2 * rounds : rounds);
+    return (host.now() - start) / static_cast<double>(bounces ? 2 * pattern_.rounds : pattern_.rounds);
   }
 
  private:
+  /// All that is sent comes from the start of the buffer, and what is received follows the `used` words.
+  static void post(Wire& world, Words buffer, Index words, std::span<const int> to, std::span<const int> from,
+                   Index& used) {
+    for (const int partner : from) {
+      used += words;
+      world.receive(buffer.part({used, used + words}), partner);
+    }
+    for (const int partner : to) world.send(buffer.part({0, words}), partner);
+  }
+
   const Pattern& pattern_;
   Index words_;
   std::vector<int> targets_;  ///< the partners in pairs of which this rank is the first
@@ -92,7 +98,7 @@ std::vector<model::PatternSeconds> time_patterns(std::span<const Pattern> patter
   const Words buffer{hollow ? nullptr : memory.data(), words};
 
   for (std::size_t i = 0; i < parts.size() && !hollow; ++i) {
-    if (sends_messages(patterns[i])) parts[i].run(world, host, buffer, true);
+    if (sends_messages(patterns[i])) parts[i].greet(world, buffer);
   }
   std::vector<double> own(parts.size());
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -100,7 +106,9 @@ std::vector<model::PatternSeconds> time_patterns(std::span<const Pattern> patter
     if (!sends_messages(patterns[i])) {
       own[i] = time_reference_loop(patterns[i], !parts[i].is_idle(), host);
     } else if (!parts[i].is_idle()) {
-      own[i] = parts[i].run(world, host, buffer, false);
+      // Real ranks leave a barrier at different times, so partners first wait for each other.
+      if (!hollow) parts[i].greet(world, buffer);
+      own[i] = parts[i].run(world, host, buffer);
     }
   }
   host.align();

@@ -1,11 +1,14 @@
 #include <catune/tuner/calibrate/calibrate.hpp>
 
+#include <fmt/chrono.h>
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ctime>
 
 #include <catune/model/error.hpp>
 #include <catune/tuner/calibrate/cache_fit.hpp>
+#include <catune/tuner/calibrate/core_probes.hpp>
 #include <catune/tuner/calibrate/network_probes.hpp>
 
 namespace catune::tuner {
@@ -29,11 +32,7 @@ void require_own_cores(const Launcher& launcher, Index ranks) {
     throw model::UsageError(sharing + ", and such times make no profile");
 }
 
-}  // namespace
-
-model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, Progress& progress) {
-  Index ranks = request.ranks;
-  const Pace pace = request.pace;
+Index probed_ranks(Launcher& launcher, Index ranks) {
   const Target& target = launcher.target();
   const model::Survey capacity = launcher.capacity();
   const Index node = capacity.ranks_per_node;
@@ -45,13 +44,33 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
         target.placement().threads, target.name(), capacity.cores));
   }
   // Teams are spread over whole nodes.
-  if (ranks > node) ranks = std::min(model::ceil_div(ranks, node), capacity.cores / node) * node;
+  return ranks > node ? std::min(model::ceil_div(ranks, node), capacity.cores / node) * node : ranks;
+}
+
+Index passes_of(Pace pace) { return pace == Pace::quick ? 1 : thorough_passes; }
+
+std::string present_date() {
+  const std::time_t now = std::time(nullptr);
+  return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(now));
+}
+
+}  // namespace
+
+model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, Progress& progress) {
+  const Target& target = launcher.target();
+  const Index ranks = probed_ranks(launcher, request.ranks);
+  const model::Survey capacity = launcher.capacity();
+  const Index node = capacity.ranks_per_node;
+  launcher.require_nodes();
+  Prober prober(launcher, progress, request.budget_seconds, request.journal);
 
   const Index busy_ranks = target.simulated() ? 1 : std::min(ranks, node);
-  progress.step("timing the local kernels", 0, 1);
-  model::Machine machine = launcher.time_local_kernels(busy_ranks, pace == Pace::quick ? 1 : thorough_passes,
-                                                       request.local_kernels);
-  progress.step("timing the local kernels", 1, 1);
+  model::Machine machine =
+      prober.time_local_kernels(busy_ranks, passes_of(request.pace), request.local_kernels,
+                                (ranks > node ? 0.15
+                                 : ranks > 1  ? 0.6
+                                              : 0.8) *
+                                    prober.seconds_left());
   require_own_cores(launcher, busy_ranks);
   if (machine.rates.contains(model::cache_probe))
     machine.caches = fit_caches(machine.rates.at(model::cache_probe));
@@ -59,36 +78,55 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
   machine.target = target.is_local() ? "local" : target.name();
   machine.target_id = target.id();
   machine.source = target.simulated() ? "simulated" : "measured";
+  machine.date = present_date();
   machine.probed_ranks = ranks;
   machine.ranks_per_node = node;
   machine.threads = target.placement().threads;
-
   if (capacity.node_memory_bytes > 0) {
     machine.node_memory_bytes = capacity.node_memory_bytes;
   } else {
     machine.notes.emplace_back("node_memory_bytes is assumed: the hosts have no property memory_bytes");
   }
+
+  // Of two cores that differ, neither is the usual one.
+  const CoreHealth cores = target.simulated() || ranks < 3 ? CoreHealth{} : probe_cores(prober, ranks, node);
+  if (ranks > node && !target.simulated()) require_own_cores(launcher, ranks);
   if (std::min(ranks, node) > 1) {
-    probe_node(launcher, std::min(ranks, node), pace, machine, progress);
+    probe_node(prober, std::min(ranks, node), request.pace,
+               (ranks > node ? 0.15 : 0.95) * prober.seconds_left(), machine);
   } else {
     machine.notes.emplace_back("within_node is assumed: a node had one rank");
   }
   if (ranks > node) {
-    probe_cluster(launcher, pace, machine, progress);
+    probe_cluster(prober, request.pace, machine);
     require_own_cores(launcher, ranks);
   } else {
     machine.notes.emplace_back("between_nodes is assumed: the probes ran on one node");
   }
+  note_core_health(cores, machine);
+  prober.finish();
   return machine;
 }
 
 CalibrationEstimate estimate_calibration(Launcher& launcher, const CalibrationRequest& request,
                                          const model::Machine& guess) {
-  const model::Survey capacity = launcher.capacity();
-  const Index ranks = request.ranks > 0 ? request.ranks : default_ranks(launcher.target(), capacity);
-  const Index probes = 200 + 20 * ranks;
-  return {probes, static_cast<double>(probes) * quiet_seconds(guess.between_nodes, 1 << 22),
-          model::ceil_div(ranks, capacity.ranks_per_node)};
+  // A pass over all local kernels, the start of real ranks, and a probe of a simulated rank.
+  constexpr double pass_seconds = 10, launch_seconds = 1, simulated_seconds = 1.5e-4;
+  const bool simulated = launcher.target().simulated();
+  model::Machine machine = guess;
+  const Index ranks = machine.probed_ranks = probed_ranks(launcher, request.ranks);
+  machine.ranks_per_node = launcher.capacity().ranks_per_node;
+  CalibrationEstimate estimate = estimate_network_probes(machine, request.pace, simulated);
+  estimate.nodes = model::ceil_div(ranks, machine.ranks_per_node);
+  if (simulated) estimate.seconds = simulated_seconds * static_cast<double>(estimate.probes * ranks);
+  const double timed_share = request.local_kernels.empty()
+                                 ? 1
+                                 : static_cast<double>(request.local_kernels.size()) /
+                                       static_cast<double>(model::local_kernels().size());
+  estimate.seconds += pass_seconds * timed_share * static_cast<double>(passes_of(request.pace));
+  if (!simulated) estimate.seconds += launch_seconds * (estimate.nodes > 1 ? 12 : 2);
+  if (request.budget_seconds > 0) estimate.seconds = std::min(estimate.seconds, request.budget_seconds);
+  return estimate;
 }
 
 }  // namespace catune::tuner

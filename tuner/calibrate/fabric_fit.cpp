@@ -1,12 +1,14 @@
 #include <catune/tuner/calibrate/fabric_fit.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <limits>
 #include <map>
 #include <numeric>
 
+#include <catune/tuner/calibrate/statistics.hpp>
 #include <catune/tuner/fit.hpp>
 
 namespace catune::tuner {
@@ -17,47 +19,59 @@ using model::Level;
 using model::Wiring;
 
 constexpr std::size_t most_levels = 4;
-/// Wirings that are carried on to the next level, and that are tried against the shifts.
+/// Wirings that are carried on to the next level, and that are tried against the contention probes.
 constexpr std::size_t beam = 200;
 /// Each level, and each other part, must take away this much of the mean relative error.
 constexpr double price_of_a_part = 0.002;
 
-double relative_error(double fitted, double read) {
-  return std::abs(std::log(std::max(fitted, 1e-15) / read));
-}
-
 struct FabricGuess {
   Fabric fabric;
-  double shared_bytes_per_second = 0;
+  double latency_error = 0;
   double score = 0;  ///< mean errors, and the price of its parts
 };
 
 void keep_best(std::vector<FabricGuess>& guesses) {
   std::stable_sort(guesses.begin(), guesses.end(),
-                   [](const FabricGuess& a, const FabricGuess& b) { return a.score < b.score; });
+                   [](const FabricGuess& a, const FabricGuess& b) { return a.score < b.score - 1e-9; });
   guesses.resize(std::min(guesses.size(), beam));
 }
 
-/// Fits the hops to the latencies of the nodes that the levels join so far.
-FabricGuess with_hops(Fabric fabric, Index joined, const std::vector<Latency>& latencies) {
+/// Fits the hops to the latencies of those pairs that lie among the first `joined` nodes.
+FabricGuess with_hops(Fabric fabric, Index joined, const PairTable& latencies, const NodePairs& pairs) {
   std::vector<std::vector<double>> rows;
   std::vector<double> values;
-  for (const auto& [node, seconds] : latencies) {
-    if (node >= joined) break;
-    const std::vector<Index> hops = fabric.route(0, node, joined).hops;
+  for (const auto& [from, to] : pairs) {
+    if (to >= joined) continue;
+    const std::vector<Index> hops = fabric.route(from, to, joined).hops;
     rows.emplace_back(hops.begin(), hops.end()).push_back(1);
-    values.push_back(seconds);
+    values.push_back(latencies(from, to));
   }
+  FabricGuess guess{std::move(fabric)};
+  guess.score = price_of_a_part * static_cast<double>(guess.fabric.levels.size());
+  if (rows.empty()) return guess;
   // The last term is what every message pays, which the ping-pong holds.
   const std::vector<double> fitted = nonnegative_fit(rows, values);
-  FabricGuess guess{std::move(fabric)};
   for (std::size_t l = 0; l < guess.fabric.levels.size(); ++l) guess.fabric.levels[l].hop_seconds = fitted[l];
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const double seconds = std::inner_product(fitted.begin(), fitted.end(), rows[i].begin(), 0.0);
-    guess.score += relative_error(seconds, values[i]) / static_cast<double>(rows.size());
+    guess.latency_error += log_distance(seconds, values[i]) / static_cast<double>(rows.size());
   }
-  guess.score += price_of_a_part * static_cast<double>(guess.fabric.levels.size());
+  guess.score += guess.latency_error;
   return guess;
+}
+
+/// Some hundreds of those whose latency is known, the lower node first.
+NodePairs sampled_pairs(const PairTable& latencies) {
+  constexpr std::size_t most = 500;
+  NodePairs pairs;
+  for (Index to = 1; to < latencies.nodes(); ++to) {
+    for (Index from = 0; from < to; ++from) {
+      if (latencies(from, to) > 0) pairs.emplace_back(from, to);
+    }
+  }
+  PairDraws(1, 1).shuffle(pairs);
+  pairs.resize(std::min(pairs.size(), most));
+  return pairs;
 }
 
 /// The levels that may come next, with `groups` groups left to join. Nodes that were not probed are taken to
@@ -73,8 +87,14 @@ std::vector<Level> next_levels(const Fabric& below, Index groups) {
   return levels;
 }
 
-/// Those that join all nodes, best first by their latencies.
-std::vector<FabricGuess> wirings(Index nodes, const std::vector<Latency>& latencies) {
+/// Wirings of nodes that are numbered as they hang, best first by the latencies from the first node.
+std::vector<Fabric> shapes_in_order(const PairTable& latencies) {
+  constexpr Index every_node_to = 64;
+  const Index nodes = latencies.nodes();
+  NodePairs from_first;
+  for (Index node = 1; node < nodes; node += 1 + node / every_node_to) {
+    if (latencies(0, node) > 0) from_first.emplace_back(0, node);
+  }
   std::vector<FabricGuess> whole;
   std::vector<FabricGuess> partial{{}};
   for (std::size_t depth = 1; depth <= most_levels; ++depth) {
@@ -86,7 +106,7 @@ std::vector<FabricGuess> wirings(Index nodes, const std::vector<Latency>& latenc
         if (joined < nodes && depth == most_levels) continue;
         Fabric fabric = below.fabric;
         fabric.levels.push_back(level);
-        FabricGuess guess = with_hops(std::move(fabric), joined, latencies);
+        FabricGuess guess = with_hops(std::move(fabric), joined, latencies, from_first);
         // A few nodes are easy to explain, and must not crowd out the guesses that explain many.
         if (joined < nodes)
           guess.score +=
@@ -97,125 +117,271 @@ std::vector<FabricGuess> wirings(Index nodes, const std::vector<Latency>& latenc
     keep_best(partial);
   }
   keep_best(whole);
-  return whole;
+  std::vector<Fabric> shapes;
+  shapes.reserve(whole.size());
+  for (FabricGuess& guess : whole) shapes.push_back(std::move(guess.fabric));
+  return shapes;
 }
 
 /// Long messages that were all on their way at once.
-struct Rush {
-  std::map<std::pair<Index, Index>, double> messages;  ///< by their nodes
+struct Contention {
+  NodePairs messages;
   double seconds_per_byte = 0;
+  double least_seconds_per_byte = 0;  ///< that its slowest host allows
+  bool held_out = false;
 };
 
-/// The longest messages of a table's row, which each rank sent to `partner(rank)`, if that is a rank.
-Rush rush_of(const model::Machine& machine, const model::TimeTable& table, std::size_t row,
-             const std::function<Index(Index)>& partner) {
-  const std::vector<double>& bytes = table.grid.axes()[1].points;
-  const std::span seconds = std::span(table.seconds).subspan(row * bytes.size(), bytes.size());
-  Rush rush{.seconds_per_byte =
-                std::max(seconds.back() - seconds.front(), seconds.back() / 2) / bytes.back()};
-  for (Index rank = 0; rank < machine.probed_ranks; ++rank) {
-    const Index to = partner(rank);
-    const std::pair nodes{rank / machine.ranks_per_node, to / machine.ranks_per_node};
-    if (0 <= to && to < machine.probed_ranks && nodes.first != nodes.second) ++rush.messages[nodes];
+/// Of about `most_messages` in all.
+std::vector<Contention> contentions(const NetworkEvidence& evidence, double most_messages) {
+  double messages = 0;
+  for (const PatternReading& reading : evidence.readings)
+    messages += static_cast<double>(reading.messages().size());
+  std::vector<Contention> all;
+  double credit = 0;
+  for (const PatternReading& reading : evidence.readings) {
+    // The crowded probes are many, and all of a kind. The others load the links that matter.
+    const bool is_crowded = reading.pattern.kind == Pattern::exchange;
+    credit += is_crowded ? most_messages / messages : 0;
+    if (is_crowded && credit < 1) continue;
+    credit -= is_crowded ? std::floor(credit) : 0;
+    Contention each{reading.messages(), 0, 1 / evidence.bytes_per_second, all.size() % 3 == 2};
+    double latency = std::numeric_limits<double>::infinity();
+    for (const auto& [from, to] : each.messages) {
+      latency = std::min(latency, evidence.latencies(from, to));
+      for (const model::Site* site : {&evidence.sites[from], &evidence.sites[to]}) {
+        if (site->slow_link)
+          each.least_seconds_per_byte = std::max(each.least_seconds_per_byte, 1 / site->bytes_per_second);
+      }
+    }
+    each.seconds_per_byte =
+        std::max(reading.total() - latency, reading.total() / 2) / static_cast<double>(reading.pattern.bytes);
+    all.push_back(std::move(each));
   }
-  return rush;
-}
-
-/// The first is one message alone.
-std::vector<Rush> rushes(const model::Machine& machine) {
-  const model::Network& network = machine.between_nodes;
-  std::vector<Rush> all{{{{{0, 1}, 1}}, 1 / network.bytes_per_second}};
-  const std::vector<double>& distances = network.shift.grid.axes()[0].points;
-  for (std::size_t row = 0; row < distances.size(); ++row) {
-    all.push_back(rush_of(machine, network.shift, row, [&](Index rank) {
-      return model::wrap(rank - static_cast<Index>(distances[row]), machine.probed_ranks);
-    }));
-  }
-  // Teams of two nodes load one link one way in a broadcast, and both ways with half as much in an allgather.
-  const Index node = machine.ranks_per_node;
-  const auto spread = [&](model::Op op) -> const model::TimeTable& {
-    return network.spread[static_cast<std::size_t>(op)];
-  };
-  if (spread(model::Op::broadcast).grid.empty()) return all;
-  all.push_back(rush_of(machine, spread(model::Op::broadcast), 0,
-                        [&](Index rank) { return rank / node % 2 == 0 ? rank + node : model::nobody; }));
-  all.push_back(rush_of(machine, spread(model::Op::allgather), 0,
-                        [&](Index rank) { return rank / node % 2 == 0 ? rank + node : rank - node; }));
-  all.back().seconds_per_byte *= 2;
   return all;
 }
 
-/// Messages on each link in a rush: along it, and against it. A link is its level and its ends.
-using Loads = std::map<std::array<Index, 3>, std::array<double, 2>>;
+/// Messages on a link: along it, and against it.
+struct LinkLoad {
+  model::Link link;
+  double along = 0;
+  double against = 0;
+};
 
-Loads loads_of(const Rush& rush, const Fabric& fabric, Index nodes) {
-  Loads loads;
-  for (const auto& [ends, count] : rush.messages) {
-    for (const model::Link& link : fabric.route(ends.first, ends.second, nodes).links)
-      loads[{link.level, link.from, link.to}][0] += count;
-    for (const model::Link& link : fabric.route(ends.second, ends.first, nodes).links)
-      loads[{link.level, link.from, link.to}][1] += count;
-    // A level of its own, after the others, stands for what all nodes share.
-    loads[{std::ssize(fabric.levels)}][0] += count;
+/// A level of its own, after the others, stands for what all nodes share.
+std::vector<LinkLoad> loads_of(const Contention& probe, const Fabric& fabric, Index nodes) {
+  std::vector<LinkLoad> uses;
+  for (const auto& [from, to] : probe.messages) {
+    for (const model::Link& link : fabric.route(from, to, nodes).links) uses.push_back({link, 1, 0});
+    for (const model::Link& link : fabric.route(to, from, nodes).links) uses.push_back({link, 0, 1});
   }
+  std::sort(uses.begin(), uses.end(), [](const LinkLoad& a, const LinkLoad& b) {
+    return std::tie(a.link.level, a.link.from, a.link.to) < std::tie(b.link.level, b.link.from, b.link.to);
+  });
+  std::vector<LinkLoad> loads{{{std::ssize(fabric.levels)}, static_cast<double>(probe.messages.size())}};
+  for (const LinkLoad& use : uses) {
+    if (loads.back().link != use.link) loads.push_back({use.link});
+    loads.back().along += use.along;
+    loads.back().against += use.against;
+  }
+  std::erase_if(loads, [](const LinkLoad& load) { return load.along == 0; });
   return loads;
 }
 
-/// Each rush shows that the busiest link of each level can carry at least so much. Noise only slows a rush,
+/// Each probe shows that the busiest link of each level can carry at least so much. Noise only slows a probe,
 /// so the most that a level was seen to carry is taken for its capacity.
-FabricGuess with_capacities(FabricGuess guess, const std::vector<Rush>& all, const std::vector<Loads>& loads,
-                            bool shared) {
-  const std::size_t levels = guess.fabric.levels.size();
-  std::vector<std::vector<double>> busiest(all.size(), std::vector<double>(levels + 1));
-  std::vector<double> capacities(levels + 1, 1 / all.front().seconds_per_byte);
-  for (std::size_t r = 0; r < all.size(); ++r) {
-    for (const auto& [link, load] : loads[r]) {
-      if (load[0] == 0) continue;
-      double& most = busiest[r][link[0]];
-      most = std::max(most, load[0] + guess.fabric.reverse_share * load[1]);
-      capacities[link[0]] = std::max(capacities[link[0]], most / all[r].seconds_per_byte);
+class CapacityFit {
+ public:
+  CapacityFit(const NetworkEvidence& evidence, double most_messages)
+      : evidence_(evidence), probes_(contentions(evidence, most_messages)) {}
+
+  /// With the best share for the reverse direction.
+  FabricGuess operator()(const FabricGuess& guess) const {
+    std::vector<std::vector<LinkLoad>> loads;
+    loads.reserve(probes_.size());
+    for (const Contention& probe : probes_)
+      loads.push_back(loads_of(probe, guess.fabric, std::ssize(evidence_.sites)));
+    Fit best{.score = std::numeric_limits<double>::infinity()};
+    for (const double reverse_share : {0.0, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0}) {
+      for (const bool shared : {false, true}) {
+        Fit each = fit(guess.fabric.levels.size(), loads, reverse_share, shared);
+        if (each.score < best.score - 1e-5) best = std::move(each);
+      }
     }
+    FabricGuess fitted = guess;
+    for (std::size_t l = 0; l < fitted.fabric.levels.size(); ++l)
+      fitted.fabric.levels[l].bytes_per_second = best.capacities[l];
+    fitted.fabric.reverse_share = best.reverse_share;
+    fitted.fabric.error = best.error;
+    fitted.score += best.score;
+    return fitted;
   }
-  std::vector<double> errors;
-  for (std::size_t r = 0; r < all.size(); ++r) {
-    double seconds = all.front().seconds_per_byte;
-    for (std::size_t l = 0; l < levels + (shared ? 1 : 0); ++l)
-      seconds = std::max(seconds, busiest[r][l] / capacities[l]);
-    errors.push_back(relative_error(seconds, all[r].seconds_per_byte));
+
+ private:
+  struct Fit {
+    std::vector<double> capacities;
+    double reverse_share = 0;
+    double error = 0;
+    double score = 0;
+  };
+
+  Fit fit(std::size_t levels, const std::vector<std::vector<LinkLoad>>& loads, double reverse_share,
+          bool shared) const {
+    std::vector<std::vector<double>> busiest(probes_.size(), std::vector<double>(levels + 1));
+    std::vector<double> trained(levels + 1, 1e-300);
+    Fit found{trained, reverse_share, 0, shared ? price_of_a_part : 0};
+    for (std::size_t p = 0; p < probes_.size(); ++p) {
+      for (const LinkLoad& load : loads[p]) {
+        double& most = busiest[p][load.link.level];
+        most = std::max(most, load.along + reverse_share * load.against);
+      }
+      for (std::size_t l = 0; l <= levels; ++l) {
+        found.capacities[l] = std::max(found.capacities[l], busiest[p][l] / probes_[p].seconds_per_byte);
+        if (!probes_[p].held_out)
+          trained[l] = std::max(trained[l], busiest[p][l] / probes_[p].seconds_per_byte);
+      }
+    }
+    std::vector<double> errors;
+    for (std::size_t p = 0; p < probes_.size(); ++p) {
+      if (!probes_[p].held_out) continue;
+      double seconds = probes_[p].least_seconds_per_byte;
+      for (std::size_t l = 0; l < levels + (shared ? 1 : 0); ++l)
+        seconds = std::max(seconds, busiest[p][l] / trained[l]);
+      // One message alone is easy to explain.
+      if (probes_[p].messages.size() > 1 || log_distance(seconds, probes_[p].seconds_per_byte) > 0.1)
+        errors.push_back(log_distance(seconds, probes_[p].seconds_per_byte));
+    }
+    // A few large errors must not bend the choice.
+    constexpr double scale = 0.1;
+    for (const double error : errors)
+      found.score += scale * std::log1p(error / scale) / static_cast<double>(errors.size());
+    found.error = median_of(errors);
+    for (double& capacity : found.capacities)
+      capacity = capacity > 1e-300 ? capacity : evidence_.bytes_per_second;
+    return found;
   }
-  for (std::size_t l = 0; l < levels; ++l) guess.fabric.levels[l].bytes_per_second = capacities[l];
-  guess.shared_bytes_per_second = shared ? capacities.back() : 0;
-  // Rushes whose ranks drift out of step leave links unused, so a few large errors must not bend the fit.
-  constexpr double scale = 0.01;
-  for (const double error : errors)
-    guess.score += scale * std::log1p(error / scale) / static_cast<double>(all.size());
-  if (shared) guess.score += price_of_a_part;
-  std::sort(errors.begin(), errors.end());
-  guess.fabric.error = errors[errors.size() / 2];
-  return guess;
+
+  const NetworkEvidence& evidence_;
+  std::vector<Contention> probes_;
+};
+
+/// Tries, level by level, to spread each group's traffic over several uplinks.
+FabricGuess with_uplinks(const FabricGuess& plain, FabricGuess best, const CapacityFit& fit) {
+  constexpr Index most_uplinks = 16;
+  FabricGuess guess = plain;
+  guess.score += price_of_a_part;
+  Index span = 1;
+  for (std::size_t l = 0; l < guess.fabric.levels.size(); span *= guess.fabric.levels[l++].size) {
+    Level& level = guess.fabric.levels[l];
+    for (level.uplinks = 2; level.wiring == Wiring::switched && level.uplinks <= std::min(span, most_uplinks);
+         ++level.uplinks) {
+      if (FabricGuess each = fit(guess);
+          each.score < best.score - 1e-5 && each.fabric.error <= best.fabric.error)
+        best = std::move(each);
+    }
+    level.uplinks = best.fabric.levels[l].uplinks;
+  }
+  return best;
 }
 
 }  // namespace
 
-void fit_fabric(model::Machine& machine, const std::vector<Latency>& latencies) {
-  const Index nodes = machine.probed_ranks / machine.ranks_per_node;
-  const std::vector<Rush> all = rushes(machine);
-  FabricGuess best{.score = std::numeric_limits<double>::infinity()};
-  for (FabricGuess& guess : wirings(nodes, latencies)) {
-    if (guess.score >= best.score) break;
-    std::vector<Loads> loads;
-    loads.reserve(all.size());
-    for (const Rush& rush : all) loads.push_back(loads_of(rush, guess.fabric, nodes));
-    for (const double reverse_share : {0.0, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0}) {
-      guess.fabric.reverse_share = reverse_share;
-      for (const bool shared : {false, true}) {
-        FabricGuess fitted = with_capacities(guess, all, loads, shared);
-        if (fitted.score < best.score - 1e-5) best = std::move(fitted);
-      }
+std::vector<Fabric> shapes_by_latency(const NetworkEvidence& evidence) {
+  const PairTable& latencies = evidence.latencies;
+  const Index nodes = latencies.nodes();
+  const NodePairs pairs = sampled_pairs(latencies);
+  const double of_one_switch = with_hops(tree_of(nodes, {}), nodes, latencies, pairs).latency_error;
+  std::vector<FabricGuess> guesses;
+  const auto add = [&](std::vector<Fabric> shapes) {
+    for (Fabric& shape : shapes) {
+      FabricGuess guess = with_hops(std::move(shape), nodes, latencies, pairs);
+      // Among a few noisy latencies, some wiring explains half of the spread by chance.
+      const double share = nodes < 8 ? 0.05 : 0.5;
+      if (guess.latency_error < share * of_one_switch) guesses.push_back(std::move(guess));
+    }
+    keep_best(guesses);
+  };
+  if (of_one_switch < price_of_a_part) return {};
+  add(shapes_in_order(latencies));
+  if (guesses.empty() || guesses.front().latency_error > price_of_a_part) add(shapes_in_any_order(latencies));
+  std::vector<Fabric> shapes;
+  shapes.reserve(guesses.size());
+  for (FabricGuess& guess : guesses) shapes.push_back(std::move(guess.fabric));
+  return shapes;
+}
+
+Fabric best_fabric(std::vector<Fabric> shapes, const NetworkEvidence& evidence) {
+  const Index nodes = std::ssize(evidence.sites);
+  const NodePairs pairs = sampled_pairs(evidence.latencies);
+  std::vector<FabricGuess> guesses;
+  guesses.reserve(shapes.size());
+  for (Fabric& shape : shapes)
+    guesses.push_back(with_hops(std::move(shape), nodes, evidence.latencies, pairs));
+  keep_best(guesses);
+
+  const CapacityFit fit(evidence, 6000);
+  std::vector<std::pair<FabricGuess, const FabricGuess*>> fitted;
+  double lowest = std::numeric_limits<double>::infinity();
+  for (const FabricGuess& guess : guesses) {
+    if (guess.score >= lowest) break;
+    lowest = std::min(lowest, fitted.emplace_back(fit(guess), &guess).first.score);
+  }
+  std::stable_sort(fitted.begin(), fitted.end(),
+                   [](const auto& a, const auto& b) { return a.first.score < b.first.score - 1e-5; });
+  FabricGuess best = fitted.front().first;
+  for (const auto& [each, plain] : std::span(fitted).first(std::min<std::size_t>(fitted.size(), 8))) {
+    if (best.score - plain->score < 2 * price_of_a_part) continue;
+    // Several uplinks are believed only where they explain the probes well.
+    FabricGuess spread = with_uplinks(*plain, each, fit);
+    if (spread.score < best.score - 1e-5 && spread.fabric.error < 0.05) best = std::move(spread);
+  }
+
+  std::vector<model::Site> sites = evidence.sites;
+  for (Index node = 0; node < nodes; ++node) sites[node].place = best.fabric.place(node);
+  best.fabric.sites = std::move(sites);
+  return best.fabric;
+}
+
+Partition groups_below(const Fabric& fabric, std::size_t level) {
+  Index span = 1;
+  for (const Level& below : std::span(fabric.levels).first(level)) span *= below.size;
+  std::vector<Index> labels;
+  labels.reserve(fabric.sites.size());
+  for (const model::Site& site : fabric.sites) labels.push_back(site.place / span);
+  return renumbered(labels);
+}
+
+void examine_uplinks(Fabric& fabric, const NetworkEvidence& evidence) {
+  constexpr double clearly_less = 0.7, nearly_all = 0.85;
+  struct Seen {
+    double carried = 0;
+    double offered = 0;
+  };
+  std::map<std::pair<Index, Index>, Seen> uplinks;  // by level and place
+  for (const Contention& probe : contentions(evidence, 0)) {
+    for (const auto& [link, along, against] : loads_of(probe, fabric, std::ssize(fabric.sites))) {
+      if (link.level == 0 || link.level == std::ssize(fabric.levels) || std::min(link.from, link.to) >= 0)
+        continue;
+      Seen& seen = uplinks[{link.level, std::max(link.from, link.to)}];
+      seen.carried =
+          std::max(seen.carried, (along + fabric.reverse_share * against) / probe.seconds_per_byte);
+      seen.offered = std::max(seen.offered, along / probe.least_seconds_per_byte);
     }
   }
-  machine.fabric = best.fabric;
-  machine.between_nodes.shared_bytes_per_second = best.shared_bytes_per_second;
+  for (Index l = 1; l < std::ssize(fabric.levels); ++l) {
+    const double usual = fabric.levels[l].bytes_per_second;
+    double most_offered = 0;
+    for (const auto& [where, seen] : uplinks) {
+      if (where.first != l) continue;
+      most_offered = std::max(most_offered, seen.offered);
+      if (seen.carried < clearly_less * std::min(usual, seen.offered))
+        fabric.odd_uplinks.push_back({l, where.second, seen.carried});
+    }
+    if (most_offered > 0 && usual > nearly_all * most_offered && fabric.levels[l].uplinks == 1) {
+      fabric.undetermined.push_back(fmt::format(
+          "what an uplink of level {} carries: at least {:.3g} GB/s, which is all that its hosts could send",
+          l, usual / 1e9));
+    }
+  }
 }
 
 }  // namespace catune::tuner

@@ -1,187 +1,238 @@
 #include <catune/tuner/calibrate/network_probes.hpp>
 
-#include <algorithm>
-#include <set>
+#include <fmt/format.h>
 
-#include <catune/tuner/calibrate/fabric_fit.hpp>
-#include <catune/tuner/calibrate/probes.hpp>
+#include <algorithm>
+#include <limits>
+
+#include <catune/tuner/calibrate/allocation.hpp>
+#include <catune/tuner/calibrate/sharing_fit.hpp>
+#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/calibrate/table_probes.hpp>
 #include <catune/tuner/fit.hpp>
 
 namespace catune::tuner {
 namespace {
 
+using model::Machine;
 using model::Network;
-using model::Seconds;
-using model::Settings;
 
-constexpr Index longest_probe = Index{1} << 22;
-/// An all-to-all among t ranks is t^2 messages, which is slow to simulate.
-constexpr Index largest_all_to_all = 16;
-constexpr Index shift_rounds = 4;
-
-/// `first` times each power of `factor`, and with `between` also half as much again as each, up to `most`.
-std::set<Index> ladder(Index first, Index most, Index factor, bool between = false) {
-  std::set<Index> steps;
-  for (Index step = first; step <= most; step *= factor) {
-    steps.insert(step);
-    if (between && step + step / 2 <= most) steps.insert(step + step / 2);
-  }
-  return steps;
-}
-
-model::Axis axis(const std::string& name, const std::set<Index>& points) {
-  return {name, std::vector<double>(points.begin(), points.end())};
-}
-
-/// One level of the network, while its probes run.
-class LevelProbes {
+/// What one message is like between two ranks: its time by size, whether its sender waits, and whether work
+/// hides it.
+class MessageProbes {
  public:
-  /// `apart` is how many ranks lie between a rank and the nearest one across this level.
-  LevelProbes(Network& network, Index ranks, Index apart, Pace pace, bool simulated)
-      : probes(ranks, simulated                ? model::Repetitions{0, 1, 1}
-                      : pace == Pace::thorough ? model::Repetitions{3, 11, 201, 0.05}
-                                               : model::Repetitions{2, 5, 51, 0.01}),
-        network_(network = {}),
-        ranks_(ranks),
-        apart_(apart),
-        thorough_(pace == Pace::thorough),
-        // Each probe of a simulation is slow, and its times bend less often.
-        bytes_(axis("bytes", simulated
-                                 ? (thorough_ ? std::set<Index>{8, 1024, 8192, 32768, 131072, longest_probe}
-                                              : std::set<Index>{8, 4096, 32768, longest_probe})
-                                 : ladder(16, longest_probe, thorough_ ? 4 : 8))) {
-    add_pingpongs();
-    add_shifts();
-    add_collectives();
-  }
-
-  void add_pingpong(Index distance, Index bytes, const std::function<void(double)>& take) {
-    probes.add({{"op", "pingpong"}, {"bytes", bytes}, {"distance", distance}, {"rounds", shift_rounds}},
-               [take](const Seconds& both_ways) { take(both_ways.total / 2); });
-  }
-
-  void run(Launcher& launcher, const model::Machine& machine, Progress& progress) {
-    probes.run(launcher, machine, progress);
-    const model::Curve& curve = network_.pingpong =
-        fit_curve(network_.pingpong.bytes, network_.pingpong.seconds);
-    network_.latency_seconds = curve.seconds.front();
-    network_.bytes_per_second = curve.steady_bytes_per_second();
-    // A handshake that took less than the two stretches of work one after the other let its sender go.
-    for (const auto& [bytes, seconds] : handshakes_) {
-      const double work = seconds.compute * static_cast<double>(ranks_) / 2;
-      if (seconds.total - curve.at(bytes) < 1.5 * work) network_.eager_bytes = 2 * bytes - 1;
+  /// The network has a rough latency and bandwidth.
+  MessageProbes(const LevelRequest& level, const Machine& machine, Index from, Index to)
+      : level_(level), rough_(machine.*level.network), from_(from), to_(to) {
+    const Index longest = level.longest_bytes(machine);
+    // The sizes that are most needed come first.
+    for (const Index bytes : {Index{8}, longest, longest / 32}) add_pingpong(bytes);
+    // Work must outlast the skew of a barrier, and the message beside it.
+    const auto work_for = [&](double seconds) {
+      return static_cast<Index>(
+          std::clamp(seconds * machine.memory_bytes_per_second, 0x1p24, level.simulated ? 0x1p24 : 0x1p27));
+    };
+    for (Index bytes = 64; bytes <= std::min<Index>(longest, 1 << 18); bytes *= 2)
+      add({{"op", "handshake"}, {"bytes", bytes}, {"work_bytes", work_for(30 * rough_.latency_seconds)}},
+          0.004);
+    for (const Index work_bytes : {Index{0}, work_for(0)}) {
+      const Index bytes = std::min(
+          longest, Index{1} << std::llround(std::log2(std::max(0.01 * rough_.bytes_per_second, 0x1p17))));
+      model::Settings shift{{"op", "shift"},
+                            {"bytes", bytes},
+                            {"distance", level.apart},
+                            {"rounds", 4},
+                            {"work_bytes", work_bytes}};
+      const double lap = 8 * quiet_seconds(rough_, static_cast<double>(bytes * level.apart));
+      orders_.push_back({std::move(shift), level.repetitions(std::min(lap, 0.05)), 5 * lap});
+    }
+    for (Index bytes = 8; bytes <= longest; bytes *= 2) {
+      if (bytes != 8 && bytes != longest && bytes != longest / 32) add_pingpong(bytes);
+      if (level.pace == Pace::thorough && bytes < longest) add_pingpong(bytes + bytes / 2);
     }
   }
 
-  Probes probes;
+  const std::vector<ProbeOrder>& orders() const { return orders_; }
+
+  void run(Prober& prober, double seconds, Machine& machine) {
+    const std::vector<ProbeReading> readings =
+        prober.run(fmt::format("probing single messages on {} ranks", level_.ranks), level_.ranks, machine,
+                   orders_, seconds);
+    std::map<double, double> pingpongs;
+    std::map<double, const ProbeReading*> handshakes;
+    std::vector<model::Seconds> shifts;
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+      const model::Settings& problem = orders_[i].problem;
+      if (problem.is("op", "pingpong")) pingpongs[problem.real("bytes")] = readings[i].seconds.total / 2;
+      if (problem.is("op", "handshake")) handshakes[problem.real("bytes")] = &readings[i];
+      if (problem.is("op", "shift")) shifts.push_back(readings[i].seconds);
+    }
+    Network& network = machine.*level_.network;
+    if (readings.size() < orders_.size())
+      machine.notes.push_back(fmt::format("the budget left time for {} of {} single messages on {} ranks",
+                                          readings.size(), orders_.size(), level_.ranks));
+    if (pingpongs.size() < 2) return;
+    std::vector<double> bytes, times;
+    for (const auto& [size, time] : pingpongs) {
+      bytes.push_back(size);
+      times.push_back(time);
+    }
+    network.pingpong = fit_curve(std::move(bytes), std::move(times));
+    network.latency_seconds = network.pingpong.seconds.front();
+    network.bytes_per_second = network.pingpong.steady_bytes_per_second();
+    fit_protocol(handshakes, network);
+    if (shifts.size() == 2) {
+      const double alone = shifts[0].total, hidden = alone + shifts[1].compute - shifts[1].total;
+      network.overlap = std::clamp(hidden / std::min(alone, shifts[1].compute), 0.0, 1.0);
+    }
+  }
 
  private:
-  void add_pingpongs() {
-    for (const Index bytes : ladder(8, longest_probe, 2, thorough_)) {
-      network_.pingpong.bytes.push_back(static_cast<double>(bytes));
-      add_pingpong(apart_, bytes, [this](double seconds) { network_.pingpong.seconds.push_back(seconds); });
-    }
-    for (const Index bytes : ladder(64, longest_probe / 16, 2)) {
-      probes.add(
-          {{"op", "handshake"}, {"bytes", bytes}, {"distance", apart_}, {"work_bytes", 4 * longest_probe}},
-          [this, bytes](const Seconds& seconds) { handshakes_.emplace_back(bytes, seconds); });
-    }
+  void add(model::Settings problem, double work_seconds) {
+    problem.set("from", from_);
+    problem.set("distance", model::wrap(to_ - from_, level_.ranks));
+    const double messages = problem.has("rounds") ? 2 * problem.real("rounds") : 1;
+    const double lap = messages * quiet_seconds(rough_, problem.real("bytes")) + work_seconds;
+    // All else is measured against these, so even long ones are repeated.
+    orders_.push_back({std::move(problem), level_.repetitions(std::min(lap, 0.05)),
+                       2 * level_.expected_seconds(lap, rough_.latency_seconds), false});
   }
 
-  void add_shifts() {
-    std::set<Index> distances = ladder(1, ranks_ / 2, 2, thorough_);
-    distances.merge(ladder(apart_, ranks_ / 2, 2, true));
-    Settings shift{{"op", "shift"}, {"rounds", shift_rounds}};
-    probes.add_table(network_.shift, shift, axis("distance", distances), bytes_);
-
-    shift.set("bytes", longest_probe);
-    shift.set("distance", apart_);
-    shift.set("work_bytes", Index{0});
-    probes.add(shift, [this](const Seconds& seconds) { shift_alone_ = seconds.total; });
-    shift.set("work_bytes", 4 * longest_probe);
-    probes.add(shift, [this](const Seconds& both) {
-      const double hidden = shift_alone_ + both.compute - both.total;
-      network_.overlap = std::clamp(hidden / std::min(shift_alone_, both.compute), 0.0, 1.0);
-    });
+  void add_pingpong(Index bytes) {
+    const bool is_slow = !level_.simulated && quiet_seconds(rough_, static_cast<double>(bytes)) > 0.002;
+    add({{"op", "pingpong"}, {"bytes", bytes}, {"rounds", is_slow ? 1 : 4}}, 0);
   }
 
-  model::Axis teams(Index most) const {
-    std::set<Index> sizes = ladder(2, most, thorough_ ? 2 : 4);
-    sizes.merge(ladder(thorough_ ? 3 : 6, most, thorough_ ? 2 : most + 2));
-    if (most > 1) sizes.insert(most);
-    return axis("team", sizes);
-  }
-
-  void add_collectives() {
-    for (std::size_t op = 0; op < model::op_names.size(); ++op) {
-      const Index most = static_cast<model::Op>(op) == model::Op::alltoall ? largest_all_to_all : ranks_;
-      const std::string name(model::op_names[op]);
-      // An all-to-all needs a word for each member.
-      model::Axis bytes = bytes_;
-      if (static_cast<model::Op>(op) == model::Op::alltoall) {
-        std::erase_if(bytes.points, [](double size) { return size <= 8 * largest_all_to_all; });
-        bytes.points.insert(bytes.points.begin(), 8 * largest_all_to_all);
-      }
-      probes.add_table(network_.adjacent[op], {{"op", name}}, teams(std::min(ranks_, most)), bytes);
-      if (apart_ > 1) {
-        probes.add_table(network_.spread[op], {{"op", name}, {"stride", apart_}},
-                         teams(std::min(ranks_ / apart_, most)), bytes);
-      }
+  /// A sender that took less than the two stretches of work one after the other did not wait. The limit is
+  /// the one that fewest handshakes contradict.
+  void fit_protocol(const std::map<double, const ProbeReading*>& handshakes, Network& network) const {
+    const auto ranks = static_cast<double>(level_.ranks);
+    int balance = 0, best = 0;
+    for (const auto& [bytes, reading] : handshakes) {
+      const double work = reading->seconds.compute * ranks / 2;
+      const double copying = std::min(network.pingpong.at(bytes), work / 4);
+      balance += reading->rank_seconds[from_] - copying < 1.5 * work ? 1 : -1;
+      if (balance <= best) continue;
+      best = balance;
+      network.eager_bytes = 2 * bytes - 1;
+      // The receiver finds the message there, if it has travelled during its work.
+      const double alone = network.pingpong.at(bytes);
+      network.eager_travels = level_.network == &Machine::between_nodes &&
+                              reading->seconds.shift * ranks < alone - std::min(alone, work) / 2;
     }
   }
 
-  Network& network_;
-  Index ranks_;
-  Index apart_;
-  bool thorough_;
-  model::Axis bytes_;
-  double shift_alone_ = 0;
-  std::vector<std::pair<double, Seconds>> handshakes_;
+  LevelRequest level_;
+  Network rough_;
+  Index from_;
+  Index to_;
+  std::vector<ProbeOrder> orders_;
 };
 
-/// How many more bytes would explain why short messages on busy links took longer than their replays.
-double header_bytes(const Network& network) {
-  const model::TimeTable& shift = network.shift;
-  const std::vector<double>& bytes = shift.grid.axes().back().points;
-  std::vector<double> guesses;
-  for (std::size_t first = 0; first < shift.seconds.size(); first += bytes.size()) {
-    const double alone = 1 / network.bytes_per_second;
-    const double crowded = shift.seconds[first + bytes.size() - 1] / bytes.back();
-    if (crowded > 3 * alone)
-      guesses.push_back((shift.seconds[first] - shift.replayed[first]) / (crowded - alone));
+/// Two healthy nodes that are as near as the first two places are, which is what the ping-pong stands for.
+std::pair<Index, Index> reference_nodes(const model::Fabric& fabric) {
+  const Index nodes = std::ssize(fabric.sites);
+  const double nearest = fabric.latency_seconds(fabric.route_by_place(0, 1, nodes));
+  std::pair<Index, Index> best{0, 1};
+  std::tuple<bool, double, std::size_t> least{true, std::numeric_limits<double>::infinity(), 0};
+  for (Index from = 0; from < std::min<Index>(nodes, 8); ++from) {
+    for (Index to = from + 1; to < nodes; ++to) {
+      const model::Route route = fabric.route(from, to, nodes);
+      const std::tuple own{fabric.sites[from].slow_link || fabric.sites[to].slow_link,
+                           std::abs(fabric.latency_seconds(route) - nearest), route.links.size()};
+      if (own < least) std::tie(best, least) = std::pair{std::pair{from, to}, own};
+    }
   }
-  std::sort(guesses.begin(), guesses.end());
-  return guesses.empty() ? 0 : std::max(guesses[guesses.size() / 2], 0.0);
+  return best;
+}
+
+double effort_of(Pace pace, bool simulated) { return pace == Pace::thorough && !simulated ? 2 : 1; }
+
+/// Those of sharing_patterns() and held_out_patterns(), in messages of the usual length.
+constexpr double sharing_messages = 450;
+
+CalibrationEstimate estimate_level(const LevelRequest& level, const Machine& guess) {
+  CalibrationEstimate estimate = estimate_tables(level, guess);
+  const MessageProbes messages(level, guess, 0, level.apart);
+  for (const ProbeOrder& order : messages.orders()) {
+    ++estimate.probes;
+    estimate.seconds += order.expected_seconds;
+  }
+  return estimate;
+}
+
+double sharing_seconds(const TopologyRequest& request) {
+  return request.effort * sharing_messages * static_cast<double>(request.message_bytes()) /
+         request.bytes_per_second;
 }
 
 }  // namespace
 
-void probe_node(Launcher& launcher, Index ranks, Pace pace, model::Machine& machine, Progress& progress) {
-  const model::Machine so_far = machine;  // NOLINT(performance-unnecessary-copy-initialization)
-  Network& network = machine.within_node;
-  LevelProbes level(network, ranks, 1, pace, launcher.target().simulated());
-  level.run(launcher, so_far, progress);
-
-  const model::Axis& bytes = network.shift.grid.axes().back();
-  const double each = bytes.points.back() / network.shift.seconds[bytes.points.size() - 1];
-  if (each < 0.95 * network.bytes_per_second)
-    network.shared_bytes_per_second = each * static_cast<double>(ranks);
-  level.probes.replay(machine);
+void probe_node(Prober& prober, Index ranks, Pace pace, double seconds, Machine& machine) {
+  const LevelRequest level{&Machine::within_node, ranks, 1, pace, prober.simulated()};
+  const double left_at_end = prober.seconds_left() - seconds;
+  MessageProbes(level, machine, 0, 1).run(prober, 0.4 * seconds, machine);
+  probe_tables(prober, level, prober.has_budget() ? prober.seconds_left() - left_at_end : seconds, machine);
 }
 
-void probe_cluster(Launcher& launcher, Pace pace, model::Machine& machine, Progress& progress) {
-  constexpr Index every_node_to = 64;
-  const model::Machine so_far = machine;  // NOLINT(performance-unnecessary-copy-initialization)
-  const Index apart = machine.ranks_per_node;
-  LevelProbes level(machine.between_nodes, machine.probed_ranks, apart, pace, launcher.target().simulated());
-  std::vector<Latency> latencies;
-  for (Index node = 1; node < machine.probed_ranks / apart; node += 1 + node / every_node_to)
-    level.add_pingpong(node * apart, 8, [&, node](double seconds) { latencies.push_back({node, seconds}); });
-  level.run(launcher, so_far, progress);
-  fit_fabric(machine, latencies);
-  level.probes.replay(machine, &machine.between_nodes.shift);
-  machine.between_nodes.header_bytes = header_bytes(machine.between_nodes);
-  level.probes.replay(machine);
+void probe_cluster(Prober& prober, Pace pace, Machine& machine) {
+  const Index ranks = machine.probed_ranks, each = machine.ranks_per_node;
+  const LevelRequest level{&Machine::between_nodes, ranks, each, pace, prober.simulated()};
+  TopologyRequest request = topology_request(prober, ranks, each);
+  request.effort = effort_of(pace, level.simulated);
+  take_first_look(request, prober.between_nodes(ranks, each, 1));
+  Network& network = machine.between_nodes;
+  network = {.latency_seconds = request.latency_seconds, .bytes_per_second = request.bytes_per_second};
+  const Index streams = streams_to_fill_a_link(prober, ranks, each, request);
+  const MeasurePatterns measure = prober.between_nodes(ranks, each, streams);
+
+  const double level_seconds = estimate_level(level, machine).seconds;
+  prober.expect(request.probe_seconds() + sharing_seconds(request) + level_seconds);
+  request.seconds = 0.4 * prober.seconds_left();
+  Topology topology = find_topology(request, measure);
+  machine.fabric = std::move(topology.fabric);
+
+  prober.expect(sharing_seconds(request) + level_seconds);
+  const auto [from, to] = reference_nodes(machine.fabric);
+  MessageProbes(level, machine, from * each, to * each).run(prober, 0.2 * prober.seconds_left(), machine);
+
+  std::vector<Pattern> patterns =
+      held_out_patterns(machine.fabric, request.message_bytes(), level.simulated ? 1 : 3);
+  const std::size_t held_out = patterns.size();
+  for (Pattern& pattern : sharing_patterns(machine.fabric, request.message_bytes(), request.effort))
+    patterns.push_back(std::move(pattern));
+  PatternReadings readings =
+      measure("probing how messages share links", patterns, 0.35 * prober.seconds_left());
+  const auto first_fitted = readings.begin() + static_cast<Index>(std::min(held_out, readings.size()));
+  PatternReadings& fitted = topology.evidence.readings;
+  fitted.insert(fitted.end(), first_fitted, readings.end());
+  readings.erase(first_fitted, readings.end());
+  fit_sharing(machine, fitted, streams);
+  note_held_out_error(machine, readings, streams);
+
+  prober.expect(estimate_tables(level, machine).seconds);
+  probe_tables(prober, level, 0.95 * prober.seconds_left(), machine);
+}
+
+CalibrationEstimate estimate_network_probes(const Machine& guess, Pace pace, bool simulated) {
+  const Index ranks = guess.probed_ranks, each = guess.ranks_per_node;
+  CalibrationEstimate estimate;
+  const auto add = [&](const CalibrationEstimate& part) {
+    estimate.probes += part.probes;
+    estimate.seconds += part.seconds;
+  };
+  if (std::min(ranks, each) > 1)
+    add(estimate_level({&Machine::within_node, std::min(ranks, each), 1, pace, simulated}, guess));
+  if (ranks <= each) return estimate;
+  add(estimate_level({&Machine::between_nodes, ranks, each, pace, simulated}, guess));
+  const TopologyRequest request{std::vector<std::string>(ranks / each),
+                                {},
+                                guess.between_nodes.latency_seconds,
+                                guess.between_nodes.bytes_per_second,
+                                effort_of(pace, simulated)};
+  constexpr Index sharing_probes = 150;
+  add({request.probes() + sharing_probes, request.probe_seconds() + sharing_seconds(request)});
+  return estimate;
 }
 
 }  // namespace catune::tuner

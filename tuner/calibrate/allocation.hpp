@@ -1,0 +1,24 @@
+// A job gets other hosts than the calibration had, or the same in another order.
+#pragma once
+
+#include <catune/tuner/calibrate/prober.hpp>
+#include <catune/tuner/calibrate/topology.hpp>
+
+namespace catune::tuner {
+
+/// With the hosts of the whole nodes among so many ranks. Throws UsageError unless the launcher fills them
+/// one after the other.
+TopologyRequest topology_request(Prober& prober, Index ranks, Index ranks_per_node);
+
+/// How many of a node's ranks must send at once to fill its link. The request's rate becomes theirs.
+Index streams_to_fill_a_link(Prober& prober, Index ranks, Index ranks_per_node, TopologyRequest& request);
+
+/// The profile with the sites of these hosts first, in their order. None, unless it knows them all.
+std::optional<model::Machine> with_hosts(model::Machine machine, const std::vector<std::string>& hosts);
+
+/// The profile, for the hosts that so many real ranks get now. Hosts that it does not know are probed, which
+/// takes seconds. It is returned as it is if it names no hosts, or the ranks fit on one node.
+model::Machine on_present_hosts(Launcher& launcher, const model::Machine& machine, Index ranks,
+                                Progress& progress);
+
+}  // namespace catune::tuner

@@ -1,0 +1,85 @@
+#include <catune/tuner/calibrate/core_probes.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+#include <catune/tuner/calibrate/statistics.hpp>
+
+namespace catune::tuner {
+namespace {
+
+/// Clock rates differ by less, and so does a node at full load from one at rest.
+constexpr double slow_core_from = 1.4;
+constexpr double shared_from_slowdown = 1.6;
+/// Some milliseconds.
+constexpr Index reference_rounds = 1000;
+
+NodePairs first_ranks(Index count) {
+  NodePairs pairs;
+  for (Index rank = 0; rank < count; ++rank) pairs.emplace_back(rank, rank);
+  return pairs;
+}
+
+}  // namespace
+
+CoreHealth probe_cores(Prober& prober, Index ranks, Index ranks_per_node) {
+  const Pattern reference{Pattern::reference, 8, first_ranks(ranks), reference_rounds};
+  std::vector<Pattern> patterns;
+  for (int i = 0; i < 3; ++i) {
+    patterns.push_back(reference);
+    if (ranks <= ranks_per_node) continue;
+    for (const Index busy : {ranks_per_node, ranks})
+      patterns.push_back({Pattern::compute, 8, first_ranks(busy), 8 * reference_rounds});
+  }
+  // Another program slows a core for a while, so each counts by its best.
+  std::vector<double> fastest(ranks, std::numeric_limits<double>::infinity());
+  std::vector<double> one_node, all_nodes;
+  const auto take = [&](std::string_view task) {
+    const std::vector<model::PatternSeconds> readings =
+        prober.time(task, ranks, patterns, 0.1 * prober.seconds_left());
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+      if (patterns[i].kind == Pattern::compute) {
+        (std::ssize(patterns[i].pairs) == ranks ? all_nodes : one_node)
+            .push_back(std::ranges::max(readings[i]));
+        continue;
+      }
+      for (Index rank = 0; rank < ranks; ++rank) fastest[rank] = std::min(fastest[rank], readings[i][rank]);
+    }
+    return readings.size() == patterns.size();
+  };
+  CoreHealth health{std::vector<double>(ranks, 1)};
+  if (!take("probing the cores")) return health;
+  if (const double slowdown = one_node.empty() ? 1 : median_of(all_nodes) / median_of(one_node);
+      slowdown > shared_from_slowdown)
+    health.shared_cores = std::max(static_cast<double>(ranks) / slowdown, 1.0);
+
+  const auto is_slow = [&](double seconds) { return seconds > slow_core_from * median_of(fastest); };
+  if (!is_slow(std::ranges::max(fastest))) return health;
+  patterns.assign(100, reference);
+  if (!take("probing cores that seem slow")) return health;
+  const double usual = median_of(fastest);
+  for (Index rank = 0; rank < ranks; ++rank) {
+    if (fastest[rank] > slow_core_from * usual) health.slowdowns[rank] = fastest[rank] / usual;
+  }
+  return health;
+}
+
+void note_core_health(const CoreHealth& health, model::Machine& machine) {
+  machine.shared_cores = health.shared_cores;
+  std::vector<model::Site>& sites = machine.fabric.sites;
+  for (Index rank = 0; rank < std::ssize(health.slowdowns); ++rank) {
+    const double slowdown = health.slowdowns[rank];
+    if (slowdown == 1) continue;
+    if (const Index node = rank / machine.ranks_per_node; node < std::ssize(sites)) {
+      sites[node].slow_cores.push_back(rank % machine.ranks_per_node);
+      sites[node].core_slowdown = std::max(sites[node].core_slowdown, slowdown);
+    } else {
+      machine.notes.push_back(
+          fmt::format("the core of rank {} takes {:.2g} times as long as most", rank, slowdown));
+    }
+  }
+}
+
+}  // namespace catune::tuner

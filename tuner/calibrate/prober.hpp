@@ -1,0 +1,87 @@
+// Runs the probes of one calibration: within its budget, through its journal, and with word of its progress.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <catune/tuner/calibrate/patterns.hpp>
+#include <catune/tuner/launcher.hpp>
+
+namespace catune::tuner {
+
+class Journal;
+
+/// One run of the probe kernel.
+struct ProbeOrder {
+  model::Settings problem;
+  model::Repetitions repetitions;
+  double expected_seconds = 0;  ///< with its repetitions
+  bool grouped = true;          ///< the nodes are taken switch by switch
+};
+
+/// Times are of one round.
+struct ProbeReading {
+  model::Seconds seconds;
+  double noise = 0;  ///< relative; 0 if it is not known
+  std::vector<double> rank_seconds;
+};
+
+class Prober {
+ public:
+  /// A budget of 0 is no limit. The journal may be empty.
+  Prober(Launcher& launcher, Progress& progress, double budget_seconds = 0,
+         const std::filesystem::path& journal = {});
+  Prober(const Prober&) = delete;
+  Prober& operator=(const Prober&) = delete;
+  ~Prober();
+
+  bool simulated() const { return launcher_.target().simulated(); }
+  bool has_budget() const { return budget_seconds_ > 0; }
+  /// Infinite without a budget.
+  double seconds_left() const;
+  /// What all that is still to be probed is expected to take, for the user.
+  void expect(double seconds);
+
+  /// Where so many ranks run.
+  const model::Survey& survey(Index ranks);
+  model::Machine time_local_kernels(Index ranks, Index passes, const std::vector<std::string>& named,
+                                    double seconds);
+
+  // Each of these is at most one launch. It returns the first readings: as many as there was time for.
+  std::vector<ProbeReading> run(std::string_view task, Index ranks, const model::Machine& machine,
+                                const std::vector<ProbeOrder>& orders, double seconds);
+  std::vector<model::PatternSeconds> time(std::string_view task, Index ranks,
+                                          const std::vector<Pattern>& patterns, double seconds);
+  /// For patterns between the nodes of so many ranks. Each message goes as `streams`, between as many ranks
+  /// of either node.
+  MeasurePatterns between_nodes(Index ranks, Index ranks_per_node, Index streams);
+
+  /// Removes the journal.
+  void finish() const;
+
+ private:
+  using Numbers = std::vector<double>;
+  using Report = std::function<void(const Numbers&)>;
+  /// Runs the probes with these numbers, and reports each.
+  using Launch = std::function<void(const std::vector<std::size_t>&, const Report&)>;
+
+  std::vector<Numbers> read(std::string_view task, Index ranks, const std::vector<std::string>& descriptions,
+                            double seconds, const Launch& launch);
+  std::string place_of(Index ranks);
+  double elapsed() const;
+  void note_resuming();
+
+  Launcher& launcher_;
+  Progress& progress_;
+  double budget_seconds_;
+  std::unique_ptr<Journal> journal_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double launch_seconds_ = 0;  ///< that ranks take to start and to end
+  double expected_end_ = 0;    ///< since the start; 0 if it is not known
+  std::string resuming_note_;  ///< until it has been given
+};
+
+}  // namespace catune::tuner
