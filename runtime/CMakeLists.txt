@@ -1,4 +1,4 @@
-catune_library(selection COLD internal/selection.cpp PUBLIC catune_engine catune_tuner MPI::MPI_CXX)
+catune_library(selection COLD internal/selection.cpp internal/switches.cpp PUBLIC catune_engine catune_tuner MPI::MPI_CXX)
 
 catune_public_library(runtime
   SOURCES forces.cpp product.cpp timers.cpp tuned.cpp

@@ -33,6 +33,18 @@ Index ranks_on_node(MPI_Comm comm) {
   return guest_wire(node)->size();
 }
 
+std::string host_name() {
+  std::string name(MPI_MAX_PROCESSOR_NAME, '\0');
+  int length = 0;
+  MPI_Get_processor_name(name.data(), &length);
+  return name.substr(0, length);
+}
+
+void GuestHost::align() {
+  double nothing = 0;
+  if (aligned_ != nullptr) aligned_->allreduce({&nothing, 1}, Combine::sum);
+}
+
 double GuestHost::now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }

@@ -17,14 +17,19 @@ std::unique_ptr<Wire> duplicate(MPI_Comm comm);
 /// Every rank of `comm` calls it, and learns how many of them share its node.
 Index ranks_on_node(MPI_Comm comm);
 
+std::string host_name();
+
 /// Its laps synchronise nothing, so their times are this rank's own.
 ///
 /// Once local work has thrown, all further work is skipped. The plan's messages still go, so that no other
 /// rank is left waiting.
 class GuestHost final : public Host {
  public:
+  /// With a wire, align() is a barrier on it.
+  explicit GuestHost(Wire* aligned = nullptr) : aligned_(aligned) {}
+
   double now() override;
-  void align() override {}
+  void align() override;
   double longest_since(double start) override { return now() - start; }
   void compute(const Call& call, double& last_seconds) override;
   /// Throws what the work threw, if it did, and lets it run again.
@@ -37,6 +42,7 @@ class GuestHost final : public Host {
   [[noreturn]] void abort() override { std::terminate(); }
 
  private:
+  Wire* aligned_;
   std::exception_ptr failure_;
 };
 

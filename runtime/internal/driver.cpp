@@ -54,6 +54,7 @@ void Driver::choose(const Description& description) {
   Selection selection = select(group_, description, options_, ranks_per_node_);
   contest_ = std::make_unique<Contest>(selection, options_.calls_per_trial);
   rates_ = std::move(selection.rates);
+  group_.ranks_by_switch = std::move(selection.ranks_by_switch);
   prepare();
 }
 

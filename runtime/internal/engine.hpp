@@ -9,12 +9,12 @@
 
 namespace catune::runtime::detail {
 
-/// A seat is a rank as plans number them. It differs from the program's rank under teams=strided.
+/// A seat is a rank as plans number them. It differs from the program's rank unless teams are adjacent.
 class Engine {
  public:
   /// Every rank calls it.
   Engine(Group& group, std::string_view kernel, const model::Settings& config)
-      : seating_(model::find_kernel(kernel), config, group.size()),
+      : seating_(model::find_kernel(kernel), config, group.size(), group.ranks_by_switch),
         seated_(seating_.is_plain() ? nullptr
                                     : group.wire().split(0, static_cast<int>(seating_.rank(group.rank())))),
         comm_(seated_ ? *seated_ : group.wire(), group.host(), model::most_chunk_words) {}

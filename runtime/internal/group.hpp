@@ -63,6 +63,9 @@ class Group {
   /// By exchange(), so far.
   double words_sent() const { return words_sent_; }
 
+  /// The order of teams=grouped; empty if that is the program's own.
+  std::vector<Index> ranks_by_switch;
+
  private:
   void settle(const std::function<void()>& work, std::span<double> values, Combine how, bool names_rank);
 

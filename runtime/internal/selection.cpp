@@ -11,6 +11,8 @@
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/model/machine_file.hpp>
+#include <catune/model/placement.hpp>
+#include <catune/runtime/internal/switches.hpp>
 #include <catune/tuner/choice.hpp>
 #include <catune/tuner/host.hpp>
 
@@ -58,9 +60,10 @@ results::Choice looked_up(const results::Table& table, const tuner::Problem& pro
   return choose(results::EntryIndex(table), question_of(problem, layout));
 }
 
-Selection decide(const Description& description, const Options& options, const results::Query& layout) {
+Selection decide(const Description& description, const Options& options, const results::Query& layout,
+                 Switches& switches) {
   const tuner::Problem problem = problem_of(description, options.keys);
-  const tuner::Judge judge = judge_of(options, layout);
+  tuner::Judge judge = judge_of(options, layout);
   std::optional<results::Table> table;
   if (!options.table.empty()) table = results::read_table(formats::read_text(options.table), options.table);
 
@@ -84,6 +87,10 @@ Selection decide(const Description& description, const Options& options, const r
     throw model::UsageError(
         "no rank has the whole matrix for order=rcm or amd; reorder it first, with catune reorder");
   const bool given = allowed.size() == 1 && !problem.narrowing.to_string().empty();
+  // Other hosts are worth probing for the model only where calibration found more than one switch.
+  if (!judge.machine.fabric.sites.empty())
+    judge.machine =
+        switches.located(judge.machine, !given && !table && judge.machine.fabric.levels.size() > 1);
   if (given && options.memory_bytes == 0) {
     add(allowed.front(), {});
   } else if (table && !given) {
@@ -101,6 +108,8 @@ Selection decide(const Description& description, const Options& options, const r
       if (std::ssize(found.configs) < wanted) add(candidate.config, candidate.predicted);
     }
   }
+  if (std::ranges::any_of(found.configs, model::is_grouped))
+    found.ranks_by_switch = switches.ranks_by_switch(switches.located(judge.machine, true));
   if (given) {
     found.match = Match::given;
     found.machine.clear();
@@ -112,15 +121,17 @@ Selection decide(const Description& description, const Options& options, const r
 }  // namespace
 
 Selection select(Group& group, const Description& description, const Options& options, Index ranks_per_node) {
-  const model::Json answer = model::parse_json(group.from_root([&] {
-    const Selection found =
-        decide(description, options,
-               {.ranks = group.size(), .threads = description.threads, .ranks_per_node = ranks_per_node});
+  Switches switches(group, kernels::host_name());
+  const model::Json answer = model::parse_json(switches.from_root([&] {
+    const Selection found = decide(
+        description, options,
+        {.ranks = group.size(), .threads = description.threads, .ranks_per_node = ranks_per_node}, switches);
     return model::dump({{"configs", found.configs},
                         {"seconds", found.predicted_seconds},
                         {"match", found.match},
                         {"machine", found.machine},
                         {"differs", found.machine_differs},
+                        {"by_switch", found.ranks_by_switch},
                         {"rates", found.rates.rates.empty() ? "" : write_machine(found.rates)}});
   }));
   Selection found;
@@ -129,6 +140,7 @@ Selection select(Group& group, const Description& description, const Options& op
   answer.at("match").get_to(found.match);
   answer.at("machine").get_to(found.machine);
   answer.at("differs").get_to(found.machine_differs);
+  answer.at("by_switch").get_to(found.ranks_by_switch);
   if (const std::string rates = answer.at("rates"); !rates.empty())
     found.rates = model::read_machine(rates, "the profile from rank 0");
   return found;

@@ -26,6 +26,7 @@ struct Selection {
   Match match = Match::model;  ///< of the first
   std::string machine;
   bool machine_differs = false;
+  std::vector<Index> ranks_by_switch;
   model::Machine rates;  ///< only what the profile says of the local kernels
 };
 
