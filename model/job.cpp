@@ -15,7 +15,9 @@ void fields(TrialOrder& it, const auto& visit) {
         it.reports_progress, it.checkpoint, it.checkpoint_seconds, it.input_digest, it.scratch,
         it.times_each_rank);
 }
-void fields(Pattern& it, const auto& visit) { visit(it.kind, it.bytes, it.pairs, it.rounds); }
+void fields(Pattern& it, const auto& visit) {
+  visit(it.kind, it.bytes, it.pairs, it.rounds, it.receiver_delay_seconds);
+}
 void fields(Job& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
         it.machine, it.timing_passes, it.timed_kernels, it.timing_seconds, it.patterns, it.trials);

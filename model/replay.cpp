@@ -319,8 +319,8 @@ Seconds replay_each_alone(const Schedule& schedule, const Machine& machine, cons
 double weight_in_messages(const Collective& step, const Schedule& schedule, const Machine& machine) {
   const Index size = step.team.size;
   if (size == 1) return 1;
-  const double bytes =
-      bytes_per_word * schedule.words(step.buffer, step.block.at(0)) * static_cast<double>(step.count);
+  // Libraries keep the algorithms with most messages for long buffers.
+  constexpr double bytes = 0x1p22;
   const Algorithm algorithm =
       collective_time(machine, schedule.ranks(), step.op, on_cores(step.team, schedule), bytes).algorithm;
   const bool meets_all = algorithm == Algorithm::ring || algorithm == Algorithm::neighbour_exchange ||

@@ -9,6 +9,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/placement.hpp>
 #include <catune/model/price.hpp>
+#include <catune/model/random.hpp>
 #include <catune/model/replay.hpp>
 #include <catune/tuner/factor_search.hpp>
 
@@ -118,6 +119,37 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
       "nothing fits on {} rank{}: even {} {}", ranks, ranks == 1 ? "" : "s",
       smallest.config.empty() ? kernel.name : to_string(without_defaults(kernel.keys, smallest.config)),
       smallest.failure));
+}
+
+std::optional<model::Interval> over_likely_allocations(const model::Workload& workload, Index ranks,
+                                                       const model::Settings& config, const Judge& judge) {
+  constexpr int draws = 8;
+  model::Machine machine = judge.machine;
+  const std::vector<model::Site> known = machine.fabric.sites;
+  const Index nodes = model::ceil_div(ranks, machine.ranks_per_node);
+  const bool differ = machine.fabric.levels.size() > 1 || std::ranges::any_of(known, &model::Site::slow_link);
+  if (judge.textbook || judge.fitted || machine.source != "measured" || known.empty() || !differ ||
+      nodes < 2 || !can_replay(machine, ranks) ||
+      draws * replay_effort(*workload.schedule(ranks, config, Detail::summary), machine) > leader_budget) {
+    return std::nullopt;
+  }
+  const Index places = std::max(machine.fabric.place(std::ssize(known)), 2 * nodes);
+  const std::unique_ptr<model::Schedule> schedule = workload.schedule(ranks, config, Detail::blocks);
+  const double as_calibrated = replay(*schedule, machine).total;
+  model::Interval range{as_calibrated, as_calibrated};
+  for (int draw = 0; draw <= draws; ++draw) {
+    const model::Shuffle shuffle(places, draw);
+    std::vector<model::Site>& sites = machine.fabric.sites = {};
+    for (Index node = 0; node < nodes; ++node) {
+      const auto there = std::ranges::find(known, shuffle(node), &model::Site::place);
+      sites.push_back(there != known.end() && draw > 0 ? *there : model::Site{.place = shuffle(node)});
+    }
+    // Names may or may not follow the wiring.
+    if (draw % 2 == 1) std::ranges::sort(sites, {}, &model::Site::place);
+    const double seconds = replay(*schedule, machine).total;
+    range = {std::min(range.low, seconds), std::max(range.high, seconds)};
+  }
+  return range;
 }
 
 }  // namespace catune::tuner

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -48,5 +49,11 @@ struct Forecast {
 /// from every block. Throws UsageError if nothing fits in memory.
 Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
                   const model::Narrowing& narrowing, Index ranks, const Judge& judge);
+
+/// The least and the most that a configuration is predicted to take on hosts that a job may get: the first
+/// places of the network, and draws from all that are known, or from twice as many as it needs. None, unless
+/// the profile was measured and found hosts to differ, and plans are replayed on it.
+std::optional<model::Interval> over_likely_allocations(const model::Workload& workload, Index ranks,
+                                                       const model::Settings& config, const Judge& judge);
 
 }  // namespace catune::tuner

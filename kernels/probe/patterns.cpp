@@ -36,6 +36,7 @@ class PatternPart {
   /// Returns the time of one round.
   double run(Wire& world, Host& host, Words buffer) const {
     const bool bounces = pattern_.kind == Pattern::round_trip;
+    if (targets_.empty() && pattern_.receiver_delay_seconds > 0) host.pass(pattern_.receiver_delay_seconds);
     const double start = host.now();
     for (Index round = 0; round < pattern_.rounds; ++round) {
       Index used = 0;

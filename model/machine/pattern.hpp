@@ -20,7 +20,8 @@ struct Pattern {
   Kind kind = one_way;
   Index bytes = 8;
   std::vector<std::pair<Index, Index>> pairs;
-  Index rounds = 1;  ///< in a row; a time is that of one
+  Index rounds = 1;                   ///< in a row; a time is that of one
+  double receiver_delay_seconds = 0;  ///< for which those that only receive sleep first, off their clocks
 
   bool operator==(const Pattern&) const = default;
 };

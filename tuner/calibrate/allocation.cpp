@@ -9,13 +9,10 @@
 #include <catune/tuner/calibrate/statistics.hpp>
 
 namespace catune::tuner {
-namespace {
 
 using model::Fabric;
 
-/// What the calibration knew of how links are shared holds for any hosts. Their wiring is the new probes'.
-Fabric rewired(Fabric known, const Topology& found) {
-  const Fabric& now = found.fabric;
+Fabric rewired(Fabric known, const Fabric& now) {
   const bool is_alike =
       std::ranges::equal(known.levels, now.levels, {}, &model::Level::wiring, &model::Level::wiring);
   std::vector<model::Level> levels = now.levels;
@@ -39,8 +36,6 @@ Fabric rewired(Fabric known, const Topology& found) {
   known.undetermined = now.undetermined;
   return known;
 }
-
-}  // namespace
 
 TopologyRequest topology_request(Prober& prober, Index ranks, Index ranks_per_node) {
   const model::Survey& survey = prober.survey(ranks);
@@ -122,11 +117,12 @@ model::Machine on_present_hosts(Launcher& launcher, const model::Machine& machin
                             unknown, request.hosts.size()));
   request.latency_seconds = machine.between_nodes.latency_seconds;
   request.bytes_per_second = machine.between_nodes.bytes_per_second;
-  request.effort = 0.6;
+  request.effort = effort_to_regroup;
   const Index streams = streams_to_fill_a_link(prober, whole, each, request);
   prober.expect(request.probe_seconds());
   model::Machine moved = machine;
-  moved.fabric = rewired(machine.fabric, find_topology(request, prober.between_nodes(whole, each, streams)));
+  moved.fabric =
+      rewired(machine.fabric, find_topology(request, prober.between_nodes(whole, each, streams)).fabric);
   const std::size_t switches = moved.fabric.groups().size();
   progress.note(switches > 1 ? fmt::format("they hang on {} switches", switches)
                              : "no difference shows between their switches");

@@ -6,6 +6,12 @@
 
 namespace catune::tuner {
 
+/// TopologyRequest::effort, where only the grouping of the hosts is wanted.
+inline constexpr double effort_to_regroup = 0.6;
+
+/// The wiring of `now`, with what a calibration knew of how links are shared, which holds for any hosts.
+model::Fabric rewired(model::Fabric known, const model::Fabric& now);
+
 /// With the hosts of the whole nodes among so many ranks. Throws UsageError unless the launcher fills them
 /// one after the other.
 TopologyRequest topology_request(Prober& prober, Index ranks, Index ranks_per_node);

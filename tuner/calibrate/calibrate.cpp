@@ -15,6 +15,7 @@ namespace catune::tuner {
 namespace {
 
 constexpr Index default_simulated_ranks = 256;
+constexpr Index default_unbatched_nodes = 32;
 /// Over all shapes of the local kernels, so that a slow spell of the machine spoils only one reading of each.
 constexpr Index thorough_passes = 3;
 
@@ -22,6 +23,8 @@ Index default_ranks(const Target& target, const model::Survey& capacity) {
   const Index node = capacity.ranks_per_node;
   if (target.simulated()) return std::min(capacity.cores, std::max(default_simulated_ranks, 2 * node));
   if (target.nodes().held) return capacity.cores;
+  // Hosts that no batch system hands out cost no wait.
+  if (target.can_launch()) return std::min(capacity.cores, node * default_unbatched_nodes);
   // A job that is to calibrate before it tunes needs no more nodes for that.
   const Demand* demand = target.placement().demand;
   return std::min(capacity.cores, node * (demand != nullptr && demand->nodes > 0 ? demand->nodes : 2));

@@ -15,7 +15,7 @@ enum class Pace { quick, thorough };
 
 struct CalibrationRequest {
   /// With 0 it probes every core of this computer or allocation, two nodes of a cluster that it has none of
-  /// yet, and up to 256 cores of a simulated one.
+  /// yet, up to 32 of one without a batch system, and up to 256 cores of a simulated one.
   Index ranks = 0;
   Pace pace = Pace::thorough;
   double budget_seconds = 0;               ///< 0 for no limit

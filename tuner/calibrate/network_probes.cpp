@@ -27,15 +27,7 @@ class MessageProbes {
     const Index longest = level.longest_bytes(machine);
     // The sizes that are most needed come first.
     for (const Index bytes : {Index{8}, longest, longest / 32}) add_pingpong(bytes);
-    // Work must outlast the skew of a barrier, and the message beside it.
-    const auto work_for = [&](double seconds) {
-      return static_cast<Index>(
-          std::clamp(seconds * machine.memory_bytes_per_second, 0x1p24, level.simulated ? 0x1p24 : 0x1p27));
-    };
-    for (Index bytes = 64; bytes <= std::min<Index>(longest, 1 << 18); bytes *= 2)
-      add({{"op", "handshake"}, {"bytes", bytes}, {"work_bytes", work_for(30 * rough_.latency_seconds)}},
-          0.004);
-    for (const Index work_bytes : {Index{0}, work_for(0)}) {
+    for (const Index work_bytes : {Index{0}, Index{1} << 24}) {
       const Index bytes = std::min(
           longest, Index{1} << std::llround(std::log2(std::max(0.01 * rough_.bytes_per_second, 0x1p17))));
       model::Settings shift{{"op", "shift"},
@@ -57,14 +49,12 @@ class MessageProbes {
   void run(Prober& prober, double seconds, Machine& machine) {
     const std::vector<ProbeReading> readings =
         prober.run(fmt::format("probing single messages on {} ranks", level_.ranks), level_.ranks, machine,
-                   orders_, seconds);
+                   orders_, 0.7 * seconds);
     std::map<double, double> pingpongs;
-    std::map<double, const ProbeReading*> handshakes;
     std::vector<model::Seconds> shifts;
     for (std::size_t i = 0; i < readings.size(); ++i) {
       const model::Settings& problem = orders_[i].problem;
       if (problem.is("op", "pingpong")) pingpongs[problem.real("bytes")] = readings[i].seconds.total / 2;
-      if (problem.is("op", "handshake")) handshakes[problem.real("bytes")] = &readings[i];
       if (problem.is("op", "shift")) shifts.push_back(readings[i].seconds);
     }
     Network& network = machine.*level_.network;
@@ -77,10 +67,13 @@ class MessageProbes {
       bytes.push_back(size);
       times.push_back(time);
     }
+    // The shortest messages are all latency, so they differ only by noise.
+    const auto shortest = std::ranges::upper_bound(bytes, level_.simulated ? 8 : 64) - bytes.begin();
+    std::fill_n(times.begin(), shortest, median_of({times.begin(), times.begin() + shortest}));
     network.pingpong = fit_curve(std::move(bytes), std::move(times));
     network.latency_seconds = network.pingpong.seconds.front();
     network.bytes_per_second = network.pingpong.steady_bytes_per_second();
-    fit_protocol(handshakes, network);
+    probe_protocol(prober, 0.2 * seconds, network);
     if (shifts.size() == 2) {
       const double alone = shifts[0].total, hidden = alone + shifts[1].compute - shifts[1].total;
       network.overlap = std::clamp(hidden / std::min(alone, shifts[1].compute), 0.0, 1.0);
@@ -88,37 +81,49 @@ class MessageProbes {
   }
 
  private:
-  void add(model::Settings problem, double work_seconds) {
-    problem.set("from", from_);
-    problem.set("distance", model::wrap(to_ - from_, level_.ranks));
-    const double messages = problem.has("rounds") ? 2 * problem.real("rounds") : 1;
-    const double lap = messages * quiet_seconds(rough_, problem.real("bytes")) + work_seconds;
-    // All else is measured against these, so even long ones are repeated.
-    orders_.push_back({std::move(problem), level_.repetitions(std::min(lap, 0.05)),
-                       2 * level_.expected_seconds(lap, rough_.latency_seconds), false});
-  }
-
   void add_pingpong(Index bytes) {
-    const bool is_slow = !level_.simulated && quiet_seconds(rough_, static_cast<double>(bytes)) > 0.002;
-    add({{"op", "pingpong"}, {"bytes", bytes}, {"rounds", is_slow ? 1 : 4}}, 0);
+    const double quiet = quiet_seconds(rough_, static_cast<double>(bytes));
+    const Index rounds = !level_.simulated && quiet > 0.002 ? 1 : 4;
+    const double lap = 2 * static_cast<double>(rounds) * quiet;
+    // All else is measured against these, so even long ones are repeated.
+    orders_.push_back({{{"op", "pingpong"},
+                        {"bytes", bytes},
+                        {"rounds", rounds},
+                        {"from", from_},
+                        {"distance", model::wrap(to_ - from_, level_.ranks)}},
+                       level_.repetitions(std::min(lap, 0.05)),
+                       2 * level_.expected_seconds(lap, rough_.latency_seconds),
+                       false});
   }
 
-  /// A sender that took less than the two stretches of work one after the other did not wait. The limit is
-  /// the one that fewest handshakes contradict.
-  void fit_protocol(const std::map<double, const ProbeReading*>& handshakes, Network& network) const {
-    const auto ranks = static_cast<double>(level_.ranks);
+  /// The receiver comes late. A sender that is done long before has not waited for it, and the limit is the
+  /// one that fewest sizes contradict.
+  void probe_protocol(Prober& prober, double seconds, Network& network) const {
+    const std::size_t repetitions = level_.simulated ? 1 : 5;
+    std::vector<Pattern> patterns;
+    for (Index bytes = 64; bytes <= 1 << 17; bytes *= 2) {
+      const double delay =
+          std::max({1e-3, 50 * network.latency_seconds, 2 * network.pingpong.at(static_cast<double>(bytes))});
+      patterns.insert(patterns.end(), repetitions, {Pattern::one_way, bytes, {{from_, to_}}, 1, delay});
+    }
+    const std::vector<model::PatternSeconds> readings =
+        prober.time("probing the protocol", level_.ranks, patterns, seconds);
     int balance = 0, best = 0;
-    for (const auto& [bytes, reading] : handshakes) {
-      const double work = reading->seconds.compute * ranks / 2;
-      const double copying = std::min(network.pingpong.at(bytes), work / 4);
-      balance += reading->rank_seconds[from_] - copying < 1.5 * work ? 1 : -1;
+    for (std::size_t first = 0; first + repetitions <= readings.size(); first += repetitions) {
+      const auto median_of_rank = [&](Index rank) {
+        std::vector<double> times;
+        for (const model::PatternSeconds& reading : std::span(readings).subspan(first, repetitions))
+          times.push_back(reading[rank]);
+        return median_of(times);
+      };
+      const auto bytes = static_cast<double>(patterns[first].bytes);
+      balance += median_of_rank(from_) < patterns[first].receiver_delay_seconds / 2 ? 1 : -1;
       if (balance <= best) continue;
       best = balance;
       network.eager_bytes = 2 * bytes - 1;
-      // The receiver finds the message there, if it has travelled during its work.
-      const double alone = network.pingpong.at(bytes);
-      network.eager_travels = level_.network == &Machine::between_nodes &&
-                              reading->seconds.shift * ranks < alone - std::min(alone, work) / 2;
+      // The receiver finds the message there, if it has travelled meanwhile.
+      network.eager_travels =
+          level_.network == &Machine::between_nodes && median_of_rank(to_) < network.pingpong.at(bytes) / 2;
     }
   }
 

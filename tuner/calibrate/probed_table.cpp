@@ -112,7 +112,9 @@ double ProbedTable::misfit(ProbedCell& cell, Algorithm algorithm, model::Machine
 void ProbedTable::choose_algorithms(std::span<ProbedCell> row, model::Machine& bare,
                                     const Slowdowns& shifts) const {
   constexpr double not_tried = 1;
-  const std::span<const Algorithm> all = algorithms_of(op_.value_or(model::Op::alltoall));
+  std::span<const Algorithm> all = algorithms_of(op_.value_or(model::Op::alltoall));
+  // Between two members, all send much the same.
+  if (row.front().first == 2) all = all.first(1);
   struct Path {
     double cost = 0;
     std::vector<Algorithm> algorithms;
@@ -167,6 +169,18 @@ void ProbedTable::fit(model::Machine& bare, const Slowdowns& shifts) {
     for (ProbedCell& cell : row)
       cell.excess = slowdown_at(read, cell.bytes, -slowdown_at(shifts, cell.bytes, 0));
   }
+}
+
+double ProbedTable::replay_anew(model::Machine& bare) {
+  const model::Network& network = bare.between_nodes;
+  double sum = 0;
+  for (ProbedCell& cell : cells_) {
+    cell.replays.clear();
+    if (cell.is_read() &&
+        quiet_seconds(network, static_cast<double>(cell.bytes)) > 3 * network.latency_seconds)
+      sum += log_distance(std::ranges::max(replayed(cell, cell.algorithm, bare)), cell.seconds());
+  }
+  return sum;
 }
 
 double ProbedTable::noise_of(const ProbedCell& cell) const {

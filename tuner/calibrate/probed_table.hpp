@@ -44,6 +44,9 @@ class ProbedTable {
   /// Chooses the algorithms, and sets each cell's excess. `bare` has no tables of this level; it is given
   /// back as it was. `shifts` is empty for the shifts themselves.
   void fit(model::Machine& bare, const Slowdowns& shifts);
+  /// For a machine that has changed: the sum of how far the replays of long messages are now from their
+  /// readings.
+  double replay_anew(model::Machine& bare);
   /// Draws noisy readings towards the others of their size.
   void pool();
   /// The median excess of each size that was read.

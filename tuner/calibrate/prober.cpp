@@ -24,8 +24,8 @@ constexpr std::array read_phases{&model::Seconds::total, &model::Seconds::comput
                                  &model::Seconds::collective};
 
 std::string description_of(const Pattern& pattern) {
-  return fmt::format("{} {} {} {}", static_cast<int>(pattern.kind), pattern.bytes, pattern.rounds,
-                     pattern.pairs);
+  return fmt::format("{} {} {} {} {}", static_cast<int>(pattern.kind), pattern.bytes, pattern.rounds,
+                     pattern.receiver_delay_seconds, pattern.pairs);
 }
 
 }  // namespace

@@ -40,6 +40,7 @@ class Prober {
 
   bool simulated() const { return launcher_.target().simulated(); }
   bool has_budget() const { return budget_seconds_ > 0; }
+  double elapsed() const;
   /// Infinite without a budget.
   double seconds_left() const;
   /// What all that is still to be probed is expected to take, for the user.
@@ -71,7 +72,6 @@ class Prober {
   std::vector<Numbers> read(std::string_view task, Index ranks, const std::vector<std::string>& descriptions,
                             double seconds, const Launch& launch);
   std::string place_of(Index ranks);
-  double elapsed() const;
   void note_resuming();
 
   Launcher& launcher_;

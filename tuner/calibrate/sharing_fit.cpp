@@ -235,6 +235,7 @@ void fit_sharing(Machine& machine, const PatternReadings& readings, Index stream
     if (reading->pattern.kind == Pattern::exchange) crossing.push_back(reading);
   }
   SharingFit best = fit_congestion(machine, sample, streams);
+  const std::vector<model::Level> seen = fabric.levels;
   const auto try_values = [&](double& parameter, const std::vector<double>& values) {
     for (const double value : values) {
       const double before = std::exchange(parameter, value);
@@ -249,9 +250,10 @@ void fit_sharing(Machine& machine, const PatternReadings& readings, Index stream
   // Capacities that explain the probes already are not worth the time.
   for (int pass = 0; pass < 2 && best.loss > 0.05 * static_cast<double>(sample.size()); ++pass) {
     try_values(fabric.reverse_share, {0, 0.05, 0.1, 0.2, 0.35, 0.5, 1});
-    for (model::Level& level : fabric.levels) {
-      const double rate = level.bytes_per_second;
-      try_values(level.bytes_per_second, {0.95 * rate, 0.9 * rate, 0.8 * rate, 1.05 * rate, 1.15 * rate});
+    // The most that a link was seen to carry is off by no more than the noise.
+    for (std::size_t l = 0; l < seen.size(); ++l) {
+      const double rate = seen[l].bytes_per_second;
+      try_values(fabric.levels[l].bytes_per_second, {0.95 * rate, 0.9 * rate, 1.05 * rate});
     }
     fabric.congestion = best.congestion;
     double lowest = model::Flows::never, chosen = 0;

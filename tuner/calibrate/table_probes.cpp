@@ -122,6 +122,30 @@ class LevelTables {
     for (Entry& entry : std::span(tables_).subspan(1)) entry.table.fit(bare_, shift_slowdowns_);
   }
 
+  /// Congestion was fitted to single rounds, which suffer more from it than messages that follow each other.
+  /// A correction by ratios would also speed up messages that meet no congestion, so its exponents are
+  /// scaled.
+  void scale_congestion() {
+    constexpr Index most_ranks = 64;
+    std::vector<model::Congestion>& congestion = bare_.fabric.congestion;
+    if (congestion.empty() || level_.simulated || level_.network != &Machine::between_nodes ||
+        level_.ranks > most_ranks)
+      return;
+    const std::vector<model::Congestion> fitted = congestion;
+    const auto loss_with = [&](double factor) {
+      for (std::size_t i = 0; i < fitted.size(); ++i)
+        congestion[i].exponent = std::min(factor * fitted[i].exponent, 1.0);
+      double loss = 0;
+      for (Entry& entry : tables_) loss += entry.table.replay_anew(bare_);
+      return loss;
+    };
+    std::pair best{loss_with(1), 1.0};
+    for (const double factor : {0.4, 0.55, 0.7, 0.85, 1.15, 1.3})
+      best = std::min(best, {loss_with(factor), factor});
+    loss_with(best.second);
+    fit();
+  }
+
   /// The most doubt for their time first.
   std::vector<ProbedCell*> doubtful_cells() {
     std::vector<std::pair<double, ProbedCell*>> ranked;
@@ -230,6 +254,9 @@ class LevelTables {
   Slowdowns shift_slowdowns_;
 };
 
+/// A quick calibration begins no further probes that would end later than this.
+constexpr double quick_seconds = 75;
+
 /// Without a budget, what further probes may take beside the first.
 double refining_share(Pace pace) { return pace == Pace::quick ? 0.5 : 1; }
 
@@ -285,14 +312,17 @@ void probe_tables(Prober& prober, const LevelRequest& level, double seconds, Mac
   }
   tables.learn_from_shifts();
   tables.fit();
+  tables.scale_congestion();
 
   double first_seconds = 0;
   for (const ProbedCell* cell : coarse) first_seconds += tables.order_of(*cell).expected_seconds;
   const int rounds = level.simulated ? 4 : prober.has_budget() ? 6 : level.pace == Pace::quick ? 2 : 3;
   for (int round = 0; round < rounds && read == coarse.size(); ++round) {
-    const double allowed = prober.has_budget() ? seconds_left() / (round + 1 < rounds ? 2 : 1.2)
-                           : level.simulated   ? seconds
-                                               : first_seconds * refining_share(level.pace) / rounds;
+    const double allowed =
+        prober.has_budget() ? seconds_left() / (round + 1 < rounds ? 2 : 1.2)
+        : level.simulated   ? seconds
+                            : std::min(first_seconds * refining_share(level.pace) / rounds,
+                                     level.pace == Pace::quick ? quick_seconds - prober.elapsed() : seconds);
     if (tables.probe(prober, "probing where the fit is least sure", tables.doubtful_cells(), allowed) == 0)
       break;
     tables.fit();
