@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstring>
 #include <fstream>
@@ -63,7 +64,9 @@ Process::Process(const Command& command, const fs::path& output, const fs::path&
   std::vector<std::string> variables{mark_};
   for (char** each = environ; *each != nullptr; ++each) {
     const std::string entry = *each;
-    if (!command.environment.contains(entry.substr(0, entry.find('=')))) variables.push_back(entry);
+    const std::string name = entry.substr(0, entry.find('='));
+    if (!command.environment.contains(name) && std::ranges::count(command.unset, name) == 0)
+      variables.push_back(entry);
   }
   for (const auto& [name, value] : command.environment)
     variables.push_back(fmt::format("{}={}", name, value));

@@ -21,6 +21,7 @@ struct Command {
   std::vector<std::string> words;                  ///< the first is the program's path
   std::map<std::string, std::string> environment;  ///< set on top of catune's own
   std::filesystem::path folder;                    ///< to work in; empty for catune's own
+  std::vector<std::string> unset;                  ///< variables of catune's own that it does not get
 };
 
 class Process {

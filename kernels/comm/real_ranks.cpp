@@ -140,6 +140,11 @@ void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& b
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   RealHost host;
   body(*world_wire(job.chunk_words), host);
+#ifdef MPICH_VERSION
+  // MPICH 4.0 over UCX hangs if a rank closes its connections while a peer is still in an earlier call.
+  MPI_Barrier(MPI_COMM_WORLD);
+  std::this_thread::sleep_for(std::chrono::milliseconds(50));
+#endif
   MPI_Finalize();
 }
 

@@ -15,6 +15,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
 #include <catune/results/rows.hpp>
+#include <catune/tuner/launch/slurm_clients.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -145,18 +146,23 @@ const Scheduler& BatchJob::scheduler() {
   return scheduler_ ? *scheduler_ : scheduler_.emplace(read_scheduler(order_.scheduler));
 }
 
+std::string BatchJob::clusters() const {
+  const std::string told = submitted_cluster(Tail(folder_ / job_file::submitted).rest());
+  return told.empty() ? content(job_file::clusters) : told;
+}
+
 const std::string& BatchJob::id() {
   if (id_.empty()) id_ = content(job_file::id);
   if (!id_.empty()) return id_;
   id_ = first_match(scheduler().job_id, Tail(folder_ / job_file::submitted).rest());
-  if (id_.empty()) id_ = find_job(scheduler(), job_name(folder_));
+  if (id_.empty()) id_ = find_job(scheduler(), job_name(folder_), clusters());
   if (!id_.empty()) formats::write_atomically(folder_ / job_file::id, id_ + '\n');
   return id_;
 }
 
 JobState BatchJob::state() {
   if (exit_status()) return {JobState::Phase::ended};
-  JobState state = job_state(scheduler(), id());
+  JobState state = job_state(scheduler(), id(), clusters());
   // NFS remembers that a file was missing until its folder is read again.
   if (state.is_over()) std::ignore = fs::is_empty(folder_);
   return state;
@@ -177,7 +183,7 @@ std::string BatchJob::cause(const JobState& state) {
   for (const std::string& told : {state.cause, cause_in(scheduler(), log), content(job_file::stopped)}) {
     if (!told.empty()) return told;
   }
-  const std::string said = log.empty() ? state.reply : first_match("^.+$", log);
+  const std::string said = log.empty() ? state.reply : first_message(log);
   return "ended before it was done" + (said.empty() ? "" : ": " + said);
 }
 
@@ -215,6 +221,8 @@ BatchJob submit(const fs::path& database, const JobOrder& order, const BatchOpti
   }
   const fs::path folder = new_folder(database, jobs);
   formats::write_atomically(folder / job_file::order, text);
+  if (!nodes.remote_clusters.empty())
+    formats::write_atomically(folder / job_file::clusters, nodes.remote_clusters + '\n');
   if (fs::exists(database)) results::copy_database(database, folder / job_file::database);
   formats::write_atomically(folder / job_file::script, script_text(folder));
   fs::permissions(folder / job_file::script, fs::perms::owner_exec, fs::perm_options::add);

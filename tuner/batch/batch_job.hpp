@@ -18,6 +18,7 @@ inline const std::string order = "job.json";
 inline const std::string script = "job.sh";
 inline const std::string database = "database";    ///< as it was at submission
 inline const std::string submitted = "submitted";  ///< what sbatch printed
+inline const std::string clusters = "clusters";    ///< of Slurm, if it was submitted to others
 inline const std::string ending = "ending";        ///< there once it has been collected
 // By the job:
 inline const std::string id = "id";  ///< also by the driver, since either may be the first to know it
@@ -77,6 +78,8 @@ class BatchJob {
  private:
   std::string content(const std::string& file) const;
   const Scheduler& scheduler();
+  /// Those of Slurm that may have the job. Empty for the local one.
+  std::string clusters() const;
 
   std::filesystem::path folder_;
   std::filesystem::path database_;
