@@ -15,7 +15,7 @@ catune_library(tuner
        batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp batch/words.cpp
        program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
        program/program.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp program/timings_file.cpp
-       program/tune.cpp
+       program/tune.cpp launch/cgroup.cpp launch/slurm_clients.cpp launch/slurm_request.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen PkgConfig::hwloc catune_parallel)
 

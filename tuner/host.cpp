@@ -6,28 +6,19 @@
 
 #include <algorithm>
 #include <array>
-#include <fstream>
 #include <vector>
 
 #include <catune/formats/file.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/letters.hpp>
 #include <catune/model/random.hpp>
+#include <catune/tuner/launch/cgroup.hpp>
 
 namespace catune::tuner {
 namespace {
 
 namespace fs = std::filesystem;
 using model::Index;
-
-/// The first number in a file of the control group, over the second if it has one. 0 if there is no limit.
-double limit(const char* path) {
-  std::ifstream file(fs::path("/sys/fs/cgroup") / path);
-  double amount = 0;
-  double per = 1;
-  if (!(file >> amount)) return 0;
-  return file >> per ? amount / per : amount;
-}
 
 Host look_around() {
   Host host;
@@ -46,12 +37,9 @@ Host look_around() {
   const std::string model_name = processor == nullptr ? "" : processor;
   hwloc_topology_destroy(topology);
 
-  if (const double quota = limit("cpu.max"); quota > 0)
-    host.cores = std::clamp<Index>(static_cast<Index>(quota), 1, host.cores);
-  host.memory_bytes = formats::physical_memory_bytes();
-  for (const char* path : {"memory.max", "memory/memory.limit_in_bytes"}) {
-    if (const double bytes = limit(path); bytes > 0) host.memory_bytes = std::min(host.memory_bytes, bytes);
-  }
+  const CgroupLimits limits = cgroup_limits();
+  host.cores = static_cast<Index>(std::clamp(limits.cpus, 1.0, static_cast<double>(host.cores)));
+  host.memory_bytes = std::min(formats::physical_memory_bytes(), limits.memory_bytes);
 
   std::uint64_t digest = host.cores;
   for (const char letter : model_name) digest = model::mix(digest, static_cast<unsigned char>(letter));

@@ -5,9 +5,11 @@
 #include <chrono>
 #include <cstring>
 #include <fstream>
+#include <set>
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
+#include <catune/tuner/launch/slurm_clients.hpp>
 #include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
@@ -15,6 +17,9 @@ namespace {
 
 namespace fs = std::filesystem;
 using LaunchClock = std::chrono::steady_clock;
+
+/// How long real ranks may take to end once all their results are in. Some MPIs hang in MPI_Finalize.
+constexpr double finalize_seconds = 10;
 
 double seconds_since(LaunchClock::time_point start) {
   return std::chrono::duration<double>(LaunchClock::now() - start).count();
@@ -27,8 +32,7 @@ std::string first_words(const fs::path& output) {
   std::string words;
   for (std::string line; std::getline(file, line) && words.size() < longest;) {
     while (line.starts_with('[') && line.find("] ") != std::string::npos) line.erase(0, line.find("] ") + 2);
-    // srun says these of launches that succeed, too.
-    if (line.starts_with("srun: Warning:") || line.starts_with("srun: cluster configuration lacks")) continue;
+    if (is_slurm_notice(line)) continue;
     const bool has_text = line.find_first_not_of("-=* \t") != std::string::npos;
     if (!has_text && !words.empty()) break;
     if (has_text) words += (words.empty() ? ": " : " ") + line;
@@ -44,6 +48,13 @@ std::string early_end(const Process& process, const fs::path& output) {
   if (number == SIGKILL) return "a rank was killed, as happens when its node runs out of memory";
   const std::string ending = number > 0 && number < SIGRTMIN ? strsignal(number) : process.ending();
   return fmt::format("the ranks ended early ({}){}", ending, first_words(output));
+}
+
+/// Whether two ranks have the same list in the affinity of one host, as in "a: 0-3 0-3".
+bool has_unbound_ranks(const model::Survey& survey) {
+  if (!survey.runtime.has("affinity")) return false;
+  const Words lists = split(survey.runtime.text("affinity"), ' ');
+  return std::set(lists.begin(), lists.end()).size() < lists.size();
 }
 
 }  // namespace
@@ -89,7 +100,7 @@ bool Launcher::keeps_running(Process& process) {
 
 bool Launcher::job_has_ended() {
   if (target_.job().empty()) return false;
-  const JobState state = job_state(*target_.scheduler(), target_.job());
+  const JobState state = job_state(*target_.scheduler(), target_.job(), target_.nodes().remote_clusters);
   if (!told_to_end_ && !state.is_over()) return false;
   const std::string cause = !state.cause.empty() ? state.cause
                             : state.is_over()    ? "was cancelled"
@@ -111,8 +122,14 @@ std::string Launcher::sharing(Index ranks) const {
 void Launcher::note_survey(Index ranks, const model::Survey& survey) {
   const bool is_first = surveys_.insert_or_assign(ranks, survey).second;
   if (!is_first || progress_ == nullptr || target_.simulated()) return;
-  if (!sharing(ranks).empty())
+  if (!sharing(ranks).empty()) {
     progress_->note(fmt::format("warning: {}, so their times count as oversubscribed", sharing(ranks)));
+  } else if (target_.is_local() && target_.source(ranks) == model::Source::measured &&
+             has_unbound_ranks(survey)) {
+    progress_->note(fmt::format(
+        "warning: the launcher has not bound the {} ranks to cores of their own, so their times may vary",
+        ranks));
+  }
   if (const Index asked = std::min(ranks, ranks_per_node(ranks)); survey.ranks_per_node != asked) {
     progress_->note(fmt::format("warning: the launcher put {} of {} ranks on the first node, and not {}",
                                 survey.ranks_per_node, ranks, asked));
@@ -157,6 +174,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
       last_news = LaunchClock::now();
     }
     const double silence = seconds_since(last_news);
+    if (running && lines == 0 && !target_.simulated() && silence > finalize_seconds) return std::nullopt;
     if (running && silence > placement.timeout_seconds) {
       if (lines == 0) return std::nullopt;
       return model::Outcome{.failure = fmt::format("{}{} s", timed_out, placement.timeout_seconds)};

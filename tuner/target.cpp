@@ -72,7 +72,8 @@ Target::Target(Placement placement) : placement_(std::move(placement)) {
 void Target::find_cluster() {
   const Scheduler& system = *scheduler();
   job_ = variable(system.job_variable);
-  nodes_ = system.asks_slurm ? slurm_nodes(placement_.batch, !job_.empty()) : system.nodes;
+  nodes_ = system.asks_slurm ? slurm_nodes(system, placement_.batch, placement_.launch_options, !job_.empty())
+                             : system.nodes;
   name_ = nodes_.cluster;
   id_ = text_digest(fmt::format("{} {}", nodes_.cluster, nodes_.kind));
   if (system.asks_slurm) return;
@@ -110,7 +111,8 @@ void Target::check(Index ranks) const {
     throw UsageError(
         fmt::format("{} has room for {} ranks, not {}; use --on sim:NAME", name_, most * needed, ranks));
   }
-  if (placement_.demand != nullptr) placement_.demand->nodes = std::max(placement_.demand->nodes, needed);
+  if (placement_.demand != nullptr)
+    placement_.demand->nodes = std::max({placement_.demand->nodes, needed, nodes_.least_count});
 }
 
 model::Source Target::source(Index ranks) const {
@@ -125,7 +127,7 @@ Command Target::launcher(Index ranks) const {
   if (!scheduler_) return mpiexec(ranks, placement_.threads, oversubscribed);
   const Index each = std::min(ranks, ranks_per_node(ranks));
   Command command = launch_command(*scheduler_, {ranks, each, placement_.threads, oversubscribed}, nodes_);
-  if (scheduler_->asks_slurm) suit_srun(command);
+  if (scheduler_->asks_slurm) suit_srun(command, nodes_);
   return command;
 }
 

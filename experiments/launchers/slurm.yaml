@@ -9,13 +9,14 @@ oversubscribe: [--overcommit, --cpu-bind=none]
 passes_environment: true
 job_variable: SLURM_JOB_ID
 
+# catune adds --mem=0, or the most that the partition allows, unless a word or a variable asks for memory.
 # The backslash keeps Slurm from replacing a % in the names of the folders above the log.
 submit: [sbatch, --parsable, "--job-name={name}", "--nodes={nodes}", --exclusive, --no-requeue, '--output=\{log}']
 account: ["--account={account}"]
 partition: ["--partition={partition}"]
 time_limit: ["--time={time_limit}"]
 job_id: '^([0-9]+)(;.*)?$'
-find: [squeue, --noheader, --states=all, "--name={name}", "--format=%i"]
+find: [squeue, --noheader, --all, --states=all, "--name={name}", "--format=%i"]
 
 status: [squeue, --noheader, --states=all, "--jobs={job}", "--format=%T %r"]
 states:

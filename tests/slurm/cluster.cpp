@@ -38,7 +38,7 @@ std::vector<int> free_ports(int count) {
   return ports;
 }
 
-std::string configuration(const fs::path& folder, int nodes) {
+std::string configuration(const fs::path& folder, int nodes, const Site& site) {
   const std::vector<int> ports = free_ports(1 + nodes);
   std::string text = fmt::format(R"(ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
@@ -52,7 +52,6 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_Core
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 MailProg=/bin/true
@@ -65,13 +64,14 @@ TmpFS={folder}/%n
 )",
                                  fmt::arg("port", ports.at(0)), fmt::arg("user", getpwuid(getuid())->pw_name),
                                  fmt::arg("folder", folder.string()));
+  if (site.settings.find("SelectTypeParameters") == std::string::npos)
+    text += "SelectTypeParameters=CR_Core\n";
+  text += "NodeName=DEFAULT Sockets=1 CoresPerSocket=2 ThreadsPerCore=1 RealMemory=1024\n";
   for (int node = 1; node <= nodes; ++node) {
-    text += fmt::format(
-        "NodeName=n{} NodeHostname=localhost NodeAddr=127.0.0.1 Port={} Sockets=1 CoresPerSocket=2 "
-        "ThreadsPerCore=1 RealMemory=1024\n",
-        node, ports.at(node));
+    text += fmt::format("NodeName=n{} NodeHostname=localhost NodeAddr=127.0.0.1 Port={} {}\n", node,
+                        ports.at(node), node <= std::ssize(site.nodes) ? site.nodes[node - 1] : "");
   }
-  return text + "PartitionName=main Nodes=ALL Default=YES\nPartitionName=other Nodes=ALL\n";
+  return text + "PartitionName=main Nodes=ALL Default=YES\nPartitionName=other Nodes=ALL\n" + site.settings;
 }
 
 }  // namespace
@@ -139,8 +139,8 @@ bool has_slurm() {
                               [](const std::string& name) { return slurm_program(name).empty(); });
 }
 
-Slurm::Slurm(User& user, int nodes) {
-  user.variables["SLURM_CONF"] = folder_.write("slurm.conf", configuration(folder_.path(), nodes));
+Slurm::Slurm(User& user, int nodes, const Site& site) {
+  user.variables["SLURM_CONF"] = folder_.write("slurm.conf", configuration(folder_.path(), nodes, site));
   // Ranks keep to the loopback as well, and give way, since all nodes are on the same cores.
   user.variables.insert({{"OMPI_MCA_pml", "ob1"},
                          {"OMPI_MCA_btl", nodes > 1 ? "self,tcp" : "self,vader"},

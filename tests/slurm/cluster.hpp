@@ -54,11 +54,17 @@ class User {
 
 bool has_slurm();
 
-/// Its nodes are daemons on this computer, with two cores each, and all is on 127.0.0.1.
+/// How a Slurm differs from the plain one.
+struct Site {
+  std::string settings;  ///< lines at the end of slurm.conf
+  Words nodes;           ///< attributes of n1, n2, ..., in place of two cores and 1 GiB
+};
+
+/// Its nodes are daemons on this computer, and all is on 127.0.0.1. Unlike the testbed's, it needs no root.
 class Slurm {
  public:
   /// From now on the user's commands reach this Slurm, and no other.
-  Slurm(User& user, int nodes);
+  Slurm(User& user, int nodes, const Site& site = {});
   Slurm(const Slurm&) = delete;
   Slurm& operator=(const Slurm&) = delete;
   ~Slurm();

@@ -50,6 +50,25 @@ OMPI_MCA_mpi_yield_when_idle=1 exec '{}' "$1" "$2" taskset -c "$core" "$3" "$4"
   CHECK_THAT(user.catune("table").out, !says("ring"));
 }
 
+TEST_CASE("local ranks that the launcher has left unbound are warned of") {
+  SKIP_UNLESS(tuner::this_host().cores > 1, "there is one core");
+  User user;
+  const std::string line = "run nbody n=64 --ranks 2 --machine generic";
+  CHECK_THAT(user.catune(line).err, !says("not bound"));
+  user.variables.insert({{"OMPI_MCA_hwloc_base_binding_policy", "none"}, {"HYDRA_BINDING", "none"}});
+  CHECK_THAT(user.catune(line).err, says("warning: the launcher has not bound the 2 ranks"));
+}
+
+TEST_CASE("ranks that hang after their last result are not waited for") {
+  User user;
+  user.install("lingers",
+               fmt::format("'{}' \"$@\"; exec sleep 1000\n", tuner::mpiexec(1, 1, false).words[0]));
+  user.variables["CATUNE_MPIRUN"] = "lingers";
+  const Ending ending = user.catune("run nbody n=64 --ranks 1 --machine generic");
+  CHECK(ending.status == 0);
+  CHECK_THAT(ending.out, says("measured"));
+}
+
 TEST_CASE("a launcher of another MPI is noticed") {
   User user;
   user.install("alone", "OMPI_MCA_ess_singleton_isolated=1 exec \"$3\" \"$4\"\n");

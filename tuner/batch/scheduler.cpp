@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <catune/model/error.hpp>
+#include <catune/tuner/launch/slurm_clients.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -27,6 +28,17 @@ Command command_of(const Scheduler& scheduler, const Words& words, const Values&
   }
   command.words[0] = std::filesystem::absolute(program);
   return command;
+}
+
+Reply ask_about_job(const Scheduler& scheduler, const Words& words, const Values& values,
+                    const std::string& clusters) {
+  Command command = command_of(scheduler, words, values);
+  suit_slurm_client(command, clusters);
+  Reply reply = ask(command);
+  // Asking a cluster by name needs Slurm's database, which may be down.
+  if (!reply.succeeded && !clusters.empty() && SlurmController::is_local(clusters))
+    return ask_about_job(scheduler, words, values, "");
+  return reply;
 }
 
 std::string match_of(const Values& patterns, const std::string& key, const std::string& text) {
@@ -116,13 +128,21 @@ Command submit_command(const Scheduler& scheduler, const BatchOptions& options, 
   add("account", !options.account.empty(), scheduler.account);
   add("partition", !options.partition.empty(), scheduler.partition);
   add("time_limit", options.time_limit_seconds > 0, scheduler.time_limit);
-  command.words.insert(command.words.end(), options.options.begin(), options.options.end());
+  for (const Words* words : {&nodes.submit_words, &options.options})
+    command.words.insert(command.words.end(), words->begin(), words->end());
+  suit_slurm_client(command);
   return command;
 }
 
-std::string find_job(const Scheduler& scheduler, const std::string& name) {
+std::string submitted_cluster(const std::string& text) {
+  const std::string parsable = first_match("^[0-9]+;([^[:space:]]+)", text);
+  return parsable.empty() ? first_match("^Submitted batch job [0-9]+ on cluster ([^[:space:]]+)", text)
+                          : parsable;
+}
+
+std::string find_job(const Scheduler& scheduler, const std::string& name, const std::string& clusters) {
   if (scheduler.find.empty()) return "";
-  const Reply reply = ask(command_of(scheduler, scheduler.find, {{"name", name}}));
+  const Reply reply = ask_about_job(scheduler, scheduler.find, {{"name", name}}, clusters);
   if (!reply.succeeded)
     throw std::runtime_error(fmt::format("cannot tell whether {} was submitted: {}", name, reply.text));
   return first_match(scheduler.job_id, reply.text);
@@ -135,11 +155,11 @@ std::string cause_in(const Scheduler& scheduler, const std::string& text) {
   return match_of(scheduler.causes, "cancelled", text).empty() ? "" : "was cancelled";
 }
 
-JobState job_state(const Scheduler& scheduler, const std::string& id) {
+JobState job_state(const Scheduler& scheduler, const std::string& id, const std::string& clusters) {
   using enum JobState::Phase;
   if (scheduler.status.empty()) return {};
-  const Reply reply = ask(command_of(scheduler, scheduler.status, {{"job", id}}));
-  JobState state{.cause = cause_in(scheduler, reply.text), .reply = first_match("^.+$", reply.text)};
+  const Reply reply = ask_about_job(scheduler, scheduler.status, {{"job", id}}, clusters);
+  JobState state{.cause = cause_in(scheduler, reply.text), .reply = first_message(reply.text)};
   for (const auto& [key, phase] :
        {std::pair{"queued", queued}, {"running", running}, {"ending", ending}, {"ended", ended}}) {
     if (state.phase == unknown && !match_of(scheduler.states, key, reply.text).empty()) state.phase = phase;

@@ -35,6 +35,10 @@ struct Nodes {
   Index cores = 0;    ///< of each; 0 if it is not known
   Index cpus_per_core = 1;
   double memory_bytes = 0;  ///< likewise
+
+  Index least_count = 1;        ///< that a job may ask for
+  Words submit_words;           ///< that a job needs to get that memory
+  std::string remote_clusters;  ///< as Slurm's --clusters names them; empty for the local one
 };
 
 /// Names the number of nodes of an allocation whose batch system does not.
@@ -85,8 +89,11 @@ Command submit_command(const Scheduler& scheduler, const BatchOptions& options, 
                        const std::string& name);
 inline const std::string job_log = "log";
 
-/// Empty if the batch system has no job of this name, or cannot be asked that.
-std::string find_job(const Scheduler& scheduler, const std::string& name);
+/// The cluster in what sbatch printed, as in "4711;cluster". Empty if it names none.
+std::string submitted_cluster(const std::string& text);
+
+/// Empty if the batch system has no job of this name, or cannot be asked that. `clusters` are Slurm's.
+std::string find_job(const Scheduler& scheduler, const std::string& name, const std::string& clusters = "");
 
 struct JobState {
   enum class Phase { queued, running, ending, ended, unknown };
@@ -98,7 +105,7 @@ struct JobState {
   bool is_over() const { return phase == Phase::ending || phase == Phase::ended; }
 };
 
-JobState job_state(const Scheduler& scheduler, const std::string& id);
+JobState job_state(const Scheduler& scheduler, const std::string& id, const std::string& clusters = "");
 /// As in JobState, from what the batch system said or wrote.
 std::string cause_in(const Scheduler& scheduler, const std::string& text);
 

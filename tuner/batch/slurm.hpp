@@ -5,11 +5,12 @@
 
 namespace catune::tuner {
 
-/// Those of the allocation, or else those that a job with these options could get. Of nodes that differ, the
-/// least counts. Throws UsageError if there are none.
-Nodes slurm_nodes(const BatchOptions& options, bool allocated);
+/// What the allocation has of its nodes, or else what a job with these options would get. Of nodes that
+/// differ, the least counts. Throws UsageError if there are none.
+Nodes slurm_nodes(const Scheduler& scheduler, const BatchOptions& options, const Words& launch_options,
+                  bool allocated);
 
 /// By variables, so that options and what the user has set come first.
-void suit_srun(Command& command);
+void suit_srun(Command& command, const Nodes& nodes);
 
 }  // namespace catune::tuner

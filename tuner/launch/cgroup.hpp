@@ -1,0 +1,18 @@
+// The limits that Linux control groups put on this process.
+#pragma once
+
+#include <filesystem>
+#include <limits>
+
+namespace catune::tuner {
+
+struct CgroupLimits {
+  double cpus = std::numeric_limits<double>::infinity();  ///< the quota of processor time, in cores
+  double memory_bytes = std::numeric_limits<double>::infinity();
+};
+
+/// The least of those of the process's own groups and of all groups above them, in cgroup v1 and v2. `root`
+/// holds proc/ and sys/.
+CgroupLimits cgroup_limits(const std::filesystem::path& root = "/");
+
+}  // namespace catune::tuner
