@@ -4,6 +4,8 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include <array>
+
 #include <catune/model/error.hpp>
 
 namespace catune::tuner {
@@ -20,22 +22,41 @@ bool may_read_other_processes() {
   return process_vm_readv(getpid(), &destination, 1, &source, 1, 0) == 1;
 }
 
-/// Variables and not flags, since other MPIs ignore them. What the user has set stays.
+/// What the user has set stays.
+void set_unless_given(Command& command, const char* name, const std::string& value) {
+  if (std::getenv(name) == nullptr) command.environment[name] = value;
+}
+
+void bind_open_mpi(Command& command, bool oversubscribed, Index threads) {
+  // As Open MPI 4 and 5 name them.
+  const std::array mappings{"OMPI_MCA_rmaps_base_mapping_policy", "PRTE_MCA_rmaps_default_mapping_policy"};
+  const std::array bindings{"OMPI_MCA_hwloc_base_binding_policy", "PRTE_MCA_hwloc_default_binding_policy"};
+  // Open MPI 5 binds no rank once it may oversubscribe.
+  if (oversubscribed) set_unless_given(command, mappings[1], ":oversubscribe");
+  for (std::size_t version = 0; version < mappings.size(); ++version) {
+    // A choice by the older names holds for both.
+    const std::string chosen = variable(bindings[0]);
+    const bool is_free =
+        (chosen + variable(mappings[0]) + variable(mappings[version]) + variable(bindings[version])).empty();
+    if (is_free && !oversubscribed && threads > 1) {
+      // This binds each rank to as many neighbouring cores as it has threads.
+      command.environment[mappings[version]] = fmt::format("slot:PE={}", threads);
+    } else {
+      set_unless_given(command, bindings[version],
+                       !chosen.empty()                 ? chosen
+                       : oversubscribed || threads > 1 ? "none"
+                                                       : "core");
+    }
+  }
+}
+
+/// Variables and not flags, since other MPIs ignore them.
 void suit_open_mpi(Command& command, bool oversubscribed, Index threads) {
-  const auto prefer = [&](const char* name, const char* value) {
-    if (std::getenv(name) == nullptr) command.environment[name] = value;
-  };
+  const auto prefer = [&](const char* name, const char* value) { set_unless_given(command, name, value); };
   prefer("OMPI_ALLOW_RUN_AS_ROOT", "1");
   prefer("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
   prefer("OMPI_MCA_rmaps_base_oversubscribe", "1");
-  prefer("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
-  if (!oversubscribed && threads > 1 && std::getenv("OMPI_MCA_rmaps_base_mapping_policy") == nullptr &&
-      std::getenv("OMPI_MCA_hwloc_base_binding_policy") == nullptr) {
-    // This binds each rank to as many neighbouring cores as it has threads.
-    command.environment["OMPI_MCA_rmaps_base_mapping_policy"] = fmt::format("slot:PE={}", threads);
-  } else {
-    prefer("OMPI_MCA_hwloc_base_binding_policy", oversubscribed || threads > 1 ? "none" : "core");
-  }
+  bind_open_mpi(command, oversubscribed, threads);
   prefer("OMPI_MCA_mpi_yield_when_idle", oversubscribed ? "1" : "0");
   // One node needs only shared memory, and starts sooner if it looks for no network and no remote shell.
   prefer("OMPI_MCA_pml", "ob1");
@@ -45,8 +66,18 @@ void suit_open_mpi(Command& command, bool oversubscribed, Index threads) {
 }
 
 void suit_mpich(Command& command, bool oversubscribed, Index threads) {
-  if (!oversubscribed && std::getenv("HYDRA_BINDING") == nullptr)
-    command.environment["HYDRA_BINDING"] = fmt::format("core:{}", threads);
+  if (!oversubscribed) set_unless_given(command, "HYDRA_BINDING", fmt::format("core:{}", threads));
+}
+
+/// A launcher that finds itself in a batch job takes the job's hosts and slots, and starts ranks through the
+/// batch system. These are the variables by which Open MPI and Hydra find that out.
+void hide_allocation(Command& command) {
+  command.unset = {"SLURM_JOBID",  "SLURM_NODELIST", "SLURM_JOB_NODELIST", "PBS_ENVIRONMENT",
+                   "PBS_NODEFILE", "LSB_JOBID",      "LSB_HOSTS",          "LSB_MCPU_HOSTS",
+                   "PE_HOSTFILE",  "LOADL_HOSTFILE", "COBALT_NODEFILE"};
+  for (const char* name : {"HYDRA_BOOTSTRAP", "HYDRA_LAUNCHER", "HYDRA_RMK", "I_MPI_HYDRA_BOOTSTRAP"}) {
+    if (variable(name) == "slurm") command.unset.emplace_back(name);
+  }
 }
 
 }  // namespace
@@ -65,6 +96,7 @@ Command mpiexec(Index ranks, Index threads, bool oversubscribed) {
   Command command{{std::filesystem::absolute(program), "-n", std::to_string(ranks)}};
   suit_open_mpi(command, oversubscribed, threads);
   suit_mpich(command, oversubscribed, threads);
+  hide_allocation(command);
   return command;
 }
 
