@@ -3,7 +3,7 @@ catune_kind_of_code(test FLAGS -O0 HEADERS <nlohmann/json.hpp> ${CMAKE_CURRENT_S
                     LIBRARIES Catch2::Catch2 nlohmann_json::nlohmann_json)
 target_include_directories(catune_pch_test PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 
-add_library(catune_test_support STATIC support/files.cpp support/main.cpp support/shell.cpp)
+add_library(catune_test_support STATIC support/files.cpp support/main.cpp support/shell.cpp support/testbed.cpp)
 target_include_directories(catune_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(catune_test_support PUBLIC Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(catune_test_support PUBLIC CATUNE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

@@ -7,8 +7,10 @@
 
 namespace catune::test {
 
-Scratch::Scratch() {
-  std::string name = std::filesystem::temp_directory_path() / "catune-test-XXXXXX";
+Scratch::Scratch() : Scratch(std::filesystem::temp_directory_path()) {}
+
+Scratch::Scratch(const std::filesystem::path& parent) {
+  std::string name = parent / "catune-test-XXXXXX";
   if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot create " + name);
   path_ = name;
 }

@@ -12,6 +12,7 @@ namespace catune::test {
 class Scratch {
  public:
   Scratch();
+  explicit Scratch(const std::filesystem::path& parent);
   ~Scratch();
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
