@@ -44,7 +44,8 @@ catune_program(catune-ranks libexec/catune KIND hot
 
 if(CATUNE_HAS_SIMGRID)
   catune_program(catune-simulator libexec/catune KIND hot
-    SOURCES comm/hollow_wire.cpp comm/mpi_wire.cpp comm/simulated_ranks.cpp
+    SOURCES comm/background_traffic.cpp comm/hollow_wire.cpp comm/mpi_wire.cpp comm/simulated_ranks.cpp
+            comm/simulated_world.cpp
     LIBRARIES catune_kernels ${SIMGRID_LIBRARY})
   target_include_directories(catune-simulator SYSTEM PRIVATE ${SMPI_INCLUDE_DIR} ${SMPI_INCLUDE_DIR}/..)
 endif()

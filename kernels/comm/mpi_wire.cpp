@@ -1,6 +1,7 @@
 #include <catune/kernels/comm/mpi_wire.hpp>
 
 #include <algorithm>
+#include <memory>
 #include <numeric>
 #include <vector>
 
@@ -72,8 +73,15 @@ class MpiWire final : public Wire {
 
   void reduce(Words words, int root, Combine combine) override {
     const bool is_root = rank_ == root;
+#ifdef SMPI_SHARED_MALLOC
+    // Some of SimGrid's algorithms cannot work in place, and some use the result buffer of every rank.
+    const auto result = std::make_unique_for_overwrite<double[]>(words.size + 1);
+    MPI_Reduce(data(words), result.get(), count(words), MPI_DOUBLE, operation(combine), root, comm_);
+    if (is_root) std::copy_n(result.get(), words.size, words.data);
+#else
     MPI_Reduce(is_root ? MPI_IN_PLACE : data(words), is_root ? data(words) : &nothing_, count(words),
                MPI_DOUBLE, operation(combine), root, comm_);
+#endif
   }
 
   void allreduce(Words words, Combine combine) override {

@@ -4,13 +4,17 @@
 #include <simgrid/version.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <cstring>
 #include <simgrid/s4u.hpp>
+#include <xbt/config.hpp>
 
+#include <catune/kernels/comm/background_traffic.hpp>
 #include <catune/kernels/comm/call_timer.hpp>
 #include <catune/kernels/comm/hollow_wire.hpp>
 #include <catune/kernels/comm/mpi_wire.hpp>
+#include <catune/kernels/comm/simulated_world.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/keys.hpp>
 
@@ -28,8 +32,6 @@ std::vector<std::string> options(const model::Job& job) {
       "network/model:CM02",  // the platform's figures, with no hidden correction factors
       // Local work is timed here, and reading the clock costs nothing.
       "smpi/simulate-computation:no", "smpi/wtime:0", "smpi/shared-malloc-blocksize:8388608",
-      // SimGrid's copies of Open MPI's choices are very slow to simulate for long messages.
-      "smpi/bcast:binomial_tree", "smpi/reduce:binomial", "smpi/allreduce:rdb", "smpi/allgatherv:ompi_bruck",
       "contexts/stack-size:512"};
   if (!job.trace.empty()) {
     all.insert(all.end(), {"tracing:yes", "tracing/smpi:yes", "tracing/smpi/display-sizes:yes"});
@@ -37,12 +39,40 @@ std::vector<std::string> options(const model::Job& job) {
   return all;
 }
 
-/// The host of each core that ranks may use. node-2 comes before node-10.
-std::vector<s4u::Host*> cores(const s4u::Engine& engine, Index ranks_per_node) {
+/// Names an algorithm for each collective that the loaded platform leaves open, and returns the others.
+std::vector<model::Op> settle_collectives() {
+  struct Usual {
+    model::Op op;
+    const char* option;
+    const char* algorithm;
+  };
+  // SimGrid's copies of Open MPI's choices are very slow to simulate for long messages.
+  constexpr std::array<Usual, 4> all{{{model::Op::broadcast, "smpi/bcast", "binomial_tree"},
+                                      {model::Op::reduce, "smpi/reduce", "binomial"},
+                                      {model::Op::allreduce, "smpi/allreduce", "rdb"},
+                                      {model::Op::allgather, "smpi/allgatherv", "ompi_bruck"}}};
+  std::vector<model::Op> chosen;
+  for (const Usual& usual : all) {
+    if (simgrid::config::is_default("smpi/coll-selector") && simgrid::config::is_default(usual.option)) {
+      s4u::Engine::set_config(fmt::format("{}:{}", usual.option, usual.algorithm));
+    } else {
+      chosen.push_back(usual.op);
+    }
+  }
+  return chosen;
+}
+
+/// node-2 comes before node-10.
+std::vector<s4u::Host*> hosts_by_name(const s4u::Engine& engine) {
   std::vector<s4u::Host*> hosts = engine.get_all_hosts();
   std::sort(hosts.begin(), hosts.end(), [](const s4u::Host* a, const s4u::Host* b) {
     return strverscmp(a->get_cname(), b->get_cname()) < 0;
   });
+  return hosts;
+}
+
+/// The host of each core that ranks may use.
+std::vector<s4u::Host*> cores(const std::vector<s4u::Host*>& hosts, Index ranks_per_node) {
   std::vector<s4u::Host*> all;
   for (s4u::Host* host : hosts) {
     if (ranks_per_node > host->get_core_count()) {
@@ -136,7 +166,9 @@ void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& b
   } catch (const std::exception& error) {
     throw model::UsageError(error.what());
   }
-  const std::vector<s4u::Host*> places = cores(engine, job.ranks_per_node);
+  const std::vector<model::Op> chosen = settle_collectives();
+  const std::vector<s4u::Host*> hosts = hosts_by_name(engine);
+  const std::vector<s4u::Host*> places = cores(hosts, job.ranks_per_node);
   if (job.ranks > std::ssize(places)) {
     throw model::UsageError(
         fmt::format("{} has room for {} ranks, not {}", job.platform, places.size(), job.ranks));
@@ -152,15 +184,17 @@ void run_ranks(const model::Job& job, const std::function<void(Wire&, Host&)>& b
     actor->set_property("rank", std::to_string(rank));
     actor->start([&] {
       MPI_Init(nullptr, nullptr);
+      if (!chosen.empty()) resolve_simulated_world();
       if (job.skeleton && shared.data == nullptr) {
         shared = {static_cast<double*>(SMPI_SHARED_MALLOC(shared_words * sizeof(double))), shared_words};
       }
       // Messages go whole. A link that is not shared, as within a node, would give each piece its full rate.
       std::unique_ptr<Wire> world = world_wire(model::most_chunk_words);
-      body(*(job.skeleton ? hollow_wire(std::move(world), shared) : std::move(world)), host);
+      body(*(job.skeleton ? hollow_wire(std::move(world), shared, chosen) : std::move(world)), host);
       MPI_Finalize();
     });
   }
+  start_background_traffic(hosts);
   engine.run();
   SMPI_finalize();
 }
