@@ -84,14 +84,19 @@ std::vector<std::string_view> plain_words(std::string_view line) {
   return words;
 }
 
-/// Names in lower case and without blanks. OSU's have several words, the last of which holds the unit.
+/// "P75", with which OSU begins the name of a column for each percentile that -z asks for.
+bool is_percentile(std::string_view word) {
+  return word.size() > 1 && (word[0] == 'P' || word[0] == 'p') && parse_number(word.substr(1)).has_value();
+}
+
+/// Names in lower case and without blanks. OSU's have several words, the last of which holds any unit.
 std::vector<std::string> column_names(Words words) {
   std::vector<std::string> names;
   bool continues = false;
   for (const std::string_view word : words) {
     if (!continues && !word.starts_with('(')) names.emplace_back();
     names.back() += lower_case(word);
-    continues = is_one_of(word, {"avg", "min", "max", "p50", "p90", "p95", "p99", "tail"});
+    continues = is_one_of(word, {"avg", "min", "max", "tail", "transmit"}) || is_percentile(word);
   }
   return names;
 }
@@ -190,6 +195,8 @@ class Reader {
     const std::size_t slowest = is_pairwise(table_->kind) ? 0 : find({"t_max[usec]", "maxlatency(us)"});
     table_->has_slowest = slowest != 0;
     slowest_ = slowest != 0 ? slowest : mean_;
+    // With a derived datatype, OSU's Size is that of the buffer, gaps included.
+    bytes_ = find({"transmitsize"});
   }
 
   void read_row(Words words, bool is_unfinished) {
@@ -199,13 +206,14 @@ class Reader {
       return;
     const std::string_view second = words.size() > 1 ? words[1] : "";
     if (second.starts_with("time-out") || second.starts_with("out-of-mem") ||
-        second.starts_with("int-overflow") || is_one_of(words.back(), {"fail"})) {
+        second.starts_with("int-overflow") ||
+        std::ranges::any_of(words, [](auto word) { return is_one_of(word, {"fail"}); })) {
       failed_sizes_.emplace_back(words[0]);
       return;
     }
     const bool numeric = !second.empty() && is_digit(second[0]) && second.find(':') == second.npos;
     if (words.size() > 1 && !numeric && (words.size() != columns_.size() || !parse_count(words[0]))) return;
-    if (is_unfinished && (words.size() < columns_.size() || decimals(words.back()) < last_decimals_)) {
+    if (is_unfinished && is_cut_off(words)) {
       file_.omissions.push_back(fmt::format("line {} is cut off", line_));
       return;
     }
@@ -218,9 +226,16 @@ class Reader {
     add_row(words);
   }
 
+  /// Of a last line that has no line end. A size that has lost a digit is less than the one before.
+  bool is_cut_off(Words words) const {
+    if (words.size() < columns_.size() || decimals(words.back()) < last_decimals_) return true;
+    return bytes_ == words.size() - 1 && !table_->rows.empty() &&
+           static_cast<double>(parse_count(words.back()).value_or(0)) < table_->rows.back().bytes;
+  }
+
   void add_row(Words words) {
-    const auto bytes = static_cast<double>(parse_count(words[0]).value_or(-1));
-    if (bytes < 0) fail(fmt::format("found {} but expected a whole number of bytes", excerpt(words[0])));
+    const auto bytes = static_cast<double>(parse_count(words[bytes_]).value_or(-1));
+    if (bytes < 0) fail(fmt::format("found {} but expected a whole number of bytes", excerpt(words[bytes_])));
     const double mean = number(words[mean_]);
     const double slowest = std::max(mean, number(words[slowest_]));
     if (bytes == 0) return;
@@ -277,6 +292,7 @@ class Reader {
   std::vector<std::string> columns_;
   std::size_t mean_ = 0;  ///< places among the columns
   std::size_t slowest_ = 0;
+  std::size_t bytes_ = 0;
   std::size_t last_decimals_ = 0;  ///< of the last number read, by which a file that ends inside one is known
   std::vector<std::string> failed_sizes_;
 };

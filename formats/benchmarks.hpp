@@ -25,7 +25,7 @@ enum class Benchmark {
 constexpr bool is_pairwise(Benchmark kind) { return kind < Benchmark::shift; }
 
 struct BenchmarkRow {
-  double bytes = 0;    ///< as printed: in a gather, an all-gather or an all-to-all, those of one part
+  double bytes = 0;    ///< as sent: in a gather, an all-gather or an all-to-all, those of one part
   double seconds = 0;  ///< on the slowest rank, if the file tells
   double mean_seconds = 0;
 };

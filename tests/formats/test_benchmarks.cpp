@@ -66,6 +66,40 @@ TEST_CASE("an IMB job yields a table for each benchmark and process count, and s
   CHECK_THAT(file.omissions[2], says("'Barrier', 'Multi-Bcast'"));
 }
 
+TEST_CASE("OSU's percentiles are passed over, and the bytes of a derived datatype are its Transmit Size") {
+  const std::string latencies = R"(# OSU MPI Latency Test v7.4
+# Datatype: MPI_CHAR.
+# Size       Avg Latency(us)    P1 Tail Lat(us)    P75 Tail Lat(us)   P100 Tail Lat(us)       Transmit Size
+2                       0.20               0.10                0.30                0.90                   0
+1024                    2.00               1.00                2.50                9.00                 256
+2048                    3.00               1.00                3.50                9.00                 512
+)";
+  const BenchmarkFile file = read(latencies + R"(
+# OSU MPI Bandwidth Test v7.4
+# Size      Bandwidth (MB/s)          Validation   P25 Tail BW(MB/s)       Transmit Size
+4000                  500.00                Pass              400.00                1000
+8000                  900.00                Fail              400.00                2000
+# OSU MPI Broadcast Latency Test v7.4
+# Size       Avg Latency(us)     Min Latency(us)     Max Latency(us)  Iterations    P10 Tail Lat(us)       Transmit Size
+64                      2.00                1.00                7.00        1000                1.50                  32
+)");
+  REQUIRE(file.tables.size() == 3);
+  const std::vector<std::vector<std::pair<double, double>>> expected{
+      {{256, 2e-6}, {512, 3e-6}}, {{1000, 2e-6}}, {{32, 7e-6}}};
+  for (std::size_t table = 0; table < expected.size(); ++table) {
+    REQUIRE(file.tables[table].rows.size() == expected[table].size());
+    for (std::size_t row = 0; row < expected[table].size(); ++row) {
+      CHECK(file.tables[table].rows[row].bytes == expected[table][row].first);
+      CHECK(file.tables[table].rows[row].seconds == Approx(expected[table][row].second));
+    }
+  }
+  REQUIRE(file.omissions.size() == 1);
+  CHECK_THAT(file.omissions[0], says("no reading for 8000 bytes"));
+
+  CHECK(read(latencies.substr(0, latencies.size() - 1)).tables[0].rows.size() == 2);
+  CHECK_THAT(read(latencies.substr(0, latencies.size() - 2)).omissions.at(0), says("line 6 is cut off"));
+}
+
 TEST_CASE("OSU's columns are found by name, and a bandwidth becomes the time of a message") {
   const BenchmarkFile file = read(R"(# OSU MPI Broadcast Latency Test v7.4
 # Size  Avg Latency(us)  Min Latency(us)  Max Latency(us)  Iterations  P50 Tail Lat(us)  Validation
