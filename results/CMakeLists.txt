@@ -9,8 +9,9 @@ if(CATUNE_LOOKUP_ONLY)
   return()
 endif()
 
+find_package(Threads REQUIRED)
 catune_library(results
-  COLD crossover.cpp database.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp program_trials.cpp
-       rows.cpp scalability.cpp validation.cpp
+  COLD crossover.cpp database.cpp database_locking.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp
+       lock_file.cpp program_trials.cpp rows.cpp scalability.cpp validation.cpp
   PUBLIC catune_tables
-  PRIVATE SQLite3::SQLite3)
+  PRIVATE SQLite3::SQLite3 Threads::Threads)

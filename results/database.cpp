@@ -2,9 +2,11 @@
 
 #include <unistd.h>
 
+#include <atomic>
 #include <cstring>
 
 #include <catune/model/json.hpp>
+#include <catune/results/lock_file.hpp>
 #include <catune/results/program_trials.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/results/sqlite.hpp>
@@ -162,6 +164,23 @@ void create_schema(const Connection& connection) {
   connection.execute("COMMIT");
 }
 
+/// Gives a new file its name only once it has its tables, so that no other command finds it blank. Where that
+/// fails, the caller makes the file in place, and reports any fault under the right name.
+void try_to_create_whole(const std::filesystem::path& path) {
+  static std::atomic<unsigned> files = 0;
+  const std::filesystem::path fresh =
+      path.parent_path() / fmt::format(".catune-{}-{}.tmp", process_identity(), ++files);
+  std::error_code ignored;
+  try {
+    create_schema(Connection(fresh, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE));
+  } catch (const std::exception&) {
+    std::filesystem::remove(fresh, ignored);
+    return;
+  }
+  std::filesystem::create_hard_link(fresh, path, ignored);
+  std::filesystem::remove(fresh, ignored);
+}
+
 /// Asked each time, since another process may add the first.
 bool has_programs(const Connection& connection) {
   return connection.integer("PRAGMA main.user_version") >= format_with_programs;
@@ -195,6 +214,7 @@ Database::Database(const std::filesystem::path& path, Access access) {
   std::error_code ignored;
   if (!writing && !std::filesystem::exists(path, ignored)) throw UsageError(no_trials);
   if (writing) check_folder(path);
+  if (writing && !std::filesystem::exists(path, ignored)) try_to_create_whole(path);
 
   // A reader asks for write access too, where the file grants it: it may have to roll back the journal of a
   // tuner that was killed. The journal stays in its default mode, because WAL fails on cluster file systems.

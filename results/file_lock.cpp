@@ -8,6 +8,8 @@
 #include <cerrno>
 #include <utility>
 
+#include <catune/results/lock_file.hpp>
+
 namespace catune::results {
 namespace {
 
@@ -37,10 +39,16 @@ FileLock::FileLock(const fs::path& target) {
     if (failure != 0 && failure != EINTR) break;
   }
   unlink(path_.c_str());
+
+  auto fallback = std::make_unique<LockFile>(real);
+  LockFile::Attempt attempt = fallback->try_lock();
+  for (; attempt == LockFile::Attempt::busy; attempt = fallback->try_lock())
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  if (attempt == LockFile::Attempt::acquired) lock_file_ = std::move(fallback);
 }
 
 FileLock::~FileLock() {
-  if (!held()) return;
+  if (descriptor_ < 0) return;
   unlink(path_.c_str());
   close(descriptor_);
 }

@@ -12,6 +12,7 @@
 
 #include <catune/model/error.hpp>
 #include <catune/model/index.hpp>
+#include <catune/results/database_locking.hpp>
 #include <catune/results/labels.hpp>
 
 namespace catune::results::sqlite {
@@ -28,7 +29,7 @@ class Connection {
     // A leading "./" keeps SQLite from giving ":memory:" and "file:..." a meaning of their own.
     const std::string name = file_.starts_with('/') ? file_ : "./" + file_;
     sqlite3* handle = nullptr;
-    const int status = sqlite3_open_v2(name.c_str(), &handle, flags, nullptr);
+    const int status = sqlite3_open_v2(name.c_str(), &handle, flags, locking_vfs());
     handle_.reset(handle);
     check(status);
   }

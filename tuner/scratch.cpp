@@ -10,7 +10,9 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
+#include <catune/results/lock_file.hpp>
 #include <catune/tuner/host.hpp>
+#include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -22,13 +24,24 @@ constexpr std::string_view scratch_pattern = "catune-XXXXXX";
 /// It names the host, since other hosts that share the folder may not see its lock.
 std::string claim_name() { return "claimed-on-" + this_host().name; }
 
-/// The file gets its name only once it is locked.
+/// The file gets its name only once it is locked, or where there are no locks, once it names this process.
 int claim(const fs::path& folder) {
   const fs::path fresh = folder / "claim";
   const int descriptor = open(fresh.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
   std::error_code ignored;
-  if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) fs::rename(fresh, folder / claim_name(), ignored);
+  const auto write_identity = [&] {
+    const std::string identity = results::process_identity();
+    return write(descriptor, identity.data(), identity.size()) == std::ssize(identity) &&
+           fsync(descriptor) == 0;
+  };
+  if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 || write_identity())
+    fs::rename(fresh, folder / claim_name(), ignored);
   return descriptor;
+}
+
+bool is_abandoned(const fs::path& folder, int descriptor) {
+  const std::string identity = Tail(folder / claim_name()).rest();
+  return identity.empty() ? flock(descriptor, LOCK_EX | LOCK_NB) == 0 : results::has_ended(identity);
 }
 
 /// The claim goes last, so that a removal which fails or is killed is taken up by the next.
@@ -57,7 +70,7 @@ void remove_abandoned_scratch(const fs::path& parent) {
       continue;
     const int descriptor = open((each->path() / claim_name()).c_str(), O_RDWR | O_CLOEXEC | O_NOFOLLOW);
     if (descriptor < 0) continue;
-    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) {
+    if (is_abandoned(each->path(), descriptor)) {
       remove_claimed(each->path(), descriptor);
     } else {
       close(descriptor);

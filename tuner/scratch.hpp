@@ -25,7 +25,7 @@ class ScratchFolder {
  private:
   DeferredInterrupts interrupts_;
   std::filesystem::path path_;
-  int claim_ = -1;  ///< a locked file, which tells that the folder is in use
+  int claim_ = -1;  ///< a file that tells that the folder is in use
 };
 
 /// Removes the scratch folders that this user's catune has claimed on this host, and holds no longer.

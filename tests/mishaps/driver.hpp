@@ -16,6 +16,10 @@
 
 namespace catune::test {
 
+/// For the front of a command line. See cluster_file_system.cpp.
+inline const std::string on_cluster_file_system =
+    "ASAN_OPTIONS=$ASAN_OPTIONS:verify_asan_link_order=0 LD_PRELOAD='" CATUNE_CLUSTER_FILE_SYSTEM "'";
+
 struct Driver : Shell {
   Driver() { std::filesystem::create_directory(*this / "tmp"); }
 
