@@ -134,6 +134,7 @@ class Grammar {
   }
 
   Grammar& launch_options() {
+    app_.preparse_callback([](std::size_t /*words*/) { watch_files(); });
     tuner::Placement& placement = options_.placement;
     place().flag("--skeleton", placement.skeleton,
                  "simulate messages of true size with no data, and model the compute time");

@@ -1,6 +1,7 @@
 #include <catune/cli/job_watch.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <chrono>
 #include <thread>
@@ -56,6 +57,9 @@ void JobWatch::begin() {
   say(fmt::format(
       "submitted job {} for {}; it goes on if catune is stopped, and the same command collects it", job_.id(),
       with_noun(job_.order().nodes, "node")));
+  if (const std::vector<std::string> outputs = job_.files().outputs(); !outputs.empty())
+    say(fmt::format("the nodes may not see {}; collecting the job copies the output there",
+                    fmt::join(outputs, ", ")));
   if (options_.placement.batch.detach) return leave();
   wait(true);
   finish();
@@ -64,8 +68,9 @@ void JobWatch::begin() {
 bool JobWatch::take_up() {
   state_ = job_.state();
   const bool broke_off = !job_.exit_status() && (state_.is_over() || job_.was_stopped());
-  const bool outdated = job_.is_outdated();
-  if (outdated) say(fmt::format("{} has changed since job {} read it", job_.order().input, job_.id()));
+  const std::string changed = job_.changed_input();
+  const bool outdated = !changed.empty();
+  if (outdated) say(fmt::format("{} has changed since job {} read it", changed, job_.id()));
   if (options_.placement.batch.detach && !broke_off && !job_.exit_status()) {
     leave();
     return true;
@@ -114,7 +119,8 @@ void JobWatch::wait(bool shows_output) {
 
 void JobWatch::show_output() {
   constexpr std::string_view fatal = "catune: ";
-  for (const std::string& line : err_.lines()) {
+  for (const std::string& said : err_.lines()) {
+    const std::string line = job_.files().with_original_names(said);
     if (line.starts_with(fatal)) {
       error_ = line.substr(fatal.size());
     } else {

@@ -10,6 +10,9 @@
 #include <catune/cli/job_watch.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/tuner/batch/shared_paths.hpp>
+#include <catune/tuner/host.hpp>
+#include <catune/tuner/launch/local_paths.hpp>
 
 namespace catune::cli {
 namespace {
@@ -121,16 +124,50 @@ void submit_and_watch(const Work& command, Options options) {
   order.nodes = rehearse(command, options);
   if (order.nodes == 0) return;
   const tuner::Placement& placement = options.placement;
-  BatchJob job = tuner::submit(options.database, order, placement.batch, tuner::Target(placement).nodes());
+  const tuner::Nodes nodes = tuner::Target(placement).nodes();
+  const tuner::FileUses files = formats::listed_files();
+  const std::string warning =
+      check_shared_paths(tuner::read_scheduler(order.scheduler), nodes, options.database, files);
+  BatchJob job = tuner::submit(options.database, order, placement.batch, nodes, files);
+  if (!warning.empty()) terminal.note(warning);
   JobWatch(job, options, terminal).begin();
+}
+
+/// Where ranks start at once. They open only catune's own files, and those in the shared folder.
+void run_on_held_nodes(const Work& command, Options options) {
+  using tuner::locality_of;
+  fs::path& folder = options.placement.shared_folder;
+  if (locality_of(fs::current_path()).kind < locality_of(folder).kind && access(".", W_OK) == 0)
+    folder = fs::current_path();
+  try {
+    command(options);
+  } catch (const std::runtime_error& error) {
+    for (const fs::path& needed : {folder, tuner::installed("libexec")}) {
+      const std::string_view cause = error.what();
+      const bool at_start =
+          cause.starts_with("the ranks ended early") || cause.find("did not start") != cause.npos;
+      if (at_start && locality_of(needed).kind == tuner::Locality::Kind::host)
+        throw std::runtime_error(
+            fmt::format("{} (ranks on other hosts cannot see {})", cause, needed.string()));
+    }
+    throw;
+  }
 }
 
 }  // namespace
 
+void watch_files() {
+  const fs::path job = tuner::variable(tuner::job_folder_variable);
+  job.empty() ? formats::start_listing_files() : tuner::CarriedFiles(job).redirect();
+}
+
 void run_or_submit(const Work& command, Options options) {
   tuner::Placement& placement = options.placement;
   placement.shared_folder = (fs::current_path() / options.database).parent_path();
-  if (!tuner::names_cluster(placement.on)) return command(options);
+  if (!tuner::names_cluster(placement.on)) {
+    formats::stop_listing_files();
+    return command(options);
+  }
 
   if (const fs::path job = tuner::variable(tuner::job_folder_variable); !job.empty()) {
     placement.shared_folder = job / tuner::job_file::scratch;
@@ -140,7 +177,7 @@ void run_or_submit(const Work& command, Options options) {
   const std::string variable = tuner::read_scheduler(tuner::scheduler_file(placement.on)).job_variable;
   if (!variable.empty() && tuner::variable(variable).empty()) return submit_and_watch(command, options);
   if (placement.batch.detach) throw model::UsageError("--detach submits a job, and here ranks start at once");
-  command(options);
+  run_on_held_nodes(command, options);
 }
 
 void jobs(const Options& options) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <catune/cli/choices.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/plots/breakdown.hpp>
 #include <catune/plots/efficiency.hpp>
@@ -56,8 +57,9 @@ Options with_settings_of(const tuner::Sweep& sweep, Options options) {
 void place_figures(tuner::Sweep& sweep, const std::filesystem::path& folder) {
   const auto place = [&](std::string& name) {
     if (name.empty()) return;
-    if (!folder.empty()) std::filesystem::create_directories(folder);
     name = folder / name;
+    // A batch job that writes a copy of the figure has no use for the folder, and may be unable to make it.
+    if (!folder.empty() && formats::path_to_write(name) == name) std::filesystem::create_directories(folder);
     plots::check_figure_path(name);
   };
   const auto place_all = [&](tuner::SweepTuning& entry) {

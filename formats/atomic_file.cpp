@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include <catune/formats/error.hpp>
+#include <catune/formats/used_files.hpp>
 
 namespace catune::formats {
 namespace {
@@ -45,7 +46,7 @@ fs::path follow_links(const fs::path& path) {
 
 fs::path checked_target(const fs::path& path) {
   if (path.empty()) throw ReadError("the name of the output file is empty");
-  fs::path target = follow_links(path);
+  fs::path target = follow_links(path_to_write(path));
   if (named_descriptor(target)) return target;
 
   std::error_code ignored;

@@ -3,12 +3,16 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include <catune/formats/file.hpp>
+#include <catune/formats/used_files.hpp>
 
 namespace catune::formats {
 
 std::string content_digest(const std::filesystem::path& path) {
-  File file(path);
+  note_use_in_place(path);
+  return file_digest(File(path));
+}
+
+std::string file_digest(File file) {
   std::string buffer(buffer_bytes, '\0');
   const auto* bytes = reinterpret_cast<const Bytef*>(buffer.data());
   uLong crc = crc32(0, nullptr, 0);

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include <catune/formats/error.hpp>
+#include <catune/formats/used_files.hpp>
 
 namespace catune::formats {
 namespace {
@@ -16,10 +17,11 @@ namespace {
 int open_existing(const std::filesystem::path& path, File::Access access) {
   if (path.empty()) throw ReadError("the file name is empty");
   std::error_code ignored;
-  if (is_directory(path, ignored)) throw ReadError(path, "is a directory; name a file in it");
+  const std::filesystem::path source = path_to_read(path);
+  if (is_directory(source, ignored)) throw ReadError(path, "is a directory; name a file in it");
 
-  int descriptor = access == File::Access::update ? open(path.c_str(), O_RDWR | O_CLOEXEC) : -1;
-  if (descriptor < 0) descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  int descriptor = access == File::Access::update ? open(source.c_str(), O_RDWR | O_CLOEXEC) : -1;
+  if (descriptor < 0) descriptor = open(source.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) throw ReadError(path, "cannot open: " + std::generic_category().message(errno));
   return descriptor;
 }

@@ -41,7 +41,7 @@ class DenseFile {
  public:
   explicit DenseFile(const std::filesystem::path& path);
 
-  /// Makes a file of zeros. One process calls it before any opens the file to write().
+  /// Makes a file of zeros. For the one process that will write() it.
   static void create(const std::filesystem::path& path, std::int64_t rows, std::int64_t cols);
 
   std::int64_t rows() const { return rows_; }
@@ -49,7 +49,7 @@ class DenseFile {
 
   /// The span holds exactly rows.size() * cols.size() values.
   void read(Range rows, Range cols, std::span<double> row_major_out) const;
-  /// Touches no byte outside the block, so many processes may write disjoint blocks at once.
+  /// Touches no byte outside the block. Ranks that each have blocks of a matrix use ResultPart instead.
   void write(Range rows, Range cols, std::span<const double> row_major) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include <catune/formats/staged.hpp>
+#include <catune/kernels/dense_writer.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -45,20 +46,19 @@ void DenseMatrix::read(Range rows, Range cols, MatrixView<double> block) const {
   }
 }
 
-void DenseMatrix::write(Range rows, Range cols, MatrixView<const double> block) const {
+void DenseWriter::write(Range rows, Range cols, MatrixView<const double> block) {
   if (block.empty()) return;
-  const formats::DenseFile staged(file);
-  if (transposed && row_order.is_identity()) {
+  if (transposed_ && row_order_.is_identity()) {
     std::vector<double> column(block.rows);
     for (Index j = 0; j < block.cols; ++j) {
       for (Index i = 0; i < block.rows; ++i) column[i] = block(i, j);
-      staged.write(line(cols.begin + j), span_of(rows), column);
+      part_.write(line(cols.begin + j), span_of(rows), column);
     }
     return;
   }
   for (Index i = 0; i < block.rows; ++i) {
-    const formats::Range row = line(row_order.inverse(rows.begin + i));
-    staged.write(transposed ? span_of(cols) : row, transposed ? row : span_of(cols), block_row(block, i));
+    const formats::Range row = line(row_order_.inverse(rows.begin + i));
+    part_.write(transposed_ ? span_of(cols) : row, transposed_ ? row : span_of(cols), block_row(block, i));
   }
 }
 

@@ -1,4 +1,4 @@
-// Blocks of dense inputs and results. Files are open only during a call, since thousands of simulated ranks
+// Blocks of dense inputs. Files are open only during a call, since thousands of simulated ranks
 // share one process.
 #pragma once
 
@@ -31,7 +31,6 @@ struct DenseMatrix {
 
   /// The block's rows lie end to end.
   void read(Range rows, Range cols, MatrixView<double> block) const;
-  void write(Range rows, Range cols, MatrixView<const double> block) const;
 };
 
 }  // namespace catune::kernels

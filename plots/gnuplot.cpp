@@ -12,6 +12,7 @@
 #include <optional>
 #include <sstream>
 
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
 
@@ -168,10 +169,11 @@ void check_figure_path(const fs::path& path) {
   if (std::find(extensions.begin(), extensions.end(), extension) == extensions.end()) {
     refuse(model::unknown_name("figure format", path.extension().string(), extensions));
   }
-  if (access((folder_of(path) / ".").c_str(), W_OK) != 0) {
+  const fs::path target = formats::path_to_write(path);
+  if (access((folder_of(target) / ".").c_str(), W_OK) != 0) {
     refuse(fmt::format("cannot write in {}: {}", folder_of(path).string(), std::strerror(errno)));
   }
-  if (fs::is_directory(path)) refuse("this is a folder");
+  if (fs::is_directory(target)) refuse("this is a folder");
   if (extension != ".csv") need_gnuplot();
 }
 
@@ -179,14 +181,16 @@ void write_figure(const Figure& figure, const fs::path& path) {
   check_figure_path(path);
   const std::string extension = results::lower_case(path.extension().string());
   const std::string name = "figure" + extension;
-  const Workshop workshop(folder_of(path));  // on the same file system, so that renaming is atomic
+  const fs::path target = formats::path_to_write(path);
+  const Workshop workshop(folder_of(target));  // on the same file system, so that renaming is atomic
   if (extension == ".csv") {
     workshop.write(name, figure.csv);
   } else {
     draw(figure, extension, workshop);
-    for (const char* suffix : {".dat", ".gp"}) fs::rename(workshop / (name + suffix), path.string() + suffix);
+    for (const char* suffix : {".dat", ".gp"})
+      fs::rename(workshop / (name + suffix), target.string() + suffix);
   }
-  fs::rename(workshop / name, path);
+  fs::rename(workshop / name, target);
 }
 
 std::string inline_svg(const Figure& figure, const std::string& id_prefix) {

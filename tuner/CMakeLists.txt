@@ -13,6 +13,7 @@ catune_library(tuner
        scalability.cpp scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp
        target.cpp trial_book.cpp trials.cpp tune.cpp validate.cpp validation_file.cpp batch/batch_job.cpp
        batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp batch/words.cpp
+       batch/shared_paths.cpp launch/carried_checkpoint.cpp launch/carried_files.cpp launch/local_paths.cpp
        program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
        program/program.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp program/timings_file.cpp
        program/tune.cpp launch/cgroup.cpp launch/slurm_clients.cpp launch/slurm_request.cpp

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <catune/formats/file.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/letters.hpp>
 #include <catune/model/random.hpp>
@@ -73,7 +74,7 @@ std::vector<std::string> shipped_names(const std::string& kind) {
 fs::path file_or_shipped(const std::string& name, const std::string& kind, const std::string& extension) {
   std::error_code ignored;
   const bool is_path = name.find_first_of("./") != std::string::npos;
-  if (is_path || fs::is_regular_file(name, ignored)) return name;
+  if (is_path || fs::is_regular_file(formats::path_to_read(name), ignored)) return name;
   const std::vector<std::string> names = shipped_names(kind);
   if (const std::string lower = model::lower_case(name); std::ranges::count(names, lower) > 0)
     return installed("share/catune") / (kind + "s") / (lower + extension);

@@ -57,6 +57,18 @@ bool has_unbound_ranks(const model::Survey& survey) {
   return std::set(lists.begin(), lists.end()).size() < lists.size();
 }
 
+/// What a rank other than the first has left beside the log. It is removed, since the folder may be used
+/// again.
+std::optional<model::Outcome> take_rank_failure(const fs::path& folder) {
+  std::optional<model::Outcome> failure;
+  for (const fs::path& file : fs::directory_iterator(folder)) {
+    if (!file.filename().string().starts_with("log.failure-")) continue;
+    for (const std::string& line : Tail(file).lines()) failure = model::read_log_line(line).outcome;
+    fs::remove(file);
+  }
+  return failure;
+}
+
 }  // namespace
 
 Launcher::Launcher(const Placement& placement, Progress* progress)
@@ -150,6 +162,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
   job.ranks_per_node = placement.ranks_per_node;
   const Command command = target_.command(ranks, folder / "job");
   formats::write_atomically(job.log, "");
+  take_rank_failure(folder);
   Tail log(job.log);
   formats::write_atomically(folder / "job", model::write_job(std::move(job)));
 
@@ -177,6 +190,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
     if (running && lines == 0 && !target_.simulated() && silence > finalize_seconds) return std::nullopt;
     if (running && silence > placement.timeout_seconds) {
       if (lines == 0) return std::nullopt;
+      if (std::optional<model::Outcome> failure = take_rank_failure(folder)) return failure;
       return model::Outcome{.failure = fmt::format("{}{} s", timed_out, placement.timeout_seconds)};
     }
     if (running && under_way && lines > 0 && patience_seconds > 0 && silence > patience_seconds)
@@ -184,6 +198,7 @@ std::optional<model::Outcome> Launcher::launch(model::Job job, std::size_t lines
   }
   if (lines == 0) return std::nullopt;
   if (job_has_ended()) return model::Outcome{.failure = job_ending_};
+  if (std::optional<model::Outcome> failure = take_rank_failure(folder)) return failure;
   // Ranks that cannot write their log are not at fault.
   scratch_.require_room();
   return model::Outcome{.failure = early_end(process, folder / "output")};

@@ -5,6 +5,7 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/estimate_output.hpp>
 #include <catune/formats/output.hpp>
+#include <catune/formats/result_parts.hpp>
 #include <catune/formats/xyz_output.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
@@ -58,6 +59,12 @@ void check_output(const Problem& problem, const std::string& path) {
     if (!has_particles || std::string_view(error.what()).find(".npy") == std::string_view::npos) throw;
     throw model::UsageError(fmt::format("{}; particles can also go to .xyz", error.what()));
   }
+}
+
+void join_output(const Problem& problem, const std::string& staged, model::Index ranks) {
+  const model::OutputShape shape = problem.workload->output();
+  // Rank 0 writes all of an estimate.
+  if (!shape.is_estimate) formats::join_result_parts(staged, ranks, shape.rows, shape.cols);
 }
 
 void write_output(const Problem& problem, const std::string& staged, const std::string& path,

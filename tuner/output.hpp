@@ -9,7 +9,9 @@ namespace catune::tuner {
 
 /// Throws what write_output() would for this name. Call it before long work.
 void check_output(const Problem& problem, const std::string& path);
-/// From the staged table that the ranks have filled. An estimate carries the `warning`, if there is one.
+/// Makes the staged table of what so many ranks have left under its name.
+void join_output(const Problem& problem, const std::string& staged, model::Index ranks);
+/// From the staged table that join_output() has made. An estimate carries the `warning`, if there is one.
 void write_output(const Problem& problem, const std::string& staged, const std::string& path,
                   const std::string& warning);
 

@@ -13,6 +13,7 @@
 #include <catune/formats/particles/boundary_note.hpp>
 #include <catune/formats/staged.hpp>
 #include <catune/formats/text.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/header_key.hpp>
 #include <catune/model/random.hpp>
 #include <catune/tuner/program/program.hpp>
@@ -204,6 +205,9 @@ Problem::Problem(const model::Kernel& of, const model::Request& request, SharedP
       workload(kernel.workload(settings, *files)) {
   files->note_overrides(*workload, settings);
   if (!program) return;
+  if (!program->definition->folder.empty())
+    formats::note_use_in_place(program->home / program->definition->folder);
+  if (program->text.find("{here}") != std::string::npos) formats::note_use_in_place(program->home);
   for (const std::string& key : program->definition->file_keys)
     files->add_unread(input_path(*program, settings, key));
 }

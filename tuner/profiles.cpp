@@ -6,6 +6,7 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/text.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/machine_file.hpp>
 #include <catune/tuner/host.hpp>
@@ -69,7 +70,7 @@ std::string model_label(const model::Machine& machine, bool textbook) {
 
 void check_profile_output(const std::filesystem::path& path) {
   formats::check_writable(path);
-  if (!std::filesystem::is_regular_file(path)) return;
+  if (!std::filesystem::is_regular_file(formats::path_to_write(path))) return;
   std::string text;
   try {
     text = formats::read_text(path);
@@ -81,7 +82,7 @@ void check_profile_output(const std::filesystem::path& path) {
 
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,
                                            const std::filesystem::path& database, Progress& progress) {
-  if (std::filesystem::exists(default_profile_file)) {
+  if (formats::input_exists(default_profile_file)) {
     model::Machine machine = load_profile(default_profile_file);
     if (any_target || made_for(machine, target)) {
       progress.note(fmt::format("using the profile of {} in {}", machine.name, default_profile_file));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <catune/formats/text.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/yaml_reader.hpp>
 #include <catune/tuner/profiles.hpp>
@@ -75,6 +76,8 @@ class SweepReader {
                      "heat_map", "curve", "along"});
     SweepPrediction prediction;
     prediction.machine = beside(text_or_nothing(yaml, "machine"));
+    // A program's prediction reads it only after the runs, and a batch job must know of it before.
+    formats::input_exists(prediction.machine);
     if (yaml.has("machine"))
       yaml["machine"].read_with([&](const std::string&) { return load_profile(prediction.machine); });
     if (yaml.has("model")) prediction.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
@@ -155,9 +158,9 @@ class SweepReader {
 
   std::string input_file(const YamlReader& yaml) const {
     const fs::path shared = (data_ / yaml.text()).lexically_normal();
-    if (!data_.empty() && fs::exists(shared)) return shared;
+    if (!data_.empty() && formats::input_exists(shared)) return shared;
     const fs::path own = (folder_ / yaml.text()).lexically_normal();
-    if (fs::exists(own)) return own;
+    if (formats::input_exists(own)) return own;
     yaml.fail(
         fmt::format("there is no file {}{}", own.string(), data_.empty() ? "" : ", nor " + shared.string()));
   }

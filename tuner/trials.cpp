@@ -8,11 +8,12 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/estimate_output.hpp>
-#include <catune/formats/staged.hpp>
+#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/price.hpp>
 #include <catune/results/ranking.hpp>
 #include <catune/tuner/host.hpp>
+#include <catune/tuner/launch/carried_checkpoint.hpp>
 #include <catune/tuner/output.hpp>
 
 namespace catune::tuner {
@@ -87,6 +88,8 @@ void Trials::check_options() const {
   if (!plain.writes_checkpoints())
     throw UsageError(fmt::format("{} writes no checkpoints", problem_.kernel.name));
   formats::check_writable(options_.checkpoint);
+  // The ranks go on from it, if it is there.
+  formats::input_exists(options_.checkpoint);
 }
 
 void Trials::take_findings(const model::Result& result) {
@@ -249,7 +252,9 @@ model::TrialOrder Trials::common_order() {
           .verify = options_.verify,
           .extent = extent_,
           .reports_progress = options_.for_result,
-          .checkpoint = options_.checkpoint.empty() ? "" : std::filesystem::absolute(options_.checkpoint),
+          .checkpoint = options_.checkpoint.empty()
+                            ? ""
+                            : std::filesystem::absolute(formats::path_to_write(options_.checkpoint)),
           .checkpoint_seconds = options_.checkpoint_seconds,
           .input_digest = where_.input_digest,
           .scratch = launcher_.scratch()};
@@ -269,6 +274,7 @@ void Trials::check_result(Candidate& candidate, const std::string& staged_output
         "max_iterations",
         result.at("last_iterations"), result.at("last_change"), result.at("last_step"));
   }
+  if (!staged_output.empty()) join_output(problem_, staged_output, where_.ranks);
   for (const std::string& path : {options_.output, options_.edges}) {
     if (!path.empty()) write_output(problem_, staged_output, path, candidate.failure);
   }
@@ -278,17 +284,26 @@ void Trials::run(std::span<Candidate* const> candidates,
                  const std::function<void(const results::Trial&)>& report, const Patience& patience) {
   if (candidates.empty()) return;
   model::TrialOrder common = common_order();
-  if (!options_.output.empty() || !options_.edges.empty()) {
-    common.output = launcher_.scratch() / "result.staged";
-    const model::OutputShape shape = problem_.workload->output();
-    if (!shape.is_estimate) formats::DenseFile::create(common.output, shape.rows, shape.cols);
+  const ScratchFolder exchange(launcher_.scratch());
+  std::optional<CarriedCheckpoint> checkpoint;
+  if (!common.checkpoint.empty() && launcher_.target().scheduler() != nullptr) {
+    checkpoint.emplace(common.checkpoint, exchange.path());
+    common.checkpoint = checkpoint->files().location(common.checkpoint);
   }
+  // No name is used twice, since a host that has seen one may go on finding the old file under it.
+  const auto folder_of = [&](std::size_t i) { return exchange.path() / std::to_string(i); };
+  const auto output_of = [&](std::size_t i) {
+    return options_.output.empty() && options_.edges.empty() ? "" : (folder_of(i) / "result.staged").string();
+  };
   std::vector<model::TrialOrder> orders(candidates.size(), common);
   double limit = 0;
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     const std::unique_ptr<model::Schedule> schedule =
         workload().schedule(where_.ranks, candidates[i]->config, model::Detail::blocks);
     candidates[i]->predicted = price(*schedule, model::Detail::blocks, judge_.machine);
+    std::filesystem::create_directory(folder_of(i));
+    orders[i].scratch = folder_of(i);
+    orders[i].output = output_of(i);
     orders[i].config = candidates[i]->config;
     orders[i].cuts = schedule->cuts();
     orders[i].repetitions = repetitions(candidates[i]->predicted);
@@ -309,7 +324,7 @@ void Trials::run(std::span<Candidate* const> candidates,
     if (candidate.measured && candidate.measured->source != Source::oversubscribed)
       candidate.measured->source = where_.source;
     if (candidate.measured) candidate.result.insert(findings_.begin(), findings_.end());
-    check_result(candidate, common.output);
+    check_result(candidate, output_of(i));
     const double waited = std::chrono::duration<double>(Clock::now() - start).count();
     if (outcome.measured)
       overhead_seconds_ = std::max(overhead_seconds_, waited - outcome.measured->spent_seconds);
@@ -319,8 +334,14 @@ void Trials::run(std::span<Candidate* const> candidates,
     report(trial);
     start = Clock::now();
   };
-  launcher_.run(where_.ranks, judge_.machine, std::move(orders), take, where_.source == Source::skeleton,
-                limit);
+  try {
+    launcher_.run(where_.ranks, judge_.machine, std::move(orders), take, where_.source == Source::skeleton,
+                  limit);
+  } catch (const UsageError& error) {
+    if (checkpoint) throw UsageError(checkpoint->files().with_original_names(error.what()));
+    throw;
+  }
+  if (checkpoint) checkpoint->finish();
 }
 
 }  // namespace catune::tuner

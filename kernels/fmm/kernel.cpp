@@ -3,7 +3,7 @@
 #include <iterator>
 #include <numeric>
 
-#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/dense_writer.hpp>
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/fmm/activities.hpp>
 #include <catune/kernels/fmm/arrangement.hpp>
@@ -188,12 +188,14 @@ class SumKernel final : public RankKernel {
   }
 
   void write() const {
+    DenseWriter output(order_.output, comm_.rank());
     model::fmm::one_by_one(share_.size(), 1 << 16, [&](Range part) {
       std::vector<double> table;
       for (Index i = part.begin; i < part.end; ++i) std::ranges::copy(row(i), std::back_inserter(table));
       const Range rows{share_.begin + part.begin, share_.begin + part.end}, cols{0, columns};
-      DenseMatrix{order_.output}.write(rows, cols, as_matrix({table}, rows, cols));
+      output.write(rows, cols, as_matrix({table}, rows, cols));
     });
+    output.close();
   }
 
   const model::TrialOrder& order_;

@@ -1,7 +1,7 @@
 #include <catune/kernels/gram/kernel.hpp>
 
 #include <catune/kernels/check.hpp>
-#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/dense_writer.hpp>
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/local/dense_product.hpp>
 #include <catune/model/gram/layout.hpp>
@@ -63,8 +63,11 @@ class Gram final : public RankKernel {
       const bool mirrored = layout_.symmetric() && tile.rows != tile.cols;
       if (order.verify) compare(check, tile, s, mirrored ? 2 : 1);
       if (order.output.empty()) continue;
-      DenseMatrix{order.output}.write(tile.rows, tile.cols, s);
-      if (mirrored) DenseMatrix{.file = order.output, .transposed = true}.write(tile.rows, tile.cols, s);
+      for (const bool transposed : {false, true}) {
+        DenseWriter output(order.output, context_.comm.rank(), transposed);
+        if (mirrored || !transposed) output.write(tile.rows, tile.cols, s);
+        output.close();
+      }
     }
     if (!order.verify) return {};
     return {

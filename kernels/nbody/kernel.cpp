@@ -125,7 +125,7 @@ class ParticleKernel final : public RankKernel {
     }
     model::Result result = logbook_.result(context_.comm);
     if (context_.order.verify) result["error"] = error_of(context_, population_, swarm_, field, result);
-    if (!context_.order.output.empty()) logbook_.write(context_.order.output);
+    if (!context_.order.output.empty()) logbook_.write(context_.order.output, context_.comm.rank());
     return result;
   }
 

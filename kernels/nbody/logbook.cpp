@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include <catune/formats/staged.hpp>
+#include <catune/formats/result_parts.hpp>
 #include <catune/model/error.hpp>
 
 namespace catune::kernels::nbody {
@@ -107,14 +107,14 @@ model::Result Logbook::result(Comm& comm) const {
                                                         : ""));
 }
 
-void Logbook::write(const std::string& file) const {
-  const formats::DenseFile table(file);
+void Logbook::write(const std::string& result, Index rank) const {
+  formats::ResultPart part(result, rank);
   const std::vector<Index> steps = problem_.written_steps();
   std::vector<double> run;
   for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
     std::vector<Row> rows = frames_[frame];
     std::sort(rows.begin(), rows.end(), [](const Row& a, const Row& b) { return a.body.id < b.body.id; });
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t i = 0, first = 0; i < rows.size(); ++i) {
       // In the order of model::nbody::output_columns().
       const auto& [body, force, potential] = rows[i];
       run.insert(run.end(), body.position.begin(), body.position.end());
@@ -129,10 +129,13 @@ void Logbook::write(const std::string& file) const {
 
       if (i + 1 < rows.size() && rows[i + 1].body.id == body.id + 1) continue;
       const Index end = static_cast<Index>(frame) * problem_.count + static_cast<Index>(body.id) + 1;
-      table.write({end - std::ssize(run) / table.cols(), end}, {0, table.cols()}, run);
+      const auto count = static_cast<Index>(i + 1 - first);
+      part.write({end - count, end}, {0, std::ssize(run) / count}, run);
       run.clear();
+      first = i + 1;
     }
   }
+  part.close();
 }
 
 }  // namespace catune::kernels::nbody

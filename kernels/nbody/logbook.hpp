@@ -20,8 +20,8 @@ class Logbook {
 
   /// Every rank calls it. Throws UsageError if the energy is not finite, or has run away.
   model::Result result(Comm& comm) const;
-  /// Writes this rank's rows of a staged file.
-  void write(const std::string& file) const;
+  /// Writes this rank's rows of the result.
+  void write(const std::string& result, Index rank) const;
 
   Index words() const;
 

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include <catune/kernels/check.hpp>
-#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/dense_writer.hpp>
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/nbody/particles.hpp>
 #include <catune/kernels/pairlist/reference.hpp>
@@ -178,7 +178,9 @@ class Particles final : public Workload {
     });
     require_finite(table, values_too_large);
     const Range rows{0, laws_.count}, cols{0, std::ssize(table) / std::max<Index>(laws_.count, 1)};
-    DenseMatrix{trial_.output}.write(rows, cols, as_matrix({table}, rows, cols));
+    DenseWriter output(trial_.output, 0);
+    output.write(rows, cols, as_matrix({table}, rows, cols));
+    output.close();
   }
 
   const model::TrialOrder& trial_;

@@ -1,6 +1,6 @@
 // The workload scatter.
 #include <catune/kernels/check.hpp>
-#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/dense_writer.hpp>
 #include <catune/kernels/pairlist/workload.hpp>
 #include <catune/model/order/work.hpp>
 
@@ -62,8 +62,11 @@ class Scatter final : public Workload {
       result["sum_of_squares"] += sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2];
     if (trial_.verify) result["error"] = error_of(arrived);
     const Index rows = std::ssize(table);
-    if (!trial_.output.empty() && rows > 0)
-      DenseMatrix{trial_.output}.write({0, rows}, {0, 3}, {table[0].data(), rows, 3, 3});
+    if (!trial_.output.empty() && rows > 0) {
+      DenseWriter output(trial_.output, 0);
+      output.write({0, rows}, {0, 3}, {table[0].data(), rows, 3, 3});
+      output.close();
+    }
     return result;
   }
 

@@ -50,10 +50,12 @@ class Product final : public Tiles {
     for (const Index block : tiles) require_finite(store.block(product, block).span(), values_too_large);
     if (context_.order.verify) result["error"] = error(store, tiles);
     if (context_.order.output.empty()) return result;
+    DenseWriter output = operands_.output(context_);
     for (const Index block : tiles) {
       const Extent tile = extent(product, block);
-      operands_.output().write(tile.rows, tile.cols, matrix(store, product, block));
+      output.write(tile.rows, tile.cols, matrix(store, product, block));
     }
+    output.close();
     return result;
   }
 

@@ -9,8 +9,7 @@ Operands::Operands(const model::spmm::Problem& problem, bool shuffled, const Con
     : problem_(problem),
       order_(model::spmm::order_of(problem, shuffled, context.order.cuts)),
       first_file_(context.file("matrix")),
-      second_{context.file("dense"), model::mix(problem.seed, 2), problem.flipped, order_.inner},
-      output_{context.order.output, 0, problem.flipped, order_.rows} {}
+      second_{context.file("dense"), model::mix(problem.seed, 2), problem.flipped, order_.inner} {}
 
 void Operands::for_each_unshuffled(Range rows, Range inner,
                                    const std::function<void(const Nonzero&)>& visit) const {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <catune/kernels/check.hpp>
-#include <catune/kernels/dense_io.hpp>
+#include <catune/kernels/dense_writer.hpp>
 #include <catune/kernels/local/sparse_product.hpp>
 #include <catune/kernels/rank_kernel.hpp>
 #include <catune/model/spmm/problem.hpp>
@@ -20,7 +20,9 @@ class Operands {
   void for_each_entry(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
   const DenseMatrix& second() const { return second_; }
   /// Where --output goes.
-  const DenseMatrix& output() const { return output_; }
+  DenseWriter output(const Context& context) const {
+    return {context.order.output, context.comm.rank(), problem_.flipped, order_.rows};
+  }
 
   /// A block of their product by the plain serial loop, row after row.
   std::vector<Reference> reference(Range rows, Range cols) const;
@@ -32,7 +34,6 @@ class Operands {
   model::spmm::Order order_;
   std::string first_file_;
   DenseMatrix second_;
-  DenseMatrix output_;
 };
 
 }  // namespace catune::kernels::spmm

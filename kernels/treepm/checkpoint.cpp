@@ -24,11 +24,12 @@ std::string layout_of(const Context& context) {
   return fmt::format("{} ranks, {}", context.comm.size(), to_string(context.order.config));
 }
 std::string previous(const std::string& path) { return path + ".previous"; }
-std::string part_path(const Context& context, Index rank) {
-  return fmt::format("{}/particles-{}", context.order.scratch, rank);
+/// No name is used twice, since a host that has seen one may go on finding the old file under it.
+std::string part_path(const Context& context, const Course& course, Index rank) {
+  return fmt::format("{}/particles-{}-{}", context.order.scratch, course.step, rank);
 }
 
-void leave_part(const Context& context, const Swarm& swarm) {
+void leave_part(const Context& context, const Course& course, const Swarm& swarm) {
   std::vector<double> rows;
   for (std::size_t i = 0; i < swarm.particles.size(); ++i) {
     const Particle& each = swarm.particles[i];
@@ -38,7 +39,7 @@ void leave_part(const Context& context, const Swarm& swarm) {
     rows.insert(rows.end(), {each.mass, each.own ? 1.0 : 0.0, each.dense ? 1.0 : 0.0});
     rows.insert(rows.end(), swarm.moved[i].begin(), swarm.moved[i].end());
   }
-  const std::string path = part_path(context, context.comm.rank());
+  const std::string path = part_path(context, course, context.comm.rank());
   formats::DenseFile::create(path, std::ssize(swarm.particles), particle_cols);
   formats::DenseFile(path).write({0, std::ssize(swarm.particles)}, {0, particle_cols}, rows);
 }
@@ -64,7 +65,7 @@ void assemble(const Context& context, const std::string& path, const Course& cou
   std::vector<double> rows;
   Index written = 0;
   for (Index rank = 0; rank < context.comm.size(); ++rank) {
-    const formats::DenseFile part(part_path(context, rank));
+    const formats::DenseFile part(part_path(context, course, rank));
     for (Index done = 0; done < part.rows();) {
       const Index held = std::ssize(rows) / particle_cols,
                   more = std::min(part.rows() - done, rows_at_a_time - held);
@@ -154,7 +155,7 @@ Outset read(const Context& context, const Problem& problem, const Brick& block) 
 void write_checkpoint(const Context& context, const Course& course, Shells first_shells,
                       const Dynamics::State& state) {
   Comm& comm = context.comm;
-  leave_part(context, state.swarm);
+  leave_part(context, course, state.swarm);
   std::vector<double> ranks(rank_cols * comm.size());
   std::ranges::copy(
       std::array{static_cast<double>(state.swarm.particles.size()), state.long_squares, state.short_squares},
@@ -163,13 +164,13 @@ void write_checkpoint(const Context& context, const Course& course, Shells first
   comm.combine(first_shells.sums, Combine::sum);
   if (comm.rank() != 0) return;
 
-  // The others cannot leave their next parts before rank 0 is back, since a step needs them all.
   const std::string& path = context.order.checkpoint;
   try {
     formats::AtomicFile file(path);
     assemble(context, file.written_path(), course, first_shells, ranks);
     keep_as_previous(file.target());
     file.commit();
+    for (Index rank = 0; rank < comm.size(); ++rank) fs::remove(part_path(context, course, rank));
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(fmt::format("cannot write the checkpoint {}: {}", path, error.what()));
   }

@@ -132,7 +132,7 @@ class MeshKernel final : public RankKernel {
       result["force_error"] = ewald_error(problem_, dynamics_, context_.comm);
       result["error"] = std::hypot(result["force_error"], course.overload_error);
     }
-    if (!context_.order.output.empty()) write_particles(problem_, dynamics_, context_.order.output);
+    if (!context_.order.output.empty()) write_particles(problem_, dynamics_, context_.order.output, rank_);
     return result;
   }
 

@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include <catune/formats/staged.hpp>
+#include <catune/formats/result_parts.hpp>
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/treepm/ewald.hpp>
 #include <catune/model/random.hpp>
@@ -121,11 +121,13 @@ void require_finite_particles(const Problem& problem, const Dynamics& dynamics) 
   });
 }
 
-void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file) {
-  const formats::DenseFile table(file);
+void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& result,
+                     Index rank) {
+  formats::ResultPart part(result, rank);
   for_each_output_row(problem, dynamics, [&](Index id, std::span<const double> row) {
-    table.write({id, id + 1}, {0, std::ssize(row)}, row);
+    part.write({id, id + 1}, {0, std::ssize(row)}, row);
   });
+  part.close();
 }
 
 }  // namespace catune::kernels::treepm

@@ -17,7 +17,7 @@ double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm)
 /// Throws UsageError unless all that the output would hold is finite.
 void require_finite_particles(const Problem& problem, const Dynamics& dynamics);
 
-/// Into a staged file, with the columns of the workload.
-void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& file);
+/// This rank's rows of the result, with the columns of the workload.
+void write_particles(const Problem& problem, const Dynamics& dynamics, const std::string& result, Index rank);
 
 }  // namespace catune::kernels::treepm

@@ -1,5 +1,6 @@
 // The program that ranks run. catune starts it with the name of a job file; see model/job.hpp.
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <fstream>
 
@@ -57,11 +58,18 @@ void log(const model::Job& job, model::LogLine line) {
   std::ofstream(job.log, std::ios::app) << model::write_log_line(std::move(line));
 }
 
-void log_failure(const model::Job& job, const std::exception& error) {
+/// Appends from several hosts can overwrite each other on NFS, so the log is rank 0's process's alone. Any
+/// other process that fails leaves a file of its own beside it.
+void log_failure(const model::Job& job, const std::exception& error, bool writes_log) {
   const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  log(job, {.outcome =
-                model::Outcome{.failure = no_memory ? "out of memory" : error.what(),
-                               .bad_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr}});
+  const std::string line = model::write_log_line(
+      {.outcome =
+           model::Outcome{.failure = no_memory ? "out of memory" : error.what(),
+                          .bad_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr}});
+  std::string path = job.log;
+  if (!writes_log && job.platform.empty() && !path.empty())
+    close(mkstemp((path += ".failure-XXXXXX").data()));
+  std::ofstream(path, std::ios::app) << line;
 }
 
 /// One for each process, so simulated ranks share it.
@@ -89,7 +97,7 @@ class Worker {
         report({.patterns = probe::time_patterns(batch, world, host, job_.skeleton)});
       for (const model::TrialOrder& order : job_.trials) report({.outcome = run_trial(order, world, host)});
     } catch (const std::exception& error) {
-      log_failure(job_, error);
+      log_failure(job_, error, world.rank() == 0);
       host.abort();
     }
   }
@@ -163,7 +171,7 @@ int main(int argc, char** argv) {
     return 0;
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());
-    kernels::log_failure(job, error);
+    kernels::log_failure(job, error, false);
     return 1;
   }
 }

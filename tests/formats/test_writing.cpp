@@ -9,6 +9,7 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/digest.hpp>
 #include <catune/formats/output.hpp>
+#include <catune/formats/result_parts.hpp>
 #include <catune/formats/staged.hpp>
 
 #include "formats/reading.hpp"
@@ -102,6 +103,30 @@ TEST_CASE("writers of disjoint blocks leave each other's values alone") {
   second.write({0, 2}, {0, 1}, std::vector<double>{3, 4});
   first.write({2, 3}, {0, 3}, std::vector<double>{5, 6, 7});
   CHECK(read_dense(scratch / "product") == DenseMatrix{3, 3, {3, 0, 1, 4, 0, 2, 5, 6, 7}});
+}
+
+TEST_CASE(
+    "the ranks' parts of a result are joined in any room, and a part that is short or missing is noticed") {
+  const Scratch scratch;
+  const fs::path result = scratch / "result";
+  const DenseMatrix matrix = numbered(700, 5);
+  const auto write = [&](std::int64_t rank, Range rows, Range cols) {
+    ResultPart part(result, rank);
+    part.write(rows, cols, block_of(matrix, rows, cols));
+    part.close();
+  };
+  for (const std::int64_t room : {1, 4000, 1 << 20}) {
+    write(0, {0, 700}, {3, 5});
+    write(2, {1, 700}, {0, 3});
+    write(2, {0, 1}, {0, 3});
+    join_result_parts(result, 4, 700, 5, room);
+    CHECK(read_dense(result) == matrix);
+  }
+  write(0, {0, 700}, {0, 4});
+  CHECK_THROWS_WITH(join_result_parts(result, 2, 700, 5), says("row 1, column 5"));
+  write(1, {0, 700}, {4, 5});
+  fs::resize_file(scratch / "result.1", 1000);
+  CHECK_THROWS_WITH(join_result_parts(result, 2, 700, 5), says("result.1: this part"));
 }
 
 TEST_CASE("a damaged staged file is refused") {

@@ -13,6 +13,7 @@ endforeach()
 
 catune_test(mishaps
   SOURCES disk_test.cpp identity_test.cpp interruption_test.cpp locks_test.cpp names_test.cpp rank_test.cpp
+          writers_test.cpp
   LIBRARIES catune_plots SQLite3::SQLite3)
 target_compile_definitions(test_mishaps PRIVATE CATUNE_FAULTY_RANK="$<TARGET_FILE:faulty_rank>"
   CATUNE_CLUSTER_FILE_SYSTEM="$<TARGET_FILE:cluster_file_system>")

@@ -1,10 +1,8 @@
 #include <catune/formats/shell_word.hpp>
 #include <catune/tuner/batch/batch_job.hpp>
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +12,7 @@
 #include <catune/formats/digest.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/json.hpp>
+#include <catune/results/file_lock.hpp>
 #include <catune/results/rows.hpp>
 #include <catune/tuner/launch/slurm_clients.hpp>
 
@@ -34,20 +33,10 @@ std::string job_name(const fs::path& folder) {
   return "catune-" + name.substr(name.find('-') + 1);
 }
 
-/// Keeps two drivers from submitting at once, where the file system can lock.
-class Lock {
- public:
-  explicit Lock(const fs::path& folder)
-      : file_(open((folder / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
-    flock(file_, LOCK_EX);
-  }
-  Lock(const Lock&) = delete;
-  Lock& operator=(const Lock&) = delete;
-  ~Lock() { close(file_); }
-
- private:
-  int file_;
-};
+/// Keeps two drivers from submitting at once.
+results::FileLock lock_jobs(const fs::path& database) {
+  return results::FileLock(jobs_folder(database) / "jobs");
+}
 
 std::string order_text(const JobOrder& order) {
   try {
@@ -129,13 +118,14 @@ JobOrder read_order(const fs::path& job_folder) {
 }
 
 std::string input_digest(const JobOrder& order) {
-  return fs::is_regular_file(order.input) ? formats::content_digest(order.input) : "";
+  return fs::is_regular_file(order.input) ? formats::file_digest(formats::File(order.input)) : "";
 }
 
 BatchJob::BatchJob(const fs::path& folder, fs::path database)
     : folder_(folder),
       database_(std::move(database)),
       order_(read_order(folder)),
+      files_(folder),
       rows_(folder / job_file::rows) {}
 
 std::string BatchJob::content(const std::string& file) const {
@@ -143,7 +133,7 @@ std::string BatchJob::content(const std::string& file) const {
 }
 
 const Scheduler& BatchJob::scheduler() {
-  return scheduler_ ? *scheduler_ : scheduler_.emplace(read_scheduler(order_.scheduler));
+  return scheduler_ ? *scheduler_ : scheduler_.emplace(read_scheduler(files_.location(order_.scheduler)));
 }
 
 std::string BatchJob::clusters() const {
@@ -173,9 +163,9 @@ std::optional<int> BatchJob::exit_status() const {
   return status.empty() ? std::nullopt : std::optional(std::atoi(status.c_str()));
 }
 
-bool BatchJob::is_outdated() const {
+std::string BatchJob::changed_input() const {
   const std::string read = content(job_file::input);
-  return !read.empty() && read != input_digest(order_);
+  return !read.empty() && read != input_digest(order_) ? order_.input : files_.changed_input();
 }
 
 std::string BatchJob::cause(const JobState& state) {
@@ -189,20 +179,28 @@ std::string BatchJob::cause(const JobState& state) {
 
 Index BatchJob::collect() { return finished_trials_ += results::add_rows(database_, rows_.lines()); }
 
-void BatchJob::close(const std::string& ending) const {
+void BatchJob::close(const std::string& ending) {
+  try {
+    files_.deliver();
+  } catch (const std::exception& error) {
+    throw std::runtime_error(
+        fmt::format("{}; job {} keeps its output until the same command can write it", error.what(), id()));
+  }
   formats::write_atomically(folder_ / job_file::ending, ending + '\n');
   std::error_code ignored;
   for (const std::string& large : {job_file::database, job_file::scratch})
     fs::remove_all(folder_ / large, ignored);
+  files_.remove_copies();
 }
 
 std::vector<BatchJob> jobs_of(const fs::path& database) {
   if (!fs::is_directory(jobs_folder(database))) return {};
-  const Lock lock(jobs_folder(database));
+  const results::FileLock lock = lock_jobs(database);
   return read_jobs(database);
 }
 
-BatchJob submit(const fs::path& database, const JobOrder& order, const BatchOptions& options, Nodes nodes) {
+BatchJob submit(const fs::path& database, const JobOrder& order, const BatchOptions& options, Nodes nodes,
+                const FileUses& files) {
   constexpr double patience_seconds = 600;
   const Scheduler scheduler = read_scheduler(order.scheduler);
   nodes.count = order.nodes;
@@ -214,13 +212,19 @@ BatchJob submit(const fs::path& database, const JobOrder& order, const BatchOpti
   if (error)
     throw UsageError(fmt::format("cannot make {}: {}", jobs_folder(database).string(), error.message()));
 
-  const Lock lock(jobs_folder(database));
+  const results::FileLock lock = lock_jobs(database);
   std::vector<BatchJob> jobs = read_jobs(database);
   for (BatchJob& job : jobs) {
     if (job.order().key == order.key && job.ending().empty()) return std::move(job);
   }
   const fs::path folder = new_folder(database, jobs);
   formats::write_atomically(folder / job_file::order, text);
+  try {
+    CarriedFiles::carry(files, folder);
+  } catch (const std::exception&) {
+    fs::remove_all(folder, error);
+    throw;
+  }
   if (!nodes.remote_clusters.empty())
     formats::write_atomically(folder / job_file::clusters, nodes.remote_clusters + '\n');
   if (fs::exists(database)) results::copy_database(database, folder / job_file::database);

@@ -7,11 +7,12 @@
 #include <optional>
 
 #include <catune/tuner/batch/scheduler.hpp>
+#include <catune/tuner/launch/carried_files.hpp>
 #include <catune/tuner/tail.hpp>
 
 namespace catune::tuner {
 
-/// The files in a job's folder, beside job_log.
+/// The files in a job's folder, beside job_log and those of CarriedFiles.
 namespace job_file {
 // By the driver:
 inline const std::string order = "job.json";
@@ -54,6 +55,7 @@ class BatchJob {
 
   const std::filesystem::path& folder() const { return folder_; }
   const JobOrder& order() const { return order_; }
+  const CarriedFiles& files() const { return files_; }
   /// Empty if it never got as far as the batch system.
   const std::string& id();
 
@@ -62,15 +64,16 @@ class BatchJob {
   /// None while it runs, or if it broke off.
   std::optional<int> exit_status() const;
   bool was_stopped() const { return std::filesystem::exists(folder_ / job_file::stopped); }
-  /// Whether the input is no longer what the job read.
-  bool is_outdated() const;
+  /// An input that is no longer what the job read, or was given a copy of. Empty if there is none.
+  std::string changed_input() const;
   /// Of a job that has ended with no exit status: "was cancelled", "timed out" and the like.
   std::string cause(const JobState& state);
 
   /// Stores the rows that have come. Returns how many trials the job has finished in all.
   Index collect();
-  /// Records how it ended, and removes its large files.
-  void close(const std::string& ending) const;
+  /// Delivers its carried outputs, records how it ended, and removes its large files. If an output cannot be
+  /// written, it throws and stays open.
+  void close(const std::string& ending);
   /// Empty until it is closed.
   std::string ending() const { return content(job_file::ending); }
   static constexpr std::string_view finished = "finished";  ///< the ending of a job that did not break off
@@ -84,6 +87,7 @@ class BatchJob {
   std::filesystem::path folder_;
   std::filesystem::path database_;
   JobOrder order_;
+  CarriedFiles files_;
   std::optional<Scheduler> scheduler_;
   std::string id_;
   Tail rows_;
@@ -94,10 +98,10 @@ class BatchJob {
 /// removed.
 std::vector<BatchJob> jobs_of(const std::filesystem::path& database);
 
-/// Asks for `order.nodes` such nodes. If another driver has just submitted the same, that job is returned.
-/// Throws UsageError if the batch system refuses.
+/// Asks for `order.nodes` such nodes, and carries the `files` that they may not see. If another driver has
+/// just submitted the same, that job is returned. Throws UsageError if the batch system refuses.
 BatchJob submit(const std::filesystem::path& database, const JobOrder& order, const BatchOptions& options,
-                Nodes nodes);
+                Nodes nodes, const FileUses& files);
 
 /// What a job's script does: runs the order, and writes the job's files.
 void run_inside_job(const std::filesystem::path& folder);

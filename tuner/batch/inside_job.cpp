@@ -1,5 +1,6 @@
 // The process that a batch job starts, and that tends the command in it.
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <fstream>
 
@@ -37,15 +38,20 @@ void hand_over(results::NewRows& rows, const fs::path& file) {
 
 void run_inside_job(const fs::path& folder) {
   const JobOrder order = read_order(folder);
-  const Scheduler scheduler = read_scheduler(order.scheduler);
+  const CarriedFiles files(folder);
+  const Scheduler scheduler = read_scheduler(files.location(order.scheduler));
+  // The driver's TMPDIR comes with its environment, and may be a folder of its host alone.
+  if (access(temporary_folder().c_str(), W_OK) != 0) unsetenv("TMPDIR");
   const std::string id = variable(scheduler.job_variable);
   if (id.empty()) {
     throw std::runtime_error(fmt::format("{} is not set, so this is no job of {}", scheduler.job_variable,
                                          scheduler.file.filename().string()));
   }
   if (!fs::exists(folder / job_file::id)) formats::write_atomically(folder / job_file::id, id + '\n');
-  formats::write_atomically(folder / job_file::input, input_digest(order));
+  formats::write_atomically(folder / job_file::input, files.contains(order.input) ? "" : input_digest(order));
   fs::create_directory(folder / job_file::scratch);
+  if (!fs::is_directory(order.folder))
+    throw std::runtime_error(fmt::format("the job's node cannot see the working folder {}", order.folder));
 
   const ScratchFolder own_disk;
   const fs::path database = own_disk.path() / "copy.db";
