@@ -42,6 +42,7 @@ th, td { padding: .35rem .55rem; border-bottom: 1px solid var(--rule); text-alig
 td small { display: block; }
 .text { min-width: 9rem; text-align: left; white-space: normal; }
 tbody th.text { padding-block: .5rem; background: var(--wash); overflow-wrap: anywhere; }
+.network td.text { overflow-wrap: anywhere; }
 .winner { background: #edf6fb; font-weight: 600; }
 .winner small { font-weight: 400; }
 .phases { font-size: .8rem; }

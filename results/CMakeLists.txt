@@ -12,6 +12,6 @@ endif()
 find_package(Threads REQUIRED)
 catune_library(results
   COLD crossover.cpp database.cpp database_locking.cpp database_merge.cpp diagnosis.cpp distribution.cpp file_lock.cpp
-       lock_file.cpp program_trials.cpp rows.cpp scalability.cpp validation.cpp
+       health.cpp health_text.cpp lock_file.cpp program_trials.cpp rows.cpp scalability.cpp validation.cpp
   PUBLIC catune_tables
   PRIVATE SQLite3::SQLite3 Threads::Threads)
