@@ -2,21 +2,20 @@
 catune_library(parallel HOT parallel.cpp PRIVATE catune_model OpenMP::OpenMP_CXX)
 
 catune_library(tuner
-  HOT belief.cpp calibrate/fabric_fit.cpp calibrate/patterns.cpp calibrate/shapes.cpp calibrate/sharing_fit.cpp
-      calibrate/switch_search.cpp fit.cpp program/regression.cpp
-  COLD calibrate/allocation.cpp calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/core_probes.cpp
-       calibrate/journal.cpp calibrate/network_probes.cpp calibrate/probed_table.cpp calibrate/prober.cpp
-       calibrate/table_probes.cpp calibrate/topology.cpp
-       choice.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp
-       import.cpp import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp
-       output.cpp problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp
-       scalability.cpp scratch.cpp search.cpp splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp
-       target.cpp trial_book.cpp trials.cpp tune.cpp validate.cpp validation_file.cpp batch/batch_job.cpp
-       batch/inside_job.cpp batch/scheduler.cpp batch/scheduler_file.cpp batch/slurm.cpp batch/words.cpp
-       batch/shared_paths.cpp launch/carried_checkpoint.cpp launch/carried_files.cpp launch/local_paths.cpp
-       program/cost_model.cpp program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp
-       program/program.cpp program/runs.cpp program/timings.cpp program/timings_columns.cpp program/timings_file.cpp
-       program/tune.cpp launch/cgroup.cpp launch/slurm_clients.cpp launch/slurm_request.cpp
+  HOT belief.cpp fit.cpp calibrate/fabric_fit.cpp calibrate/patterns.cpp calibrate/shapes.cpp
+      calibrate/sharing_fit.cpp calibrate/switch_search.cpp program/regression.cpp
+  COLD choice.cpp dry_run.cpp factor_search.cpp failures.cpp forecast.cpp growth.cpp host.cpp import.cpp
+       import_evidence.cpp import_request.cpp import_tables.cpp launcher.cpp mpiexec.cpp needed_rates.cpp output.cpp
+       problem.cpp process.cpp profiles.cpp rank_search.cpp regimes.cpp scalability.cpp scratch.cpp search.cpp
+       splits.cpp stored_series.cpp sweep.cpp table_update.cpp tail.cpp target.cpp trial_book.cpp trials.cpp tune.cpp
+       validate.cpp validation_file.cpp batch/batch_job.cpp batch/inside_job.cpp batch/scheduler.cpp
+       batch/scheduler_file.cpp batch/shared_paths.cpp batch/slurm.cpp batch/words.cpp calibrate/allocation.cpp
+       calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/core_probes.cpp calibrate/journal.cpp
+       calibrate/network_probes.cpp calibrate/probed_table.cpp calibrate/prober.cpp calibrate/table_probes.cpp
+       calibrate/topology.cpp launch/carried_checkpoint.cpp launch/carried_files.cpp launch/cgroup.cpp
+       launch/local_paths.cpp launch/slurm_clients.cpp launch/slurm_request.cpp program/cost_model.cpp
+       program/learner.cpp program/likeness.cpp program/noise.cpp program/output.cpp program/program.cpp
+       program/runs.cpp program/timings.cpp program/timings_columns.cpp program/timings_file.cpp program/tune.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen PkgConfig::hwloc catune_parallel)
 

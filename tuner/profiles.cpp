@@ -80,6 +80,11 @@ void check_profile_output(const std::filesystem::path& path) {
   model::refuse_newer_profile(text, path);
 }
 
+std::filesystem::path journal_of(const std::filesystem::path& destination) {
+  if (std::filesystem::exists(destination) && !std::filesystem::is_regular_file(destination)) return {};
+  return destination.string() + ".partial";
+}
+
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,
                                            const std::filesystem::path& database, Progress& progress) {
   if (formats::input_exists(default_profile_file)) {

@@ -25,6 +25,10 @@ std::string model_label(const model::Machine& machine, bool textbook);
 /// Throws unless a profile can be written there, without replacing binary data or a file of a newer format.
 void check_profile_output(const std::filesystem::path& path);
 
+/// Where a calibration keeps its readings until it is stored in this profile or database. Empty if that is a
+/// device or a pipe.
+std::filesystem::path journal_of(const std::filesystem::path& destination);
+
 /// ./machine.yaml if it was made for this target, or else the latest calibration in the database, if there is
 /// such a file. With `any_target`, ./machine.yaml counts wherever it was made.
 std::optional<model::Machine> find_profile(const Target& target, bool any_target,

@@ -60,7 +60,14 @@ class KernelTuner {
     }
   }
 
-  TunedSplits run(const model::Kernel& kernel, double timeout_seconds) {
+  Index reused() const {
+    Index count = 0;
+    for (const TrialBook& book : books_) count += book.reused();
+    return count;
+  }
+
+  /// Returns all candidates, with the winner first. Each launch is a step of the progress before it begins.
+  std::vector<Candidate> search_pool(const model::Kernel& kernel, double timeout_seconds) {
     const std::vector<Trial> earlier = effort_.exhaustive ? std::vector<Trial>{} : history();
     std::vector<Candidate> pool = fill_pool(timeout_seconds);
     const Limits limits{
@@ -72,6 +79,11 @@ class KernelTuner {
           return books_[split].wait_seconds(unpooled(candidate, splits_[split].where()));
         }};
     search(kernel, pool, earlier, limits, bench, pooled(splits_.front().where()));
+    return pool;
+  }
+
+  TunedSplits run(const model::Kernel& kernel, double timeout_seconds) {
+    std::vector<Candidate> pool = search_pool(kernel, timeout_seconds);
     if (done_ > 0) progress_.step(task_, planned_ + 1, planned_ + 1);
 
     const std::size_t best = split_of(pool.front());
@@ -156,7 +168,6 @@ class KernelTuner {
       const std::size_t split = split_of(each);
       forecasts_[split].candidates.push_back(unpooled(std::move(each), splits_[split].where()));
     }
-    Index reused = 0;
     Index failures = 0;
     for (std::size_t i = 0; i < splits_.size(); ++i) {
       std::vector<Candidate>& all = forecasts_[i].candidates;
@@ -165,10 +176,9 @@ class KernelTuner {
       const auto baseline = std::ranges::find(all, 1, &Candidate::replication);
       if (results::was_run(all.front()) && baseline != all.end() && !results::was_run(*baseline))
         books_[i].store_prediction(*baseline);
-      reused += books_[i].reused();
       failures += books_[i].kept_failures();
     }
-    if (reused > 0) progress_.note(fmt::format("taking {} of the trials from the database", reused));
+    if (reused() > 0) progress_.note(fmt::format("taking {} of the trials from the database", reused()));
     if (failures > 0) progress_.note(kept_failures_note(failures));
   }
 
@@ -196,6 +206,21 @@ Forecast tune(const Problem& problem, Trials& trials, const Effort& effort, doub
               results::Database& database, Progress& progress) {
   return std::move(
       tune(problem, {&trials, 1}, effort, timeout_seconds, database, progress).forecasts.front());
+}
+
+Recalled recall_search(const Problem& problem, std::span<Trials> splits, const Effort& effort,
+                       results::Database& database) {
+  struct NeedsRun {};
+  class StopAtLaunch final : public Progress {
+    void step(std::string_view /*task*/, Index /*done*/, Index /*total*/) override { throw NeedsRun{}; }
+  } progress;
+  KernelTuner tuner(splits, effort, database, progress);
+  try {
+    tuner.search_pool(problem.kernel, splits.front().timeout_seconds());
+    return {tuner.reused(), true};
+  } catch (const NeedsRun&) {
+    return {tuner.reused(), false};
+  }
 }
 
 Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known) {

@@ -31,6 +31,16 @@ struct TunedSplits {
 TunedSplits tune(const Problem& problem, std::span<Trials> splits, const Effort& effort,
                  double timeout_seconds, results::Database& database, Progress& progress);
 
+/// How far a search gets on the trials that the database has.
+struct Recalled {
+  Index trials = 0;
+  bool complete = false;
+};
+
+/// It runs and stores nothing. A solver's pilot must have been recalled.
+Recalled recall_search(const Problem& problem, std::span<Trials> splits, const Effort& effort,
+                       results::Database& database);
+
 /// Runs one configuration: the fastest in `known` that the problem's keys allow, or else the best predicted.
 Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known);
 

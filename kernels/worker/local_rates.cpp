@@ -1,6 +1,7 @@
 #include <catune/kernels/worker/local_rates.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -9,6 +10,7 @@
 #include <catune/kernels/comm/call_timer.hpp>
 #include <catune/kernels/comm/yardstick.hpp>
 #include <catune/kernels/rank_kernel.hpp>
+#include <catune/model/machine/rate_summary.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -106,36 +108,75 @@ model::RateTable rate_table(const model::LocalKernel& kernel, const std::vector<
   return table;
 }
 
+/// The time that is left for timing, on which all ranks agree.
+class TimingBudget {
+ public:
+  TimingBudget(double seconds, Wire& world) : seconds_(seconds), world_(world) {}
+
+  /// Every rank must ask at once. It is 0 if there is no limit.
+  double spent() const {
+    if (seconds_ <= 0) return 0;
+    double longest = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    world_.allreduce({&longest, 1}, Combine::max);
+    return longest;
+  }
+  bool allows(double seconds) const { return seconds_ <= 0 || seconds < seconds_; }
+
+ private:
+  double seconds_;
+  Wire& world_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// One pass over a kernel's shapes. Returns false if it is given up, as soon as it clearly cannot end in
+/// time.
+bool time_table(const model::LocalKernel& kernel, Stopwatch& stopwatch, const TimingBudget& budget,
+                std::vector<Shape>& shapes) {
+  // The first shapes also pay for setting up, and later ones are larger.
+  constexpr Index least_sample = 8;
+  const model::Grid grid(kernel.axes);
+  shapes.resize(grid.size());
+  const double start = budget.spent();
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const double now = budget.spent();
+    const double rest = cell < least_sample ? 0
+                                            : (now - start) * static_cast<double>(grid.size() - cell) /
+                                                  static_cast<double>(cell);
+    if (!budget.allows(now + rest)) return false;
+    time_shape(timed_calls(kernel.name, grid.point(cell)), stopwatch, shapes[cell]);
+  }
+  return true;
+}
+
 }  // namespace
 
 model::Machine time_local_kernels(const model::Job& job, Wire& world, Host& host) {
   const bool simulated = !job.platform.empty();
+  const TimingBudget budget(job.timing_seconds, world);
   Stopwatch stopwatch(world, host, simulated);
   std::map<std::string, std::vector<Shape>> shapes;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
+    // The most used kernels come first in this list.
     for (const model::LocalKernel& kernel : model::local_kernels()) {
-      const model::Grid grid(kernel.axes);
-      shapes[kernel.name].resize(grid.size());
-      for (Index cell = 0; cell < grid.size(); ++cell)
-        time_shape(timed_calls(kernel.name, grid.point(cell)), stopwatch, shapes[kernel.name][cell]);
+      const bool is_asked =
+          job.timed_kernels.empty() || std::ranges::count(job.timed_kernels, kernel.name) > 0;
+      if (!is_asked || (pass > 0 && !shapes.contains(kernel.name))) continue;
+      // A later pass that breaks off only leaves some shapes with fewer readings.
+      if (!time_table(kernel, stopwatch, budget, shapes[kernel.name]) && pass == 0) shapes.erase(kernel.name);
     }
-    if (stopwatch.starts_anew()) {
+    if (budget.allows(2 * budget.spent()) && stopwatch.starts_anew()) {
       shapes.clear();
       pass = -1;
     }
   }
 
-  // The textbook model has one rate for all work: the geometric mean of the kernels' upper quartiles.
-  model::Machine machine{.flops_per_second = 1, .yardstick_seconds = stopwatch.yardstick_seconds()};
-  // A kernel whose library is missing has no calls, and gets no table.
-  std::erase_if(shapes, [](const auto& kernel) { return kernel.second.front().empty(); });
+  model::Machine machine{.yardstick_seconds = stopwatch.yardstick_seconds()};
   for (const model::LocalKernel& kernel : model::local_kernels()) {
-    if (!shapes.contains(kernel.name)) continue;
-    const model::RateTable& table = machine.rates[kernel.name] =
-        rate_table(kernel, shapes[kernel.name], !simulated);
-    machine.flops_per_second *=
-        std::pow(quantile(table.flops_per_second, 0.75), 1 / static_cast<double>(shapes.size()));
+    // A kernel whose library is missing has no calls, and gets no table.
+    if (shapes.contains(kernel.name) && !shapes[kernel.name].front().empty())
+      machine.rates[kernel.name] = rate_table(kernel, shapes[kernel.name], !simulated);
   }
+  summarise_rates(machine);
 
   // Most blocks that are cleared or copied lie in the last cache.
   constexpr std::size_t bytes = 1 << 22;

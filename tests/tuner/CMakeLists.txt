@@ -2,4 +2,6 @@ catune_test(tuner SOURCES calibration_test.cpp scaling_test.cpp tuner_test.cpp L
 catune_test(search SOURCES many_ranks_test.cpp search_test.cpp tuning_test.cpp LIBRARIES catune_tuner)
 add_dependencies(test_search catune)
 add_dependencies(test_tuner catune)
+catune_test(rates SOURCES needed_rates_test.cpp LIBRARIES catune_tuner)
+add_dependencies(test_rates catune)
 catune_test(fits SOURCES fit_test.cpp import_test.cpp LIBRARIES catune_tuner)
