@@ -4,6 +4,7 @@ catune_library(cli
        program_predictions.cpp program_runs.cpp reorder.cpp report.cpp result_text.cpp running_commands.cpp
        scaling.cpp scaling_answer.cpp splits.cpp stored_runs.cpp sweep_entries.cpp table_commands.cpp terminal.cpp
        validate.cpp validation_answer.cpp
+       calibrate.cpp dry_run.cpp profile_answer.cpp search_profiles.cpp time_left.cpp
   PUBLIC catune_clusters catune_plots catune_tuner)
 
 catune_program(catune bin KIND cold SOURCES main.cpp LIBRARIES catune_cli CLI11::CLI11)

@@ -1,10 +1,12 @@
 #include <catune/cli/choices.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <catune/cli/program_commands.hpp>
 #include <catune/model/error.hpp>
 #include <catune/results/labels.hpp>
+#include <catune/tuner/needed_rates.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/program.hpp>
 #include <catune/tuner/regimes.hpp>
@@ -93,6 +95,20 @@ Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner:
            .machine = machine.name,
            .source = model::Source::predicted},
           std::move(found)};
+}
+
+void note_missing_rates(const tuner::Problem& problem, const Answer& answer, const tuner::Judge& judge,
+                        tuner::Progress& progress) {
+  const model::Machine& machine = judge.machine;
+  if (judge.textbook || machine.target_id.empty() || machine.rates.size() == model::local_kernels().size())
+    return;
+  tuner::NeededRates needed;
+  needed.add(*problem.workload, answer.where.ranks, answer.forecast.candidates);
+  const std::vector<std::string> missing = needed.missing_from(machine, machine.target_id);
+  if (missing.empty()) return;
+  progress.note(
+      fmt::format("the profile has no rates of {}, so compute times are rough; tune and calibrate time them",
+                  fmt::join(missing, ", ")));
 }
 
 plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge) {

@@ -30,6 +30,10 @@ tuner::Judge make_judge(const Options& options, tuner::Progress& progress);
 
 Answer predicted_answer(const tuner::Problem& problem, Index ranks, const tuner::Judge& judge);
 
+/// Says so if the answer rests on a calibration that has not timed its local kernels.
+void note_missing_rates(const tuner::Problem& problem, const Answer& answer, const tuner::Judge& judge,
+                        tuner::Progress& progress);
+
 plots::RegimeMap regime_map(const tuner::SweepMap& wanted, Index points, const tuner::Judge& judge);
 
 // The same three for what may be an external program.

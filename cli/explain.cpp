@@ -136,6 +136,7 @@ void explain(const Options& options) {
   if (options.rank >= ranks) throw model::UsageError(fmt::format("--rank must be below {}", ranks));
   const tuner::Judge judge = make_judge(options, problem, terminal);
   const Answer answer = predicted_answer(problem, ranks, judge);
+  note_missing_rates(problem, answer, judge, terminal);
 
   const Candidate& best = answer.forecast.candidates.front();
   const model::Workload& workload = *problem.workload;

@@ -6,6 +6,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <catune/cli/dry_run.hpp>
 #include <catune/cli/jobs.hpp>
 #include <catune/cli/options.hpp>
 
@@ -129,7 +130,7 @@ class Grammar {
 
   /// Where ranks need a batch job, the command is submitted as one.
   Grammar& launch() {
-    app_.callback([command = command_, &options = options_] { run_or_submit(command, options); });
+    app_.callback([command = command_, &options = options_] { run_unless_dry(command, options); });
     return launch_options();
   }
 
@@ -167,6 +168,14 @@ class Grammar {
                  "of each trial; by default, until the noise is small");
   }
 
+  Grammar& budget(const std::string& help) {
+    return keyed(
+        {.name = "--budget", .type = model::Type::real, .help = help, .least = 1e-3}, "SECONDS",
+        [&effort = options_.effort](const model::Value& given) { effort.seconds = std::get<double>(given); });
+  }
+  Grammar& dry_run() {
+    return flag("--dry-run", options_.dry_run, "start nothing, and give the runs, time and node-hours");
+  }
   Grammar& retry() {
     return flag("--retry-failed", options_.effort.retry_failed,
                 "resume, but run again what has crashed, timed out or been wrong");

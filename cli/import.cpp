@@ -8,6 +8,7 @@
 #include <iostream>
 
 #include <catune/cli/commands.hpp>
+#include <catune/cli/profile_answer.hpp>
 #include <catune/cli/terminal.hpp>
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/words.hpp>
@@ -32,6 +33,8 @@ void check_options(const Options& options, const std::string& output) {
   refuse(options.threads_given, "--threads", "give --machine a profile that was calibrated with them");
   refuse(options.place_given, "--on");
   refuse(options.quick, "--quick");
+  refuse(options.effort.seconds > 0, "--budget");
+  refuse(options.dry_run, "--dry-run");
   refuse(options.placement.skeleton, "--skeleton");
   refuse(options.names_database, "--db");
   for (const std::string& word : options.imports) {
@@ -103,7 +106,7 @@ void import_profile(const Options& options) {
   if (fs::path(output).filename() != tuner::default_profile_file)
     imported.machine.name = fs::path(output).stem();
   formats::write_atomically(output, write_machine(imported.machine));
-  terminal.print(import_text(imported));
+  terminal.print(options.json ? profile_json({imported.machine, output}) : import_text(imported));
   terminal.note("wrote " + output);
 }
 

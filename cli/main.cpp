@@ -27,6 +27,9 @@ void add_commands(CLI::App& app, Options& o) {
       .imports()
       .text("--ranks", o.ranks, "P", "to probe with; by default every core, or 256 simulated ones")
       .flag("--quick", o.quick, "fewer sizes, teams and repetitions")
+      .budget("the most that it may take")
+      .dry_run()
+      .json()
       .launch()
       .database();
   add("predict", predict, "Rank every configuration, and run nothing")
@@ -97,9 +100,8 @@ void add_commands(CLI::App& app, Options& o) {
                o.effort.trials = std::get<Index>(given);
                o.trials_given = true;
              })
-      .keyed(
-          {.name = "--budget", .type = model::Type::real, .help = "for each search's trials", .least = 1e-3},
-          "SECONDS", [&o](const model::Value& given) { o.effort.seconds = std::get<double>(given); })
+      .budget("for each search's trials")
+      .dry_run()
       .whole()
       .heat_map()
       .flag("--resume", o.effort.resume, "take from the database what has run, as a sweep does")
@@ -112,6 +114,8 @@ void add_commands(CLI::App& app, Options& o) {
       .trials()
       .whole()
       .retry()
+      .dry_run()
+      .flag("--json", o.json, "with --dry-run, print one JSON object and nothing else")
       .launch_options()
       .machine();
   add("jobs", jobs, "List the batch jobs, and store the trials that they have finished")

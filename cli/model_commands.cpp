@@ -89,6 +89,7 @@ void predict(const Options& options) {
       terminal.note(nothing_fits.what());
     }
   }
+  if (!problem.program) note_missing_rates(problem, answers.back(), judge, terminal);
   if (!options.heat_map.empty())
     draw_heat_map(problem.kernel, {answers[0].where, answers[0].forecast.candidates}, options.heat_map,
                   terminal);

@@ -25,6 +25,7 @@ struct Options {
   bool names_database = false;  ///< --db was given, if only as its default
   bool json = false;
   bool quick = false;
+  bool dry_run = false;
   bool replace = false;
   Index memory_bytes = 0;  ///< of each rank; 0 unless it is given
 

@@ -3,6 +3,7 @@
 
 #include <catune/cli/choices.hpp>
 #include <catune/cli/terminal.hpp>
+#include <catune/tuner/dry_run.hpp>
 
 namespace catune::cli {
 
@@ -24,6 +25,8 @@ void check_program(const Options& options, const tuner::Problem& problem, Index 
                    tuner::Launcher& launcher);
 Answer run_program(const Options& options, const tuner::Problem& problem, Index ranks,
                    tuner::Launcher& launcher, Terminal& terminal);
+tuner::PlannedWork planned_program_search(const Options& options, const tuner::Problem& problem, Index ranks,
+                                          tuner::Launcher& launcher, const tuner::Effort& effort);
 /// Each launcher has its own threads, and gets a search of its own.
 Splits tune_program(const Options& options, const tuner::Problem& problem, Index cores,
                     std::span<tuner::Launcher* const> launchers, const tuner::Effort& effort,

@@ -25,6 +25,13 @@ tuner::Judge judge_of(const Options& options, const Runs& runs, tuner::Launcher&
   return judge;
 }
 
+std::vector<results::Trial> known_trials(const Options& options, const Runs& runs) {
+  if (!std::filesystem::exists(options.database)) return {};
+  return stored_trials({options.database, results::Database::Access::read}, *runs.problem().program,
+                       runs.where().machine_id, runs.build())
+      .current;
+}
+
 Answer answer_of(const Runs& runs, Ranked ranked) {
   return {runs.where(), std::move(ranked.forecast), std::move(ranked.findings)};
 }
@@ -42,13 +49,15 @@ void check_program(const Options& options, const tuner::Problem& problem, Index 
 Answer run_program(const Options& options, const tuner::Problem& problem, Index ranks,
                    tuner::Launcher& launcher, Terminal& terminal) {
   Runs runs(problem, ranks, launcher, options.trial, terminal);
-  std::vector<results::Trial> known;
-  if (std::filesystem::exists(options.database)) {
-    known = stored_trials({options.database, results::Database::Access::read}, *problem.program,
-                          runs.where().machine_id, runs.build())
-                .current;
-  }
-  return answer_of(runs, run_best_known(runs, judge_of(options, runs, launcher), known));
+  return answer_of(runs,
+                   run_best_known(runs, judge_of(options, runs, launcher), known_trials(options, runs)));
+}
+
+tuner::PlannedWork planned_program_search(const Options& options, const tuner::Problem& problem, Index ranks,
+                                          tuner::Launcher& launcher, const tuner::Effort& effort) {
+  tuner::Progress silent;
+  const Runs runs(problem, ranks, launcher, options.trial, silent);
+  return planned_search(runs, judge_of(options, runs, launcher), effort, known_trials(options, runs));
 }
 
 Splits tune_program(const Options& options, const tuner::Problem& problem, Index cores,

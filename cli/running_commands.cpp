@@ -1,4 +1,4 @@
-// calibrate, run, tune and sweep.
+// run, tune and sweep.
 #include <fmt/format.h>
 
 #include <list>
@@ -6,52 +6,24 @@
 #include <catune/cli/choices.hpp>
 #include <catune/cli/commands.hpp>
 #include <catune/cli/curves.hpp>
-#include <catune/cli/jobs.hpp>
+#include <catune/cli/dry_run.hpp>
 #include <catune/cli/program_commands.hpp>
+#include <catune/cli/search_profiles.hpp>
 #include <catune/cli/splits.hpp>
 #include <catune/cli/sweep_entries.hpp>
 #include <catune/cli/terminal.hpp>
-#include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
-#include <catune/model/machine_file.hpp>
 #include <catune/plots/gnuplot.hpp>
 #include <catune/plots/result_figure.hpp>
 #include <catune/results/ranking.hpp>
-#include <catune/tuner/calibrate/calibrate.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/tune.hpp>
-#include <catune/tuner/splits.hpp>
 
 namespace catune::cli {
 namespace {
 
 namespace fs = std::filesystem;
 using results::Database;
-
-std::string profile_text(const model::Machine& machine) {
-  std::vector<Row> rows;
-  const auto add_level = [&](const std::string& name, const model::Network& network) {
-    if (network.shift.grid.empty()) return;
-    rows.push_back(
-        {name, fmt::format("{} latency, {:.3g} GB/s", model::format_seconds(network.latency_seconds),
-                           network.bytes_per_second / 1e9)});
-  };
-  add_level("within a node", machine.within_node);
-  add_level("between nodes", machine.between_nodes);
-  for (const auto& [name, table] : machine.rates) {
-    std::vector<double> rates = table.flops_per_second;
-    std::ranges::sort(rates);
-    rows.push_back({name, fmt::format("{:.3g} GFlop/s a rank for the median shape, and at most {:.3g}",
-                                      rates[rates.size() / 2] / 1e9, rates.back() / 1e9)});
-  }
-  for (const model::Cache& cache : machine.caches)
-    rows.push_back({cache.name, fmt::format("{}; a miss adds {}", model::format_bytes(cache.bytes),
-                                            model::format_seconds(cache.miss_seconds))});
-  std::string text = fmt::format("{}: {} on {} ranks, {} a node\n{}", machine.name, machine.source,
-                                 machine.probed_ranks, machine.ranks_per_node, columns(rows, 2));
-  for (const std::string& note : machine.notes) text += fmt::format("  {}\n", note);
-  return text;
-}
 
 /// Throws unless some configuration ran to the end with the right result.
 void require_winner(const Answer& answer, bool won_elsewhere = false) {
@@ -80,6 +52,7 @@ class Tuning {
   /// Whatever can be refused is refused before any time is spent.
   void check(const tuner::Problem& problem, const std::vector<Index>& rank_counts) {
     for (const Index ranks : rank_counts) check(problem, ranks, options_.placement.threads);
+    searches_left_ += std::ssize(rank_counts);
   }
 
   /// The threads of each split of the cores that can run.
@@ -90,6 +63,7 @@ class Tuning {
       throw model::UsageError(fmt::format("--cores {} is more than the {} of {}; --ranks can share cores",
                                           cores, plain.capacity().cores, target.name()));
     }
+    ++searches_left_;
     return possible_splits(cores, target.simulated() ? 1 : plain.capacity().ranks_per_node, terminal_,
                            [&](Index threads) { check(problem, cores / threads, threads); });
   }
@@ -102,6 +76,7 @@ class Tuning {
   Splits tune(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
               const tuner::Effort& effort) {
     tuner::heed_interrupt();
+    terminal_.start_part(searches_left_--);
     Splits splits = problem.program ? search_program(problem, cores, thread_counts, effort)
                                     : search_kernel(problem, cores, thread_counts, effort);
     for (const Answer& answer : splits.answers) {
@@ -110,6 +85,31 @@ class Tuning {
     if (!options_.cores.empty()) print(splits_text(splits));
     return splits;
   }
+
+  /// In a dry run, this takes the place of tune().
+  void plan(const tuner::Problem& problem, Index cores, const std::vector<Index>& thread_counts,
+            const tuner::Effort& effort) {
+    std::vector<tuner::Trials> trials;
+    for (const Index threads : thread_counts) {
+      if (problem.program) {
+        planned_.push_back(
+            planned_program_search(options_, problem, cores / threads, launcher(threads), effort));
+      } else {
+        trials.emplace_back(problem, cores / threads, launcher(threads), profile(threads), options_.trial);
+      }
+    }
+    if (trials.empty()) return;
+    planned_.push_back(
+        planned_search(problem, trials, effort, fs::exists(options_.database) ? &database() : nullptr));
+  }
+
+  void plan(const tuner::Problem& problem, const std::vector<Index>& rank_counts,
+            const tuner::Effort& effort) {
+    const Index threads = options_.placement.threads;
+    for (const Index ranks : rank_counts) plan(problem, ranks * threads, {threads}, effort);
+  }
+
+  void print_plan() { print_dry_run(planned_, launchers_.front().target(), options_, terminal_); }
 
   /// All that the database knows of a case, from this run and earlier ones.
   results::Ranking stored(const Answer& answer) {
@@ -136,7 +136,7 @@ class Tuning {
     }
     tuner::TunedSplits tuned =
         tuner::tune(problem, trials, effort, options_.placement.timeout_seconds, database(), terminal_);
-    Splits splits{.best = tuned.best, .tied = tuned.tied, .profile_threads = scaled_from_threads_};
+    Splits splits{.best = tuned.best, .tied = tuned.tied, .profile_threads = profiles_.scaled_from_threads()};
     for (std::size_t i = 0; i < trials.size(); ++i)
       splits.answers.push_back({trials[i].where(), std::move(tuned.forecasts[i])});
     return splits;
@@ -147,7 +147,9 @@ class Tuning {
     if (problem.program) return check_program(options_, problem, ranks, launcher(threads));
     const model::Machine machine =
         options_.machine.empty() ? model::Machine{} : tuner::load_profile(options_.machine);
-    tuner::Trials(problem, ranks, launcher(threads), machine, options_.trial).forecast();
+    const tuner::Forecast forecast =
+        tuner::Trials(problem, ranks, launcher(threads), machine, options_.trial).forecast();
+    profiles_.will_price(*problem.workload, ranks, forecast.candidates);
   }
 
   void print(const std::string& text) {
@@ -155,7 +157,8 @@ class Tuning {
   }
 
   Database& database() {
-    if (!database_) database_ = std::make_unique<Database>(options_.database, Database::Access::write);
+    const Database::Access access = options_.dry_run ? Database::Access::read : Database::Access::write;
+    if (!database_) database_ = std::make_unique<Database>(options_.database, access);
     return *database_;
   }
 
@@ -169,37 +172,17 @@ class Tuning {
   }
 
   const model::Machine& profile(Index threads) {
-    if (!profiles_.contains(threads)) profiles_.emplace(threads, find_or_calibrate(threads));
-    return profiles_.at(threads);
-  }
-
-  model::Machine find_or_calibrate(Index threads) {
-    database();
-    Options own = options_;
-    own.placement.threads = threads;
-    if (const std::optional<model::Machine> given = given_profile(own, false, terminal_)) {
-      if (options_.cores.empty() || given->threads == threads) return *given;
-      if (std::exchange(scaled_from_threads_, given->threads) == 0)
-        terminal_.note(assumed_rates_note(*given));
-      return tuner::with_threads(*given, threads);
-    }
-    const tuner::Target& target = launcher(threads).target();
-    terminal_.note(fmt::format("no profile of {}{} yet, so calibrating first", target.name(),
-                               threads > 1 ? fmt::format(" with {} threads a rank", threads) : ""));
-    // As it will be read back, so that a resumed sweep ranks the same.
-    model::Machine fresh = model::read_machine(
-        write_machine(tuner::calibrate(launcher(threads), {.pace = tuner::Pace::quick}, terminal_)),
-        "the new profile");
-    tuner::store_calibration(database(), target, fresh);
-    return fresh;
+    Database* known = options_.dry_run && !fs::exists(options_.database) ? nullptr : &database();
+    return profiles_.of(launcher(threads), known, planned_);
   }
 
   const Options& options_;
   Terminal& terminal_;
-  std::list<tuner::Launcher> launchers_;      ///< one for each number of threads
-  std::map<Index, model::Machine> profiles_;  ///< likewise
-  Index scaled_from_threads_ = 0;
+  std::list<tuner::Launcher> launchers_;  ///< one for each number of threads
+  SearchProfiles profiles_{options_, terminal_};
   std::unique_ptr<Database> database_;
+  Index searches_left_ = 0;
+  std::vector<tuner::PlannedWork> planned_;
   bool printed_ = false;
 };
 
@@ -227,6 +210,11 @@ void tune_splits(const Options& options, const tuner::Problem& problem, Terminal
   std::vector<std::pair<Index, std::vector<Index>>> searches;
   for (const Index cores : core_counts(options, terminal))
     searches.emplace_back(cores, tuning.checked_splits(problem, cores));
+  if (options.dry_run) {
+    for (const auto& [cores, threads] : searches)
+      tuning.plan(problem, cores, threads, effort_for(options, problem));
+    return tuning.print_plan();
+  }
   std::vector<Splits> all;
   all.reserve(searches.size());
   for (const auto& [cores, threads] : searches)
@@ -241,7 +229,7 @@ void tune_splits(const Options& options, const tuner::Problem& problem, Terminal
 
 std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, const Options& options,
                                 Curves& curves, Terminal& terminal) {
-  if (entries.empty()) return {};
+  if (entries.empty() && !options.dry_run) return {};
   Tuning tuning(options, terminal);
   for (const tuner::SweepTuning& entry : entries)
     tuning.check({*entry.kernel, entry.request, entry.program}, entry.ranks);
@@ -250,6 +238,10 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
     const tuner::Problem problem(*entry.kernel, entry.request, entry.program);
     tuner::Effort effort = entry.effort;
     effort.retry_failed = options.effort.retry_failed;
+    if (options.dry_run) {
+      tuning.plan(problem, entry.ranks, effort);
+      continue;
+    }
     std::vector<results::Ranking> series;
     for (const Index ranks : entry.ranks) {
       series.push_back(tuning.stored(answers.emplace_back(tuning.tune(problem, ranks, effort))));
@@ -257,31 +249,11 @@ std::vector<Answer> run_tunings(const std::vector<tuner::SweepTuning>& entries, 
     curves.add(entry, series);
     draw_entry(entry, std::move(series), terminal);
   }
+  if (options.dry_run) tuning.print_plan();
   return answers;
 }
 
 }  // namespace
-
-void calibrate(const Options& options) {
-  if (!options.imports.empty() || !options.machine.empty()) return import_profile(options);
-  Terminal terminal;
-  const std::string output = options.output.empty() ? tuner::default_profile_file : options.output;
-  tuner::check_profile_output(output);
-  std::optional<Database> database;
-  if (options.names_database || fs::exists(options.database))
-    database.emplace(options.database, Database::Access::write);
-  tuner::Launcher launcher(options.placement, &terminal);
-  const model::Machine machine =
-      tuner::calibrate(launcher,
-                       {options.ranks.empty() ? 0 : one_rank_count(options),
-                        options.quick ? tuner::Pace::quick : tuner::Pace::thorough},
-                       terminal);
-  formats::write_atomically(output, write_machine(machine));
-  // Or else later searches would go on with an older calibration.
-  if (database) tuner::store_calibration(*database, launcher.target(), machine);
-  terminal.print(profile_text(machine));
-  terminal.note("wrote " + output);
-}
 
 void run(const Options& options) {
   Terminal terminal;
@@ -314,6 +286,10 @@ void tune(const Options& options) {
   const std::vector<Index> rank_counts = checked_rank_counts(options, problem);
   Tuning tuning(options, terminal);
   tuning.check(problem, rank_counts);
+  if (options.dry_run) {
+    tuning.plan(problem, rank_counts, effort_for(options, problem));
+    return tuning.print_plan();
+  }
   std::vector<Answer> answers;
   answers.reserve(rank_counts.size());
   for (const Index ranks : rank_counts)
@@ -343,6 +319,7 @@ void run_sweep(const tuner::Sweep& sweep, Options options, bool machine_given) {
     predicted.push_back(prediction.entry.program ? PredictedEntry{} : predict(prediction));
   Curves curves;
   const std::vector<Answer> answers = run_tunings(sweep.tunings, options, curves, terminal);
+  if (options.dry_run) return;
   for (std::size_t i = 0; i < predicted.size(); ++i) {
     if (sweep.predictions[i].entry.program) predicted[i] = predict(sweep.predictions[i]);
     terminal.print((i == 0 && answers.empty() ? "" : "\n") + predicted[i].text);
@@ -363,10 +340,11 @@ void run_sweep(const tuner::Sweep& sweep, Options options, bool machine_given) {
 }  // namespace
 
 void sweep(const Options& given) {
+  if (given.json && !given.dry_run) throw model::UsageError("sweep takes --json only with --dry-run");
   tuner::Sweep sweep = tuner::read_sweep(given.file);
-  place_figures(sweep, given.output);
-  run_or_submit([&](const Options& options) { run_sweep(sweep, options, !given.machine.empty()); },
-                with_settings_of(sweep, given));
+  if (!given.dry_run) place_figures(sweep, given.output);
+  run_unless_dry([&](const Options& options) { run_sweep(sweep, options, !given.machine.empty()); },
+                 with_settings_of(sweep, given));
 }
 
 }  // namespace catune::cli

@@ -4,10 +4,18 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 
 #include <catune/results/labels.hpp>
 
 namespace catune::cli {
+namespace {
+
+double steady_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+}  // namespace
 
 void Terminal::erase_bar() {
   if (std::exchange(bar_shown_, false)) std::fputs("\r\033[K", stderr);
@@ -36,14 +44,22 @@ void Terminal::print(std::string_view text) {
   std::fflush(stdout);
 }
 
+void Terminal::expect(double seconds) { time_left_.expect(steady_seconds(), seconds); }
+
+void Terminal::start_part(Index left) { time_left_.start_part(steady_seconds(), left); }
+
 void Terminal::step(std::string_view task, Index done, Index total) {
-  const bool is_new = std::exchange(task_, done < total ? task : "") != task;
+  const bool is_logged = time_left_.step(steady_seconds(), task, done, total);
   const bool has_bar = isatty(STDERR_FILENO) != 0;
-  if (is_new && !has_bar) note(task);
+  if (is_logged && !has_bar)
+    note(fmt::format("{}{}{}", task, done > 0 ? fmt::format(": {} of {}", done, total) : "",
+                     time_left_.label()));
   flush();
-  if (!has_bar || done == total) return;
-  constexpr Index width = 30;
-  fmt::print(stderr, "{} [{:<{}}] {}/{}", task, std::string(width * done / total, '#'), width, done, total);
+  if (!has_bar || done >= total) return;
+  constexpr Index width = 20;
+  // With wrapping off, a line that is too long can still be erased.
+  fmt::print(stderr, "\033[?7l{} [{:<{}}] {}/{}{}\033[?7h", results::one_line(task),
+             std::string(width * done / total, '#'), width, done, total, time_left_.label());
   bar_shown_ = true;
 }
 

@@ -4,14 +4,15 @@
 #include <string>
 #include <vector>
 
+#include <catune/cli/time_left.hpp>
 #include <catune/tuner/progress.hpp>
 
 namespace catune::cli {
 
 using model::Index;
 
-/// A bar on a terminal; elsewhere, a line for each task. Notes wait until work begins or the command has
-/// succeeded, so that bad input gets one line and no more.
+/// A bar on a terminal; elsewhere, a line for each step. Both have the time left. Notes wait until work
+/// begins or the command has succeeded, so that bad input gets one line and no more.
 class Terminal final : public tuner::Progress {
  public:
   Terminal() = default;
@@ -22,6 +23,10 @@ class Terminal final : public tuner::Progress {
   void note(std::string_view text) override;
   void tell(std::string_view line) override;
   void step(std::string_view task, Index done, Index total) override;
+  void expect(double seconds) override;
+  /// One of a command's searches or cases begins, of which `left` remain with it. Their times tell the time
+  /// left.
+  void start_part(Index left);
   /// Writes to standard output, after the notes.
   void print(std::string_view text);
 
@@ -30,7 +35,7 @@ class Terminal final : public tuner::Progress {
   void flush();
 
   std::string notes_;
-  std::string task_;
+  TimeLeft time_left_;
   bool bar_shown_ = false;
 };
 

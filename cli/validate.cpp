@@ -15,6 +15,7 @@
 #include <catune/results/labels.hpp>
 #include <catune/results/scalability.hpp>
 #include <catune/tuner/calibrate/calibrate.hpp>
+#include <catune/tuner/needed_rates.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/validation_file.hpp>
 
@@ -98,7 +99,7 @@ void check_ranks(tuner::Launcher& launcher, Index ranks) {
 }
 
 /// Whatever can be refused is refused before any time is spent.
-void check(const ValidationGroup& group) {
+void check(const ValidationGroup& group, tuner::NeededRates& needed) {
   tuner::Launcher launcher(group.placement);
   const model::Machine machine =
       group.machine.empty() ? model::Machine{} : tuner::load_profile(group.machine);
@@ -108,7 +109,8 @@ void check(const ValidationGroup& group) {
       const tuner::Problem problem(*entry.kernel, entry.request);
       for (const Index ranks : entry.ranks) {
         check_ranks(launcher, ranks);
-        tuner::Trials(problem, ranks, launcher, machine, {}).forecast();
+        needed.add(*problem.workload, ranks,
+                   tuner::Trials(problem, ranks, launcher, machine, {}).forecast().candidates);
       }
     } catch (const std::invalid_argument& error) {
       if (entry.refuse) entry.refuse(error.what());
@@ -128,15 +130,17 @@ class Campaign {
         planned_(planned) {}
 
   /// Cases of which nothing has run are left out.
-  void validate(const ValidationGroup& group, std::vector<results::ValidatedCase>& all) {
+  void validate(const ValidationGroup& group, const tuner::NeededRates& needed,
+                std::vector<results::ValidatedCase>& all) {
     tuner::Launcher launcher(group.placement, &terminal_);
-    const std::optional<model::Machine> machine = profile(group, launcher);
+    const std::optional<model::Machine> machine = profile(group, needed, launcher);
     if (!machine) return;
     for (const ValidationEntry& entry : group.entries) {
       const tuner::Problem problem(*entry.kernel, entry.request);
       const std::string name =
           results::problem_label(tersely(results::Case{entry.kernel->name, problem.settings}));
       for (const Index ranks : entry.ranks) {
+        terminal_.start_part(planned_ - begun_);
         const std::string task = fmt::format("case {} of {}, {} on {}, {}", ++begun_, planned_, name,
                                              launcher.target().name(), results::ranks_label(ranks));
         results::ValidatedCase found =
@@ -152,7 +156,8 @@ class Campaign {
 
  private:
   /// None only if it may not calibrate.
-  std::optional<model::Machine> profile(const ValidationGroup& group, tuner::Launcher& launcher) {
+  std::optional<model::Machine> profile(const ValidationGroup& group, const tuner::NeededRates& needed,
+                                        tuner::Launcher& launcher) {
     if (!group.machine.empty()) return tuner::load_profile(group.machine);
     const tuner::Target& target = launcher.target();
     const Index ranks = group.calibrate_ranks;
@@ -165,10 +170,18 @@ class Campaign {
       std::optional<model::Machine> known = names_grid(options_) || ranks > 0
                                                 ? tuner::stored_calibration(database_, target, ranks)
                                                 : given_profile(options_, false, terminal_);
-      if (known || group.rules.stored_only) return known;
+      if (known && !group.rules.stored_only) {
+        return with_needed_rates(std::move(*known), needed, launcher, tuner::Pace::thorough, database_,
+                                 terminal_, ranks);
+      }
+      if (known) return stored_completion(std::move(*known), database_, target, ranks);
+      if (group.rules.stored_only) return std::nullopt;
     }
     terminal_.note(fmt::format("calibrating {}", target.name()));
-    tuner::store_calibration(database_, target, tuner::calibrate(launcher, {ranks}, terminal_), ranks);
+    const tuner::CalibrationRequest request{
+        .ranks = ranks, .local_kernels = needed.names(), .journal = tuner::journal_of(options_.database)};
+    tuner::store_calibration(database_, target, tuner::calibrate(launcher, request, terminal_), ranks);
+    terminal_.expect(0);
     return tuner::stored_calibration(database_, target, ranks);
   }
 
@@ -187,13 +200,15 @@ void validate(const Options& options) {
   const std::vector<ValidationGroup> groups = read_groups(options);
   if (!options.output.empty()) plots::check_figure_path(options.output);
   ValidationAnswer answer{.trials = groups.front().rules.trials};
+  std::map<std::string, tuner::NeededRates> needed;  // by place
   for (const ValidationGroup& group : groups) {
-    if (!options.validation.stored) check(group);
+    if (!options.validation.stored) check(group, needed[group.placement.on]);
     for (const ValidationEntry& entry : group.entries) answer.planned += std::ssize(entry.ranks);
   }
 
   Campaign campaign(options, answer.planned, terminal);
-  for (const ValidationGroup& group : groups) campaign.validate(group, answer.cases);
+  for (const ValidationGroup& group : groups)
+    campaign.validate(group, needed[group.placement.on], answer.cases);
   if (answer.cases.empty()) {
     throw UsageError(fmt::format(
         "{} has no validation of these cases with these repetitions; leave out --stored", options.database));

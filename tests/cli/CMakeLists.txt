@@ -3,3 +3,6 @@ catune_test(cli
           search_test.cpp validation_test.cpp
   LIBRARIES nlohmann_json::nlohmann_json)
 add_dependencies(test_cli catune)
+
+catune_test(planning SOURCES calibrate_test.cpp dry_run_test.cpp time_left_test.cpp LIBRARIES catune_cli)
+add_dependencies(test_planning catune)
