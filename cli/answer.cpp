@@ -148,7 +148,7 @@ Json ruled_out_json(const Candidate& candidate) {
 
 /// Its lists of configurations are left empty, for text_with_lists().
 Json answer_case_json(const Answer& answer) {
-  const auto& [where, forecast, program] = answer;
+  const auto& [where, forecast, program, allocations] = answer;
   const model::Traffic& bound = forecast.bound.traffic;
   Json json{{"ranks", where.ranks},
             {"threads", where.threads},
@@ -166,6 +166,8 @@ Json answer_case_json(const Answer& answer) {
     for (const Candidate& each : std::span(forecast.candidates).first(tied))
       json["tie"].push_back(each.config);
   }
+  if (allocations)
+    json["allocations"] = {{"least_seconds", allocations->low}, {"most_seconds", allocations->high}};
   if (program) add_program_fields(json, answer, *program);
   return json;
 }
@@ -288,6 +290,10 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
         fmt::format(", {} to {}{}{}", format_seconds(best.interval.low), format_seconds(best.interval.high),
                     best.extrapolated ? ", beyond what was probed" : "",
                     best.exact_counts || answer.program ? "" : ", from expected block sizes");
+  }
+  if (answer.allocations) {
+    text += fmt::format("\non other hosts that a job may get: {} to {}",
+                        format_seconds(answer.allocations->low), format_seconds(answer.allocations->high));
   }
   return text + details_text(best.details) + '\n' + bound_text(answer.forecast.bound) +
          ruled_out_text(kernel, answer.forecast.ruled_out) +

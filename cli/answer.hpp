@@ -16,6 +16,8 @@ struct Answer {
   results::Case where;  ///< of a prediction, its source is `predicted`
   tuner::Forecast forecast;
   std::optional<tuner::program::Findings> program;  ///< if its kernel is an external program
+  std::optional<model::Interval>
+      allocations;  ///< of a prediction: the best's times on the hosts that a job may get
 };
 
 /// The answers for each split of some cores into ranks and threads.

@@ -83,6 +83,9 @@ void predict(const Options& options) {
   for (const Index ranks : rank_counts) {
     try {
       answers.push_back(predicted_answer(options, problem, ranks, judge));
+      if (Answer& answer = answers.back(); !problem.program)
+        answer.allocations = over_likely_allocations(*problem.workload, ranks,
+                                                     answer.forecast.candidates.front().config, judge);
       texts.push_back(prediction_text(answers.back(), judge, options.top));
     } catch (const model::UsageError& nothing_fits) {
       if (answers.empty() && ranks == rank_counts.back()) throw;

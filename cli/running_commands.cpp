@@ -16,6 +16,7 @@
 #include <catune/plots/gnuplot.hpp>
 #include <catune/plots/result_figure.hpp>
 #include <catune/results/ranking.hpp>
+#include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/program/tune.hpp>
 
@@ -131,8 +132,10 @@ class Tuning {
                        const tuner::Effort& effort) {
     std::vector<tuner::Trials> trials;
     for (const Index threads : thread_counts) {
-      trials.emplace_back(problem, cores / threads, launcher(threads), profile(threads), options_.trial);
-      tuner::store_used_profile(database(), trials.back().where(), profile(threads));
+      const model::Machine& machine =
+          profiles_.on_present_hosts(profile(threads), launcher(threads), cores / threads);
+      trials.emplace_back(problem, cores / threads, launcher(threads), machine, options_.trial);
+      tuner::store_used_profile(database(), trials.back().where(), machine);
     }
     tuner::TunedSplits tuned =
         tuner::tune(problem, trials, effort, options_.placement.timeout_seconds, database(), terminal_);
@@ -197,7 +200,11 @@ Answer run_kernel(const Options& options, const tuner::Problem& problem, Index r
                   tuner::Launcher& launcher, Terminal& terminal) {
   tuner::TrialOptions once = options.trial;
   once.for_result = true;
-  tuner::Trials trials(problem, ranks, launcher, profile_or_generic(options, false, terminal), once);
+  const model::Machine profile = profile_or_generic(options, false, terminal);
+  // Whatever can be refused is refused before the hosts are asked for.
+  tuner::Trials trials(problem, ranks, launcher, profile, once);
+  if (!profile.fabric.sites.empty()) trials.forecast();
+  trials.set_fabric(on_present_hosts(launcher, profile, ranks, terminal).fabric);
   std::vector<results::Trial> known;
   if (fs::exists(options.database))
     known = Database(options.database, Database::Access::read).trials(trials.where());

@@ -14,6 +14,7 @@
 #include <catune/plots/validation.hpp>
 #include <catune/results/labels.hpp>
 #include <catune/results/scalability.hpp>
+#include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/calibrate/calibrate.hpp>
 #include <catune/tuner/needed_rates.hpp>
 #include <catune/tuner/profiles.hpp>
@@ -133,7 +134,7 @@ class Campaign {
   void validate(const ValidationGroup& group, const tuner::NeededRates& needed,
                 std::vector<results::ValidatedCase>& all) {
     tuner::Launcher launcher(group.placement, &terminal_);
-    const std::optional<model::Machine> machine = profile(group, needed, launcher);
+    std::optional<model::Machine> machine = profile(group, needed, launcher);
     if (!machine) return;
     for (const ValidationEntry& entry : group.entries) {
       const tuner::Problem problem(*entry.kernel, entry.request);
@@ -143,6 +144,7 @@ class Campaign {
         terminal_.start_part(planned_ - begun_);
         const std::string task = fmt::format("case {} of {}, {} on {}, {}", ++begun_, planned_, name,
                                              launcher.target().name(), results::ranks_label(ranks));
+        if (!group.rules.stored_only) machine = on_present_hosts(launcher, *machine, ranks, terminal_);
         results::ValidatedCase found =
             tuner::validate(problem, ranks, launcher, *machine, group.rules, database_, task, terminal_);
         found.group = group.label;

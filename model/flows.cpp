@@ -18,14 +18,15 @@ constexpr Index processors = -5;
 // A ping-pong's time is cut into a wait and a flow by its own rate. Any other rate would move time from the
 // flow into the wait, where no faster link can shorten it, or would take bytes off the links.
 double quiet_bytes_per_second(const Network& network) {
-  return network.pingpong.empty() ? network.bytes_per_second : network.pingpong.steady_bytes_per_second();
+  return network.pingpong.empty() || network.burst_bytes > 0 ? network.bytes_per_second
+                                                             : network.pingpong.steady_bytes_per_second();
 }
 
 Flows::Flows(const Machine& machine, Index nodes) : machine_(machine), nodes_(nodes) {}
 
 std::size_t Flows::link_number(const Link& link, double bytes_per_second) {
   const auto [place, is_new] = link_numbers_.try_emplace({link.level, link.from, link.to}, links_.size());
-  if (is_new) links_.push_back({bytes_per_second});
+  if (is_new) links_.push_back({bytes_per_second, bytes_per_second, 0, machine_.between_nodes.burst_bytes});
   return place->second;
 }
 
@@ -81,6 +82,10 @@ Flows::Passage Flows::passage(Index from_node, Index to_node, double bytes) {
   const ChannelId id = channel_between(from_node, to_node, bytes > machine_.between_nodes.eager_bytes);
   const Channel& channel = channels_[id];
   const Network& network = *channel.network;
+  // A ping-pong lets the buckets fill, so it tells nothing of what a short message takes of a busy link.
+  if (channel.is_between_nodes && network.burst_bytes > 0)
+    return {std::max(network.latency_seconds + channel.farther_seconds, 0.0), bytes + network.header_bytes,
+            id, bytes};
   const double alone = std::max(quiet_seconds(network, bytes) + channel.farther_seconds, 0.0);
   const double rate = channel.top_rate;
   const double flowing = channel.links.empty() ? 0 : std::min((bytes + network.header_bytes) / rate, alone);
@@ -98,7 +103,21 @@ void Flows::advance(double now) {
   if (now <= now_) return;
   next_end();
   for (const ChannelId id : active_) channels_[id].progress += channels_[id].rate * (now - now_);
+  if (const double burst = machine_.between_nodes.burst_bytes; burst > 0) {
+    for (SharedLink& link : links_)
+      link.tokens = std::min(link.tokens + std::max(link.spare, 0.0) * (now - now_), burst);
+  }
   now_ = now;
+}
+
+double Flows::take_tokens(const Channel& channel, double bytes) {
+  if (!channel.is_between_nodes || machine_.between_nodes.burst_bytes == 0) return 0;
+  for (const auto& [number, weight] : channel.links) {
+    if (weight == 1) bytes = std::min(bytes, links_[number].tokens);
+  }
+  for (const auto& [number, weight] : channel.links)
+    links_[number].tokens = std::max(links_[number].tokens - weight * bytes, 0.0);
+  return bytes;
 }
 
 // All rates rise together. When a link is full, the flows on it keep what they have, and the others rise on.
@@ -107,9 +126,14 @@ void Flows::set_rates() {
   const auto claim = [&](const Channel& channel) {
     return channel.priority * static_cast<double>(channel.flows.size());
   };
+  const auto clear = [](SharedLink& link) {
+    link.spare = link.bytes_per_second;
+    link.claims = 0;
+  };
+  // Idle links matter only for their tokens.
+  if (machine_.between_nodes.burst_bytes > 0) std::ranges::for_each(links_, clear);
   for (const ChannelId id : active_) {
-    for (const auto& [number, weight] : channels_[id].links)
-      links_[number] = {links_[number].bytes_per_second, links_[number].bytes_per_second};
+    for (const auto& [number, weight] : channels_[id].links) clear(links_[number]);
   }
   for (const ChannelId id : active_) {
     Channel& channel = *unset_.emplace_back(&channels_[id]);
@@ -158,7 +182,7 @@ void Flows::start(double now, const Passage& passage, Index message) {
   }
   if (!machine_.fabric.congestion.empty())
     channel.congestion = machine_.fabric.congestion_at(passage.message_bytes);
-  channel.flows.push({channel.progress + passage.bytes, message});
+  channel.flows.push({channel.progress + passage.bytes - take_tokens(channel, passage.bytes), message});
   stale_ = true;
 }
 

@@ -47,6 +47,7 @@ class Flows {
     double bytes_per_second = 0;
     double spare = 0;   ///< bytes a second, while rates are being set
     double claims = 0;  ///< of the flows whose rates are not yet set
+    double tokens = 0;  ///< bytes that it would pass at once
   };
   struct Flow {
     double ends_at = 0;  ///< its channel's progress
@@ -71,6 +72,8 @@ class Flows {
   void add_route(Channel& channel, Index from_node, Index to_node, double weight);
   std::size_t link_number(const Link& link, double bytes_per_second);
   void advance(double now);
+  /// Returns how many of a message's bytes pass at once.
+  double take_tokens(const Channel& channel, double bytes);
   void set_rates();
   void slow_by_congestion();
 

@@ -66,7 +66,12 @@ struct Network {
   double header_bytes = 0;      ///< what a message takes of a shared link, beyond its own size
   /// What all messages of this level carry together: those of one node, or those between all. 0 for no limit.
   double shared_bytes_per_second = 0;
-  bool eager_travels = false;  ///< a message of up to eager_bytes sets out before its receiver is ready
+  /// A message of up to eager_bytes sets out before its receiver is ready. Then all those between two ranks
+  /// flow one after the other, as through a socket.
+  bool eager_travels = false;
+  double sender_share =
+      1;                   ///< of a longer message: the part that its sender waits for; buffers take the rest
+  double burst_bytes = 0;  ///< what a link that has been idle passes at once, as a token bucket does
 };
 
 /// The speed of a local kernel on one rank, by shape.

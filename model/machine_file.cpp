@@ -90,6 +90,8 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
   if (network.ring_allgather) out += "  allgather_algorithm: ring\n";
   if (network.eager_bytes > 0) out += fmt::format("  eager_bytes: {}\n", network.eager_bytes);
   if (network.eager_travels) out += "  eager_travels: true\n";
+  if (network.sender_share < 1) out += fmt::format("  sender_share: {:.2g}\n", network.sender_share);
+  if (network.burst_bytes > 0) out += fmt::format("  burst_bytes: {:.0f}\n", network.burst_bytes);
   if (network.header_bytes > 0) out += fmt::format("  header_bytes: {:.4g}\n", network.header_bytes);
   if (network.shared_bytes_per_second > 0)
     out += fmt::format("  shared_bytes_per_second: {:.4g}\n", network.shared_bytes_per_second);
@@ -205,10 +207,10 @@ Cache read_cache(const YamlReader& yaml) {
 }
 
 void read_network(const YamlReader& yaml, Network& network) {
-  std::vector<std::string> keys{
-      "latency_seconds", "bytes_per_second", "overlap_share",           "allgather_algorithm",
-      "eager_bytes",     "header_bytes",     "shared_bytes_per_second", "pingpong",
-      "shift",           "eager_travels"};
+  std::vector<std::string> keys{"latency_seconds",         "bytes_per_second", "overlap_share",
+                                "allgather_algorithm",     "eager_bytes",      "header_bytes",
+                                "shared_bytes_per_second", "pingpong",         "shift",
+                                "eager_travels",           "sender_share",     "burst_bytes"};
   const auto read_table = [&](const std::string& key, std::size_t op, TimeTable& table) {
     keys.push_back(key);
     if (yaml.has(key)) table = read_times(yaml[key], static_cast<Op>(op));
@@ -229,6 +231,8 @@ void read_network(const YamlReader& yaml, Network& network) {
   }
   read_if_there(yaml, "eager_bytes", network.eager_bytes, 0);
   if (yaml.has("eager_travels")) network.eager_travels = yaml["eager_travels"].flag();
+  read_if_there(yaml, "sender_share", network.sender_share, 0, 1);
+  read_if_there(yaml, "burst_bytes", network.burst_bytes, 0);
   read_if_there(yaml, "header_bytes", network.header_bytes, 0);
   read_if_there(yaml, "shared_bytes_per_second", network.shared_bytes_per_second, 0);
   if (yaml.has("pingpong")) network.pingpong = read_curve(yaml["pingpong"]);

@@ -48,7 +48,7 @@ class Replay {
       if (next > now_ && flows_.next_end() < next) {
         now_ = flows_.next_end();
         const Index ended = flows_.end_next();
-        ended < 0 ? end_shared_work(~ended) : deliver(ended);
+        ended < 0 ? end_shared_work(~ended) : end_flow(ended);
       } else if (events_.empty()) {
         return summary();
       } else {
@@ -87,7 +87,10 @@ class Replay {
     bool holds_sender = false;
     bool travels_early = false;
     bool arrived = false;
-    int ends = 2;  ///< ranks that have yet to finish the beat that it is in
+    bool queues = false;        ///< behind earlier ones between the same ranks
+    Index next = nobody;        ///< that waits behind it
+    double buffered_bytes = 0;  ///< flow once its sender has gone on
+    int ends = 2;               ///< ranks that have yet to finish the beat that it is in
   };
   struct Rank {
     Index node = 0;
@@ -113,9 +116,39 @@ class Replay {
 
   void happen(const Event& event) {
     if (event.kind == Event::work_ends) return proceed(event.subject);
-    const Flows::Passage& passage = messages_[event.subject].passage;
-    if (passage.bytes == 0) return deliver(event.subject);
-    flows_.start(now_, passage, event.subject);
+    const Index id = event.subject;
+    const Message& message = messages_[id];
+    if (message.queues) {
+      const auto [last, is_free] = last_queued_.try_emplace(connection_of(message), id);
+      if (!is_free) {
+        messages_[std::exchange(last->second, id)].next = id;
+        return;
+      }
+    }
+    message.passage.bytes == 0 ? end_flow(id) : flows_.start(now_, message.passage, id);
+  }
+
+  Index connection_of(const Message& message) const { return message.from * std::ssize(ranks_) + message.to; }
+
+  void end_flow(Index id) {
+    Message& message = messages_[id];
+    if (message.buffered_bytes > 0) {
+      message.passage.bytes = std::exchange(message.buffered_bytes, 0);
+      message.holds_sender = false;
+      flows_.start(now_, message.passage, id);
+      return release(message.from);
+    }
+    if (message.next != nobody) {
+      flows_.start(now_, messages_[message.next].passage, message.next);
+    } else if (message.queues) {
+      last_queued_.erase(connection_of(message));
+    }
+    deliver(id);
+  }
+
+  void release(Index number) {
+    Rank& rank = ranks_[number];
+    if (--rank.unfinished == 0 && std::exchange(rank.waiting, false)) proceed(number);
   }
 
   /// Runs a rank until it has to wait.
@@ -212,6 +245,11 @@ class Replay {
       const Network& network = from == to ? machine_.within_node : machine_.between_nodes;
       message.holds_sender = action.amount > network.eager_bytes;
       message.travels_early = network.eager_travels && !message.holds_sender;
+      message.queues = network.eager_travels;
+      if (message.holds_sender) {
+        message.buffered_bytes = (1 - network.sender_share) * message.passage.bytes;
+        message.passage.bytes -= message.buffered_bytes;
+      }
       add_delay(message, action.amount * delay_a_byte(network));
     }
     ranks_[number].messages.push_back(id);
@@ -246,11 +284,8 @@ class Replay {
     messages_[id].arrived = true;
     const Message message = messages_[id];
     if (message.expected == not_yet) return;
-    for (const Index number : {message.holds_sender ? message.from : nobody, message.to}) {
-      if (number == nobody) continue;
-      Rank& rank = ranks_[number];
-      if (--rank.unfinished == 0 && std::exchange(rank.waiting, false)) proceed(number);
-    }
+    if (message.holds_sender) release(message.from);
+    release(message.to);
   }
 
   Seconds summary() {
@@ -273,6 +308,7 @@ class Replay {
   std::unordered_map<Index, std::size_t> visits_;  ///< by team and rank
   std::vector<Message> messages_;
   std::vector<Index> spare_;
+  std::unordered_map<Index, Index> last_queued_;  ///< by connection_of()
   std::priority_queue<Event> events_;
   double now_ = 0;
   Seconds seconds_;

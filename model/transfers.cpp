@@ -260,8 +260,8 @@ class Member {
 std::span<const Algorithm> algorithms_of(Op op) {
   using A = Algorithm;
   static const std::array<std::vector<Algorithm>, op_names.size()> all{{
-      {A::binomial, A::linear, A::binomial_at_once, A::binary_tree, A::four_nomial, A::chain, A::pipeline,
-       A::rabenseifner, A::ring},
+      {A::binomial, A::linear, A::sequential, A::binomial_at_once, A::binary_tree, A::four_nomial, A::chain,
+       A::pipeline, A::rabenseifner, A::ring},
       {A::binomial, A::sequential, A::linear, A::binary_tree, A::chain, A::pipeline, A::rabenseifner},
       {A::recursive_doubling, A::rabenseifner, A::ring, A::binomial, A::linear},
       {A::linear, A::sequential, A::binomial},

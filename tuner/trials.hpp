@@ -41,6 +41,8 @@ class Trials {
   const results::Case& where() const { return where_; }
   /// With the nodes that the ranks will get.
   const model::Machine& profile() const { return judge_.machine; }
+  /// Once it is known which hosts the ranks get.
+  void set_fabric(model::Fabric fabric) { judge_.machine.fabric = std::move(fabric); }
   /// As the pilot, if any, has found it.
   const model::Workload& workload() const { return informed_ ? *informed_ : *problem_.workload; }
   /// For a solver: takes what a pilot found from one of these trials that is of the same problem.

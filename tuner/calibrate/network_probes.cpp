@@ -17,6 +17,26 @@ namespace {
 using model::Machine;
 using model::Network;
 
+/// On a shaped link, long messages take less than their latency and their bytes would: some pass at once.
+void fit_burst(Network& network) {
+  const model::Curve& curve = network.pingpong;
+  const auto first =
+      static_cast<std::size_t>(std::ranges::lower_bound(curve.bytes, 0x1p13) - curve.bytes.begin());
+  std::vector<double> slopes, bursts;
+  for (std::size_t i = first; i + 2 < curve.bytes.size(); ++i)
+    slopes.push_back((curve.seconds.back() - curve.seconds[i]) / (curve.bytes.back() - curve.bytes[i]));
+  const double seconds_per_byte = median_of(slopes);
+  if (seconds_per_byte <= 0) return;
+  for (std::size_t i = first; i < std::min(first + 4, curve.bytes.size()); ++i)
+    bursts.push_back(curve.bytes[i] - (curve.seconds[i] - network.latency_seconds) / seconds_per_byte);
+  constexpr double one_packet = 1500;
+  if (const double burst = median_of(bursts);
+      burst > std::max(one_packet, network.latency_seconds / seconds_per_byte)) {
+    network.burst_bytes = burst;
+    network.bytes_per_second = 1 / seconds_per_byte;
+  }
+}
+
 /// What one message is like between two ranks: its time by size, whether its sender waits, and whether work
 /// hides it.
 class MessageProbes {
@@ -73,6 +93,7 @@ class MessageProbes {
     network.pingpong = fit_curve(std::move(bytes), std::move(times));
     network.latency_seconds = network.pingpong.seconds.front();
     network.bytes_per_second = network.pingpong.steady_bytes_per_second();
+    if (level_.network == &Machine::between_nodes) fit_burst(network);
     probe_protocol(prober, 0.2 * seconds, network);
     if (shifts.size() == 2) {
       const double alone = shifts[0].total, hidden = alone + shifts[1].compute - shifts[1].total;

@@ -135,7 +135,7 @@ void ProbedTable::choose_algorithms(std::span<ProbedCell> row, model::Machine& b
     };
     if (!cheapest.algorithms.empty()) cost_of(cheapest.algorithms.back());
     for (std::size_t i = 0; i < all.size(); ++i) {
-      const double change = cheapest.cost + price_of_a_change + noise_;
+      const double change = cheapest.cost + price_of_a_change + noise_of(cell);
       if (change < paths[i].cost) paths[i] = {change, cheapest.algorithms};
       paths[i].cost += cost_of(all[i]) + (i == 0 ? 0 : price_of_the_unusual);
       paths[i].algorithms.push_back(all[i]);
@@ -150,13 +150,17 @@ void ProbedTable::choose_algorithms(std::span<ProbedCell> row, model::Machine& b
 }
 
 void ProbedTable::fit(model::Machine& bare, const Slowdowns& shifts) {
-  std::vector<double> noises;
-  for (const ProbedCell& cell : cells_) {
-    for (const ProbeReading& reading : cell.readings) {
-      if (reading.noise > 0) noises.push_back(reading.noise);
+  // A reading of one repetition does not know its noise, and is worse than the median of shorter messages.
+  noises_.assign(width_, 0);
+  for (std::size_t column = 0; column < width_; ++column) {
+    std::vector<double> known;
+    for (std::size_t i = column; i < cells_.size(); i += width_) {
+      for (const ProbeReading& reading : cells_[i].readings) {
+        if (reading.noise > 0) known.push_back(reading.noise);
+      }
     }
+    noises_[column] = known.size() > 1 || column == 0 ? quantile_of(known, 0.6) : noises_[column - 1];
   }
-  noise_ = median_of(noises);
   for (std::size_t begin = 0; begin < cells_.size(); begin += width_) {
     const std::span row = std::span(cells_).subspan(begin, width_);
     if (op_) choose_algorithms(row, bare, shifts);
@@ -184,10 +188,10 @@ double ProbedTable::replay_anew(model::Machine& bare) {
 }
 
 double ProbedTable::noise_of(const ProbedCell& cell) const {
-  // A reading of one repetition has no noise of its own, and is worse than the typical median.
-  const double own =
-      cell.readings.front().noise > 0 ? std::sqrt(cell.readings.front().noise * noise_) : 1.5 * noise_;
-  return own / std::sqrt(static_cast<double>(cell.readings.size()));
+  const double typical = noises_[static_cast<std::size_t>(&cell - cells_.data()) % width_];
+  if (!cell.is_read()) return 1.5 * typical;
+  return (cell.readings.front().noise > 0 ? 1 : 1.5) * typical /
+         std::sqrt(static_cast<double>(cell.readings.size()));
 }
 
 Slowdowns ProbedTable::by_size() const {
@@ -202,7 +206,6 @@ Slowdowns ProbedTable::by_size() const {
 
 // Each keeps the share of its own deviation that the spread of all, less their noise, accounts for.
 void ProbedTable::pool() {
-  if (noise_ == 0) return;
   std::vector<double> centres(width_);
   for (std::size_t column = 0; column < width_; ++column) {
     std::vector<double> values;
@@ -214,9 +217,10 @@ void ProbedTable::pool() {
     if (cells_[i].is_read()) deviations.push_back(std::abs(cells_[i].excess - centres[i % width_]));
   }
   const double spread = quantile_of(deviations, 0.68);
-  const double true_variance = std::max(spread * spread - noise_ * noise_, noise_ * noise_ / 4);
   for (std::size_t i = 0; i < cells_.size(); ++i) {
-    const double noise = cells_[i].is_read() ? noise_of(cells_[i]) : 1.5 * noise_;
+    const double noise = noise_of(cells_[i]);
+    if (noise == 0) continue;
+    const double true_variance = std::max(spread * spread - noise * noise, noise * noise / 4);
     cells_[i].excess =
         std::lerp(centres[i % width_], cells_[i].excess, true_variance / (true_variance + noise * noise));
   }
@@ -232,7 +236,7 @@ double ProbedTable::doubt(const ProbedCell& cell) const {
   };
   const ProbedCell *below = nearest_read(-1), *above = nearest_read(1);
   if (cell.is_read()) {
-    if (noise_ == 0) return 0;
+    if (noise_of(cell) == 0) return 0;
     const double apart = below == nullptr || above == nullptr
                              ? 0
                              : std::abs(cell.excess - (below->excess + above->excess) / 2);
@@ -244,7 +248,7 @@ double ProbedTable::doubt(const ProbedCell& cell) const {
   constexpr double of_a_wrong_algorithm = 0.3;
   if (below->algorithm != above->algorithm) return of_a_wrong_algorithm;
   // A library may take another algorithm for a few sizes only.
-  return noise_ == 0
+  return noise_of(cell) == 0
              ? 0
              : std::abs(above->excess - below->excess) / 4 + 0.02 * static_cast<double>(above - below);
 }

@@ -68,7 +68,7 @@ class ProbedTable {
   Index ranks_;
   std::size_t width_;
   std::vector<ProbedCell> cells_;
-  double noise_ = 0;  ///< of one reading, typically
+  std::vector<double> noises_;  ///< of one reading, by size
 };
 
 }  // namespace catune::tuner

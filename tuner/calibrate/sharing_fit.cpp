@@ -127,7 +127,7 @@ std::vector<const PatternReading*> affordable(const PatternReadings& readings) {
   constexpr double most_effort = 1.5e5;
   std::vector<const PatternReading*> all;
   for (const PatternReading& reading : readings) {
-    if (reading.messages().size() > 1) all.push_back(&reading);
+    if (reading.messages().size() > 1 && reading.pattern.kind == Pattern::one_way) all.push_back(&reading);
   }
   PairDraws(1, 3).shuffle(all);
   double effort = 0;
@@ -165,6 +165,32 @@ void fit_latency_bias(Machine& machine, const PatternReadings& readings, Index s
   machine.fabric.latency_bias = best;
 }
 
+/// Two messages that cross between two hosts tell of little else, so they have a fit of their own.
+void fit_exchange_share(Machine& machine, const PatternReadings& readings, Index streams) {
+  double lowest = model::Flows::never, best = 0;
+  for (const double share : {0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0}) {
+    machine.fabric.exchange_share = share;
+    PatternReplay replay(machine, streams);
+    double loss = 0;
+    for (const PatternReading& reading : readings) {
+      if (reading.pattern.kind == Pattern::exchange && reading.pattern.rounds > 1)
+        loss += std::pow(std::min(log_distance(std::ranges::max(replay(reading)), reading.total()), 0.7), 2);
+    }
+    if (loss < 0.97 * lowest - 1e-4) std::tie(best, lowest) = std::pair{share, loss};
+  }
+  machine.fabric.exchange_share = best;
+}
+
+/// The sender of a lone message may be done long before its receiver.
+void fit_sender_share(model::Network& network, const PatternReadings& readings) {
+  std::vector<double> shares;
+  for (const PatternReading& reading : readings) {
+    if (reading.messages().size() == 1 && static_cast<double>(reading.pattern.bytes) > network.eager_bytes)
+      shares.push_back(reading.seconds[reading.pattern.pairs[0].first] / reading.total());
+  }
+  if (!shares.empty() && median_of(shares) < 0.9) network.sender_share = median_of(shares);
+}
+
 /// The nodes by their places, from one at random.
 std::vector<Index> by_place(const Fabric& fabric, PairDraws& draws) {
   std::vector<Index> order = draws.shuffled_nodes();
@@ -198,7 +224,8 @@ std::vector<Pattern> sharing_patterns(const Fabric& fabric, Index bytes, double 
   std::vector<Pattern> patterns;
   for (Index i = 0; i < std::llround(24 * effort); ++i) {
     const std::vector<Index> near = by_place(fabric, draws);
-    patterns.push_back({Pattern::exchange, bytes, {{near[0], near[1]}}});
+    // Whether the two wait for each other is a race, which rounds in a row run as a program does.
+    if (i % 3 == 0) patterns.push_back({Pattern::exchange, bytes, {{near[0], near[1]}}, 4});
     if (nodes > 2 && i % 2 == 0) {
       patterns.push_back({Pattern::one_way, bytes, {{near[0], near[1]}, {near[1], near[2]}}});
       patterns.push_back(
@@ -225,15 +252,10 @@ std::vector<Pattern> held_out_patterns(const Fabric& fabric, Index bytes, Index 
 void fit_sharing(Machine& machine, const PatternReadings& readings, Index streams) {
   Fabric& fabric = machine.fabric;
   fabric.congestion.clear();
+  fit_sender_share(machine.between_nodes, readings);
   fit_latency_bias(machine, readings, streams);
   const std::vector<const PatternReading*> sample = affordable(readings);
-  if (sample.empty()) return;
 
-  // Two messages that cross between two hosts tell of little else, so they have a fit of their own.
-  std::vector<const PatternReading*> crossing;
-  for (const PatternReading* reading : sample) {
-    if (reading->pattern.kind == Pattern::exchange) crossing.push_back(reading);
-  }
   SharingFit best = fit_congestion(machine, sample, streams);
   const std::vector<model::Level> seen = fabric.levels;
   const auto try_values = [&](double& parameter, const std::vector<double>& values) {
@@ -255,22 +277,9 @@ void fit_sharing(Machine& machine, const PatternReadings& readings, Index stream
       const double rate = seen[l].bytes_per_second;
       try_values(fabric.levels[l].bytes_per_second, {0.95 * rate, 0.9 * rate, 1.05 * rate});
     }
-    fabric.congestion = best.congestion;
-    double lowest = model::Flows::never, chosen = 0;
-    for (const double share : {0.0, 0.15, 0.3, 0.5, 0.75, 1.0}) {
-      fabric.exchange_share = share;
-      PatternReplay replay(machine, streams);
-      double loss = 0;
-      for (const PatternReading* reading : crossing)
-        loss +=
-            std::pow(std::min(log_distance(std::ranges::max(replay(*reading)), reading->total()), 0.7), 2);
-      if (loss < 0.97 * lowest) std::tie(chosen, lowest) = std::pair{share, loss};
-    }
-    fabric.exchange_share = chosen;
-    fabric.congestion.clear();
-    best = fit_congestion(machine, sample, streams);
   }
   fabric.congestion = best.congestion;
+  fit_exchange_share(machine, readings, streams);
 }
 
 void note_held_out_error(Machine& machine, const PatternReadings& readings, Index streams) {

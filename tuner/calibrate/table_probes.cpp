@@ -216,8 +216,13 @@ class LevelTables {
       return model::Settings{
           {"op", "shift"}, {"distance", distance}, {"bytes", bytes}, {"rounds", is_slow ? 2 : 4}};
     };
+    // Times jump where the protocol changes, so both sides of that are read.
+    std::set<Index> sizes = coarse_;
+    if (const Index limit = std::llround(network().eager_bytes) + 1;
+        !level_.simulated && limit >= 1024 && limit < longest_)
+      sizes.insert({limit / 8 * 7, limit});
     tables_.push_back(
-        {std::nullopt, false, coarse_, {std::nullopt, level_.ranks, distances, fine(coarse_), problem}});
+        {std::nullopt, false, sizes, {std::nullopt, level_.ranks, distances, fine(sizes), problem}});
   }
 
   void add_collective(Op op, Index stride) {
