@@ -256,8 +256,10 @@ class RankTally {
     const double work_share = std::min(seconds.busiest_compute / seconds.total, 1.0);
     const double work =
         std::hypot(replayed_work_error, seconds.compute > 0 ? mean_compute_error_ / seconds.compute : 0);
+    const Index ranks = worst_.schedule.ranks();
+    const double held_out = ranks > machine_.ranks_per_node ? machine_.fabric.error_90 : 0;
     const double messages =
-        std::hypot(message_error, replay_misfit(outer_network(machine_, worst_.schedule.ranks())));
+        std::hypot(message_error, std::max(replay_misfit(outer_network(machine_, ranks)), held_out));
     return std::lerp(messages, work, work_share);
   }
 

@@ -21,6 +21,20 @@ double delay_a_byte(const Network& network) {
   return std::max(1 / network.bytes_per_second - rounding / quiet_bytes_per_second(network), 0.0);
 }
 
+/// Through a socket, what slows a short message is work for each, which takes nothing of the links. So there
+/// the bytes get only their share of the slowdown, and the latency gets the rest.
+void slow_down(Flows::Passage& passage, const Network& network, double slowdown) {
+  double of_bytes = slowdown;
+  if (network.eager_travels && slowdown > 1 && passage.latency_seconds > 0) {
+    const double flowing =
+        std::max(passage.bytes - network.burst_bytes, 0.0) / quiet_bytes_per_second(network);
+    of_bytes = std::pow(slowdown, flowing / (flowing + slowdown * passage.latency_seconds));
+    passage.latency_seconds += flowing * (1 - of_bytes / slowdown);
+  }
+  passage.latency_seconds *= slowdown;
+  passage.bytes *= of_bytes;
+}
+
 class Replay {
  public:
   Replay(const Schedule& schedule, const Machine& machine, std::span<const Index> times)
@@ -240,9 +254,8 @@ class Replay {
       const Index from = ranks_[message.from].node;
       const Index to = ranks_[message.to].node;
       message.passage = flows_.passage(from, to, action.amount);
-      message.passage.latency_seconds *= action.slowdown;
-      message.passage.bytes *= action.slowdown;
       const Network& network = from == to ? machine_.within_node : machine_.between_nodes;
+      slow_down(message.passage, network, action.slowdown);
       message.holds_sender = action.amount > network.eager_bytes;
       message.travels_early = network.eager_travels && !message.holds_sender;
       message.queues = network.eager_travels;

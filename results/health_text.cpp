@@ -81,6 +81,7 @@ std::string choice_text(const CollectiveChoice& choice) {
   const std::string teams = least == 0 && below == 0 ? ""
                             : below == 0             ? fmt::format("teams from {}: ", least)
                             : least == 0             ? fmt::format("teams below {}: ", below)
+                            : least + 1 == below     ? fmt::format("teams of {}: ", least)
                                                      : fmt::format("teams of {} to {}: ", least, below - 1);
   return fmt::format("{}{}", teams, fmt::join(parts, ", "));
 }

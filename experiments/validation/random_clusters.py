@@ -17,7 +17,7 @@ SHAPES = ["flat", "backbone", "fat-tree", "ring", "torus-2d", "torus-3d", "drago
 # SimGrid's algorithms that take any number of ranks, and are quick to simulate.
 COLLECTIVES = {
     "bcast": ["binomial_tree", "flattree", "scatter_LR_allgather", "scatter_rdb_allgather"],
-    "reduce": ["binomial", "flat_tree", "ompi_basic_linear", "rab"],
+    "reduce": ["binomial", "flat_tree", "ompi_basic_linear", "ompi_binary"],
     "allreduce": ["rdb", "lr", "rab_rdb", "redbcast"],
     "allgatherv": ["ompi_bruck", "ring", "ompi_neighborexchange", "GB"],
 }

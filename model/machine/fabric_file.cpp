@@ -98,11 +98,10 @@ HostMatrix read_host_matrix(const YamlReader& yaml) {
 
 std::string write_fabric(const Fabric& fabric) {
   if (fabric.empty()) return "";
-  std::string out = fmt::format(
-      "\nfabric:\n  reverse_share: {:.3g}\n  exchange_share: {:.3g}\n  latency_bias: {:.3g}\n  "
-      "relative_error: "
-      "{:.2g}\n",
-      fabric.reverse_share, fabric.exchange_share, fabric.latency_bias, fabric.error);
+  std::string out = fmt::format("\nfabric:\n  reverse_share: {:.3g}\n", fabric.reverse_share);
+  if (fabric.exchange_share > 0) out += fmt::format("  exchange_share: {:.3g}\n", fabric.exchange_share);
+  if (fabric.latency_bias != 1) out += fmt::format("  latency_bias: {:.3g}\n", fabric.latency_bias);
+  out += fmt::format("  relative_error: {:.2g}\n", fabric.error);
   if (fabric.error_90 > 0) out += fmt::format("  relative_error_90: {:.2g}\n", fabric.error_90);
   const auto write_list = [&](std::string_view key, const auto& items, const auto& line) {
     if (!items.empty()) out += fmt::format("  {}:\n", key);

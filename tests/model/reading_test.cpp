@@ -4,6 +4,7 @@
 #include "support/inputs.hpp"
 
 #include <catune/model/machine_file.hpp>
+#include <catune/model/transfers.hpp>
 
 using namespace catune::model;
 using catune::test::Stated;
@@ -55,7 +56,7 @@ TEST_CASE("bad keys are named, with the valid choices") {
 
 TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
   const Machine machine = read_machine(stored_profile, "machine.yaml");
-  CHECK(write_machine(machine) == edited("format: 1", "format: 4"));
+  CHECK(write_machine(machine) == edited("format: 1", "format: 5"));
   CHECK(machine.rank_memory_bytes(64) == 2e9);
   CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
 }
@@ -67,7 +68,7 @@ TEST_CASE("a profile of format 2 opens whole, with its yardstick in a note") {
   CHECK_THAT(machine.notes.back(), says("yardstick of 5e-07 s"));
   machine.notes.pop_back();
   machine.yardstick_seconds = 5e-7;
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 4"));
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 5"));
   CHECK(quiet_seconds(machine.between_nodes, 1000) == Approx(2e-6));
   CHECK(quiet_seconds(machine.between_nodes, 10000) == Approx(8e-6));
   CHECK(machine.fabric.levels.at(1).wiring == Wiring::ring);
@@ -96,18 +97,39 @@ TEST_CASE("the particle tables of format 2 stand in for those that it lacks") {
 TEST_CASE("a profile of format 3 opens whole") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-3.yaml");
   const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 3"), 9, "format: 4"));
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 3"), 9, "format: 5"));
   CHECK(machine.yardstick_seconds == 8.3e-7);
   CHECK(work_time(machine, {"facing_pairs", {6, 1, 3}, 8e9}).seconds == Approx(4));
 }
 
-TEST_CASE("a profile of format 4 opens whole, and is written back the same") {
+TEST_CASE("a profile of format 4 opens whole") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-4.yaml");
   const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == text);
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 4"), 9, "format: 5"));
   REQUIRE(machine.caches.size() == 2);
   CHECK(machine.caches[1].line_bytes == 4096);
   CHECK(work_time(machine, {.distant_bytes = 5e9}).seconds == Approx(1));
+}
+
+TEST_CASE("a profile of format 5 opens whole, and is written back the same") {
+  const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-5.yaml");
+  const Machine machine = read_machine(text, "machine.yaml");
+  CHECK(write_machine(machine) == text);
+  CHECK(machine.fabric.groups() == std::vector<std::vector<Index>>{{0, 2}, {1, 3}});
+  CHECK(machine.fabric.bytes_per_second(0, 3, 4) == 6e6);
+  CHECK(collective_time(machine, 4, Op::broadcast, {0, 1, 4, 0}, 1e6).algorithm == Algorithm::binomial);
+  CHECK(collective_time(machine, 4, Op::broadcast, {0, 1, 4, 0}, 2e6).algorithm == Algorithm::linear);
+
+  const auto [before, after, cause] = GENERATE(table<std::string, std::string, std::string>({
+      {"place: 3", "place: 1", "m.yaml:70: an earlier host has place 1"},
+      {"   linear]", "bruck]", "unknown algorithm 'bruck'"},
+      {"level: 1", "level: 2", "level 2 is no switch"},
+      {"uplinks: 2", "uplinks: 3", "has no use for more uplinks"},
+      {"[  0.0001,        0]", "[1]", "this has 1 items, but hosts lists 2"},
+  }));
+  CHECK_THROWS_WITH(
+      read_machine(std::string(text).replace(text.find(before), before.size(), after), "m.yaml"),
+      says(cause));
 }
 
 TEST_CASE("times are read between a profile's points, and marked beyond them") {

@@ -108,22 +108,109 @@ TEST_CASE("a replay is corrected by what the probes took beyond their own replay
   CHECK(priced(16).interval.high > priced(8).interval.high);
 }
 
-TEST_CASE("every transfer of a collective has its other end") {
-  for (std::size_t op = 0; op < op_names.size(); ++op) {
+TEST_CASE("every transfer of each algorithm has its other end, and none waits for ever") {
+  const std::size_t op = GENERATE(range<std::size_t>(0, op_names.size()));
+  for (const Algorithm algorithm : algorithms_of(static_cast<Op>(op))) {
+    Machine machine = switched();
+    machine.between_nodes.adjacent[op] = {
+        Grid({{"team", {19}}, {"bytes", {8}}}), {1}, {1}, 0, {}, {algorithm}};
     for (Index size = 1; size <= 19; ++size) {
       std::vector<Index> parts;
       for (Index member = 0; member < size; ++member) parts.push_back(member % 3);
       std::map<std::pair<Index, Index>, std::vector<Index>> sent;
       std::map<std::pair<Index, Index>, std::vector<Index>> received;
       for (Index at = 0; at < size; ++at) {
-        for (const Transfer& each : transfers(static_cast<Op>(op), {0, 1, size, at}, size / 3, 100, parts))
+        for (const Transfer& each :
+             transfers(static_cast<Op>(op), {0, 1, size, at}, size / 3, 5000, parts, algorithm))
           (each.sends ? sent[{at, each.partner}] : received[{each.partner, at}]).push_back(each.words);
       }
-      INFO(op_names[op] << " among " << size);
+      INFO(op_names[op] << " by " << algorithm_names[static_cast<std::size_t>(algorithm)] << " among "
+                        << size);
       REQUIRE(sent == received);
       REQUIRE(std::ssize(sent) >= size - 1);
+      REQUIRE_NOTHROW(replayed("probe", "bytes=40000 op=" + std::string(op_names[op]), size, machine));
     }
   }
+}
+
+TEST_CASE("a broadcast takes as long as the profile's algorithm") {
+  Machine machine = switched();
+  machine.ranks_per_node = 1;
+  const auto [algorithm, buffers] = GENERATE(table<Algorithm, double>({{Algorithm::binomial, 3},
+                                                                       {Algorithm::linear, 7},
+                                                                       {Algorithm::chain, 7},
+                                                                       {Algorithm::ring, 1.75},
+                                                                       {Algorithm::pipeline, 1 + 6.0 / 32}}));
+  machine.between_nodes.adjacent[0] = {Grid({{"team", {8}}, {"bytes", {8}}}), {1}, {1}, 0, {}, {algorithm}};
+  CHECK(replayed("probe", "op=broadcast bytes=1e8", 8, machine).total == Approx(0.1 * buffers).epsilon(1e-3));
+}
+
+TEST_CASE("scattered hosts, slow ones and congestion each slow a ring") {
+  Machine machine = switched();
+  machine.ranks_per_node = 1;
+  Fabric& fabric = machine.fabric;
+  fabric.levels = {{Wiring::switched, 3, 1e-6, 1e9}, {Wiring::switched, 2, 0, 1e9}};
+  for (const Index place : {0, 3, 1, 4, 2, 5}) fabric.sites.push_back({.place = place});
+  const auto ring = [&](const std::string& teams) {
+    return replayed("probe", "op=shift bytes=1e6 teams=" + teams, 6, machine).total;
+  };
+  CHECK(fabric.switch_order(6) == std::vector<Index>{0, 2, 4, 1, 3, 5});
+  CHECK(fabric.switch_order(2).empty());
+  CHECK(ring("adjacent") == Approx(3.001e-3));
+  CHECK(ring("grouped") == Approx(1.001e-3));
+  SECTION("a slow host") {
+    fabric.sites[4] = {.place = 2, .bytes_per_second = 5e8, .slow_link = true};
+    CHECK(ring("grouped") == Approx(2.001e-3));
+  }
+  SECTION("a slow uplink") {
+    fabric.odd_uplinks = {{1, 3, 2.5e8}};
+    CHECK(ring("grouped") == Approx(4.001e-3));
+  }
+  SECTION("congestion") {
+    fabric.congestion = {{1e6, 1.5e9, 0.5}};
+    CHECK(ring("grouped") == Approx(2.001e-3));
+  }
+}
+
+TEST_CASE("messages through a socket travel early, in order, and in bursts") {
+  Machine machine = switched();
+  machine.ranks_per_node = 1;
+  Network& network = machine.between_nodes;
+  network.eager_bytes = 1e6;
+  const std::string late_receiver = "op=handshake work_bytes=1e7 bytes=";
+  CHECK(replayed("probe", late_receiver + "1e6", 2, machine).total == Approx(2.001e-3));
+  network.eager_travels = true;
+  CHECK(replayed("probe", late_receiver + "1e6", 2, machine).total == Approx(1.001e-3));
+
+  // The first of three broadcasts is not held up by those behind it, so the second member passes it on.
+  network.adjacent[0] = {Grid({{"team", {3}}, {"bytes", {8}}}), {1}, {1}, 0, {}, {Algorithm::chain}};
+  CHECK(replayed("probe", "op=broadcast bytes=1e6 rounds=3", 3, machine).total == Approx(4.002e-3));
+
+  // A long message waits for its receiver, and then its sender works while buffers hold three quarters of it.
+  CHECK(replayed("probe", late_receiver + "4e6", 2, machine).total == Approx(6.001e-3));
+  network.sender_share = 0.25;
+  CHECK(replayed("probe", late_receiver + "4e6", 2, machine).total == Approx(5.001e-3));
+
+  network.burst_bytes = 4e5;
+  CHECK(replayed("probe", "op=broadcast bytes=1e6 rounds=3", 2, machine).total == Approx(2.601e-3));
+}
+
+TEST_CASE("two long messages that cross may wait for each other") {
+  Machine machine = switched();
+  machine.ranks_per_node = 1;
+  machine.fabric.exchange_share = 1;
+  CHECK(replayed("probe", "op=shift bytes=1e6", 2, machine).total == Approx(2.001e-3));
+  CHECK(replayed("probe", "op=shift bytes=1e6", 3, machine).total == Approx(1.001e-3));
+}
+
+TEST_CASE("work takes longer on slow cores, and on shared ones") {
+  Machine machine = switched();
+  const auto work = [&] { return replayed("probe", "op=broadcast team=1 work_bytes=1e7", 8, machine).total; };
+  machine.fabric.sites = {{.place = 0, .slow_cores = {1}, .core_slowdown = 3}};
+  CHECK(work() == Approx(3e-3));
+  machine.fabric.sites.clear();
+  machine.shared_cores = 2;
+  CHECK(work() == Approx(4e-3));
 }
 
 TEST_CASE("every plan replays to its end, with the work that the model counts") {

@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <catune/model/machine_file.hpp>
+#include <catune/model/transfers.hpp>
 #include <catune/tuner/calibrate/calibrate.hpp>
+#include <catune/tuner/calibrate/journal.hpp>
 #include <catune/tuner/calibrate/network_probes.hpp>
 #include <catune/tuner/tune.hpp>
 
@@ -17,15 +19,16 @@ using model::Wiring;
 namespace {
 
 /// 24 nodes of 2 cores, with links of 700 MB/s and 3.5 us.
-std::string platform_in(const test::Scratch& scratch, const std::string& wiring) {
+std::string platform_in(const test::Scratch& scratch, const std::string& wiring,
+                        const std::string& config = "") {
   return "sim:" + scratch
                       .write("own.xml", fmt::format(R"(<?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
-<platform version="4.1">
+<platform version="4.1">{}
   <cluster id="own" prefix="n" suffix="" radical="0-23" core="2" speed="1Gf" bw="700MBps" lat="3.5us" {}
            sharing_policy="SPLITDUPLEX" loopback_bw="3GBps" loopback_lat="1us"/>
 </platform>)",
-                                                    wiring))
+                                                    config, wiring))
                       .string();
 }
 
@@ -89,8 +92,9 @@ TEST_CASE("calibration infers how nodes are wired") {
   tuner::Launcher launcher({.on = platform_in(scratch, wiring), .skeleton = true});
   tuner::Progress silent;
   model::Machine machine{.probed_ranks = 48, .ranks_per_node = 2};
-  probe_node(launcher, 2, tuner::Pace::quick, machine, silent);
-  probe_cluster(launcher, tuner::Pace::quick, machine, silent);
+  tuner::Prober prober(launcher, silent);
+  probe_node(prober, 2, tuner::Pace::quick, prober.seconds_left(), machine);
+  probe_cluster(prober, tuner::Pace::quick, machine);
   Levels found;
   for (const model::Level& level : machine.fabric.levels) {
     found.emplace_back(level.wiring, level.size);
@@ -105,4 +109,64 @@ TEST_CASE("calibration infers how nodes are wired") {
   };
   CHECK(first_price("strided") < 0.7 * first_price("adjacent"));
   CHECK(errors_of(launcher, machine).first < 0.05);
+}
+
+TEST_CASE("calibration learns the library's algorithms") {
+  NEEDS_SIMULATOR();
+  const test::Scratch scratch;
+  tuner::Launcher launcher({.on = platform_in(scratch, "", R"(<config>
+    <prop id="smpi/bcast" value="scatter_LR_allgather"/> <prop id="smpi/reduce" value="ompi_basic_linear"/>
+    <prop id="smpi/allreduce" value="rab_rdb"/> </config>)"),
+                            .skeleton = true,
+                            .ranks_per_node = 1});
+  tuner::Progress silent;
+  tuner::Prober prober(launcher, silent);
+  model::Machine machine{.probed_ranks = 8, .ranks_per_node = 1};
+  probe_cluster(prober, tuner::Pace::quick, machine);
+  const auto algorithm = [&](model::Op op) {
+    return collective_time(machine, 8, op, {0, 1, 8, 0}, 0x1p22).algorithm;
+  };
+  CHECK(algorithm(model::Op::broadcast) == model::Algorithm::ring);
+  CHECK(algorithm(model::Op::reduce) == model::Algorithm::sequential);
+  CHECK(algorithm(model::Op::allreduce) == model::Algorithm::rabenseifner);
+  CHECK(algorithm(model::Op::allgather) == model::Algorithm::bruck);
+}
+
+TEST_CASE("a calibration that breaks off resumes, and ends as one that did not") {
+  NEEDS_SIMULATOR();
+  struct Steps : tuner::Progress {
+    Index last = -1;
+    Index taken = 0;
+    void step(std::string_view /*task*/, Index done, Index /*total*/) override {
+      if (done > 0 && ++taken == last) throw std::runtime_error("broken off");
+    }
+  };
+  const test::Scratch scratch;
+  tuner::Launcher launcher({.on = platform_in(scratch, ""), .skeleton = true});
+  const auto calibrated = [&](Steps& steps) {
+    tuner::Prober prober(launcher, steps, 0, scratch / "own.partial");
+    model::Machine machine{.probed_ranks = 10, .ranks_per_node = 2};
+    probe_cluster(prober, tuner::Pace::quick, machine);
+    prober.finish();
+    return write_machine(machine);
+  };
+  Steps whole, broken, resumed;
+  const std::string expected = calibrated(whole);
+  CHECK_FALSE(std::filesystem::exists(scratch / "own.partial"));
+  broken.last = whole.taken * 3 / 4;
+  CHECK_THROWS_WITH(calibrated(broken), "broken off");
+  CHECK(calibrated(resumed) == expected);
+  CHECK(resumed.taken == whole.taken - broken.last);
+}
+
+TEST_CASE("a journal of format 1 opens, and any other file is left alone") {
+  const test::Scratch scratch;
+  const tuner::Journal journal(
+      scratch.write("old", test::read_file(CATUNE_SOURCE_DIR "/tests/tuner/journal-format-1.partial")));
+  CHECK(journal.find("00000000000000aa-1") == model::Json{0.25, 0.5});
+  CHECK_FALSE(journal.find("00000000000000aa-2"));
+  CHECK_THROWS_WITH(tuner::Journal(scratch.write("new", R"({"format":2})")),
+                    says("new:1: format 2 is of a newer"));
+  CHECK_THROWS_WITH(tuner::Journal(scratch.write("notes", "my notes")), says("notes:1: this is no reading"));
+  CHECK(test::read_file(scratch / "notes") == "my notes");
 }

@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <ctime>
 
-#include <catune/formats/atomic_file.hpp>
-#include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/tuner/calibrate/cache_fit.hpp>
 #include <catune/tuner/calibrate/core_probes.hpp>
@@ -66,11 +64,6 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
   const Index ranks = probed_ranks(launcher, request.ranks);
   const model::Survey capacity = launcher.capacity();
   const Index node = capacity.ranks_per_node;
-  // A batch job carries only the files that are known before it starts.
-  if (!request.journal.empty() && !target.can_launch()) {
-    formats::check_writable(request.journal);
-    formats::input_exists(request.journal);
-  }
   launcher.require_nodes();
   Prober prober(launcher, progress, request.budget_seconds, request.journal);
 

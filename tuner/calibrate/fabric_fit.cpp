@@ -240,21 +240,27 @@ class CapacityFit {
           trained[l] = std::max(trained[l], busiest[p][l] / probes_[p].seconds_per_byte);
       }
     }
-    std::vector<double> errors;
+    std::vector<double> errors, held_out;
     for (std::size_t p = 0; p < probes_.size(); ++p) {
-      if (!probes_[p].held_out) continue;
       double seconds = probes_[p].least_seconds_per_byte;
       for (std::size_t l = 0; l < levels + (shared ? 1 : 0); ++l)
         seconds = std::max(seconds, busiest[p][l] / trained[l]);
       // One message alone is easy to explain.
-      if (probes_[p].messages.size() > 1 || log_distance(seconds, probes_[p].seconds_per_byte) > 0.1)
-        errors.push_back(log_distance(seconds, probes_[p].seconds_per_byte));
+      const double error = log_distance(seconds, probes_[p].seconds_per_byte);
+      if (probes_[p].messages.size() > 1 || error > 0.1)
+        (probes_[p].held_out ? held_out : errors).push_back(error);
     }
-    // A few large errors must not bend the choice.
+    // A few large errors must not bend the choice. Few probes may tell two wirings apart, so those that gave
+    // the capacities count too, but the held-out third counts as much as all of them.
     constexpr double scale = 0.1;
-    for (const double error : errors)
-      found.score += scale * std::log1p(error / scale) / static_cast<double>(errors.size());
-    found.error = median_of(errors);
+    for (const std::vector<double>* part : {&errors, &held_out}) {
+      for (const double error : *part)
+        found.score += scale * std::log1p(error / scale) / static_cast<double>(2 * part->size());
+    }
+    found.error = median_of(held_out);
+    // Links that are all alike are the simpler explanation.
+    for (std::size_t l = 1; l < levels; ++l)
+      found.score += log_distance(found.capacities[l], found.capacities[0]) > 0.1 ? price_of_a_part / 2 : 0;
     for (double& capacity : found.capacities)
       capacity = capacity > 1e-300 ? capacity : evidence_.bytes_per_second;
     return found;

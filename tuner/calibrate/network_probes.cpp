@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 
 #include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/calibrate/sharing_fit.hpp>
@@ -172,6 +173,19 @@ std::pair<Index, Index> reference_nodes(const model::Fabric& fabric) {
   return best;
 }
 
+/// Whether one message alone took clearly longer in one direction than in the other, between many pairs.
+bool varies(const PatternReadings& readings) {
+  std::map<std::pair<Index, Index>, double> first;
+  std::vector<double> differences;
+  for (const PatternReading& reading : readings) {
+    if (reading.messages().size() != 1) continue;
+    const auto [from, to] = reading.pattern.pairs[0];
+    const auto [known, is_new] = first.try_emplace(std::minmax(from, to), reading.total());
+    if (!is_new) differences.push_back(log_distance(known->second, reading.total()));
+  }
+  return quantile_of(differences, 0.9) > 0.03;
+}
+
 double effort_of(Pace pace, bool simulated) { return pace == Pace::thorough && !simulated ? 2 : 1; }
 
 /// Those of sharing_patterns() and held_out_patterns(), in messages of the usual length.
@@ -203,7 +217,7 @@ void probe_node(Prober& prober, Index ranks, Pace pace, double seconds, Machine&
 
 void probe_cluster(Prober& prober, Pace pace, Machine& machine) {
   const Index ranks = machine.probed_ranks, each = machine.ranks_per_node;
-  const LevelRequest level{&Machine::between_nodes, ranks, each, pace, prober.simulated()};
+  LevelRequest level{&Machine::between_nodes, ranks, each, pace, prober.simulated()};
   TopologyRequest request = topology_request(prober, ranks, each);
   request.effort = effort_of(pace, level.simulated);
   take_first_look(request, prober.between_nodes(ranks, each, 1));
@@ -218,12 +232,13 @@ void probe_cluster(Prober& prober, Pace pace, Machine& machine) {
   Topology topology = find_topology(request, measure);
   machine.fabric = std::move(topology.fabric);
 
+  level.varies = level.simulated && varies(topology.evidence.readings);
   prober.expect(sharing_seconds(request) + level_seconds);
   const auto [from, to] = reference_nodes(machine.fabric);
   MessageProbes(level, machine, from * each, to * each).run(prober, 0.2 * prober.seconds_left(), machine);
 
   std::vector<Pattern> patterns =
-      held_out_patterns(machine.fabric, request.message_bytes(), level.simulated ? 1 : 3);
+      held_out_patterns(machine.fabric, request.message_bytes(), level.simulated && !level.varies ? 1 : 3);
   const std::size_t held_out = patterns.size();
   for (Pattern& pattern : sharing_patterns(machine.fabric, request.message_bytes(), request.effort))
     patterns.push_back(std::move(pattern));

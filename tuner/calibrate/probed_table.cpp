@@ -100,12 +100,17 @@ double ProbedTable::misfit(ProbedCell& cell, Algorithm algorithm, model::Machine
     for (std::size_t rank = 0; rank < replay.size(); ++rank)
       shape += std::abs(reading.rank_seconds[rank] / reading.seconds.total - replay[rank] / total);
   }
-  // Shifts keep every rank sending, so a collective may be slowed as they are, or not at all.
-  const double excess = std::log(cell.seconds() / total), of_shifts = slowdown_at(shifts, cell.bytes, 0);
-  const double outside =
-      std::abs(excess - std::clamp(excess, std::min(of_shifts, 0.0), std::max(of_shifts, 0.0)));
-  return (outside + std::abs(excess - of_shifts / 2)) / 2 +
-         shape / static_cast<double>(replay.size() * cell.readings.size());
+  // A collective keeps fewer ranks sending than shifts or pairs do, so it may be slowed as they are, or less.
+  // The more they are slowed, the less its own time tells.
+  constexpr double telling = 0.2;
+  const double excess = std::log(cell.seconds() / total), unexplained = unexplained_at(cell.bytes, shifts);
+  const double apart = std::abs(excess - 0.7 * unexplained) +
+                       shape / static_cast<double>(replay.size() * cell.readings.size());
+  return apart / (1 + std::pow(unexplained / telling, 2));
+}
+
+double ProbedTable::unexplained_at(Index bytes, const Slowdowns& shifts) const {
+  return (slowdown_at(shifts, bytes, 0) + slowdown_at(of_pairs_, bytes, 0)) / 2;
 }
 
 // The cheapest sequence over the sizes, by dynamic programming.
@@ -169,6 +174,9 @@ void ProbedTable::fit(model::Machine& bare, const Slowdowns& shifts) {
       if (!cell.is_read()) continue;
       read[cell.bytes] = std::log(cell.seconds() / std::ranges::max(replayed(cell, cell.algorithm, bare))) -
                          slowdown_at(shifts, cell.bytes, 0);
+    }
+    if (op_ && row.front().first == 2) {
+      for (const auto& [bytes, excess] : read) of_pairs_[bytes] = excess + slowdown_at(shifts, bytes, 0);
     }
     for (ProbedCell& cell : row)
       cell.excess = slowdown_at(read, cell.bytes, -slowdown_at(shifts, cell.bytes, 0));

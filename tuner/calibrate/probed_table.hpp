@@ -61,6 +61,8 @@ class ProbedTable {
                                       model::Machine& bare) const;
   double misfit(ProbedCell& cell, model::Algorithm algorithm, model::Machine& bare,
                 const Slowdowns& shifts) const;
+  /// The logarithm of the slowdown of messages whose pattern is known: in shifts, and in teams of two.
+  double unexplained_at(Index bytes, const Slowdowns& shifts) const;
   void choose_algorithms(std::span<ProbedCell> row, model::Machine& bare, const Slowdowns& shifts) const;
   double noise_of(const ProbedCell& cell) const;
 
@@ -68,6 +70,7 @@ class ProbedTable {
   Index ranks_;
   std::size_t width_;
   std::vector<ProbedCell> cells_;
+  Slowdowns of_pairs_;
   std::vector<double> noises_;  ///< of one reading, by size
 };
 

@@ -63,40 +63,45 @@ using Dimensions = std::vector<Index>;
 class Embedding {
  public:
   Embedding(const std::vector<std::vector<Index>>& hops, Wiring wiring) : hops_(hops), wiring_(wiring) {
-    // Each unit is placed beside one that has its place already.
-    std::vector<bool> seen(hops.size());
-    seen[0] = true;
-    for (std::size_t next = 0; next < order_.size(); ++next) {
-      for (std::size_t unit = 0; unit < hops.size(); ++unit) {
-        if (seen[unit] || hops[order_[next]][unit] != 1) continue;
-        seen[unit] = true;
-        order_.push_back(unit);
-        parents_.push_back(order_[next]);
+    // Each unit is placed after the one that is nearest to it.
+    std::vector<std::size_t> nearest(hops.size()), waiting(hops.size() - 1);
+    std::iota(waiting.begin(), waiting.end(), 1);
+    while (!waiting.empty()) {
+      const auto next = std::ranges::min_element(waiting, {}, [&](std::size_t unit) {
+        return std::pair{hops[unit][nearest[unit]], hops[unit][0]};
+      });
+      order_.push_back(*next);
+      parents_.push_back(nearest[*next]);
+      waiting.erase(next);
+      for (const std::size_t unit : waiting) {
+        if (hops[unit][order_.back()] < hops[unit][nearest[unit]]) nearest[unit] = order_.back();
       }
     }
   }
 
-  bool is_worth_trying() const { return order_.size() == hops_.size() && effort_ < most_effort; }
+  bool is_worth_trying() const { return effort_ < most_effort; }
 
   /// By unit; empty if there are none.
   std::vector<Dimensions> coordinates(const Dimensions& sizes) {
     sizes_ = sizes;
     at_.assign(hops_.size(), Dimensions(sizes.size()));
-    tries_left_ = 400 * std::ssize(hops_);
+    tries_left_ = 20'000 + 400 * std::ssize(hops_);
     return place(1) ? at_ : std::vector<Dimensions>{};
   }
 
  private:
   static constexpr Index most_effort = 50'000'000;
 
+  Index hops_along(std::size_t d, Index from, Index to) const {
+    const Index apart = std::abs(from - to);
+    return std::min(apart, wiring_ == Wiring::ring ? sizes_[d] - apart : 1);
+  }
+
   bool fits(std::size_t count) {
     const std::size_t unit = order_[count];
     for (std::size_t i = count; i-- > 0; ++effort_) {
       Index hops = 0;
-      for (std::size_t d = 0; d < sizes_.size(); ++d) {
-        const Index apart = std::abs(at_[unit][d] - at_[order_[i]][d]);
-        hops += std::min(apart, wiring_ == Wiring::ring ? sizes_[d] - apart : 1);
-      }
+      for (std::size_t d = 0; d < sizes_.size(); ++d) hops += hops_along(d, at_[unit][d], at_[order_[i]][d]);
       if (hops != hops_[unit][order_[i]]) return false;
     }
     return true;
@@ -104,23 +109,23 @@ class Embedding {
 
   bool place(std::size_t count) {
     if (count == order_.size()) return true;
-    Dimensions& own = at_[order_[count]];
-    for (std::size_t d = 0; d < sizes_.size(); ++d) {
-      // On direct links all unused coordinates are alike, so only the first of them is tried.
-      Index last = sizes_[d] - 1;
-      if (wiring_ == Wiring::direct) {
-        Index used = 0;
-        for (std::size_t i = 0; i < count; ++i) used = std::max(used, at_[order_[i]][d]);
-        last = std::min(last, used + 1);
-      }
-      for (Index digit = 0; digit <= last && tries_left_ > 0; ++digit) {
-        own = at_[parents_[count]];
-        const Index step = model::wrap(digit - own[d], sizes_[d]);
-        if (step == 0 || (wiring_ == Wiring::ring && step != 1 && step != sizes_[d] - 1)) continue;
-        own[d] = digit;
-        --tries_left_;
-        if (fits(count) && place(count + 1)) return true;
-      }
+    return step_from_parent(count, 0, hops_[order_[count]][parents_[count]]);
+  }
+
+  /// Tries each way to spend so many hops on this dimension and the later ones.
+  bool step_from_parent(std::size_t count, std::size_t d, Index hops) {
+    if (d == sizes_.size()) return hops == 0 && --tries_left_ > 0 && fits(count) && place(count + 1);
+    // On direct links all unused coordinates are alike, so only the first of them is tried.
+    Index last = sizes_[d] - 1;
+    if (wiring_ == Wiring::direct) {
+      Index used = 0;
+      for (std::size_t i = 0; i < count; ++i) used = std::max(used, at_[order_[i]][d]);
+      last = std::min(last, used + 1);
+    }
+    for (Index digit = 0; digit <= last && tries_left_ > 0; ++digit, ++effort_) {
+      const Index spent = hops_along(d, digit, at_[parents_[count]][d]);
+      at_[order_[count]][d] = digit;
+      if (spent <= hops && step_from_parent(count, d + 1, hops - spent)) return true;
     }
     return false;
   }
@@ -182,7 +187,7 @@ std::vector<Dimensions> possible_sizes(const std::vector<std::vector<Index>>& ho
   std::vector<Dimensions> all{{}};
   for (std::size_t next = 0; next < all.size(); ++next) {
     const Dimensions fewer = all[next];
-    if (std::ssize(fewer) >= (is_ring ? std::clamp<Index>(degree, 1, degree > 6 ? 4 : 3) : 3)) continue;
+    if (std::ssize(fewer) >= (is_ring && degree > 6 ? 4 : 3)) continue;
     const Index longest = !fewer.empty() ? fewer.back() : is_ring ? 2 * diameter + 1 : degree + 1;
     for (Index size = 2; size <= longest && size * product_of(fewer) <= 8 * units; ++size)
       all.emplace_back(fewer).push_back(size);
@@ -232,7 +237,7 @@ void add_routings(const Partition& units, Wiring wiring, const Dimensions& sizes
 }
 
 void add_lattices(const PairTable& latencies, const Partition& units, std::vector<Fabric>& all) {
-  constexpr int most_embeddings = 3;
+  constexpr int most_embeddings = 5;
   const std::vector<std::vector<Index>> hops = hops_between(latencies, units);
   if (hops.empty()) return;
   for (const Wiring wiring : {Wiring::ring, Wiring::direct}) {
@@ -240,8 +245,7 @@ void add_lattices(const PairTable& latencies, const Partition& units, std::vecto
     int found = 0;
     Index smallest = std::numeric_limits<Index>::max() / 2;
     for (const Dimensions& sizes : possible_sizes(hops, wiring)) {
-      if (found == most_embeddings || product_of(sizes) > smallest * 3 / 2 || !embedding.is_worth_trying())
-        break;
+      if (found == most_embeddings || product_of(sizes) > 2 * smallest || !embedding.is_worth_trying()) break;
       const std::vector<Dimensions> coordinates = embedding.coordinates(sizes);
       if (coordinates.empty()) continue;
       add_routings(units, wiring, sizes, coordinates, all);

@@ -159,7 +159,8 @@ void fit_latency_bias(Machine& machine, const PatternReadings& readings, Index s
       errors.push_back(log_distance(ends[0] / ends[1],
                                     reading.seconds[pairs[0].second] / reading.seconds[pairs[1].second]));
     }
-    if (const double error = median_of(errors); error < 0.7 * lowest - 1e-3)
+    // Not every two messages share a link.
+    if (const double error = quantile_of(errors, 0.75) + median_of(errors); error < 0.7 * lowest - 1e-3)
       std::tie(best, lowest) = std::pair{bias, error};
   }
   machine.fabric.latency_bias = best;

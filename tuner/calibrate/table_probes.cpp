@@ -176,6 +176,17 @@ class LevelTables {
     }
     machine.*level_.network = std::move(filled);
     machine.fabric = bare_.fabric;
+    // Algorithms are told apart by their times, so not where even shifts take far longer than their replays.
+    Index unexplained_to = 0;
+    for (const auto& [bytes, excess] : shift_slowdowns_) {
+      if (std::abs(excess) < 0.2) break;
+      unexplained_to = bytes;
+    }
+    if (unexplained_to > 0 && level_.network == &Machine::between_nodes && level_.ranks > 2) {
+      machine.fabric.undetermined.push_back(
+          fmt::format("the algorithms of collectives of up to {}: those that are listed are guesses",
+                      model::format_bytes(static_cast<double>(unexplained_to))));
+    }
   }
 
  private:
@@ -277,7 +288,7 @@ Index LevelRequest::longest_bytes(const Machine& machine) const {
 }
 
 model::Repetitions LevelRequest::repetitions(double seconds) const {
-  if (simulated) return {0, 1, 1};
+  if (simulated) return {0, varies ? 5 : 1, varies ? 5 : 1};
   const bool quick = pace == Pace::quick;
   if (seconds > 0.05) return {0, quick ? 1 : 2, quick ? 1 : 2};
   if (seconds > 0.003) return {quick ? 0 : 1, quick ? 3 : 5, quick ? 3 : 5};

@@ -16,6 +16,7 @@ struct LevelRequest {
   Index apart = 1;  ///< ranks from one to the nearest across this level
   Pace pace = Pace::thorough;
   bool simulated = false;
+  bool varies = false;  ///< a simulation whose times change from run to run, as under other traffic
 
   /// The longest message of the tables: 4 MiB, or less where that would take long.
   Index longest_bytes(const model::Machine& machine) const;
