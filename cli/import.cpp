@@ -18,6 +18,7 @@
 #include <catune/tuner/import.hpp>
 #include <catune/tuner/import_tables.hpp>
 #include <catune/tuner/profiles.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::cli {
 namespace {
@@ -68,8 +69,8 @@ std::string check_text(const tuner::LeaveOneOut& check) {
     std::vector<double> magnitudes = errors;
     for (double& error : magnitudes) error = std::abs(error);
     rows[0].push_back(fmt::to_string(ranks));
-    rows[1].push_back(fmt::format("{:.0f}%", 100 * tuner::quantile(magnitudes, 0.5)));
-    rows[2].push_back(fmt::format("{:+.0f}%", 100 * tuner::quantile(errors, 0.5)));
+    rows[1].push_back(fmt::format("{:.0f}%", 100 * tuner::median_of(magnitudes)));
+    rows[2].push_back(fmt::format("{:+.0f}%", 100 * tuner::median_of(errors)));
   }
   return fmt::format("\n{} on each rank count, predicted from the others:\n{}",
                      model::op_names[static_cast<std::size_t>(check.op)], columns(rows, 1));

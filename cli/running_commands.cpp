@@ -132,8 +132,8 @@ class Tuning {
                        const tuner::Effort& effort) {
     std::vector<tuner::Trials> trials;
     for (const Index threads : thread_counts) {
-      const model::Machine& machine =
-          profiles_.on_present_hosts(profile(threads), launcher(threads), cores / threads);
+      const model::Machine machine =
+          hosts_.profile(launcher(threads), profile(threads), cores / threads, terminal_);
       trials.emplace_back(problem, cores / threads, launcher(threads), machine, options_.trial);
       tuner::store_used_profile(database(), trials.back().where(), machine);
     }
@@ -183,6 +183,7 @@ class Tuning {
   Terminal& terminal_;
   std::list<tuner::Launcher> launchers_;  ///< one for each number of threads
   SearchProfiles profiles_{options_, terminal_};
+  tuner::PresentHosts hosts_;
   std::unique_ptr<Database> database_;
   Index searches_left_ = 0;
   std::vector<tuner::PlannedWork> planned_;
@@ -204,7 +205,7 @@ Answer run_kernel(const Options& options, const tuner::Problem& problem, Index r
   // Whatever can be refused is refused before the hosts are asked for.
   tuner::Trials trials(problem, ranks, launcher, profile, once);
   if (!profile.fabric.sites.empty()) trials.forecast();
-  trials.set_fabric(on_present_hosts(launcher, profile, ranks, terminal).fabric);
+  trials.set_fabric(tuner::PresentHosts().profile(launcher, profile, ranks, terminal).fabric);
   std::vector<results::Trial> known;
   if (fs::exists(options.database))
     known = Database(options.database, Database::Access::read).trials(trials.where());

@@ -5,7 +5,6 @@
 #include <catune/cli/choices.hpp>
 #include <catune/cli/splits.hpp>
 #include <catune/model/machine_file.hpp>
-#include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/profiles.hpp>
 #include <catune/tuner/splits.hpp>
 
@@ -32,12 +31,6 @@ const model::Machine& SearchProfiles::of(tuner::Launcher& launcher, results::Dat
     machine = tuner::with_threads(std::move(machine), threads);
   }
   return profiles_[threads] = std::move(machine);
-}
-
-const model::Machine& SearchProfiles::on_present_hosts(const model::Machine& machine,
-                                                       tuner::Launcher& launcher, Index ranks) {
-  return profiles_[launcher.target().placement().threads] =
-             tuner::on_present_hosts(launcher, machine, ranks, progress_);
 }
 
 model::Machine SearchProfiles::completed(model::Machine machine, tuner::Launcher& launcher,

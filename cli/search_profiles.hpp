@@ -27,11 +27,6 @@ class SearchProfiles {
   /// If one profile has served other threads than its own, its own; or else 0.
   Index scaled_from_threads() const { return scaled_from_threads_; }
 
-  /// That profile, for the hosts that so many ranks get. It takes the profile's place, so no host is probed
-  /// twice.
-  const model::Machine& on_present_hosts(const model::Machine& machine, tuner::Launcher& launcher,
-                                         Index ranks);
-
  private:
   model::Machine completed(model::Machine machine, tuner::Launcher& launcher, results::Database* database,
                            std::vector<tuner::PlannedWork>& planned);

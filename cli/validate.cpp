@@ -134,8 +134,9 @@ class Campaign {
   void validate(const ValidationGroup& group, const tuner::NeededRates& needed,
                 std::vector<results::ValidatedCase>& all) {
     tuner::Launcher launcher(group.placement, &terminal_);
-    std::optional<model::Machine> machine = profile(group, needed, launcher);
+    const std::optional<model::Machine> machine = profile(group, needed, launcher);
     if (!machine) return;
+    tuner::PresentHosts hosts;
     for (const ValidationEntry& entry : group.entries) {
       const tuner::Problem problem(*entry.kernel, entry.request);
       const std::string name =
@@ -144,9 +145,10 @@ class Campaign {
         terminal_.start_part(planned_ - begun_);
         const std::string task = fmt::format("case {} of {}, {} on {}, {}", ++begun_, planned_, name,
                                              launcher.target().name(), results::ranks_label(ranks));
-        if (!group.rules.stored_only) machine = on_present_hosts(launcher, *machine, ranks, terminal_);
+        const model::Machine here =
+            group.rules.stored_only ? *machine : hosts.profile(launcher, *machine, ranks, terminal_);
         results::ValidatedCase found =
-            tuner::validate(problem, ranks, launcher, *machine, group.rules, database_, task, terminal_);
+            tuner::validate(problem, ranks, launcher, here, group.rules, database_, task, terminal_);
         found.group = group.label;
         if (std::any_of(found.contenders.begin(), found.contenders.end(),
                         [](const results::Contender& each) { return results::was_run(each.first); })) {

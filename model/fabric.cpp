@@ -109,7 +109,17 @@ std::vector<Index> Fabric::switch_order(Index nodes) const {
     return links;
   };
   const std::size_t as_launched = links_along();
-  std::sort(order.begin(), order.begin() + known, [&](Index a, Index b) { return place(a) < place(b); });
+  // Digits count from those of the first node, which so stays first: it has rank 0, which reports for all.
+  std::vector<Index> keys(known);
+  for (Index node = 0; node < known; ++node) {
+    Index span = 1;
+    for (const Level& level : levels) {
+      const Index size = &level == &levels.back() ? std::numeric_limits<int>::max() : level.size;
+      keys[node] += span * wrap(place(node) / span - place(0) / span, size);
+      span *= level.size;
+    }
+  }
+  std::sort(order.begin(), order.begin() + known, [&](Index a, Index b) { return keys[a] < keys[b]; });
   return links_along() < as_launched ? order : std::vector<Index>{};
 }
 

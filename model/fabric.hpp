@@ -108,7 +108,8 @@ struct Fabric {
   /// Interpolated. There must be some.
   Congestion congestion_at(double message_bytes) const;
 
-  /// The first `nodes` nodes, switch by switch. It is empty if their own order crosses no more links.
+  /// The first `nodes` nodes, switch by switch, from node 0. It is empty if their own order crosses no more
+  /// links.
   std::vector<Index> switch_order(Index nodes) const;
   /// The nodes of the sites that hang on each switch; all in one set, if the lowest level is no switch.
   std::vector<std::vector<Index>> groups() const;

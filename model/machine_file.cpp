@@ -103,6 +103,19 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
   }
 }
 
+/// Any other is written as format 4, so that programs that were linked with release 0.1.0 can read new
+/// tables.
+bool needs_format_5(const Machine& machine) {
+  const auto is_new = [](const Network& network) {
+    const auto names_algorithms = [](const TimeTable& table) { return !table.algorithms.empty(); };
+    return network.eager_travels || network.sender_share < 1 || network.burst_bytes > 0 ||
+           std::ranges::any_of(network.adjacent, names_algorithms) ||
+           std::ranges::any_of(network.spread, names_algorithms);
+  };
+  return !machine.date.empty() || machine.shared_cores > 0 || is_new(machine.within_node) ||
+         is_new(machine.between_nodes) || !fits_format_4(machine.fabric);
+}
+
 Grid read_axes(const YamlReader& table, const std::vector<std::string>& names) {
   std::vector<Axis> axes;
   for (const std::string& name : names) {
@@ -279,8 +292,8 @@ std::string write_machine(const Machine& machine) {
       "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a "
       "rank's.\n"
       "format: {}\nname: {}\ntarget: {}\ntarget_id: {}\nsource: {}\n",
-      profile_format, in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
-      machine.source);
+      needs_format_5(machine) ? profile_format : 4, in_quotes(machine.name), in_quotes(machine.target),
+      in_quotes(machine.target_id), machine.source);
   if (!machine.date.empty()) out += fmt::format("date: {}\n", in_quotes(machine.date));
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));

@@ -47,10 +47,11 @@ class SeatedWorkload final : public Workload {
       const Index team = replication(*kernel_, config);
       const bool strides = 1 < team && team < ranks;
       const auto add = [&](const char* placement) { all.emplace_back(config).set(placement_key, placement); };
-      if (allows("adjacent") || (!strides && allows("strided"))) all.push_back(config);
-      if (strides && allows("strided")) add("strided");
+      // Tables are probed switch by switch, so where they price both alike, only the grouped price is right.
       if (allows("grouped") || (!strides && allows("grouped-strided"))) add("grouped");
       if (strides && allows("grouped-strided")) add("grouped-strided");
+      if (allows("adjacent") || (!strides && allows("strided"))) all.push_back(config);
+      if (strides && allows("strided")) add("strided");
     }
     return all;
   }

@@ -173,6 +173,9 @@ const TableMachine* machine_of(const Table& table, const Case& where) {
 model::Machine for_look_ups(model::Machine profile) {
   for (model::Network* network : {&profile.within_node, &profile.between_nodes}) {
     network->shift.replayed.clear();
+    network->eager_travels = false;
+    network->sender_share = 1;
+    network->burst_bytes = 0;
     for (auto* tables : {&network->adjacent, &network->spread}) {
       for (model::TimeTable& times : *tables) {
         times.replayed.clear();
@@ -182,6 +185,8 @@ model::Machine for_look_ups(model::Machine profile) {
   }
   for (auto& [name, rates] : profile.rates) rates.tuning.clear();
   profile.fabric = {};
+  profile.shared_cores = 0;
+  profile.date.clear();
   return profile;
 }
 

@@ -13,14 +13,15 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS 
 catune_warnings(catune_test_support)
 include(Catch)
 
-# catune_test(NAME SOURCES file... LIBRARIES library...)
+# catune_test(NAME [SERIAL] SOURCES file... LIBRARIES library...)
 # Builds test_NAME and registers each of its cases with CTest.
 function(catune_test name)
-  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(arg "SERIAL" "" "SOURCES;LIBRARIES" ${ARGN})
   catune_program(test_${name} tests/bin KIND test SOURCES ${arg_SOURCES} LIBRARIES catune_test_support ${arg_LIBRARIES})
   # Tests run side by side, and a simulation need not wait for a quiet core.
   catch_discover_tests(test_${name} TEST_PREFIX "${name}/"
-                       PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 4 ENVIRONMENT CATUNE_PATIENCE=0)
+                       PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 4 ENVIRONMENT CATUNE_PATIENCE=0
+                                  RUN_SERIAL ${arg_SERIAL})
 endfunction()
 
 # For tests that call mpiexec themselves, with more ranks than cores.

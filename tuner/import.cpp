@@ -9,6 +9,7 @@
 #include <catune/model/cost.hpp>
 #include <catune/tuner/fit.hpp>
 #include <catune/tuner/import_evidence.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -84,7 +85,7 @@ class LevelBuilder {
       for (const BenchmarkRow& row : *readings) {
         if (row.bytes <= short_bytes) times.push_back(row.seconds);
       }
-      network_.latency_seconds = quantile(std::move(times), 0.5);
+      network_.latency_seconds = median_of(std::move(times));
       if (kind == Benchmark::shift) note("the latency is that of Sendrecv, for want of a ping-pong");
       return;
     }
@@ -234,7 +235,7 @@ double LeaveOneOut::quantile(double share, bool inner_only) const {
     if (inner_only && (ranks == errors.begin()->first || ranks == errors.rbegin()->first)) continue;
     for (const double error : row) magnitudes.push_back(std::abs(error));
   }
-  return tuner::quantile(std::move(magnitudes), share);
+  return quantile_of(std::move(magnitudes), share);
 }
 
 Import import_machine(const ImportRequest& request, const Machine& base) {
@@ -242,7 +243,8 @@ Import import_machine(const ImportRequest& request, const Machine& base) {
   Import result{base};
   Machine& machine = result.machine;
   machine.name = machine.source = "imported";
-  machine.target = machine.target_id = "";
+  machine.target = machine.target_id = machine.date = "";
+  machine.shared_cores = 0;
   machine.notes.clear();
   machine.ranks_per_node = request.ranks_per_node;
 

@@ -6,6 +6,8 @@
 #include <limits>
 #include <set>
 
+#include <catune/tuner/statistics.hpp>
+
 namespace catune::tuner {
 namespace {
 
@@ -65,7 +67,7 @@ double disagreement(const Readings& some, const Readings& others) {
     const double other = reading_at(others, row.bytes).seconds;
     differences.push_back(std::max(row.seconds / other, other / row.seconds) - 1);
   }
-  return differences.empty() ? 0 : quantile(std::move(differences), 0.5);
+  return median_of(std::move(differences));
 }
 
 model::TimeTable tabulate(const std::string& axis, const std::map<Index, Readings>& rows) {
@@ -92,13 +94,6 @@ model::TimeTable tabulate(const std::string& axis, const std::map<Index, Reading
   table.grid = model::Grid({{axis, std::move(keys)}, {"bytes", sizes}});
   table.error = table.grid.interpolation_error(table.seconds);
   return table;
-}
-
-double quantile(std::vector<double> values, double share) {
-  std::ranges::sort(values);
-  const double place = share * static_cast<double>(values.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], place - std::floor(place));
 }
 
 }  // namespace catune::tuner

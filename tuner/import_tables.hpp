@@ -26,7 +26,4 @@ double disagreement(const Readings& some, const Readings& others);
 /// growing as the nearest one does that has them.
 model::TimeTable tabulate(const std::string& axis, const std::map<model::Index, Readings>& rows);
 
-/// The value that this share of the values do not exceed.
-double quantile(std::vector<double> values, double share);
-
 }  // namespace catune::tuner

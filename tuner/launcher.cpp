@@ -261,6 +261,7 @@ void Launcher::run(Index ranks, const model::Machine& machine, std::vector<model
   for (std::size_t next = 0; next < trials.size();) {
     model::Job job{
         .ranks = ranks, .skeleton = skeleton, .trace = target_.placement().trace, .machine = machine};
+    job.machine.fabric.matrix = {};
     job.trials.assign(trials.begin() + static_cast<std::ptrdiff_t>(next), trials.end());
     model::Survey survey;
     const auto take = [&](const model::LogLine& line) {

@@ -36,6 +36,7 @@ TrialBook::TrialBook(Trials& trials, results::Database& database, const Effort& 
   refuted_ = results::refutations(earlier_);
   of_other_builds_ = static_cast<Index>(
       std::erase_if(earlier_, [&](const Trial& trial) { return !trials.is_of_this_build(trial); }));
+  std::erase_if(earlier_, [&](const Trial& trial) { return !trials.is_of_like_hosts(trial); });
 }
 
 std::optional<Index> TrialBook::first_id() const {

@@ -25,6 +25,7 @@ using model::Source;
 using model::UsageError;
 using results::Candidate;
 
+constexpr std::string_view wiring_key = "wiring";
 constexpr std::string_view out_of_time = ", when the budget ran out";
 
 /// What SimGrid takes for a message grows with the messages that share the network with it.
@@ -230,6 +231,27 @@ bool Trials::is_of_this_build(const results::Trial& trial) const {
   return trial.build.empty() || trial.build.ends_with(worker_digest_);
 }
 
+std::string Trials::wiring() const {
+  const model::Fabric& fabric = judge_.machine.fabric;
+  const Index nodes = model::ceil_div(where_.ranks, where_.ranks_per_node);
+  if (where_.source != Source::measured || nodes > std::ssize(fabric.sites) || nodes < 2) return "";
+  std::vector<Index> switches(fabric.sites.size());
+  for (const std::vector<Index>& group : fabric.groups()) {
+    for (const Index node : group) switches[node] = group.front();
+  }
+  std::string text;
+  bool differ = false;
+  for (Index node = 0; node < nodes; ++node) {
+    text += fmt::format("{}{} ", switches[node], fabric.sites[node].slow_link ? "s" : "");
+    differ |= switches[node] != 0 || fabric.sites[node].slow_link;
+  }
+  return differ ? text_digest(text) : "";
+}
+
+bool Trials::is_of_like_hosts(const results::Trial& trial) const {
+  return (trial.runtime.has(wiring_key) ? trial.runtime.text(wiring_key) : "") == wiring();
+}
+
 bool Trials::can_reuse(const Candidate& stored, double hopeless_seconds) const {
   if (was_cut_off(stored)) {
     if (hopeless_seconds <= 0) return false;
@@ -331,6 +353,7 @@ void Trials::run(std::span<Candidate* const> candidates,
     results::Trial trial{where_, candidate, fmt::format("{}, worker {}", survey.build, worker_digest_),
                          survey.runtime};
     trial.runtime.set(results::runtime_key::waited, waited);
+    if (const std::string hosts = wiring(); !hosts.empty()) trial.runtime.set(wiring_key, hosts);
     report(trial);
     start = Clock::now();
   };

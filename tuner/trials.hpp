@@ -58,6 +58,8 @@ class Trials {
 
   /// Whether this build of the worker made it. Imported timings are of none, and count for all.
   bool is_of_this_build(const results::Trial& trial) const;
+  /// Whether it ran on hosts that were wired as these are: alike in their switches and their slow links.
+  bool is_of_like_hosts(const results::Trial& trial) const;
   double timeout_seconds() const { return launcher_.target().placement().timeout_seconds; }
   bool verifies() const { return options_.verify; }
   /// Whether a stored trial of this case can stand for a new one: it succeeded, was verified if that is asked
@@ -70,6 +72,8 @@ class Trials {
            const std::function<void(const results::Trial&)>& report, const Patience& patience = {});
 
  private:
+  /// A digest; empty unless the real hosts of these ranks differ from each other.
+  std::string wiring() const;
   void check_options() const;
   model::TrialOrder common_order();
   void run_pilot(const model::Narrowing& suitable, Progress& progress);

@@ -227,7 +227,9 @@ Forecast run_best_known(Trials& trials, const std::vector<results::Trial>& known
   trials.recall_pilot(known);
   Forecast forecast = trials.forecast();
   Candidate best = forecast.candidates.front();
-  for (const results::Ranking& ranking : results::rankings(known)) {
+  std::vector<results::Trial> alike = known;
+  std::erase_if(alike, [&](const Trial& trial) { return !trials.is_of_like_hosts(trial); });
+  for (const results::Ranking& ranking : results::rankings(alike)) {
     const auto allowed = std::find_first_of(
         ranking.candidates.begin(), ranking.candidates.end(), forecast.candidates.begin(),
         forecast.candidates.end(),

@@ -56,7 +56,7 @@ class Validation {
     const model::Settings& notes = trial.runtime;
     if (!notes.has("validation") || notes.integer("repetitions") != rules_.repetitions) return false;
     if (rules_.stored_only) return true;
-    if (!trials_.is_of_this_build(trial)) return false;
+    if (!trials_.is_of_this_build(trial) || !trials_.is_of_like_hosts(trial)) return false;
     return results::succeeded(trial.candidate) ? trials_.can_reuse(trial.candidate)
                                                : would_fail_again(trial.candidate, timeout_seconds_);
   }

@@ -69,14 +69,12 @@ bool sends_messages(const Pattern& pattern) {
   return pattern.kind != Pattern::reference && pattern.kind != Pattern::compute;
 }
 
-double time_reference_loop(const Pattern& pattern, bool takes_part, Host& host) {
+double time_reference_loop(const Pattern& pattern, Host& host) {
   const double start = host.now();
   double fastest = std::numeric_limits<double>::infinity();
-  for (Index round = 0; takes_part && round < pattern.rounds; ++round)
-    fastest = std::min(fastest, loop_seconds());
-  if (pattern.kind == Pattern::reference) return takes_part ? fastest : 0;
-  host.align();
-  return takes_part ? (host.now() - start) / static_cast<double>(pattern.rounds) : 0;
+  for (Index round = 0; round < pattern.rounds; ++round) fastest = std::min(fastest, loop_seconds());
+  return pattern.kind == Pattern::reference ? fastest
+                                            : (host.now() - start) / static_cast<double>(pattern.rounds);
 }
 
 }  // namespace
@@ -104,9 +102,10 @@ std::vector<model::PatternSeconds> time_patterns(std::span<const Pattern> patter
   std::vector<double> own(parts.size());
   for (std::size_t i = 0; i < parts.size(); ++i) {
     host.align();
+    if (parts[i].is_idle()) continue;
     if (!sends_messages(patterns[i])) {
-      own[i] = time_reference_loop(patterns[i], !parts[i].is_idle(), host);
-    } else if (!parts[i].is_idle()) {
+      own[i] = time_reference_loop(patterns[i], host);
+    } else {
       // Real ranks leave a barrier at different times, so partners first wait for each other.
       if (!hollow) parts[i].greet(world, buffer);
       own[i] = parts[i].run(world, host, buffer);

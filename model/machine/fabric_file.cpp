@@ -127,6 +127,12 @@ std::string write_fabric(const Fabric& fabric) {
   return out + matrix_lines(fabric.matrix);
 }
 
+bool fits_format_4(const Fabric& fabric) {
+  Fabric old{fabric.levels, fabric.reverse_share, fabric.error};
+  for (Level& level : old.levels) level.uplinks = 1;
+  return write_fabric(old) == write_fabric(fabric);
+}
+
 Fabric read_fabric(const YamlReader& yaml) {
   yaml.allow_only({"reverse_share", "exchange_share", "latency_bias", "relative_error", "relative_error_90",
                    "undetermined", "levels", "odd_uplinks", "congestion", "hosts", "matrix"});

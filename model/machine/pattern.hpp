@@ -14,7 +14,7 @@ struct Pattern {
     exchange,    ///< each sends to the other, at once
     round_trip,  ///< a ping-pong, whose time is that of one way
     reference,   ///< no messages: the first of each pair runs a short loop often, and times the fastest run
-    compute,     ///< the same, but the time is of all runs, until every rank is done
+    compute,     ///< the same, but it times the mean run
   };
 
   Kind kind = one_way;

@@ -49,7 +49,7 @@ run_on_4 ./by-pkg-config best.yaml
 ldd "$(pkg-config --variable=libdir catune)/libcatune_lookup.so" >needed
 if grep -iE 'libmpi|sqlite' needed; then exit 1; fi
 nm --dynamic --undefined-only "$(pkg-config --variable=libdir catune)"/libcatune_{order,tasks,runtime}.so >needed
-if grep -E 'cholmod_|fftw_|H5' needed; then exit 1; fi
+if grep -E ' (cholmod_|fftw_|H5)' needed; then exit 1; fi
 
 read -ra flags < <(pkg-config --cflags catune-runtime)
 for header in "$prefix"/include/catune/*/*.h*; do

@@ -56,7 +56,7 @@ TEST_CASE("bad keys are named, with the valid choices") {
 
 TEST_CASE("a profile of format 1 opens whole, and is written back the same") {
   const Machine machine = read_machine(stored_profile, "machine.yaml");
-  CHECK(write_machine(machine) == edited("format: 1", "format: 5"));
+  CHECK(write_machine(machine) == edited("format: 1", "format: 4"));
   CHECK(machine.rank_memory_bytes(64) == 2e9);
   CHECK(machine.rates.at("sparse_product").tuning.back() == "32p");
 }
@@ -68,7 +68,7 @@ TEST_CASE("a profile of format 2 opens whole, with its yardstick in a note") {
   CHECK_THAT(machine.notes.back(), says("yardstick of 5e-07 s"));
   machine.notes.pop_back();
   machine.yardstick_seconds = 5e-7;
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 5"));
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 2"), 9, "format: 4"));
   CHECK(quiet_seconds(machine.between_nodes, 1000) == Approx(2e-6));
   CHECK(quiet_seconds(machine.between_nodes, 10000) == Approx(8e-6));
   CHECK(machine.fabric.levels.at(1).wiring == Wiring::ring);
@@ -97,15 +97,15 @@ TEST_CASE("the particle tables of format 2 stand in for those that it lacks") {
 TEST_CASE("a profile of format 3 opens whole") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-3.yaml");
   const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 3"), 9, "format: 5"));
+  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 3"), 9, "format: 4"));
   CHECK(machine.yardstick_seconds == 8.3e-7);
   CHECK(work_time(machine, {"facing_pairs", {6, 1, 3}, 8e9}).seconds == Approx(4));
 }
 
-TEST_CASE("a profile of format 4 opens whole") {
+TEST_CASE("a profile of format 4 opens whole, and is written back the same") {
   const std::string text = catune::test::read_file(CATUNE_SOURCE_DIR "/tests/model/machine-format-4.yaml");
   const Machine machine = read_machine(text, "machine.yaml");
-  CHECK(write_machine(machine) == std::string(text).replace(text.find("format: 4"), 9, "format: 5"));
+  CHECK(write_machine(machine) == text);
   REQUIRE(machine.caches.size() == 2);
   CHECK(machine.caches[1].line_bytes == 4096);
   CHECK(work_time(machine, {.distant_bytes = 5e9}).seconds == Approx(1));
@@ -121,7 +121,7 @@ TEST_CASE("a profile of format 5 opens whole, and is written back the same") {
   CHECK(collective_time(machine, 4, Op::broadcast, {0, 1, 4, 0}, 2e6).algorithm == Algorithm::linear);
 
   const auto [before, after, cause] = GENERATE(table<std::string, std::string, std::string>({
-      {"place: 3", "place: 1", "m.yaml:70: an earlier host has place 1"},
+      {"place: 3", "place: 1", "m.yaml:68: an earlier host has place 1"},
       {"   linear]", "bruck]", "unknown algorithm 'bruck'"},
       {"level: 1", "level: 2", "level 2 is no switch"},
       {"uplinks: 2", "uplinks: 3", "has no use for more uplinks"},
@@ -152,8 +152,8 @@ TEST_CASE("a slip in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
   CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
                     says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
-  CHECK_THROWS_WITH(read(edited("format: 1", "format: 5")),
-                    says("m.yaml:2: written by a newer catune in format 5"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 6")),
+                    says("m.yaml:2: written by a newer catune in format 6"));
   CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
                     says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));

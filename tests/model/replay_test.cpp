@@ -158,6 +158,10 @@ TEST_CASE("scattered hosts, slow ones and congestion each slow a ring") {
   CHECK(fabric.switch_order(2).empty());
   CHECK(ring("adjacent") == Approx(3.001e-3));
   CHECK(ring("grouped") == Approx(1.001e-3));
+  SECTION("the first node stays first") {
+    std::swap(fabric.sites[0], fabric.sites[3]);
+    CHECK(fabric.switch_order(6) == std::vector<Index>{0, 5, 1, 2, 4, 3});
+  }
   SECTION("a slow host") {
     fabric.sites[4] = {.place = 2, .bytes_per_second = 5e8, .slow_link = true};
     CHECK(ring("grouped") == Approx(2.001e-3));

@@ -1,6 +1,10 @@
-catune_test(testbed SOURCES calibration_test.cpp mpi_test.cpp script_test.cpp)
+catune_test(testbed SOURCES mpi_test.cpp script_test.cpp)
+add_dependencies(test_testbed catune catune-ranks)
+
+# Contention shows only while the hosts have the cores to themselves.
+catune_test(hosts SERIAL SOURCES calibration_test.cpp)
 catune_program(ring_product tests/bin KIND test SOURCES ring_product.cpp LIBRARIES catune::runtime)
-add_dependencies(test_testbed catune catune-ranks ring_product)
+add_dependencies(test_hosts catune catune-ranks ring_product)
 
 # A second worker for MPICH, which CATUNE_HOME selects. Only these files see mpi.h.
 pkg_check_modules(mpich QUIET IMPORTED_TARGET mpich)

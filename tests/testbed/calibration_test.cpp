@@ -52,6 +52,18 @@ TEST_CASE("scattered racks are named, and ranks are seated by them on these host
   CHECK(bytes[2] < 0.7 * bytes[0]);
   CHECK(bytes[3] < 0.8 * bytes[1]);
 
+  // The first rank reports for all, wherever its host hangs; and trials on other hosts are not taken for
+  // these.
+  const nlohmann::json tuned =
+      parse_json(testbed.output(racks + "h4,h1,h2,h3", "catune tune --json --repetitions 1" + on_testbed +
+                                                           ring + " teams=grouped"))["cases"][0]["best"];
+  CHECK(tuned["measured"]["counts"]["words"] == tuned["predicted"]["counts"]["words"]);
+  const std::string count = "catune tune --resume --repetitions 1" + on_testbed + ring +
+                            " teams=grouped >/dev/null; sqlite3 catune.db 'SELECT count(*) FROM trials'";
+  const std::vector<double> alike = numbers_in(testbed.output(racks + "h1,h2,h3,h4", count));
+  CHECK(numbers_in(testbed.output(racks + "h2,h1,h4,h3", count)) == alike);
+  CHECK(numbers_in(testbed.output(racks + "h1,h3,h2,h4", count)) > alike);
+
   const Reply later = testbed.run(racks + "h5,h6,h7,h2", run + "\n" + program + "teams=grouped'");
   INFO(later.err);
   CHECK(later.status == 0);

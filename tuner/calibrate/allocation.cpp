@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include <catune/model/error.hpp>
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 
@@ -41,14 +40,8 @@ TopologyRequest topology_request(Prober& prober, Index ranks, Index ranks_per_no
   const model::Survey& survey = prober.survey(ranks);
   TopologyRequest request{survey.hosts, survey.switches};
   const Index nodes = model::ceil_div(ranks, ranks_per_node);
-  if (std::ssize(request.hosts) > nodes) {
-    throw model::UsageError(
-        fmt::format("the launcher does not fill one node after the other: {} ranks, {} a node, change hosts "
-                    "{} times; have it place ranks in blocks",
-                    ranks, ranks_per_node, request.hosts.size() - 1));
-  }
-  // Nodes that share a name, as containers may, are told apart by their numbers.
-  if (std::ssize(request.hosts) < nodes) {
+  // Nodes that share a name, as containers may, or that are not filled in turn, go by their numbers.
+  if (std::ssize(request.hosts) != nodes) {
     request = {};
     for (Index node = 0; node < nodes; ++node) request.hosts.push_back(fmt::format("node {}", node));
   }
@@ -80,6 +73,13 @@ Index streams_to_fill_a_link(Prober& prober, Index ranks, Index ranks_per_node, 
   return std::min(static_cast<Index>(std::ceil(gain)), most);
 }
 
+void forget_hosts(Fabric& fabric, const std::string& cause) {
+  fabric.sites.clear();
+  fabric.odd_uplinks.clear();
+  fabric.matrix = {};
+  fabric.undetermined.push_back("where each host hangs: " + cause);
+}
+
 std::optional<model::Machine> with_hosts(model::Machine machine, const std::vector<std::string>& hosts) {
   std::vector<model::Site>& sites = machine.fabric.sites;
   for (std::size_t node = 0; node < hosts.size(); ++node) {
@@ -92,8 +92,8 @@ std::optional<model::Machine> with_hosts(model::Machine machine, const std::vect
   return machine;
 }
 
-model::Machine on_present_hosts(Launcher& launcher, const model::Machine& machine, Index ranks,
-                                Progress& progress) {
+model::Machine PresentHosts::profile(Launcher& launcher, const model::Machine& machine, Index ranks,
+                                     Progress& progress) {
   const Target& target = launcher.target();
   const Index each = launcher.ranks_per_node(ranks);
   if (machine.fabric.sites.empty() || target.simulated() || target.is_local() || ranks <= each ||
@@ -109,6 +109,11 @@ model::Machine on_present_hosts(Launcher& launcher, const model::Machine& machin
   }
   TopologyRequest request = topology_request(prober, whole, each);
   if (std::optional<model::Machine> known = with_hosts(machine, request.hosts)) return *known;
+  for (const Fabric& fabric : regrouped_) {
+    model::Machine earlier = machine;
+    earlier.fabric = fabric;
+    if (std::optional<model::Machine> known = with_hosts(earlier, request.hosts)) return *known;
+  }
 
   const auto unknown = std::ranges::count_if(request.hosts, [&](const std::string& host) {
     return std::ranges::count(machine.fabric.sites, host, &model::Site::host) == 0;
@@ -123,6 +128,13 @@ model::Machine on_present_hosts(Launcher& launcher, const model::Machine& machin
   model::Machine moved = machine;
   moved.fabric =
       rewired(machine.fabric, find_topology(request, prober.between_nodes(whole, each, streams)).fabric);
+  if (prober.hosts_have_changed()) {
+    progress.note("warning: each launch gets other hosts, so predictions cannot know their switches");
+    moved.fabric = machine.fabric;
+    forget_hosts(moved.fabric, "each launch gets other hosts");
+    return moved;
+  }
+  regrouped_.push_back(moved.fabric);
   const std::size_t switches = moved.fabric.groups().size();
   progress.note(switches > 1 ? fmt::format("they hang on {} switches", switches)
                              : "no difference shows between their switches");

@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include <catune/model/error.hpp>
+#include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/calibrate/cache_fit.hpp>
 #include <catune/tuner/calibrate/core_probes.hpp>
 #include <catune/tuner/calibrate/network_probes.hpp>
@@ -24,7 +25,8 @@ Index default_ranks(const Target& target, const model::Survey& capacity) {
   if (target.simulated()) return std::min(capacity.cores, std::max(default_simulated_ranks, 2 * node));
   if (target.nodes().held) return capacity.cores;
   // Hosts that no batch system hands out cost no wait.
-  if (target.can_launch()) return std::min(capacity.cores, node * default_unbatched_nodes);
+  if (target.can_launch() && target.nodes().count < Nodes{}.count)
+    return std::min(capacity.cores, node * default_unbatched_nodes);
   // A job that is to calibrate before it tunes needs no more nodes for that.
   const Demand* demand = target.placement().demand;
   return std::min(capacity.cores, node * (demand != nullptr && demand->nodes > 0 ? demand->nodes : 2));
@@ -91,9 +93,12 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
     machine.notes.emplace_back("node_memory_bytes is assumed: the hosts have no property memory_bytes");
   }
 
+  if (ranks > node && !target.simulated()) {
+    prober.survey(ranks);
+    require_own_cores(launcher, ranks);
+  }
   // Of two cores that differ, neither is the usual one.
   const CoreHealth cores = target.simulated() || ranks < 3 ? CoreHealth{} : probe_cores(prober, ranks, node);
-  if (ranks > node && !target.simulated()) require_own_cores(launcher, ranks);
   if (std::min(ranks, node) > 1) {
     probe_node(prober, std::min(ranks, node), request.pace,
                (ranks > node ? 0.15 : 0.95) * prober.seconds_left(), machine);
@@ -107,6 +112,11 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
     machine.notes.emplace_back("between_nodes is assumed: the probes ran on one node");
   }
   note_core_health(cores, machine);
+  if (ranks > node && prober.hosts_have_changed()) {
+    forget_hosts(machine.fabric, "each launch got other hosts; calibrate inside one allocation");
+  } else if (ranks > node && std::ssize(prober.survey(ranks).hosts) > ranks / node) {
+    forget_hosts(machine.fabric, "the launcher does not fill one node after the other");
+  }
   prober.finish();
   return machine;
 }

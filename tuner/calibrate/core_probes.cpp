@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <limits>
 
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -41,8 +41,10 @@ CoreHealth probe_cores(Prober& prober, Index ranks, Index ranks_per_node) {
         prober.time(task, ranks, patterns, 0.1 * prober.seconds_left());
     for (std::size_t i = 0; i < readings.size(); ++i) {
       if (patterns[i].kind == Pattern::compute) {
-        (std::ssize(patterns[i].pairs) == ranks ? all_nodes : one_node)
-            .push_back(std::ranges::max(readings[i]));
+        // By the median rank, since one slow host does not make the cores shared.
+        const Index busy = std::ssize(patterns[i].pairs);
+        (busy == ranks ? all_nodes : one_node)
+            .push_back(median_of({readings[i].begin(), readings[i].begin() + busy}));
         continue;
       }
       for (Index rank = 0; rank < ranks; ++rank) fastest[rank] = std::min(fastest[rank], readings[i][rank]);

@@ -8,8 +8,8 @@
 #include <map>
 #include <numeric>
 
-#include <catune/tuner/calibrate/statistics.hpp>
 #include <catune/tuner/fit.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -203,7 +203,7 @@ class CapacityFit {
     Fit best{.score = std::numeric_limits<double>::infinity()};
     for (const double reverse_share : {0.0, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0}) {
       for (const bool shared : {false, true}) {
-        Fit each = fit(guess.fabric.levels.size(), loads, reverse_share, shared);
+        Fit each = fit(guess.fabric.levels, loads, reverse_share, shared);
         if (each.score < best.score - 1e-5) best = std::move(each);
       }
     }
@@ -224,8 +224,9 @@ class CapacityFit {
     double score = 0;
   };
 
-  Fit fit(std::size_t levels, const std::vector<std::vector<LinkLoad>>& loads, double reverse_share,
-          bool shared) const {
+  Fit fit(const std::vector<Level>& wired, const std::vector<std::vector<LinkLoad>>& loads,
+          double reverse_share, bool shared) const {
+    const std::size_t levels = wired.size();
     std::vector<std::vector<double>> busiest(probes_.size(), std::vector<double>(levels + 1));
     std::vector<double> trained(levels + 1, 1e-300);
     Fit found{trained, reverse_share, 0, shared ? price_of_a_part : 0};
@@ -240,11 +241,39 @@ class CapacityFit {
           trained[l] = std::max(trained[l], busiest[p][l] / probes_[p].seconds_per_byte);
       }
     }
+    if (!shared) trained.pop_back();
+    std::pair best = score_and_error(busiest, trained);
+    // A probe that took another route than is assumed seems to show a faster link. That cannot happen in a
+    // tree.
+    for (std::size_t only = 0; only <= levels; ++only) {
+      // First all levels at once, and then each by itself.
+      std::vector<double> plain = trained, capacities = found.capacities;
+      for (std::size_t l = 0; l < levels; ++l) {
+        if (wired[l].wiring != Wiring::switched && (only == 0 || only == l + 1))
+          plain[l] = capacities[l] = evidence_.bytes_per_second;
+      }
+      if (plain == trained) continue;
+      if (const std::pair each = score_and_error(busiest, plain); each.first < best.first)
+        std::tie(best, trained, found.capacities) = std::tuple{each, plain, capacities};
+    }
+    found.score += best.first;
+    found.error = best.second;
+    // Links that are all alike are the simpler explanation.
+    for (std::size_t l = 1; l < levels; ++l)
+      found.score += log_distance(found.capacities[l], found.capacities[0]) > 0.1 ? price_of_a_part / 2 : 0;
+    for (double& capacity : found.capacities)
+      capacity = capacity > 1e-300 ? capacity : evidence_.bytes_per_second;
+    return found;
+  }
+
+  /// The error is the median over the probes that are held out.
+  std::pair<double, double> score_and_error(const std::vector<std::vector<double>>& busiest,
+                                            const std::vector<double>& capacities) const {
     std::vector<double> errors, held_out;
     for (std::size_t p = 0; p < probes_.size(); ++p) {
       double seconds = probes_[p].least_seconds_per_byte;
-      for (std::size_t l = 0; l < levels + (shared ? 1 : 0); ++l)
-        seconds = std::max(seconds, busiest[p][l] / trained[l]);
+      for (std::size_t l = 0; l < capacities.size(); ++l)
+        seconds = std::max(seconds, busiest[p][l] / capacities[l]);
       // One message alone is easy to explain.
       const double error = log_distance(seconds, probes_[p].seconds_per_byte);
       if (probes_[p].messages.size() > 1 || error > 0.1)
@@ -253,17 +282,12 @@ class CapacityFit {
     // A few large errors must not bend the choice. Few probes may tell two wirings apart, so those that gave
     // the capacities count too, but the held-out third counts as much as all of them.
     constexpr double scale = 0.1;
+    double score = 0;
     for (const std::vector<double>* part : {&errors, &held_out}) {
       for (const double error : *part)
-        found.score += scale * std::log1p(error / scale) / static_cast<double>(2 * part->size());
+        score += scale * std::log1p(error / scale) / static_cast<double>(2 * part->size());
     }
-    found.error = median_of(held_out);
-    // Links that are all alike are the simpler explanation.
-    for (std::size_t l = 1; l < levels; ++l)
-      found.score += log_distance(found.capacities[l], found.capacities[0]) > 0.1 ? price_of_a_part / 2 : 0;
-    for (double& capacity : found.capacities)
-      capacity = capacity > 1e-300 ? capacity : evidence_.bytes_per_second;
-    return found;
+    return {score, median_of(held_out)};
   }
 
   const NetworkEvidence& evidence_;

@@ -8,9 +8,9 @@
 
 #include <catune/tuner/calibrate/allocation.hpp>
 #include <catune/tuner/calibrate/sharing_fit.hpp>
-#include <catune/tuner/calibrate/statistics.hpp>
 #include <catune/tuner/calibrate/table_probes.hpp>
 #include <catune/tuner/fit.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <catune/model/placement.hpp>
 #include <catune/model/replay.hpp>
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -84,8 +84,12 @@ const std::vector<double>& ProbedTable::replayed(ProbedCell& cell, Algorithm alg
   const model::Kernel& probe = model::probe_kernel();
   const InputFiles none(probe, {});
   const std::unique_ptr<model::Workload> workload = probe.workload(cell.problem, none);
-  seconds = replay_each_rank(
-      *workload->schedule(ranks_, {{model::placement_key, "grouped"}}, model::Detail::blocks), bare);
+  const auto schedule =
+      workload->schedule(ranks_, {{model::placement_key, "grouped"}}, model::Detail::blocks);
+  constexpr double most_effort = 1e8;
+  if (op_ && algorithm != algorithms_of(*op_).front() && replay_effort(*schedule, bare) > most_effort)
+    return seconds;
+  seconds = replay_each_rank(*schedule, bare);
   for (double& each : seconds) each = std::max(each / cell.problem.real("rounds"), 1e-12);
   return seconds;
 }
@@ -94,6 +98,7 @@ const std::vector<double>& ProbedTable::replayed(ProbedCell& cell, Algorithm alg
 double ProbedTable::misfit(ProbedCell& cell, Algorithm algorithm, model::Machine& bare,
                            const Slowdowns& shifts) const {
   const std::vector<double>& replay = replayed(cell, algorithm, bare);
+  if (replay.empty()) return std::numeric_limits<double>::infinity();
   const double total = std::ranges::max(replay);
   double shape = 0;
   for (const ProbeReading& reading : cell.readings) {
@@ -116,7 +121,7 @@ double ProbedTable::unexplained_at(Index bytes, const Slowdowns& shifts) const {
 // The cheapest sequence over the sizes, by dynamic programming.
 void ProbedTable::choose_algorithms(std::span<ProbedCell> row, model::Machine& bare,
                                     const Slowdowns& shifts) const {
-  constexpr double not_tried = 1;
+  constexpr double worst_misfit = 1;
   std::span<const Algorithm> all = algorithms_of(op_.value_or(model::Op::alltoall));
   // Between two members, all send much the same.
   if (row.front().first == 2) all = all.first(1);
@@ -134,9 +139,9 @@ void ProbedTable::choose_algorithms(std::span<ProbedCell> row, model::Machine& b
       const bool is_needless =
           least < (ranks_ > 32 ? good_misfit : good_misfit / 10) && !cell.replays.contains(algorithm);
       const double cost =
-          is_needless ? not_tried : std::min(misfit(cell, algorithm, bare, shifts), not_tried);
+          is_needless ? std::numeric_limits<double>::infinity() : misfit(cell, algorithm, bare, shifts);
       least = std::min(least, cost);
-      return cost;
+      return std::isinf(cost) ? cost : std::min(cost, worst_misfit);
     };
     if (!cheapest.algorithms.empty()) cost_of(cheapest.algorithms.back());
     for (std::size_t i = 0; i < all.size(); ++i) {

@@ -57,6 +57,7 @@ class ProbedTable {
   model::TimeTable finish(model::Machine& bare, const Slowdowns& shifts, const std::set<Index>& sizes);
 
  private:
+  /// Empty if an unusual algorithm would take too long to replay.
   const std::vector<double>& replayed(ProbedCell& cell, model::Algorithm algorithm,
                                       model::Machine& bare) const;
   double misfit(ProbedCell& cell, model::Algorithm algorithm, model::Machine& bare,

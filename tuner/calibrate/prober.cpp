@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include <catune/model/machine_file.hpp>
@@ -103,22 +104,20 @@ std::vector<Prober::Numbers> Prober::read(std::string_view task, Index ranks,
     }
   }
 
-  const double deadline =
-      elapsed() + std::min(seconds + launch_seconds_, seconds_left() - launch_seconds_ / 2);
+  const double deadline = std::isinf(seconds) ? seconds
+                                              : elapsed() + std::min(seconds + launch_seconds_,
+                                                                     seconds_left() - launch_seconds_ / 2);
   std::size_t done = 0;
   const auto show = [&] {
     if (expected_end_ > elapsed()) progress_.expect(expected_end_ - elapsed());
     progress_.step(task, static_cast<Index>(done), std::ssize(missing));
   };
-  const auto report = [&](const Numbers& numbers) {
-    if (const std::vector<std::string>& now = launcher_.survey(ranks).hosts; now != hosts) {
-      throw std::runtime_error(
-          fmt::format("the launcher gave the ranks other hosts than before ({}, and then {}); calibrate "
-                      "inside one allocation",
-                      fmt::join(hosts, " "), fmt::join(now, " ")));
+  const auto report = [&](const std::vector<Numbers>& batch) {
+    hosts_have_changed_ |= launcher_.survey(ranks).hosts != hosts;
+    for (const Numbers& numbers : batch) {
+      journal_->add(keys[missing[done]], readings[missing[done]] = numbers);
+      ++done;
     }
-    journal_->add(keys[missing[done]], readings[missing[done]] = numbers);
-    ++done;
     show();
     if (done < missing.size() && elapsed() > deadline) throw OutOfTime{};
   };
@@ -166,7 +165,7 @@ std::vector<ProbeReading> Prober::run(std::string_view task, Index ranks, const 
       for (const auto phase : read_phases)
         numbers.push_back(outcome.measured->seconds.*phase / problem.real("rounds"));
       for (const double each : outcome.rank_seconds) numbers.push_back(each / problem.real("rounds"));
-      report(numbers);
+      report({numbers});
     };
     // A simulated network cannot tell whether a message has a payload.
     launcher_.run(ranks, machine, std::move(chosen), take, simulated());
@@ -193,9 +192,7 @@ std::vector<model::PatternSeconds> Prober::time(std::string_view task, Index ran
                   if (i % patterns_a_batch == 0) batches.emplace_back();
                   batches.back().push_back(patterns[wanted[i]]);
                 }
-                launcher_.time_patterns(ranks, std::move(batches), [&](const std::vector<Numbers>& batch) {
-                  std::ranges::for_each(batch, report);
-                });
+                launcher_.time_patterns(ranks, std::move(batches), report);
               });
 }
 

@@ -51,7 +51,8 @@ class Prober {
   model::Machine time_local_kernels(Index ranks, Index passes, const std::vector<std::string>& named,
                                     double seconds);
 
-  // Each of these is at most one launch. It returns the first readings: as many as there was time for.
+  // Each of these is at most one launch. It returns the first readings: as many as there was time for. With
+  // infinite seconds that is all of them, whatever the budget.
   std::vector<ProbeReading> run(std::string_view task, Index ranks, const model::Machine& machine,
                                 const std::vector<ProbeOrder>& orders, double seconds);
   std::vector<model::PatternSeconds> time(std::string_view task, Index ranks,
@@ -60,13 +61,15 @@ class Prober {
   /// of either node.
   MeasurePatterns between_nodes(Index ranks, Index ranks_per_node, Index streams);
 
+  /// Whether a launch has had other hosts than the one before it, as under srun outside an allocation.
+  bool hosts_have_changed() const { return hosts_have_changed_; }
   /// Removes the journal.
   void finish() const;
 
  private:
   using Numbers = std::vector<double>;
-  using Report = std::function<void(const Numbers&)>;
-  /// Runs the probes with these numbers, and reports each.
+  using Report = std::function<void(const std::vector<Numbers>&)>;
+  /// Runs the probes with these numbers, and reports them as they come.
   using Launch = std::function<void(const std::vector<std::size_t>&, const Report&)>;
 
   std::vector<Numbers> read(std::string_view task, Index ranks, const std::vector<std::string>& descriptions,
@@ -81,6 +84,7 @@ class Prober {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double launch_seconds_ = 0;  ///< that ranks take to start and to end
   double expected_end_ = 0;    ///< since the start; 0 if it is not known
+  bool hosts_have_changed_ = false;
   std::string resuming_note_;  ///< until it has been given
 };
 

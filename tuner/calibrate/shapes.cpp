@@ -6,7 +6,7 @@
 #include <map>
 #include <numeric>
 
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {

@@ -6,7 +6,7 @@
 #include <map>
 
 #include <catune/model/flows.hpp>
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {

@@ -92,8 +92,12 @@ void SwitchSearch::predict(const Grouping& grouping, const Probe& probe,
   log_slowdowns.clear();
   for (const Flow& flow : probe.flows) {
     // A slow host's message needs less of the uplink, but the others' count in full against its share.
-    const double load = crosses(flow) ? std::max(out(flow.from), in(flow.to)) + 1 - 1 / flow.own : 0;
-    const double slowdown = load / (grouping.uplink * flow.own);
+    const double beside = 1 - 1 / flow.own;
+    const double slowdown = !crosses(flow)
+                                ? 0
+                                : std::max((out(flow.from) + beside) / grouping.uplink_of(flow.from),
+                                           (in(flow.to) + beside) / grouping.uplink_of(flow.to)) /
+                                      flow.own;
     log_slowdowns.push_back(slowdown > 1 ? std::log(slowdown) : 0);
   }
 }
@@ -132,7 +136,7 @@ SwitchSearch::Evidence SwitchSearch::evidence(const Grouping& grouping, std::siz
 double SwitchSearch::score(const Grouping& grouping) const {
   const Partition partition = renumbered(grouping.partition);
   const auto groups = static_cast<double>(group_count(partition));
-  return evidence(grouping).gain - price_of_a_switch * (groups - 1) -
+  return evidence(grouping).gain - price_of_a_switch * (groups + (grouping.odd_node < 0 ? -1 : 1)) -
          static_cast<double>(nodes_) / 2 * std::log(groups) + (partition == hint_ ? credit_of_a_hint : 0);
 }
 
@@ -166,14 +170,21 @@ double SwitchSearch::climb(Grouping& grouping) const {
   for (double before = highest - 1; highest > before + 0.1;) {
     before = highest;
     for (int step = -4; std::exp2(step / 2.0) < static_cast<double>(nodes_) / 2; ++step)
-      consider({grouping.partition, std::exp2(step / 2.0)});
+      consider({grouping.partition, std::exp2(step / 2.0), grouping.odd_node, grouping.odd_uplink});
     if (!moves_nodes()) break;
+    consider({grouping.partition, grouping.uplink});
+    for (Index group = 0; group < group_count(grouping.partition) && group_count(grouping.partition) > 2;
+         ++group) {
+      const Index node = std::ranges::find(grouping.partition, group) - grouping.partition.begin();
+      for (const double share : {0.6, 0.35, 0.15})
+        consider({grouping.partition, grouping.uplink, node, share * grouping.uplink});
+    }
     for (Index node = 0; node < nodes_; ++node) consider(rival(grouping, node));
     for (Index kept = 0; kept < group_count(grouping.partition); ++kept) {
       for (Index joined = kept + 1; joined < group_count(grouping.partition); ++joined) {
         Partition merged = grouping.partition;
         std::ranges::replace(merged, joined, kept);
-        consider({renumbered(merged), grouping.uplink});
+        consider({renumbered(merged), grouping.uplink, grouping.odd_node, grouping.odd_uplink});
       }
     }
   }
@@ -202,11 +213,18 @@ Grouping SwitchSearch::best(const Grouping& earlier, PairDraws& draws) const {
 
   Grouping best{Partition(nodes_)};
   double highest = 0;
-  for (Grouping& grouping : starts) {
-    if (const double each = climb(grouping); each > highest) {
-      highest = each;
-      best = grouping;
-    }
+  const auto climb_from = [&](Grouping grouping) {
+    if (const double each = climb(grouping); each > highest)
+      std::tie(best, highest) = std::pair{grouping, each};
+  };
+  std::ranges::for_each(starts, climb_from);
+  // Beside one slow uplink, all other hosts look like one group at first.
+  const Grouping two = best;
+  for (Index start = 0; moves_nodes() && group_count(two.partition) == 2 && start < 8; ++start) {
+    std::vector<Index> labels = two.partition;
+    for (Index& label : labels) label = label == start % 2 ? 0 : 1 + draws.below(2 + start / 6);
+    const Index odd_node = std::ranges::find(labels, 0) - labels.begin();
+    climb_from({renumbered(labels), std::max(2 * two.uplink, 1.0), odd_node, two.uplink});
   }
   return best;
 }

@@ -14,7 +14,13 @@ namespace catune::tuner {
 struct Grouping {
   Partition partition;
   double uplink = 1;  ///< what one carries, in hosts' links
+  /// One switch may have an uplink that is slower than the others: that of this node, unless it is negative.
+  Index odd_node = -1;
+  double odd_uplink = 1;
 
+  double uplink_of(Index node) const {
+    return odd_node >= 0 && partition[node] == partition[odd_node] ? odd_uplink : uplink;
+  }
   bool is_flat() const { return group_count(partition) <= 1; }
 };
 

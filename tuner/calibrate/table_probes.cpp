@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include <catune/tuner/calibrate/probed_table.hpp>
-#include <catune/tuner/calibrate/statistics.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {

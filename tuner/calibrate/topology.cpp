@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include <catune/tuner/calibrate/statistics.hpp>
 #include <catune/tuner/calibrate/switch_search.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner {
 namespace {
@@ -167,6 +167,9 @@ class TopologyFinder {
     for (Index node = 0; node < nodes_; ++node) {
       std::ranges::sort(partners[node]);
       partners[node].resize(std::min<std::size_t>(partners[node].size(), lone_partners));
+      // All its partners so far may have been slow themselves.
+      const auto fastest = std::ranges::max_element(evidence_.sites, {}, &model::Site::bytes_per_second);
+      if (!partners[node].empty()) partners[node].emplace_back(0, fastest - evidence_.sites.begin());
       for (const auto& [rate, partner] : partners[node])
         patterns.insert(patterns.end(), {long_messages({{node, partner}}), long_messages({{partner, node}})});
     }
@@ -174,8 +177,10 @@ class TopologyFinder {
   }
 
   void find_slow_hosts() {
-    if (std::vector<Pattern> again = second_chances(note_best_rates()); !again.empty())
-      take("probing hosts that seem slow", std::move(again), 0.3);
+    // No host is called slow that has not had its second chance.
+    const std::vector<Pattern> again = second_chances(note_best_rates());
+    const bool is_sure =
+        !again.empty() && take("probing hosts that seem slow", again, 0.8).size() == again.size();
     const double usual = note_best_rates();
     // The best of many readings is too good, so the rates that count are medians of those near the best.
     std::vector<std::vector<double>> near_best(nodes_);
@@ -188,7 +193,7 @@ class TopologyFinder {
     std::vector<double> healthy;
     for (Index node = 0; node < nodes_; ++node) {
       model::Site& site = evidence_.sites[node];
-      site.slow_link = !near_best[node].empty() && site.bytes_per_second < slow_share * usual;
+      site.slow_link = is_sure && !near_best[node].empty() && site.bytes_per_second < slow_share * usual;
       if (!near_best[node].empty()) site.bytes_per_second = median_of(near_best[node]);
       if (!site.slow_link && site.bytes_per_second > 0) healthy.push_back(site.bytes_per_second);
     }
