@@ -201,6 +201,20 @@ std::vector<Index> by_place(const Fabric& fabric, PairDraws& draws) {
   return order;
 }
 
+/// From the first of these nodes to the next, and to the farthest whose route shares a link with that.
+NodePairs fan_out(const Fabric& fabric, const std::vector<Index>& order) {
+  const auto route_to = [&](Index node) { return fabric.route(order[0], node, std::ssize(order)); };
+  const std::vector<model::Link> near = route_to(order[1]).links;
+  const auto reach = [&](Index node) {
+    const model::Route route = route_to(node);
+    return std::pair{std::ranges::find_first_of(route.links, near) != route.links.end(),
+                     fabric.latency_seconds(route)};
+  };
+  const Index far = *std::max_element(order.begin() + 2, order.end(),
+                                      [&](Index a, Index b) { return reach(a) < reach(b); });
+  return {{order[0], order[1]}, {order[0], far}};
+}
+
 /// From a few messages to a ring of all nodes, whose neighbours are near or at random.
 NodePairs any_load(const Fabric& fabric, Index number, PairDraws& draws) {
   const std::vector<Index> counts = PairDraws::pair_counts(std::max<Index>(draws.nodes() / 2, 1));
@@ -229,8 +243,7 @@ std::vector<Pattern> sharing_patterns(const Fabric& fabric, Index bytes, double 
     if (i % 3 == 0) patterns.push_back({Pattern::exchange, bytes, {{near[0], near[1]}}, 4});
     if (nodes > 2 && i % 2 == 0) {
       patterns.push_back({Pattern::one_way, bytes, {{near[0], near[1]}, {near[1], near[2]}}});
-      patterns.push_back(
-          {Pattern::one_way, bytes, {{near[0], near[1]}, {near[0], near[std::max<Index>(nodes / 2, 2)]}}});
+      patterns.push_back({Pattern::one_way, bytes, fan_out(fabric, near)});
     }
     for (const Index length :
          {bytes / 16, bytes / 4, i < std::llround(12 * effort) ? bytes : 0, i % 3 == 0 ? 4 * bytes : 0}) {

@@ -39,6 +39,25 @@ struct Regression {
   }
 };
 
+/// Clustering cannot take back a merger. This moves each node to the group whose pairs with it were slowed
+/// least, which for a few pairs is believed less.
+Partition by_nearest_groups(Partition partition, const PairTable& slowdowns) {
+  for (Index step = 0; step < 2 * slowdowns.nodes(); ++step) {
+    const Index node = step % slowdowns.nodes();
+    std::vector<double> sums(group_count(partition)), counts(sums.size());
+    for (Index other = 0; other < slowdowns.nodes(); ++other) {
+      sums[partition[other]] += slowdowns(node, other);
+      counts[partition[other]] += slowdowns(node, other) > 0 ? 1 : 0;
+    }
+    const double mean =
+        std::reduce(sums.begin(), sums.end()) / std::max(std::reduce(counts.begin(), counts.end()), 1.0);
+    for (std::size_t group = 0; group < sums.size(); ++group)
+      sums[group] = (sums[group] + 2 * mean) / (counts[group] + 2);
+    if (mean > 0) partition[node] = std::ranges::min_element(sums) - sums.begin();
+  }
+  return renumbered(partition);
+}
+
 }  // namespace
 
 SwitchSearch::SwitchSearch(std::vector<double> slowness, Partition hint)
@@ -48,7 +67,7 @@ SwitchSearch::SwitchSearch(std::vector<double> slowness, Partition hint)
       loads_(2 * nodes_ + 2) {}
 
 /// Among more nodes it takes too long, and clustering has enough pairs to go by.
-bool SwitchSearch::moves_nodes() const { return nodes_ <= 48; }
+bool SwitchSearch::moves_nodes() const { return nodes_ <= 64; }
 
 void SwitchSearch::add(const PatternReadings& readings, double quiet_seconds) {
   latest_ = probes_.size();
@@ -202,7 +221,8 @@ Grouping SwitchSearch::best(const Grouping& earlier, PairDraws& draws) const {
     }
   }
   for (Cut& cut : cluster_cuts(slowdowns, moves_nodes() ? 3 : 6)) {
-    if (2 * group_count(cut.partition) <= nodes_) starts.push_back({std::move(cut.partition)});
+    if (2 * group_count(cut.partition) <= nodes_)
+      starts.push_back({by_nearest_groups(std::move(cut.partition), slowdowns)});
   }
   for (Index start = 0; moves_nodes() && start < std::clamp<Index>(3000 / (nodes_ * nodes_), 2, 24);
        ++start) {

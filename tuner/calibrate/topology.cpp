@@ -121,6 +121,11 @@ class TopologyFinder {
     std::iota(as_launched.begin(), as_launched.end(), 0);
     for (const Index distance : PairDraws::pair_counts(nodes_ / 2))
       rest.push_back(long_messages(PairDraws::ring(as_launched, distance)));
+    // Two messages to one host tell what its link carries one way.
+    for (int i = 0; i < 6 && nodes_ > 2; ++i) {
+      const std::vector<Index> ends = draws_.shuffled_nodes();
+      rest.push_back(long_messages({{ends[1], ends[0]}, {ends[2], ends[0]}}));
+    }
     draws_.shuffle(latencies);
     draws_.shuffle(rest);
     latencies.insert(latencies.end(), lone.begin(), lone.end());
