@@ -80,7 +80,8 @@ Json fabric_json(const model::Fabric& fabric, const results::Health& health) {
           {"slow_cores", json_list(health.slow_cores, cores)},
           {"levels", json_list(fabric.levels, level)},
           {"congestion", json_list(fabric.congestion, congestion)},
-          {"error", fabric.empty() ? Json() : Json(fabric.error)},
+          {"error",
+           fabric.empty() || (!fabric.sites.empty() && fabric.error_90 == 0) ? Json() : Json(fabric.error)},
           {"error_90", positive_or_null(fabric.error_90)},
           {"undetermined", fabric.undetermined}};
 }

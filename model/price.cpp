@@ -257,7 +257,11 @@ class RankTally {
     const double work =
         std::hypot(replayed_work_error, seconds.compute > 0 ? mean_compute_error_ / seconds.compute : 0);
     const Index ranks = worst_.schedule.ranks();
-    const double held_out = ranks > machine_.ranks_per_node ? machine_.fabric.error_90 : 0;
+    const Fabric& fabric = machine_.fabric;
+    const bool is_untested = !fabric.sites.empty() && fabric.error_90 == 0;
+    const double held_out = ranks <= machine_.ranks_per_node ? 0
+                            : is_untested                    ? unprobed_loss
+                                                             : fabric.error_90;
     const double messages =
         std::hypot(message_error, std::max(replay_misfit(outer_network(machine_, ranks)), held_out));
     return std::lerp(messages, work, work_share);

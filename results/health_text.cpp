@@ -160,7 +160,7 @@ HealthLines network_lines(const model::Machine& machine, const Health& health) {
     lines.push_back(
         {"error", fmt::format("{:.1f}% in the median and {:.1f}% at the 90th percentile, on held-out probes",
                               100 * fabric.error, 100 * fabric.error_90)});
-  } else if (!fabric.empty()) {
+  } else if (!fabric.empty() && fabric.sites.empty()) {
     lines.push_back(
         {"error", fmt::format("{:.1f}% in the median; no probes were held out", 100 * fabric.error)});
   }

@@ -98,7 +98,14 @@ model::Machine calibrate(Launcher& launcher, const CalibrationRequest& request, 
     require_own_cores(launcher, ranks);
   }
   // Of two cores that differ, neither is the usual one.
-  const CoreHealth cores = target.simulated() || ranks < 3 ? CoreHealth{} : probe_cores(prober, ranks, node);
+  CoreHealth cores;
+  if (!target.simulated() && ranks > 2) {
+    if (prober.is_short_of_time()) {
+      machine.notes.emplace_back("the budget left no time to look for slow cores");
+    } else {
+      cores = probe_cores(prober, ranks, node);
+    }
+  }
   if (std::min(ranks, node) > 1) {
     probe_node(prober, std::min(ranks, node), request.pace,
                (ranks > node ? 0.15 : 0.95) * prober.seconds_left(), machine);

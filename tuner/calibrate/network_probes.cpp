@@ -228,14 +228,16 @@ void probe_cluster(Prober& prober, Pace pace, Machine& machine) {
 
   const double level_seconds = estimate_level(level, machine).seconds;
   prober.expect(request.probe_seconds() + sharing_seconds(request) + level_seconds);
-  request.seconds = 0.4 * prober.seconds_left();
+  // Replays can stand in for the tables, but nothing can for the wiring.
+  request.seconds = (prober.is_short_of_time() ? 0.6 : 0.4) * prober.seconds_left();
   Topology topology = find_topology(request, measure);
   machine.fabric = std::move(topology.fabric);
 
   level.varies = level.simulated && varies(topology.evidence.readings);
   prober.expect(sharing_seconds(request) + level_seconds);
   const auto [from, to] = reference_nodes(machine.fabric);
-  MessageProbes(level, machine, from * each, to * each).run(prober, 0.2 * prober.seconds_left(), machine);
+  MessageProbes(level, machine, from * each, to * each)
+      .run(prober, (prober.is_short_of_time() ? 0.5 : 0.2) * prober.seconds_left(), machine);
 
   std::vector<Pattern> patterns =
       held_out_patterns(machine.fabric, request.message_bytes(), level.simulated && !level.varies ? 1 : 3);

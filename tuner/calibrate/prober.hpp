@@ -41,6 +41,8 @@ class Prober {
   bool simulated() const { return launcher_.target().simulated(); }
   bool has_budget() const { return budget_seconds_ > 0; }
   double elapsed() const;
+  /// Whether the budget has so few launches left that only the most needed probes should run.
+  bool is_short_of_time() const { return seconds_left() < 30 * launch_seconds_; }
   /// Infinite without a budget.
   double seconds_left() const;
   /// What all that is still to be probed is expected to take, for the user.

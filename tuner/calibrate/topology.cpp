@@ -52,7 +52,8 @@ class TopologyFinder {
       shapes.push_back(tree_of(nodes_, {}));
     }
     Fabric fabric = best_fabric(shapes, evidence_);
-    if (fabric.levels.size() > 1) {
+    // The tests of a grouping have loaded its uplinks already, if only some of them.
+    if (fabric.levels.size() > 1 && !(is_cut_short_ && !doubted_.empty())) {
       take("loading the uplinks", saturating_patterns(fabric), 1);
       fabric = best_fabric(shapes, evidence_);
     }
