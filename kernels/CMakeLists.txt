@@ -2,14 +2,14 @@ add_subdirectory(local)
 
 # What the runtime library shares with the workers. It must not need CHOLMOD, FFTW or HDF5.
 catune_library(engine
-  HOT executor.cpp store.cpp comm/comm.cpp comm/timeline.cpp comm/yardstick.cpp probe/patterns.cpp
+  HOT executor.cpp store.cpp comm/comm.cpp comm/timeline.cpp probe/patterns.cpp
       nbody/particles.cpp spmm/tiles.cpp spmm/transposer.cpp
       spmm/tuning.cpp
   PUBLIC catune_model catune_local)
 
 # All else that does not see mpi.h is compiled once, and linked into both workers.
 catune_library(kernels
-  HOT dense_io.cpp finite.cpp comm/call_timer.cpp concord/estimate.cpp concord/inputs.cpp
+  HOT dense_io.cpp finite.cpp comm/call_timer.cpp comm/yardstick.cpp concord/estimate.cpp concord/inputs.cpp
       concord/kernel.cpp concord/reference.cpp concord/sampler.cpp concord/steering.cpp concord/tasks.cpp
       concord/transposition.cpp concord/watch.cpp fmm/kernel.cpp fmm/operators.cpp fmm/passes.cpp fmm/solver.cpp
       fmm/timed_calls.cpp fmm/translator.cpp gram/kernel.cpp nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp

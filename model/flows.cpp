@@ -37,8 +37,9 @@ void Flows::add_route(Channel& channel, Index from_node, Index to_node, double w
     channel.links.emplace_back(link_number(link, fabric.bytes_per_second(link)), weight);
   for (const Link& link : {Link{slow_host, from_node, -1}, Link{slow_host, -1, to_node}}) {
     const Index node = std::max(link.from, link.to);
-    if (node < std::ssize(fabric.sites) && fabric.sites[node].slow_link)
-      channel.links.emplace_back(link_number(link, fabric.sites[node].bytes_per_second), weight);
+    if (node >= std::ssize(fabric.sites) || !fabric.sites[node].slow_link) continue;
+    channel.links.emplace_back(link_number(link, fabric.sites[node].bytes_per_second), weight);
+    channel.has_slow_host = true;
   }
 }
 
@@ -169,7 +170,12 @@ void Flows::slow_by_congestion() {
   }
   for (const ChannelId id : active_) {
     Channel& channel = channels_[id];
-    if (channel.is_between_nodes) channel.rate /= channel.congestion.slowdown(offered);
+    if (!channel.is_between_nodes) continue;
+    // A slow host's own link keeps a queue, so its messages lose only what they have beyond a healthy one's
+    // rate.
+    const double slowdown = channel.congestion.slowdown(offered);
+    channel.rate =
+        channel.has_slow_host ? std::min(channel.rate, channel.top_rate / slowdown) : channel.rate / slowdown;
   }
 }
 

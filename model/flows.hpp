@@ -63,6 +63,7 @@ class Flows {
     double top_rate = 0;                                ///< of a flow that has its links to itself
     double rate = 0;
     bool is_between_nodes = false;
+    bool has_slow_host = false;
     Congestion congestion;  ///< of its latest message
     double progress = 0;    ///< bytes that a flow would have carried since the channel was last empty
     std::priority_queue<Flow> flows;

@@ -3,7 +3,7 @@
 
     experiments/validation/testbeds.py FOLDER [--mbit 200] [--only flat,scattered]
 
-FOLDER must lie outside /tmp. It takes about 15 minutes, resumes, and needs the computer to itself. Keep these
+FOLDER must lie outside /tmp. It takes about 10 minutes, resumes, and needs the computer to itself. Keep these
 problems out of any work on the model; or replace them afterwards.
 """
 import argparse
@@ -53,7 +53,7 @@ def problems(mbit: int) -> list[dict[str, Any]]:
         case("nbody", 12, n=scaled(26000), box=scaled(44, 1 / 3), cutoff=1.1, potential="lj", overlap="off", c=[1, 2]),
         case("nbody", 12, n=scaled(14000), dims=2, box=scaled(160, 0.5), cutoff=2.2, potential="lj", overlap="off"),
         case("treepm", 12, n=scaled(6000), grid=scaled(40, 1 / 3), **mesh),
-        case("treepm", 8, n=scaled(2500), grid=scaled(28, 1 / 3), steps=1, **mesh)]
+        case("treepm", 8, n=scaled(2500), grid=scaled(28, 1 / 3), steps=1, softening=0.02, **mesh)]
 
 
 def measure(testbed: Testbed, mbit: int, folder: Path, catune: str) -> None:

@@ -1,9 +1,8 @@
 #include <catune/kernels/probe/patterns.hpp>
 
 #include <algorithm>
+#include <cstdint>
 #include <limits>
-
-#include <catune/kernels/comm/yardstick.hpp>
 
 namespace catune::kernels::probe {
 namespace {
@@ -69,10 +68,22 @@ bool sends_messages(const Pattern& pattern) {
   return pattern.kind != Pattern::reference && pattern.kind != Pattern::compute;
 }
 
+/// Some microseconds. Each step waits for the last, so another thread on the same core hardly slows them.
+double time_multiplications(Host& host) {
+  const double start = host.now();
+  std::uint64_t product = 3;
+  for (int step = 0; step < 3000; ++step) {
+    product *= product;
+    asm volatile("" : "+r"(product));
+  }
+  return host.now() - start;
+}
+
 double time_reference_loop(const Pattern& pattern, Host& host) {
   const double start = host.now();
   double fastest = std::numeric_limits<double>::infinity();
-  for (Index round = 0; round < pattern.rounds; ++round) fastest = std::min(fastest, loop_seconds());
+  for (Index round = 0; round < pattern.rounds; ++round)
+    fastest = std::min(fastest, time_multiplications(host));
   return pattern.kind == Pattern::reference ? fastest
                                             : (host.now() - start) / static_cast<double>(pattern.rounds);
 }

@@ -165,6 +165,8 @@ TEST_CASE("scattered hosts, slow ones and congestion each slow a ring") {
   SECTION("a slow host") {
     fabric.sites[4] = {.place = 2, .bytes_per_second = 5e8, .slow_link = true};
     CHECK(ring("grouped") == Approx(2.001e-3));
+    fabric.congestion = {{1e6, 2.5e9, 0.5}};
+    CHECK(ring("grouped") == Approx(2.001e-3));
   }
   SECTION("a slow uplink") {
     fabric.odd_uplinks = {{1, 3, 2.5e8}};

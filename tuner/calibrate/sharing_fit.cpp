@@ -53,10 +53,11 @@ struct Uncongested {
   double waiting = 0;
   double flowing = 0;
   double offered = 0;  ///< bytes a second
+  double least = 0;    ///< that its slow hosts take
 
   /// A few large errors must not bend the fit.
   double loss(double slowdown) const {
-    return std::log1p(log_distance(waiting + flowing * slowdown, read) / 0.2);
+    return std::log1p(log_distance(std::max(waiting + flowing * slowdown, least), read) / 0.2);
   }
 };
 
@@ -103,12 +104,20 @@ SharingFit fit_congestion(const Machine& machine, const std::vector<const Patter
   const double latency = quiet_seconds(machine.between_nodes, 0);
   for (const PatternReading* reading : readings) {
     const std::vector<double> ends = replay(*reading);
-    const double total = std::ranges::max(ends), waiting = std::min(latency, total / 2);
-    const auto bytes = static_cast<double>(reading->pattern.bytes * std::ssize(ends));
-    without.loss +=
-        by_bytes[reading->pattern.bytes]
-            .emplace_back(Uncongested{reading->total(), waiting, total - waiting, bytes / (total - waiting)})
-            .loss(1);
+    const NodePairs messages = reading->messages();
+    const std::vector<model::Site>& sites = machine.fabric.sites;
+    double total = 1e-12, of_slow_hosts = 0, healthy_bytes = 0, slow_offered = 0;
+    const auto bytes = static_cast<double>(reading->pattern.bytes);
+    for (std::size_t i = 0; i < ends.size(); ++i) {
+      const bool is_slow = sites[messages[i].first].slow_link || sites[messages[i].second].slow_link;
+      double& latest = is_slow ? of_slow_hosts : total;
+      latest = std::max(latest, ends[i]);
+      is_slow ? slow_offered += bytes / ends[i] : healthy_bytes += bytes;
+    }
+    const double waiting = std::min(latency, total / 2);
+    const Uncongested probe{reading->total(), waiting, total - waiting,
+                            healthy_bytes / (total - waiting) + slow_offered, of_slow_hosts};
+    without.loss += by_bytes[reading->pattern.bytes].emplace_back(probe).loss(1);
   }
   // What one node sends alone is no congestion.
   const double lone_rate = quiet_bytes_per_second(machine.between_nodes) * static_cast<double>(streams);
