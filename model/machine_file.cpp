@@ -343,6 +343,9 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   if (yaml.has("target")) machine.target = yaml["target"].text();
   if (yaml.has("target_id")) machine.target_id = yaml["target_id"].text();
   if (yaml.has("source")) machine.source = yaml["source"].text();
+  for (const char* known : {"measured", "simulated", "imported", "assumed"}) {
+    if (same_letters(machine.source, known)) machine.source = known;
+  }
   if (yaml.has("date")) machine.date = yaml["date"].text();
   if (yaml.has("notes")) {
     for (const YamlReader& note : yaml["notes"].items()) machine.notes.push_back(note.text());

@@ -93,7 +93,8 @@ std::string summary(const Machine& machine) {
 std::string profiles_section(const std::vector<Machine>& profiles, bool can_draw) {
   if (profiles.empty()) return "";
   std::string html =
-      "<h2 id=\"profiles\">Machine profiles</h2>\n<p class=\"faint\">Points are readings. Lines are fitted "
+      "<h2 id=\"profiles\">Machine profiles</h2>\n<p class=\"faint\">Points are readings, less their noise. "
+      "Lines are fitted "
       "pieces, replays on the fitted network, or else what predictions take between the readings. Errors are "
       "medians.</p>\n";
   if (can_draw && profiles.size() > most_drawn_profiles) {

@@ -117,7 +117,8 @@ def score(name: str, cases: list[dict[str, Any]]) -> str:
 def findings(testbed: Testbed, folder: Path) -> str:
     network = json.loads((folder / "calibration.json").read_text())["network"]
     racks = sorted(sorted(line.split()) for line in (folder / "racks").read_text().splitlines())
-    named = sorted(sorted(group) for group in network["groups"]) == racks and network["slow_hosts"] == testbed.slow_hosts
+    named = (sorted(sorted(group) for group in network["groups"]) == racks
+             and network["slow_hosts"] == testbed.slow_hosts)
     text = (f"{testbed.name}: calibrated in {float((folder / 'seconds').read_text()):.0f} s; racks and slow hosts "
             + ("named exactly" if named else f"WRONG: {network['groups']}, {network['slow_hosts']}"))
     if (folder / "ring.json").exists():

@@ -67,11 +67,14 @@ class MpiWire final : public Wire {
     pending_.clear();
   }
 
+  // A team of one has nothing to do, and some of SimGrid's algorithms crash on it.
   void broadcast(Words words, int root) override {
+    if (size_ == 1) return;
     MPI_Bcast(data(words), count(words), MPI_DOUBLE, root, comm_);
   }
 
   void reduce(Words words, int root, Combine combine) override {
+    if (size_ == 1) return;
     const bool is_root = rank_ == root;
 #ifdef SMPI_SHARED_MALLOC
     // Some of SimGrid's algorithms cannot work in place, and some use the result buffer of every rank.
@@ -85,6 +88,7 @@ class MpiWire final : public Wire {
   }
 
   void allreduce(Words words, Combine combine) override {
+    if (size_ == 1) return;
     MPI_Allreduce(MPI_IN_PLACE, data(words), count(words), MPI_DOUBLE, operation(combine), comm_);
   }
 
@@ -96,6 +100,7 @@ class MpiWire final : public Wire {
   }
 
   void allgather(Words whole, std::span<const int> counts) override {
+    if (size_ == 1) return;
     MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, data(whole), counts.data(), offsets(counts).data(),
                    MPI_DOUBLE, comm_);
   }

@@ -51,6 +51,9 @@ TEST_CASE("a platform's own collective algorithms hold, with data and in skeleto
   }
   CHECK(probe_seconds(flat_platform(property("smpi/bcast", "flattree")),
                       "op=broadcast bytes=1e8 --skeleton") == Approx(0.7).epsilon(0.01));
+  // Two of the eight ranks are left in teams of one.
+  CHECK(probe_seconds(flat_platform(property("smpi/reduce", "ompi_binary")),
+                      "op=reduce bytes=8 team=3 --skeleton") > 0);
 }
 
 TEST_CASE("background traffic slows messages, the same way for the same seed") {

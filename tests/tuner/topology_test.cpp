@@ -1,5 +1,6 @@
 // Finding switches and slow hosts, on made-up networks whose readings are noisy.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -206,7 +206,7 @@ std::vector<Index> by_place(const Fabric& fabric, PairDraws& draws) {
   std::vector<Index> order = draws.shuffled_nodes();
   const Index first = order[0];
   std::ranges::sort(order, {}, [&](Index node) { return fabric.place(node); });
-  std::ranges::rotate(order, std::ranges::find(order, first));
+  std::rotate(order.begin(), std::ranges::find(order, first), order.end());
   return order;
 }
 

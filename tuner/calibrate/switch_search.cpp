@@ -23,7 +23,7 @@ constexpr double convincing_gain = 10;
 constexpr double clear_margin = 5;
 
 /// The sums of a weighted regression of y on x.
-struct Regression {
+struct WeightedSums {
   double weight = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
 
   void add(double w, double at, double value) {
@@ -123,7 +123,7 @@ void SwitchSearch::predict(const Grouping& grouping, const Probe& probe,
 
 SwitchSearch::Evidence SwitchSearch::evidence(const Grouping& grouping, std::size_t first_probe) const {
   constexpr double least_noise = 0.03;
-  std::array<Regression, 4 * kinds_by_count> kinds{};
+  std::array<WeightedSums, 4 * kinds_by_count> kinds{};
   std::array<double, 4 * kinds_by_count> largest{};
   std::vector<double> predicted;
   for (const Probe& probe : std::span(probes_).subspan(first_probe)) {
@@ -138,7 +138,7 @@ SwitchSearch::Evidence SwitchSearch::evidence(const Grouping& grouping, std::siz
   }
   Evidence found;
   for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-    const Regression& sums = kinds[kind];
+    const WeightedSums& sums = kinds[kind];
     if (sums.weight <= 2) continue;
     const double xx = sums.covariance(sums.xx, sums.x, sums.x), xy = sums.covariance(sums.xy, sums.x, sums.y);
     if (xx < 1e-9 || xy <= 0) continue;
