@@ -48,8 +48,11 @@ TEST_CASE("health names the switches, and the slow hosts, links, uplinks and cor
 }
 
 TEST_CASE("the network of 256 hosts takes a few lines") {
-  const model::Machine tree =
+  model::Machine tree =
       shuffled_hosts({{model::Wiring::switched, 16, 1e-6, 5e9}, {model::Wiring::switched, 16, 1e-6, 5e9, 4}});
+  // No error is stated unless probes were held out.
+  CHECK(network_lines(tree, results::health_of(tree)).size() == 10);
+  tree.fabric.error_90 = 0.1;
   CHECK(network_lines(tree, results::health_of(tree)).size() == 11);
   CHECK_THAT(network_text(tree), says("16 switches|16 hosts: node-[0,") && says("and 8 more"));
   CHECK_THAT(network_text(shuffled_hosts(
