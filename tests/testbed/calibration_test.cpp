@@ -37,7 +37,9 @@ TEST_CASE("scattered racks are named, and ranks are seated by them on these host
   const nlohmann::json predicted =
       parse_json(testbed.output(racks + "h1", "catune predict --json " + ring))["cases"][0];
   CHECK(predicted["best"]["config"]["teams"] == "grouped");
-  CHECK(predicted["allocations"]["least_seconds"] <= predicted["allocations"]["most_seconds"]);
+  const double here = predicted.at("best").at("predicted").at("seconds").at("total");
+  CHECK(predicted.at("allocations").at("least_seconds").get<double>() <= 1.001 * here);
+  CHECK(predicted.at("allocations").at("most_seconds").get<double>() >= 0.999 * here);
 
   // In another order, two of a ring's four links go up a rack's uplink, or with grouping one.
   const std::string run = "catune run --verify --repetitions 5" + on_testbed + ring;
