@@ -71,6 +71,7 @@ std::string time_text(const model::Prediction& predicted) {
           {std::string(name), format_seconds(seconds), fmt::format("{:.0f}%", 100 * seconds / total)});
   }
   rows.push_back({"total", format_seconds(total)});
+  if (predicted.seconds.setup > 0) rows.push_back({"setup, once", format_seconds(predicted.seconds.setup)});
   return columns(rows, 1) +
          fmt::format("  The total may lie between {} and {}{}.\n", format_seconds(predicted.interval.low),
                      format_seconds(predicted.interval.high),
@@ -159,6 +160,8 @@ void explain(const Options& options) {
                              time_text(best.predicted), reasons_text(problem.kernel, answer.forecast)));
   if (const std::string remark = workload.remark(); !remark.empty())
     terminal.print(fmt::format("  {}\n", remark));
+  for (const std::string& advice : workload.advice(ranks, best.config, judge.machine))
+    terminal.print(fmt::format("  {}\n", advice));
   terminal.print(runs);
 }
 

@@ -1,12 +1,14 @@
 #include <catune/kernels/executor.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 
 namespace catune::kernels {
 
 using model::Collective;
+using model::Exchange;
 using model::Op;
 using model::Shift;
 using model::Stage;
@@ -14,6 +16,15 @@ using model::Work;
 
 std::vector<Index> RankKernel::parts(const Collective& step) const {
   return std::vector<Index>(step.team.size, words(step.buffer, step.block.at(0)) / step.team.size);
+}
+
+void RankKernel::address(const Exchange& step, Index /*stage*/, Store& store, Mail& mail) {
+  const auto words_of = [&](const model::Parcel& parcel) {
+    return store.block(parcel.buffer, parcel.block)
+        .part({parcel.offset, parcel.offset + static_cast<Index>(std::llround(parcel.words))});
+  };
+  for (const model::Parcel& parcel : step.sent) mail.sent.push_back(words_of(parcel));
+  for (const model::Parcel& parcel : step.received) mail.received.push_back(words_of(parcel));
 }
 
 Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
@@ -60,8 +71,17 @@ model::Range Executor::share(Buffer buffer) const {
 }
 
 Executor::Prepared Executor::prepare(const Stage& stage, const model::Step& step) {
-  if (const auto* shift = std::get_if<Shift>(&step))
-    return {comm_.link(stage.purpose, shift->to, shift->from)};
+  std::vector<Index> to;
+  std::vector<Index> from;
+  if (const auto* shift = std::get_if<Shift>(&step)) {
+    if (shift->to != model::nobody) to.push_back(shift->to);
+    if (shift->from != model::nobody) from.push_back(shift->from);
+  }
+  if (const auto* exchange = std::get_if<Exchange>(&step)) {
+    for (const model::Parcel& parcel : exchange->sent) to.push_back(parcel.partner);
+    for (const model::Parcel& parcel : exchange->received) from.push_back(parcel.partner);
+  }
+  if (is_point_to_point(step)) return {comm_.link(stage.purpose, std::move(to), std::move(from))};
   if (const auto* team = std::get_if<Collective>(&step))
     return {comm_.link(stage.purpose, team->team), parts_of(*team)};
   return {};
@@ -128,20 +148,21 @@ void Executor::run() {
 void Executor::run_stage(Index number) {
   const Stage& stage = plan_.stages[number];
   const std::vector<Prepared>& prepared = prepared_[number];
-  const auto is_shift = [&](std::size_t i) { return std::holds_alternative<Shift>(stage.steps[i]); };
+  const auto sends = [&](std::size_t i) { return is_point_to_point(stage.steps[i]); };
   for (Index round = 0; round < stage.rounds; ++round) {
-    // Steps go in groups, whose shifts start first and end last. Without overlap, each is a group by itself.
+    // Steps go in groups, whose messages start first and end last. Without overlap, each is a group by
+    // itself.
     for (std::size_t begin = 0, end = 0; begin < stage.steps.size(); begin = end) {
       ++end;
-      while (stage.overlap && end < stage.steps.size() && (is_shift(end) || !is_shift(end - 1))) ++end;
+      while (stage.overlap && end < stage.steps.size() && (sends(end) || !sends(end - 1))) ++end;
       for (std::size_t i = begin; i < end; ++i) {
-        if (is_shift(i)) start(std::get<Shift>(stage.steps[i]), prepared[i], round);
+        if (sends(i)) start(stage.steps[i], prepared[i], number, round);
       }
       for (std::size_t i = begin; i < end; ++i) {
         if (const auto* work = std::get_if<Work>(&stage.steps[i])) perform(*work, round);
         if (const auto* team = std::get_if<Collective>(&stage.steps[i])) perform(*team, prepared[i], round);
       }
-      comm_.finish_shifts();
+      comm_.finish_messages();
     }
   }
 }
@@ -157,16 +178,30 @@ void Executor::perform(const Work& work, Index round) {
                 [&] { return kernel_.prepare_undo(work, blocks_, store_); });
 }
 
-void Executor::start(const Shift& shift, const Prepared& prepared, Index round) {
-  const Words sent = shift.to == model::nobody ? Words{} : store_.block(shift.buffer, shift.sent.at(round));
-  const Words received =
-      shift.from == model::nobody ? Words{} : store_.land(shift.buffer, shift.received.at(round));
-  if (!store_.elastic(shift.buffer)) return comm_.start_shift(prepared.link, sent, received);
-  comm_.start_elastic_shift(prepared.link, Store::with_header(sent),
-                            1 + kernel_.words(shift.buffer, shift.sent.at(round)),
-                            Store::with_header(received), [this, buffer = shift.buffer](Index words) {
-                              return Store::with_header(store_.resize_landed(buffer, words - 1));
-                            });
+void Executor::address(const Shift& shift, Index round) {
+  const Buffer buffer = shift.buffer;
+  if (shift.to != model::nobody) mail_.sent.push_back(store_.block(buffer, shift.sent.at(round)));
+  if (shift.from != model::nobody) mail_.received.push_back(store_.land(buffer, shift.received.at(round)));
+  if (!store_.elastic(buffer)) return;
+  for (Words& block : mail_.sent) block = Store::with_header(block);
+  for (Words& block : mail_.received) block = Store::with_header(block);
+  mail_.their_rooms.push_back(1 + kernel_.words(buffer, shift.sent.at(round)));
+  mail_.fit = [this, buffer](std::size_t /*parcel*/, Index words) {
+    return Store::with_header(store_.resize_landed(buffer, words - 1));
+  };
+}
+
+void Executor::start(const model::Step& step, const Prepared& prepared, Index stage, Index round) {
+  mail_.sent.clear();
+  mail_.received.clear();
+  mail_.their_rooms.clear();
+  mail_.fit = nullptr;
+  if (const auto* shift = std::get_if<Shift>(&step)) {
+    address(*shift, round);
+  } else {
+    kernel_.address(std::get<Exchange>(step), stage, store_, mail_);
+  }
+  comm_.start(prepared.link, mail_);
 }
 
 void Executor::perform(const Collective& step, const Prepared& prepared, Index round) {

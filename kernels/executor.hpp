@@ -38,7 +38,8 @@ class Executor {
 
   void run_stage(Index number);
   void perform(const model::Work& work, Index round);
-  void start(const model::Shift& shift, const Prepared& prepared, Index round);
+  void address(const model::Shift& shift, Index round);
+  void start(const model::Step& step, const Prepared& prepared, Index stage, Index round);
   void perform(const model::Collective& step, const Prepared& prepared, Index round);
 
   RankKernel& kernel_;
@@ -47,6 +48,7 @@ class Executor {
   Store store_;
   std::vector<std::vector<Prepared>> prepared_;  ///< by stage and step
   std::vector<Index> blocks_;
+  Mail mail_;
 };
 
 }  // namespace catune::kernels

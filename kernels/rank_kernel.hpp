@@ -50,6 +50,11 @@ class RankKernel {
   /// What this rank trades with each member of an all-to-all; by default, equal parts. Before an allgather of
   /// an elastic buffer, what each member brings.
   virtual std::vector<Index> parts(const model::Collective& step) const;
+  /// Fills in where the parcels of an exchange lie now; by default, where the plan says. A kernel whose lists
+  /// change as it runs keeps them itself. `stage` numbers the stage of the plan that the step is in.
+  virtual void address(const model::Exchange& step, Index stage, Store& store, Mail& mail);
+  /// What this rank spent on what is done once for any number of runs; 0 on all ranks or on none.
+  virtual double setup_seconds() const { return 0; }
 
   /// Fills the input blocks that the rank holds.
   virtual void load(Store& store) = 0;

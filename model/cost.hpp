@@ -26,6 +26,7 @@ struct Seconds {
   /// shift + collective again, split by Purpose.
   std::array<double, purpose_names.size()> by_purpose{};
   double busiest_compute = 0;  ///< of the rank that has most; 0 if it is not known
+  double setup = 0;            ///< spent once, before any run, and no part of `total`; 0 if there is none
 
   double& of(Purpose purpose) { return by_purpose[static_cast<std::size_t>(purpose)]; }
 };

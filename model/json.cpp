@@ -54,10 +54,12 @@ void to_json(Json& json, const Seconds& seconds) {
           {"shift", seconds.shift},
           {"collective", seconds.collective},
           {"idle", seconds.idle}};
+  if (seconds.setup > 0) json["setup"] = seconds.setup;
 }
 
 void from_json(const Json& json, Seconds& seconds) {
   seconds = {json.at("total"), json.at("compute"), json.at("shift"), json.at("collective"), json.at("idle")};
+  seconds.setup = json.value("setup", 0.0);
 }
 
 void to_json(Json& json, const Counts& counts) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <catune/model/error.hpp>
 #include <catune/model/machine.hpp>
 
 namespace catune::model {
@@ -24,6 +25,7 @@ class SeatedSchedule final : public Schedule {
   double scratch_words() const override { return plans_->scratch_words(); }
   bool exact() const override { return plans_->exact(); }
   Cuts cuts() const override { return plans_->cuts(); }
+  double setup_seconds(const Machine& machine) const override { return plans_->setup_seconds(machine); }
   Result details(const Machine& machine) const override { return plans_->details(machine); }
 
  private:
@@ -41,7 +43,12 @@ class SeatedWorkload final : public Workload {
                                        Search search) const override {
     std::vector<Settings> all = plain_->configurations(ranks, narrowing, search);
     if (!narrowing.has(placement_key)) return all;
-    const auto allows = [&](const char* placement) { return narrowing.allows(placement_key, placement); };
+    const auto allows = [&](std::string_view placement) {
+      return narrowing.allows(placement_key, std::string(placement)) &&
+             (may_group() || !placement.starts_with("grouped"));
+    };
+    if (!may_group() && !allows("adjacent") && !allows("strided"))
+      throw UsageError("this problem says which rank has which data, so teams must be adjacent or strided");
     for (const Settings& config : std::exchange(all, {})) {
       // With one team, or teams of one, striding changes nothing.
       const Index team = replication(*kernel_, config);
@@ -79,6 +86,11 @@ class SeatedWorkload final : public Workload {
   std::optional<Solver> solver() const override { return plain_->solver(); }
   bool writes_checkpoints() const override { return plain_->writes_checkpoints(); }
   std::string remark() const override { return plain_->remark(); }
+  std::vector<std::string> advice(Index ranks, const Settings& config,
+                                  const Machine& machine) const override {
+    return plain_->advice(ranks, config, machine);
+  }
+  bool may_group() const override { return plain_->may_group(); }
   std::string inaccuracy(const Settings& config, const Narrowing& asked, bool has_run) const override {
     return plain_->inaccuracy(config, asked, has_run);
   }

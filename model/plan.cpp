@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace catune::model {
 namespace {
@@ -43,6 +44,34 @@ struct StepPrinter {
     return fmt::format("shift {}", fmt::join(parts, ", "));
   }
 
+  /// "outbox[3]: 40 words to rank 2, 8 to rank 4"
+  std::string side(const std::vector<Parcel>& parcels, std::string_view way) const {
+    constexpr std::size_t most_listed = 4;
+    std::vector<std::string> blocks;
+    std::vector<std::string> each;
+    for (const Parcel& parcel : parcels) {
+      const std::string block = fmt::format("{}[{}]", names.buffers[parcel.buffer], parcel.block);
+      if (blocks.size() <= most_listed && std::ranges::find(blocks, block) == blocks.end())
+        blocks.push_back(block);
+      each.push_back(fmt::format("{}{} {} rank {}", format_count(std::round(parcel.words)),
+                                 each.empty() ? " words" : "", way, parcel.partner));
+    }
+    if (blocks.size() > most_listed) blocks.back() = "...";
+    const Counts all = counts_of(parcels);
+    if (parcels.size() > most_listed || all.messages != static_cast<double>(parcels.size())) {
+      each = {fmt::format("{} words in {} messages {} other ranks", format_count(std::round(all.words)),
+                          format_count(std::round(all.messages)), way)};
+    }
+    return fmt::format("{}: {}", fmt::join(blocks, " "), fmt::join(each, ", "));
+  }
+
+  std::string operator()(const Exchange& exchange) const {
+    std::vector<std::string> sides;
+    if (!exchange.sent.empty()) sides.push_back(side(exchange.sent, "to"));
+    if (!exchange.received.empty()) sides.push_back(side(exchange.received, "from"));
+    return sides.empty() ? "exchange nothing" : fmt::format("exchange {}", fmt::join(sides, "; "));
+  }
+
   std::string operator()(const Collective& step) const {
     const Team& team = step.team;
     return fmt::format("{} {}[{}] among {} ranks from rank {}{}", op_names[static_cast<int>(step.op)],
@@ -64,6 +93,15 @@ std::string heading(const Loop& loop, Index stage, bool steered) {
 }
 
 }  // namespace
+
+Counts counts_of(const std::vector<Parcel>& parcels) {
+  Counts counts;
+  for (const Parcel& parcel : parcels) {
+    counts.messages += parcel.alike;
+    counts.words += parcel.alike * parcel.words;
+  }
+  return counts;
+}
 
 std::array<int, most_buffers> landing_slots(const Plan& plan) {
   std::array<Index, most_buffers> arrivals{};
@@ -117,7 +155,7 @@ std::string to_string(const Plan& plan, const Vocabulary& names) {
     std::string_view purpose = purpose_names[static_cast<int>(stage.purpose)];
     std::string lead = stage.rounds > 1 ? fmt::format("{} x ", stage.rounds) : "";
     for (const Step& step : stage.steps) {
-      const bool hidden = stage.overlap && std::holds_alternative<Shift>(step);
+      const bool hidden = stage.overlap && is_point_to_point(step);
       text += fmt::format("{:<10} {}{}{}\n", purpose, lead, hidden ? "meanwhile " : "",
                           std::visit(StepPrinter{names, stage.rounds}, step));
       purpose = "";

@@ -93,6 +93,30 @@ struct Shift {
   bool operator==(const Shift&) const = default;
 };
 
+/// One message of an exchange: some consecutive words of a block that the rank holds.
+struct Parcel {
+  Index partner = nobody;
+  Buffer buffer = 0;
+  Index block = 0;
+  double words = 0;  ///< as many as are expected, where the data decides
+  Index offset = 0;  ///< of the first word, in the block
+  double alike = 1;  ///< in a summary, the partners that it stands for
+
+  bool operator==(const Parcel&) const = default;
+};
+
+/// Each rank sends lists of different lengths to its own set of neighbours, all at once, and the same in
+/// every round. Parcels between two ranks arrive in the order in which they are listed.
+struct Exchange {
+  std::vector<Parcel> sent;
+  std::vector<Parcel> received;
+
+  bool operator==(const Exchange&) const = default;
+};
+
+/// The messages and the words of some parcels.
+Counts counts_of(const std::vector<Parcel>& parcels);
+
 enum class Op {
   broadcast,  ///< the root's block reaches every member
   reduce,     ///< the members' copies of a block are summed into the root's
@@ -125,14 +149,19 @@ struct Work {
   bool operator==(const Work&) const = default;
 };
 
-using Step = std::variant<Work, Shift, Collective>;
+using Step = std::variant<Work, Shift, Exchange, Collective>;
+
+/// Whether the step is a shift or an exchange, which can go on beside work.
+inline bool is_point_to_point(const Step& step) {
+  return std::holds_alternative<Shift>(step) || std::holds_alternative<Exchange>(step);
+}
 
 /// Steps that are repeated `rounds` times, their walks advancing with each round.
 struct Stage {
   Purpose purpose = Purpose::propagate;
   Index rounds = 1;
   std::vector<Step> steps;
-  bool overlap = false;  ///< each shift runs during the work that is listed just before it
+  bool overlap = false;  ///< shifts and exchanges run during the work that is listed just before them
 
   bool operator==(const Stage&) const = default;
 };

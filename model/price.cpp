@@ -98,6 +98,10 @@ Counts count(const Plan& plan, const BlockSizes& all) {
         if (shift->to == nobody) continue;
         counts.messages += repeats * static_cast<double>(rounds);
         counts.words += repeats * sizes.sum_words(shift->buffer, shift->sent, rounds);
+      } else if (const auto* exchange = std::get_if<Exchange>(&step)) {
+        const Counts sent = counts_of(exchange->sent);
+        counts.messages += repeats * static_cast<double>(rounds) * sent.messages;
+        counts.words += repeats * static_cast<double>(rounds) * sent.words;
       } else {
         const auto& collective = std::get<Collective>(step);
         const double messages = repeats * static_cast<double>(tree_depth(collective.team.size));
@@ -119,6 +123,29 @@ struct RoundTime {
   double compute_error = 0;
   bool extrapolated = false;
 };
+
+/// The parcels of one side of an exchange pass through the rank's link one after the other. Those of a long
+/// list are priced in runs, each at its mean size.
+StepTime parcels_time(const std::vector<Parcel>& parcels, Index rank, const Schedule& schedule,
+                      const Machine& machine) {
+  constexpr Index most_runs = 16;
+  const Index ranks = schedule.ranks();
+  const Index runs = std::min(std::ssize(parcels), most_runs);
+  StepTime all;
+  for (Index i = 0; i < runs; ++i) {
+    const Range run = even_part(std::ssize(parcels), i, runs);
+    const Counts counts = counts_of({parcels.begin() + run.begin, parcels.begin() + run.end});
+    if (counts.messages == 0) continue;
+    const Index partner = schedule.core(parcels[run.begin + run.size() / 2].partner);
+    const StepTime one = shift_time(machine, ranks, ring_distance(schedule.core(rank), partner, ranks),
+                                    counts.words / counts.messages * bytes_per_word);
+    all.seconds += counts.messages * one.seconds;
+    all.busy = one.busy;
+    all.error = std::max(all.error, one.error);
+    all.extrapolated |= one.extrapolated;
+  }
+  return all;
+}
 
 RoundTime time_round(const Stage& stage, Index round, Index rank, const BlockSizes& sizes,
                      const Machine& machine) {
@@ -151,6 +178,10 @@ RoundTime time_round(const Stage& stage, Index round, Index rank, const BlockSiz
           std::max(shift->to == nobody ? 0 : sizes.words(shift->buffer, shift->sent, round),
                    shift->from == nobody ? 0 : sizes.words(shift->buffer, shift->received, round));
       shifting += add(time.shift, shift_time(machine, ranks, apart, words * bytes_per_word));
+    } else if (const auto* exchange = std::get_if<Exchange>(&step)) {
+      const StepTime out = parcels_time(exchange->sent, rank, sizes.schedule, machine);
+      const StepTime in = parcels_time(exchange->received, rank, sizes.schedule, machine);
+      shifting += add(time.shift, out.seconds > in.seconds ? out : in);
     } else if (const auto& collective = std::get<Collective>(step); collective.team.size > 1) {
       const double bytes = sizes.words(collective, round) * bytes_per_word;
       add(time.collective,
@@ -321,6 +352,7 @@ Prediction price(const Schedule& schedule, Detail detail, const Machine& machine
     for (Index rank = 0; rank < schedule.ranks(); ++rank) tally.add({rank, 1});
   }
   Prediction prediction = tally.finish(detail == Detail::blocks && replays(schedule, machine));
+  prediction.seconds.setup = schedule.setup_seconds(machine);
   if (detail == Detail::blocks) prediction.details = schedule.details(machine);
   return prediction;
 }
@@ -360,6 +392,10 @@ double pricing_effort(const Schedule& schedule) {
   for (const Stage& stage : plan.stages) {
     const double samples = per_sample * static_cast<double>(std::min(stage.rounds, sampled_rounds));
     effort += (samples + 2 * static_cast<double>(stage.rounds)) * static_cast<double>(stage.steps.size());
+    for (const Step& step : stage.steps) {
+      if (const auto* exchange = std::get_if<Exchange>(&step))
+        effort += per_sample * counts_of(exchange->sent).messages;
+    }
   }
   return effort * static_cast<double>(schedule.ranks());
 }

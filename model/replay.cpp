@@ -384,6 +384,16 @@ double weight_in_messages(const Collective& step, const Schedule& schedule, cons
   return static_cast<double>(size * (in_turns ? 1 : std::clamp<Index>(size / 3, 1, most_crowding)));
 }
 
+double weight_in_messages(const Step& step, const Schedule& schedule, const Machine& machine) {
+  if (const auto* collective = std::get_if<Collective>(&step))
+    return weight_in_messages(*collective, schedule, machine);
+  const auto* exchange = std::get_if<Exchange>(&step);
+  if (exchange == nullptr) return 1;
+  // Parcels are in flight together, and end one by one.
+  const double messages = counts_of(exchange->sent).messages;
+  return messages * std::max(messages / 3, 1.0);
+}
+
 }  // namespace
 
 bool can_replay(const Machine& machine, Index ranks) {
@@ -412,11 +422,9 @@ double replay_effort(const Schedule& schedule, const Machine& machine) {
       if (plan.steered) repeats = std::min<Index>(repeats, 1);
       double round = 0;
       for (const Step& step : plan.stages[s].steps) {
-        const auto* collective = std::get_if<Collective>(&step);
         round += std::holds_alternative<Work>(step)
                      ? per_work
-                     : per_message *
-                           (collective == nullptr ? 1 : weight_in_messages(*collective, schedule, machine));
+                     : per_message * weight_in_messages(step, schedule, machine);
       }
       effort +=
           round * static_cast<double>(plan.stages[s].rounds) * static_cast<double>(repeats * ranks.size);

@@ -63,7 +63,7 @@ class Schedule {
   virtual Plan plan(Index rank) const = 0;
   /// Together they hold every rank once.
   virtual std::vector<RankClass> classes() const = 0;
-  /// Ranks shift only within their lane, so lanes wait for each other only in collectives.
+  /// Ranks shift and exchange only within their lane, so lanes wait for each other only in collectives.
   virtual Index lane(Index /*rank*/) const { return 0; }
   /// Where a rank runs: cores are numbered node after node.
   virtual Index core(Index rank) const { return rank; }
@@ -80,6 +80,8 @@ class Schedule {
   /// Whether `words` and `load` give true sizes: in a summary, whether all blocks are known to be alike.
   virtual bool exact() const = 0;
   virtual Cuts cuts() const { return {}; }
+  /// What is done once for any number of runs, such as partitioning a matrix.
+  virtual double setup_seconds(const Machine& /*machine*/) const { return 0; }
   /// For Prediction::details.
   virtual Result details(const Machine& /*machine*/) const { return {}; }
 };

@@ -88,20 +88,22 @@ bool Script::next(Index rank, Beat& beat) {
     return true;
   }
 
-  // An overlapped group is some work and the shifts that are listed after it.
+  // An overlapped group is some work and the shifts and exchanges that are listed after it.
   double seconds = 0;
   bool shifts = false;
   do {
     const Step& step = steps[reader.step++];
-    shifts = std::holds_alternative<Shift>(step);
-    if (shifts) {
-      add(rank, std::get<Shift>(step), reader.round, beat);
+    shifts = is_point_to_point(step);
+    if (const auto* shift = std::get_if<Shift>(&step)) {
+      add(rank, *shift, reader.round, beat);
+    } else if (const auto* exchange = std::get_if<Exchange>(&step)) {
+      add(rank, *exchange, beat);
     } else {
       seconds += seconds_of(std::get<Work>(step), reader.round);
     }
   } while (stage.overlap && reader.step < steps.size() &&
            !std::holds_alternative<Collective>(steps[reader.step]) &&
-           (!shifts || std::holds_alternative<Shift>(steps[reader.step])));
+           (!shifts || is_point_to_point(steps[reader.step])));
 
   // Where messages move only while a rank waits, it is as if they had started that much later.
   const double beside = shifts ? seconds * outer_network(machine_, schedule_.ranks()).overlap : 0;
@@ -113,14 +115,22 @@ bool Script::next(Index rank, Beat& beat) {
 
 void Script::add(Index rank, const Shift& shift, Index round, Beat& beat) const {
   if (shift.from != nobody) beat.actions.push_back({Action::receive, shift.from});
-  if (shift.to == nobody) return;
-  const double bytes = bytes_per_word * schedule_.words(shift.buffer, shift.sent.at(round));
+  if (shift.to != nobody) add_send(rank, shift.to, schedule_.words(shift.buffer, shift.sent.at(round)), beat);
+}
+
+void Script::add(Index rank, const Exchange& exchange, Beat& beat) const {
+  for (const Parcel& parcel : exchange.received) beat.actions.push_back({Action::receive, parcel.partner});
+  for (const Parcel& parcel : exchange.sent) add_send(rank, parcel.partner, parcel.words, beat);
+}
+
+void Script::add_send(Index rank, Index partner, double words, Beat& beat) const {
+  const double bytes = bytes_per_word * words;
   const Index from = schedule_.core(rank);
-  const Index to = schedule_.core(shift.to);
+  const Index to = schedule_.core(partner);
   const Index node = machine_.ranks_per_node;
   const Index ranks = from / node == to / node ? std::min(node, schedule_.ranks()) : schedule_.ranks();
   const double slowdown = shift_time(machine_, ranks, ring_distance(from, to, ranks), bytes).slowdown;
-  beat.actions.push_back({Action::send, shift.to, bytes, slowdown});
+  beat.actions.push_back({Action::send, partner, bytes, slowdown});
 }
 
 void Script::add(const Collective& step, Index round, Beat& beat) const {

@@ -17,7 +17,7 @@ struct Action {
   double slowdown = 1;  ///< of a message: how much longer the probes of its operation took than their replays
 };
 
-/// A collective, or a group of steps whose shifts start first and end last.
+/// A collective, or a group of steps whose shifts and exchanges start first and end last.
 struct Beat {
   std::vector<Action> actions;
   Purpose purpose = Purpose::propagate;
@@ -50,6 +50,8 @@ class Script {
 
   bool find_step(Reader& reader) const;
   void add(Index rank, const Shift& shift, Index round, Beat& beat) const;
+  void add(Index rank, const Exchange& exchange, Beat& beat) const;
+  void add_send(Index rank, Index partner, double words, Beat& beat) const;
   void add(const Collective& step, Index round, Beat& beat) const;
   double seconds_of(const Work& work, Index round) const;
 

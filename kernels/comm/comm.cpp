@@ -29,14 +29,14 @@ Index sum(std::span<const Index> parts) { return std::accumulate(parts.begin(), 
 
 }  // namespace
 
-Comm::LinkId Comm::link(model::Purpose purpose, Index to, Index from) {
-  links_.push_back({purpose, to, from, nullptr});
+Comm::LinkId Comm::link(model::Purpose purpose, std::vector<Index> to, std::vector<Index> from) {
+  links_.push_back({purpose, std::move(to), std::move(from), nullptr});
   return links_.size() - 1;
 }
 
 Comm::LinkId Comm::link(model::Purpose purpose, const model::Team& team) {
-  links_.push_back({purpose, model::nobody, model::nobody,
-                    world_.split(model::narrow<int>(team.first), model::narrow<int>(team.position))});
+  links_.push_back(
+      {purpose, {}, {}, world_.split(model::narrow<int>(team.first), model::narrow<int>(team.position))});
   return links_.size() - 1;
 }
 
@@ -89,52 +89,60 @@ void Comm::in_chunks(Index words, Index chunk, const std::function<void(Range)>&
   } while (begin < words);
 }
 
-void Comm::post(LinkId link, Words sent, Words received, bool sends, bool receives) {
-  const auto to = static_cast<int>(links_[link].to);
-  const auto from = static_cast<int>(links_[link].from);
-  if (receives) world_.receive(received, from);
-  if (sends) {
-    world_.send(sent, to);
-    lap_.counts.messages += 1;
-    lap_.counts.words += static_cast<double>(sent.size);
-  }
+void Comm::send(Words words, Index to) {
+  world_.send(words, static_cast<int>(to));
+  lap_.counts.messages += 1;
+  lap_.counts.words += static_cast<double>(words.size);
 }
 
-void Comm::start_shift(LinkId link, Words sent, Words received) {
+// MPI lets a message be shorter than its receive, so a parcel of unknown length usually costs one word more,
+// and no latency.
+void Comm::start(LinkId link, const Mail& mail) {
   const double start = host_.now();
-  post(link, sent, received, links_[link].to != model::nobody, links_[link].from != model::nobody);
+  const Link& partners = links_[link];
+  for (std::size_t i = 0; i < partners.from.size(); ++i) {
+    Words room = mail.received[i];
+    if (mail.fit) {
+      room.size = std::min(room.size, chunk_words_);
+      rooms_.push_back({partners.from[i], room, [fit = mail.fit, i](Index words) { return fit(i, words); }});
+    }
+    world_.receive(room, static_cast<int>(partners.from[i]));
+  }
+  for (std::size_t i = 0; i < partners.to.size(); ++i) {
+    const Words whole = mail.sent[i];
+    Index first = whole.size;
+    if (mail.fit) {
+      whole.data[0] = static_cast<double>(whole.size);
+      first = std::min({whole.size, mail.their_rooms[i], chunk_words_});
+      if (first < whole.size) unsent_.push_back({partners.to[i], whole.part({first, whole.size})});
+    }
+    send(whole.part({0, first}), partners.to[i]);
+  }
   lap_.visits[link].push_back({.arrived = start - lap_start_, .posting = host_.now() - start});
-  shifting_.push_back(link);
-}
-
-// MPI lets a message be shorter than its receive, so the usual case costs one word and no extra latency.
-void Comm::start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,
-                               std::function<Words(Index)> fit) {
-  if (sent.size > 0) sent.data[0] = static_cast<double>(sent.size);
-  const Index first = std::min({sent.size, their_room, chunk_words_});
-  room.size = std::min(room.size, chunk_words_);
-  start_shift(link, sent.part({0, first}), room);
-  overflows_.push_back({link, sent.part({first, sent.size}), room, std::move(fit)});
+  started_.push_back(link);
 }
 
 void Comm::finish_overflows() {
-  for (const Overflow& rest : overflows_) {
-    const Words whole = rest.room.size == 0 ? Words{} : rest.fit(static_cast<Index>(rest.room.data[0]));
-    const Words missing = whole.part({std::min(rest.room.size, whole.size), whole.size});
-    post(rest.link, rest.unsent, missing, rest.unsent.size > 0, missing.size > 0);
+  if (rooms_.empty() && unsent_.empty()) return;
+  for (const Room& room : rooms_) {
+    const Words whole = room.fit(static_cast<Index>(room.words.data[0]));
+    if (whole.size > room.words.size)
+      world_.receive(whole.part({room.words.size, whole.size}), static_cast<int>(room.from));
   }
-  if (!overflows_.empty()) world_.wait();
-  overflows_.clear();
+  for (const Unsent& rest : unsent_) send(rest.words, rest.to);
+  world_.wait();
+  rooms_.clear();
+  unsent_.clear();
 }
 
-void Comm::finish_shifts() {
-  if (shifting_.empty()) return;
-  Visit& visit = lap_.visits[shifting_.back()].back();
+void Comm::finish_messages() {
+  if (started_.empty()) return;
+  Visit& visit = lap_.visits[started_.back()].back();
   visit.waits_from = host_.now() - lap_start_;
   world_.wait();
   finish_overflows();
   visit.left = host_.now() - lap_start_;
-  shifting_.clear();
+  started_.clear();
 }
 
 void Comm::collective(LinkId link, Index words, const std::function<void(Wire&)>& body) {
@@ -250,5 +258,23 @@ void Comm::exchange(LinkId link, std::span<const Words> sent, std::span<const Wo
 }
 
 void Comm::combine(std::span<double> values, Combine how) { world_.allreduce(values, how); }
+
+std::vector<std::vector<double>> Comm::deliver(const std::vector<std::vector<double>>& parcels) {
+  std::vector<double> lengths(size());
+  for (Index other = 0; other < size(); ++other) lengths[other] = static_cast<double>(parcels[other].size());
+  world_.alltoall({lengths});
+  std::vector<std::vector<double>> arrived(size());
+  arrived[rank()] = parcels[rank()];
+  for (int distance = 1; distance < size(); ++distance) {
+    const auto from = static_cast<int>(model::wrap(rank() - distance, size()));
+    const auto to = static_cast<int>(model::wrap(rank() + distance, size()));
+    arrived[from].resize(static_cast<std::size_t>(lengths[from]));
+    if (!arrived[from].empty()) world_.receive({arrived[from]}, from);
+    if (!parcels[to].empty())
+      world_.send({const_cast<double*>(parcels[to].data()), std::ssize(parcels[to])}, to);
+  }
+  world_.wait();
+  return arrived;
+}
 
 }  // namespace catune::kernels

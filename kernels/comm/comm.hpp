@@ -12,6 +12,18 @@
 
 namespace catune::kernels {
 
+/// Where the parcels of a shift or an exchange lie, in the order of its lists.
+struct Mail {
+  std::vector<Words> sent;
+  std::vector<Words> received;
+
+  /// Set only where receivers do not know the lengths. Then the first word of each parcel is spare, and
+  /// carries its length, and `received` is only room: what does not fit follows in a second message. It gives
+  /// received parcel i a length, and keeps its words.
+  std::function<Words(std::size_t i, Index words)> fit;
+  std::vector<Index> their_rooms;  ///< with `fit`: by sent parcel, the length of its receiver's room
+};
+
 class Comm {
  public:
   Comm(Wire& world, Host& host, Index chunk_words) : world_(world), host_(host), chunk_words_(chunk_words) {}
@@ -21,9 +33,11 @@ class Comm {
 
   /// Names the partners of a step that will be repeated.
   using LinkId = std::size_t;
-  LinkId link(model::Purpose purpose, Index to, Index from);
+  LinkId link(model::Purpose purpose, std::vector<Index> to, std::vector<Index> from);
   /// Every rank calls this one, each with its own team.
   LinkId link(model::Purpose purpose, const model::Team& team);
+
+  double now() { return host_.now(); }
 
   /// One repetition: all ranks start it together.
   Lap time_lap(const std::function<void()>& body);
@@ -43,14 +57,10 @@ class Comm {
   /// For a skeleton to call in place of work.
   void pretend_to_work(double seconds) { host_.pass(seconds); }
 
-  /// A side whose partner is nobody is ignored.
-  void start_shift(LinkId link, Words sent, Words received);
-  /// For a shift whose receiver does not know the length. The first word of each side
-  /// is spare, and carries the length. The receiver's `room` is as long as the sender is told: what does not
-  /// fit follows in a second message. `fit` makes the room a given length, and keeps its words.
-  void start_elastic_shift(LinkId link, Words sent, Index their_room, Words room,
-                           std::function<Words(Index)> fit);
-  void finish_shifts();
+  /// Sets a shift or an exchange going, with a parcel for each partner of the link.
+  void start(LinkId link, const Mail& mail);
+  /// Ends all that were started.
+  void finish_messages();
 
   /// `parts` has the words of each member, by position.
   void broadcast(LinkId link, Words words, Index root);
@@ -68,17 +78,23 @@ class Comm {
 
   /// For setting up and checking, outside laps: every rank calls it, and gets the result.
   void combine(std::span<double> values, Combine how);
+  /// Likewise: gives each rank its parcel, and returns those that came, by sender.
+  std::vector<std::vector<double>> deliver(const std::vector<std::vector<double>>& parcels);
 
  private:
-  /// What may be left of an elastic shift once its first messages are through.
-  struct Overflow {
-    LinkId link;
-    Words unsent;
-    Words room;
+  /// What is left of a parcel that was longer than its receiver's room.
+  struct Unsent {
+    Index to;
+    Words words;
+  };
+  /// A room for a parcel that may be longer.
+  struct Room {
+    Index from;
+    Words words;
     std::function<Words(Index)> fit;
   };
 
-  void post(LinkId link, Words sent, Words received, bool sends, bool receives);
+  void send(Words words, Index to);
   void finish_overflows();
   /// Calls trade(to, from) for each distance within the team, and waits after each.
   void take_turns(Wire& team, bool hollow, const std::function<void(int, int)>& trade);
@@ -90,8 +106,9 @@ class Comm {
   Host& host_;
   Index chunk_words_;
   std::vector<Link> links_;
-  std::vector<LinkId> shifting_;
-  std::vector<Overflow> overflows_;
+  std::vector<LinkId> started_;
+  std::vector<Unsent> unsent_;
+  std::vector<Room> rooms_;
   Lap lap_;
   std::vector<double> call_seconds_;  ///< by call of local work
   std::size_t calls_ = 0;             ///< in this lap

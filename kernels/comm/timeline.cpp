@@ -14,19 +14,22 @@ std::vector<double> last_arrivals(const Link& link, const std::vector<Visit>& vi
     link.team->allreduce({own}, Combine::max);
     return own;
   }
-  std::vector<double> sender(visits.size());
-  std::vector<double> receiver(visits.size());
-  for (const auto& [partner, times] : {std::pair{link.from, &sender}, std::pair{link.to, &receiver}}) {
-    if (partner == model::nobody) continue;
-    world.receive({*times}, static_cast<int>(partner));
-    world.send({own}, static_cast<int>(partner));
+  std::vector<Index> partners = link.from;
+  partners.insert(partners.end(), link.to.begin(), link.to.end());
+  std::vector<std::vector<double>> theirs(partners.size(), std::vector<double>(visits.size()));
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    world.receive({theirs[k]}, static_cast<int>(partners[k]));
+    world.send({own}, static_cast<int>(partners[k]));
   }
   world.wait();
-  for (std::size_t i = 0; i < visits.size(); ++i) {
-    // A short message leaves without waiting for its receiver.
-    if (receiver[i] <= visits[i].left) sender[i] = std::max(sender[i], receiver[i]);
+  std::vector<double> last(visits.size());
+  for (std::size_t k = 0; k < partners.size(); ++k) {
+    for (std::size_t i = 0; i < visits.size(); ++i) {
+      // A short message leaves without waiting for its receiver.
+      if (k < link.from.size() || theirs[k][i] <= visits[i].left) last[i] = std::max(last[i], theirs[k][i]);
+    }
   }
-  return sender;
+  return last;
 }
 
 }  // namespace

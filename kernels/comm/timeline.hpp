@@ -12,11 +12,11 @@
 
 namespace catune::kernels {
 
-/// Whom a step talks to: a team, or else two ranks.
+/// Whom a step talks to: a team, or else the ranks that it sends to and receives from.
 struct Link {
   model::Purpose purpose;
-  Index to;
-  Index from;
+  std::vector<Index> to;
+  std::vector<Index> from;
   std::unique_ptr<Wire> team;
 };
 

@@ -72,10 +72,7 @@ Undo Tiles::prepare_undo(const model::Work& step, std::span<const Index> blocks,
 }
 
 Extent Tiles::extent(Buffer buffer, Index block) const {
-  const Tile tile = layout_.tile(buffer, block);
-  if (buffer == layout_.first()) return {band(row_cuts_, tile.row), band(inner_cuts_, tile.inner)};
-  const Range cols = model::even_part(problem_.cols, tile.col, layout_.bands().col);
-  return {buffer == product ? band(row_cuts_, tile.row) : band(inner_cuts_, tile.inner), cols};
+  return layout_.extent(buffer, block, row_cuts_, inner_cuts_, problem_.cols);
 }
 
 MatrixView<double> Tiles::matrix(const Store& store, Buffer buffer, Index block) const {

@@ -13,11 +13,7 @@
 
 namespace catune::kernels::spmm {
 
-/// The rows and columns of a tile.
-struct Extent {
-  Range rows;
-  Range cols;
-};
+using model::spmm::Extent;
 
 /// A subclass loads the operands.
 class Tiles : public RankKernel {

@@ -78,6 +78,8 @@ MedianLap measure(Executor& executor, const RankKernel& kernel, Comm& comm, LapC
 
   model::Measurement measured = comm.summarise(median);
   counter.describe(measured);
+  measured.seconds.setup = kernel.setup_seconds();
+  if (measured.seconds.setup > 0) comm.combine({&measured.seconds.setup, 1}, Combine::max);
   measured.timed_share = timed_share;
   measured.activities = kernel.activities();
   return {std::move(measured), median.own};

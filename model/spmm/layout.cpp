@@ -92,6 +92,15 @@ Tile Layout::tile(Buffer buffer, Index block) const {
   return {block % bands_.row, 0, block / bands_.row};
 }
 
+Extent Layout::extent(Buffer buffer, Index block, const std::vector<Index>& row_cuts,
+                      const std::vector<Index>& inner_cuts, Index cols) const {
+  const Tile at = tile(buffer, block);
+  const Range rows{row_cuts[at.row], row_cuts[at.row + 1]};
+  const Range inner{inner_cuts[at.inner], inner_cuts[at.inner + 1]};
+  if (buffer == first()) return {rows, inner};
+  return {buffer == product ? rows : inner, even_part(cols, at.col, bands_.col)};
+}
+
 bool Layout::holds_result(Index rank) const {
   if (turns_ring()) return ring().fixed_team(rank).position == 0;
   return rank % (scheme_ == Scheme::outer ? ranks_ : first_copies_) == 0;

@@ -57,6 +57,12 @@ struct Tile {
   Index col = 0;
 };
 
+/// The rows and columns of a tile. Rows are numbered in the configuration's order.
+struct Extent {
+  Range rows;
+  Range cols;
+};
+
 class Layout {
  public:
   Layout(const Problem& problem, Index ranks, const Settings& config);
@@ -80,6 +86,8 @@ class Layout {
 
   /// Where a block of an operand or of the product lies. The band that it does not have is 0.
   Tile tile(Buffer buffer, Index block) const;
+  Extent extent(Buffer buffer, Index block, const std::vector<Index>& row_cuts,
+                const std::vector<Index>& inner_cuts, Index cols) const;
   /// Whether the rank ends with a finished part of the product.
   bool holds_result(Index rank) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include <catune/model/spmm/transpose.hpp>
 
@@ -9,13 +10,14 @@ namespace catune::model::spmm {
 namespace {
 
 /// Prices tiles whose sides a subclass knows.
-class TileSchedule : public Schedule {
+class TileSchedule : public ProductSchedule {
  public:
   TileSchedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
       : problem_(problem), layout_(layout), locality_(sparsity.locality(layout.balance())) {}
 
   Index ranks() const final { return layout_.ranks(); }
   std::vector<RankClass> classes() const final { return layout_.classes(); }
+  bool holds_result(Index rank) const final { return layout_.holds_result(rank); }
 
   double words(Buffer buffer, Index block) const final {
     if (buffer >= outbox) return transposed_words(block);
@@ -76,6 +78,9 @@ class Summary final : public TileSchedule {
   }
 
   double scratch_words() const override { return scratch_for(largest_.inner); }
+  Extent extent(Buffer /*buffer*/, Index /*block*/) const override {
+    throw std::logic_error("a summary does not know where its tiles lie");
+  }
 
   bool exact() const override {
     if (layout_.turns_ring() && !layout_.ring().nested()) return false;
@@ -117,6 +122,9 @@ class EveryTile final : public TileSchedule {
   }
 
   double scratch_words() const override { return scratch_for(widest_inner_); }
+  Extent extent(Buffer buffer, Index block) const override {
+    return layout_.extent(buffer, block, census_.rows.cuts, census_.inner.cuts, problem_.cols);
+  }
   bool exact() const override { return exact_; }
   Cuts cuts() const override {
     Cuts all = sparsity_.tables(layout_.balance());
@@ -178,8 +186,8 @@ double uses_of(const Problem& problem, const Layout& layout) {
   return problem.nonzeros / static_cast<double>(bands.row * bands.inner) / static_cast<double>(side);
 }
 
-std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
-                                        const Layout& layout, Detail detail) {
+std::unique_ptr<ProductSchedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
+                                               const Layout& layout, Detail detail) {
   if (detail == Detail::summary) return std::make_unique<Summary>(problem, sparsity, layout);
   return std::make_unique<EveryTile>(problem, sparsity, layout);
 }

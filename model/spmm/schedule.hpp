@@ -27,8 +27,18 @@ Index packing_words(double uses, Index inner, Index cols);
 /// Of the mean tile.
 double uses_of(const Problem& problem, const Layout& layout);
 
+/// A schedule of a product. A rank starts with its share of what it holds of the operands, which is all of it
+/// unless a collective replicates it.
+class ProductSchedule : public Schedule {
+ public:
+  /// Of a block of a dense operand or of the product, which lies row after row. It needs Detail::blocks.
+  virtual Extent extent(Buffer buffer, Index block) const = 0;
+  /// Whether what the rank holds of the product is finished at the end.
+  virtual bool holds_result(Index rank) const = 0;
+};
+
 /// Its Cuts are "rows", "inner" and the tables of an order. Columns are always cut evenly.
-std::unique_ptr<Schedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
-                                        const Layout& layout, Detail detail);
+std::unique_ptr<ProductSchedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
+                                               const Layout& layout, Detail detail);
 
 }  // namespace catune::model::spmm

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
+#include <tuple>
 #include "support/catch.hpp"
 #include "support/inputs.hpp"
 
@@ -20,13 +22,13 @@ struct Done {
 /// Walks through all ranks' plans without data. `faults` names whatever could not work.
 class Prover {
  public:
-  explicit Prover(const Schedule& schedule) {
+  explicit Prover(const Schedule& schedule) : schedule_(schedule) {
     for (Index rank = 0; rank < schedule.ranks(); ++rank) {
       plans_.push_back(schedule.plan(rank));
       lanes_.push_back(schedule.lane(rank));
     }
     for (Index rank = 0; rank < schedule.ranks(); ++rank) follow(rank);
-    expect(sent_ == received_, "sends and receives differ");
+    expect(sent_ == received_ && parcels_sent_ == parcels_received_, "sends and receives differ");
     for (const auto& [name, members] : teams_) check_team(members);
   }
 
@@ -86,6 +88,8 @@ class Prover {
             expect(lanes_[shift->to] == lanes_[rank], "a shift leaves its lane");
             expect(has(shift->buffer, shift->sent.at(round)), "a send of a block that is not there");
             sent_[{rank, shift->to, s}].emplace_back(shift->buffer, shift->sent.at(round));
+          } else if (const auto* exchange = std::get_if<Exchange>(&stage.steps[i])) {
+            follow(rank, s, *exchange);
           } else {
             const auto& step = std::get<Collective>(stage.steps[i]);
             teams_[{collectives + earlier++, round, step.team.first}].push_back({rank, step, round});
@@ -95,6 +99,36 @@ class Prover {
         }
       }
       for (const Step& step : stage.steps) collectives += std::holds_alternative<Collective>(step) ? 1 : 0;
+    }
+  }
+
+  void follow(Index rank, Index stage, const Exchange& exchange) {
+    // The words that each parcel touches, and whether it writes them.
+    std::vector<std::tuple<Buffer, Index, double, double, bool>> touched;
+    const auto check = [&](const Parcel& parcel, bool writes) {
+      expect(parcel.partner != rank && lanes_.at(parcel.partner) == lanes_[rank], "a parcel leaves its lane");
+      expect(holds(rank, parcel.buffer, parcel.block), "a parcel of a block that is not there");
+      const auto begin = static_cast<double>(parcel.offset);
+      expect(begin + parcel.words <= schedule_.words(parcel.buffer, parcel.block) + 0.5,
+             "a parcel outruns its block");
+      touched.emplace_back(parcel.buffer, parcel.block, begin, begin + std::floor(parcel.words), writes);
+    };
+    for (const Parcel& parcel : exchange.sent) {
+      check(parcel, false);
+      parcels_sent_[{rank, parcel.partner, stage}].push_back(parcel.words);
+    }
+    for (const Parcel& parcel : exchange.received) {
+      check(parcel, true);
+      parcels_received_[{parcel.partner, rank, stage}].push_back(parcel.words);
+    }
+    for (std::size_t a = 0; a < touched.size(); ++a) {
+      for (std::size_t b = 0; b < a; ++b) {
+        const auto& [buffer, block, begin, end, writes] = touched[a];
+        const auto& [its_buffer, its_block, its_begin, its_end, it_writes] = touched[b];
+        expect(buffer != its_buffer || block != its_block || (!writes && !it_writes) ||
+                   std::min(end, its_end) <= std::max(begin, its_begin),
+               "a parcel arrives where another lies");
+      }
     }
   }
 
@@ -121,11 +155,14 @@ class Prover {
            "positions clash");
   }
 
+  const Schedule& schedule_;  ///< only while it is constructed
   std::vector<Plan> plans_;
   std::vector<Index> lanes_;
   std::map<Index, std::size_t> lane_stages_;
   std::map<std::array<Index, 3>, Blocks> sent_;  ///< by sender, receiver and stage
   std::map<std::array<Index, 3>, Blocks> received_;
+  std::map<std::array<Index, 3>, std::vector<double>> parcels_sent_;  ///< their words, likewise
+  std::map<std::array<Index, 3>, std::vector<double>> parcels_received_;
   std::map<std::array<Index, 3>, std::vector<Member>> teams_;
 };
 
