@@ -14,6 +14,10 @@ catune_library(model
       pairlist/survey.cpp spmm/generator.cpp spmm/layout.cpp spmm/marginal.cpp spmm/schedule.cpp spmm/search.cpp
       spmm/sparsity.cpp spmm/transpose.cpp treepm/clock.cpp treepm/domains.cpp treepm/layout.cpp treepm/mesh_error.cpp
       treepm/outlook.cpp treepm/schedule.cpp
+      algorithms/spmm/caller_rows.cpp algorithms/spmm/halo.cpp algorithms/spmm/needed.cpp algorithms/spmm/needed_schedule.cpp
+      algorithms/spmm/needed_search.cpp algorithms/spmm/needed_traffic.cpp algorithms/spmm/partitions.cpp
+      algorithms/spmm/patches.cpp algorithms/spmm/routing.cpp algorithms/spmm/sparse_bound.cpp
+      algorithms/spmm/stencil.cpp algorithms/spmm/vertex_cover.cpp
   COLD computer.cpp job.cpp json.cpp keys.cpp machine_file.cpp machine_migration.cpp
        machine/fabric_file.cpp plan.cpp registry.cpp shape.cpp
        textbook.cpp yaml_document.cpp yaml_reader.cpp concord/kernel.cpp concord/problem.cpp concord/textbook.cpp
@@ -21,7 +25,7 @@ catune_library(model
        nbody/textbook.cpp pairlist/kernel.cpp pairlist/problem.cpp probe/kernel.cpp program/definition.cpp
        program/definition_file.cpp program/kernel.cpp program/key_sections.cpp program/pattern.cpp program/space.cpp
        program/stored_values.cpp program/values.cpp spmm/kernel.cpp spmm/problem.cpp spmm/textbook.cpp
-       treepm/kernel.cpp treepm/problem.cpp
+       treepm/kernel.cpp treepm/problem.cpp algorithms/spmm/advice.cpp
   PUBLIC catune_graphs nlohmann_json::nlohmann_json
   PRIVATE yaml-cpp)
 
@@ -30,6 +34,15 @@ if(CATUNE_HAS_MUPARSER)
   target_link_libraries(catune_model PRIVATE PkgConfig::muparser)
 else()
   target_sources(catune_model PRIVATE program/no_formula.cpp)
+endif()
+
+# Only this file sees METIS, or else refuses in its place.
+target_sources(catune_model PRIVATE order/partition.cpp)
+set_source_files_properties(order/partition.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(CATUNE_HAS_METIS)
+  set_source_files_properties(order/partition.cpp PROPERTIES COMPILE_DEFINITIONS CATUNE_HAS_METIS
+                                                             INCLUDE_DIRECTORIES ${METIS_INCLUDE_DIR})
+  target_link_libraries(catune_model PRIVATE ${METIS_LIBRARY})
 endif()
 
 # The lookup library alone does without SuiteSparse.

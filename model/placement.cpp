@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include <catune/model/error.hpp>
 #include <catune/model/machine.hpp>
 
 namespace catune::model {
@@ -43,12 +42,7 @@ class SeatedWorkload final : public Workload {
                                        Search search) const override {
     std::vector<Settings> all = plain_->configurations(ranks, narrowing, search);
     if (!narrowing.has(placement_key)) return all;
-    const auto allows = [&](std::string_view placement) {
-      return narrowing.allows(placement_key, std::string(placement)) &&
-             (may_group() || !placement.starts_with("grouped"));
-    };
-    if (!may_group() && !allows("adjacent") && !allows("strided"))
-      throw UsageError("this problem says which rank has which data, so teams must be adjacent or strided");
+    const auto allows = [&](const char* placement) { return narrowing.allows(placement_key, placement); };
     for (const Settings& config : std::exchange(all, {})) {
       // With one team, or teams of one, striding changes nothing.
       const Index team = replication(*kernel_, config);
@@ -90,7 +84,6 @@ class SeatedWorkload final : public Workload {
                                   const Machine& machine) const override {
     return plain_->advice(ranks, config, machine);
   }
-  bool may_group() const override { return plain_->may_group(); }
   std::string inaccuracy(const Settings& config, const Narrowing& asked, bool has_run) const override {
     return plain_->inaccuracy(config, asked, has_run);
   }

@@ -130,9 +130,6 @@ class Workload {
                                           const Machine& /*machine*/) const {
     return {};
   }
-  /// Whether the nodes may be taken switch by switch. They may not if the launcher's numbers say which rank
-  /// has which data, since plans do not depend on the machine.
-  virtual bool may_group() const { return true; }
 
   /// Of a kernel that approximates: why a configuration cannot be relied on for the accuracy that the problem
   /// asks for, or empty if it can. `asked` is what the user has narrowed the keys to, and `has_run` says that

@@ -95,6 +95,7 @@ class Dealer {
 }  // namespace
 
 void generate(const Problem& problem, Range rows, Range cols, const std::function<void(Position)>& visit) {
+  if (problem.is_stencil()) return problem.stencil().for_each(rows, cols, visit);
   Dealer(problem.pattern == Pattern::rmat, rows, cols, visit)
       .deal({{0, problem.rows},
              {0, problem.inner},

@@ -1,5 +1,9 @@
 #include <catune/model/spmm/kernel.hpp>
 
+#include <catune/model/algorithms/spmm/advice.hpp>
+#include <catune/model/algorithms/spmm/caller_rows.hpp>
+#include <catune/model/algorithms/spmm/needed_schedule.hpp>
+#include <catune/model/algorithms/spmm/sparse_bound.hpp>
 #include <catune/model/header_key.hpp>
 #include <catune/model/spmm/schedule.hpp>
 #include <catune/model/spmm/search.hpp>
@@ -11,7 +15,9 @@ namespace {
 class Product final : public Workload {
  public:
   Product(const Settings& settings, const Inputs& inputs)
-      : problem_(read_problem(settings, inputs)), sparsity_(problem_, inputs) {}
+      : problem_(read_problem(settings, inputs)),
+        sparsity_(problem_, inputs),
+        partitions_(problem_, sparsity_) {}
 
   std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
                                        Search search) const override {
@@ -19,10 +25,53 @@ class Product final : public Workload {
   }
 
   std::unique_ptr<Schedule> schedule(Index ranks, const Settings& config, Detail detail) const override {
-    return make_schedule(problem_, sparsity_, Layout(problem_, ranks, config), detail);
+    std::unique_ptr<ProductSchedule> plans =
+        sends_needed_rows(config)
+            ? make_needed_schedule(problem_, partitions_, {problem_, ranks, config}, detail)
+            : make_schedule(problem_, sparsity_, Layout(problem_, ranks, config), detail);
+    if (!problem_.in_callers_rows) return plans;
+    return in_callers_rows(std::move(plans), problem_, config, column_bands(ranks, config), detail);
   }
 
   double detail_effort(Index ranks, const Settings& config) const override {
+    const double effort = sends_needed_rows(config)
+                              ? needed_effort(problem_, partitions_, {problem_, ranks, config})
+                              : tile_effort(ranks, config);
+    if (!problem_.in_callers_rows) return effort;
+    return effort + redistribution_effort(problem_, ranks, config, column_bands(ranks, config));
+  }
+
+  Textbook textbook(Index ranks, const Settings& config) const override {
+    Textbook cost = sends_needed_rows(config)
+                        ? needed_textbook(problem_, partitions_, {problem_, ranks, config})
+                        : spmm::textbook(problem_, Layout(problem_, ranks, config));
+    if (problem_.in_callers_rows)
+      add_redistribution(cost, problem_, ranks, config, column_bands(ranks, config));
+    return cost;
+  }
+
+  LowerBound lower_bound(Index ranks, double memory_words) const override {
+    if (problem_.sparse) return sparse_bound(problem_, sparsity_, ranks, memory_words);
+    return spmm::lower_bound(problem_, ranks, memory_words);
+  }
+
+  std::vector<std::string> advice(Index ranks, const Settings& /*config*/,
+                                  const Machine& machine) const override {
+    return partition_advice(*this, ranks, problem_.iterations, machine);
+  }
+
+  OutputShape output() const override {
+    return problem_.flipped ? OutputShape{problem_.cols, problem_.rows}
+                            : OutputShape{problem_.rows, problem_.cols};
+  }
+
+ private:
+  Index column_bands(Index ranks, const Settings& config) const {
+    return sends_needed_rows(config) ? NeededLayout(problem_, ranks, config).column_groups
+                                     : Layout(problem_, ranks, config).bands().col;
+  }
+
+  double tile_effort(Index ranks, const Settings& config) const {
     const Tile bands = Layout(problem_, ranks, config).bands();
     double effort = problem_.transpose ? 50.0 * static_cast<double>(bands.row * bands.col) : 0;
     if (problem_.sparse && sparsity_.countable()) {
@@ -33,28 +82,20 @@ class Product final : public Workload {
     return effort;
   }
 
-  Textbook textbook(Index ranks, const Settings& config) const override {
-    return spmm::textbook(problem_, Layout(problem_, ranks, config));
-  }
-
-  LowerBound lower_bound(Index ranks, double memory_words) const override {
-    return spmm::lower_bound(problem_, ranks, memory_words);
-  }
-
-  OutputShape output() const override {
-    return problem_.flipped ? OutputShape{problem_.cols, problem_.rows}
-                            : OutputShape{problem_.rows, problem_.cols};
-  }
-
- private:
   Problem problem_;
   Sparsity sparsity_;
+  Partitions partitions_;
 };
 
 std::vector<Key> keys() {
   const auto side = [](const char* name, const char* help) {
     return Key{.name = name, .help = help, .most = UINT32_MAX};
   };
+  Key layout =
+      choice_key("layout", Role::problem,
+                 "matrices lie as the algorithm likes, or begin and end in a caller's even runs of rows",
+                 {"free", "rows"});
+  layout.implied = true;
   std::vector<std::string> names;
   names.reserve(algorithms.size());
   for (const Algorithm& algorithm : algorithms) names.emplace_back(algorithm.name);
@@ -67,8 +108,9 @@ std::vector<Key> keys() {
        .help = "share of a generated operand's entries that are nonzero",
        .most = 1,
        .excluded_by = "matrix"},
-      choice_key("pattern", Role::problem, "Erdos-Renyi, or skewed as a power-law graph", {"er", "rmat"},
-                 "matrix"),
+      choice_key("pattern", Role::problem,
+                 "Erdos-Renyi, skewed as a power-law graph, or a 5-point or 7-point stencil",
+                 {"er", "rmat", "stencil2d", "stencil3d"}, "matrix"),
       side("cols", "columns of B and C"),
       {"dense", Role::problem, Type::dense_file, "the dense operand; random if not given"},
       header_key(),
@@ -77,16 +119,27 @@ std::vector<Key> keys() {
       {.name = "iterations", .help = "products that share one replication", .fallback = "1", .least = 1},
       choice_key("transpose", Role::problem, "compute AB + (AB)'", {"off", "on"}),
       seed_key(),
-      {"algorithm", Role::config, Type::choice, "the layout", "", names},
+      layout,
+      {"algorithm", Role::config, Type::choice, "what travels", "", names},
       factor_key("c", "copies, for col-a, col-abc, inner-abc and summa"),
-      factor_key("ca", "copies of A, for col, row, inner-a and inner-b"),
+      factor_key("ca", "copies of A, for col, row, inner-a, inner-b and needed"),
       factor_key("cb", "copies of B, likewise"),
       {.name = "grid_rows",
        .role = Role::config,
        .help = "rows of summa's grid; by default the squarest",
        .least = 1},
-      choice_key("partition", Role::config, "cut the sparse operand into equal widths or counts",
-                 {"even", "nonzeros"}),
+      choice_key("send", Role::config, "needed: rows of B, or the fewest rows of B and partial rows of C",
+                 {"rows", "fewest"}),
+      {.name = "relay",
+       .role = Role::config,
+       .help = "needed: adjacent ranks, such as a node's or a switch's, that get a row once and pass it on",
+       .fallback = "1",
+       .least = 1},
+      choice_key("via", Role::config,
+                 "which of those: one that uses the row, or the sender's peer among them", {"user", "peer"}),
+      choice_key("partition", Role::config,
+                 "cut the sparse operand into equal widths or counts, or for needed by its graph",
+                 {"even", "nonzeros", "graph"}),
       choice_key("order", Role::config, "permute the sparse operand's rows and columns", ordering_names),
       overlap_key(),
   };
@@ -95,16 +148,18 @@ std::vector<Key> keys() {
 }  // namespace
 
 Kernel kernel() {
-  return {
-      "spmm",
-      "C = AB with a sparse or dense A and B: the 1.5D algorithms, 2.5D SUMMA and the outer product",
-      "rows=8192 density=0.002 cols=256",
-      keys(),
-      {"cols", "rows"},
-      {{"A", "B", "C", "outbox", "inbox"}, {"multiply", "multiply-add", "clear", "pack", "add-transposed"}},
-      [](const Settings& problem, const Inputs& inputs) {
-        return std::make_unique<Product>(problem, inputs);
-      }};
+  return {"spmm",
+          "C = AB with a sparse or dense A and B: needed rows, the 1.5D algorithms, 2.5D SUMMA and the outer "
+          "product",
+          "rows=8192 density=0.002 cols=256",
+          keys(),
+          {"cols", "rows"},
+          {{"A", "B", "C", "outbox", "inbox", "given-rows", "result-rows", "packed"},
+           {"multiply", "multiply-add", "clear", "pack", "add-transposed", "pack", "unpack", "pack", "unpack",
+            "pack", "pack-add", "pack", "pack-add", "pack", "pack-add", "multiply", "multiply-add"}},
+          [](const Settings& problem, const Inputs& inputs) {
+            return std::make_unique<Product>(problem, inputs);
+          }};
 }
 
 }  // namespace catune::model::spmm

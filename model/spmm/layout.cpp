@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <stdexcept>
 
 namespace catune::model::spmm {
 namespace {
@@ -46,7 +47,7 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
       iterations_(problem.iterations),
       transpose_(problem.transpose),
       overlap_(config.is("overlap", "on")),
-      first_(problem.flipped ? matrix_b : matrix_a),
+      first_(problem.first()),
       balance_{
           problem.sparse && config.is("partition", "nonzeros"),
           problem.sparse && config.has("order") ? ordering_named(config.text("order")) : Ordering::none} {
@@ -70,6 +71,7 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
     case Scheme::row: bands_ = {of_first, of_second, 1}; break;
     case Scheme::inner_a:
     case Scheme::inner_b: bands_ = {of_first, 1, of_second}; break;
+    case Scheme::needed: throw std::logic_error("algorithm=needed has no tiles");
     case Scheme::outer: bands_ = {1, ranks, 1}; break;
     case Scheme::summa: {
       Index rows = config.has("grid_rows") ? config.integer("grid_rows") : squarest_grid(problem, of_first);
@@ -95,8 +97,8 @@ Tile Layout::tile(Buffer buffer, Index block) const {
 Extent Layout::extent(Buffer buffer, Index block, const std::vector<Index>& row_cuts,
                       const std::vector<Index>& inner_cuts, Index cols) const {
   const Tile at = tile(buffer, block);
-  const Range rows{row_cuts[at.row], row_cuts[at.row + 1]};
-  const Range inner{inner_cuts[at.inner], inner_cuts[at.inner + 1]};
+  const Range rows = band(row_cuts, at.row);
+  const Range inner = band(inner_cuts, at.inner);
   if (buffer == first()) return {rows, inner};
   return {buffer == product ? rows : inner, even_part(cols, at.col, bands_.col)};
 }

@@ -23,7 +23,7 @@
 
 namespace catune::model::spmm {
 
-enum class Scheme { col, row, inner_a, inner_b, outer, summa };
+enum class Scheme { col, row, inner_a, inner_b, outer, summa, needed };
 
 /// Which configuration keys give an algorithm's copies of A and B.
 enum class Factors { none, c_of_a, c_of_both, ca_and_cb };
@@ -35,20 +35,33 @@ struct Algorithm {
 };
 
 /// In the order in which they win ties. The first three are corners of `col` and `inner-a`.
-inline constexpr std::array<Algorithm, 9> algorithms{{{"col-a", Scheme::col, Factors::c_of_a},
-                                                      {"col-abc", Scheme::col, Factors::c_of_both},
-                                                      {"inner-abc", Scheme::inner_a, Factors::c_of_both},
-                                                      {"summa", Scheme::summa, Factors::c_of_both},
-                                                      {"col", Scheme::col, Factors::ca_and_cb},
-                                                      {"inner-a", Scheme::inner_a, Factors::ca_and_cb},
-                                                      {"inner-b", Scheme::inner_b, Factors::ca_and_cb},
-                                                      {"row", Scheme::row, Factors::ca_and_cb},
-                                                      {"outer", Scheme::outer, Factors::none}}};
+inline constexpr std::array<Algorithm, 10> algorithms{{{"col-a", Scheme::col, Factors::c_of_a},
+                                                       {"col-abc", Scheme::col, Factors::c_of_both},
+                                                       {"inner-abc", Scheme::inner_a, Factors::c_of_both},
+                                                       {"summa", Scheme::summa, Factors::c_of_both},
+                                                       {"col", Scheme::col, Factors::ca_and_cb},
+                                                       {"inner-a", Scheme::inner_a, Factors::ca_and_cb},
+                                                       {"inner-b", Scheme::inner_b, Factors::ca_and_cb},
+                                                       {"row", Scheme::row, Factors::ca_and_cb},
+                                                       {"outer", Scheme::outer, Factors::none},
+                                                       {"needed", Scheme::needed, Factors::ca_and_cb}}};
 
-enum Buffers : Buffer { matrix_a, matrix_b, product, outbox, inbox };
+enum Buffers : Buffer { matrix_a, matrix_b, product, outbox, inbox, callers_second, callers_product, packed };
 
-/// The two products take a tile of the first operand, of the second, and of the product.
-enum Tasks : int { multiply, multiply_add, clear, pack_transpose, add_transpose };
+/// The two products take a tile of the first operand, of the second, and of the product. The last is the
+/// first of those of algorithm=needed, which has one for each Operator.
+enum Tasks : int {
+  multiply,
+  multiply_add,
+  clear,
+  pack_transpose,
+  add_transpose,
+  pack_second,
+  unpack_second,
+  pack_product,
+  unpack_product,
+  first_operator
+};
 
 /// Counts of bands, or the bands in which a tile lies.
 struct Tile {

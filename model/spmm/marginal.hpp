@@ -1,6 +1,7 @@
 // How the nonzeros of a matrix are spread over its rows, or over its columns: its lines.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include <catune/model/index.hpp>
@@ -9,6 +10,10 @@ namespace catune::model::spmm {
 
 /// parts + 1 rising numbers from 0 to `length`.
 std::vector<Index> even_cuts(Index length, Index parts);
+inline Range band(const std::vector<Index>& cuts, Index number) { return {cuts[number], cuts[number + 1]}; }
+inline Index band_of(const std::vector<Index>& cuts, Index line) {
+  return std::upper_bound(cuts.begin(), cuts.end(), line) - cuts.begin() - 1;
+}
 
 class Marginal {
  public:

@@ -39,15 +39,32 @@ class Dimension {
   std::string origin_;
 };
 
+Pattern pattern_of(const Settings& settings) {
+  if (settings.is("pattern", "stencil2d")) return Pattern::stencil2d;
+  if (settings.is("pattern", "stencil3d")) return Pattern::stencil3d;
+  return settings.is("pattern", "rmat") ? Pattern::rmat : Pattern::er;
+}
+
+double stencil_nonzeros(const Problem& problem, const Settings& settings) {
+  const std::string& name = settings.text("pattern");
+  if (settings.has("density")) throw UsageError(fmt::format("pattern={} takes no density", name));
+  if (problem.inner != problem.rows) {
+    throw UsageError(fmt::format("pattern={} is square, but this operand has sides of {} and {}", name,
+                                 problem.rows, problem.inner));
+  }
+  return static_cast<double>(problem.stencil().nonzeros({0, problem.rows}, {0, problem.rows}));
+}
+
 }  // namespace
 
 Problem read_problem(const Settings& settings, const Inputs& inputs) {
   Problem problem{.sparse = !settings.is("operands", "dense-dense"),
                   .flipped = settings.is("operands", "dense-sparse"),
-                  .pattern = settings.is("pattern", "rmat") ? Pattern::rmat : Pattern::er,
+                  .pattern = pattern_of(settings),
                   .iterations = settings.integer("iterations"),
                   .transpose = settings.is("transpose", "on"),
-                  .seed = static_cast<std::uint64_t>(settings.integer("seed"))};
+                  .seed = static_cast<std::uint64_t>(settings.integer("seed")),
+                  .in_callers_rows = settings.is("layout", "rows")};
 
   Dimension rows(settings, "rows");
   Dimension inner(settings, "inner");
@@ -67,8 +84,11 @@ Problem read_problem(const Settings& settings, const Inputs& inputs) {
   if (settings.has("matrix")) problem.pattern = Pattern::file;
   if (!problem.sparse) {
     if (settings.has("density")) throw UsageError("operands=dense-dense takes no density");
+    if (problem.is_stencil()) throw UsageError("operands=dense-dense cannot be a stencil");
   } else if (settings.has("matrix")) {
     problem.nonzeros = static_cast<double>(inputs.shape("matrix").nonzeros);
+  } else if (problem.is_stencil()) {
+    problem.nonzeros = stencil_nonzeros(problem, settings);
   } else if (settings.has("density")) {
     problem.nonzeros = std::round(problem.nonzeros * settings.real("density"));
   } else {

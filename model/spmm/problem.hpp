@@ -6,13 +6,14 @@
 
 #include <cstdint>
 
+#include <catune/model/algorithms/spmm/stencil.hpp>
 #include <catune/model/random.hpp>
 #include <catune/model/workload.hpp>
 
 namespace catune::model::spmm {
 
 /// Where the entries of the first operand lie.
-enum class Pattern { er, rmat, file };
+enum class Pattern { er, rmat, stencil2d, stencil3d, file };
 
 /// first (rows x inner) times second (inner x cols).
 struct Problem {
@@ -26,9 +27,15 @@ struct Problem {
   Index iterations = 1;
   bool transpose = false;  ///< the result is C + C'
   std::uint64_t seed = 1;
+  bool in_callers_rows = false;  ///< layout=rows
 
+  /// Of the buffers that the user knows as A and B, in this order, the one that each operand is in.
+  Buffer first() const { return flipped ? 1 : 0; }
+  Buffer second() const { return flipped ? 0 : 1; }
+  bool is_stencil() const { return pattern == Pattern::stencil2d || pattern == Pattern::stencil3d; }
+  Stencil stencil() const { return {rows, pattern == Pattern::stencil2d ? 2 : 3}; }
   /// Whether some rows or columns may hold far more nonzeros than others.
-  bool skewed() const { return sparse && pattern != Pattern::er; }
+  bool skewed() const { return sparse && pattern != Pattern::er && !is_stencil(); }
   double second_words() const { return static_cast<double>(inner) * static_cast<double>(cols); }
   double product_words() const { return static_cast<double>(rows) * static_cast<double>(cols); }
 };
@@ -40,6 +47,10 @@ Problem read_problem(const Settings& settings, const Inputs& inputs);
 struct Order {
   Shuffle rows;
   Shuffle inner;
+
+  Position operator()(Position at) const {
+    return {static_cast<std::uint32_t>(rows(at.row)), static_cast<std::uint32_t>(inner(at.col))};
+  }
 };
 Order order_of(const Problem& problem, bool random);
 /// That which a schedule has put in its cuts, if it has; and they must outlive it.

@@ -7,6 +7,7 @@
 #include <set>
 #include <tuple>
 
+#include <catune/model/algorithms/spmm/needed_search.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/factor_pairs.hpp>
 #include <catune/model/spmm/layout.hpp>
@@ -14,8 +15,13 @@
 namespace catune::model::spmm {
 namespace {
 
+/// Stands among the keys that only some algorithms take.
+constexpr std::string_view graph_choice = "partition=graph";
+
 bool takes(const Algorithm& algorithm, std::string_view key) {
   if (key == "grid_rows") return algorithm.scheme == Scheme::summa;
+  if (key == "send" || key == "relay" || key == "via" || key == graph_choice)
+    return algorithm.scheme == Scheme::needed;
   if (key == "c") return algorithm.factors == Factors::c_of_a || algorithm.factors == Factors::c_of_both;
   return algorithm.factors == Factors::ca_and_cb;
 }
@@ -33,10 +39,21 @@ std::string names_of(const std::function<bool(const Algorithm&)>& wanted) {
 }
 
 /// The algorithms that were named; or, if none was, those that take the factors that were given.
-std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing& narrowing) {
-  std::vector<std::string> given{"c", "ca", "cb", "grid_rows"};
+std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing& narrowing, Search search) {
+  std::vector<std::string> given{"c", "ca", "cb", "grid_rows", "send", "relay", "via"};
   std::erase_if(given, [&](const std::string& key) { return !narrowing.has(key); });
+  if (narrowing.texts("partition", {}) == std::vector<std::string>{"graph"}) given.emplace_back(graph_choice);
+  const bool asks_for_needed = std::ranges::any_of(given, [](const std::string& key) {
+    return takes(algorithms.back(), key) && key != "ca" && key != "cb";
+  });
+  if ((!problem.sparse || problem.transpose) && asks_for_needed)
+    throw UsageError(fmt::format("{} needs a sparse operand, and no transpose", given.back()));
+  if (!problem.sparse && narrowing.has("algorithm") && narrowing.allows("algorithm", "needed"))
+    throw UsageError("algorithm=needed needs a sparse operand");
   const auto implied = [&](const Algorithm& algorithm) {
+    if (asks_for_needed) return algorithm.scheme == Scheme::needed;
+    // The closed forms are those of the published algorithms, which move whole blocks.
+    if (algorithm.scheme == Scheme::needed && (!problem.sparse || search == Search::textbook)) return false;
     if (narrowing.has("grid_rows")) return takes(algorithm, "grid_rows");
     return given.empty() || std::any_of(given.begin(), given.end(),
                                         [&](const std::string& key) { return takes(algorithm, key); });
@@ -106,6 +123,7 @@ std::vector<std::pair<std::string, std::string>> balances(const Problem& problem
   std::vector<std::pair<std::string, std::string>> all;
   for (const std::string& order : narrowing.texts("order", orders)) {
     for (const std::string& partition : narrowing.texts("partition", {"even", "nonzeros"})) {
+      if (partition == "graph") continue;
       const Balance remedy{partition == "nonzeros", ordering_named(order)};
       const bool reorders = remedy.order != Ordering::none;
       const bool unasked =
@@ -147,7 +165,12 @@ std::vector<Settings> configurations(const Problem& problem, const Sparsity& spa
   const std::vector<std::string> overlaps = narrowing.texts("overlap", {"off", "on"});
   std::vector<Settings> all;
   std::set<Identity> seen;
-  for (const Algorithm& algorithm : chosen_algorithms(problem, narrowing)) {
+  for (const Algorithm& algorithm : chosen_algorithms(problem, narrowing, search)) {
+    if (algorithm.scheme == Scheme::needed) {
+      for (Settings& config : needed_configurations(problem, sparsity, ranks, narrowing, all.empty()))
+        all.push_back(std::move(config));
+      continue;
+    }
     for (Settings& config : factorings(algorithm, ranks, narrowing)) {
       const Layout layout(problem, ranks, config);
       if (!seen.insert(identity(layout)).second) continue;

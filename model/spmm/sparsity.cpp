@@ -63,6 +63,8 @@ Ordering ordering_named(const std::string& name) {
 
 double Census::nonzeros(Index row_band, Index inner_band) const {
   if (!counts.empty()) return counts[row_band * std::ssize(inner.shares) + inner_band];
+  if (stencil)
+    return static_cast<double>(stencil->nonzeros(band(rows.cuts, row_band), band(inner.cuts, inner_band)));
   return std::round(total * rows.shares[row_band] * inner.shares[inner_band]);
 }
 
@@ -97,9 +99,7 @@ std::vector<Position> Sparsity::positions(Ordering ordering, const Cuts& tables)
   if (ordering != Ordering::none) {
     const Order order = order_of(problem_, ordering == Ordering::random, tables);
     all = counted(Ordering::none).positions;
-    for (Position& at : all) {
-      at = {static_cast<std::uint32_t>(order.rows(at.row)), static_cast<std::uint32_t>(order.inner(at.col))};
-    }
+    for (Position& at : all) at = order(at);
   } else if (problem_.pattern == Pattern::file) {
     all = inputs_.nonzeros("matrix");
     if (problem_.flipped) {
@@ -136,6 +136,12 @@ bool Sparsity::has_locality(Balance balance) const {
 }
 
 double Sparsity::locality(Balance balance) const {
+  if (problem_.is_stencil() && !balance.shuffled()) {
+    // Each stride accounts for two of the times that a row is read again.
+    const std::vector<Index> strides = problem_.stencil().strides();
+    const auto near = std::ranges::count_if(strides, [](Index stride) { return stride <= nearby_rows; });
+    return static_cast<double>(near) / static_cast<double>(strides.size());
+  }
   return has_locality(balance) ? counted(balance.order).locality : 0;
 }
 
@@ -152,13 +158,20 @@ Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) con
                 bands(spread.inner, problem_.inner, inner_parts, balance.by_nonzeros),
                 {},
                 problem_.nonzeros};
-  if (!countable()) return census;
+  if (problem_.is_stencil() && balance.order == Ordering::none) census.stencil = problem_.stencil();
+  if (!countable() || census.stencil) return census;
   const std::vector<std::uint32_t> row_band = band_of_each_line(census.rows.cuts);
   const std::vector<std::uint32_t> inner_band = band_of_each_line(census.inner.cuts);
   census.counts.resize(row_parts * inner_parts);
   for (const Position& at : spread.positions)
     ++census.counts[row_band[at.row] * inner_parts + inner_band[at.col]];
   return census;
+}
+
+std::vector<Index> Sparsity::row_cuts(Index parts, Balance balance) const {
+  if (!balance.by_nonzeros) return even_cuts(problem_.rows, parts);
+  return countable() ? counted(balance.order).rows.balanced_cuts(parts)
+                     : expected(balance.shuffled()).rows.balanced_cuts(parts);
 }
 
 Extremes Sparsity::extremes(Index row_parts, Index inner_parts, Balance balance) const {
@@ -174,6 +187,8 @@ Extremes Sparsity::extremes(Index row_parts, Index inner_parts, Balance balance)
   if (balance.follows_pattern())
     largest.nonzeros *=
         std::lerp(1.0, static_cast<double>(std::min(row_parts, inner_parts)), spread.locality);
+  if (problem_.is_stencil() && balance.order == Ordering::none)
+    largest.nonzeros *= static_cast<double>(std::min(row_parts, inner_parts));
   // By chance alone, the largest of t counts with mean m is about m + sqrt(2 m ln t).
   const double tiles = static_cast<double>(row_parts) * static_cast<double>(inner_parts);
   const double mean = problem_.nonzeros / tiles;

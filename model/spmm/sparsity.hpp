@@ -4,6 +4,7 @@
 #include <array>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include <catune/model/spmm/marginal.hpp>
@@ -36,6 +37,7 @@ struct Census {
   Bands inner;
   std::vector<std::uint32_t> counts;  ///< by tile, row after row; empty if only expected values are known
   double total = 0;
+  std::optional<Stencil> stencil;  ///< in its own order, which needs no counting
 
   double nonzeros(Index row_band, Index inner_band) const;
 };
@@ -57,9 +59,12 @@ class Sparsity {
   /// Whether a census counts. A large generated matrix is not made just to be counted.
   bool countable() const;
   Census census(Index row_parts, Index inner_parts, Balance balance) const;
+  /// Of a countable matrix, numbered in the order.
+  const std::vector<Position>& nonzeros(Ordering order) const { return counted(order).positions; }
+  std::vector<Index> row_cuts(Index parts, Balance balance) const;
   Extremes extremes(Index row_parts, Index inner_parts, Balance balance) const;
   /// Of the rows of the second operand that are read again, the share that were read only just before. It is
-  /// near 1 for a banded matrix, and taken to be 0 for one that is generated or shuffled.
+  /// near 1 for a banded matrix, and taken to be 0 for one that is random or shuffled.
   double locality(Balance balance) const;
   /// Whether order=rcm is worth trying unasked.
   bool gains_from_rcm() const;

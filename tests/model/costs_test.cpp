@@ -137,7 +137,8 @@ TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") 
 }
 
 TEST_CASE("a search lists each distinct plan once") {
-  const Stated stated("spmm", "rows=96 inner=48 cols=24 density=0.1 overlap=off");
+  // The pattern is sparse enough for the variants of needed rows to differ.
+  const Stated stated("spmm", "rows=960 inner=720 cols=24 density=0.003 overlap=off");
   for (const Index ranks : {2, 4, 6, 12}) {
     std::set<std::string> plans;
     for (const Settings& config : stated.configurations(ranks)) {

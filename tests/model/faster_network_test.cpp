@@ -119,14 +119,17 @@ TEST_CASE("no kernel is slower on a faster network") {
       {"nbody", "n=4096"},
       {"nbody", "n=2000 box=10 cutoff=2"},
       {"kbody", "n=96"},
-      {"spmm", "rows=600 density=0.02 cols=64 iterations=3"},
+      {"spmm",
+       "rows=600 density=0.02 cols=64 iterations=3 "
+       "algorithm=col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer"},
       {"spmm", "rows=300 density=0.02 cols=300 transpose=on"},
       {"gram", "samples=64 features=400"},
       {"concord", "samples=50 features=600"},
       {"treepm", "n=4096"},
       {"pairlist", "n=1000 density=1 cutoff=1.5"},
       {"probe", "op=allgather bytes=20000"},
-      {"probe", "op=alltoall bytes=20000"}};
+      {"probe", "op=alltoall bytes=20000"},
+      {"spmm", "rows=900 pattern=stencil2d cols=64 send=rows relay=1 ca=1"}};
   Draws draws(GENERATE(1, 2));
   for (const auto& problem : problems) {
     const Stated stated(problem.first, problem.second);

@@ -1,0 +1,36 @@
+// Where the entries of a dense matrix lie: in a caller's runs of rows, and in the blocks that a plan holds.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include <catune/model/spmm/layout.hpp>
+
+namespace catune::model::spmm {
+
+/// A rectangle of the caller's matrix, and where it lies in a rank's holding.
+struct Patch {
+  Range rows;
+  Range cols;
+  Index offset = 0;
+  Index stride = 0;
+
+  Index words() const { return rows.size() * cols.size(); }
+};
+
+/// Which of a caller's ranks has which lines of a matrix.
+struct Runs {
+  std::vector<Index> starts;  ///< by rank, and the end of the last
+  bool of_columns = false;    ///< the caller's rows are these, where the product is worked as its transpose
+};
+
+/// Calls visit(owner, patch) for all that a rank starts or ends with in a buffer: its holding, or its share
+/// of one that is replicated. `order` takes the caller's rows to the plan's.
+void for_each_patch(const Plan& plan, Buffer buffer, const std::function<Extent(Index block)>& extent,
+                    const Shuffle& order, const Runs& runs,
+                    const std::function<void(Index owner, const Patch&)>& visit);
+
+/// Takes the replication of an operand out of a plan, for ranks that were given all their copies beforehand.
+void drop_replication(Plan& plan, Buffer buffer);
+
+}  // namespace catune::model::spmm

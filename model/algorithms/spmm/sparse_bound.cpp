@@ -1,0 +1,71 @@
+#include <catune/model/algorithms/spmm/sparse_bound.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <catune/model/algorithms/spmm/halo.hpp>
+#include <catune/model/algorithms/spmm/vertex_cover.hpp>
+
+namespace catune::model::spmm {
+namespace {
+
+/// The other ranks' rows of C depend on a rank's rows of B through a block of A, whose rank for general
+/// values is the size of its minimum vertex cover. No fewer combinations of those rows can leave. This is the
+/// largest cover.
+double largest_cover(const Problem& problem, const Sparsity& sparsity, Index ranks) {
+  if (!sparsity.countable()) return expected_cover(problem, ranks);
+  // The even run that a line lies in, for any number of ranks.
+  const auto owner = [&](Index line, Index length) { return ((line + 1) * ranks - 1) / length; };
+  std::vector<Position> remote;
+  std::vector<std::uint64_t> rows;
+  for (const Position& at : sparsity.nonzeros(Ordering::none)) {
+    const Index sender = owner(at.col, problem.inner);
+    if (sender == owner(at.row, problem.rows)) continue;
+    remote.push_back(at);
+    rows.push_back(static_cast<std::uint64_t>(sender) << 32 | at.row);
+  }
+  const std::vector<std::uint32_t> rights = number_vertices(rows);
+  std::vector<BipartiteEdge> edges(remote.size());
+  for (std::size_t i = 0; i < remote.size(); ++i) edges[i] = {remote[i].col, rights[i]};
+  VertexCover cover = minimum_vertex_cover(edges);
+
+  std::map<Index, double> sizes;
+  double largest = 0;
+  for (const BipartiteEdge& edge : edges) {
+    const int added = (cover.left[edge.left] ? 1 : 0) + (cover.right[edge.right] ? 1 : 0);
+    cover.left[edge.left] = cover.right[edge.right] = false;
+    if (added > 0) largest = std::max(largest, sizes[owner(edge.left, problem.inner)] += added);
+  }
+  return largest;
+}
+
+/// By Loomis and Whitney, F multiplications touch at least 3 F^(2/3) entries, and each M words that a rank
+/// receives allow it M^(3/2) / 2 of them.
+double words_of_any_pattern(const Problem& problem, Index ranks, double memory_words) {
+  const auto all = static_cast<double>(ranks);
+  const double multiplications = problem.nonzeros * static_cast<double>(problem.cols) / all;
+  const double owned = (problem.nonzeros + problem.second_words() + problem.product_words()) / all;
+  return std::max({3 * std::cbrt(multiplications * multiplications) - owned,
+                   2 * multiplications / std::sqrt(memory_words) - 2 * memory_words, 0.0});
+}
+
+}  // namespace
+
+LowerBound sparse_bound(const Problem& problem, const Sparsity& sparsity, Index ranks, double memory_words) {
+  const auto sending = [&](double words) {
+    return Traffic{words > 0 ? std::max(words / memory_words, 1.0) : 0, words};
+  };
+  if (problem.in_callers_rows) {
+    const bool holds = ranks > 1 && problem.nonzeros > 0 && !problem.flipped && !problem.transpose;
+    const double rows = holds ? largest_cover(problem, sparsity, ranks) : 0;
+    return {sending(rows * static_cast<double>(problem.cols)),
+            sparsity.countable()
+                ? "from the pattern: the fewest rows that carry all that others need of a rank's B"
+                : "expected: the fewest rows that carry all that others need of a rank's B"};
+  }
+  return {sending(ranks > 1 ? words_of_any_pattern(problem, ranks, memory_words) : 0),
+          "for any pattern of this size and even shares of the work; layout=rows has one from the pattern"};
+}
+
+}  // namespace catune::model::spmm

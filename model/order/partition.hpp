@@ -1,0 +1,17 @@
+// Cuts a graph into parts of about equal weight with few edges between them, through METIS.
+#pragma once
+
+#include <catune/model/order/permutation.hpp>
+
+namespace catune::model::order {
+
+bool can_partition_graphs();
+/// Throws UsageError, which names the package, if it cannot.
+void require_graph_partitioner();
+
+/// The part of each vertex, which is the same on every run. Parts with close numbers lie close in the graph.
+/// Edges have no direction, and loops and repeats do not count. A graph of few vertices leaves some parts
+/// empty.
+std::vector<Item> partition_graph(std::span<const Index> weights, std::vector<Pair> edges, Index parts);
+
+}  // namespace catune::model::order
