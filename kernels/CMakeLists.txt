@@ -4,7 +4,7 @@ add_subdirectory(local)
 catune_library(engine
   HOT executor.cpp store.cpp comm/comm.cpp comm/timeline.cpp probe/patterns.cpp
       nbody/particles.cpp spmm/tiles.cpp spmm/transposer.cpp
-      spmm/tuning.cpp
+      spmm/local_product.cpp spmm/needed_rows.cpp spmm/route.cpp spmm/tuning.cpp
   PUBLIC catune_model catune_local)
 
 # All else that does not see mpi.h is compiled once, and linked into both workers.
@@ -15,7 +15,8 @@ catune_library(kernels
       fmm/timed_calls.cpp fmm/translator.cpp gram/kernel.cpp nbody/interactions.cpp nbody/kernel.cpp nbody/logbook.cpp
       nbody/reference.cpp nbody/swarm.cpp nbody/timed_calls.cpp pairlist/kernel.cpp pairlist/loops.cpp
       pairlist/particles.cpp pairlist/reference.cpp pairlist/scatter.cpp probe/kernel.cpp spmm/kernel.cpp
-      spmm/operands.cpp treepm/bisection_tree.cpp treepm/chaining_mesh.cpp treepm/cloud_in_cell.cpp
+      spmm/operands.cpp spmm/redistributed.cpp
+      treepm/bisection_tree.cpp treepm/chaining_mesh.cpp treepm/cloud_in_cell.cpp
       treepm/dynamics.cpp treepm/ewald.cpp treepm/fft.cpp treepm/grid_force.cpp treepm/hdf5_file.cpp treepm/kernel.cpp
       treepm/mesh.cpp treepm/short_forces.cpp treepm/spectral.cpp treepm/start.cpp treepm/steering.cpp
       treepm/swarm.cpp treepm/timed_calls.cpp worker/main.cpp

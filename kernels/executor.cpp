@@ -27,8 +27,8 @@ void RankKernel::address(const Exchange& step, Index /*stage*/, Store& store, Ma
   for (const model::Parcel& parcel : step.received) mail.received.push_back(words_of(parcel));
 }
 
-Executor::Executor(RankKernel& kernel, Comm& comm, bool hollow)
-    : kernel_(kernel), comm_(comm), plan_(kernel.plan()), store_(make_store(hollow)) {
+Executor::Executor(RankKernel& kernel, model::Plan plan, Comm& comm, bool hollow)
+    : kernel_(kernel), comm_(comm), plan_(std::move(plan)), store_(make_store(hollow)) {
   kernel.load(store_);
   for (const Stage& stage : plan_.stages) {
     std::vector<Prepared>& steps = prepared_.emplace_back();
@@ -57,17 +57,6 @@ void Executor::reallocate() {
         prepared_[stage][i].parts = parts_of(*team);
     }
   }
-}
-
-model::Range Executor::share(Buffer buffer) const {
-  for (const Stage& stage : plan_.stages) {
-    for (const model::Step& step : stage.steps) {
-      const auto* team = std::get_if<Collective>(&step);
-      if (team != nullptr && team->buffer == buffer && stage.purpose == model::Purpose::replicate)
-        return share_of(*team);
-    }
-  }
-  return {0, store_.holding(buffer).size};
 }
 
 Executor::Prepared Executor::prepare(const Stage& stage, const model::Step& step) {

@@ -10,18 +10,19 @@ namespace catune::kernels {
 class Executor {
  public:
   /// Every rank constructs it: it forms the teams and loads the inputs.
-  Executor(RankKernel& kernel, Comm& comm, bool hollow);
+  Executor(RankKernel& kernel, Comm& comm, bool hollow) : Executor(kernel, kernel.plan(), comm, hollow) {}
+  /// With the kernel's plan less some steps.
+  Executor(RankKernel& kernel, model::Plan plan, Comm& comm, bool hollow);
 
   /// May be repeated, since a plan never changes its inputs.
   void run();
+  const model::Plan& plan() const { return plan_; }
   const Store& store() const { return store_; }
   Store& store() { return store_; }
 
   /// Replaces the store by a real one of zeros, with the sizes that the kernel now gives. It loads nothing,
   /// and communicates nothing.
   void reallocate();
-  /// The words of a buffer's holding that this rank starts with. Replication delivers the others.
-  model::Range share(Buffer buffer) const;
 
  private:
   /// What can be worked out about a step before the clock starts.

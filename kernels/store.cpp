@@ -8,7 +8,7 @@
 namespace catune::kernels {
 
 Store::Store(const model::Plan& plan, BlockWords words, bool hollow, Elastic elastic)
-    : block_words_(std::move(words)), elastic_(elastic) {
+    : block_words_(std::move(words)), hollow_(hollow), elastic_(elastic) {
   for (const model::Holding& holding : plan.holdings) {
     Shelf& shelf = shelves_[holding.buffer];
     shelf.holding = holding;

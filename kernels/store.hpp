@@ -25,6 +25,7 @@ class Store {
   /// A hollow store, for a skeleton, knows every size and allocates nothing.
   Store(const model::Plan& plan, BlockWords words, bool hollow, Elastic elastic = {});
 
+  bool hollow() const { return hollow_; }
   bool holds(Buffer buffer, Index block) const {
     return model::position_in(shelves_[buffer].holding, block) >= 0;
   }
@@ -73,6 +74,7 @@ class Store {
   void fit(Buffer buffer, Room& room, Index words);
 
   BlockWords block_words_;
+  bool hollow_;
   Elastic elastic_;
   std::array<Shelf, model::most_buffers> shelves_;
   Index words_ = 0;

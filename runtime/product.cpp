@@ -1,15 +1,13 @@
 #include <catune/runtime/product.hpp>
 
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include <catune/model/error.hpp>
 #include <catune/runtime/internal/driver.hpp>
-#include <catune/runtime/internal/placed_product.hpp>
+#include <catune/runtime/internal/priced_product.hpp>
 
 namespace catune::runtime {
 namespace detail {
@@ -119,11 +117,7 @@ class ProductDriver final : public Driver {
       problem.nonzeros = static_cast<double>(a_.entries.size() + a_.dense.size());
     };
     group().together(take, {&problem.nonzeros, 1});
-    skewed_ = problem.sparse && is_skewed();
-    choose({"spmm",
-            {"rows", "inner", "cols", "density", "operands", "transpose"},
-            [&](model::Settings& keys) { describe(keys); },
-            omp_get_max_threads()});
+    choose(describe_product(group(), shape_, a_));
     drop_copy();
   }
 
@@ -159,36 +153,6 @@ class ProductDriver final : public Driver {
   std::string_view kind() const { return shape_.problem.sparse ? "sparse" : "dense"; }
   Range own(const std::vector<Index>& starts) { return {starts[group().rank()], starts[group().rank() + 1]}; }
 
-  /// Whether an even band of rows or of columns, one for each rank, has far more than its share of the
-  /// nonzeros, and more than chance would give it.
-  bool is_skewed() {
-    const model::spmm::Problem& problem = shape_.problem;
-    const Index bands = group().size();
-    std::vector<double> counts(2 * bands);
-    for (const kernels::Nonzero& entry : a_.entries) {
-      ++counts[entry.row * bands / problem.rows];
-      ++counts[bands + entry.col * bands / problem.inner];
-    }
-    group().combine(counts, Combine::sum);
-    const double fair = problem.nonzeros / static_cast<double>(std::clamp<Index>(
-                                               std::min(problem.rows, problem.inner), 1, bands));
-    return std::ranges::max(counts) > 1.5 * fair + 5 * std::sqrt(fair);
-  }
-
-  void describe(model::Settings& keys) const {
-    const model::spmm::Problem& problem = shape_.problem;
-    keys.set("rows", problem.rows);
-    if (problem.inner != problem.rows) keys.set("inner", problem.inner);
-    keys.set("cols", problem.cols);
-    if (!problem.sparse) return keys.set("operands", "dense-dense");
-    if (skewed_ && !keys.has("pattern")) keys.set("pattern", "rmat");
-    // Rounded, as one would type it for `catune tune`.
-    const double cells =
-        std::max(static_cast<double>(problem.rows) * static_cast<double>(problem.inner), 1.0);
-    keys.set("density",
-             model::parse_real(fmt::format("{:.3g}", std::min(problem.nonzeros / cells, 1.0)), "density"));
-  }
-
   Engine& set_up(const model::Settings& config) override {
     placed_.reset();
     placed_ = std::make_unique<PlacedProduct>(group(), shape_, a_, config, machine());
@@ -201,7 +165,6 @@ class ProductDriver final : public Driver {
   }
 
   ProductShape shape_;
-  bool skewed_ = false;
   OwnRows a_;
   std::unique_ptr<PlacedProduct> placed_;
 };

@@ -4,32 +4,29 @@
 
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/spmm/operands.hpp>
+#include <catune/kernels/spmm/redistributed.hpp>
 #include <catune/kernels/spmm/tiles.hpp>
-#include <catune/model/spmm/schedule.hpp>
+#include <catune/model/algorithms/spmm/caller_rows.hpp>
+#include <catune/model/algorithms/spmm/partitions.hpp>
 
 namespace catune::kernels::spmm {
 namespace {
 
 using namespace model::spmm;
 
-/// Its operands come from files or from the generators.
-class Product final : public Tiles {
+/// Each rank reads or generates its own tiles of the first operand.
+class FetchedTiles final : public Tiles {
  public:
-  Product(const Context& context, const model::spmm::Problem& given)
+  FetchedTiles(const Context& context, const model::spmm::Problem& given, const Operands& operands)
       : Tiles(given, Layout(given, context.comm.size(), context.order.config), context.order.cuts,
               context.machine, context.comm.rank()),
-        context_(context),
-        operands_(problem(), layout().balance().shuffled(), context) {
+        operands_(operands) {
     if (!given.sparse) return;
     const std::span<double> counts = count_nonzeros(held_entries());
     if (!counts.empty()) context.comm.combine(counts, Combine::max);
   }
 
   void load(Store& store) override {
-    for (const Index block : store.held_blocks(layout().second())) {
-      const Extent tile = extent(layout().second(), block);
-      operands_.second().read(tile.rows, tile.cols, matrix(store, layout().second(), block));
-    }
     if (problem().sparse) return load_sparse(store, held_entries());
     for_each_held_entry([&](Index block, const Nonzero& entry) {
       const Extent tile = extent(layout().first(), block);
@@ -38,25 +35,12 @@ class Product final : public Tiles {
     });
   }
 
-  model::Result finish(const Store& store) override {
-    model::Result result;
-    if (problem().sparse) {
-      double held = static_cast<double>(store.holding(layout().first()).size) / words_per_nonzero;
-      context_.comm.combine({&held, 1}, Combine::sum);
-      result["nonzeros"] = held / static_cast<double>(layout().first_copies());
-    }
-    const std::vector<Index> tiles =
-        layout().holds_result(context_.comm.rank()) ? store.held_blocks(product) : std::vector<Index>{};
-    for (const Index block : tiles) require_finite(store.block(product, block).span(), values_too_large);
-    if (context_.order.verify) result["error"] = error(store, tiles);
-    if (context_.order.output.empty()) return result;
-    DenseWriter output = operands_.output(context_);
-    for (const Index block : tiles) {
-      const Extent tile = extent(product, block);
-      output.write(tile.rows, tile.cols, matrix(store, product, block));
-    }
-    output.close();
-    return result;
+  /// This rank's part in the count of all.
+  double share_of_nonzeros() const {
+    Index held = 0;
+    for (Index i = 0; i < first_tiles().count; ++i)
+      held += words(layout().first(), first_tiles().blocks.at(i));
+    return static_cast<double>(held) / static_cast<double>(words_per_nonzero * layout().first_copies());
   }
 
  private:
@@ -74,46 +58,154 @@ class Product final : public Tiles {
     }
   }
 
+  Entries held_entries() const {
+    return [this](const Visit& visit) { for_each_held_entry(visit); };
+  }
+
+  const Operands& operands_;
+};
+
+/// A product whose operands come from files or from the generators, and whose result is checked and written.
+class Product final : public RankKernel {
+ public:
+  explicit Product(const Context& context)
+      : context_(context),
+        problem_(read_problem(context.order.problem, context.inputs)),
+        order_(order_of(problem_, problem_.sparse && context.order.config.is("order", "random"),
+                        context.order.cuts)),
+        redistributes_(problem_.in_callers_rows &&
+                       !is_in_callers_rows(problem_, context.comm.size(), context.order.config)),
+        second_(redistributes_ ? callers_second : problem_.second()),
+        product_(redistributes_ ? callers_product : product),
+        operands_(problem_, redistributes_ ? order_of(problem_, false) : order_, context),
+        peers_(context.comm, {model::find_kernel(context.order.kernel), context.order.config,
+                              context.comm.size(), cores_by_switch(context.machine, context.comm.size())}) {
+    if (is_set_up_apart()) {
+      distribute();
+    } else {
+      auto tiles = std::make_unique<FetchedTiles>(context, problem_, operands_);
+      nonzeros_ = tiles->share_of_nonzeros();
+      local_ = std::move(tiles);
+    }
+  }
+
+  model::Plan plan() const override { return local_->plan(); }
+  Index words(Buffer buffer, Index block) const override { return local_->words(buffer, block); }
+  Index scratch_words() const override { return local_->scratch_words(); }
+  std::vector<Index> parts(const model::Collective& step) const override { return local_->parts(step); }
+  void address(const model::Exchange& step, Index stage, Store& store, Mail& mail) override {
+    local_->address(step, stage, store, mail);
+  }
+  double work(int task, std::span<const Index> blocks, Store& store) override {
+    return local_->work(task, blocks, store);
+  }
+  double perform(const model::Work& step, std::span<const Index> blocks, Store& store) override {
+    return local_->perform(step, blocks, store);
+  }
+  Undo prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) override {
+    return local_->prepare_undo(step, blocks, store);
+  }
+
+  double setup_seconds() const override {
+    const auto partitioned = context_.order.cuts.find(partition_time_cut);
+    return peers_.seconds() + (partitioned == context_.order.cuts.end()
+                                   ? 0
+                                   : 1e-9 * static_cast<double>(partitioned->second.at(0)));
+  }
+
+  void load(Store& store) override {
+    local_->load(store);
+    for (const Index block : store.held_blocks(second_)) {
+      const Extent tile = local_->extent(second_, block);
+      operands_.second().read(tile.rows, tile.cols, local_->matrix(store, second_, block));
+    }
+  }
+
+  model::Result finish(const Store& store) override {
+    model::Result result;
+    if (problem_.sparse) {
+      context_.comm.combine({&nonzeros_, 1}, Combine::sum);
+      result["nonzeros"] = std::round(nonzeros_);
+    }
+    const std::vector<Index> tiles =
+        local_->holds_result() ? store.held_blocks(product_) : std::vector<Index>{};
+    for (const Index block : tiles) require_finite(store.block(product_, block).span(), values_too_large);
+    if (context_.order.verify) result["error"] = error(store, tiles);
+    if (context_.order.output.empty()) return result;
+    DenseWriter output = operands_.output(context_);
+    for (const Index block : tiles) {
+      const Extent tile = local_->extent(product_, block);
+      output.write(tile.rows, tile.cols, local_->matrix(store, product_, block));
+    }
+    output.close();
+    return result;
+  }
+
+ private:
+  bool is_set_up_apart() const {
+    return problem_.in_callers_rows || sends_needed_rows(context_.order.config);
+  }
+
+  /// The first operand starts in even runs of rows, as a caller has it.
+  void distribute() {
+    const Range rows = model::even_part(problem_.rows, peers_.rank_in(peers_.seat()), peers_.size());
+    std::vector<Nonzero> nonzeros;
+    std::vector<double> dense(problem_.sparse ? 0 : rows.size() * problem_.inner);
+    operands_.for_each_given_entry(rows, {0, problem_.inner}, [&](const Nonzero& entry) {
+      const model::Position at = order_({entry.row, entry.col});
+      if (problem_.sparse) return nonzeros.push_back({at.row, at.col, entry.value});
+      dense[(entry.row - rows.begin) * problem_.inner + entry.col] = entry.value;
+    });
+    nonzeros_ = static_cast<double>(nonzeros.size());
+    peers_.meet();
+    local_ = distribute_product({problem_, context_.order.config, context_.order.cuts, context_.machine},
+                                peers_, std::move(nonzeros));
+    if (redistributes_) local_ = redistributed(std::move(local_), problem_, order_, peers_, std::move(dense));
+  }
+
   /// A rank's tiles of the result make up a rectangle.
   double error(const Store& store, const std::vector<Index>& tiles) const {
     Check check;
     if (!tiles.empty()) {
-      const Extent low = extent(product, *std::min_element(tiles.begin(), tiles.end()));
-      const Extent high = extent(product, *std::max_element(tiles.begin(), tiles.end()));
+      const Extent low = local_->extent(product_, *std::min_element(tiles.begin(), tiles.end()));
+      const Extent high = local_->extent(product_, *std::max_element(tiles.begin(), tiles.end()));
       const Range rows{low.rows.begin, high.rows.end};
       const Range cols{low.cols.begin, high.cols.end};
       const std::vector<Reference> plain = operands_.reference(rows, cols);
       const std::vector<Reference> mirror =
-          problem().transpose ? operands_.reference(cols, rows) : std::vector<Reference>{};
+          problem_.transpose ? operands_.reference(cols, rows) : std::vector<Reference>{};
       for (const Index block : tiles) {
-        const Extent tile = extent(product, block);
-        const MatrixView<double> c = matrix(store, product, block);
+        const Extent tile = local_->extent(product_, block);
+        const MatrixView<double> c = local_->matrix(store, product_, block);
         for (Index i = 0; i < c.rows; ++i) {
           for (Index j = 0; j < c.cols; ++j) {
             const Index row = tile.rows.begin + i - rows.begin;
             const Index col = tile.cols.begin + j - cols.begin;
             const Reference& sum = plain[row * cols.size() + col];
-            const Reference image = problem().transpose ? mirror[col * rows.size() + row] : Reference{};
+            const Reference image = problem_.transpose ? mirror[col * rows.size() + row] : Reference{};
             check.compare(c(i, j), {sum.value + image.value, sum.magnitude + image.magnitude});
           }
         }
       }
     }
-    return check.error(context_.comm, problem().product_words());
-  }
-
-  Entries held_entries() const {
-    return [this](const Visit& visit) { for_each_held_entry(visit); };
+    return check.error(context_.comm, problem_.product_words());
   }
 
   const Context& context_;
+  model::spmm::Problem problem_;
+  Order order_;
+  bool redistributes_;
+  /// Where B begins and C ends. Operands number their rows as these do.
+  Buffer second_;
+  Buffer product_;
   Operands operands_;
+  WorkerPeers peers_;
+  std::unique_ptr<LocalProduct> local_;
+  double nonzeros_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<RankKernel> make(const Context& context) {
-  return std::make_unique<Product>(context, read_problem(context.order.problem, context.inputs));
-}
+std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<Product>(context); }
 
 }  // namespace catune::kernels::spmm

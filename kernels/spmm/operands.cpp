@@ -5,14 +5,15 @@
 
 namespace catune::kernels::spmm {
 
-Operands::Operands(const model::spmm::Problem& problem, bool shuffled, const Context& context)
+Operands::Operands(const model::spmm::Problem& problem, const model::spmm::Order& order,
+                   const Context& context)
     : problem_(problem),
-      order_(model::spmm::order_of(problem, shuffled, context.order.cuts)),
+      order_(order),
       first_file_(context.file("matrix")),
       second_{context.file("dense"), model::mix(problem.seed, 2), problem.flipped, order_.inner} {}
 
-void Operands::for_each_unshuffled(Range rows, Range inner,
-                                   const std::function<void(const Nonzero&)>& visit) const {
+void Operands::for_each_given_entry(Range rows, Range inner,
+                                    const std::function<void(const Nonzero&)>& visit) const {
   const std::uint64_t key = model::mix(problem_.seed, 1);
   const auto visit_random = [&](model::Position at) {
     visit({at.row, at.col, model::random_entry(key, at.row, at.col)});
@@ -38,9 +39,9 @@ void Operands::for_each_unshuffled(Range rows, Range inner,
 void Operands::for_each_entry(Range rows, Range inner,
                               const std::function<void(const Nonzero&)>& visit) const {
   if (rows.size() == 0 || inner.size() == 0) return;
-  if (order_.rows.is_identity()) return for_each_unshuffled(rows, inner, visit);
+  if (order_.rows.is_identity()) return for_each_given_entry(rows, inner, visit);
   // A block of the permuted matrix is scattered over the whole of the original, which streams past.
-  for_each_unshuffled({0, problem_.rows}, {0, problem_.inner}, [&](const Nonzero& entry) {
+  for_each_given_entry({0, problem_.rows}, {0, problem_.inner}, [&](const Nonzero& entry) {
     const Index row = order_.rows(entry.row);
     if (!rows.contains(row)) return;
     const Index col = order_.inner(entry.col);

@@ -14,10 +14,12 @@ namespace catune::kernels::spmm {
 
 class Operands {
  public:
-  Operands(const model::spmm::Problem& problem, bool shuffled, const Context& context);
+  Operands(const model::spmm::Problem& problem, const model::spmm::Order& order, const Context& context);
 
   /// Visits the entries of the first operand that lie in these rows and columns, in no particular order.
   void for_each_entry(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
+  /// The same in the order of the file or the generator.
+  void for_each_given_entry(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
   const DenseMatrix& second() const { return second_; }
   /// Where --output goes.
   DenseWriter output(const Context& context) const {
@@ -28,8 +30,6 @@ class Operands {
   std::vector<Reference> reference(Range rows, Range cols) const;
 
  private:
-  void for_each_unshuffled(Range rows, Range inner, const std::function<void(const Nonzero&)>& visit) const;
-
   const model::spmm::Problem& problem_;
   model::spmm::Order order_;
   std::string first_file_;

@@ -1,68 +1,57 @@
-#include <catune/runtime/internal/route.hpp>
+#include <catune/kernels/spmm/route.hpp>
 
 #include <algorithm>
 
-namespace catune::runtime::detail {
-namespace {
+namespace catune::kernels::spmm {
 
-Index words_in(const std::vector<Patch>& patches) {
-  Index words = 0;
-  for (const Patch& patch : patches) words += patch.rows.size() * patch.cols.size();
-  return words;
-}
+using model::spmm::Patch;
 
-}  // namespace
-
-Route::Route(Group& group, const std::vector<Index>& starts, const std::vector<Patch>& patches)
-    : group_(group), first_row_(starts[group.rank()]) {
-  group.together([&] {
-    store_.patches.resize(group.size());
-    for (Patch rest : patches) {
-      while (rest.rows.size() > 0 && rest.cols.size() > 0) {
-        const Index owner = std::ranges::upper_bound(starts, rest.rows.begin) - starts.begin() - 1;
-        Patch& part = store_.patches[owner].emplace_back(rest);
-        rest.rows.begin = part.rows.end = std::min(rest.rows.end, starts[owner + 1]);
-        rest.offset += part.rows.size() * rest.stride;
+Route::Route(Peers& peers, const LocalProduct& local, const model::Plan& plan, Buffer buffer,
+             const model::Shuffle& order, const model::spmm::Runs& runs)
+    : rank_(peers.rank_in(peers.seat())),
+      way_(buffer == model::spmm::product ? Way::to_caller : Way::to_holding) {
+  std::vector<std::span<const double>> told;
+  peers.together([&] {
+    held_.patches.resize(peers.size());
+    if (way_ == Way::to_holding || local.holds_result()) {
+      for_each_patch(
+          plan, buffer, [&](Index block) { return local.extent(buffer, block); }, order, runs,
+          [&](Index owner, const Patch& patch) { held_.patches[owner].push_back(patch); });
+    }
+    for (const std::vector<Patch>& patches : held_.patches) told.push_back(words_of(patches));
+  });
+  const Peers::Arrivals heard = peers.deliver(told);
+  peers.together([&] {
+    for (const std::vector<double>& words : heard) append_items(words, callers_.patches.emplace_back());
+    for (End* end : {&callers_, &held_}) {
+      for (const std::vector<Patch>& patches : end->patches) {
+        Index& words = end->words.emplace_back();
+        for (const Patch& patch : patches) words += patch.words();
       }
     }
   });
-  program_.patches = group.deliver<Patch>({store_.patches.begin(), store_.patches.end()});
-  group.together([&] {
-    for (End* end : {&program_, &store_}) {
-      Index words = 0;
-      for (int rank = 0; rank < group.size(); ++rank)
-        words += rank == group.rank() ? 0 : words_in(end->patches[rank]);
-      end->room = std::make_unique_for_overwrite<double[]>(words);
-    }
-  });
 }
 
-void Route::scatter(const DenseRows<const double>& own, Words holding) {
-  carry(program_, in_rows(own), store_, in_holding(holding));
+Index Route::packed_words() const {
+  Index words = 0;
+  for (Index rank = 0; rank < std::ssize(held_.words); ++rank)
+    words += rank == rank_ ? 0 : held_.words[rank] + callers_.words[rank];
+  return words;
 }
 
-void Route::gather(Words holding, const DenseRows<double>& own) {
-  carry(store_, in_holding(holding), program_, in_rows(own));
-}
-
-Route::Locate Route::in_holding(Words holding) {
-  return [holding](const Patch& patch) {
-    return Place{holding.data + patch.offset, patch.rows.size(), patch.cols.size(), patch.stride, 1};
-  };
-}
-
-Route::Locate Route::in_rows(const DenseRows<const double>& own) const {
-  const bool by_rows = own.order == Order::row_major;
-  const Index leading = own.leading > 0 ? own.leading : by_rows ? own.cols : own.rows;
-  const Index row_step = by_rows ? leading : 1;
-  const Index col_step = by_rows ? 1 : leading;
-  return [data = as_words(own.values).data, row_step, col_step, first = first_row_](const Patch& patch) {
-    return Place{data + (patch.rows.begin - first) * row_step + patch.cols.begin * col_step,
-                 patch.rows.size(), patch.cols.size(), row_step, col_step};
-  };
+Route::Place Route::End::locate(const Patch& patch, const CallersBlock& own, Words holding) const {
+  if (!is_callers)
+    return {holding.data + patch.offset, patch.rows.size(), patch.cols.size(), patch.stride, 1};
+  return {own.data + (patch.rows.begin - own.first_row) * own.row_step +
+              (patch.cols.begin - own.first_col) * own.col_step,
+          patch.rows.size(), patch.cols.size(), own.row_step, own.col_step};
 }
 
 void Route::copy(const Place& from, const Place& to) {
+  if (from.contiguous() && to.contiguous()) {
+    std::copy_n(from.data, from.rows * from.cols, to.data);
+    return;
+  }
   // A few columns at a time, so that what is read or written down a column stays in cache.
   constexpr Index strip = 8;
   if (from.cols > strip && from.col_step == 1 && to.col_step == 1) {
@@ -80,38 +69,57 @@ void Route::copy(const Place& from, const Place& to) {
 }
 
 /// A rank's only patch travels from where it is, or to there, if it is all in one piece.
-std::vector<Words> Route::parcels(const End& end, const Locate& locate) const {
-  std::vector<Words> all(group_.size());
-  double* next = end.room.get();
-  for (int rank = 0; rank < group_.size(); ++rank) {
+std::vector<Words> Route::parcels(const End& end, const CallersBlock& own, Words holding,
+                                  double*& room) const {
+  std::vector<Words> all(end.patches.size());
+  for (Index rank = 0; rank < std::ssize(all); ++rank) {
     const std::vector<Patch>& patches = end.patches[rank];
-    if (rank == group_.rank() || patches.empty()) continue;
-    const Place first = locate(patches.front());
-    all[rank] = {patches.size() == 1 && first.contiguous() ? first.data : next, words_in(patches)};
-    next += all[rank].size;
+    if (rank == rank_ || patches.empty()) continue;
+    const Place first = end.locate(patches.front(), own, holding);
+    all[rank] = {patches.size() == 1 && first.contiguous() ? first.data : room, end.words[rank]};
+    room += all[rank].size;
   }
   return all;
 }
 
-void Route::carry(const End& from, const Locate& source, const End& to, const Locate& target) {
-  const auto for_each_packed = [&](const End& end, const Locate& locate, std::span<const Words> all,
-                                   const auto& visit) {
-    for (int rank = 0; rank < group_.size(); ++rank) {
-      if (all[rank].size == 0) continue;
-      double* next = all[rank].data;
-      for (const Patch& patch : end.patches[rank]) {
-        const Place place = locate(patch);
-        if (place.data != next) visit(place, Place{next, place.rows, place.cols, place.cols, 1});
-        next += place.rows * place.cols;
-      }
+void Route::copy_packed(const End& end, const CallersBlock& own, Words holding,
+                        std::span<const Words> parcels, bool packs) {
+  for (std::size_t rank = 0; rank < parcels.size(); ++rank) {
+    if (parcels[rank].size == 0) continue;
+    double* next = parcels[rank].data;
+    for (const Patch& patch : end.patches[rank]) {
+      const Place place = end.locate(patch, own, holding);
+      const Place packed{next, place.rows, place.cols, place.cols, 1};
+      if (place.data != next) packs ? copy(place, packed) : copy(packed, place);
+      next += patch.words();
     }
-  };
-  const std::vector<Words> sent = parcels(from, source);
-  const std::vector<Words> received = parcels(to, target);
-  for_each_packed(from, source, sent, [](const Place& place, const Place& packed) { copy(place, packed); });
-  group_.exchange(sent, received);
-  for_each_packed(to, target, received, [](const Place& place, const Place& packed) { copy(packed, place); });
-  for (const Patch& patch : from.patches[group_.rank()]) copy(source(patch), target(patch));
+  }
 }
 
-}  // namespace catune::runtime::detail
+Route::Parcels Route::pack(const CallersBlock& own, Words holding, Words room) const {
+  Parcels all{parcels(sender(), own, holding, room.data), parcels(receiver(), own, holding, room.data)};
+  copy_packed(sender(), own, holding, all.sent, true);
+  return all;
+}
+
+void Route::unpack(const CallersBlock& own, Words holding, const Parcels& parcels) const {
+  copy_packed(receiver(), own, holding, parcels.received, false);
+  for (const Patch& patch : held_.patches[rank_])
+    copy(sender().locate(patch, own, holding), receiver().locate(patch, own, holding));
+}
+
+void Route::carry(Peers& peers, const CallersBlock& own, Words holding) const {
+  std::unique_ptr<double[]> room;
+  Parcels all;
+  std::vector<std::span<const double>> sent;
+  peers.together([&] {
+    room = std::make_unique_for_overwrite<double[]>(packed_words());
+    all = pack(own, holding, {room.get(), packed_words()});
+    for (const Words& parcel : all.sent) sent.emplace_back(parcel.span());
+  });
+  Peers::Arrivals arrived = peers.deliver(sent);
+  for (std::size_t rank = 0; rank < arrived.size(); ++rank) all.received[rank] = {arrived[rank]};
+  unpack(own, holding, all);
+}
+
+}  // namespace catune::kernels::spmm

@@ -12,17 +12,15 @@ namespace {
 
 using namespace model::spmm;
 
-Range band(const std::vector<Index>& cuts, Index number) { return {cuts[number], cuts[number + 1]}; }
-
-Index band_of(const std::vector<Index>& cuts, Index line) {
-  return std::upper_bound(cuts.begin(), cuts.end(), line) - cuts.begin() - 1;
-}
-
 }  // namespace
 
 Tiles::Tiles(const Problem& problem, const Layout& layout, const model::Cuts& cuts,
              const model::Machine& machine, Index rank)
-    : problem_(problem), layout_(layout), row_cuts_(cuts.at("rows")), inner_cuts_(cuts.at("inner")) {
+    : problem_(problem),
+      layout_(layout),
+      row_cuts_(cuts.at("rows")),
+      inner_cuts_(cuts.at("inner")),
+      holds_result_(layout.holds_result(rank)) {
   if (problem_.transpose) {
     std::vector<Mirror> all = mirrors(layout_.ring(), problem_.rows, rank);
     for (Mirror& mirror : all) {
@@ -73,11 +71,6 @@ Undo Tiles::prepare_undo(const model::Work& step, std::span<const Index> blocks,
 
 Extent Tiles::extent(Buffer buffer, Index block) const {
   return layout_.extent(buffer, block, row_cuts_, inner_cuts_, problem_.cols);
-}
-
-MatrixView<double> Tiles::matrix(const Store& store, Buffer buffer, Index block) const {
-  const Extent tile = extent(buffer, block);
-  return as_matrix(store.block(buffer, block), tile.rows, tile.cols);
 }
 
 Index Tiles::row_band(Index row) const { return band_of(row_cuts_, row); }

@@ -7,16 +7,14 @@
 #include <vector>
 
 #include <catune/kernels/local/sparse_product.hpp>
-#include <catune/kernels/rank_kernel.hpp>
+#include <catune/kernels/spmm/local_product.hpp>
 #include <catune/kernels/spmm/transposer.hpp>
 #include <catune/model/spmm/layout.hpp>
 
 namespace catune::kernels::spmm {
 
-using model::spmm::Extent;
-
-/// A subclass loads the operands.
-class Tiles : public RankKernel {
+/// A subclass loads the first operand.
+class Tiles : public LocalProduct {
  public:
   using Visit = std::function<void(Index block, const Nonzero&)>;
   /// Visits every entry of the tiles of the first operand that the rank holds.
@@ -38,8 +36,8 @@ class Tiles : public RankKernel {
   const model::spmm::Layout& layout() const { return layout_; }
   const model::Holding& first_tiles() const { return first_; }
 
-  Extent extent(Buffer buffer, Index block) const;
-  MatrixView<double> matrix(const Store& store, Buffer buffer, Index block) const;
+  Extent extent(Buffer buffer, Index block) const override;
+  bool holds_result() const override { return holds_result_; }
   /// The bands in which a row and a column of the first operand lie.
   Index row_band(Index row) const;
   Index inner_band(Index col) const;
@@ -58,6 +56,7 @@ class Tiles : public RankKernel {
   model::spmm::Layout layout_;
   const std::vector<Index>& row_cuts_;
   const std::vector<Index>& inner_cuts_;
+  bool holds_result_;
   std::unique_ptr<Transposer> transposer_;
   model::Plan plan_;
   model::Holding first_;

@@ -2,44 +2,14 @@
 
 #include <algorithm>
 
+#include <catune/model/algorithms/spmm/partitions.hpp>
+#include <catune/model/json.hpp>
+
 namespace catune::runtime::detail {
 namespace {
 
 using kernels::Nonzero;
-using kernels::spmm::Extent;
-using kernels::spmm::Tiles;
-using model::spmm::Layout;
-using model::spmm::Scheme;
-
-/// The driver fills its store, and reads it.
-class ProgramTiles final : public Tiles {
- public:
-  using Tiles::Tiles;
-
-  model::Plan plan() const override {
-    model::Plan plan = Tiles::plan();
-    for (model::Stage& stage : plan.stages) {
-      if (stage.purpose != model::Purpose::replicate) continue;
-      std::erase_if(stage.steps, [&](const model::Step& step) {
-        return std::get<model::Collective>(step).buffer == layout().first();
-      });
-    }
-    return plan;
-  }
-
-  void load(kernels::Store& /*store*/) override {}
-  model::Result finish(const kernels::Store& /*store*/) override { return {}; }
-};
-
-/// The copies of a tile of A are on adjacent seats, which make up the team of this number.
-Index holders_of(const Layout& layout, Index row_band, Index inner_band) {
-  switch (layout.scheme()) {
-    case Scheme::col:
-    case Scheme::outer: return inner_band;
-    case Scheme::summa: return row_band * layout.bands().col + inner_band % layout.bands().col;
-    default: return row_band;
-  }
-}
+using kernels::spmm::Route;
 
 /// Bands of about equal nonzeros. Long sides are counted in runs of lines, so that no rank has a word for
 /// each.
@@ -55,118 +25,152 @@ std::vector<Index> balanced_cuts(Group& group, const OwnRows& a, Index length, I
   return cuts;
 }
 
-/// Appends some words of a tile that starts at `offset`: the end of a row, whole rows, and the start of one.
-void add_patches(const Extent& tile, Index offset, Range words, const model::Shuffle& order,
-                 std::vector<Patch>& patches) {
-  const Index width = tile.cols.size();
-  while (words.size() > 0) {
-    const Index col = words.begin % width;
-    const Index cols = std::min(width - col, words.size());
-    const Index rows = cols == width && order.is_identity() ? words.size() / width : 1;
-    const Index row = order.inverse(tile.rows.begin + words.begin / width);
-    const Index left = tile.cols.begin + col;
-    patches.push_back({{row, row + rows}, {left, left + cols}, offset + words.begin, width});
-    words.begin += rows * cols;
-  }
+kernels::spmm::CallersBlock block_of(const DenseRows<const double>& own, Index first_row) {
+  const bool by_rows = own.order == Order::row_major;
+  const Index leading = own.leading > 0 ? own.leading : by_rows ? own.cols : own.rows;
+  return {as_words(own.values).data, first_row, 0, by_rows ? leading : 1, by_rows ? 1 : leading};
 }
 
 }  // namespace
 
-PlacedProduct::PlacedProduct(Group& group, const ProductShape& shape, const OwnRows& a,
-                             const model::Settings& config, const model::Machine& machine)
-    : group_(group),
-      shape_(shape),
-      layout_(shape.problem, group.size(), config),
-      order_(order_of(shape.problem, layout_.balance().shuffled())),
-      cuts_(cut(a)),
-      engine_(group, "spmm", config) {
+class PlacedProduct::Ranks final : public kernels::spmm::Peers {
+ public:
+  Ranks(Group& group, const Engine& engine) : group_(group), engine_(engine) {}
+
+  Index size() const override { return group_.size(); }
+  Index seat() const override { return engine_.seat(); }
+  Index rank_in(Index seat) const override { return engine_.rank_in(seat); }
+  void together(const std::function<void()>& work) override { group_.together(work); }
+  void combine(std::span<double> values, Combine how) override { group_.combine(values, how); }
+  Arrivals deliver(const std::vector<std::span<const double>>& parcels) override {
+    return group_.deliver(parcels);
+  }
+
+ private:
+  Group& group_;
+  const Engine& engine_;
+};
+
+std::vector<model::Position> gather_pattern(Group& group, const OwnRows& a) {
+  std::vector<model::Position> pattern;
   group.together([&] {
-    tiles_ = std::make_unique<ProgramTiles>(shape.problem, layout_, cuts_, machine, engine_.seat());
+    for (const Nonzero& entry : a.entries) pattern.push_back({entry.row, entry.col});
   });
-  engine_.start(*tiles_);
-  load(a);
-  b_ = route(layout_.second(), true, shape.b_starts, order_.inner);
-  c_ = route(model::spmm::product, layout_.holds_result(engine_.seat()), shape.a_starts, order_.rows);
+  std::vector<std::span<const model::Position>> parcels(group.size());
+  parcels[0] = pattern;
+  const std::vector<std::vector<model::Position>> arrived = group.deliver(parcels);
+  group.together([&] {
+    pattern = {};
+    for (const std::vector<model::Position>& part : arrived)
+      pattern.insert(pattern.end(), part.begin(), part.end());
+  });
+  return pattern;
 }
 
+PlacedProduct::PlacedProduct(Group& group, const ProductShape& shape, const OwnRows& a,
+                             model::Settings config, const model::Machine& machine)
+    : group_(group),
+      shape_(shape),
+      config_(std::move(config)),
+      machine_(machine),
+      cuts_(config_.is("partition", "graph") ? cut_by_graph(a) : cut(a)),
+      order_(order_of(shape.problem, shape.problem.sparse && config_.is("order", "random"), cuts_)),
+      engine_(group, "spmm", config_),
+      ranks_(std::make_unique<Ranks>(group, engine_)) {
+  load(a);
+  const model::Plan& plan = engine_.executor().plan();
+  b_ = std::make_unique<Route>(*ranks_, *local_, plan, shape.problem.second(), order_.inner,
+                               model::spmm::Runs{shape.b_starts});
+  c_ = std::make_unique<Route>(*ranks_, *local_, plan, model::spmm::product, order_.rows,
+                               model::spmm::Runs{shape.a_starts});
+  group.together([&] {
+    room_ = std::make_unique_for_overwrite<double[]>(std::max(b_->packed_words(), c_->packed_words()));
+  });
+}
+
+PlacedProduct::~PlacedProduct() = default;
+
 model::Cuts PlacedProduct::cut(const OwnRows& a) {
-  const auto side = [&](Index length, Index parts, const std::function<Index(const Nonzero&)>& line_of) {
-    return layout_.balance().by_nonzeros && parts > 1 ? balanced_cuts(group_, a, length, parts, line_of)
-                                                      : model::spmm::even_cuts(length, parts);
+  const model::spmm::Problem& problem = shape_.problem;
+  const model::spmm::Order order = order_of(problem, problem.sparse && config_.is("order", "random"));
+  const bool by_nonzeros = problem.sparse && config_.is("partition", "nonzeros");
+  const auto side = [&](Index length, Index parts, const model::Shuffle& lines,
+                        std::uint32_t Nonzero::*line) {
+    if (!by_nonzeros || parts == 1) return model::spmm::even_cuts(length, parts);
+    return balanced_cuts(group_, a, length, parts, [&](const Nonzero& entry) { return lines(entry.*line); });
   };
+  if (!model::spmm::sends_needed_rows(config_)) {
+    const model::spmm::Tile bands = model::spmm::Layout(problem, group_.size(), config_).bands();
+    return {{"rows", side(problem.rows, bands.row, order.rows, &Nonzero::row)},
+            {"inner", side(problem.inner, bands.inner, order.inner, &Nonzero::col)}};
+  }
+  // Unless they are to be balanced, rows stay with the program's ranks.
+  const Index parts = model::spmm::NeededLayout(problem, group_.size(), config_).parts;
+  if (!by_nonzeros && order.rows.is_identity()) {
+    return {{"rows", model::spmm::coarser_cuts(shape_.a_starts, parts)},
+            {"inner", model::spmm::coarser_cuts(shape_.b_starts, parts)}};
+  }
+  const std::vector<Index> rows = side(problem.rows, parts, order.rows, &Nonzero::row);
+  return {{"rows", rows},
+          {"inner", problem.rows == problem.inner ? rows : model::spmm::even_cuts(problem.inner, parts)}};
+}
+
+model::Cuts PlacedProduct::cut_by_graph(const OwnRows& a) {
+  const model::spmm::Problem& problem = shape_.problem;
+  const std::vector<model::Position> pattern = gather_pattern(group_, a);
+  const std::string text = group_.from_root([&] {
+    return model::dump(model::spmm::graph_cuts(problem.rows, problem.inner, pattern, group_.size()));
+  });
   model::Cuts cuts;
-  cuts["rows"] = side(shape_.problem.rows, layout_.bands().row,
-                      [&](const Nonzero& entry) { return order_.rows(entry.row); });
-  cuts["inner"] = side(shape_.problem.inner, layout_.bands().inner,
-                       [&](const Nonzero& entry) { return order_.inner(entry.col); });
+  group_.together([&] {
+    model::parse_json(text).get_to(cuts);
+    const Index parts = model::spmm::NeededLayout(problem, group_.size(), config_).parts;
+    for (const char* side : {"rows", "inner"}) cuts[side] = model::spmm::coarser_cuts(cuts[side], parts);
+  });
   return cuts;
 }
 
-Nonzero PlacedProduct::permuted(const Nonzero& entry) const {
-  return {static_cast<std::uint32_t>(order_.rows(entry.row)),
-          static_cast<std::uint32_t>(order_.inner(entry.col)), entry.value};
-}
-
 void PlacedProduct::load(const OwnRows& a) {
-  if (shape_.problem.sparse) return load_sparse(a);
-  group_.together([&] { engine_.executor().reallocate(); });
-  const Index rows = shape_.a_starts[group_.rank() + 1] - shape_.a_starts[group_.rank()];
-  route(layout_.first(), true, shape_.a_starts, order_.rows)
-      ->scatter({a.dense, rows, shape_.problem.inner}, engine_.store().holding(layout_.first()));
-}
-
-void PlacedProduct::load_sparse(const OwnRows& a) {
-  const Index copies = layout_.first_copies();
-  std::vector<std::vector<Nonzero>> by_team(group_.size() / copies);
+  const model::spmm::Problem& problem = shape_.problem;
+  std::vector<Nonzero> nonzeros;
   group_.together([&] {
-    for (const Nonzero& given : a.entries) {
-      const Nonzero entry = permuted(given);
-      by_team[holders_of(layout_, tiles_->row_band(entry.row), tiles_->inner_band(entry.col))].push_back(
-          entry);
+    nonzeros.reserve(a.entries.size());
+    for (const Nonzero& entry : a.entries) {
+      const model::Position at = order_({entry.row, entry.col});
+      nonzeros.push_back({at.row, at.col, entry.value});
     }
   });
-  std::vector<std::span<const Nonzero>> parcels(group_.size());
-  for (Index seat = 0; seat < group_.size(); ++seat) parcels[engine_.rank_in(seat)] = by_team[seat / copies];
-  const std::vector<std::vector<Nonzero>> arrived = group_.deliver(parcels);
-  by_team.clear();
-
-  const Tiles::Entries entries = [&](const Tiles::Visit& visit) {
-    for (const std::vector<Nonzero>& parcel : arrived) {
-      for (const Nonzero& entry : parcel)
-        visit(tiles_->row_band(entry.row) * layout_.bands().inner + tiles_->inner_band(entry.col), entry);
-    }
-  };
-  const std::span<double> counts = tiles_->count_nonzeros(entries);
-  if (!counts.empty()) group_.combine(counts, Combine::max);
+  engine_.stop();
+  local_ = distribute_product({problem, config_, cuts_, machine_}, *ranks_, std::move(nonzeros));
+  model::Plan plan = local_->plan();
+  model::spmm::drop_replication(plan, problem.first());
+  engine_.start(*local_, plan);
   group_.together([&] {
     engine_.executor().reallocate();
-    tiles_->load_sparse(engine_.store(), entries);
+    local_->load(engine_.store());
   });
+  if (problem.sparse) return;
+  const Range rows = model::spmm::band(shape_.a_starts, group_.rank());
+  Route(*ranks_, *local_, plan, problem.first(), order_.rows, {shape_.a_starts})
+      .carry(*ranks_, block_of({a.dense, rows.size(), problem.inner}, rows.begin),
+             engine_.store().holding(problem.first()));
 }
 
-/// For the rank's share of a holding, if it is wanted.
-std::unique_ptr<Route> PlacedProduct::route(model::Buffer buffer, bool wanted,
-                                            const std::vector<Index>& starts, const model::Shuffle& order) {
-  std::vector<Patch> patches;
-  group_.together([&] {
-    const kernels::Store& store = engine_.store();
-    const Range share = wanted ? engine_.executor().share(buffer) : Range{};
-    for (const Index block : store.held_blocks(buffer)) {
-      const Words tile = store.block(buffer, block);
-      const Index offset = tile.data - store.holding(buffer).data;
-      add_patches(tiles_->extent(buffer, block), offset,
-                  model::overlap({share.begin - offset, share.end - offset}, {0, tile.size}), order, patches);
-    }
-  });
-  return std::make_unique<Route>(group_, starts, patches);
+void PlacedProduct::carry(const Route& route, const DenseRows<const double>& own,
+                          const std::vector<Index>& starts, model::Buffer buffer) {
+  const kernels::spmm::CallersBlock block = block_of(own, starts[group_.rank()]);
+  const Words holding = engine_.store().holding(buffer);
+  const Route::Parcels parcels = route.pack(block, holding, {room_.get(), route.packed_words()});
+  group_.exchange(parcels.sent, parcels.received);
+  route.unpack(block, holding, parcels);
 }
 
 void PlacedProduct::scatter(const DenseRows<const double>& b) {
-  b_->scatter(b, engine_.store().holding(layout_.second()));
+  carry(*b_, b, shape_.b_starts, shape_.problem.second());
 }
 
 void PlacedProduct::gather(const DenseRows<double>& c) {
-  c_->gather(engine_.store().holding(model::spmm::product), c);
+  carry(*c_, c, shape_.a_starts, model::spmm::product);
 }
 
 }  // namespace catune::runtime::detail

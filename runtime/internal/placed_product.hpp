@@ -1,12 +1,12 @@
-// A program's product under one configuration: A in the algorithm's tiles, and the routes of B and C.
+// A program's product under one configuration: A in the algorithm's blocks, and the routes of B and C.
 #pragma once
 
 #include <memory>
 #include <vector>
 
-#include <catune/kernels/spmm/tiles.hpp>
+#include <catune/kernels/spmm/route.hpp>
 #include <catune/runtime/internal/engine.hpp>
-#include <catune/runtime/internal/route.hpp>
+#include <catune/runtime/product.hpp>
 
 namespace catune::runtime::detail {
 
@@ -23,36 +23,47 @@ struct ProductShape {
   std::vector<Index> b_starts;
 };
 
+/// Every rank calls it. Rank 0 gets the places of all nonzeros, and the others none.
+std::vector<model::Position> gather_pattern(Group& group, const OwnRows& a);
+
 /// Every rank calls each of its functions.
 class PlacedProduct {
  public:
-  /// The shape must outlive it.
-  PlacedProduct(Group& group, const ProductShape& shape, const OwnRows& a, const model::Settings& config,
+  /// The shape and the machine must outlive it.
+  PlacedProduct(Group& group, const ProductShape& shape, const OwnRows& a, model::Settings config,
                 const model::Machine& machine);
+  PlacedProduct(const PlacedProduct&) = delete;
+  PlacedProduct& operator=(const PlacedProduct&) = delete;
+  ~PlacedProduct();
 
   Engine& engine() { return engine_; }
 
-  /// Puts A on every rank that the plan has a copy on, so that only B is replicated in each call.
+  /// Puts A on every rank that the plan has a copy on, so that only B is replicated in each call. The cuts
+  /// stay those of the first A.
   void load(const OwnRows& a);
   void scatter(const DenseRows<const double>& b);
   void gather(const DenseRows<double>& c);
 
  private:
+  class Ranks;
+
   model::Cuts cut(const OwnRows& a);
-  kernels::Nonzero permuted(const kernels::Nonzero& entry) const;
-  void load_sparse(const OwnRows& a);
-  std::unique_ptr<Route> route(model::Buffer buffer, bool wanted, const std::vector<Index>& starts,
-                               const model::Shuffle& order);
+  model::Cuts cut_by_graph(const OwnRows& a);
+  void carry(const kernels::spmm::Route& route, const DenseRows<const double>& own,
+             const std::vector<Index>& starts, model::Buffer buffer);
 
   Group& group_;
   const ProductShape& shape_;
-  model::spmm::Layout layout_;
-  model::spmm::Order order_;
+  model::Settings config_;
+  const model::Machine& machine_;
   model::Cuts cuts_;
-  std::unique_ptr<kernels::spmm::Tiles> tiles_;
+  model::spmm::Order order_;
   Engine engine_;
-  std::unique_ptr<Route> b_;
-  std::unique_ptr<Route> c_;
+  std::unique_ptr<Ranks> ranks_;
+  std::unique_ptr<kernels::spmm::LocalProduct> local_;
+  std::unique_ptr<kernels::spmm::Route> b_;
+  std::unique_ptr<kernels::spmm::Route> c_;
+  std::unique_ptr<double[]> room_;  ///< for packing; its pages cost nothing until they are used
 };
 
 }  // namespace catune::runtime::detail

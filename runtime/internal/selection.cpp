@@ -26,7 +26,7 @@ bool needs_whole_input(const Settings& config) {
   return config.is("order", "rcm") || config.is("order", "amd");
 }
 
-tuner::Problem problem_of(const Description& description, const std::string& keys) {
+tuner::Problem problem_of(const Description& description, const std::string& keys, bool as_called) {
   const model::Kernel& kernel = model::find_kernel(description.kernel);
   std::istringstream line(keys);
   const std::vector<std::string> words(std::istream_iterator<std::string>(line), {});
@@ -36,7 +36,11 @@ tuner::Problem problem_of(const Description& description, const std::string& key
       throw model::UsageError(fmt::format("leave {} out of the keys: it follows from the arguments", name));
   }
   description.complete(request.problem);
-  return {kernel, request};
+  if (!as_called) return {kernel, request};
+  for (const auto& [name, value] : description.as_called) request.problem.set(name, value);
+  tuner::Problem problem(kernel, request);
+  if (description.workload) problem.workload = description.workload(problem.settings);
+  return problem;
 }
 
 tuner::Judge judge_of(const Options& options, const results::Query& layout) {
@@ -51,6 +55,15 @@ tuner::Judge judge_of(const Options& options, const results::Query& layout) {
   return judge;
 }
 
+bool has_entries_as_called(const results::Table& table, const Description& description) {
+  return std::ranges::any_of(table.entries, [&](const results::TableEntry& entry) {
+    return entry.where.kernel == description.kernel &&
+           std::ranges::all_of(description.as_called, [&](const Settings::Entry& key) {
+             return std::ranges::count(entry.where.problem, key) > 0;
+           });
+  });
+}
+
 /// As `catune best` answers, with this node's memory.
 results::Choice looked_up(const results::Table& table, const tuner::Problem& problem, results::Query layout,
                           const tuner::Judge& judge, bool has_profile) {
@@ -62,7 +75,7 @@ results::Choice looked_up(const results::Table& table, const tuner::Problem& pro
 
 Selection decide(const Description& description, const Options& options, const results::Query& layout,
                  Switches& switches) {
-  const tuner::Problem problem = problem_of(description, options.keys);
+  const tuner::Problem problem = problem_of(description, options.keys, true);
   tuner::Judge judge = judge_of(options, layout);
   std::optional<results::Table> table;
   if (!options.table.empty()) table = results::read_table(formats::read_text(options.table), options.table);
@@ -94,7 +107,11 @@ Selection decide(const Description& description, const Options& options, const r
   if (given && options.memory_bytes == 0) {
     add(allowed.front(), {});
   } else if (table && !given) {
-    const results::Choice choice = looked_up(*table, problem, layout, judge, !options.machine.empty());
+    std::optional<tuner::Problem> plain;
+    if (!has_entries_as_called(*table, description))
+      plain.emplace(problem_of(description, options.keys, false));
+    const results::Choice choice =
+        looked_up(*table, plain ? *plain : problem, layout, judge, !options.machine.empty());
     add(choice.config, judge.predict(*problem.workload, layout.ranks, choice.config, model::Detail::summary));
     if (choice.entry != nullptr) found.match = choice.match == "exact" ? Match::exact : Match::nearest;
     found.machine = choice.machine;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include <catune/model/machine.hpp>
-#include <catune/model/settings.hpp>
+#include <catune/model/workload.hpp>
 #include <catune/runtime/internal/group.hpp>
 #include <catune/runtime/tuned.hpp>
 
@@ -18,6 +18,11 @@ struct Description {
   std::vector<std::string> reserved;               ///< problem keys that the user may not give
   std::function<void(model::Settings&)> complete;  ///< adds to those that the user gave
   Index threads = 1;
+  /// Problem keys that price the way from the program's layout and back. A table may have been made without
+  /// them.
+  model::Settings as_called;
+  /// If it is set, it makes a truer workload than the keys alone would. That must not outlive it.
+  std::function<std::unique_ptr<model::Workload>(model::Settings problem)> workload;
 };
 
 struct Selection {

@@ -2,6 +2,8 @@
 #include "support/catch.hpp"
 #include "support/ranks.hpp"
 
+#include <catune/model/order/partition.hpp>
+
 using namespace catune;
 using model::Index;
 using test::every_factor;
@@ -60,7 +62,53 @@ void check_everything(Index ranks, const tuner::Placement& placement) {
   check_all("gram", "samples=9 features=43" + every_factor("c", ranks), ranks, placement);
 }
 
+/// Each number of ranks takes its turn at the problems, so that all together stay quick.
+void check_needed_rows(Index ranks, const tuner::Placement& placement) {
+  const std::array<std::string, 4> problems{
+      "rows=150 density=0.04 pattern=rmat cols=3 order=none partition=nonzeros",
+      "rows=33 inner=90 density=0.2 cols=17 iterations=2 overlap=off",
+      "rows=9 inner=70 density=0.1 cols=40 operands=dense-sparse order=random",
+      model::order::can_partition_graphs() ? "rows=400 pattern=stencil3d cols=1 partition=graph"
+                                           : "rows=7 density=0 cols=1"};
+  check_all("spmm", problems[ranks % 4] + " algorithm=needed", ranks, placement);
+  check_all("spmm", problems[(ranks + ranks / 4 + 1) % 4] + " algorithm=needed layout=rows", ranks,
+            placement);
+}
+
 }  // namespace
+
+TEST_CASE("needed rows are right on 1 to 24 simulated ranks") {
+  NEEDS_SIMULATOR();
+  check_needed_rows(GENERATE(range(1, 25)), test::small_nodes);
+}
+
+TEST_CASE("needed rows are right on a few real ranks") { check_needed_rows(GENERATE(1, 4, 6, 7), {}); }
+
+TEST_CASE("every product is right from and to a caller's rows") {
+  NEEDS_SIMULATOR();
+  const Index ranks = GENERATE(1, 3, 8, 12);
+  for (const std::string keys :
+       {"rows=61 inner=45 density=0.1 cols=13 order=random teams=strided",
+        "rows=5 density=0.5 cols=30 iterations=2", "rows=23 inner=31 cols=19 operands=dense-dense",
+        "rows=14 inner=40 cols=33 density=0.2 operands=dense-sparse",
+        "rows=37 cols=37 density=0.2 transpose=on"}) {
+    check_all("spmm", keys + " layout=rows overlap=on", ranks, test::small_nodes);
+  }
+}
+
+TEST_CASE("setup is reported apart from the total, with layout=rows or needed rows") {
+  for (const auto& [keys, has_setup] :
+       {std::pair("algorithm=row ca=1 cb=1", false), std::pair("send=rows ca=1", true),
+        std::pair("algorithm=row ca=1 cb=1 layout=rows", true)}) {
+    const results::Candidate run =
+        test::run_all("spmm", std::string("rows=99 density=0.1 cols=4 overlap=on ") + keys, 2, {}).front();
+    const model::Seconds seconds = test::measured(run).seconds;
+    CHECK((seconds.setup > 0) == has_setup);
+    CHECK((run.predicted.seconds.setup > 0) == has_setup);
+    CHECK(seconds.total ==
+          Approx(seconds.compute + seconds.shift + seconds.collective + seconds.idle).epsilon(0.01));
+  }
+}
 
 TEST_CASE("all variants are right on 1 to 17 simulated ranks") {
   NEEDS_SIMULATOR();

@@ -1,0 +1,246 @@
+#include <catune/kernels/spmm/needed_rows.hpp>
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+#include <catune/kernels/spmm/tuning.hpp>
+#include <catune/model/algorithms/spmm/routing.hpp>
+#include <catune/model/order/radix_sort.hpp>
+#include <catune/model/spmm/schedule.hpp>
+
+namespace catune::kernels::spmm {
+namespace {
+
+using model::spmm::most_hops;
+using model::spmm::NeededLayout;
+using model::spmm::Operator;
+using model::spmm::operator_count;
+using model::spmm::RowMove;
+
+/// Where a rank finds each row of B, and where it puts each row of C.
+class LocalNumbering {
+ public:
+  /// The moves are sorted, and each is from or to this part.
+  LocalNumbering(Index part, Range rows, Range inner, const std::vector<RowMove>& moves)
+      : rows_(rows), inner_(inner) {
+    for (const RowMove& move : moves) {
+      if (move.from == part) {
+        if (move.is_partial != 0) partial_[move.line] = {move.hop, sent[move.hop]};
+        add_row(lists.sent[move.hop], move.to);
+        ++sent[move.hop];
+      } else {
+        if (move.is_partial == 0) fetched_[move.line] = received;
+        add_row(lists.received[move.hop], move.from);
+        ++received;
+      }
+    }
+  }
+
+  /// A row of C, or one of the outbox, counted from the first of its hop.
+  struct Target {
+    int hop = most_hops;
+    Index row = 0;
+  };
+  struct Source {
+    bool in_inbox = false;
+    Index row = 0;
+  };
+
+  Target target(Index line) const {
+    return rows_.contains(line) ? Target{most_hops, line - rows_.begin} : partial_.at(line);
+  }
+  Source source(Index line) const {
+    return inner_.contains(line) ? Source{false, line - inner_.begin} : Source{true, fetched_.at(line)};
+  }
+
+  model::spmm::RowLists lists;
+  std::array<Index, most_hops> sent{};
+  Index received = 0;
+
+ private:
+  Range rows_;
+  Range inner_;
+  std::unordered_map<Index, Index> fetched_;
+  std::unordered_map<Index, Target> partial_;
+};
+
+class NeededRows final : public LocalProduct {
+ public:
+  /// The nonzeros are those that it multiplies, and the moves those that it takes part in.
+  NeededRows(const ProductSetting& setting, const NeededLayout& layout, Index rank,
+             const std::vector<Nonzero>& nonzeros, std::vector<RowMove> moves)
+      : layout_(layout),
+        rank_(rank),
+        rows_(model::spmm::band(setting.cuts.at("rows"), layout.part_of(rank))),
+        inner_(model::spmm::band(setting.cuts.at("inner"), layout.part_of(rank))),
+        width_(layout.columns(rank).size()) {
+    std::sort(moves.begin(), moves.end());
+    moves.erase(std::unique(moves.begin(), moves.end()), moves.end());
+    const LocalNumbering numbering(layout.part_of(rank), rows_, inner_, moves);
+    plan_ = needed_plan(layout, rank, numbering.lists);
+    std::partial_sum(numbering.sent.begin(), numbering.sent.end(), hop_starts_.begin() + 1);
+    received_ = numbering.received;
+    number_entries(numbering, nonzeros, moves);
+    choose_tunings(setting.machine);
+  }
+
+  model::Plan plan() const override { return plan_; }
+  Index scratch_words() const override { return std::ssize(scratch_); }
+  bool holds_result() const override { return true; }
+  Extent extent(Buffer buffer, Index /*block*/) const override {
+    return {buffer == model::spmm::product ? rows_ : inner_, layout_.columns(rank_)};
+  }
+
+  Index words(Buffer buffer, Index /*block*/) const override {
+    if (buffer == layout_.first) return model::spmm::words_per_nonzero * blocks_.back().place.end;
+    if (buffer == layout_.second) return inner_.size() * width_;
+    if (buffer == model::spmm::product) return rows_.size() * width_;
+    return (buffer == model::spmm::outbox ? hop_starts_.back() : received_) * width_;
+  }
+
+  void load(Store& store) override {
+    if (store.hollow()) return;
+    const std::span<Nonzero> all = as_nonzeros(store.holding(layout_.first));
+    for (Block& block : blocks_) {
+      const std::vector<Nonzero> entries = std::exchange(block.entries, {});
+      std::ranges::copy(entries, all.begin() + block.place.begin);
+    }
+  }
+
+  double work(int task, std::span<const Index> /*blocks*/, Store& store) override {
+    const Operator which = Operator::of_task(task);
+    const Block& block = blocks_[which.number()];
+    const std::span<const Nonzero> entries =
+        as_nonzeros(store.holding(layout_.first)).subspan(block.place.begin, block.place.size());
+    // target = A own rows of B; later, target += A inbox
+    multiply(
+        SparseView{entries, 0, 0},
+        rows_of(store.holding(which.reads_inbox ? model::spmm::inbox : layout_.second), source_rows(which)),
+        rows_of(target(which, store), target_rows(which)),
+        which.reads_inbox ? Update::accumulate : Update::overwrite, block.tuning, scratch_);
+    return 2 * static_cast<double>(block.nonzeros) * static_cast<double>(width_);
+  }
+
+  Undo prepare_undo(const model::Work& step, std::span<const Index> /*blocks*/, const Store& store) override {
+    const Operator which = Operator::of_task(step.task);
+    return which.reads_inbox ? restorer(target(which, store)) : [] {};
+  }
+
+ private:
+  struct Block {
+    std::vector<Nonzero> entries;  ///< until they are in the store
+    Range place;                   ///< there, in entries
+    Index nonzeros = 0;            ///< the entries that are A's, and not ones
+    ProductTuning tuning{};
+  };
+
+  void number_entries(const LocalNumbering& numbering, const std::vector<Nonzero>& nonzeros,
+                      const std::vector<RowMove>& moves) {
+    const auto add = [&](LocalNumbering::Target to, LocalNumbering::Source from, double value) -> Block& {
+      Block& block = blocks_[Operator{to.hop, from.in_inbox}.number()];
+      block.entries.push_back(
+          {static_cast<std::uint32_t>(to.row), model::narrow<std::uint32_t>(from.row), value});
+      return block;
+    };
+    for (const Nonzero& entry : nonzeros)
+      ++add(numbering.target(entry.row), numbering.source(entry.col), entry.value).nonzeros;
+    std::array<Index, most_hops> sent{};
+    Index received = 0;
+    for (const RowMove& move : moves) {
+      const bool leaves = move.from == layout_.part_of(rank_);
+      const Index slot = leaves ? sent[move.hop]++ : received++;
+      if (leaves && move.is_partial == 0) add({move.hop, slot}, numbering.source(move.line), 1);
+      if (!leaves && move.is_partial != 0) add(numbering.target(move.line), {true, slot}, 1);
+    }
+    Index end = 0;
+    for (Block& block : blocks_) {
+      model::order::radix_sort(std::span(block.entries), [](const Nonzero& entry) {
+        return std::uint64_t{entry.row} << 32 | entry.col;
+      });
+      block.place = {end, end + std::ssize(block.entries)};
+      end = block.place.end;
+    }
+  }
+
+  void choose_tunings(const model::Machine& machine) {
+    Index scratch = 0;
+    for (int number = 0; number < operator_count; ++number) {
+      Block& block = blocks_[number];
+      const Index inner = source_rows(Operator::numbered(number));
+      const Index side = std::max<Index>({target_rows(Operator::numbered(number)), inner, 1});
+      block.tuning = tuning_for(machine, static_cast<double>(block.place.size()) / static_cast<double>(side),
+                                inner, width_);
+      scratch = std::max(scratch, kernels::scratch_words(inner, width_, block.tuning));
+    }
+    scratch_.resize(scratch);
+  }
+
+  Index source_rows(Operator which) const { return which.reads_inbox ? received_ : inner_.size(); }
+  Index target_rows(Operator which) const {
+    return which.target == most_hops ? rows_.size()
+                                     : hop_starts_[which.target + 1] - hop_starts_[which.target];
+  }
+  Words target(Operator which, const Store& store) const {
+    if (which.target == most_hops) return store.holding(model::spmm::product);
+    return store.holding(model::spmm::outbox)
+        .part({hop_starts_[which.target] * width_, hop_starts_[which.target + 1] * width_});
+  }
+  MatrixView<double> rows_of(Words words, Index rows) const {
+    return as_matrix(words, {0, rows}, {0, width_});
+  }
+
+  NeededLayout layout_;
+  Index rank_;
+  Range rows_;
+  Range inner_;
+  Index width_;
+  model::Plan plan_;
+  std::array<Index, most_hops + 1> hop_starts_{};  ///< in the rows of the outbox
+  Index received_ = 0;
+  std::array<Block, operator_count> blocks_;
+  AlignedBuffer<double> scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<LocalProduct> distribute_needed_rows(const ProductSetting& setting, Peers& peers,
+                                                     std::vector<Nonzero> nonzeros) {
+  const NeededLayout layout(setting.problem, peers.size(), setting.config);
+  const model::spmm::RowRouter router(layout, setting.cuts.at("rows"), setting.cuts.at("inner"));
+  const auto part_of = [&](Index seat) { return layout.part_of(seat); };
+
+  // Each part's first rank gets the nonzeros that the part coordinates.
+  std::vector<std::vector<Nonzero>> by_part(layout.parts);
+  peers.together([&] {
+    for (const Nonzero& entry : std::exchange(nonzeros, {}))
+      by_part[router.coordinator({entry.row, entry.col})].push_back(entry);
+  });
+  nonzeros = deal(peers, std::exchange(by_part, decltype(by_part)(layout.parts)), [&](Index seat) {
+    return seat % layout.column_groups == 0 ? part_of(seat) : model::nobody;
+  });
+
+  // It hands each to the part that multiplies it, and tells both ends of each move.
+  std::vector<std::vector<RowMove>> moves_by_part(layout.parts);
+  peers.together([&] {
+    std::vector<model::Position> pattern;
+    pattern.reserve(nonzeros.size());
+    for (const Nonzero& entry : nonzeros) pattern.push_back({entry.row, entry.col});
+    const model::spmm::Routes routes = router.route(pattern);
+    for (std::size_t i = 0; i < nonzeros.size(); ++i) by_part[routes.nonzeros[i].part].push_back(nonzeros[i]);
+    for (const RowMove& move : routes.moves) {
+      moves_by_part[move.from].push_back(move);
+      moves_by_part[move.to].push_back(move);
+    }
+  });
+  nonzeros = deal(peers, std::move(by_part), part_of);
+  std::vector<RowMove> moves = deal(peers, std::move(moves_by_part), part_of);
+
+  std::unique_ptr<LocalProduct> local;
+  peers.together([&] {
+    local = std::make_unique<NeededRows>(setting, layout, peers.seat(), nonzeros, std::move(moves));
+  });
+  return local;
+}
+
+}  // namespace catune::kernels::spmm

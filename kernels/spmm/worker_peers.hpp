@@ -1,0 +1,61 @@
+// A worker's ranks as the peers of a product. It keeps the time that setting up takes.
+#pragma once
+
+#include <chrono>
+
+#include <catune/kernels/comm/comm.hpp>
+#include <catune/kernels/spmm/peers.hpp>
+#include <catune/model/placement.hpp>
+
+namespace catune::kernels::spmm {
+
+/// A rank that fails ends them all, so none is left waiting.
+class WorkerPeers final : public Peers {
+ public:
+  WorkerPeers(Comm& comm, model::Seating seating) : comm_(comm), seating_(std::move(seating)) {}
+
+  Index size() const override { return comm_.size(); }
+  Index seat() const override { return comm_.rank(); }
+  Index rank_in(Index seat) const override { return seating_.core(seat); }
+  Index seat_of(Index rank) const { return seating_.rank(rank); }
+  double seconds() const { return seconds_; }
+
+  /// A simulated clock stands still during such work, so the real one times it.
+  void together(const std::function<void()>& work) override {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  void combine(std::span<double> values, Combine how) override {
+    const double start = comm_.now();
+    comm_.combine(values, how);
+    seconds_ += comm_.now() - start;
+  }
+
+  Arrivals deliver(const std::vector<std::span<const double>>& parcels) override {
+    const double start = comm_.now();
+    Arrivals by_seat(size());
+    for (Index seat = 0; seat < size(); ++seat)
+      by_seat[seat].assign(parcels[rank_in(seat)].begin(), parcels[rank_in(seat)].end());
+    by_seat = comm_.deliver(by_seat);
+    Arrivals by_rank(size());
+    for (Index seat = 0; seat < size(); ++seat) by_rank[rank_in(seat)] = std::move(by_seat[seat]);
+    seconds_ += comm_.now() - start;
+    return by_rank;
+  }
+
+  /// Waits for all ranks off the clock, so that one which was slow to read its input adds nothing to the
+  /// time.
+  void meet() {
+    double nothing = 0;
+    comm_.combine({&nothing, 1}, Combine::max);
+  }
+
+ private:
+  Comm& comm_;
+  model::Seating seating_;
+  double seconds_ = 0;
+};
+
+}  // namespace catune::kernels::spmm
