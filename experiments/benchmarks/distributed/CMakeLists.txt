@@ -10,5 +10,5 @@ catune_program(petsc_ranks benchmarks
 
 catune_program(bench_distributed_product benchmarks
   SOURCES distributed_product.cpp contenders.cpp
-  LIBRARIES catune_tuner benchmark::benchmark)
+  LIBRARIES catune_tuner benchmark::benchmark CLI11::CLI11)
 add_dependencies(bench_distributed_product catune-ranks petsc_ranks)

@@ -22,16 +22,20 @@ double seconds_of(const results::Candidate& candidate) {
 }
 
 /// catune's own mpirun, binding and transport, with PETSc's program in place of the worker and its job file.
-tuner::Command petsc_command(const Product& product, const std::string& partition, const fs::path& report,
-                             const tuner::Target& target) {
+tuner::Command petsc_command(const Product& product, const std::vector<std::string>& settings,
+                             const fs::path& report, const tuner::Target& target) {
   tuner::Command command = target.command(product.ranks, "");
   command.words.resize(command.words.size() - 2);
   command.words.insert(command.words.end(), {tuner::installed("benchmarks/petsc_ranks"), product.matrix,
-                                             std::to_string(product.cols), partition, report});
+                                             std::to_string(product.cols), report});
+  command.words.insert(command.words.end(), settings.begin(), settings.end());
   return command;
 }
 
-double launch_petsc(const Product& product, const std::string& partition, const tuner::Launcher& launcher) {
+}  // namespace
+
+std::vector<double> launch_petsc(const Product& product, const std::vector<std::string>& settings,
+                                 const tuner::Launcher& launcher) {
   using Clock = std::chrono::steady_clock;
   const fs::path report = launcher.scratch() / "petsc-report";
   const fs::path output = launcher.scratch() / "petsc-output";
@@ -39,29 +43,32 @@ double launch_petsc(const Product& product, const std::string& partition, const 
 
   const std::chrono::duration<double> timeout(launcher.target().placement().timeout_seconds);
   const auto deadline = Clock::now() + timeout;
-  tuner::Process process(petsc_command(product, partition, report, launcher.target()), output);
+  tuner::Process process(petsc_command(product, settings, report, launcher.target()), output);
   while (process.running()) {
     if (Clock::now() > deadline)
       throw std::runtime_error(fmt::format("PETSc timed out after {} s", timeout.count()));
   }
 
-  double seconds = 0;
-  double error = 0;
-  if (!(std::ifstream(report) >> seconds >> error)) {
-    throw std::runtime_error(
-        fmt::format("PETSc gave no result ({}):\n{}", process.ending(), formats::read_text(output)));
+  std::ifstream lines(report);
+  std::vector<double> all(settings.size());
+  for (double& seconds : all) {
+    double error = 0;
+    if (!(lines >> seconds >> error)) {
+      throw std::runtime_error(
+          fmt::format("PETSc gave no result ({}):\n{}", process.ending(), formats::read_text(output)));
+    }
+    if (error > model::rounding_tolerance) {
+      throw std::runtime_error(fmt::format("PETSc: wrong result: the error is {:.3g}, above {}", error,
+                                           model::rounding_tolerance));
+    }
   }
-  if (error > model::rounding_tolerance) {
-    throw std::runtime_error(
-        fmt::format("PETSc: wrong result: the error is {:.3g}, above {}", error, model::rounding_tolerance));
-  }
-  return seconds;
+  return all;
 }
 
-}  // namespace
-
-Contender tuned_catune(const Product& product, tuner::Launcher& launcher, const model::Machine& profile) {
-  const std::array words{"matrix=" + product.matrix.string(), fmt::format("cols={}", product.cols)};
+Contender tuned_catune(const Product& product, const std::string& layout, tuner::Launcher& launcher,
+                       const model::Machine& profile) {
+  const std::array words{"matrix=" + product.matrix.string(), fmt::format("cols={}", product.cols),
+                         "layout=" + layout};
   const auto problem = std::make_shared<const tuner::Problem>(tuner::parse_problem("spmm", words));
 
   tuner::Trials search(*problem, product.ranks, launcher, profile, {});
@@ -77,12 +84,6 @@ Contender tuned_catune(const Product& product, tuner::Launcher& launcher, const 
                 .run(std::array{&fresh}, [](const results::Trial& /*trial*/) {});
             return seconds_of(fresh);
           }};
-}
-
-Contender tuned_petsc(const Product& product, const tuner::Launcher& launcher) {
-  const double even = launch_petsc(product, "even", launcher);
-  const std::string partition = launch_petsc(product, "nonzeros", launcher) < even ? "nonzeros" : "even";
-  return {"partition=" + partition, [=, &launcher] { return launch_petsc(product, partition, launcher); }};
 }
 
 }  // namespace catune::bench

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include <catune/model/machine.hpp>
 #include <catune/tuner/launcher.hpp>
@@ -27,10 +28,12 @@ struct Contender {
 };
 
 /// The winner of the search that `catune tune` makes by default. The launcher must outlive it.
-Contender tuned_catune(const Product& product, tuner::Launcher& launcher, const model::Machine& profile);
+Contender tuned_catune(const Product& product, const std::string& layout, tuner::Launcher& launcher,
+                       const model::Machine& profile);
 
-/// MatMatMult with the faster of two partitions of the rows, started just as the launcher starts catune's
-/// ranks. The launcher must outlive it.
-Contender tuned_petsc(const Product& product, const tuner::Launcher& launcher);
+/// Starts PETSc's ranks just as the launcher starts catune's, and returns the seconds of each setting. Those
+/// are listed in petsc_ranks.cpp.
+std::vector<double> launch_petsc(const Product& product, const std::vector<std::string>& settings,
+                                 const tuner::Launcher& launcher);
 
 }  // namespace catune::bench

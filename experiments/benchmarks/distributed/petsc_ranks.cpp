@@ -1,9 +1,12 @@
-// The program that PETSc's ranks run: C = AB by MatMatMult, for a MATAIJ A and a random MATDENSE B.
+// The program that PETSc's ranks run: C = AB for a MATAIJ A and a random B, by MatMatMult, or by MatMult if B
+// has one column.
 //
-//     mpirun -n RANKS petsc_ranks MATRIX COLS even|nonzeros REPORT
+//     mpirun -n RANKS petsc_ranks MATRIX COLS REPORT SETTING...
 //
-// Each rank owns a band of rows, with an equal share of either the rows or the nonzeros of A. The product is
-// timed and checked by the rules of catune's own worker, and REPORT gets one line: "SECONDS ERROR".
+// Each rank owns a band of rows. A setting says how they are cut: `even`, `nonzeros`, or `graph`, which is
+// catune's own partition. With `+neighbor` after it, PETSc uses MPI's neighbourhood collectives. The product
+// is timed and checked by the rules of catune's own worker, and REPORT gets a line for each setting: "SECONDS
+// ERROR".
 #include <fmt/core.h>
 #include <petscmat.h>
 
@@ -15,6 +18,7 @@
 
 #include <catune/formats/atomic_file.hpp>
 #include <catune/formats/matrix.hpp>
+#include <catune/model/algorithms/spmm/partitions.hpp>
 #include <catune/model/job.hpp>
 #include <catune/model/random.hpp>
 
@@ -29,7 +33,7 @@ using model::Range;
 static_assert(std::is_same_v<PetscScalar, double>, "the comparison needs a PETSc of real doubles");
 
 /// What tuner::Trials asks of real ranks.
-constexpr model::Repetitions repetitions{.warm_ups = 1, .least = 5, .most = 101, .seconds = 0.2};
+constexpr model::Repetitions repetitions{.warm_ups = 1, .least = 9, .most = 301, .seconds = 0.4};
 
 /// PETSc has printed the cause and a traceback by now.
 void check(PetscErrorCode code) {
@@ -67,6 +71,28 @@ Share share_of(const SparseMatrix& a, bool by_nonzeros, int rank, int ranks) {
   const Range rows{cut(rank), cut(rank + 1)};
   // Cutting B as A is cut keeps the diagonal of A, and what lies near it, free of communication.
   return {rows, a.rows == a.cols ? rows : model::even_part(a.cols, rank, ranks)};
+}
+
+/// Renumbers the matrix as partition=graph does.
+Share share_by_graph(SparseMatrix& a, int rank, int ranks) {
+  std::vector<model::Position> pattern;
+  pattern.reserve(a.entries.size());
+  for (const Triplet& entry : a.entries) pattern.push_back({entry.row, entry.col});
+  // Ranks may share cores, so only one partitions.
+  model::Cuts cuts = rank == 0 ? model::spmm::graph_cuts(a.rows, a.cols, pattern, ranks) : model::Cuts{};
+  for (const auto& [name, length] :
+       {std::pair("rows", Index{ranks} + 1), std::pair("inner", Index{ranks} + 1),
+        std::pair("row_places", a.rows), std::pair("inner_places", a.cols)}) {
+    cuts[name].resize(length);
+    MPI_Bcast(cuts[name].data(), model::narrow<int>(length), MPI_INT64_T, 0, PETSC_COMM_WORLD);
+  }
+  const std::vector<Index>& rows = cuts["row_places"];
+  const std::vector<Index>& cols = cuts["inner_places"];
+  for (Triplet& entry : a.entries)
+    entry = {static_cast<std::uint32_t>(rows[entry.row]), static_cast<std::uint32_t>(cols[entry.col]),
+             entry.value};
+  std::ranges::sort(a.entries, {}, [](const Triplet& entry) { return std::pair(entry.row, entry.col); });
+  return {model::spmm::band(cuts["rows"], rank), model::spmm::band(cuts["inner"], rank)};
 }
 
 std::span<const Triplet> entries_in(const SparseMatrix& a, Range rows) {
@@ -117,12 +143,23 @@ double time_product(const Matrix& a, const Matrix& b, Matrix& c) {
   // So the result that is checked can only have come from the calls that are timed.
   check(MatZeroEntries(c.handle));
 
+  // The first columns, as vectors in the same memory.
+  PetscInt cols = 0;
+  Vec x = nullptr;
+  Vec y = nullptr;
+  check(MatGetSize(b.handle, nullptr, &cols));
+  if (cols == 1) {
+    check(MatDenseGetColumnVecRead(b.handle, 0, &x));
+    check(MatDenseGetColumnVecWrite(c.handle, 0, &y));
+  }
+
   const auto lap = [&] {
     // Ranks leave a barrier closest together if they entered it together.
     MPI_Barrier(PETSC_COMM_WORLD);
     MPI_Barrier(PETSC_COMM_WORLD);
     const double start = MPI_Wtime();
-    check(MatMatMult(a.handle, b.handle, MAT_REUSE_MATRIX, PETSC_DEFAULT, &c.handle));
+    check(cols == 1 ? MatMult(a.handle, x, y)
+                    : MatMatMult(a.handle, b.handle, MAT_REUSE_MATRIX, PETSC_DEFAULT, &c.handle));
     return largest_over_ranks(MPI_Wtime() - start);
   };
   for (Index i = 0; i < repetitions.warm_ups; ++i) lap();
@@ -130,6 +167,10 @@ double time_product(const Matrix& a, const Matrix& b, Matrix& c) {
   for (double spent = 0;
        std::ssize(laps) < (spent < repetitions.seconds ? repetitions.most : repetitions.least);) {
     spent += laps.emplace_back(lap());
+  }
+  if (cols == 1) {
+    check(MatDenseRestoreColumnVecRead(b.handle, 0, &x));
+    check(MatDenseRestoreColumnVecWrite(c.handle, 0, &y));
   }
   std::ranges::sort(laps);
   return laps[(laps.size() - 1) / 2];
@@ -170,14 +211,20 @@ double error_of(const Matrix& c, const SparseMatrix& a, Range rows, Index cols) 
   return most_difference == 0 ? 0 : most_difference / most_magnitude;
 }
 
-void run(const std::filesystem::path& matrix, Index cols, bool by_nonzeros,
-         const std::filesystem::path& report) {
+/// Returns the line of the report.
+std::string run(SparseMatrix whole, Index cols, const std::string& setting) {
   int rank = 0;
   int ranks = 0;
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-  const SparseMatrix whole = formats::read_sparse(matrix);
-  const Share share = share_of(whole, by_nonzeros, rank, ranks);
+  const std::string partition = setting.substr(0, setting.find('+'));
+  if ((partition != "even" && partition != "nonzeros" && partition != "graph") ||
+      (setting != partition && setting != partition + "+neighbor"))
+    throw std::invalid_argument("a setting is even, nonzeros or graph, with or without +neighbor, and not " +
+                                setting);
+  check(PetscOptionsSetValue(nullptr, "-sf_type", setting == partition ? "basic" : "neighbor"));
+  const Share share = partition == "graph" ? share_by_graph(whole, rank, ranks)
+                                           : share_of(whole, partition == "nonzeros", rank, ranks);
 
   Matrix a;
   Matrix b;
@@ -185,8 +232,7 @@ void run(const std::filesystem::path& matrix, Index cols, bool by_nonzeros,
   load_sparse(whole, share, a);
   load_dense(share.inner, cols, b);
   const double seconds = time_product(a, b, c);
-  const double error = error_of(c, whole, share.rows, cols);
-  if (rank == 0) formats::write_atomically(report, fmt::format("{} {}\n", seconds, error));
+  return fmt::format("{} {}\n", seconds, error_of(c, whole, share.rows, cols));
 }
 
 }  // namespace
@@ -194,13 +240,19 @@ void run(const std::filesystem::path& matrix, Index cols, bool by_nonzeros,
 
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() != 4 || (words[2] != "even" && words[2] != "nonzeros")) {
-    fmt::print(stderr, "usage: petsc_ranks MATRIX COLS even|nonzeros REPORT\n");
+  if (words.size() < 4) {
+    fmt::print(stderr, "usage: petsc_ranks MATRIX COLS REPORT SETTING...\n");
     return 2;
   }
   if (PetscInitializeNoArguments() != 0) return 1;
   try {
-    catune::bench::run(words[0], std::stoll(words[1]), words[2] == "nonzeros", words[3]);
+    const catune::formats::SparseMatrix matrix = catune::formats::read_sparse(words[0]);
+    std::string report;
+    for (const std::string& setting : std::span(words).subspan(3))
+      report += catune::bench::run(matrix, std::stoll(words[1]), setting);
+    int rank = 0;
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    if (rank == 0) catune::formats::write_atomically(words[2], report);
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());
     MPI_Abort(PETSC_COMM_WORLD, 1);
