@@ -4,7 +4,7 @@ add_subdirectory(local)
 catune_library(engine
   HOT executor.cpp store.cpp comm/comm.cpp comm/timeline.cpp probe/patterns.cpp
       nbody/particles.cpp spmm/tiles.cpp spmm/transposer.cpp
-      spmm/local_product.cpp spmm/needed_rows.cpp spmm/route.cpp spmm/tuning.cpp
+      spmm/grid_tasks.cpp spmm/local_product.cpp spmm/needed_rows.cpp spmm/route.cpp spmm/tuning.cpp
   PUBLIC catune_model catune_local)
 
 # All else that does not see mpi.h is compiled once, and linked into both workers.

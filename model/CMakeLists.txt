@@ -18,6 +18,8 @@ catune_library(model
       algorithms/spmm/needed_search.cpp algorithms/spmm/needed_traffic.cpp algorithms/spmm/partitions.cpp
       algorithms/spmm/patches.cpp algorithms/spmm/routing.cpp algorithms/spmm/sparse_bound.cpp
       algorithms/spmm/stencil.cpp algorithms/spmm/vertex_cover.cpp
+      algorithms/spmm/grid.cpp algorithms/spmm/grid_plan.cpp algorithms/spmm/grid_schedule.cpp
+      algorithms/spmm/grid_search.cpp
   COLD computer.cpp job.cpp json.cpp keys.cpp machine_file.cpp machine_migration.cpp
        machine/fabric_file.cpp plan.cpp registry.cpp shape.cpp
        textbook.cpp yaml_document.cpp yaml_reader.cpp concord/kernel.cpp concord/problem.cpp concord/textbook.cpp
@@ -25,7 +27,7 @@ catune_library(model
        nbody/textbook.cpp pairlist/kernel.cpp pairlist/problem.cpp probe/kernel.cpp program/definition.cpp
        program/definition_file.cpp program/kernel.cpp program/key_sections.cpp program/pattern.cpp program/space.cpp
        program/stored_values.cpp program/values.cpp spmm/kernel.cpp spmm/problem.cpp spmm/textbook.cpp
-       treepm/kernel.cpp treepm/problem.cpp algorithms/spmm/advice.cpp
+       treepm/kernel.cpp treepm/problem.cpp algorithms/spmm/advice.cpp bounds/products.cpp
   PUBLIC catune_graphs nlohmann_json::nlohmann_json
   PRIVATE yaml-cpp)
 

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include <catune/kernels/local/dense_product.hpp>
+#include <catune/kernels/spmm/grid_tasks.hpp>
 #include <catune/kernels/spmm/tuning.hpp>
 #include <catune/model/spmm/schedule.hpp>
 
@@ -30,8 +31,10 @@ Tiles::Tiles(const Problem& problem, const Layout& layout, const model::Cuts& cu
         std::make_unique<Transposer>(transpose_group(layout_.ring(), problem_.rows, rank), std::move(all));
   }
   plan_ = layout_.plan(rank, transposer_ ? transposer_->group().team(rank) : model::Team{});
-  first_ = *std::find_if(plan_.holdings.begin(), plan_.holdings.end(),
-                         [&](const model::Holding& holding) { return holding.buffer == layout_.first(); });
+  // A rank that a grid leaves out holds nothing.
+  for (const model::Holding& holding : plan_.holdings) {
+    if (holding.buffer == layout_.first()) first_ = holding;
+  }
   if (!problem_.sparse) return;
   const bool travels = layout_.first_travels();
   first_counted_ = travels ? 0 : first_.blocks.base;
@@ -40,6 +43,7 @@ Tiles::Tiles(const Problem& problem, const Layout& layout, const model::Cuts& cu
 }
 
 Index Tiles::words(Buffer buffer, Index block) const {
+  if (layout_.grid() != nullptr) return layout_.grid()->words(buffer, block);
   if (buffer >= outbox) return transposer_->group().most_words;
   if (buffer == layout_.first() && problem_.sparse) {
     return words_per_nonzero * static_cast<Index>(nonzeros_[block - first_counted_]);
@@ -49,6 +53,7 @@ Index Tiles::words(Buffer buffer, Index block) const {
 }
 
 double Tiles::work(int task, std::span<const Index> blocks, Store& store) {
+  if (layout_.grid() != nullptr) return do_grid_task(*layout_.grid(), task, blocks, store);
   const auto piece = [&](const Mirror& mirror) {
     const Extent tile = extent(product, mirror.tile);
     return matrix(store, product, mirror.tile)
@@ -66,7 +71,8 @@ double Tiles::work(int task, std::span<const Index> blocks, Store& store) {
 
 Undo Tiles::prepare_undo(const model::Work& step, std::span<const Index> blocks, const Store& store) {
   if (step.task == add_transpose) return {};
-  return step.task == multiply_add ? restorer(store.block(product, blocks[2])) : [] {};
+  if (step.task == add_summands) return restorer(store.block(panel_c, blocks[0]));
+  return step.task == multiply_add ? restorer(store.block(step.blocks[2].buffer, blocks[2])) : [] {};
 }
 
 Extent Tiles::extent(Buffer buffer, Index block) const {

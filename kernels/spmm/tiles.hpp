@@ -59,7 +59,7 @@ class Tiles : public LocalProduct {
   bool holds_result_;
   std::unique_ptr<Transposer> transposer_;
   model::Plan plan_;
-  model::Holding first_;
+  model::Holding first_{.count = 0};
   std::vector<double> nonzeros_;  ///< by tile of the first operand, from first_counted_ on
   Index first_counted_ = 0;
   ProductTuning tuning_{};

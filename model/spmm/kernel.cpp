@@ -2,6 +2,8 @@
 
 #include <catune/model/algorithms/spmm/advice.hpp>
 #include <catune/model/algorithms/spmm/caller_rows.hpp>
+#include <catune/model/algorithms/spmm/grid_schedule.hpp>
+#include <catune/model/algorithms/spmm/grid_search.hpp>
 #include <catune/model/algorithms/spmm/needed_schedule.hpp>
 #include <catune/model/algorithms/spmm/sparse_bound.hpp>
 #include <catune/model/header_key.hpp>
@@ -55,8 +57,9 @@ class Product final : public Workload {
     return spmm::lower_bound(problem_, ranks, memory_words);
   }
 
-  std::vector<std::string> advice(Index ranks, const Settings& /*config*/,
+  std::vector<std::string> advice(Index ranks, const Settings& config,
                                   const Machine& machine) const override {
+    if (!problem_.sparse) return grid_advice(problem_, ranks, config);
     return partition_advice(*this, ranks, problem_.iterations, machine);
   }
 
@@ -72,7 +75,9 @@ class Product final : public Workload {
   }
 
   double tile_effort(Index ranks, const Settings& config) const {
-    const Tile bands = Layout(problem_, ranks, config).bands();
+    const Layout layout(problem_, ranks, config);
+    if (layout.grid() != nullptr) return grid_detail_effort(*layout.grid());
+    const Tile bands = layout.bands();
     double effort = problem_.transpose ? 50.0 * static_cast<double>(bands.row * bands.col) : 0;
     if (problem_.sparse && sparsity_.countable()) {
       effort += (problem_.nonzeros +
@@ -96,6 +101,9 @@ std::vector<Key> keys() {
                  "matrices lie as the algorithm likes, or begin and end in a caller's even runs of rows",
                  {"free", "rows"});
   layout.implied = true;
+  const auto grid_side = [](const char* name, const char* help) {
+    return Key{.name = name, .role = Role::config, .help = help, .least = 1};
+  };
   std::vector<std::string> names;
   names.reserve(algorithms.size());
   for (const Algorithm& algorithm : algorithms) names.emplace_back(algorithm.name);
@@ -124,10 +132,14 @@ std::vector<Key> keys() {
       factor_key("c", "copies, for col-a, col-abc, inner-abc and summa"),
       factor_key("ca", "copies of A, for col, row, inner-a, inner-b and needed"),
       factor_key("cb", "copies of B, likewise"),
-      {.name = "grid_rows",
+      grid_side("grid_rows", "ranks along the rows, for grid and summa; summa's default is the squarest"),
+      grid_side("grid_inner", "ranks along the inner side, for grid"),
+      grid_side("grid_cols", "ranks along the columns, for grid"),
+      {.name = "panels",
        .role = Role::config,
-       .help = "rows of summa's grid; by default the squarest",
-       .least = 1},
+       .help = "parts in which grid's blocks travel, for overlap and to save memory",
+       .least = 1,
+       .most = 4096},
       choice_key("send", Role::config, "needed: rows of B, or the fewest rows of B and partial rows of C",
                  {"rows", "fewest"}),
       {.name = "relay",
@@ -149,14 +161,16 @@ std::vector<Key> keys() {
 
 Kernel kernel() {
   return {"spmm",
-          "C = AB with a sparse or dense A and B: needed rows, the 1.5D algorithms, 2.5D SUMMA and the outer "
-          "product",
+          "C = AB with a sparse or dense A and B: needed rows, the 1.5D algorithms, 2.5D SUMMA, the outer "
+          "product and 3-D grids",
           "rows=8192 density=0.002 cols=256",
           keys(),
           {"cols", "rows"},
-          {{"A", "B", "C", "outbox", "inbox", "given-rows", "result-rows", "packed"},
-           {"multiply", "multiply-add", "clear", "pack", "add-transposed", "pack", "unpack", "pack", "unpack",
-            "pack", "pack-add", "pack", "pack-add", "pack", "pack-add", "multiply", "multiply-add"}},
+          {{"A", "B", "C", "outbox", "inbox", "A-panel", "B-panel", "C-panel", "summands", "given-rows",
+            "result-rows", "packed"},
+           {"multiply", "multiply-add", "clear",  "pack",     "add-transposed", "place",       "place",
+            "sum",      "pack",         "unpack", "pack",     "unpack",         "pack",        "pack-add",
+            "pack",     "pack-add",     "pack",   "pack-add", "multiply",       "multiply-add"}},
           [](const Settings& problem, const Inputs& inputs) {
             return std::make_unique<Product>(problem, inputs);
           }};

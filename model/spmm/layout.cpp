@@ -4,6 +4,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include <catune/model/algorithms/spmm/grid_plan.hpp>
+
 namespace catune::model::spmm {
 namespace {
 
@@ -73,6 +75,10 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
     case Scheme::inner_b: bands_ = {of_first, 1, of_second}; break;
     case Scheme::needed: throw std::logic_error("algorithm=needed has no tiles");
     case Scheme::outer: bands_ = {1, ranks, 1}; break;
+    case Scheme::grid:
+      grid_ = std::make_shared<const ProcessGrid>(problem, config);
+      bands_ = {grid_->sides()[0], grid_->sides()[1], grid_->sides()[2]};
+      break;
     case Scheme::summa: {
       Index rows = config.has("grid_rows") ? config.integer("grid_rows") : squarest_grid(problem, of_first);
       if (problem.flipped && config.has("grid_rows")) rows = of_first / rows;
@@ -96,6 +102,7 @@ Tile Layout::tile(Buffer buffer, Index block) const {
 
 Extent Layout::extent(Buffer buffer, Index block, const std::vector<Index>& row_cuts,
                       const std::vector<Index>& inner_cuts, Index cols) const {
+  if (grid_) return grid_->share(buffer, grid_->owner(buffer, block));
   const Tile at = tile(buffer, block);
   const Range rows = band(row_cuts, at.row);
   const Range inner = band(inner_cuts, at.inner);
@@ -104,11 +111,13 @@ Extent Layout::extent(Buffer buffer, Index block, const std::vector<Index>& row_
 }
 
 bool Layout::holds_result(Index rank) const {
+  if (grid_) return rank < grid_->size();
   if (turns_ring()) return ring().fixed_team(rank).position == 0;
   return rank % (scheme_ == Scheme::outer ? ranks_ : first_copies_) == 0;
 }
 
 Plan Layout::plan(Index rank, const Team& transposers) const {
+  if (grid_) return grid_plan(*grid_, rank, Detail::blocks);
   if (turns_ring()) return ring_plan(rank, transposers);
   return scheme_ == Scheme::outer ? outer_plan(rank) : summa_plan(rank);
 }

@@ -11,10 +11,12 @@
 //     outer        1        p       1        nothing        summed
 //     summa       pr   lcm(pr,pc)  pc        both           summed
 //
-// c1 and c2 are the copies of the first and the second operand, and SUMMA's grid is pr x pc x c.
+// c1 and c2 are the copies of the first and the second operand, and SUMMA's grid is pr x pc x c. The
+// scheme `grid`, for dense operands, is in algorithms/spmm/grid.hpp, and `needed` in needed.hpp there.
 #pragma once
 
 #include <array>
+#include <memory>
 #include <string_view>
 #include <vector>
 
@@ -23,7 +25,7 @@
 
 namespace catune::model::spmm {
 
-enum class Scheme { col, row, inner_a, inner_b, outer, summa, needed };
+enum class Scheme { col, row, inner_a, inner_b, outer, summa, grid, needed };
 
 /// Which configuration keys give an algorithm's copies of A and B.
 enum class Factors { none, c_of_a, c_of_both, ca_and_cb };
@@ -35,7 +37,7 @@ struct Algorithm {
 };
 
 /// In the order in which they win ties. The first three are corners of `col` and `inner-a`.
-inline constexpr std::array<Algorithm, 10> algorithms{{{"col-a", Scheme::col, Factors::c_of_a},
+inline constexpr std::array<Algorithm, 11> algorithms{{{"col-a", Scheme::col, Factors::c_of_a},
                                                        {"col-abc", Scheme::col, Factors::c_of_both},
                                                        {"inner-abc", Scheme::inner_a, Factors::c_of_both},
                                                        {"summa", Scheme::summa, Factors::c_of_both},
@@ -44,9 +46,23 @@ inline constexpr std::array<Algorithm, 10> algorithms{{{"col-a", Scheme::col, Fa
                                                        {"inner-b", Scheme::inner_b, Factors::ca_and_cb},
                                                        {"row", Scheme::row, Factors::ca_and_cb},
                                                        {"outer", Scheme::outer, Factors::none},
+                                                       {"grid", Scheme::grid, Factors::none},
                                                        {"needed", Scheme::needed, Factors::ca_and_cb}}};
 
-enum Buffers : Buffer { matrix_a, matrix_b, product, outbox, inbox, callers_second, callers_product, packed };
+enum Buffers : Buffer {
+  matrix_a,
+  matrix_b,
+  product,
+  outbox,
+  inbox,
+  panel_a,
+  panel_b,
+  panel_c,
+  summands,
+  callers_second,
+  callers_product,
+  packed
+};
 
 /// The two products take a tile of the first operand, of the second, and of the product. The last is the
 /// first of those of algorithm=needed, which has one for each Operator.
@@ -56,6 +72,9 @@ enum Tasks : int {
   clear,
   pack_transpose,
   add_transpose,
+  place_a,
+  place_b,
+  add_summands,
   pack_second,
   unpack_second,
   pack_product,
@@ -76,6 +95,8 @@ struct Extent {
   Range cols;
 };
 
+class ProcessGrid;
+
 class Layout {
  public:
   Layout(const Problem& problem, Index ranks, const Settings& config);
@@ -84,6 +105,8 @@ class Layout {
   Scheme scheme() const { return scheme_; }
   const Tile& bands() const { return bands_; }
   Balance balance() const { return balance_; }
+  /// Null unless the scheme is `grid`. Its blocks are shares, for which tile() and classes() mean nothing.
+  const ProcessGrid* grid() const { return grid_.get(); }
 
   Buffer first() const { return first_; }
   Buffer second() const { return first_ == matrix_a ? matrix_b : matrix_a; }
@@ -123,6 +146,7 @@ class Layout {
   Index first_copies_ = 1;
   Index second_copies_ = 1;
   Tile bands_;
+  std::shared_ptr<const ProcessGrid> grid_;
 };
 
 }  // namespace catune::model::spmm

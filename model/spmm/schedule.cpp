@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include <catune/model/algorithms/spmm/grid_schedule.hpp>
 #include <catune/model/spmm/transpose.hpp>
 
 namespace catune::model::spmm {
@@ -188,6 +189,7 @@ double uses_of(const Problem& problem, const Layout& layout) {
 
 std::unique_ptr<ProductSchedule> make_schedule(const Problem& problem, const Sparsity& sparsity,
                                                const Layout& layout, Detail detail) {
+  if (layout.grid() != nullptr) return make_grid_schedule(*layout.grid(), layout.ranks(), detail);
   if (detail == Detail::summary) return std::make_unique<Summary>(problem, sparsity, layout);
   return std::make_unique<EveryTile>(problem, sparsity, layout);
 }

@@ -7,6 +7,7 @@
 #include <set>
 #include <tuple>
 
+#include <catune/model/algorithms/spmm/grid_search.hpp>
 #include <catune/model/algorithms/spmm/needed_search.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/factor_pairs.hpp>
@@ -19,7 +20,8 @@ namespace {
 constexpr std::string_view graph_choice = "partition=graph";
 
 bool takes(const Algorithm& algorithm, std::string_view key) {
-  if (key == "grid_rows") return algorithm.scheme == Scheme::summa;
+  if (key == "grid_rows") return algorithm.scheme == Scheme::summa || algorithm.scheme == Scheme::grid;
+  if (key == "grid_inner" || key == "grid_cols" || key == "panels") return algorithm.scheme == Scheme::grid;
   if (key == "send" || key == "relay" || key == "via" || key == graph_choice)
     return algorithm.scheme == Scheme::needed;
   if (key == "c") return algorithm.factors == Factors::c_of_a || algorithm.factors == Factors::c_of_both;
@@ -40,7 +42,8 @@ std::string names_of(const std::function<bool(const Algorithm&)>& wanted) {
 
 /// The algorithms that were named; or, if none was, those that take the factors that were given.
 std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing& narrowing, Search search) {
-  std::vector<std::string> given{"c", "ca", "cb", "grid_rows", "send", "relay", "via"};
+  std::vector<std::string> given{"c",         "ca",     "cb",   "grid_rows", "grid_inner",
+                                 "grid_cols", "panels", "send", "relay",     "via"};
   std::erase_if(given, [&](const std::string& key) { return !narrowing.has(key); });
   if (narrowing.texts("partition", {}) == std::vector<std::string>{"graph"}) given.emplace_back(graph_choice);
   const bool asks_for_needed = std::ranges::any_of(given, [](const std::string& key) {
@@ -54,7 +57,9 @@ std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing
     if (asks_for_needed) return algorithm.scheme == Scheme::needed;
     // The closed forms are those of the published algorithms, which move whole blocks.
     if (algorithm.scheme == Scheme::needed && (!problem.sparse || search == Search::textbook)) return false;
-    if (narrowing.has("grid_rows")) return takes(algorithm, "grid_rows");
+    if (narrowing.has("grid_inner") || narrowing.has("grid_cols") || narrowing.has("panels"))
+      return algorithm.scheme == Scheme::grid;
+    if (narrowing.has("grid_rows")) return algorithm.scheme == Scheme::summa;
     return given.empty() || std::any_of(given.begin(), given.end(),
                                         [&](const std::string& key) { return takes(algorithm, key); });
   };
@@ -63,7 +68,9 @@ std::vector<Algorithm> chosen_algorithms(const Problem& problem, const Narrowing
   for (const Algorithm& algorithm : algorithms) {
     const bool named = narrowing.has("algorithm");
     if (named ? !narrowing.allows("algorithm", std::string(algorithm.name)) : !implied(algorithm)) continue;
-    if (!problem.transpose || transposes(algorithm)) {
+    if (algorithm.scheme == Scheme::grid && problem.sparse) {
+      if (named || !given.empty()) throw UsageError("algorithm=grid and its keys need operands=dense-dense");
+    } else if (!problem.transpose || transposes(algorithm)) {
       chosen.push_back(algorithm);
     } else if (named) {
       throw UsageError(fmt::format("algorithm={} has no transpose; choose from: {}", algorithm.name,
@@ -168,6 +175,13 @@ std::vector<Settings> configurations(const Problem& problem, const Sparsity& spa
   for (const Algorithm& algorithm : chosen_algorithms(problem, narrowing, search)) {
     if (algorithm.scheme == Scheme::needed) {
       for (Settings& config : needed_configurations(problem, sparsity, ranks, narrowing, all.empty()))
+        all.push_back(std::move(config));
+      continue;
+    }
+    if (algorithm.scheme == Scheme::grid) {
+      // One rank has one plan.
+      if (ranks == 1 && !all.empty()) continue;
+      for (Settings& config : grid_configurations(problem, ranks, narrowing, search))
         all.push_back(std::move(config));
       continue;
     }

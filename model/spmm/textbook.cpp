@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/algorithms/spmm/grid_schedule.hpp>
+#include <catune/model/bounds/products.hpp>
+
 namespace catune::model::spmm {
 
 Textbook textbook(const Problem& problem, const Layout& layout) {
+  if (layout.grid() != nullptr) return grid_textbook(*layout.grid());
   const auto p = static_cast<double>(layout.ranks());
   const auto c1 = static_cast<double>(layout.first_copies());
   const auto c2 = static_cast<double>(layout.second_copies());
@@ -42,9 +46,13 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
 }
 
 LowerBound lower_bound(const Problem& problem, Index ranks, double memory_words) {
-  return product_bound(
-      problem.nonzeros * static_cast<double>(problem.cols) * static_cast<double>(problem.iterations),
-      problem.product_words(), ranks, memory_words);
+  if (!problem.sparse) {
+    return dense_product_bound(lengths_of(problem), problem.iterations, fewest_grid_ranks(ranks), ranks,
+                               memory_words);
+  }
+  const auto iterations = static_cast<double>(problem.iterations);
+  return product_bound(iterations * problem.nonzeros * static_cast<double>(problem.cols),
+                       iterations * problem.product_words(), ranks, memory_words);
 }
 
 }  // namespace catune::model::spmm

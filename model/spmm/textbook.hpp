@@ -1,4 +1,4 @@
-// The closed forms of Tables 5.1 and 6.2 and of sections 5.5 and 6.2, and the bound (5.2).
+// The closed forms of Tables 5.1 and 6.2 and of sections 5.5 and 6.2, and the lower bound.
 //
 // As in the thesis, a nonzero is one word, logarithms are to base 2, and roots need not be whole.
 #pragma once
