@@ -1,6 +1,8 @@
 #include <catune/kernels/spmm/kernel.hpp>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include <catune/kernels/finite.hpp>
 #include <catune/kernels/spmm/operands.hpp>
@@ -28,10 +30,15 @@ class FetchedTiles final : public Tiles {
 
   void load(Store& store) override {
     if (problem().sparse) return load_sparse(store, held_entries());
+    Index current = model::nobody;
+    Extent tile;
+    double* values = nullptr;
     for_each_held_entry([&](Index block, const Nonzero& entry) {
-      const Extent tile = extent(layout().first(), block);
-      store.block(layout().first(), block)
-          .data[(entry.row - tile.rows.begin) * tile.cols.size() + entry.col - tile.cols.begin] = entry.value;
+      if (std::exchange(current, block) != block) {
+        tile = extent(layout().first(), block);
+        values = store.block(layout().first(), block).data;
+      }
+      values[(entry.row - tile.rows.begin) * tile.cols.size() + entry.col - tile.cols.begin] = entry.value;
     });
   }
 
@@ -44,9 +51,11 @@ class FetchedTiles final : public Tiles {
   }
 
  private:
-  /// The held tiles of the first operand lie in one band of rows. Adjacent ones are fetched together.
+  /// Adjacent tiles of the first operand lie in one band of rows, and are fetched together. A grid's shares
+  /// do not.
   void for_each_held_entry(const Visit& visit) const {
-    const Index together = first_tiles().blocks.stride == 1 ? first_tiles().count : 1;
+    const Index together =
+        first_tiles().blocks.stride == 1 && layout().grid() == nullptr ? first_tiles().count : 1;
     for (Index i = 0; i < first_tiles().count; i += together) {
       const Index block = first_tiles().blocks.at(i);
       const Extent left = extent(layout().first(), block);
@@ -163,18 +172,20 @@ class Product final : public RankKernel {
     if (redistributes_) local_ = redistributed(std::move(local_), problem_, order_, peers_, std::move(dense));
   }
 
-  /// A rank's tiles of the result make up a rectangle.
+  /// A rank's tiles of the result make up a rectangle, but a grid's shares lie apart.
   double error(const Store& store, const std::vector<Index>& tiles) const {
     Check check;
-    if (!tiles.empty()) {
-      const Extent low = local_->extent(product_, *std::min_element(tiles.begin(), tiles.end()));
-      const Extent high = local_->extent(product_, *std::max_element(tiles.begin(), tiles.end()));
+    const std::size_t together = context_.order.config.is("algorithm", "grid") ? 1 : tiles.size();
+    for (std::size_t first = 0; first < tiles.size(); first += together) {
+      const std::span<const Index> adjacent = std::span(tiles).subspan(first, together);
+      const Extent low = local_->extent(product_, std::ranges::min(adjacent));
+      const Extent high = local_->extent(product_, std::ranges::max(adjacent));
       const Range rows{low.rows.begin, high.rows.end};
       const Range cols{low.cols.begin, high.cols.end};
       const std::vector<Reference> plain = operands_.reference(rows, cols);
       const std::vector<Reference> mirror =
           problem_.transpose ? operands_.reference(cols, rows) : std::vector<Reference>{};
-      for (const Index block : tiles) {
+      for (const Index block : adjacent) {
         const Extent tile = local_->extent(product_, block);
         const MatrixView<double> c = local_->matrix(store, product_, block);
         for (Index i = 0; i < c.rows; ++i) {
