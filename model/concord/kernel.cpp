@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/bounds/products.hpp>
 #include <catune/model/concord/schedule.hpp>
 #include <catune/model/concord/textbook.hpp>
 #include <catune/model/error.hpp>
@@ -49,14 +50,18 @@ class Estimation final : public Workload {
     return concord::textbook(Layout(problem_, ranks, config));
   }
 
-  /// Of the sparse products alone, with X or with S, whichever is narrower.
+  /// Of the sparse products, with X or with S, whichever is narrower; or of X'X, which is the least that it
+  /// takes to form one whole gradient from the samples.
   LowerBound lower_bound(Index ranks, double memory_words) const override {
     const Index width =
         problem_.samples > 0 ? std::min(problem_.samples, problem_.features) : problem_.features;
-    const double nonzeros = problem_.course.per_row * static_cast<double>(problem_.features);
-    return product_bound(
-        static_cast<double>(problem_.course.attempts) * nonzeros * static_cast<double>(width), nonzeros,
-        ranks, memory_words);
+    const double results = static_cast<double>(problem_.course.attempts) *
+                           static_cast<double>(problem_.features) * static_cast<double>(width);
+    const LowerBound sparse = product_bound(problem_.course.per_row * results, results, ranks, memory_words);
+    const Traffic dense =
+        symmetric_product_bound(problem_.samples, problem_.features, ranks, memory_words).traffic;
+    if (sparse.traffic.words >= dense.words) return sparse;
+    return {dense, "of X'X or one whole gradient, with even work; the other iterations are left out"};
   }
 
   OutputShape output() const override {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/bounds/products.hpp>
 #include <catune/model/gram/layout.hpp>
 #include <catune/model/header_key.hpp>
 
@@ -84,8 +85,7 @@ class Gram final : public Workload {
   }
 
   LowerBound lower_bound(Index ranks, double memory_words) const override {
-    return product_bound(data_words() * static_cast<double>(shape_.features) / 2, product_words() / 2, ranks,
-                         memory_words);
+    return symmetric_product_bound(shape_.samples, shape_.features, ranks, memory_words);
   }
 
   OutputShape output() const override { return {shape_.features, shape_.features}; }
