@@ -50,6 +50,11 @@ TEST_CASE("products of files come out as by hand, in the user's order") {
         output_of("spmm", fmt::format("{} operands=dense-sparse dense={}", keys, wide), 6, scratch).values ==
         Values{2, 1.5, 9, 8, 3, 21});
   }
+  CHECK(
+      output_of("spmm",
+                sparse + " operands=dense-dense grid_rows=1 grid_inner=3 grid_cols=2 panels=2 dense=" + tall,
+                7, scratch)
+          .values == Values{-3, -2, 25, 30, 1.5, 2});
   CHECK(output_of("spmm", sparse + " transpose=on ca=2 cb=1 dense=" + square, 4, scratch).values ==
         Values{4, 0, -1, 0, 0, 5.5, -1, 5.5, 0});
   CHECK(output_of("gram", "algorithm=symmetric c=1 data=" + wide, 2, scratch).values ==

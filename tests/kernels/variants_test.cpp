@@ -75,6 +75,15 @@ void check_needed_rows(Index ranks, const tuner::Placement& placement) {
             placement);
 }
 
+/// Between them these make each matrix the stationary one. Some have sides that are shorter than the grid's.
+void check_grids(Index ranks, const tuner::Placement& placement, Index repetitions = 2) {
+  for (const std::string keys :
+       {"rows=23 inner=31 cols=17 panels=1,5 overlap=on iterations=2",
+        "rows=5 inner=90 cols=7 panels=4 overlap=on", "rows=40 inner=2 cols=3 panels=3 overlap=off"}) {
+    check_all("spmm", keys + " operands=dense-dense", ranks, placement, repetitions);
+  }
+}
+
 }  // namespace
 
 TEST_CASE("needed rows are right on 1 to 24 simulated ranks") {
@@ -197,6 +206,15 @@ TEST_CASE("dense products, permutations, transposes and given grids are right") 
         mixed_factors(ranks));
   check("rows=30 density=0.2 cols=11" + every_factor("c", ranks) + every_factor("grid_rows", ranks));
 }
+
+TEST_CASE("grids are right on 1 to 24 simulated ranks", "[dense]") {
+  NEEDS_SIMULATOR();
+  check_grids(GENERATE(range(1, 25)), test::small_nodes, 1);
+}
+
+TEST_CASE("grids are right on a few real ranks", "[dense]") { check_grids(GENERATE(1, 2, 7, 12), {}); }
+
+TEST_CASE("grids are right on many real ranks", "[.long][dense]") { check_grids(GENERATE(range(1, 25)), {}); }
 
 TEST_CASE("strided teams are right, and so is work that a simulated core times more than once") {
   tuner::Placement placement = GENERATE(tuner::Placement{}, test::small_nodes);

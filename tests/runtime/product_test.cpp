@@ -100,6 +100,21 @@ TEST_CASE("a dense A works in every layout", "[product]") {
   });
 }
 
+TEST_CASE("a dense A works on grids with panels, also where ranks are left out", "[product]") {
+  on_ranks({5, 8}, [](const Ranks& ranks) {
+    const Matrices m = Matrices{}.deal(ranks);
+    const std::vector<double> a = m.own_a();
+    const Stated stated("spmm", "rows=23 inner=19 cols=7 operands=dense-dense panels=3");
+    for (const model::Settings& config : stated.configurations(ranks.size)) {
+      INFO(ranks.size << " ranks, " << to_string(config));
+      Product product(ranks.comm, {a, m.a_rows.size(), m.inner}, m.b_rows.size(), m.cols,
+                      {.keys = to_string(config)});
+      CHECK(m.multiplied_by(product, 0));
+      CHECK(m.multiplied_by(product, 1));
+    }
+  });
+}
+
 TEST_CASE("sides may be shorter than the ranks are many, or zero", "[product]") {
   on_ranks({6, 1}, [](const Ranks& ranks) {
     for (const auto [rows, inner, cols] :
