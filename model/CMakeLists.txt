@@ -16,7 +16,7 @@ catune_library(model
       treepm/outlook.cpp treepm/schedule.cpp
       algorithms/spmm/caller_rows.cpp algorithms/spmm/halo.cpp algorithms/spmm/needed.cpp algorithms/spmm/needed_schedule.cpp
       algorithms/spmm/needed_search.cpp algorithms/spmm/needed_traffic.cpp algorithms/spmm/partitions.cpp
-      algorithms/spmm/patches.cpp algorithms/spmm/routing.cpp algorithms/spmm/sparse_bound.cpp
+      algorithms/spmm/patches.cpp algorithms/spmm/routing.cpp bounds/sparse_products.cpp
       algorithms/spmm/stencil.cpp algorithms/spmm/vertex_cover.cpp
       algorithms/spmm/grid.cpp algorithms/spmm/grid_plan.cpp algorithms/spmm/grid_schedule.cpp
       algorithms/spmm/grid_search.cpp

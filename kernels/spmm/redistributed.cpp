@@ -22,6 +22,7 @@ class Redistributed final : public LocalProduct {
                       callers_runs(problem, peers.size(), false)),
                 Route(peers, *local_, plan_, plans::product, order.rows,
                       callers_runs(problem, peers.size(), true))} {
+    first_ = drop_replication(plan_, problem);
     plan_ = with_redistribution(std::move(plan_), problem, peers.seat(), by_seat(routes_[0]),
                                 by_seat(routes_[1]));
   }
@@ -52,9 +53,9 @@ class Redistributed final : public LocalProduct {
     if (problem_.sparse) return;
     const plans::Runs runs{plans::even_cuts(problem_.rows, peers_.size())};
     std::vector<double> own = std::exchange(dense_first_, {});
-    Route(peers_, *local_, plan_, problem_.first(), {0, 0}, runs)
+    Route(peers_, *local_, plan_, first_, {0, 0}, runs)
         .carry(peers_, {own.data(), runs.starts[peers_.rank_in(peers_.seat())], 0, problem_.inner},
-               store.holding(problem_.first()));
+               store.holding(first_));
   }
 
   void address(const model::Exchange& step, Index stage, Store& store, Mail& mail) override {
@@ -106,6 +107,7 @@ class Redistributed final : public LocalProduct {
   WorkerPeers& peers_;
   std::vector<double> dense_first_;
   model::Plan plan_;
+  Buffer first_ = 0;
   std::array<Route, 2> routes_;  ///< of B and of C
   Route::Parcels parcels_;
 };

@@ -5,7 +5,8 @@
 #include <catune/model/algorithms/spmm/grid_schedule.hpp>
 #include <catune/model/algorithms/spmm/grid_search.hpp>
 #include <catune/model/algorithms/spmm/needed_schedule.hpp>
-#include <catune/model/algorithms/spmm/sparse_bound.hpp>
+#include <catune/model/bounds/products.hpp>
+#include <catune/model/bounds/sparse_products.hpp>
 #include <catune/model/header_key.hpp>
 #include <catune/model/spmm/schedule.hpp>
 #include <catune/model/spmm/search.hpp>
@@ -53,8 +54,10 @@ class Product final : public Workload {
   }
 
   LowerBound lower_bound(Index ranks, double memory_words) const override {
-    if (problem_.sparse) return sparse_bound(problem_, sparsity_, ranks, memory_words);
-    return spmm::lower_bound(problem_, ranks, memory_words);
+    if (problem_.in_callers_rows) return callers_rows_bound(problem_, sparsity_, ranks, memory_words);
+    if (problem_.sparse) return sparse_bound(problem_, ranks, memory_words);
+    return dense_product_bound(lengths_of(problem_), problem_.iterations, fewest_grid_ranks(ranks), ranks,
+                               memory_words);
   }
 
   std::vector<std::string> advice(Index ranks, const Settings& config,

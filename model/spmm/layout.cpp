@@ -102,6 +102,7 @@ Tile Layout::tile(Buffer buffer, Index block) const {
 
 Extent Layout::extent(Buffer buffer, Index block, const std::vector<Index>& row_cuts,
                       const std::vector<Index>& inner_cuts, Index cols) const {
+  if (grid_ && buffer == panel_a) return grid_->panel(matrix_a, {block / grid_->count(panel_a), 0});
   if (grid_) return grid_->share(buffer, grid_->owner(buffer, block));
   const Tile at = tile(buffer, block);
   const Range rows = band(row_cuts, at.row);

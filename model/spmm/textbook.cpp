@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include <catune/model/algorithms/spmm/grid_schedule.hpp>
-#include <catune/model/bounds/products.hpp>
 
 namespace catune::model::spmm {
 
@@ -43,16 +42,6 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
   }
   cost.memory_words = (first * c1 + second * c2 + result * result_copies) / p;
   return cost;
-}
-
-LowerBound lower_bound(const Problem& problem, Index ranks, double memory_words) {
-  if (!problem.sparse) {
-    return dense_product_bound(lengths_of(problem), problem.iterations, fewest_grid_ranks(ranks), ranks,
-                               memory_words);
-  }
-  const auto iterations = static_cast<double>(problem.iterations);
-  return product_bound(iterations * problem.nonzeros * static_cast<double>(problem.cols),
-                       iterations * problem.product_words(), ranks, memory_words);
 }
 
 }  // namespace catune::model::spmm

@@ -1,4 +1,4 @@
-// The closed forms of Tables 5.1 and 6.2 and of sections 5.5 and 6.2, and the lower bound.
+// The closed forms of Tables 5.1 and 6.2 and of sections 5.5 and 6.2.
 //
 // As in the thesis, a nonzero is one word, logarithms are to base 2, and roots need not be whole.
 #pragma once
@@ -8,6 +8,5 @@
 namespace catune::model::spmm {
 
 Textbook textbook(const Problem& problem, const Layout& layout);
-LowerBound lower_bound(const Problem& problem, Index ranks, double memory_words);
 
 }  // namespace catune::model::spmm

@@ -143,7 +143,7 @@ void PlacedProduct::load(const OwnRows& a) {
   engine_.stop();
   local_ = distribute_product({problem, config_, cuts_, machine_}, *ranks_, std::move(nonzeros));
   model::Plan plan = local_->plan();
-  model::spmm::drop_replication(plan, problem.first());
+  const model::Buffer first = drop_replication(plan, problem);
   engine_.start(*local_, plan);
   group_.together([&] {
     engine_.executor().reallocate();
@@ -151,9 +151,9 @@ void PlacedProduct::load(const OwnRows& a) {
   });
   if (problem.sparse) return;
   const Range rows = model::spmm::band(shape_.a_starts, group_.rank());
-  Route(*ranks_, *local_, plan, problem.first(), order_.rows, {shape_.a_starts})
+  Route(*ranks_, *local_, plan, first, order_.rows, {shape_.a_starts})
       .carry(*ranks_, block_of({a.dense, rows.size(), problem.inner}, rows.begin),
-             engine_.store().holding(problem.first()));
+             engine_.store().holding(first));
 }
 
 void PlacedProduct::carry(const Route& route, const DenseRows<const double>& own,

@@ -95,7 +95,7 @@ TEST_CASE("needed rows are right on a few real ranks") { check_needed_rows(GENER
 
 TEST_CASE("every product is right from and to a caller's rows") {
   NEEDS_SIMULATOR();
-  const Index ranks = GENERATE(1, 3, 8, 12);
+  const Index ranks = GENERATE(1, 3, 7, 8);
   for (const std::string keys :
        {"rows=61 inner=45 density=0.1 cols=13 order=random teams=strided",
         "rows=5 density=0.5 cols=30 iterations=2", "rows=23 inner=31 cols=19 operands=dense-dense",

@@ -161,6 +161,7 @@ TEST_CASE("the plans with exchanges are sound, and send no less than the bound")
   const Index ranks = GENERATE(1, 2, 5, 8, 12, 18);
   const std::string keys = GENERATE(
       "matrix=a cols=5 layout=rows overlap=on teams=adjacent,strided", "matrix=a cols=5 algorithm=needed",
+      "rows=50 inner=70 cols=9 operands=dense-dense layout=rows overlap=on",
       "rows=1e9 density=1e-8 cols=4 algorithm=needed", "rows=1e9 pattern=stencil3d cols=4 algorithm=needed");
   const Stated stated("spmm", keys, matrix_with_hubs(90, 90, 7));
   const double bound = stated.workload->lower_bound(ranks, 1e15).traffic.words;

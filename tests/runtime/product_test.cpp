@@ -4,6 +4,8 @@
 #include "runtime/matrices.hpp"
 #include "support/catch.hpp"
 
+#include <catune/model/order/partition.hpp>
+
 using namespace catune;
 using namespace catune::test;
 using runtime::Order;
@@ -51,6 +53,45 @@ TEST_CASE("a matrix may be cut by its nonzeros, or permuted", "[product]") {
       Product product = m.product(ranks, {.keys = to_string(config)});
       CHECK(m.multiplied_by(product));
     }
+  });
+}
+
+TEST_CASE("needed rows give the product by every route and partition, also once A is replaced", "[product]") {
+  on_ranks({8, 6, 3}, [](const Ranks& ranks) {
+    const Matrices m = Matrices{.rows = 70, .inner = ranks.size == 6 ? 70 : 41, .cols = 3}.deal(ranks);
+    Matrices next{.rows = m.rows, .inner = m.inner, .cols = m.cols, .seed = 7};
+    next = next.deal(ranks);
+    const std::string cuts = model::order::can_partition_graphs() ? "nonzeros,graph" : "nonzeros";
+    const Stated stated("spmm", "rows=70 cols=3 density=0.3 algorithm=needed partition=" + cuts);
+    for (const model::Settings& config : stated.configurations(ranks.size)) {
+      INFO(ranks.size << " ranks, " << to_string(config));
+      Product product = m.product(ranks, {.keys = to_string(config)});
+      CHECK(m.multiplied_by(product));
+      product.replace(next.sparse());
+      CHECK(next.multiplied_by(product));
+    }
+  });
+}
+
+TEST_CASE("the model sees the pattern and the way from the program's rows, and so sends a band's halo",
+          "[product]") {
+  on_ranks({8}, [](const Ranks& ranks) {
+    constexpr Index rows = 8000, cols = 64;
+    const model::Range own = ranks.share(rows);
+    std::vector<Index> starts{0}, columns;
+    for (Index row = own.begin; row < own.end; ++row) {
+      for (Index col = std::max<Index>(row - 2, 0); col <= std::min(row + 2, rows - 1); ++col)
+        columns.push_back(col);
+      starts.push_back(std::ssize(columns));
+    }
+    const std::vector<double> values(columns.size(), 1), b(own.size() * cols, 1);
+    std::vector<double> c(b.size());
+    Product product(ranks.comm, {starts, columns, values}, own.size(), cols);
+    product.multiply({b, own.size(), cols}, {c, own.size(), cols});
+    CHECK(c[5 * cols] == 5);
+    const runtime::Profile profile = product.profile();
+    CHECK(profile.redistributed_words.max == 0);
+    CHECK(profile.words.max == 4 * cols);
   });
 }
 

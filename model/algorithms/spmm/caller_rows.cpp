@@ -55,7 +55,7 @@ Plan between_exchanges(Plan plan, const Problem& problem, Index rank, Exchange i
     return Stage{
         Purpose::reassign, 1, {Work{packing, blocks}, std::move(exchange), Work{packing + 1, blocks}}};
   };
-  drop_replication(plan, problem.first());
+  drop_replication(plan, problem);
   plan.holdings.insert(plan.holdings.end(), {{callers_second, own}, {callers_product, own}, {packed, own}});
   plan.stages.insert(plan.stages.begin(), way(pack_second, callers_second, std::move(in)));
   plan.stages.push_back(way(pack_product, callers_product, std::move(out)));
@@ -86,7 +86,7 @@ class CallerRows final : public Schedule {
 
   Plan plan(Index rank) const override {
     if (!ways_[0].empty())
-      return with_redistribution(plans_->plan(rank), problem_, rank, ways_[0][rank], ways_[1][rank]);
+      return with_redistribution(padded_plan(rank), problem_, rank, ways_[0][rank], ways_[1][rank]);
     const auto exchange = [&](const Typical& way) {
       const double others = way.owners - 1;
       if (others <= 0 || way.words == 0) return Exchange{};
@@ -94,8 +94,7 @@ class CallerRows final : public Schedule {
       const Parcel parcel{partner, packed, rank, way.words / way.owners, 0, others};
       return Exchange{{parcel}, {parcel}};
     };
-    return between_exchanges(plans_->plan(rank), problem_, rank, exchange(typical_[0]),
-                             exchange(typical_[1]));
+    return between_exchanges(padded_plan(rank), problem_, rank, exchange(typical_[0]), exchange(typical_[1]));
   }
 
   double words(Buffer buffer, Index block) const override {
@@ -132,6 +131,14 @@ class CallerRows final : public Schedule {
     double words = 0;
     double owners = 1;
   };
+
+  /// All ranks now exchange with each other, so those that a grid leaves out get its stages too.
+  Plan padded_plan(Index rank) const {
+    Plan plan = plans_->plan(rank);
+    if (plans_->lane(rank) != plans_->lane(0))
+      plan.stages.resize(plans_->plan(0).stages.size(), {.rounds = 0});
+    return plan;
+  }
 
   double held_words(const Plan& plan, Buffer buffer) const {
     const auto holding = std::ranges::find(plan.holdings, buffer, &Holding::buffer);

@@ -68,10 +68,28 @@ void for_each_patch(const Plan& plan, Buffer buffer, const std::function<Extent(
   }
 }
 
-void drop_replication(Plan& plan, Buffer buffer) {
-  for (Stage& stage : plan.stages)
-    std::erase_if(stage.steps,
-                  [&](const Step& step) { return replication_of(step, stage, buffer) != nullptr; });
+Buffer drop_replication(Plan& plan, const Problem& problem) {
+  // A grid gathers its block of A in a buffer of its own.
+  const auto in_panel = [](const auto& each) { return each.buffer == panel_a; };
+  Buffer buffer = problem.first();
+  for (Stage& stage : plan.stages) {
+    if (stage.purpose != Purpose::replicate) continue;
+    std::erase_if(stage.steps, [&](const Step& step) {
+      if (const auto* work = std::get_if<Work>(&step); work != nullptr && work->task == place_a) {
+        buffer = panel_a;
+        return true;
+      }
+      if (const auto* exchange = std::get_if<Exchange>(&step)) {
+        return std::ranges::any_of(exchange->received, in_panel) ||
+               std::ranges::any_of(exchange->sent, in_panel) ||
+               (!exchange->sent.empty() && exchange->sent[0].buffer == problem.first());
+      }
+      return replication_of(step, stage, problem.first()) != nullptr;
+    });
+  }
+  if (buffer != problem.first())
+    std::erase_if(plan.holdings, [&](const Holding& each) { return each.buffer == problem.first(); });
+  return buffer;
 }
 
 }  // namespace catune::model::spmm

@@ -30,7 +30,8 @@ void for_each_patch(const Plan& plan, Buffer buffer, const std::function<Extent(
                     const Shuffle& order, const Runs& runs,
                     const std::function<void(Index owner, const Patch&)>& visit);
 
-/// Takes the replication of an operand out of a plan, for ranks that were given all their copies beforehand.
-void drop_replication(Plan& plan, Buffer buffer);
+/// Takes the replication of the first operand out of a plan, for ranks that are given all their copies
+/// beforehand. Returns the buffer in which the plan then expects them.
+Buffer drop_replication(Plan& plan, const Problem& problem);
 
 }  // namespace catune::model::spmm

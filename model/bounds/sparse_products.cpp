@@ -1,4 +1,4 @@
-#include <catune/model/algorithms/spmm/sparse_bound.hpp>
+#include <catune/model/bounds/sparse_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +14,10 @@ namespace {
 /// values is the size of its minimum vertex cover. No fewer combinations of those rows can leave. This is the
 /// largest cover.
 double largest_cover(const Problem& problem, const Sparsity& sparsity, Index ranks) {
+  if (!problem.sparse) {
+    return static_cast<double>(
+        std::min(ceil_div(problem.inner, ranks), problem.rows - ceil_div(problem.rows, ranks)));
+  }
   if (!sparsity.countable()) return expected_cover(problem, ranks);
   // The even run that a line lies in, for any number of ranks.
   const auto owner = [&](Index line, Index length) { return ((line + 1) * ranks - 1) / length; };
@@ -50,22 +54,26 @@ double words_of_any_pattern(const Problem& problem, Index ranks, double memory_w
                    2 * multiplications / std::sqrt(memory_words) - 2 * memory_words, 0.0});
 }
 
+Traffic traffic_of(double words, double memory_words) {
+  return {words > 0 ? std::max(words / memory_words, 1.0) : 0, words};
+}
+
 }  // namespace
 
-LowerBound sparse_bound(const Problem& problem, const Sparsity& sparsity, Index ranks, double memory_words) {
-  const auto sending = [&](double words) {
-    return Traffic{words > 0 ? std::max(words / memory_words, 1.0) : 0, words};
-  };
-  if (problem.in_callers_rows) {
-    const bool holds = ranks > 1 && problem.nonzeros > 0 && !problem.flipped && !problem.transpose;
-    const double rows = holds ? largest_cover(problem, sparsity, ranks) : 0;
-    return {sending(rows * static_cast<double>(problem.cols)),
-            sparsity.countable()
-                ? "from the pattern: the fewest rows that carry all that others need of a rank's B"
-                : "expected: the fewest rows that carry all that others need of a rank's B"};
-  }
-  return {sending(ranks > 1 ? words_of_any_pattern(problem, ranks, memory_words) : 0),
+LowerBound sparse_bound(const Problem& problem, Index ranks, double memory_words) {
+  return {traffic_of(ranks > 1 ? words_of_any_pattern(problem, ranks, memory_words) : 0, memory_words),
           "for any pattern of this size and even shares of the work; layout=rows has one from the pattern"};
+}
+
+LowerBound callers_rows_bound(const Problem& problem, const Sparsity& sparsity, Index ranks,
+                              double memory_words) {
+  // A caller who has the columns of the dense operand needs only copies of the sparse one.
+  const bool must_send = ranks > 1 && problem.nonzeros > 0 && !problem.flipped && !problem.transpose;
+  const double rows = must_send ? largest_cover(problem, sparsity, ranks) : 0;
+  return {traffic_of(rows * static_cast<double>(problem.cols), memory_words),
+          !problem.sparse || sparsity.countable()
+              ? "the fewest rows that carry all that others need of a rank's rows of B"
+              : "expected: the fewest rows that carry all that others need of a rank's rows of B"};
 }
 
 }  // namespace catune::model::spmm
