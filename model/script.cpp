@@ -121,6 +121,17 @@ void Script::add(Index rank, const Shift& shift, Index round, Beat& beat) const 
 void Script::add(Index rank, const Exchange& exchange, Beat& beat) const {
   for (const Parcel& parcel : exchange.received) beat.actions.push_back({Action::receive, parcel.partner});
   for (const Parcel& parcel : exchange.sent) add_send(rank, parcel.partner, parcel.words, beat);
+  const Index partners = std::min(std::ssize(exchange.sent), schedule_.ranks() - 1);
+  if (partners <= 2) return;
+  // Each of many messages takes work at both ends, which the probes of an all-to-all show and those of a
+  // shift do not.
+  const double bytes = bytes_per_word * counts_of(exchange.sent).words;
+  const Team team{.size = partners + 1};
+  const double crowded = collective_time(machine_, schedule_.ranks(), Op::alltoall, team,
+                                         bytes + bytes / static_cast<double>(partners))
+                             .slowdown;
+  for (Action& send : std::span(beat.actions).last(exchange.sent.size()))
+    send.slowdown = std::max(send.slowdown, crowded);
 }
 
 void Script::add_send(Index rank, Index partner, double words, Beat& beat) const {

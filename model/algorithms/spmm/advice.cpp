@@ -52,8 +52,10 @@ std::vector<std::string> partition_advice(const Workload& product, Index ranks, 
   const double saving = (plain.total - parted.total) / static_cast<double>(iterations);
   const std::string lead = fmt::format("partition=graph takes about {} more to set up", format_seconds(cost));
   if (saving <= 0) return {fmt::format("{}, and never pays: a product is no faster with it.", lead)};
-  return {fmt::format("{}, and saves {} on each product, so it pays after about {} products.", lead,
-                      format_seconds(saving), format_count(std::max(std::ceil(cost / saving), 1.0)))};
+  const double products = std::ceil(cost / saving);
+  return {fmt::format(
+      "{}, and saves {} on each product, so it pays {}.", lead, format_seconds(saving),
+      products <= 1 ? "at once" : fmt::format("after about {} products", format_count(products)))};
 }
 
 }  // namespace catune::model::spmm

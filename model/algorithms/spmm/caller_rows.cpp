@@ -235,7 +235,7 @@ std::unique_ptr<Schedule> in_callers_rows(std::unique_ptr<ProductSchedule> plans
 
 double redistribution_effort(const Problem& problem, Index ranks, const Settings& config,
                              Index column_bands) {
-  constexpr double per_patch = 4, per_parcel = 40;
+  constexpr double per_patch = 12, per_parcel = 40;
   const double rows = permutes_rows(problem, config) ? static_cast<double>(problem.rows + problem.inner) : 0;
   return per_patch * rows * static_cast<double>(column_bands) +
          per_parcel * static_cast<double>(ranks) * owners_of_share(problem, ranks, config, column_bands);

@@ -11,11 +11,10 @@
 namespace catune::model::spmm {
 namespace {
 
-/// No calibration times the work of setting up, which waits for memory far more than it computes. These are
-/// the bytes that a core copies in the time that it takes to sort and place a nonzero, and to partition for
-/// each nonzero and row.
-constexpr double bytes_to_place = 2000;
-constexpr double bytes_to_partition = 2500;
+/// No calibration times the work of setting up, so these are what a core of an AMD EPYC takes: to sort and
+/// place a nonzero, and to partition into two for each nonzero and row.
+constexpr double seconds_to_place = 1.5e-7;
+constexpr double seconds_to_partition = 1.2e-7;
 
 template <std::size_t size>
 double total_of(const std::array<double, size>& terms) {
@@ -89,8 +88,8 @@ class NeededSchedule final : public ProductSchedule {
     double seconds =
         delivery_seconds(machine, layout_.ranks, problem_.nonzeros / static_cast<double>(layout_.parts));
     if (layout_.by_graph) {
-      seconds += (problem_.nonzeros + static_cast<double>(problem_.rows)) * bytes_to_partition *
-                 std::sqrt(static_cast<double>(tree_depth(layout_.ranks))) / machine.memory_bytes_per_second;
+      seconds += (problem_.nonzeros + static_cast<double>(problem_.rows)) * seconds_to_partition *
+                 std::sqrt(static_cast<double>(tree_depth(layout_.ranks)));
     }
     return seconds;
   }
@@ -155,7 +154,7 @@ Textbook needed_textbook(const Problem& problem, const Partitions& partitions, c
 }
 
 double delivery_seconds(const Machine& machine, Index ranks, double nonzeros) {
-  const double placing = nonzeros * bytes_to_place / machine.memory_bytes_per_second;
+  const double placing = nonzeros * seconds_to_place;
   if (ranks == 1) return placing;
   const Network& network = outer_network(machine, ranks);
   return placing + static_cast<double>(ranks) * network.latency_seconds +
