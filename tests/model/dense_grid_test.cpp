@@ -139,6 +139,13 @@ TEST_CASE("a grid leaves ranks out of a prime count, and explain says so", "[den
              says("leaves out 1 of the 13 ranks") && says("13 x 1 x 1"));
 }
 
+TEST_CASE("a team of a large prime size is listed only if it is asked for", "[dense]") {
+  const std::string keys = dense_keys({4096, 4096, 4096}) + "algorithm=grid";
+  for (const Settings& config : Stated("spmm", keys).configurations(67))
+    CHECK(config.integer("grid_rows") * config.integer("grid_inner") * config.integer("grid_cols") < 67);
+  CHECK(Stated("spmm", keys + " grid_rows=67").configurations(67).front().integer("grid_rows") == 67);
+}
+
 TEST_CASE("the search has grids for little more memory than the three matrices take", "[dense]") {
   for (const Index ranks : {64, 1000, 4099}) {
     const Stated stated("spmm", dense_keys({32768, 32768, 32768}) + "algorithm=grid");

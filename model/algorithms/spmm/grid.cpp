@@ -43,6 +43,12 @@ std::vector<RadixStep> radix_steps(Index team_size) {
   return steps;
 }
 
+Index team_messages(Index team_size) {
+  Index messages = 0;
+  for (const RadixStep& step : radix_steps(team_size)) messages += step.radix - 1;
+  return messages;
+}
+
 ProcessGrid::ProcessGrid(const Problem& problem, const Settings& config)
     : lengths_(lengths_of(problem)),
       sides_{config.integer(grid_keys[0]), config.integer(grid_keys[1]), config.integer(grid_keys[2])},

@@ -57,6 +57,8 @@ struct RadixStep {
 /// The first step has the farthest partners and the shortest runs. 12 members trade one share with those 4
 /// and 8 positions on, and then three shares within their group of four.
 std::vector<RadixStep> radix_steps(Index team_size);
+/// That a member sends in those steps.
+Index team_messages(Index team_size);
 
 /// A rank's place in a team of a matrix, for one panel.
 struct PanelShare {

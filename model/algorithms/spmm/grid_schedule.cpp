@@ -6,10 +6,8 @@ namespace catune::model::spmm {
 namespace {
 
 /// To gather or to sum one panel.
-double team_messages(const ProcessGrid& grid, Buffer matrix) {
-  Index messages = 0;
-  for (const RadixStep& step : grid.steps(matrix)) messages += step.radix - 1;
-  return static_cast<double>(messages);
+double panel_messages(const ProcessGrid& grid, Buffer matrix) {
+  return static_cast<double>(team_messages(grid.team_size(matrix)));
 }
 
 /// Of mean_block or largest_block.
@@ -93,7 +91,7 @@ double grid_detail_effort(const ProcessGrid& grid) {
   constexpr double per_message = 50;
   double messages = 0;
   for (const Buffer matrix : matrices)
-    messages += static_cast<double>(grid.count(matrix)) * team_messages(grid, matrix);
+    messages += static_cast<double>(grid.count(matrix)) * panel_messages(grid, matrix);
   return per_message * messages * static_cast<double>(grid.size());
 }
 
@@ -104,7 +102,8 @@ Textbook grid_textbook(const ProcessGrid& grid) {
   for (const Buffer matrix : matrices) {
     const double sent =
         static_cast<double>(grid.team_size(matrix) - 1) * typical_words(grid, matrix, mean_block);
-    const Traffic once = static_cast<double>(grid.count(matrix)) * Traffic{team_messages(grid, matrix), sent};
+    const Traffic once =
+        static_cast<double>(grid.count(matrix)) * Traffic{panel_messages(grid, matrix), sent};
     if (matrix == product) {
       cost.collect = iterations * once;
     } else if (grid.streams(matrix)) {

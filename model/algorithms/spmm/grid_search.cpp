@@ -13,8 +13,10 @@ namespace catune::model::spmm {
 namespace {
 
 constexpr Index free_side = 0;
-/// More panels are only to save memory, and without overlap a rank holds just one at a time.
-constexpr Index most_overlapped_panels = 64;
+/// A member trades with all of its group at once, so a larger radix floods the network with short messages.
+constexpr Index largest_searched_radix = 32;
+/// Panels that take more messages are only to save memory, and without overlap a rank holds one at a time.
+constexpr Index most_overlapped_messages = 320;
 
 struct RatedGrid {
   PerSide sides{};
@@ -34,6 +36,12 @@ RatedGrid rated(const Problem& problem, const PerSide& sides) {
           team_words(lengths, sides, matrix_a) + team_words(lengths, sides, matrix_b) +
               static_cast<double>(problem.iterations) * team_words(lengths, sides, product),
           sides[0] * sides[1] * sides[2], sides[team_side(stationary_matrix(lengths, sides))]};
+}
+
+bool has_small_radices(const PerSide& sides) {
+  return std::ranges::all_of(sides, [](Index side) {
+    return side == 1 || radix_steps(side).front().radix <= largest_searched_radix;
+  });
 }
 
 /// In rising order: the small numbers, the divisors of the ranks, and the numbers with no prime factor above
@@ -98,10 +106,12 @@ std::vector<PerSide> shortlist(const std::vector<RatedGrid>& all, Index ranks) {
     const bool leads = is_near && std::ssize(chosen) < most_leaders;
     const bool completes = grid.size == ranks && complete < (is_near ? most_complete : 1);
     if (!leads && !completes && 2 * grid.copies > fewest_copies) continue;
+    if (!has_small_radices(grid.sides)) continue;
     chosen.push_back(grid.sides);
     complete += grid.size == ranks ? 1 : 0;
     fewest_copies = std::min(fewest_copies, grid.copies);
   }
+  if (chosen.empty() && !all.empty()) chosen.push_back(all.front().sides);
   return chosen;
 }
 
@@ -137,9 +147,10 @@ std::vector<Settings> grid_configurations(const Problem& problem, Index ranks, c
                                           Search search) {
   std::vector<Settings> all;
   for (const PerSide& sides : searched_grids(problem, ranks, narrowing)) {
+    const Index messages = team_messages(sides[0]) + team_messages(sides[1]) + team_messages(sides[2]);
     for (const Index panels : narrowing.counts("panels", searched_panels(problem, sides))) {
       const bool can_overlap = panels > 1 && search == Search::everything;
-      const char* usual = can_overlap && panels <= most_overlapped_panels ? "on" : "off";
+      const char* usual = can_overlap && panels * messages <= most_overlapped_messages ? "on" : "off";
       for (const std::string& overlap : narrowing.texts("overlap", {usual})) {
         all.push_back({{"algorithm", "grid"},
                        {grid_keys[0], sides[0]},
