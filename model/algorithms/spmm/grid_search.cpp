@@ -44,8 +44,8 @@ bool has_small_radices(const PerSide& sides) {
   });
 }
 
-/// In rising order: the small numbers, the divisors of the ranks, and the numbers with no prime factor above
-/// 7, whose teams need few messages.
+/// In rising order: the small numbers, the divisors of the ranks that have small radices, and the numbers
+/// with no prime factor above 7, whose teams need few messages.
 std::vector<Index> likely_sides(Index ranks) {
   constexpr Index small = 32;
   std::vector<Index> sides{1};
@@ -55,14 +55,16 @@ std::vector<Index> likely_sides(Index ranks) {
     }
   }
   for (Index side = 1; side <= std::min(small, ranks); ++side) sides.push_back(side);
-  for (const Index divisor : divisors(ranks)) sides.push_back(divisor);
+  for (const Index divisor : divisors(ranks)) {
+    if (has_small_radices({divisor, 1, 1})) sides.push_back(divisor);
+  }
   std::ranges::sort(sides);
   sides.erase(std::unique(sides.begin(), sides.end()), sides.end());
   return sides;
 }
 
 /// The grids that have the given sides and leave few ranks out, those that send least first. The two shortest
-/// sides are tried in turn, and the longest is as long as fits.
+/// sides are tried in turn, and the longest is the last likely one that fits, or takes all the rest.
 std::vector<RatedGrid> grids_with(const Problem& problem, Index ranks, const PerSide& given) {
   const bool is_whole = std::ranges::count(given, free_side) == 0;
   const std::vector<Index> likely = is_whole ? std::vector<Index>{} : likely_sides(ranks);
@@ -78,12 +80,15 @@ std::vector<RatedGrid> grids_with(const Problem& problem, Index ranks, const Per
         const Index room = ranks / x / y;
         if (room == 0 || (y < x && given[order[0]] == free_side && given[order[1]] == free_side)) continue;
         const Index z = choices(order[2], [&](Index side) { return side <= room; }).back();
-        if (z > room || x * y * z < fewest_grid_ranks(ranks)) continue;
-        PerSide sides{};
-        sides[order[0]] = x;
-        sides[order[1]] = y;
-        sides[order[2]] = z;
-        all.push_back(rated(problem, sides));
+        const auto add = [&](Index longest) {
+          PerSide sides{};
+          sides[order[0]] = x;
+          sides[order[1]] = y;
+          sides[order[2]] = longest;
+          all.push_back(rated(problem, sides));
+        };
+        if (z <= room && x * y * z >= fewest_grid_ranks(ranks)) add(z);
+        if (given[order[2]] == free_side && x * y * room == ranks) add(room);
       }
     }
   } while (std::next_permutation(order.begin(), order.end()));
