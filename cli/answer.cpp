@@ -56,6 +56,12 @@ std::string sub_phases_text(const model::Seconds& seconds) {
   return parts.size() > 1 ? fmt::format("\ncommunication: {}", fmt::join(parts, ", ")) : "";
 }
 
+std::string setup_text(const model::Seconds& seconds) {
+  return seconds.setup > 0
+             ? fmt::format("\nsetup, once and not in the total: {}", format_seconds(seconds.setup))
+             : "";
+}
+
 std::string tie_text(const model::Kernel& kernel, const std::vector<Candidate>& all) {
   constexpr Index most_named = 4;
   const std::span<const Candidate> tie = std::span(all).first(results::tied(all));
@@ -117,7 +123,7 @@ std::string verdict(const Answer& answer) {
     text += fmt::format("\ngain over c = 1: {}{}", results::gain_label(gain),
                         gain->source == model::Source::predicted ? " (c = 1 was not run)" : "");
   }
-  text += sub_phases_text(measured.seconds);
+  text += sub_phases_text(measured.seconds) + setup_text(measured.seconds);
   text += result_text(won->result) + details_text(won->predicted.details);
   if (measured.timed_share > 0 && measured.source != model::Source::skeleton)
     text += "\nA few iterations were timed, and scaled to those that are expected; --whole times them all.";
@@ -295,8 +301,8 @@ std::string prediction_text(const Answer& answer, const tuner::Judge& judge, Ind
     text += fmt::format("\non other hosts that a job may get: {} to {}",
                         format_seconds(answer.allocations->low), format_seconds(answer.allocations->high));
   }
-  return text + details_text(best.details) + '\n' + bound_text(answer.forecast.bound) +
-         ruled_out_text(kernel, answer.forecast.ruled_out) +
+  return text + setup_text(best.seconds) + details_text(best.details) + '\n' +
+         bound_text(answer.forecast.bound) + ruled_out_text(kernel, answer.forecast.ruled_out) +
          (answer.program ? noise_text(*answer.program) + formulas_text(answer.program->formulas) : "");
 }
 

@@ -30,6 +30,7 @@ dependencies:
   - hdf5 * nompi*
   - igraph >=0.10
   - libarchive
+  - metis >=5.1
   - muparser >=2.3
   # For the tests.
   - catch2

@@ -15,8 +15,10 @@ namespace {
 /// largest cover.
 double largest_cover(const Problem& problem, const Sparsity& sparsity, Index ranks) {
   if (!problem.sparse) {
-    return static_cast<double>(
-        std::min(ceil_div(problem.inner, ranks), problem.rows - ceil_div(problem.rows, ranks)));
+    // Likewise, each rank must receive as many rows as it has of C, or all that it lacks of B.
+    const Index own = ceil_div(problem.inner, ranks);
+    return static_cast<double>(std::max(std::min(own, problem.rows - ceil_div(problem.rows, ranks)),
+                                        std::min(problem.rows / ranks, problem.inner - own)));
   }
   if (!sparsity.countable()) return expected_cover(problem, ranks);
   // The even run that a line lies in, for any number of ranks.

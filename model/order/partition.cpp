@@ -91,14 +91,8 @@ bool can_partition_graphs() { return false; }
 
 std::vector<Item> partition_graph(std::span<const Index> /*weights*/, std::vector<Pair> /*edges*/,
                                   Index /*parts*/) {
-  require_graph_partitioner();
-  return {};
+  throw UsageError("partition=graph needs METIS (libmetis-dev), and this was built without");
 }
 #endif
-
-void require_graph_partitioner() {
-  if (!can_partition_graphs())
-    throw UsageError("partition=graph needs METIS (libmetis-dev), and this was built without");
-}
 
 }  // namespace catune::model::order

@@ -6,12 +6,10 @@
 namespace catune::model::order {
 
 bool can_partition_graphs();
-/// Throws UsageError, which names the package, if it cannot.
-void require_graph_partitioner();
 
 /// The part of each vertex, which is the same on every run. Parts with close numbers lie close in the graph.
 /// Edges have no direction, and loops and repeats do not count. A graph of few vertices leaves some parts
-/// empty.
+/// empty. Throws UsageError without METIS.
 std::vector<Item> partition_graph(std::span<const Index> weights, std::vector<Pair> edges, Index parts);
 
 }  // namespace catune::model::order

@@ -17,10 +17,8 @@ namespace {
 
 class Product final : public Workload {
  public:
-  Product(const Settings& settings, const Inputs& inputs)
-      : problem_(read_problem(settings, inputs)),
-        sparsity_(problem_, inputs),
-        partitions_(problem_, sparsity_) {}
+  Product(const Problem& problem, const Inputs& inputs)
+      : problem_(problem), sparsity_(problem_, inputs), partitions_(problem_, sparsity_) {}
 
   std::vector<Settings> configurations(Index ranks, const Narrowing& narrowing,
                                        Search search) const override {
@@ -62,8 +60,9 @@ class Product final : public Workload {
 
   std::vector<std::string> advice(Index ranks, const Settings& config,
                                   const Machine& machine) const override {
-    if (!problem_.sparse) return grid_advice(problem_, ranks, config);
-    return partition_advice(*this, ranks, problem_.iterations, machine);
+    if (sends_needed_rows(config)) return partition_advice(*this, ranks, problem_.iterations, machine);
+    if (problem_.sparse || problem_.in_callers_rows) return {};
+    return grid_advice(problem_, ranks, config);
   }
 
   OutputShape output() const override {
@@ -175,8 +174,16 @@ Kernel kernel() {
             "sum",      "pack",         "unpack", "pack",     "unpack",         "pack",        "pack-add",
             "pack",     "pack-add",     "pack",   "pack-add", "multiply",       "multiply-add"}},
           [](const Settings& problem, const Inputs& inputs) {
-            return std::make_unique<Product>(problem, inputs);
+            return std::make_unique<Product>(read_problem(problem, inputs), inputs);
           }};
+}
+
+std::unique_ptr<Workload> workload_of(const Problem& problem, const Inputs& inputs) {
+  Kernel plain = kernel();
+  plain.workload = [problem](const Settings& /*keys*/, const Inputs& given) {
+    return std::make_unique<Product>(problem, given);
+  };
+  return with_placements(std::move(plain)).workload({}, inputs);
 }
 
 }  // namespace catune::model::spmm

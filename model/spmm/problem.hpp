@@ -28,6 +28,9 @@ struct Problem {
   bool transpose = false;  ///< the result is C + C'
   std::uint64_t seed = 1;
   bool in_callers_rows = false;  ///< layout=rows
+  /// It is a running program's, which has its own rows anyway, and cannot be reordered by its whole pattern.
+  bool in_program = false;
+  bool is_spread_evenly = false;  ///< is known of a file's nonzeros
 
   /// Of the buffers that the user knows as A and B, in this order, the one that each operand is in.
   Buffer first() const { return flipped ? 1 : 0; }
@@ -35,7 +38,7 @@ struct Problem {
   bool is_stencil() const { return pattern == Pattern::stencil2d || pattern == Pattern::stencil3d; }
   Stencil stencil() const { return {rows, pattern == Pattern::stencil2d ? 2 : 3}; }
   /// Whether some rows or columns may hold far more nonzeros than others.
-  bool skewed() const { return sparse && pattern != Pattern::er && !is_stencil(); }
+  bool skewed() const { return sparse && pattern != Pattern::er && !is_stencil() && !is_spread_evenly; }
   double second_words() const { return static_cast<double>(inner) * static_cast<double>(cols); }
   double product_words() const { return static_cast<double>(rows) * static_cast<double>(cols); }
 };

@@ -63,8 +63,14 @@ Ordering ordering_named(const std::string& name) {
 
 double Census::nonzeros(Index row_band, Index inner_band) const {
   if (!counts.empty()) return counts[row_band * std::ssize(inner.shares) + inner_band];
-  if (stencil)
-    return static_cast<double>(stencil->nonzeros(band(rows.cuts, row_band), band(inner.cuts, inner_band)));
+  if (stencil) {
+    // A program's matrix that is priced as a stencil has its own number of nonzeros.
+    const Range all{0, rows.cuts.back()};
+    const auto in_tile =
+        static_cast<double>(stencil->nonzeros(band(rows.cuts, row_band), band(inner.cuts, inner_band)));
+    return in_tile == 0 ? 0
+                        : std::round(in_tile * (total / static_cast<double>(stencil->nonzeros(all, all))));
+  }
   return std::round(total * rows.shares[row_band] * inner.shares[inner_band]);
 }
 
@@ -147,8 +153,8 @@ double Sparsity::locality(Balance balance) const {
 
 bool Sparsity::gains_from_rcm() const {
   constexpr double noticeably = 0.1;
-  return has_locality({}) && problem_.nonzeros <= 2 * most_counted && locality({}) < 1 - noticeably &&
-         locality({.order = Ordering::rcm}) > locality({}) + noticeably;
+  return has_locality({}) && !problem_.in_program && problem_.nonzeros <= 2 * most_counted &&
+         locality({}) < 1 - noticeably && locality({.order = Ordering::rcm}) > locality({}) + noticeably;
 }
 
 Census Sparsity::census(Index row_parts, Index inner_parts, Balance balance) const {

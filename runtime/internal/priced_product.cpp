@@ -6,11 +6,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/spmm/kernel.hpp>
+
 namespace catune::runtime::detail {
 namespace {
 
-/// Their places take 64 MiB on rank 0.
-constexpr double most_gathered_nonzeros = 1 << 23;
+using model::spmm::Pattern;
+
+/// Nonzeros, or rows and columns. So many places take 64 MiB on rank 0.
+constexpr double most_gathered = 1 << 23;
 
 class GatheredPattern final : public model::Inputs {
  public:
@@ -73,17 +77,25 @@ Description describe_product(Group& group, const ProductShape& shape, const OwnR
                           [=](model::Settings& keys) { add_sizes(keys, problem, spreading.is_skewed); },
                           omp_get_max_threads(),
                           {{"layout", "rows"}}};
-  if (!problem.sparse) return description;
 
-  const bool gathers = problem.nonzeros <= most_gathered_nonzeros;
-  if (!gathers && !(spreading.is_local && problem.rows == problem.inner)) return description;
-  const auto pattern = std::make_shared<GatheredPattern>(
-      problem, gathers ? gather_pattern(group, a) : std::vector<model::Position>{});
-  description.workload = [pattern, gathers](model::Settings keys) {
-    keys.erase("density");
-    // A matrix that is too large to gather, and mostly local, is priced as a mesh.
-    gathers ? keys.set("matrix", "the program's") : keys.set("pattern", "stencil3d");
-    return model::find_kernel("spmm").workload(keys, *pattern);
+  model::spmm::Problem priced = problem;
+  priced.in_callers_rows = priced.in_program = true;
+  priced.is_spread_evenly = !spreading.is_skewed;
+  std::vector<model::Position> nonzeros;
+  if (problem.sparse &&
+      std::max(problem.nonzeros, static_cast<double>(problem.rows + problem.inner)) <= most_gathered) {
+    priced.pattern = Pattern::file;
+    nonzeros = gather_pattern(group, a);
+  } else if (spreading.is_local && problem.rows == problem.inner) {
+    priced.pattern = Pattern::stencil3d;
+  } else {
+    priced.pattern = spreading.is_skewed ? Pattern::rmat : Pattern::er;
+  }
+  description.workload = [priced, pattern = std::make_shared<GatheredPattern>(problem, std::move(nonzeros))](
+                             const model::Settings& keys) mutable {
+    priced.iterations = keys.integer("iterations");
+    priced.is_spread_evenly &= !keys.is("pattern", "rmat");
+    return model::spmm::workload_of(priced, *pattern);
   };
   return description;
 }

@@ -55,13 +55,10 @@ tuner::Judge judge_of(const Options& options, const results::Query& layout) {
   return judge;
 }
 
-bool has_entries_as_called(const results::Table& table, const Description& description) {
-  return std::ranges::any_of(table.entries, [&](const results::TableEntry& entry) {
-    return entry.where.kernel == description.kernel &&
-           std::ranges::all_of(description.as_called, [&](const Settings::Entry& key) {
-             return std::ranges::count(entry.where.problem, key) > 0;
-           });
-  });
+bool is_as_called(const results::TableEntry* entry, const Description& description) {
+  return entry != nullptr && std::ranges::all_of(description.as_called, [&](const Settings::Entry& key) {
+           return std::ranges::count(entry->where.problem, key) > 0;
+         });
 }
 
 /// As `catune best` answers, with this node's memory.
@@ -76,6 +73,7 @@ results::Choice looked_up(const results::Table& table, const tuner::Problem& pro
 Selection decide(const Description& description, const Options& options, const results::Query& layout,
                  Switches& switches) {
   const tuner::Problem problem = problem_of(description, options.keys, true);
+  const tuner::Problem plain = problem_of(description, options.keys, false);
   tuner::Judge judge = judge_of(options, layout);
   std::optional<results::Table> table;
   if (!options.table.empty()) table = results::read_table(formats::read_text(options.table), options.table);
@@ -91,7 +89,7 @@ Selection decide(const Description& description, const Options& options, const r
   };
 
   const std::vector<Settings> allowed =
-      problem.workload->configurations(layout.ranks, problem.narrowing, model::Search::everything);
+      plain.workload->configurations(layout.ranks, problem.narrowing, model::Search::everything);
   if (allowed.empty()) {
     throw model::UsageError(
         fmt::format("nothing has {} on {} ranks", problem.narrowing.to_string(), layout.ranks));
@@ -107,11 +105,13 @@ Selection decide(const Description& description, const Options& options, const r
   if (given && options.memory_bytes == 0) {
     add(allowed.front(), {});
   } else if (table && !given) {
-    std::optional<tuner::Problem> plain;
-    if (!has_entries_as_called(*table, description))
-      plain.emplace(problem_of(description, options.keys, false));
-    const results::Choice choice =
-        looked_up(*table, plain ? *plain : problem, layout, judge, !options.machine.empty());
+    // An entry that was tuned as the program calls counts before any other, but for an exact one.
+    results::Choice choice = looked_up(*table, problem, layout, judge, !options.machine.empty());
+    if (!description.as_called.empty() && choice.match != "exact") {
+      results::Choice other = looked_up(*table, plain, layout, judge, !options.machine.empty());
+      if (other.match == "exact" || (other.entry != nullptr && !is_as_called(choice.entry, description)))
+        choice = std::move(other);
+    }
     add(choice.config, judge.predict(*problem.workload, layout.ranks, choice.config, model::Detail::summary));
     if (choice.entry != nullptr) found.match = choice.match == "exact" ? Match::exact : Match::nearest;
     found.machine = choice.machine;

@@ -22,7 +22,7 @@ struct Description {
   /// them.
   model::Settings as_called;
   /// If it is set, it makes a truer workload than the keys alone would. That must not outlive it.
-  std::function<std::unique_ptr<model::Workload>(model::Settings problem)> workload;
+  std::function<std::unique_ptr<model::Workload>(const model::Settings& problem)> workload;
 };
 
 struct Selection {

@@ -239,6 +239,12 @@ TEST_CASE("a slab of a stencil sends two planes, at any scale") {
   const Counts counts = counts_with("rows=1e9 pattern=stencil3d cols=8 send=rows", 100);
   CHECK(counts.messages == 2);
   CHECK(counts.words == 2 * 1e6 * 8);
+  // Cubes of 100^3 points have six faces. They can be priced, and not run.
+  const std::string cubes = "rows=1e9 pattern=stencil3d cols=1 partition=graph";
+  CHECK(counts_with(cubes, 1000).words == Approx(6e4).epsilon(0.25));
+  const Stated stated("spmm", cubes);
+  CHECK_THROWS_WITH(stated.workload->schedule(8, stated.configurations(8).front(), Detail::blocks)->cuts(),
+                    says("needs the whole pattern"));
 }
 
 TEST_CASE("layout=rows charges the way to a cut by columns and back, and not the copies of A") {
@@ -263,10 +269,11 @@ TEST_CASE("a graph partition finds a mesh behind a shuffled numbering, and expla
   // A square of 16 x 16 points has 64 on its edge.
   CHECK(counts_with("matrix=a cols=1 partition=graph", 16, mesh).words < 1.5 * 64);
   CHECK(counts_with("matrix=a cols=1 send=rows", 16, mesh).words > 10 * 64);
+  const Settings needed{{"algorithm", "needed"}};
   const std::vector<std::string> advice =
-      Stated("spmm", "matrix=a cols=8", mesh).workload->advice(16, {}, {});
-  CHECK_THAT(advice.at(0), says("so it pays after about"));
-  CHECK(Stated("spmm", "rows=999 density=0.01 cols=8").workload->advice(16, {}, {}).empty());
+      Stated("spmm", "matrix=a cols=8", mesh).workload->advice(16, needed, {});
+  CHECK_THAT(advice.at(0), says("on each product, so it pays"));
+  CHECK(Stated("spmm", "rows=999 density=0.01 cols=8").workload->advice(16, needed, {}).empty());
 }
 
 TEST_CASE("keys of needed rows that do not go together are refused") {

@@ -135,6 +135,50 @@ TEST_CASE("the remedies for skew are candidates only for a skewed matrix", "[cho
   });
 }
 
+TEST_CASE("a scrambled band is chosen for, and keys that fix a configuration still do", "[choice]") {
+  on_ranks({4}, [](const Ranks& ranks) {
+    constexpr Index own = 1000;
+    const model::Shuffle order(4 * own, 3);
+    std::vector<Index> starts{0}, columns;
+    for (Index row = own * ranks.rank; row < own * (ranks.rank + 1); ++row) {
+      for (const Index step : {-1, 0, 1})
+        columns.push_back(order(model::wrap(order.inverse(row) + step, 4 * own)));
+      starts.push_back(std::ssize(columns));
+    }
+    const std::vector<double> values(columns.size(), 1);
+    const auto chosen = [&](const char* keys) {
+      return runtime::Product(ranks.comm, {starts, columns, values}, own, 8, {.keys = keys}).choice();
+    };
+    CHECK(chosen("").match == Match::model);
+    CHECK(chosen("algorithm=col-a c=2 overlap=off").match == Match::given);
+  });
+}
+
+TEST_CASE("an entry for layout=rows counts before a free one, unless only that is exact", "[choice]") {
+  on_ranks({4}, [](const Ranks& ranks) {
+    const auto entry = [](const char* keys, const char* algorithm) {
+      return table_of(
+          "spmm",
+          fmt::format(
+              R"(rows: 12, density: 0.0833, pattern: "er", {}, operands: "sparse-dense", iterations: 1, transpose: "off", seed: 1)",
+              keys),
+          fmt::format(R"(algorithm: "{}", c: 2, partition: "even", order: "none", overlap: "off")",
+                      algorithm),
+          "alder");
+    };
+    const std::string second = entry(R"(cols: 8, layout: "rows")", "col-a");
+    const RootFile file(ranks, "best.yaml", entry("cols: 5", "col-abc") + second.substr(second.find("  - ")));
+    const std::vector<int> starts{0, 1, 2, 3};
+    const std::vector<double> values{1, 1, 1};
+    for (const auto& [cols, algorithm] :
+         {std::pair(5, "col-abc c"), std::pair(6, "col-a c"), std::pair(8, "col-a c")}) {
+      const runtime::Product product(ranks.comm, {starts, std::span(starts).first(3), values}, 3, cols,
+                                     {.table = "best.yaml"});
+      CHECK_THAT(product.choice().config, says(algorithm));
+    }
+  });
+}
+
 TEST_CASE("the model goes by the profile, and by the memory that is allowed", "[choice]") {
   on_ranks({8}, [](const Ranks& ranks) {
     const Matrices m = Matrices{.rows = 96, .inner = 96, .cols = 32}.deal(ranks);

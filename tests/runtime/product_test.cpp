@@ -77,7 +77,7 @@ TEST_CASE("the model sees the pattern and the way from the program's rows, and s
           "[product]") {
   on_ranks({8}, [](const Ranks& ranks) {
     constexpr Index rows = 8000, cols = 64;
-    const model::Range own = ranks.share(rows);
+    const model::Range own = model::even_part(rows, ranks.rank, ranks.size);
     std::vector<Index> starts{0}, columns;
     for (Index row = own.begin; row < own.end; ++row) {
       for (Index col = std::max<Index>(row - 2, 0); col <= std::min(row + 2, rows - 1); ++col)

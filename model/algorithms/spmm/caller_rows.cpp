@@ -98,6 +98,7 @@ class CallerRows final : public Schedule {
   }
 
   double words(Buffer buffer, Index block) const override {
+    if (buffer >= callers_second && problem_.in_program) return 0;
     if (buffer == packed) return std::max(packed_words(0, block), packed_words(1, block));
     if (buffer != callers_second && buffer != callers_product) return plans_->words(buffer, block);
     const bool of_product = buffer == callers_product;

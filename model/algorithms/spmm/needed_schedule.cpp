@@ -26,12 +26,12 @@ class NeededSchedule final : public ProductSchedule {
   NeededSchedule(const Problem& problem, const Partitions& partitions, const NeededLayout& layout,
                  Detail detail)
       : problem_(problem),
+        partitions_(partitions),
         layout_(layout),
         detail_(detail),
         locality_(partitions.sparsity().locality(layout.balance)) {
-    if (detail == Detail::blocks) cuts_ = partitions.cuts(layout);
     if (detail == Detail::blocks && partitions.sparsity().countable()) {
-      counted_ = counted_traffic(layout, cuts_, partitions.nonzeros(layout));
+      counted_ = counted_traffic(layout, known_cuts(), partitions.nonzeros(layout));
     } else {
       expected_.emplace(partitions, layout);
     }
@@ -77,10 +77,10 @@ class NeededSchedule final : public ProductSchedule {
 
   double scratch_words() const override { return scratch_; }
   bool exact() const override { return !expected_; }
-  Cuts cuts() const override { return cuts_; }
+  Cuts cuts() const override { return known_cuts(); }
   bool holds_result(Index /*rank*/) const override { return true; }
   Extent extent(Buffer buffer, Index block) const override {
-    return {band(cuts_.at(buffer == product ? "rows" : "inner"), layout_.part_of(block)),
+    return {band(known_cuts().at(buffer == product ? "rows" : "inner"), layout_.part_of(block)),
             layout_.columns(block)};
   }
 
@@ -95,6 +95,11 @@ class NeededSchedule final : public ProductSchedule {
   }
 
  private:
+  /// Found on first use, since a matrix that is too large to partition can still be priced.
+  const Cuts& known_cuts() const {
+    if (cuts_.empty()) cuts_ = partitions_.cuts(layout_);
+    return cuts_;
+  }
   const PartSizes& sizes(Index part) const { return expected_ ? expected_->sizes() : counted_[part].sizes; }
   double width(Index rank) const {
     return even_size(layout_.cols, rank < 0 ? rank : rank % layout_.column_groups, layout_.column_groups);
@@ -106,10 +111,11 @@ class NeededSchedule final : public ProductSchedule {
   }
 
   const Problem& problem_;
+  const Partitions& partitions_;
   NeededLayout layout_;
   Detail detail_;
   double locality_;
-  Cuts cuts_;
+  mutable Cuts cuts_;
   std::vector<PartTraffic> counted_;
   std::optional<ExpectedTraffic> expected_;
   double scratch_ = 0;

@@ -30,10 +30,6 @@ std::vector<std::pair<std::string, std::string>> needed_cuttings(const Problem& 
   std::vector<std::pair<std::string, std::string>> all;
   for (const std::string& order : narrowing.texts("order", {"none"})) {
     for (const std::string& partition : narrowing.texts("partition", searched)) {
-      if (partition == "graph") order::require_graph_partitioner();
-      if (partition == "graph" && !sparsity.countable())
-        throw UsageError(
-            "partition=graph needs the whole pattern, and so large a matrix is only made in parts");
       if (partition != "graph" || order == "none") all.emplace_back(partition, order);
     }
   }

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <numeric>
 
+#include <catune/model/error.hpp>
 #include <catune/model/order/partition.hpp>
 #include <catune/model/order/radix_sort.hpp>
 
@@ -52,6 +53,10 @@ std::vector<Index> coarser_cuts(const std::vector<Index>& cuts, Index parts) {
 }
 
 const Cuts& Partitions::by_graph(Index ranks) const {
+  constexpr Index most_parts = Index{1} << 22;
+  if (!sparsity_.countable())
+    throw UsageError("partition=graph needs the whole pattern, and so large a matrix is only made in parts");
+  if (ranks > most_parts) throw UsageError("partition=graph takes at most 2^22 ranks");
   const std::lock_guard lock(mutex_);
   if (!graphs_.contains(ranks))
     graphs_[ranks] = graph_cuts(problem_.rows, problem_.inner, sparsity_.nonzeros(Ordering::none), ranks);

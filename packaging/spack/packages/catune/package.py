@@ -34,6 +34,7 @@ class Catune(CMakePackage):
         depends_on("hwloc@2.5:")
         depends_on("igraph@0.10: +shared")
         depends_on("libarchive@3.3.3:")
+        depends_on("metis@5.1:")
         depends_on("mpi@3:")
         depends_on("openblas@0.3.10: threads=openmp")
         depends_on("sqlite@3.26:")
