@@ -185,6 +185,7 @@ void Executor::start(const model::Step& step, const Prepared& prepared, Index st
   mail_.received.clear();
   mail_.their_rooms.clear();
   mail_.fit = nullptr;
+  mail_.partners.reset();
   if (const auto* shift = std::get_if<Shift>(&step)) {
     address(*shift, round);
   } else {

@@ -99,24 +99,25 @@ void Comm::send(Words words, Index to) {
 // and no latency.
 void Comm::start(LinkId link, const Mail& mail) {
   const double start = host_.now();
-  const Link& partners = links_[link];
-  for (std::size_t i = 0; i < partners.from.size(); ++i) {
+  const std::vector<Index>& to = mail.partners ? mail.partners->to : links_[link].to;
+  const std::vector<Index>& from = mail.partners ? mail.partners->from : links_[link].from;
+  for (std::size_t i = 0; i < from.size(); ++i) {
     Words room = mail.received[i];
     if (mail.fit) {
       room.size = std::min(room.size, chunk_words_);
-      rooms_.push_back({partners.from[i], room, [fit = mail.fit, i](Index words) { return fit(i, words); }});
+      rooms_.push_back({from[i], room, [fit = mail.fit, i](Index words) { return fit(i, words); }});
     }
-    world_.receive(room, static_cast<int>(partners.from[i]));
+    world_.receive(room, static_cast<int>(from[i]));
   }
-  for (std::size_t i = 0; i < partners.to.size(); ++i) {
+  for (std::size_t i = 0; i < to.size(); ++i) {
     const Words whole = mail.sent[i];
     Index first = whole.size;
     if (mail.fit) {
       whole.data[0] = static_cast<double>(whole.size);
       first = std::min({whole.size, mail.their_rooms[i], chunk_words_});
-      if (first < whole.size) unsent_.push_back({partners.to[i], whole.part({first, whole.size})});
+      if (first < whole.size) unsent_.push_back({to[i], whole.part({first, whole.size})});
     }
-    send(whole.part({0, first}), partners.to[i]);
+    send(whole.part({0, first}), to[i]);
   }
   lap_.visits[link].push_back({.arrived = start - lap_start_, .posting = host_.now() - start});
   started_.push_back(link);

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,6 +23,13 @@ struct Mail {
   /// received parcel i a length, and keeps its words.
   std::function<Words(std::size_t i, Index words)> fit;
   std::vector<Index> their_rooms;  ///< with `fit`: by sent parcel, the length of its receiver's room
+
+  struct Partners {
+    std::vector<Index> to, from;
+  };
+  /// Set only where the partners change as a run goes on. They take the place of those that the plan expects,
+  /// which still decide how much of the waiting counts as idle.
+  std::optional<Partners> partners;
 };
 
 class Comm {
