@@ -5,6 +5,7 @@ catune_library(engine
   HOT executor.cpp store.cpp comm/comm.cpp comm/timeline.cpp probe/patterns.cpp
       nbody/particles.cpp spmm/tiles.cpp spmm/transposer.cpp
       spmm/grid_tasks.cpp spmm/local_product.cpp spmm/needed_rows.cpp spmm/route.cpp spmm/tuning.cpp
+      nbody/halo.cpp
   PUBLIC catune_model catune_local)
 
 # All else that does not see mpi.h is compiled once, and linked into both workers.
@@ -20,6 +21,7 @@ catune_library(kernels
       treepm/dynamics.cpp treepm/ewald.cpp treepm/fft.cpp treepm/grid_force.cpp treepm/hdf5_file.cpp treepm/kernel.cpp
       treepm/mesh.cpp treepm/short_forces.cpp treepm/spectral.cpp treepm/start.cpp treepm/steering.cpp
       treepm/swarm.cpp treepm/timed_calls.cpp worker/main.cpp
+      nbody/balancer.cpp nbody/halo_forces.cpp nbody/halo_kernel.cpp
   COLD registry.cpp concord/checkpoint.cpp concord/history.cpp concord/outcome.cpp concord/path.cpp fmm/activities.cpp
        treepm/checkpoint.cpp treepm/outcome.cpp worker/local_rates.cpp worker/measure.cpp
   PUBLIC catune_engine

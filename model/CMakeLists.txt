@@ -20,6 +20,9 @@ catune_library(model
       algorithms/spmm/stencil.cpp algorithms/spmm/vertex_cover.cpp
       algorithms/spmm/grid.cpp algorithms/spmm/grid_plan.cpp algorithms/spmm/grid_schedule.cpp
       algorithms/spmm/grid_search.cpp
+      algorithms/nbody/cells.cpp algorithms/nbody/halo_census.cpp algorithms/nbody/halo_plan.cpp
+      algorithms/nbody/halo_schedule.cpp algorithms/nbody/halo_search.cpp algorithms/nbody/halo_shape.cpp
+      algorithms/nbody/pair_work.cpp
   COLD computer.cpp job.cpp json.cpp keys.cpp machine_file.cpp machine_migration.cpp
        machine/fabric_file.cpp plan.cpp registry.cpp shape.cpp
        textbook.cpp yaml_document.cpp yaml_reader.cpp concord/kernel.cpp concord/problem.cpp concord/textbook.cpp

@@ -4,7 +4,7 @@ catune_public_library(runtime
   SOURCES forces.cpp product.cpp timers.cpp tuned.cpp
           internal/contest.cpp internal/driver.cpp internal/group.cpp internal/placed_particles.cpp
           internal/placed_product.cpp internal/priced_product.cpp internal/summer.cpp
-          internal/team_particles.cpp
+          internal/halo_particles.cpp internal/team_particles.cpp
           ${PROJECT_SOURCE_DIR}/kernels/comm/guest.cpp ${PROJECT_SOURCE_DIR}/kernels/comm/mpi_wire.cpp
   HEADERS batch.hpp error.hpp forces.hpp product.hpp timers.hpp tuned.hpp vectors.hpp
   PUBLIC MPI::MPI_CXX

@@ -9,7 +9,7 @@ catune_library(local
       pair_sweeps.cpp pair_team.cpp pairs.cpp pairs_reference.cpp pencils.cpp reference.cpp singular_values.cpp
       sparse_product.cpp sparse_tuning.cpp team.cpp threads.cpp
       ${vector_tuple_sources} triplet_tables.cpp tuple_cells.cpp tuple_cloud.cpp tuple_reference.cpp
-      tuple_walker.cpp tuples.cpp
+      tuple_walker.cpp tuples.cpp pair_zones.cpp
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 
 # Fusing at the compiler's choice would let two paths disagree on a pair at the very edge of the cutoff.

@@ -37,6 +37,17 @@ Turns turns_for(std::size_t targets, double pairs) {
 
 }  // namespace
 
+int long_axis(const Box& box) {
+  const int other = box[1].length() >= box[2].length() ? 1 : 2;
+  return box[other].length() > 1.5 * box[0].length() ? other : 0;
+}
+
+double pencil_width(const Box& box, double points, double cutoff) {
+  double per_cube = points;
+  for (const Interval& side : box) per_cube *= cutoff / std::clamp(side.length(), cutoff / 2, 1e300);
+  return cutoff / (per_cube < 64 ? 1 : per_cube < 512 ? 2 : 3);
+}
+
 /// Leaves the reactions of all threads summed in the first state.
 template <class Sweep>
 PairSums PairTeam::share(const PairJob& job, double pairs, bool potentials, const Sweep& sweep) {

@@ -9,6 +9,11 @@
 
 namespace catune::kernels::detail {
 
+/// The axis that pencils should run along: x, unless another is much longer.
+int long_axis(const Box& box);
+/// Narrow pencils fit the sphere of the cutoff better, and pay when there are enough points to fill them.
+double pencil_width(const Box& box, double points, double cutoff);
+
 class PairTeam {
  public:
   /// Adds all the job's pairs, trying every one. `source_field` is used only if the job is mutual.

@@ -32,22 +32,9 @@ Points slice(const Points& points, std::size_t begin, std::size_t end) {
   return {part(points.x), part(points.y), part(points.z), part(points.strength)};
 }
 
-/// The axis that pencils should run along: x, unless another is much longer.
-int long_axis(const Box& box) {
-  const int other = box[1].length() >= box[2].length() ? 1 : 2;
-  return box[other].length() > 1.5 * box[0].length() ? other : 0;
-}
-
 void swap_with_x(int axis, Bodies& bodies) {
   std::swap(bodies.points.x, axis == 1 ? bodies.points.y : bodies.points.z);
   std::swap(bodies.field.x, axis == 1 ? bodies.field.y : bodies.field.z);
-}
-
-/// Narrow pencils fit the sphere of the cutoff better, and pay when there are enough points to fill them.
-double pencil_width(const Box& box, double points, double cutoff) {
-  double per_cube = points;
-  for (const Interval& side : box) per_cube *= cutoff / std::clamp(side.length(), cutoff / 2, 1e300);
-  return cutoff / (per_cube < 64 ? 1 : per_cube < 512 ? 2 : 3);
 }
 
 }  // namespace

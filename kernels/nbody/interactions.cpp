@@ -7,14 +7,14 @@ using namespace model::nbody;
 
 Index count_of(const Bodies& block) { return std::ssize(block.points.x); }
 
+}  // namespace
+
 PairLaw pair_law(const Problem& problem) {
   const Radial radial = problem.pair == Potential::lennard_jones ? Radial::lennard_jones
                         : problem.pair == Potential::yukawa      ? Radial::yukawa
                                                                  : Radial::inverse;
   return {radial, problem.softening, problem.screening, reach_of(problem)};
 }
-
-}  // namespace
 
 Interactions::Interactions(const Problem& problem)
     : problem_(problem),

@@ -16,6 +16,8 @@ struct Tally {
   double virial = 0;  ///< right only in a periodic box; elsewhere it follows from the forces
 };
 
+PairLaw pair_law(const Problem& problem);
+
 class Interactions {
  public:
   explicit Interactions(const Problem& problem);

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include <catune/kernels/nbody/halo_kernel.hpp>
 #include <catune/kernels/nbody/logbook.hpp>
 #include <catune/kernels/nbody/reference.hpp>
+#include <catune/model/algorithms/nbody/halo_plan.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/nbody/schedule.hpp>
 
@@ -156,12 +158,8 @@ class ParticleKernel final : public RankKernel {
     return swarm;
   }
 
-  /// The local kernels gather neighbours from the block, which is quicker if they lie together.
   void sort(Swarm& swarm) const {
-    const model::Settings& config = context_.order.config;
-    if (!parts_.spatial() || config.is("order", "none")) return;
-    swarm.sort_along(config.is("order", "morton") ? model::order::Curve::morton
-                                                  : model::order::Curve::hilbert);
+    if (parts_.spatial()) swarm.sort_as(context_.order.config);
   }
 
   static Points points(const Store& store, Index block) {
@@ -234,7 +232,6 @@ class ParticleKernel final : public RankKernel {
     } else if (task == immigrate) {
       swarm_.immigrate(store.block(migrants, block));
     } else if (task == publish) {
-      constexpr Index steps_between_sorts = 200;
       if (next_step() > 0 && next_step() % steps_between_sorts == 0) sort(swarm_);
       if (parts_.elastic()) take_census(store);
       swarm_.publish(store.block(particles, seat_.team));
@@ -280,6 +277,9 @@ class ParticleKernel final : public RankKernel {
 
 }  // namespace
 
-std::unique_ptr<RankKernel> make(const Context& context) { return std::make_unique<ParticleKernel>(context); }
+std::unique_ptr<RankKernel> make(const Context& context) {
+  if (has_halo(context.order.config)) return make_halo_kernel(context);
+  return std::make_unique<ParticleKernel>(context);
+}
 
 }  // namespace catune::kernels::nbody

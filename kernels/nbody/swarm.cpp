@@ -72,8 +72,10 @@ void Swarm::bounce(Body& body) {
   }
 }
 
-void Swarm::sort_along(model::order::Curve curve) {
-  if (bodies_.empty()) return;
+void Swarm::sort_as(const model::Settings& config) {
+  if (bodies_.empty() || config.is("order", "none")) return;
+  const auto curve =
+      config.is("order", "morton") ? model::order::Curve::morton : model::order::Curve::hilbert;
   std::vector<Vector> places;
   places.reserve(bodies_.size());
   for (const Body& body : bodies_) places.push_back(problem_->wrapped(body.position));
@@ -102,6 +104,18 @@ const std::vector<Body>& Swarm::emigrate(const model::nbody::Torus& torus, Index
     Offset way{};
     way[axis] = torus.cell(axis, problem_->wrapped(body.position)[axis]) - here[axis];
     if (way[axis] == 0 || torus.shortest(way)[axis] * move[axis] < 0) return false;
+    leaving_.push_back(body);
+    return true;
+  });
+  return leaving_;
+}
+
+const std::vector<Body>& Swarm::emigrate(const Cells& cells, Index rank) {
+  const Bounds cell = cells.bounds(rank);
+  const bool is_empty = cells.owner(cell.low) != rank;
+  leaving_.clear();
+  std::erase_if(bodies_, [&](const Body& body) {
+    if (!is_empty && contains(cell, problem_->wrapped(body.position))) return false;
     leaving_.push_back(body);
     return true;
   });

@@ -7,10 +7,12 @@
 #include <vector>
 
 #include <catune/kernels/nbody/particles.hpp>
-#include <catune/model/nbody/torus.hpp>
+#include <catune/model/algorithms/nbody/cells.hpp>
 #include <catune/model/order/curves.hpp>
 
 namespace catune::kernels::nbody {
+
+inline constexpr Index steps_between_sorts = 200;
 
 class Swarm {
  public:
@@ -32,13 +34,16 @@ class Swarm {
   bool advance(const Field& field);
   /// Gives that second half kick now, with the new forces.
   void catch_up(const Field& field);
-  /// For a time when no block of forces is in their order.
-  void sort_along(model::order::Curve curve);
+  /// Along the curve of the key `order`, since the local kernels gather neighbours more quickly if they lie
+  /// together. For a time when no block of forces is in their order.
+  void sort_as(const model::Settings& config);
   /// Fills a block of particles.
   void publish(Words block) const;
 
   /// Takes out the bodies for which a neighbouring team is a step towards the one that owns their cell.
   const std::vector<Body>& emigrate(const model::nbody::Torus& torus, Index from, Index to);
+  /// Takes out those that have left a rank's cell.
+  const std::vector<Body>& emigrate(const model::nbody::Cells& cells, Index rank);
   void immigrate(Words bodies);
 
  private:

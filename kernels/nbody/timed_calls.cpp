@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include <catune/kernels/local/pair_zones.hpp>
 #include <catune/kernels/nbody/interactions.hpp>
 #include <catune/model/nbody/loads.hpp>
 #include <catune/model/random.hpp>
@@ -129,6 +130,35 @@ std::vector<TimedCall> near_pair_calls(Point point, int felt_by) {
   return calls_of(scene_of(problem, {{2}, felt_by}, {point[0]}), share);
 }
 
+/// A list of the pairs within a cube of random points, and its making or a pass over it. Its rate is of the
+/// listed pairs, which take as long whether they meet or not.
+std::vector<TimedCall> list_calls(Point point, bool makes_it) {
+  struct Listed {
+    std::vector<Vector> places;
+    std::vector<ZonedSite> sites;
+    ZonedList list;
+
+    void make() { list.list({places, {}, places.size(), sites, {1}}); }
+  };
+  const double share = std::min(2 * point[1] / (point[0] - 1), 1.0);
+  Problem problem = pair_problem(point[2]);
+  problem.cutoff = cutoff_for(share, {{}, {}});
+  const std::shared_ptr<Listed> listed(new Listed{{}, {}, {pair_law(problem), 0}});
+  for (std::uint32_t i = 0; i < point[0]; ++i) {
+    listed->places.push_back(Slab{}.place(1, i));
+    listed->sites.push_back({.point = i});
+  }
+  listed->make();
+  const auto pass = [listed] {
+    return listed->list.add(ZonedList::early, Wanted::forces).pairs +
+           listed->list.add(ZonedList::late, Wanted::forces).pairs;
+  };
+  const double expected = share * point[0] * (point[0] - 1) / 2;
+  const double flops = problem.pair_flops(true) * (expected > 200 ? pass() : expected);
+  if (makes_it) return {{"", flops, [listed] { listed->make(); }}};
+  return {{"", flops, pass}};
+}
+
 /// Two slabs face to face, no thicker than the cutoff, as they are left when two cells have been culled.
 std::vector<TimedCall> facing_pair_calls(Point point, const Meeting& meeting) {
   const auto slabs = [](double width) { return std::vector<Slab>{{0, width}, {width, width}}; };
@@ -186,6 +216,8 @@ std::vector<TimedCall> timed_calls(const std::string& local_kernel, std::span<co
       {"pairs_within", [](Point at) { return gravity_calls({{2}}, {at[0]}); }},
       {"near_pairs", [](Point at) { return near_pair_calls(at, everyone); }},
       {"near_fields", [](Point at) { return near_pair_calls(at, 0); }},
+      {"kept_pairs", [](Point at) { return list_calls(at, false); }},
+      {"pair_listing", [](Point at) { return list_calls(at, true); }},
       {"facing_pairs", [](Point at) { return facing_pair_calls(at, both_blocks); }},
       {"facing_fields", [](Point at) { return facing_pair_calls(at, first_block); }},
       {"triplets", triplet_calls},

@@ -46,6 +46,7 @@ Decomposition::Decomposition(const Population& population, Index ranks, const Se
       force_words_(population.problem().force_words()),
       spatial_(is_spatial(population.problem(), config)),
       gathers_(config.is("algorithm", "allgather")),
+      by_rows_and_columns_(config.is("algorithm", "force")),
       overlap_(config.is("overlap", "on")),
       torus_(torus_of(population, ranks, config)),
       ring_(population.problem().count, ranks, config),
@@ -70,7 +71,27 @@ Index Decomposition::words_each(Buffer buffer) const {
   }
 }
 
+// Teams are the rows of a square grid, and layers its columns. Once each row has its own block, the rank on
+// the diagonal gives that to its column.
+Plan Decomposition::force_decomposition(Index rank) const {
+  const Seat seated = seat(rank);
+  const Walk own = Walk::on(seated.team);
+  const Walk other = Walk::on(seated.layer);
+  const Team row{rank - seated.layer, 1, layers_, seated.layer};
+  const Team column{seated.layer, layers_, layers_, seated.team};
+  return {.holdings = {{particles, own}, {forces, own}},
+          .stages = {{Purpose::replicate,
+                      1,
+                      {Work{clear, {{forces, own}}}, Collective{Op::broadcast, row, particles, own}}},
+                     {Purpose::propagate,
+                      1,
+                      {Collective{Op::broadcast, column, particles, other, 1, other},
+                       Work{interact, {{forces, own}, {particles, own}, {particles, other}}}}},
+                     {Purpose::collect, 1, {Collective{Op::reduce, row, forces, own}}}}};
+}
+
 Plan Decomposition::evaluation(Index rank) const {
+  if (by_rows_and_columns_) return force_decomposition(rank);
   const Seat seated = seat(rank);
   const Walk own = Walk::on(seated.team);
   const Work clearing{clear, {{forces, own}}};

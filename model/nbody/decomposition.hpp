@@ -28,7 +28,8 @@ class Decomposition {
   bool spatial() const { return spatial_; }
   /// Particles change teams, so that the sizes of blocks are known only at the start.
   bool elastic() const { return spatial_ && steps_ > 0 && torus_.teams() > 1; }
-  /// It has no legs for the ring of all pairs and for the all-gather, which are simple enough without.
+  /// It has no legs for the ring of all pairs, the all-gather and the force decomposition, which are simple
+  /// enough without.
   const Itinerary& itinerary() const { return itinerary_; }
   const Dealer& dealer() const { return dealer_; }
   bool gathers() const { return gathers_; }
@@ -43,6 +44,7 @@ class Decomposition {
 
  private:
   Plan evaluation(Index rank) const;
+  Plan force_decomposition(Index rank) const;
   std::vector<Stage> reassignment(const Seat& seat) const;
 
   Index layers_;
@@ -52,6 +54,7 @@ class Decomposition {
   Index force_words_;
   bool spatial_;
   bool gathers_;
+  bool by_rows_and_columns_;
   bool overlap_;
   Torus torus_;
   Layout ring_;

@@ -73,6 +73,21 @@ Load pairs_among(const Problem& problem, double targets, double sources, double 
   return sorted_pairs(problem, sources, targets * sources * share / 2, false);
 }
 
+Load kept_pairs(const Problem& problem, double points, double met, double listed) {
+  Load load = sorted_pairs(problem, points, listed, true);
+  load.kernel = "kept_pairs";
+  load.flops = problem.pair_flops(true) * met;
+  load.operations = problem.pair_flops(true) * (listed - met);
+  return load;
+}
+
+Load pair_listing(double points, double listed) {
+  Load load = sorted_pairs({.pair = Potential::lennard_jones}, points, listed, true);
+  load.kernel = "pair_listing";
+  load.operations = std::exchange(load.flops, 0);
+  return load;
+}
+
 Load tuples_of(const Problem& problem, const Meeting& meeting, std::span<const double> sizes,
                const Encounter& met) {
   const double tuples = meeting.tuples(sizes) * met.share;

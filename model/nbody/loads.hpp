@@ -30,6 +30,10 @@ Load pairs_between(const Problem& problem, double targets, double sources, const
 /// Those of a few targets with many sources, both scattered over the same space.
 Load pairs_among(const Problem& problem, double targets, double sources, double share);
 
+/// A pass over a kept list, of whose pairs some meet; and the making of one.
+Load kept_pairs(const Problem& problem, double points, double met, double listed);
+Load pair_listing(double points, double listed);
+
 Load tuples_of(const Problem& problem, const Meeting& meeting, std::span<const double> sizes,
                const Encounter& met);
 

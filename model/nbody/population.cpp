@@ -38,6 +38,11 @@ void check_alone(const Problem& problem, const Body& body, const std::string& fi
 
 }  // namespace
 
+Index sampled_number(Index count, Index run, Index size) {
+  const Range range = even_part(count, run, size);
+  return range.begin + static_cast<Index>(mix(0, run) % range.size());
+}
+
 Population::Population(const Problem& problem, const Inputs& inputs)
     : problem_(problem), inputs_(inputs), territory_(problem.box) {
   if (problem.boundary == Boundary::periodic) territory_.origin = {};
@@ -54,9 +59,7 @@ void Population::take_sample() {
   const bool whole = problem_.distribution == Distribution::file && problem_.count <= 32 * sample_size;
   const std::vector<Body> all = read({0, whole ? problem_.count : 0});
   for (Index i = 0; i < size; ++i) {
-    // One from each run, at random, since an input often repeats with some period.
-    const Range run = even_part(problem_.count, i, size);
-    const Index number = run.begin + static_cast<Index>(mix(0, i) % run.size());
+    const Index number = sampled_number(problem_.count, i, size);
     Body& body = sample_.emplace_back(whole ? all[number] : read({number, number + 1}).front());
     body.position = problem_.wrapped(body.position);
   }

@@ -22,6 +22,10 @@ inline constexpr double farthest_place = 1e100;
 
 inline constexpr Index words_per_body = sizeof(Body) / sizeof(double);
 
+/// The number of one particle from each of `size` runs of them, since an input often repeats with some
+/// period.
+Index sampled_number(Index count, Index run, Index size);
+
 class Population {
  public:
   /// The inputs must outlive it.

@@ -53,7 +53,9 @@ class ParticleSchedule final : public Schedule {
       case unpack:
       case absorb: return streaming(parts_.words_each(forces));
       case pack: return streaming(parts_.words_each(visitors));
-      case interact: return pairs_between(problem_, size(blocks[1]), size(blocks[2]), {}, false);
+      case interact:
+        return pairs_between(problem_, size(blocks[1]), size(blocks[2]), {occupancy_.scattered_share()},
+                             false);
       case interact_all: return load_of_all(size(blocks[1]));
       case kick:
       case immigrate: return {};

@@ -77,9 +77,28 @@ Embedded embedded_pairs(const Meeting& meeting, const Problem& problem) {
 
 Vocabulary vocabulary() {
   Vocabulary names{{"particles", "forces", "reactions", "migrants", "census"},
-                   {"clear", "interact", "interact with all", "pack", "unpack", "absorb", "restart",
-                    "kick and drift", "emigrate", "immigrate", "publish", "kick"}};
+                   {"clear",
+                    "interact",
+                    "interact with all",
+                    "pack",
+                    "unpack",
+                    "absorb",
+                    "restart",
+                    "kick and drift",
+                    "emigrate",
+                    "immigrate",
+                    "publish",
+                    "kick",
+                    "select the boundary of",
+                    "arrange",
+                    "early pairs of",
+                    "late pairs of",
+                    "border pairs of",
+                    "measure the moves of",
+                    "weigh",
+                    "move the cuts for"}};
   for (int slot = 0; slot < most_slots; ++slot) names.buffers.push_back(fmt::format("B{}", slot));
+  names.buffers.insert(names.buffers.end(), {"boundary", "ghosts", "arrivals", "workloads"});
   for (const Meeting& meeting : meetings()) names.tasks.push_back(name_of(meeting));
   return names;
 }

@@ -13,13 +13,20 @@ enum Buffers : Buffer {
   forces,
   reactions,  ///< the forces that a visitor has gathered, on their way home
   migrants,   ///< whole bodies, numbered by the team that they are going to
-  census,     ///< one word: how many particles the team has now
+  census,     ///< one word: how many particles the team has now; for a halo, how far they have moved
   /// Slot s of an itinerary is the buffer visitors + s. A visitor is a block of particles and, unless only
   /// its host feels it, the forces that it has gathered.
   visitors,
 };
 
 inline constexpr int most_slots = most_members - 1;
+
+/// Those of a halo, whose blocks are numbered by the rank that holds them.
+inline constexpr Buffer boundary =
+    visitors + most_slots;                         ///< the particles that others import, or their forces
+inline constexpr Buffer ghosts = boundary + 1;     ///< those that it imports
+inline constexpr Buffer arrivals = boundary + 2;   ///< migrants that have come
+inline constexpr Buffer workloads = boundary + 3;  ///< where each rank's work lies
 
 enum Tasks : int {
   clear,         ///< forces
@@ -34,6 +41,15 @@ enum Tasks : int {
   immigrate,     ///< takes in migrants
   publish,       ///< the bodies' positions, as the team's particles
   kick,  ///< the other half, by the new forces; unless the step is watched, it waits for the next drift
+  // Those of a halo.
+  select_boundary,
+  arrange,       ///< sorts the particles into zones, and lists their pairs if there is a skin
+  early_pairs,   ///< some that need no ghosts
+  late_pairs,    ///< the rest of those
+  border_pairs,  ///< the others
+  measure_moves,
+  weigh,
+  move_cuts,
   first_meeting,
 };
 

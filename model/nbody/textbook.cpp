@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <catune/model/algorithms/nbody/halo_plan.hpp>
+#include <catune/model/algorithms/nbody/halo_shape.hpp>
 #include <catune/model/nbody/crowding.hpp>
 #include <catune/model/nbody/decomposition.hpp>
 
@@ -31,11 +33,36 @@ double team_rounds(const Population& population, Index ranks, const Settings& co
 double all_flops(const Population& population, const std::string& algorithm) {
   const Problem& problem = population.problem();
   const auto n = static_cast<double>(problem.count);
-  const bool mutual = problem.dispersion || algorithm == "symmetric";
+  const bool mutual = problem.dispersion || algorithm == "symmetric" || algorithm == "halo";
   const double pairs = n * n * tuple_share(population, 2) / (mutual ? 2 : 1);
   const double tuples = std::pow(n, problem.members) * tuple_share(population, problem.members) /
                         (algorithm == "naive" ? 1 : std::tgamma(problem.members + 1));
   return problem.pair_flops(mutual) * pairs + problem.tuple_flops() * tuples;
+}
+
+/// Places come in from beyond the upper faces, edges and corner, and forces go back.
+Textbook halo_traffic(const Population& population, Index ranks, const Settings& config) {
+  const HaloSetup setup(population.problem(), ranks, config);
+  const double own = static_cast<double>(population.problem().count) / static_cast<double>(ranks);
+  Traffic ghost_count;
+  for (const ImportedPart& part : imported_parts(setup.sides, population.territory().length, setup.region))
+    ghost_count = ghost_count + Traffic{part.cells, own * part.share};
+  return {
+      .replicate = {ghost_count.messages, static_cast<double>(3 + setup.strength_words) * ghost_count.words},
+      .collect = {ghost_count.messages, setup.force_words * ghost_count.words},
+      .memory_words = 2 * words_per_particle * (own + ghost_count.words)};
+}
+
+/// The most particles that a halo's cell may own, over the mean. A clump within one cell needs no messages.
+double fullest_cell(const Population& population, Index ranks) {
+  const Problem& problem = population.problem();
+  if (problem.dispersion || population.sample().empty()) return 1;
+  std::vector<Offset> grids =
+      promising_grids(ranks, occupied_lengths(population), problem.dims, region_of(problem, "halo", 0));
+  for (int axis = 0; axis < problem.dims; ++axis) grids.emplace_back(Offset{1, 1, 1})[axis] = ranks;
+  double fullest = 1;
+  for (const Offset& sides : grids) fullest = std::max(fullest, crowding(population, sides).peak);
+  return fullest;
 }
 
 /// One evaluation of the forces, without its flops.
@@ -43,7 +70,10 @@ Textbook traffic(const Population& population, Index ranks, const Settings& conf
   const Problem& problem = population.problem();
   const std::string& algorithm = config.text("algorithm");
   const auto p = static_cast<double>(ranks);
-  const double c = config.real("c");
+  if (algorithm == "halo") return halo_traffic(population, ranks, config);
+  const double c = algorithm == "neutral-territory"
+                       ? static_cast<double>(closed_form_copies(population, ranks, algorithm))
+                       : config.real("c");
   const double own = static_cast<double>(words_per_particle * problem.count) / p;
   const Traffic block{1, own * c};
 
@@ -69,10 +99,6 @@ Textbook traffic(const Population& population, Index ranks, const Settings& conf
 }
 
 }  // namespace
-
-bool is_closed_form(const std::string& algorithm) {
-  return algorithm == "spatial" || algorithm == "force" || algorithm == "neutral-territory";
-}
 
 Index closed_form_copies(const Population& population, Index ranks, const std::string& algorithm) {
   if (algorithm == "force") {
@@ -105,7 +131,9 @@ LowerBound lower_bound(const Population& population, Index ranks, double memory_
   const double own = static_cast<double>(words_per_particle * problem.count) / p;
   const double copies = std::clamp(memory_words / own, 1.0, std::pow(near_ranks, (k - 1) / k));
   const double blocks = std::pow(near_ranks / copies, k - 1);
-  const Traffic once{std::min(blocks / copies, std::pow(p, k - 1) - 1), own * (blocks - 1)};
+  const double fetched = blocks - fullest_cell(population, ranks);
+  if (fetched < 0) return {{}, caveat};
+  const Traffic once{std::min(blocks / copies, std::pow(p, k - 1) - 1), own * fetched};
   return {static_cast<double>(problem.steps + 1) * once, caveat};
 }
 

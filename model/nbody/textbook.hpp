@@ -7,10 +7,8 @@
 
 namespace catune::model::nbody {
 
-/// Earlier methods (section 3.2), which have a formula for comparison and no plan.
-bool is_closed_form(const std::string& algorithm);
-
-/// The copies of each particle that such a method makes; 0 if it does not apply to this problem and count.
+/// The copies of each particle in the formula of an earlier method (section 3.2): spatial, force or
+/// neutral-territory. It is 0 if that does not apply to this problem and count.
 Index closed_form_copies(const Population& population, Index ranks, const std::string& algorithm);
 
 Textbook textbook(const Population& population, Index ranks, const Settings& config);

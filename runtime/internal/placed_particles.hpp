@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <catune/runtime/internal/engine.hpp>
-#include <catune/runtime/internal/team_particles.hpp>
+#include <catune/runtime/internal/halo_particles.hpp>
 
 namespace catune::runtime::detail {
 
@@ -21,8 +21,8 @@ class PlacedParticles {
                   const model::Settings& config);
 
   Engine& engine() { return engine_; }
-  TeamParticles& kernel() { return *kernel_; }
-  bool spatial() const { return parts_->spatial(); }
+  LedParticles& kernel() { return *kernel_; }
+  bool spatial() const { return kernel_->spatial(); }
   /// Some rank has another number of particles, or they have other properties.
   void forget_route() { routed_ = false; }
 
@@ -42,12 +42,13 @@ class PlacedParticles {
 
   void find_route(const Vectors<const double>& positions, Index property_words,
                   const std::vector<Index>& starts);
-  Index team() const { return parts_->seat(engine_.seat()).team; }
+  void balance(const Vectors<const double>& positions, const std::vector<Index>& starts);
 
   Group& group_;
   kernels::Reach reach_;
-  std::unique_ptr<model::nbody::Decomposition> parts_;
-  std::unique_ptr<TeamParticles> kernel_;
+  std::unique_ptr<LedParticles> kernel_;
+  HaloParticles* balanced_ = nullptr;  ///< the kernel, if it has balanced cells
+  Index calls_ = 0;
   Engine engine_;
   bool allocated_ = false;
   bool routed_ = false;

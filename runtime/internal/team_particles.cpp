@@ -10,12 +10,13 @@ namespace catune::runtime::detail {
 using namespace model::nbody;
 using kernels::Store;
 
-TeamParticles::TeamParticles(const Decomposition& parts, Index seat, const kernels::Reach& reach)
-    : parts_(parts),
+TeamParticles::TeamParticles(const Population& population, Index ranks, const model::Settings& config,
+                             Index seat, const kernels::Reach& reach)
+    : LedParticles(reach),
+      parts_(population, ranks, config, model::Detail::blocks),
       seat_(seat),
-      team_(parts.seat(seat).team),
-      sizes_(parts.torus().teams()),
-      summer_(reach) {}
+      team_(parts_.seat(seat).team),
+      sizes_(parts_.torus().teams()) {}
 
 bool TeamParticles::resize(std::vector<Index> sizes, Index property_words) {
   const bool changed = sizes != sizes_ || property_words != property_words_;
@@ -24,9 +25,19 @@ bool TeamParticles::resize(std::vector<Index> sizes, Index property_words) {
   return changed;
 }
 
-void TeamParticles::begin(const BatchLaw& law, Tally& tally) {
-  law_ = &law;
-  tally_ = &tally;
+void TeamParticles::put(std::span<const double> packed, Store& store) {
+  const Index each = 3 + property_words_;
+  const Index count = std::ssize(packed) / each;
+  double* const block = store.block(particles, team_).data;
+  for (Index i = 0; i < count; ++i) {
+    const double* const particle = &packed[each * i];
+    for (int axis = 0; axis < 3; ++axis) block[axis * count + i] = particle[axis];
+    std::copy_n(particle + 3, property_words_, block + 3 * count + property_words_ * i);
+  }
+}
+
+kernels::Field TeamParticles::field(const Store& store) {
+  return block_of(store, particles, team_).bodies.field;
 }
 
 Index TeamParticles::words(model::Buffer buffer, Index block) const {
@@ -85,10 +96,6 @@ double TeamParticles::perform(const model::Work& step, std::span<const Index> bl
 void TeamParticles::feel(const Store& store, Index block) {
   const std::array met{block_of(store, particles, team_), block_of(store, particles, block)};
   block == team_ ? meet({{2}}, std::span(met).first(1)) : meet({{1, 1}, 0}, met);
-}
-
-void TeamParticles::meet(const Meeting& meeting, std::span<const Block> blocks) {
-  std::ranges::transform(*tally_, summer_.add(meeting, blocks, *law_), tally_->begin(), std::plus());
 }
 
 }  // namespace catune::runtime::detail

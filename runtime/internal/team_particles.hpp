@@ -6,45 +6,38 @@
 
 #include <vector>
 
-#include <catune/kernels/rank_kernel.hpp>
 #include <catune/model/nbody/decomposition.hpp>
-#include <catune/runtime/internal/group.hpp>
-#include <catune/runtime/internal/summer.hpp>
+#include <catune/runtime/internal/led_particles.hpp>
 
 namespace catune::runtime::detail {
 
-class TeamParticles final : public kernels::RankKernel {
+class TeamParticles final : public LedParticles {
  public:
-  /// `parts` must outlive it. All blocks start empty.
-  TeamParticles(const model::nbody::Decomposition& parts, Index seat, const kernels::Reach& reach);
+  /// All blocks start empty.
+  TeamParticles(const model::nbody::Population& population, Index ranks, const model::Settings& config,
+                Index seat, const kernels::Reach& reach);
 
-  /// `sizes` are the particles of each team. Returns whether the store must be reallocated.
-  bool resize(std::vector<Index> sizes, Index property_words);
-  /// For the next run of the plan, whose work adds to the tally.
-  void begin(const BatchLaw& law, Tally& tally);
+  Index teams() const override { return parts_.torus().teams(); }
+  bool spatial() const override { return parts_.spatial(); }
+  Index owner(const model::nbody::Vector& place) const override { return parts_.torus().owner(place); }
+  bool resize(std::vector<Index> sizes, Index property_words) override;
+  void put(std::span<const double> packed, kernels::Store& store) override;
+  kernels::Field field(const kernels::Store& store) override;
 
   model::Plan plan() const override { return parts_.plan(seat_); }
   Index words(model::Buffer buffer, Index block) const override;
   double work(int task, std::span<const Index> blocks, kernels::Store& store) override;
   double perform(const model::Work& step, std::span<const Index> blocks, kernels::Store& store) override;
 
-  // The driver fills the store, and reads it.
-  void load(kernels::Store& /*store*/) override {}
-  model::Result finish(const kernels::Store& /*store*/) override { return {}; }
-
  private:
   Block block_of(const kernels::Store& store, model::Buffer buffer, Index block) const;
   void feel(const kernels::Store& store, Index block);
-  void meet(const model::nbody::Meeting& meeting, std::span<const Block> blocks);
 
-  const model::nbody::Decomposition& parts_;
+  model::nbody::Decomposition parts_;
   Index seat_;
   Index team_;
   std::vector<Index> sizes_;
   Index property_words_ = 0;
-  Summer summer_;
-  const BatchLaw* law_ = nullptr;
-  Tally* tally_ = nullptr;
 };
 
 }  // namespace catune::runtime::detail

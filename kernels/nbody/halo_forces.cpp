@@ -1,0 +1,90 @@
+#include <catune/kernels/nbody/halo_forces.hpp>
+
+namespace catune::kernels::nbody {
+namespace {
+
+/// A halo's sites are already the images that meet.
+PairLaw law_without_images(const Problem& problem) {
+  PairLaw law = pair_law(problem);
+  law.reach.period = {};
+  return law;
+}
+
+/// Each pair adds opposite forces to its two sites, so this is the sum of r . f over the pairs.
+double virial_of_sites(const Bodies& sites) {
+  const auto& [points, field] = sites;
+  double sum = 0;
+  for (std::size_t s = 0; s < points.x.size(); ++s) {
+    sum -= (points.strength.empty() ? 1 : points.strength[s]) *
+           ((points.x[s] - points.x[0]) * field.x[s] + (points.y[s] - points.y[0]) * field.y[s] +
+            (points.z[s] - points.z[0]) * field.z[s]);
+  }
+  return sum;
+}
+
+}  // namespace
+
+HaloForces::HaloForces(const Problem& problem, double skin, Halo& halo)
+    : problem_(problem),
+      keeps_list_(skin > 0),
+      halo_(halo),
+      list_(law_without_images(problem), skin),
+      summer_(law_without_images(problem)) {}
+
+void HaloForces::begin(Wanted wanted) {
+  wanted_ = wanted;
+  tally_ = {};
+  pairs_ = 0;
+  halo_.clear_sums(wanted == Wanted::everything ? 4 : 3);
+}
+
+void HaloForces::begin_anew(Wanted wanted) {
+  begin(wanted);
+  if (keeps_list_) return list_.list(halo_.points());
+  const Halo::Sites sites = halo_.spread_sites();
+  sites_ = sites.bodies;
+  sites_.points.strength = sites.extras;
+  summer_.forget();
+}
+
+void HaloForces::begin_again(Wanted wanted) {
+  begin(wanted);
+  list_.move(ZonedList::own, halo_.places());
+}
+
+PairSums HaloForces::search(ZonedList::Part part) {
+  if (part == ZonedList::early) return {};
+  if (part == ZonedList::late)
+    return {summer_.within(slice(sites_, {0, static_cast<Index>(halo_.points().own)}), wanted_).pairs};
+  PairSums sums;
+  for (const auto& [first, second] : halo_.border_meetings())
+    sums.pairs += summer_.between(slice(sites_, first), slice(sites_, second), wanted_).pairs;
+  halo_.collect_sites(ZonedList::imported);
+  return sums;
+}
+
+double HaloForces::add(ZonedList::Part part) {
+  const bool imports = keeps_list_ && part == ZonedList::border;
+  if (imports) list_.move(ZonedList::imported, halo_.places());
+  const PairSums sums = keeps_list_ ? list_.add(part, wanted_) : search(part);
+  if (imports) list_.collect(ZonedList::imported, halo_.sums(), wanted_ == Wanted::everything ? 4 : 3);
+  tally_.virial += coupling(problem_) * sums.virial;
+  pairs_ += sums.pairs;
+  return problem_.pair_flops(true) * sums.pairs;
+}
+
+void HaloForces::finish(const Field& field) {
+  if (keeps_list_) {
+    list_.collect(ZonedList::own, halo_.sums(), wanted_ == Wanted::everything ? 4 : 3);
+  } else {
+    halo_.collect_sites(ZonedList::own);
+    if (wanted_ == Wanted::everything) tally_.virial = coupling(problem_) * virial_of_sites(sites_);
+  }
+  halo_.absorb(field);
+}
+
+Index HaloForces::scratch_words() const {
+  return static_cast<Index>((list_.scratch_bytes() + summer_.scratch_bytes()) / sizeof(double));
+}
+
+}  // namespace catune::kernels::nbody

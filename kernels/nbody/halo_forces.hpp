@@ -1,0 +1,43 @@
+// The pairs of a halo under one of nbody's potentials: from a kept list if there is a skin, and else by
+// search.
+#pragma once
+
+#include <catune/kernels/nbody/halo.hpp>
+#include <catune/kernels/nbody/interactions.hpp>
+
+namespace catune::kernels::nbody {
+
+class HaloForces {
+ public:
+  /// The problem and the halo must outlive it.
+  HaloForces(const Problem& problem, double skin, Halo& halo);
+
+  /// Each starts an evaluation: when the halo has been arranged, or when its own particles have moved.
+  void begin_anew(Wanted wanted);
+  void begin_again(Wanted wanted);
+  /// Returns the flops. After the border, the halo has the sums of imported particles.
+  double add(ZonedList::Part part);
+  /// After all parts, when those sums have come home.
+  void finish(const Field& field);
+
+  const Tally& tally() const { return tally_; }
+  /// That met in this evaluation.
+  double pairs() const { return pairs_; }
+  Index scratch_words() const;
+
+ private:
+  void begin(Wanted wanted);
+  PairSums search(ZonedList::Part part);
+
+  const Problem& problem_;
+  bool keeps_list_;
+  Halo& halo_;
+  ZonedList list_;
+  PairSummer summer_;
+  Bodies sites_;
+  Wanted wanted_ = Wanted::everything;
+  Tally tally_;
+  double pairs_ = 0;
+};
+
+}  // namespace catune::kernels::nbody

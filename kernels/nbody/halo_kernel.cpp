@@ -1,0 +1,321 @@
+// How long a list holds is guessed from the speeds, and checked only at its end, with one collective. If a
+// particle went too far meanwhile, all ranks go back to where the list was made, and keep the next for less
+// long.
+#include <catune/kernels/nbody/halo_kernel.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include <catune/kernels/nbody/balancer.hpp>
+#include <catune/kernels/nbody/halo_forces.hpp>
+#include <catune/kernels/nbody/logbook.hpp>
+#include <catune/kernels/nbody/reference.hpp>
+#include <catune/model/algorithms/nbody/halo_plan.hpp>
+#include <catune/model/error.hpp>
+
+namespace catune::kernels::nbody {
+namespace {
+
+using namespace model::nbody;
+
+double squared_length(const Vector& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
+
+class HaloKernel final : public RankKernel {
+ public:
+  explicit HaloKernel(const Context& context)
+      : context_(context),
+        rank_(context.comm.rank()),
+        population_(read_problem(context.order.problem, context.inputs), context.inputs),
+        problem_(population_.problem()),
+        setup_(problem_, context.comm.size(), context.order.config),
+        first_cells_(starting_cells()),
+        cells_(first_cells_),
+        listed_cells_(first_cells_),
+        plan_(halo_plan(setup_, rank_, halo_partners(setup_, cells_, rank_), {})),
+        halo_(rank_, setup_.region),
+        forces_(problem_, setup_.skin, halo_),
+        logbook_(population_, !context.order.output.empty()),
+        start_(problem_, {}),
+        swarm_(start_),
+        listed_(start_),
+        life_(setup_.skin, problem_.dt, 0) {}
+
+  model::Plan plan() const override { return plan_; }
+
+  /// All else changes in size, and is kept outside the store.
+  Index words(Buffer buffer, Index /*block*/) const override {
+    return buffer == census ? check_words : buffer == workloads ? setup_.shown_words() : 0;
+  }
+
+  Index scratch_words() const override {
+    return halo_.words() + forces_.scratch_words() + migrants_.words() + logbook_.words() +
+           std::ssize(field_) + 3 * std::ssize(listed_places_) +
+           words_per_body * (start_.size() + swarm_.size() + listed_.size());
+  }
+
+  // Looking through all particles also tells the lengths of the first lists, and the top speed.
+  void load(Store& /*store*/) override {
+    std::vector<Body> bodies;
+    std::vector<Appearance> found;
+    population_.for_each([&](const Body& body) {
+      first_speed_ = std::max(first_speed_, squared_length(body.velocity));
+      const Vector place = problem_.wrapped(body.position);
+      const Index owner = cells_.owner(place);
+      if (owner == rank_) bodies.push_back(body);
+      cells_.find({place, place}, setup_.region, owner == rank_ ? model::nobody : rank_, found);
+      for (std::size_t k = 0; k < found.size(); ++k) {
+        if (found[k].rank == owner || (k > 0 && found[k - 1].rank == found[k].rank)) continue;
+        ++(owner == rank_ ? first_lengths_.sent[found[k].rank] : first_lengths_.received[owner]);
+      }
+    });
+    first_speed_ = std::sqrt(first_speed_);
+    swarm_ = Swarm(problem_, std::move(bodies));
+    swarm_.sort_as(context_.order.config);
+    if (problem_.steps > 0) start_ = swarm_;
+    halo_.connect(cells_);
+    halo_.lengths() = first_lengths_;
+  }
+
+  void address(const model::Exchange& /*step*/, Index stage, Store& /*store*/, Mail& mail) override {
+    const model::Purpose purpose = plan_.stages[stage].purpose;
+    if (purpose != model::Purpose::reassign) return halo_.address(purpose, mail);
+    const Index room = words_per_body * (problem_.count / cells_.ranks() / 64 + 16);
+    migrants_.address(mail, [room](Index /*partner*/, bool /*sending*/) { return room; });
+  }
+
+  double work(int task, std::span<const Index> /*blocks*/, Store& store) override {
+    switch (task) {
+      case early_pairs: return forces_.add(ZonedList::early);
+      case late_pairs: return forces_.add(ZonedList::late);
+      case border_pairs: return forces_.add(ZonedList::border);
+      case restart: go_to_start(); break;
+      case select_boundary: select(); break;
+      case arrange:
+        halo_.arrange(cells_);
+        forces_.begin_anew(wanted());
+        break;
+      case publish:
+        progress_.used_move = std::max(progress_.used_move, follow_bodies());
+        halo_.pack();
+        forces_.begin_again(wanted());
+        break;
+      case absorb:
+        forces_.finish(field());
+        progress_.pairs += forces_.pairs();
+        break;
+      case drift: advance(); break;
+      case measure_moves: measure(store.holding(census).span()); break;
+      case weigh:
+        show_work(problem_, swarm_, cells_.bounds(rank_), forces_.pairs(),
+                  store.block(workloads, rank_).span());
+        break;
+      case move_cuts: move_the_cuts(store.holding(workloads).span()); break;
+      case emigrate: send_off(); break;
+      default: take_in();
+    }
+    return 0;
+  }
+
+  std::optional<std::size_t> next_loop(const Store& store) override { return loop_ = loop_after(store); }
+
+  model::Result finish(const Store& /*store*/) override {
+    if (problem_.steps == 0) note();
+    model::Result result = logbook_.result(context_.comm);
+    double most = progress_.pairs;
+    double all = progress_.pairs;
+    context_.comm.combine({&most, 1}, Combine::max);
+    context_.comm.combine({&all, 1}, Combine::sum);
+    result["imbalance"] = all > 0 ? most / all * static_cast<double>(cells_.ranks()) : 1;
+    if (problem_.steps > 0) {
+      result["lists"] = static_cast<double>(progress_.lists);
+      result["repeated_steps"] = static_cast<double>(progress_.repeated_steps);
+    }
+    if (setup_.rebalance > 0) result["rebalancings"] = static_cast<double>(progress_.rebalancings);
+    if (context_.order.verify) result["error"] = error_of(context_, population_, swarm_, field(), result);
+    if (!context_.order.output.empty()) logbook_.write(context_.order.output, rank_);
+    return result;
+  }
+
+ private:
+  /// How far a repetition has come.
+  struct Progress {
+    Index step = 0;  ///< whose forces are evaluated next
+    Index listed_at = 0;
+    Index balanced_at = 0;
+    Index sorted_at = 0;
+    double used_move = 0;  ///< the largest at any step that the present list has served
+    double strayed = 0;    ///< on any rank, at the last check
+    bool finite = true;
+    Index lists = 0;
+    Index repeated_steps = 0;
+    Index rebalancings = 0;
+    double pairs = 0;
+  };
+
+  Cells starting_cells() const {
+    Cells cells(setup_.sides, population_.territory(), period_of(problem_));
+    if (setup_.balanced) cells.decode(context_.order.cuts.at(cells_cut));
+    return cells;
+  }
+
+  Wanted wanted() const { return logbook_.watches(progress_.step) ? Wanted::everything : Wanted::forces; }
+  Field field() { return as_field({field_}, swarm_.size()); }
+
+  void note() {
+    logbook_.note(progress_.step, forces_.tally());
+    logbook_.note(progress_.step, swarm_, field());
+  }
+
+  void go_to_start() {
+    if (progress_.rebalancings > 0) halo_.connect(cells_ = listed_cells_ = first_cells_);
+    halo_.lengths() = first_lengths_;
+    swarm_ = start_;
+    progress_ = {};
+    life_ = {setup_.skin, problem_.dt, first_speed_};
+  }
+
+  void select() {
+    halo_.resize(swarm_.size(), setup_.strength_words);
+    field_.resize(words_per_particle * swarm_.size());
+    const std::span<Vector> places = halo_.places();
+    for (Index i = 0; i < swarm_.size(); ++i) {
+      const Body& body = swarm_.bodies()[i];
+      places[i] = problem_.wrapped(body.position);
+      if (setup_.strength_words > 0) halo_.extras()[i] = strength(problem_, body);
+    }
+    halo_.select(cells_);
+    if (problem_.steps == 0) return;
+    listed_ = swarm_;
+    listed_places_.assign(places.begin(), places.end());
+    progress_.listed_at = progress_.step;
+    progress_.used_move = 0;
+    ++progress_.lists;
+  }
+
+  /// Gives the halo the bodies' places, in the images that they were listed in. Returns the largest move.
+  double follow_bodies() {
+    const Body* const now = swarm_.bodies().data();
+    const Body* const then = listed_.bodies().data();
+    Vector* const places = halo_.places().data();
+    double largest = 0;
+    for (Index i = 0, count = swarm_.size(); i < count; ++i) {
+      const Vector &to = now[i].position, &from = then[i].position, &listed = listed_places_[i];
+      const Vector move{to[0] - from[0], to[1] - from[1], to[2] - from[2]};
+      places[i] = {listed[0] + move[0], listed[1] + move[1], listed[2] + move[2]};
+      largest = std::max(largest, squared_length(move));
+    }
+    return progress_.finite ? std::sqrt(largest) : HUGE_VAL;
+  }
+
+  void advance() {
+    if (logbook_.watches(progress_.step)) {
+      swarm_.catch_up(field());
+      note();
+    }
+    if (progress_.step++ < problem_.steps) progress_.finite &= swarm_.advance(field());
+  }
+
+  void measure(std::span<double> check) {
+    double fastest = 0;
+    for (const Body& body : swarm_.bodies()) fastest = std::max(fastest, squared_length(body.velocity));
+    check[0] = progress_.used_move;
+    check[1] = follow_bodies();
+    check[2] = std::sqrt(fastest);
+  }
+
+  std::optional<std::size_t> loop_after(const Store& store) {
+    if (!loop_) return start_loop;
+    const Index age = progress_.step - progress_.listed_at;
+    const bool ended = progress_.step > problem_.steps;
+    switch (*loop_) {
+      case list_loop:
+      case step_loop:
+        if (ended && age == 1) return {};
+        return !ended && age < life_.steps() ? step_loop : check_loop;
+      case balance_loop: return migration_loop;
+      case check_loop: break;
+      default: return list_loop;
+    }
+
+    const std::span<const double> check = store.holding(census).span();
+    if (!life_.holds(check[0])) {
+      swarm_ = listed_;
+      progress_.step = progress_.listed_at;
+      progress_.finite = true;
+      progress_.repeated_steps += age;
+      life_.shorten();
+      return list_loop;
+    }
+    if (ended) return {};
+    if (!std::isfinite(check[1]))
+      throw model::UsageError(
+          fmt::format("the motion blew up at step {}; give a smaller dt", progress_.step));
+    progress_.strayed = check[1];
+    life_.renew(check[1], check[2]);
+    const bool due = setup_.rebalance > 0 && progress_.step - progress_.balanced_at >= setup_.rebalance;
+    return due ? balance_loop : migration_loop;
+  }
+
+  void move_the_cuts(std::span<const double> shown) {
+    progress_.balanced_at = progress_.step;
+    if (!rebalance(cells_, shown)) return;
+    ++progress_.rebalancings;
+    halo_.connect(cells_);
+  }
+
+  /// Each body goes straight to its new owner, which is among the ranks within the largest move.
+  void send_off() {
+    const Region near = migration_region(cells_, setup_.region, progress_.strayed);
+    migrants_.to = cells_.importers(rank_, near, listed_cells_);
+    migrants_.from = cells_.exporters(rank_, near, listed_cells_);
+    migrants_.clear();
+    listed_cells_ = cells_;
+    for (const Body& body : swarm_.emigrate(cells_, rank_)) {
+      std::vector<double>& list = migrants_.list_for(cells_.owner(problem_.wrapped(body.position)));
+      list.resize(list.size() + words_per_body);
+      std::memcpy(&list[list.size() - words_per_body], &body, sizeof(body));
+    }
+  }
+
+  void take_in() {
+    for (std::vector<double>& list : migrants_.received)
+      swarm_.immigrate(Words(list).part({1, std::ssize(list)}));
+    if (progress_.step - progress_.sorted_at < steps_between_sorts) return;
+    progress_.sorted_at = progress_.step;
+    swarm_.sort_as(context_.order.config);
+  }
+
+  const Context& context_;
+  Index rank_;
+  Population population_;
+  const Problem& problem_;
+  HaloSetup setup_;
+  Cells first_cells_;
+  Cells cells_;
+  Cells listed_cells_;  ///< that the bodies were last dealt to
+  model::Plan plan_;
+  Halo halo_;
+  HaloForces forces_;
+  Logbook logbook_;
+  Swarm start_;
+  Swarm swarm_;
+  Swarm listed_;  ///< as it was when the list was made
+  std::vector<Vector> listed_places_;
+  std::vector<double> field_;
+  OpenLists migrants_;
+  Halo::Lengths first_lengths_;
+  double first_speed_ = 0;
+  ListLife life_;
+  Progress progress_;
+  std::optional<std::size_t> loop_;
+};
+
+}  // namespace
+
+std::unique_ptr<RankKernel> make_halo_kernel(const Context& context) {
+  return std::make_unique<HaloKernel>(context);
+}
+
+}  // namespace catune::kernels::nbody

@@ -1,0 +1,10 @@
+// One rank of nbody under algorithm=halo or neutral-territory.
+#pragma once
+
+#include <catune/kernels/rank_kernel.hpp>
+
+namespace catune::kernels::nbody {
+
+std::unique_ptr<RankKernel> make_halo_kernel(const Context& context);
+
+}  // namespace catune::kernels::nbody
