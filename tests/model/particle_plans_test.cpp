@@ -119,7 +119,8 @@ Index rounds_of(const Itinerary& itinerary) {
 }  // namespace
 
 TEST_CASE("all pairs are met once on up to 64 ranks") {
-  for (Index ranks = 1; ranks <= 64; ++ranks) prove_coverage("nbody", "n=100", ranks);
+  for (Index ranks = 1; ranks <= 64; ++ranks)
+    prove_coverage("nbody", "n=100 algorithm=ring,symmetric,allgather,force", ranks);
 }
 
 TEST_CASE("all triplets are met once on up to 64 ranks") {
@@ -131,7 +132,8 @@ TEST_CASE("pairs within a cutoff are met once on up to 64 ranks, while particles
   const std::string keys =
       GENERATE("dims=1 box=1 cutoff=0.25", "dims=1 box=1 cutoff=0.5", "dims=2 box=1 cutoff=0.3 axes=1,2",
                "box=1 boundary=reflective cutoff=0.1 axes=3", "cutoff=0.6 axes=2,3");
-  for (Index ranks = 1; ranks <= 64; ++ranks) prove_coverage("nbody", "n=100 steps=2 " + keys, ranks);
+  for (Index ranks = 1; ranks <= 64; ++ranks)
+    prove_coverage("nbody", "n=100 steps=2 algorithm=ring,symmetric,allgather,force " + keys, ranks);
 }
 
 TEST_CASE("k-tuples within a cutoff are met once on up to 64 ranks") {

@@ -44,6 +44,15 @@ TEST_CASE("pairs within a cutoff, in open, periodic and mixed spaces", "[forces]
   check_all(Cloud<2>(700, {9, 8, 7}, {1.2, {9, 8, 0}}), {3, 1}, keys);
 }
 
+TEST_CASE("pairs under balanced cells, neutral territory and the force decomposition", "[forces]") {
+  const std::string keys = "cutoff=0.1 overlap=on algorithm=";
+  for (const runtime::Space& space : {runtime::Space{1.4, {9, 4, 3}}, {1.4, {0, 4, 0}}}) {
+    check_all(Cloud<2>(150, {9, 4, 3}, space), {8, 6, 1}, keys + "halo cells=balanced");
+    check_all(Cloud<2>(150, {9, 4, 3}, space), {8, 6, 1}, keys + "neutral-territory");
+    check_all(Cloud<2>(150, {9, 4, 3}, space), {4, 1}, "cutoff=0.1 algorithm=force");
+  }
+}
+
 TEST_CASE("all triplets, under every algorithm and factor", "[forces]") {
   check_all(Cloud<3>(26, {3, 2, 1}, {}), all_sizes, all_triplets + " teams=adjacent,strided");
 }
@@ -79,7 +88,8 @@ TEST_CASE("particles may move, spread, change ranks, come and go between calls",
                                      {0, {}, space},         {80, {2, 12, 2}, space, 50},
                                      {7, {1, 1, 1}, space},  {60, {6, 2, 2}, space}};
   on_ranks({6, 4}, [&](const Ranks& ranks) {
-    for (const char* keys : {"algorithm=symmetric c=1", "algorithm=ring c=2", "algorithm=allgather"}) {
+    for (const char* keys : {"algorithm=symmetric c=1", "algorithm=ring c=2", "algorithm=allgather",
+                             "algorithm=halo", "algorithm=halo cells=balanced"}) {
       PairForces driver = clouds.front().driver(ranks, {.keys = keys});
       for (const Cloud<2>& cloud : clouds) {
         INFO(cloud.size() << " particles, " << ranks.size << " ranks, " << keys);

@@ -39,18 +39,22 @@ std::string atoms_text(const LammpsJob& job) {
 
 std::string script_text(const LammpsJob& job, const fs::path& atoms, const fs::path& dump) {
   const auto wall = [&](int axis) { return job.periodic[axis] ? 'p' : 'f'; };
+  const std::string dumping =
+      fmt::format("write_dump all custom \"{}\" id x y z fx fy fz modify format float %.17g", dump.string());
   return fmt::format(
       "units lj\n"
       "atom_style atomic\n"
       "boundary {} {} {}\n"
+      "{}\n"
       "read_data \"{}\"\n"
       "{}\n"
       "thermo_style custom step pe\n"
       "thermo_modify norm no\n"
       "run {}\n"
       "print \"Energy $(pe:%.17g)\"\n"
-      "write_dump all custom \"{}\" id x y z fx fy fz modify format float %.17g\n",
-      wall(0), wall(1), wall(2), atoms.string(), fmt::join(job.commands, "\n"), job.steps, dump.string());
+      "{}\n",
+      wall(0), wall(1), wall(2), fmt::join(job.early_commands, "\n"), atoms.string(),
+      fmt::join(job.commands, "\n"), job.steps, job.dumps ? dumping : "");
 }
 
 std::vector<std::string> lines_of(const fs::path& path) {
@@ -109,7 +113,7 @@ LammpsRun run_in(const fs::path& folder, const LammpsJob& job, tuner::Command co
   }
   LammpsRun run;
   read_output(lines, run);
-  read_dump(dump, job.places.size(), run);
+  if (job.dumps) read_dump(dump, job.places.size(), run);
   return run;
 }
 
@@ -127,7 +131,7 @@ LammpsRun run_lammps(const LammpsJob& job) {
   command.words.push_back(
       program_path("lmp", ": install LAMMPS (Debian's package lammps) to compare with it"));
   try {
-    const tuner::ScratchFolder folder;
+    const tuner::ScratchFolder folder(job.shared_folder);
     return run_in(folder.path(), job, command);
   } catch (const tuner::Interrupted& interrupt) {
     std::raise(interrupt.signal);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <filesystem>
 #include <map>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ struct LammpsJob {
   int steps = 1;
   /// The words before `lmp`, such as mpirun -n 2. Without them it runs as one process. Each has one thread.
   std::vector<std::string> launcher;
+  std::vector<std::string> early_commands;  ///< that must come before the box is made: newton, processors
+  std::filesystem::path shared_folder;      ///< that all its ranks can see; by default TMPDIR
+  bool dumps = true;                        ///< the last places and forces are read back
 };
 
 struct LammpsRun {

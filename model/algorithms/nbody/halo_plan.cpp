@@ -188,18 +188,19 @@ ListLife::ListLife(double skin, double dt, double speed)
 
 // The first step of a list is at the places that it was made for.
 Index ListLife::affordable(double speed, Index most) const {
-  constexpr double caution = 0.97;
+  constexpr double caution = 0.9;
   if (allowed_ == 0) return 1;
   const double steps = caution * allowed_ / (speed * dt_);
   return steps < static_cast<double>(most - 1) ? 1 + static_cast<Index>(steps) : most;
 }
 
 void ListLife::renew(double moved, double speed) {
-  // Particles that went farther than their speeds foretold are gaining speed.
+  // Particles that went farther than their speeds foretold are gaining speed. And the fastest of the moment
+  // may be slower than the fastest usually is.
   constexpr double largest_gain = 2;
-  const double foretold = speed_ * dt_ * static_cast<double>(steps_);
-  const double gain = moved < largest_gain * foretold ? std::max(moved / foretold, 1.0) : largest_gain;
-  steps_ = affordable(gain * speed, std::min(2 * steps_, longest_life));
+  const double mean_speed = moved / (dt_ * static_cast<double>(steps_));
+  const double gain = mean_speed < largest_gain * speed_ ? std::max(mean_speed / speed_, 1.0) : largest_gain;
+  steps_ = affordable(std::max(gain * speed, mean_speed), std::min(2 * steps_, longest_life));
   speed_ = speed;
 }
 
