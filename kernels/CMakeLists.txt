@@ -21,7 +21,7 @@ catune_library(kernels
       treepm/dynamics.cpp treepm/ewald.cpp treepm/fft.cpp treepm/grid_force.cpp treepm/hdf5_file.cpp treepm/kernel.cpp
       treepm/mesh.cpp treepm/short_forces.cpp treepm/spectral.cpp treepm/start.cpp treepm/steering.cpp
       treepm/swarm.cpp treepm/timed_calls.cpp worker/main.cpp
-      nbody/balancer.cpp nbody/halo_forces.cpp nbody/halo_kernel.cpp
+      nbody/balancer.cpp nbody/delta_coder.cpp nbody/halo_compressor.cpp nbody/halo_forces.cpp nbody/halo_kernel.cpp
   COLD registry.cpp concord/checkpoint.cpp concord/history.cpp concord/outcome.cpp concord/path.cpp fmm/activities.cpp
        treepm/checkpoint.cpp treepm/outcome.cpp worker/local_rates.cpp worker/measure.cpp
   PUBLIC catune_engine

@@ -153,6 +153,22 @@ void ZonedList::list(const ZonedPoints& points) {
   for (const Whose whose : {own, imported}) move(whose, points.places);
 }
 
+std::vector<std::uint8_t> ZonedList::on_border(std::size_t points) const {
+  std::vector<std::uint8_t> sites(workspace_->tags.size());
+  for (const Workspace::Share& share : workspace_->shares) {
+    const detail::PairList& list = share.lists[border];
+    for (const detail::ListRow row : list.rows) sites[row.target / detail::record_size] = 1;
+    for (const detail::Index source : std::span(list.sources).first(list.size))
+      sites[source / detail::record_size] = 1;
+  }
+  std::vector<std::uint8_t> marks(points);
+  for (const auto& origins : workspace_->origins) {
+    for (const Workspace::Origin& origin : origins)
+      marks[origin.point] |= sites[origin.record / detail::record_size];
+  }
+  return marks;
+}
+
 void ZonedList::move(Whose whose, std::span<const std::array<double, 3>> places) {
   Workspace& work = *workspace_;
   for (const Workspace::Origin& origin : work.origins[whose]) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include <catune/kernels/local/pairs.hpp>
 
@@ -40,6 +41,8 @@ class ZonedList {
 
   /// Lists the pairs within the cutoff and the skin. None is missed while no point moves half the skin.
   void list(const ZonedPoints& points);
+  /// For each of so many points, 1 if it is in a pair on the border, and else 0.
+  std::vector<std::uint8_t> on_border(std::size_t points) const;
   /// Takes some points' present places, and sets their sums to 0.
   void move(Whose whose, std::span<const std::array<double, 3>> places);
   /// The virial is right with Wanted::everything.

@@ -173,7 +173,7 @@ void Halo::clear_sums(Index words) {
   sums_.assign(words * places_.size(), 0);
 }
 
-void Halo::absorb(const Field& field) {
+void Halo::absorb() {
   const Index words = sum_words_;
   const double* next = boundary_.data();
   for (const std::vector<std::uint32_t>& list : exported_) {
@@ -181,6 +181,10 @@ void Halo::absorb(const Field& field) {
       for (Index word = 0; word < words; ++word) sums_[words * i + word] += *next++;
     }
   }
+}
+
+void Halo::write_sums(const Field& field) const {
+  const Index words = sum_words_;
   for (Index i = 0; i < own_; ++i) {
     const double* const sum = &sums_[words * i];
     field.x[i] = sum[0];

@@ -48,6 +48,11 @@ class Halo {
   void select(const model::nbody::Cells& cells);
   /// Takes in those that have come, and finds the sites of all.
   void arrange(const model::nbody::Cells& cells);
+  /// The partners, and the particles that go to and come from each.
+  const std::vector<Index>& importers() const { return first_.to; }
+  const std::vector<Index>& exporters() const { return first_.from; }
+  const std::vector<std::uint32_t>& exported(std::size_t importer) const { return exported_[importer]; }
+  Range imported(std::size_t exporter) const { return imported_[exporter]; }
   /// Packs the present places of the same particles.
   void pack();
 
@@ -68,8 +73,10 @@ class Halo {
   /// Sets 3 words for each particle to 0, or 4 with potentials.
   void clear_sums(Index words);
   std::span<double> sums() { return sums_; }
-  /// Adds the sums that have come home, and writes the rank's own.
-  void absorb(const Field& field);
+  /// Adds the sums that have come home.
+  void absorb();
+  /// Those of the rank's own particles.
+  void write_sums(const Field& field) const;
 
   /// For an exchange of a stage with this purpose.
   void address(model::Purpose purpose, Mail& mail);

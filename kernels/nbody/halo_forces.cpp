@@ -24,10 +24,12 @@ double virial_of_sites(const Bodies& sites) {
 
 }  // namespace
 
-HaloForces::HaloForces(const Problem& problem, double skin, Halo& halo)
+HaloForces::HaloForces(const Problem& problem, double skin, bool compresses, Halo& halo)
     : problem_(problem),
       keeps_list_(skin > 0),
+      compresses_(compresses),
       halo_(halo),
+      compressor_(halo),
       list_(law_without_images(problem), skin),
       summer_(law_without_images(problem)) {}
 
@@ -35,12 +37,17 @@ void HaloForces::begin(Wanted wanted) {
   wanted_ = wanted;
   tally_ = {};
   pairs_ = 0;
-  halo_.clear_sums(wanted == Wanted::everything ? 4 : 3);
+  halo_.clear_sums(sum_words());
 }
 
 void HaloForces::begin_anew(Wanted wanted) {
   begin(wanted);
-  if (keeps_list_) return list_.list(halo_.points());
+  is_new_ = true;
+  if (keeps_list_) {
+    list_.list(halo_.points());
+    if (compresses_) compressor_.begin(list_.on_border(halo_.places().size()));
+    return;
+  }
   const Halo::Sites sites = halo_.spread_sites();
   sites_ = sites.bodies;
   sites_.points.strength = sites.extras;
@@ -49,6 +56,8 @@ void HaloForces::begin_anew(Wanted wanted) {
 
 void HaloForces::begin_again(Wanted wanted) {
   begin(wanted);
+  is_new_ = false;
+  compresses_ ? compressor_.pack_places() : halo_.pack();
   list_.move(ZonedList::own, halo_.places());
 }
 
@@ -65,9 +74,11 @@ PairSums HaloForces::search(ZonedList::Part part) {
 
 double HaloForces::add(ZonedList::Part part) {
   const bool imports = keeps_list_ && part == ZonedList::border;
+  if (imports && compresses_ && !is_new_) compressor_.unpack_places();
   if (imports) list_.move(ZonedList::imported, halo_.places());
   const PairSums sums = keeps_list_ ? list_.add(part, wanted_) : search(part);
-  if (imports) list_.collect(ZonedList::imported, halo_.sums(), wanted_ == Wanted::everything ? 4 : 3);
+  if (imports) list_.collect(ZonedList::imported, halo_.sums(), sum_words());
+  if (imports && compresses_) compressor_.pack_sums(sum_words());
   tally_.virial += coupling(problem_) * sums.virial;
   pairs_ += sums.pairs;
   return problem_.pair_flops(true) * sums.pairs;
@@ -75,16 +86,23 @@ double HaloForces::add(ZonedList::Part part) {
 
 void HaloForces::finish(const Field& field) {
   if (keeps_list_) {
-    list_.collect(ZonedList::own, halo_.sums(), wanted_ == Wanted::everything ? 4 : 3);
+    list_.collect(ZonedList::own, halo_.sums(), sum_words());
   } else {
     halo_.collect_sites(ZonedList::own);
     if (wanted_ == Wanted::everything) tally_.virial = coupling(problem_) * virial_of_sites(sites_);
   }
-  halo_.absorb(field);
+  compresses_ ? compressor_.add_sums(sum_words()) : halo_.absorb();
+  halo_.write_sums(field);
+}
+
+void HaloForces::address(model::Purpose purpose, Mail& mail) {
+  if (!compresses_ || purpose == model::Purpose::replicate) return halo_.address(purpose, mail);
+  compressor_.address(purpose == model::Purpose::propagate, mail);
 }
 
 Index HaloForces::scratch_words() const {
-  return static_cast<Index>((list_.scratch_bytes() + summer_.scratch_bytes()) / sizeof(double));
+  return compressor_.words() +
+         static_cast<Index>((list_.scratch_bytes() + summer_.scratch_bytes()) / sizeof(double));
 }
 
 }  // namespace catune::kernels::nbody

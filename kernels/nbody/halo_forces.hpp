@@ -2,7 +2,7 @@
 // search.
 #pragma once
 
-#include <catune/kernels/nbody/halo.hpp>
+#include <catune/kernels/nbody/halo_compressor.hpp>
 #include <catune/kernels/nbody/interactions.hpp>
 
 namespace catune::kernels::nbody {
@@ -10,7 +10,7 @@ namespace catune::kernels::nbody {
 class HaloForces {
  public:
   /// The problem and the halo must outlive it.
-  HaloForces(const Problem& problem, double skin, Halo& halo);
+  HaloForces(const Problem& problem, double skin, bool compresses, Halo& halo);
 
   /// Each starts an evaluation: when the halo has been arranged, or when its own particles have moved.
   void begin_anew(Wanted wanted);
@@ -20,6 +20,9 @@ class HaloForces {
   /// After all parts, when those sums have come home.
   void finish(const Field& field);
 
+  /// For an exchange of a stage with this purpose.
+  void address(model::Purpose purpose, Mail& mail);
+
   const Tally& tally() const { return tally_; }
   /// That met in this evaluation.
   double pairs() const { return pairs_; }
@@ -27,11 +30,15 @@ class HaloForces {
 
  private:
   void begin(Wanted wanted);
+  Index sum_words() const { return wanted_ == Wanted::everything ? 4 : 3; }
   PairSums search(ZonedList::Part part);
 
   const Problem& problem_;
   bool keeps_list_;
+  bool compresses_;
+  bool is_new_ = true;  ///< the list was made in this evaluation
   Halo& halo_;
+  HaloCompressor compressor_;
   ZonedList list_;
   PairSummer summer_;
   Bodies sites_;

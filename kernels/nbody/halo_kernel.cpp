@@ -35,7 +35,7 @@ class HaloKernel final : public RankKernel {
         listed_cells_(first_cells_),
         plan_(halo_plan(setup_, rank_, halo_partners(setup_, cells_, rank_), {})),
         halo_(rank_, setup_.region),
-        forces_(problem_, setup_.skin, halo_),
+        forces_(problem_, setup_.skin, setup_.compressed, halo_),
         logbook_(population_, !context.order.output.empty()),
         start_(problem_, {}),
         swarm_(start_),
@@ -80,7 +80,7 @@ class HaloKernel final : public RankKernel {
 
   void address(const model::Exchange& /*step*/, Index stage, Store& /*store*/, Mail& mail) override {
     const model::Purpose purpose = plan_.stages[stage].purpose;
-    if (purpose != model::Purpose::reassign) return halo_.address(purpose, mail);
+    if (purpose != model::Purpose::reassign) return forces_.address(purpose, mail);
     const Index room = words_per_body * (problem_.count / cells_.ranks() / 64 + 16);
     migrants_.address(mail, [room](Index /*partner*/, bool /*sending*/) { return room; });
   }
@@ -98,7 +98,6 @@ class HaloKernel final : public RankKernel {
         break;
       case publish:
         progress_.used_move = std::max(progress_.used_move, follow_bodies());
-        halo_.pack();
         forces_.begin_again(wanted());
         break;
       case absorb:

@@ -55,7 +55,8 @@ class Pairs final : public ParticleWorkload {
     if (asked != own_keys.end()) {
       throw UsageError(
           fmt::format("nothing has {} on {} ranks: {} needs a cutoff, c=1, no hops, and algorithm=halo or "
-                      "neutral-territory; only halo has balanced cells, and only those rebalance",
+                      "neutral-territory; only halo has balanced cells, and only those rebalance; "
+                      "compress=on needs a skin",
                       narrowing.to_string(), ranks, asked->name));
     }
     throw UsageError(

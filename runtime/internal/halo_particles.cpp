@@ -70,7 +70,8 @@ double HaloParticles::work(int task, std::span<const Index> /*blocks*/, kernels:
     meet({{2}}, std::array{block_of({0, own_})});
   } else if (task == plans::absorb) {
     halo_.collect_sites(kernels::ZonedList::own);
-    halo_.absorb(field(store));
+    halo_.absorb();
+    halo_.write_sums(field(store));
   }
   return 0;
 }

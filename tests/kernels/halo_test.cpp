@@ -78,7 +78,7 @@ TEST_CASE("kept lists and moving cuts leave the motion as it is, in every box") 
   check_motion(problem,
                "algorithm=halo,neutral-territory cells=equal overlap=on skin_percent=0,30 grid=" + grid,
                ranks);
-  check_motion(problem, "rebalance=3 overlap=off skin_percent=30 grid=" + grid, ranks);
+  check_motion(problem, "rebalance=3 compress=on overlap=off skin_percent=30 grid=" + grid, ranks);
 }
 
 TEST_CASE("a list that did not hold has its steps taken again") {
@@ -90,20 +90,23 @@ TEST_CASE("a list that did not hold has its steps taken again") {
   CHECK(ran.result.at("repeated_steps") > 0);
 }
 
-TEST_CASE("the model expects the lists, the words and the memory of a melt") {
+TEST_CASE("the model expects the lists, the words and the memory of a melt, which compression shortens") {
   NEEDS_SIMULATOR();
-  const Candidate ran =
-      verified(
-          "n=4000 distribution=lattice density=0.8442 temperature=1.44 potential=lj cutoff=2.5 "
-          "steps=60 dt=0.005 algorithm=halo grid=2x2x2 overlap=on skin_percent=16",
-          8)
-          .front();
-  const model::Counts counts = test::measured(ran).counts;
-  CHECK(ran.result.at("lists") < 12);
-  CHECK(ran.predicted.details.at("lists") == Approx(ran.result.at("lists")).epsilon(0.35));
-  CHECK(ran.predicted.counts.words == Approx(counts.words).epsilon(0.1));
-  CHECK(ran.predicted.counts.flops == Approx(counts.flops).epsilon(0.1));
-  CHECK(ran.predicted.counts.memory_bytes == Approx(counts.memory_bytes).epsilon(0.4));
+  const std::vector<Candidate> all = verified(
+      "n=4000 distribution=lattice density=0.8442 temperature=1.44 potential=lj cutoff=2.5 "
+      "steps=60 dt=0.005 algorithm=halo grid=2x2x2 overlap=on skin_percent=16 compress=off,on",
+      8);
+  for (const Candidate& ran : all) {
+    INFO(to_string(ran.config));
+    const model::Counts counts = test::measured(ran).counts;
+    CHECK(ran.result.at("lists") < 12);
+    CHECK(ran.predicted.details.at("lists") == Approx(ran.result.at("lists")).epsilon(0.35));
+    CHECK(ran.predicted.counts.words == Approx(counts.words).epsilon(0.15));
+    CHECK(ran.predicted.counts.flops == Approx(counts.flops).epsilon(0.1));
+    CHECK(ran.predicted.counts.memory_bytes == Approx(counts.memory_bytes).epsilon(0.4));
+  }
+  CHECK(test::measured(all.at(1)).counts.words < 0.75 * test::measured(all.at(0)).counts.words);
+  CHECK(all[1].result.at("total_energy") == all[0].result.at("total_energy"));
 }
 
 TEST_CASE("balanced cells even out clusters, and moving cuts follow a cloud that flies") {
@@ -126,7 +129,7 @@ TEST_CASE("balanced cells even out clusters, and moving cuts follow a cloud that
   }
   const std::string flight =
       "particles=" + scratch.write("cloud.csv", rows).string() +
-      " cutoff=0.8 softening=0.1 steps=150 dt=0.02 skin_percent=20 grid=2x2x3 rebalance=";
+      " cutoff=0.8 softening=0.1 steps=150 dt=0.02 compress=off skin_percent=20 grid=2x2x3 rebalance=";
   CHECK(imbalance(flight + "0") > 1.4);
   CHECK(imbalance(flight + "4") < 1.15);
 }

@@ -148,8 +148,9 @@ TEST_CASE("neutral territory is searched only where it imports less than a halo"
 }
 
 TEST_CASE("no halo, neutral territory or force decomposition sends less than the bound") {
-  const std::string keys = GENERATE("box=1", "box=1 dims=2 boundary=reflective", "box=1 distribution=nested",
-                                    "box=1 distribution=clustered", "distribution=plummer");
+  const std::string keys =
+      GENERATE("box=1", "box=1 steps=20 temperature=1 skin_percent=10", "box=1 dims=2 boundary=reflective",
+               "box=1 distribution=nested", "box=1 distribution=clustered", "distribution=plummer");
   int bounded = 0;
   for (const double cutoff : {0.02, 0.15, 0.45}) {
     const Stated stated("nbody",
@@ -179,7 +180,7 @@ TEST_CASE("lists are kept for longer under a thicker skin, and cost time to make
     return first_priced(
         Stated("nbody",
                fmt::format("n=4000 distribution=lattice density=0.8 potential=lj cutoff=2.5 temperature=1 "
-                           "steps=200 dt=0.005 algorithm=halo grid=2x2x2 skin_percent={}",
+                           "steps=200 dt=0.005 algorithm=halo compress=off grid=2x2x2 skin_percent={}",
                            percent)),
         8);
   };

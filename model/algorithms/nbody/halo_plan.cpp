@@ -76,6 +76,8 @@ class HaloPlanner {
     return all;
   }
 
+  double kept_header() const { return setup_.compressed ? 1 : 0; }
+
   Exchange outward(double words_each, double header) const {
     return {parcels(traffic_.exports, boundary, words_each, header),
             parcels(traffic_.imports, ghosts, words_each, header)};
@@ -89,14 +91,16 @@ class HaloPlanner {
 
   void import_again() {
     add(Purpose::propagate, {work(publish)});
-    add(Purpose::propagate, {work(early_pairs), outward(3, 0)}, setup_.overlap);
+    add(Purpose::propagate, {work(early_pairs), outward(3 * setup_.place_share, kept_header())},
+        setup_.overlap);
     sum_and_return({work(late_pairs)});
   }
 
   void sum_and_return(std::vector<Step> inner) {
+    const double words = setup_.force_words * setup_.force_share;
     add(Purpose::collect, {work(border_pairs)});
-    inner.emplace_back(Exchange{parcels(traffic_.imports, reactions, setup_.force_words, 0),
-                                parcels(traffic_.exports, boundary, setup_.force_words, 0)});
+    inner.emplace_back(Exchange{parcels(traffic_.imports, reactions, words, kept_header()),
+                                parcels(traffic_.exports, boundary, words, kept_header())});
     add(Purpose::collect, std::move(inner), setup_.overlap);
     add(Purpose::collect, {work(absorb)});
     if (setup_.steps > 0) plan_.stages.back().steps.emplace_back(work(drift));
@@ -171,6 +175,7 @@ HaloSetup::HaloSetup(const Problem& problem, Index ranks, const Settings& config
                : 0),
       region(region_of(problem, config.text("algorithm"), skin)),
       overlap(config.is("overlap", "on")),
+      compressed(skin > 0 && config.is("compress", "on")),
       balanced(config.is("cells", "balanced")),
       rebalance(balanced && config.has("rebalance") ? config.integer("rebalance") : 0),
       steps(problem.steps),

@@ -42,11 +42,16 @@ struct HaloSetup {
   double skin = 0;  ///< without one, no list is kept
   Region region;
   bool overlap = false;
+  bool compressed = false;  ///< only a kept list can be
   bool balanced = false;
   Index rebalance = 0;  ///< steps between moves of the cuts; 0 if they stay
   Index steps = 0;
   Index strength_words = 0;  ///< that go with a particle's coordinates when a list is made
   double force_words = 0;    ///< the mean over the steps, since only watched ones have potentials
+
+  /// The share of their words that compressed coordinates and forces are expected to take.
+  double place_share = 1;
+  double force_share = 1;
 
   Index ranks() const { return sides[0] * sides[1] * sides[2]; }
   /// To move the cuts, each rank shows the others its work, and this many points that share it evenly.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <catune/model/nbody/crowding.hpp>
 #include <catune/model/nbody/loads.hpp>
 
 namespace catune::model::nbody {
@@ -35,6 +36,7 @@ class HaloSchedule final : public Schedule {
         census_(surveyor.census(setup_, detail)),
         times_(expected_loops(surveyor.population(), setup_.skin, setup_.rebalance)),
         listed_each_(std::pow(setup_.region.reach / problem_.cutoff, problem_.dims)) {
+    if (setup_.compressed) expect_compression(surveyor.population());
     for (const CellLoad& each : census_->cells) scratch_words_ = std::max(scratch_words_, scratch_of(each));
   }
 
@@ -73,7 +75,7 @@ class HaloSchedule final : public Schedule {
       case late_pairs:
       case border_pairs: return setup_.skin > 0 ? listed_load(task, here) : direct_load(task, here);
       case publish:
-      case absorb: return streaming(2 * words_per_particle * here.sites);
+      case absorb: return streaming(2 * words_per_particle * here.sites + coding_words(here));
       case drift: return streaming(2 * words_per_body * here.own);
       case weigh:
         return {.streamed_bytes = weighing_bytes * std::min<double>(here.own, most_weighed_by_rank)};
@@ -98,6 +100,26 @@ class HaloSchedule final : public Schedule {
  private:
   const CellLoad& cell(Index block) const {
     return census_->cells[detail_ == Detail::blocks ? block : block == mean_block ? 1 : 0];
+  }
+
+  // Particles near the far side of the boundary have no partner, and the fewer neighbours there are, the more
+  // such. The shares of the bits that the others need are those of a Lennard-Jones liquid, whose trends take
+  // some steps to show.
+  void expect_compression(const Population& population) {
+    const double new_lists = static_cast<double>(times_[list_loop]) / static_cast<double>(problem_.steps + 1);
+    const double place_bits = 0.6 + 0.45 * new_lists, force_bits = 0.7 + 0.4 * new_lists;
+    const double neighbours = listed_each_ * static_cast<double>(problem_.count) * tuple_share(population, 2);
+    const double in_pairs = neighbours > 0 ? neighbours / (neighbours + 1.4 * std::sqrt(neighbours) + 1) : 0;
+    setup_.place_share = place_bits * in_pairs;
+    setup_.force_share = force_bits * in_pairs;
+  }
+
+  /// Of the particles that a rank trades in one exchange.
+  double coding_words(const CellLoad& here) const {
+    constexpr double words_each = 24;
+    return setup_.compressed
+               ? words_each * (particles_of(here.traffic.exports) + particles_of(here.traffic.imports))
+               : 0;
   }
 
   /// The search for neighbours also finds those between zones that do not meet.
@@ -137,6 +159,7 @@ class HaloSchedule final : public Schedule {
     double words = words_per_site * here.sites + words_per_particle * here.own;
     // A list has half a word for each pair. The bodies are kept as they started, and as they were listed.
     if (setup_.skin > 0) words += 0.6 * listed_each_ * here.pairs + words_per_particle * here.sites;
+    words += coding_words(here);
     if (problem_.steps > 0)
       words += here.own * (3 + words_per_body * (2 + 1.5 * static_cast<double>(problem_.snapshots + 1)));
     return words;

@@ -13,19 +13,20 @@
 namespace catune::model::nbody {
 namespace {
 
-/// The skin that makes the least local work, and the next thinner one, which sends less.
+/// The skin that makes the least local work, and the next thicker one, which is checked and migrated less
+/// often.
 std::vector<Index> promising_skins(const Population& population) {
   // Making a list, and searching without one, in evaluations of a list.
   constexpr double listing = 3;
   constexpr double searching = 2.5;
   // With more neighbours a search fills its vectors well, and a list takes much memory.
   constexpr double most_neighbours = 256;
-  constexpr std::array<Index, 7> skins{0, 2, 5, 10, 16, 24, 36};
+  constexpr std::array<Index, 8> skins{0, 2, 5, 10, 16, 24, 36, 50};
   const Problem& problem = population.problem();
   if (static_cast<double>(problem.count) * tuple_share(population, 2) > most_neighbours) return {0};
   std::size_t best = 0;
   double least = searching;
-  for (std::size_t i = 1; i < skins.size(); ++i) {
+  for (std::size_t i = 1; i + 1 < skins.size(); ++i) {
     const double share = static_cast<double>(skins[i]) / 100;
     const auto lists = static_cast<double>(expected_loops(population, share * problem.cutoff, 0)[list_loop]);
     const double work =
@@ -34,7 +35,7 @@ std::vector<Index> promising_skins(const Population& population) {
     least = work;
     best = i;
   }
-  return best == 0 ? std::vector<Index>{0} : std::vector{skins[best], skins[best - 1]};
+  return best == 0 ? std::vector<Index>{0} : std::vector{skins[best], skins[best + 1]};
 }
 
 bool is_uneven(const Population& population, const Offset& sides) {
@@ -103,13 +104,14 @@ std::vector<Key> halo_keys() {
           {.name = "skin_percent",
            .role = Role::config,
            .help = "of the cutoff, by which a halo and its neighbour lists reach farther; 0 keeps no lists",
-           .most = 100}};
+           .most = 100},
+          choice_key("compress", Role::config, "a halo whose lists are kept, without loss", {"off", "on"})};
 }
 
 std::vector<Settings> halo_configurations(const Population& population, Index ranks,
                                           const std::string& algorithm, const Narrowing& narrowing) {
   const Problem& problem = population.problem();
-  for (const std::string key : {"skin_percent", "rebalance"}) {
+  for (const std::string key : {"skin_percent", "rebalance", "compress"}) {
     if (narrowing.has(key) && problem.steps == 0) throw UsageError(key + " needs steps");
   }
   if (!narrowing.allows("c", Index{1}) || narrowing.has("hops")) return {};
@@ -132,9 +134,13 @@ std::vector<Settings> halo_configurations(const Population& population, Index ra
   }
   if (problem.steps > 0)
     vary(all, "skin_percent", narrowing.counts("skin_percent", promising_skins(population)));
-  std::vector<std::string> overlaps{"off"};
-  if (ranks > 1) overlaps.emplace_back("on");
-  vary(all, "overlap", narrowing.texts("overlap", overlaps));
+  std::vector<std::string> ways{"off"};
+  if (ranks > 1) ways.emplace_back("on");
+  if (problem.steps > 0) vary(all, "compress", narrowing.texts("compress", ways));
+  std::erase_if(all, [](const Settings& config) {
+    return config.is("compress", "on") && config.integer("skin_percent") == 0;
+  });
+  vary(all, "overlap", narrowing.texts("overlap", ways));
   if (narrowing.has("order")) vary(all, "order", narrowing.texts("order", {}));
   return all;
 }

@@ -1,0 +1,50 @@
+// The mail of a halo under compress=on, while its list is kept. No bit of any value is lost.
+//
+// With its first forces, a rank tells each partner which of that one's particles are in no listed pair, and
+// those travel no more. The coordinates and forces of the others go as differences from their own trends.
+#pragma once
+
+#include <catune/kernels/nbody/delta_coder.hpp>
+#include <catune/kernels/nbody/halo.hpp>
+
+namespace catune::kernels::nbody {
+
+class HaloCompressor {
+ public:
+  /// The halo must outlive it.
+  explicit HaloCompressor(Halo& halo) : halo_(halo) {}
+
+  /// After the halo has been arranged. `listed` says of each of its particles whether it is in a pair.
+  void begin(std::vector<std::uint8_t> listed);
+  void pack_places();
+  void unpack_places();
+  /// The halo's sums have so many words for each particle.
+  void pack_sums(Index words);
+  void add_sums(Index words);
+
+  /// For places, or else for sums.
+  void address(bool outward, Mail& mail);
+  Index words() const;
+
+ private:
+  /// The particles that go between this rank and one other, in one direction.
+  struct Channel {
+    Index partner = 0;
+    std::vector<std::uint32_t> points;
+    DeltaCoder places, forces;
+  };
+
+  std::span<double> gathered(const Channel& channel, const double* values, Index stride);
+  /// Keeps the points whose bits are set, and starts the coders on them.
+  void narrow(Channel& channel, std::span<const double> mask);
+  void prepare(const std::vector<Channel>& sending, const std::vector<Channel>& receiving);
+
+  Halo& halo_;
+  std::vector<Channel> exports_, imports_;
+  std::vector<std::uint8_t> listed_;
+  bool is_first_step_ = false;
+  OpenLists lists_;
+  std::vector<double> values_;
+};
+
+}  // namespace catune::kernels::nbody
