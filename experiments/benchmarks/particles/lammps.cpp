@@ -107,6 +107,9 @@ LammpsRun run_in(const fs::path& folder, const LammpsJob& job, tuner::Command co
   while (process.running()) continue;
   const std::vector<std::string> lines = lines_of(folder / "output");
   if (process.ending() != "exit status 0") {
+    const auto error =
+        std::ranges::find_if(lines, [](const std::string& line) { return line.starts_with("ERROR"); });
+    if (error != lines.end()) throw std::runtime_error("LAMMPS: " + *error);
     const auto last_words = lines.end() - std::min<std::ptrdiff_t>(std::ssize(lines), 12);
     throw std::runtime_error(
         fmt::format("LAMMPS ended with {}:\n{}", process.ending(), fmt::join(last_words, lines.end(), "\n")));

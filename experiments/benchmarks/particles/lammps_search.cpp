@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
+#include <stdexcept>
 
 namespace catune::bench {
 namespace {
@@ -28,11 +30,12 @@ std::vector<std::string> grids(int ranks) {
 std::vector<std::string> balancing_commands(const std::string& choice) {
   if (choice == "brick" || choice == "tiled") return {"comm_style " + choice};
   const bool bisects = choice.starts_with("rcb");
-  const std::string how = fmt::format("1.05 {}{}", bisects ? "rcb" : "shift xyz 20 1.02",
-                                      choice.ends_with("neigh") ? " weight neigh 0.8" : "");
-  // The first balancing is not timed, and weights need the lists of a run before it.
-  return {bisects ? "comm_style tiled" : "comm_style brick", "run 0", "balance " + how,
-          "fix 2 all balance 100 " + how};
+  const std::string method = bisects ? "rcb" : "shift xyz 20 1.02";
+  const std::string how =
+      fmt::format("1.05 {}{}", method, choice.ends_with("neigh") ? " weight neigh 0.8" : "");
+  // The first balancing is not timed. Weights need the lists of a run before it, and an atom on every rank.
+  return {bisects ? "comm_style tiled" : "comm_style brick", "balance 1.0 " + method, "run 0",
+          "balance " + how, "fix 2 all balance 100 " + how};
 }
 
 LammpsJob job_with(LammpsJob job, const Choices& choices) {
@@ -55,16 +58,21 @@ LammpsJob job_with(LammpsJob job, const Choices& choices) {
 TunedLammps tuned_lammps(const LammpsJob& atoms, int ranks, bool balances) {
   // The first lists are those of LAMMPS's own benchmark. Like the second, they miss a few pairs.
   const std::array<std::vector<std::string>, setting_count> all{
-      balances ? std::vector<std::string>{"shift", "shift neigh", "rcb", "rcb neigh", "brick"}
+      balances ? std::vector<std::string>{"rcb", "rcb neigh", "shift", "shift neigh"}
                : std::vector<std::string>{"brick", "tiled"},
       grids(ranks),
       {"0.3 every 20 check no", "0.15 every 10 check no", "0.4 every 1 check yes"},
-      {"on", "off"},
+      {"off", "on"},
       {"lj/cut/opt", "lj/cut"}};
   const auto seconds_with = [&](const Choices& choices) {
     LammpsJob job = job_with(atoms, choices);
     job.steps = std::min(job.steps, searched_steps);
-    const double seconds = run_lammps(job).loop_seconds;
+    double seconds = HUGE_VAL;
+    try {
+      seconds = run_lammps(job).loop_seconds;
+    } catch (const std::runtime_error& refusal) {
+      fmt::print(stderr, "  {}\n", refusal.what());
+    }
     fmt::print(stderr, "  LAMMPS, {} steps: {:.3f} s with {}\n", job.steps, seconds,
                fmt::join(choices, ", "));
     return seconds;
