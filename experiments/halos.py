@@ -54,7 +54,7 @@ def main() -> None:
                 seconds = {name: skeleton_seconds(cell, each, where, cluster) for name, each in FAMILIES.items()}
                 agrees = seconds[family_of(cell)] == min(seconds.values())
                 print(f"| {ranks} | {float(cell['n']):.0f} | {float(cell['cutoff']):.2f} | {cell['config']} | "
-                      f"{1e6 * seconds['halo']:.0f} | {1e6 * seconds['window']:.0f} | {'yes' if agrees else 'no'} |",
+                      f"{1e6 * seconds['halo']:.1f} | {1e6 * seconds['window']:.1f} | {'yes' if agrees else 'no'} |",
                       flush=True)
 
 

@@ -75,9 +75,10 @@ TEST_CASE("kept lists and moving cuts leave the motion as it is, in every box") 
       "n=100 distribution=plummer cutoff=0.8 softening=0.2 steps=12 dt=0.02",
       "n=5 dims=1 box=3 cutoff=0.2 potential=yukawa softening=0.1 temperature=900 steps=12 dt=0.05");
   const std::string grid = ranks == 2 ? "2" : problem.find("dims=1") != std::string::npos ? "12" : "4x3";
-  check_motion(problem,
-               "algorithm=halo,neutral-territory cells=equal overlap=on skin_percent=0,30 grid=" + grid,
-               ranks);
+  check_motion(
+      problem,
+      "algorithm=halo,neutral-territory cells=equal compress=off overlap=on skin_percent=0,30 grid=" + grid,
+      ranks);
   check_motion(problem, "rebalance=3 compress=on overlap=off skin_percent=30 grid=" + grid, ranks);
 }
 
@@ -132,4 +133,11 @@ TEST_CASE("balanced cells even out clusters, and moving cuts follow a cloud that
       " cutoff=0.8 softening=0.1 steps=150 dt=0.02 compress=off skin_percent=20 grid=2x2x3 rebalance=";
   CHECK(imbalance(flight + "0") > 1.4);
   CHECK(imbalance(flight + "4") < 1.15);
+}
+
+TEST_CASE("motion that blows up under a halo is refused with its cause") {
+  NEEDS_SIMULATOR();
+  const std::string keys =
+      "n=200 density=0.8 potential=lj cutoff=2.5 steps=20 algorithm=halo skin_percent=10 compress=on";
+  CHECK_THROWS_WITH(test::run_all("nbody", keys, 4, test::small_nodes, {1}), says("the motion blew up"));
 }

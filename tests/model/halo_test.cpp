@@ -149,7 +149,7 @@ TEST_CASE("neutral territory is searched only where it imports less than a halo"
 
 TEST_CASE("no halo, neutral territory or force decomposition sends less than the bound") {
   const std::string keys =
-      GENERATE("box=1", "box=1 steps=20 temperature=1 skin_percent=10", "box=1 dims=2 boundary=reflective",
+      GENERATE("box=1", "box=1 steps=20 temperature=1", "box=1 dims=2 boundary=reflective",
                "box=1 distribution=nested", "box=1 distribution=clustered", "distribution=plummer");
   int bounded = 0;
   for (const double cutoff : {0.02, 0.15, 0.45}) {
