@@ -99,7 +99,7 @@ class Cells {
 inline bool contains(const Bounds& bounds, const Vector& place) {
   bool inside = true;
   for (int axis = 0; axis < 3; ++axis)
-    inside &= (bounds.low[axis] <= place[axis]) & (place[axis] <= bounds.high[axis]);
+    inside &= bounds.low[axis] <= place[axis] && place[axis] <= bounds.high[axis];
   return inside;
 }
 
