@@ -33,7 +33,7 @@ struct ZonedList::Workspace {
   using Index = detail::Index;
 
   /// What one thread lists and sums.
-  struct alignas(64) Share {
+  struct Share {
     detail::SweepState sweep;
     std::array<detail::PairList, 3> lists;
     AlignedBuffer<double> sums;

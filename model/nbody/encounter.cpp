@@ -34,9 +34,9 @@ struct Draw {
   double weight = 1;
 };
 
-class Cells {
+class MetCells {
  public:
-  Cells(const Torus& torus, double cutoff, std::span<const Offset> cells)
+  MetCells(const Torus& torus, double cutoff, std::span<const Offset> cells)
       : torus_(torus), cutoff_(cutoff), cells_(cells) {}
 
   double kept(std::size_t block) const {
@@ -148,7 +148,7 @@ class Cells {
 
 Encounter encounter(const Torus& torus, double cutoff, const Meeting& meeting,
                     std::span<const Offset> cells) {
-  const Cells met(torus, cutoff, cells);
+  const MetCells met(torus, cutoff, cells);
   Encounter found{.share = met.share(meeting)};
   for (std::size_t block = 0; cells.size() > 1 && block < cells.size(); ++block)
     found.kept[block] = met.kept(block);
