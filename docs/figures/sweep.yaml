@@ -4,4 +4,4 @@ on: sim:torus
 tune:
   - {kernel: nbody, keys: {n: 2048, algorithm: ring, overlap: off, teams: adjacent}, ranks: 256, exhaustive: true, breakdown: breakdown.png}
 maps:
-  - {kernel: spmm, keys: {rows: 65536, cols: 65536, algorithm: [col-a, col-abc, inner-abc, summa]}, x: "density=1e-4:1", y: "ranks=16:4096", output: map.png}
+  - {kernel: spmm, keys: {rows: 65536}, x: "density=1e-5:1e-2", y: "cols=1:65536", ranks: 1024, output: map.png}
