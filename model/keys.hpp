@@ -46,6 +46,8 @@ struct Key {
   /// Keys that take the value in place of this one, if it is several numbers, or no number at all.
   std::string list_key;
   std::string file_key;
+  /// A value suits only the number of ranks that it was chosen for, as the sides of a grid do.
+  bool fits_ranks = false;
 
   bool is_file() const { return type >= Type::sparse_file; }
 };

@@ -24,9 +24,14 @@ bool follows_from_the_rest(const model::Kernel& kernel, Settings problem, const 
   }
 }
 
-/// Catune's kernels ask of the ranks only that they be a multiple of something, and not too few.
+/// But for the sides of a grid, catune's kernels ask of the ranks only that they be a multiple of something,
+/// and not too few.
 void find_valid_ranks(const model::Kernel& kernel, const model::Workload& workload, const TableEntry& entry,
                       HeaderRow& row) {
+  const auto fits_ranks = [&](const Settings::Entry& each) {
+    return find_key(kernel.keys, each.first).fits_ranks;
+  };
+  if (std::ranges::any_of(entry.config, fits_ranks)) return;
   const model::Narrowing anything;
   const auto is_valid = [&](Index ranks, Index tuned_ranks) {
     const TableEntry tuned{.where = {.ranks = tuned_ranks}};

@@ -90,6 +90,9 @@ std::optional<Settings> carried_over(const Question& question, const Placed& fro
 
     is_at_fault = from.exact();
     const bool other_ranks = own_ranks != question.query.ranks;
+    for (const Key& key : question.kernel.keys) {
+      if (other_ranks && key.fits_ranks) own.erase(key.name);
+    }
     std::optional<Settings> found = listed(question, narrowed_to(question, own, other_ranks, {}), own);
     is_at_fault = false;
     found = found && is_allowed(*found) ? completed(question, std::move(*found)) : std::nullopt;

@@ -104,7 +104,7 @@ std::vector<Key> keys() {
                  {"free", "rows"});
   layout.implied = true;
   const auto grid_side = [](const char* name, const char* help) {
-    return Key{.name = name, .role = Role::config, .help = help, .least = 1};
+    return Key{.name = name, .role = Role::config, .help = help, .least = 1, .fits_ranks = true};
   };
   std::vector<std::string> names;
   names.reserve(algorithms.size());

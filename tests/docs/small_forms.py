@@ -36,7 +36,7 @@ COMMANDS: dict[str, Edits] = {
 }
 
 FILES: dict[str, Edits] = {
-    "docs/figures/sweep.yaml": {"n: 2048": "n: 256", "ranks: 256": "ranks: 16", "16:4096": "16:64"},
+    "docs/figures/sweep.yaml": {"n: 2048": "n: 256", "ranks: 256": "ranks: 16", "ranks: 1024": "ranks: 16"},
     "experiments/thesis/figure-5.5.yaml": {"ranks: 256": "ranks: 16", "65536": "4096"},
     "experiments/thesis/figure-7.2.yaml": {"features: 2000": "features: 100", r"ranks: 2\b": "ranks: 1",
                                            r"(?m)^.*\n.*samples: (12|25|50|400|800|1600),.*\n": ""},

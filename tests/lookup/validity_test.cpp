@@ -146,6 +146,21 @@ std::string c_list(const Settings& settings) {
   return list + "{0, 0, 0}";
 }
 
+TEST_CASE("an entry with a grid carries over to other ranks, with a grid that fits them") {
+  results::Table table;
+  const std::string cube = "rows=512 cols=512 operands=dense-dense", gas = "n=9000 box=20 cutoff=1";
+  add_entry(table, find_kernel("spmm"), cube, 8,
+            "algorithm=grid grid_rows=2 grid_inner=2 grid_cols=2 panels=1 overlap=off");
+  add_entry(table, find_kernel("nbody"), gas, 8, "algorithm=halo c=1 overlap=on grid=2x2x2 cells=equal");
+  const lookup::Table library = opened(table);
+  for (const auto& [kernel, keys, algorithm] :
+       {std::tuple("spmm", cube, "algorithm=grid"), {"nbody", gas, "algorithm=halo"}}) {
+    const lookup::Answer answer = library.lookup(kernel, keys, 16);
+    CHECK(answer.match() == Match::nearest);
+    CHECK_THAT(std::string(answer.config()), says(algorithm));
+  }
+}
+
 TEST_CASE("a header compiles as C99 and as C++, and every answer from it is valid") {
   Dice dice(5);
   const results::Table table = dice.table(20);

@@ -94,7 +94,11 @@ std::vector<Settings> with_cuts(const Settings& config, const Problem& problem, 
 }  // namespace
 
 std::vector<Key> halo_keys() {
-  return {{"grid", Role::config, Type::text, "a halo's cells along x, y and z, as in 2x2x3"},
+  return {{.name = "grid",
+           .role = Role::config,
+           .type = Type::text,
+           .help = "a halo's cells along x, y and z, as in 2x2x3",
+           .fits_ranks = true},
           choice_key("cells", Role::config, "of a halo: equal in size, or balanced in work",
                      {"equal", "balanced"}),
           {.name = "rebalance",
