@@ -31,7 +31,12 @@ void find_valid_ranks(const model::Kernel& kernel, const model::Workload& worklo
   const auto fits_ranks = [&](const Settings::Entry& each) {
     return find_key(kernel.keys, each.first).fits_ranks;
   };
-  if (std::ranges::any_of(entry.config, fits_ranks)) return;
+  if (std::ranges::any_of(entry.config, fits_ranks)) {
+    // No multiple is so large, which leaves the entry's own ranks.
+    row.ranks_step = entry.where.ranks;
+    row.least_ranks = model::most_ranks + 1;
+    return;
+  }
   const model::Narrowing anything;
   const auto is_valid = [&](Index ranks, Index tuned_ranks) {
     const TableEntry tuned{.where = {.ranks = tuned_ranks}};

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <catune/model/algorithms/nbody/halo_plan.hpp>
+#include <catune/model/algorithms/nbody/halo_shape.hpp>
 #include <catune/model/error.hpp>
 #include <catune/runtime/internal/driver.hpp>
 #include <catune/runtime/internal/placed_particles.hpp>
@@ -81,9 +83,11 @@ class ForcesDriver final : public Driver {
                                      fmt::join(space.period, " x ")));
     starts_ = group().starts(static_cast<Index>(positions.size()));
     extent_ = extent_of(census);
-    choose({members == 2 ? "nbody" : "kbody", {"n", "k", "cutoff"}, [&](model::Settings& keys) {
-              describe(keys);
-            }});
+    choose(
+        {.kernel = members == 2 ? "nbody" : "kbody",
+         .reserved = {"n", "k", "cutoff"},
+         .complete = [&](model::Settings& keys) { describe(keys); },
+         .refit = [&](model::Settings& config, const model::Narrowing& asked) { fit_grid(config, asked); }});
   }
 
   Sums sum(const Vectors<const double>& positions, const Properties& properties,
@@ -159,16 +163,33 @@ class ForcesDriver final : public Driver {
     if (!periodic() && !keys.has("boundary")) keys.set("boundary", "open");
   }
 
-  Engine& set_up(const model::Settings& config) override {
+  model::nbody::Problem problem_here() const {
     using model::nbody::Boundary;
+    return {.count = starts_.back(),
+            .members = members_,
+            .dispersion = members_ > 2,
+            .cutoff = inner_cutoff(space_),
+            .boundary = periodic() ? Boundary::periodic : Boundary::open,
+            .box = extent_,
+            .distribution = model::nbody::Distribution::uniform};
+  }
+
+  /// A grid that suits a cube could cut a long or a flat box where it is thin, and leave ranks without
+  /// particles.
+  void fit_grid(model::Settings& config, const model::Narrowing& asked) {
+    constexpr double nearly_cubic = 1.25;
+    const auto [shortest, longest] = std::ranges::minmax(extent_.length);
+    if (!config.has("grid") || asked.has("grid") || longest <= nearly_cubic * shortest) return;
+    const model::nbody::HaloSetup setup(problem_here(), group().size(), config);
+    for (const auto& sides : promising_grids(group().size(), extent_.length, 3, setup.region)) {
+      if (!asked.has("axes") || model::nbody::cut_axes(sides) == model::nbody::cut_axes(setup.sides))
+        return config.set("grid", model::nbody::grid_name(sides));
+    }
+  }
+
+  Engine& set_up(const model::Settings& config) override {
     cells_ = extent_;
-    const model::nbody::Problem problem{.count = starts_.back(),
-                                        .members = members_,
-                                        .dispersion = members_ > 2,
-                                        .cutoff = inner_cutoff(space_),
-                                        .boundary = periodic() ? Boundary::periodic : Boundary::open,
-                                        .box = cells_,
-                                        .distribution = model::nbody::Distribution::uniform};
+    const model::nbody::Problem problem = problem_here();
     placed_.reset();
     placed_ = std::make_unique<PlacedParticles>(group(), problem,
                                                 kernels::Reach{problem.cutoff, space_.period}, config);

@@ -7,6 +7,7 @@
 #include <exception>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include <catune/model/error.hpp>
 #include <catune/tuner/parallel.hpp>
@@ -165,6 +166,29 @@ bool configurations_vary(const Plane& plane, const model::Narrowing& narrowing) 
                                }) <= 1;
 }
 
+/// Adds those that are listed at the corners and in the middle of the part of the plane that has this cell's
+/// ranks, since grids and the like follow the problem.
+void add_distant_configurations(std::vector<Settings>& listed, const Plane& plane, Index first,
+                                const model::Narrowing& narrowing, model::Search search) {
+  const Index ranks = plane.ranks_at(first);
+  Index last = plane.size() - 1;
+  while (plane.ranks_at(last) != ranks) --last;
+  std::set<std::string> known;
+  for (const Settings& config : listed) known.insert(to_string(config));
+  const Index middle = plane.size() / plane.width() / 2 * plane.width() + plane.width() / 2;
+  for (const Index cell : std::set{last, plane.width() - 1, plane.size() - plane.width(), middle}) {
+    const auto workload = plane.ranks_at(cell) == ranks ? plane.valid_workload_at(cell) : nullptr;
+    try {
+      for (Settings& config :
+           workload ? workload->configurations(ranks, narrowing, search) : std::vector<Settings>{}) {
+        if (known.insert(to_string(config)).second) listed.push_back(std::move(config));
+      }
+    } catch (const UsageError&) {
+      continue;  // the keys allow nothing there
+    }
+  }
+}
+
 /// Each point has configurations of its own, as a program's constraints may demand.
 std::vector<Regime> regimes_one_by_one(const Plane& plane, const model::Narrowing& narrowing) {
   std::vector<Regime> regimes(plane.size());
@@ -229,8 +253,10 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   double effort = 0;
   for (Index cell = 0; cell < plane.size(); ++cell) {
     std::vector<Settings>& listed = configs[plane.ranks_at(cell)];
-    if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr)
+    if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr) {
       listed = workload->configurations(plane.ranks_at(cell), request.narrowing, judge.search());
+      add_distant_configurations(listed, plane, cell, request.narrowing, judge.search());
+    }
     pricings += std::ssize(listed);
     if (effort == 0 && !listed.empty()) effort = plane.workload_at(cell)->summary_effort();
   }

@@ -83,6 +83,7 @@ Selection decide(const Description& description, const Options& options, const r
   found.rates.rates = judge.machine.rates;
   const auto add = [&](Settings config, const model::Prediction& predicted) {
     if (needs_whole_input(config)) config.set("order", "none");
+    if (description.refit) description.refit(config, problem.narrowing);
     if (std::ranges::count(found.configs, config) > 0) return;
     found.configs.push_back(config);
     found.predicted_seconds.push_back(predicted.seconds.total);

@@ -23,6 +23,8 @@ struct Description {
   model::Settings as_called;
   /// If it is set, it makes a truer workload than the keys alone would. That must not outlive it.
   std::function<std::unique_ptr<model::Workload>(const model::Settings& problem)> workload;
+  /// If it is set, it fits a chosen configuration to what the model was not told, within what the keys allow.
+  std::function<void(model::Settings& config, const model::Narrowing& asked)> refit;
 };
 
 struct Selection {

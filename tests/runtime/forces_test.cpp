@@ -100,6 +100,15 @@ TEST_CASE("particles may move, spread, change ranks, come and go between calls",
   });
 }
 
+TEST_CASE("a halo cuts a long box along its length", "[forces]") {
+  const Cloud<2> rod(200, {20, 1, 1}, {1});
+  on_ranks({4}, [&](const Ranks& ranks) {
+    PairForces driver = rod.driver(ranks, {.keys = "algorithm=halo"});
+    CHECK_THAT(driver.choice().config, says("grid=4x1x1"));
+    CHECK(rod.error_of(driver, ranks.share(200)) < tolerance);
+  });
+}
+
 TEST_CASE("cells follow particles that drift away", "[forces]") {
   const Cloud<2> here(200, {20, 1, 1}, {1});
   const Cloud<2> there(200, {20, 1, 1}, {1}, 100);

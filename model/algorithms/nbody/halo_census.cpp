@@ -86,7 +86,7 @@ double HaloSurveyor::migrating_share(const HaloSetup& setup) const {
 double HaloSurveyor::effort(const HaloSetup& setup) const {
   constexpr double per_particle = 20;
   constexpr double per_partner = 100;
-  const Vector& lengths = population_.territory().length;
+  const Vector lengths = setup.balanced ? occupied_lengths(population_) : population_.territory().length;
   double partners = 27;
   for (const ImportedPart& part : imported_parts(setup.sides, lengths, setup.region)) partners += part.cells;
   return per_particle * static_cast<double>(population_.problem().count) *

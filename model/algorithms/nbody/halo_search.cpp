@@ -48,10 +48,11 @@ std::vector<Offset> allowed_grids(const Population& population, Index ranks, con
   const int dims = population.problem().dims;
   std::vector<Offset> grids;
   for (const std::string& name : narrowing.texts("grid", {})) grids.push_back(parse_grid(name, ranks, dims));
-  if (grids.empty()) grids = promising_grids(ranks, occupied_lengths(population), dims, region);
+  const std::vector<Offset> promising = promising_grids(ranks, occupied_lengths(population), dims, region);
+  if (grids.empty()) grids = promising;
   // As for the windows, a count with too few factors cuts as many axes as it can.
   Index most = 0;
-  for (const Offset& sides : grids) most = std::max(most, cut_axes(sides));
+  for (const Offset& sides : promising) most = std::max(most, cut_axes(sides));
   const std::vector<Index> axes = narrowing.counts("axes", {1, 2, 3});
   if (narrowing.has("axes") && std::ranges::max(axes) > dims)
     throw UsageError(fmt::format("axes={} needs as many dims", std::ranges::max(axes)));
@@ -157,7 +158,7 @@ std::vector<std::string> balancing_advice(const HaloSurveyor& surveyor, Index ra
   Settings halo =
       config.is("algorithm", "halo") ? config : halo_configurations(population, ranks, "halo", {}).front();
   const HaloSetup setup(problem, ranks, halo);
-  if (population.sample().empty() && !setup.balanced)
+  if (population.sample().empty() && problem.boundary == Boundary::periodic && !setup.balanced)
     return {"Balancing the cells does not pay: the particles start evenly spread."};
 
   constexpr double affordable_effort = 2e8;
