@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Maps by the model, checked by skeletons on both sides of a boundary between two families of algorithms.
 
-    experiments/boundaries.py products|particles PROFILE.yaml CLUSTER FOLDER [RANKS...]
+    experiments/boundaries.py random|meshes|particles PROFILE.yaml CLUSTER FOLDER [RANKS...]
 
 The profile is from `catune calibrate --on sim:CLUSTER`. For each rank count, by default 256 and 1,024, FOLDER gets a
 map. In some neighbouring cells between which the winner's family changes, the best of each family then runs.
@@ -32,9 +32,11 @@ class Plane:
         return [f"{key}={cell[key]}" for key in (key_of(self.along), key_of(self.across))]
 
 
+PRODUCTS = {"needed": "needed", "blocks": "col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer"}
 PLANES = {
-    "products": Plane("spmm rows=65536", "cols=16:65536", "density=1e-5:1e-3",
-                      {"needed": "needed", "blocks": "col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer"}),
+    # On 1,024 ranks a random matrix has so many messages under way at once that SimGrid takes many minutes.
+    "random": Plane("spmm rows=65536", "cols=16:65536", "density=1e-5:1e-3", PRODUCTS),
+    "meshes": Plane("spmm pattern=stencil2d", "cols=16:65536", "rows=16384:262144", PRODUCTS),
     "particles": Plane("nbody potential=lj box=1", "cutoff=0.03:0.48", "n=1024:262144",
                        {"halo": "halo,neutral-territory", "window": "ring,symmetric"})}
 

@@ -389,9 +389,13 @@ double weight_in_messages(const Step& step, const Schedule& schedule, const Mach
     return weight_in_messages(*collective, schedule, machine);
   const auto* exchange = std::get_if<Exchange>(&step);
   if (exchange == nullptr) return 1;
-  // Parcels are in flight together, and end one by one.
+  // Parcels are in flight together, between many pairs of nodes, and end one by one. Sharing out the links
+  // takes a pass over all those pairs for each distinct rate, of which there is one for every few dozen.
+  constexpr double pairs_a_rate = 120;
   const double messages = counts_of(exchange->sent).messages;
-  return messages * std::max(messages / 3, 1.0);
+  const auto nodes = static_cast<double>(ceil_div(schedule.ranks(), machine.ranks_per_node));
+  const double reached = std::min(nodes, messages * std::sqrt(static_cast<double>(machine.ranks_per_node)));
+  return messages * std::max(reached * reached * nodes / pairs_a_rate, 1.0);
 }
 
 }  // namespace

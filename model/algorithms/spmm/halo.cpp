@@ -101,7 +101,7 @@ Halo stencil_halo(const Problem& problem, Index part_count, bool by_graph) {
   const std::vector<Index> strides = problem.stencil().strides();
   const auto parts = static_cast<double>(part_count);
   const auto own = static_cast<double>(ceil_div(problem.rows, part_count));
-  Halo halo{.nonzeros = problem.nonzeros / parts, .own_rows = own, .own_inner = own, .is_near = true};
+  Halo halo{.nonzeros = problem.nonzeros / parts, .own_rows = own, .own_inner = own};
   if (by_graph) {
     // A partitioner's parts are about cubes, with rough faces and slanted corners.
     constexpr double roughness = 1.2;
@@ -109,16 +109,18 @@ Halo stencil_halo(const Problem& problem, Index part_count, bool by_graph) {
     const double faces = std::min(2 * dimensions, std::log2(parts));
     halo.rows = roughness * faces * std::pow(own, 1 - 1 / dimensions);
     halo.neighbours = faces * dimensions * 0.8;
+    halo.reach = parts / 2;
   } else {
     const double sides = std::min(parts - 1, 2.0);
-    double reach = 0;
+    halo.reach = std::max(static_cast<double>(strides.back()) / own, 1.0);
+    double face = 0;
     for (const Index whole : strides) {
       const auto stride = static_cast<double>(whole);
-      if (stride <= own) reach = stride;
+      if (stride <= own) face = stride;
       halo.rows += stride > own ? sides * own : 0;
       halo.neighbours += stride <= own ? 0 : std::fmod(stride, own) == 0 ? sides : 2 * sides;
     }
-    halo.rows += sides * reach;
+    halo.rows += sides * face;
     halo.neighbours += sides;
   }
   halo.fewest = halo.rows;
@@ -216,7 +218,7 @@ Halo counted_halo(std::span<const Position> nonzeros, const std::vector<Index>& 
   }
   counter.describe(halo);
   halo.remote_share = remote / std::max(static_cast<double>(nonzeros.size()), 1.0);
-  halo.is_near = 2 * near > remote;
+  halo.reach = 2 * near > remote ? std::max(static_cast<double>(parts) / 8, 1.0) : 0;
   return halo;
 }
 

@@ -18,7 +18,7 @@ struct Halo {
   double own_rows = 0;
   double own_inner = 0;
   double remote_share = 0;  ///< of all nonzeros: those whose row and column have different owners
-  bool is_near = false;     ///< its neighbours are the parts next to it, and not any
+  double reach = 0;  ///< in parts, to its farthest neighbours, if most are close by; 0 if they are anywhere
 };
 
 /// In one pass over nonzeros that are sorted by row. `fewest` is estimated from a greedy matching.

@@ -34,7 +34,7 @@ std::vector<PartTraffic> counted_traffic(const NeededLayout& layout, const Cuts&
 ExpectedTraffic::ExpectedTraffic(const Partitions& partitions, const NeededLayout& layout)
     : layout_(layout), group_size_(std::max(layout.team_size, layout.parts / layout.groups)) {
   const Halo own = partitions.halo(layout, layout.parts);
-  is_near_ = own.is_near;
+  reach_ = own.reach;
   sizes_.rows = own.own_rows;
   sizes_.inner = own.own_inner;
   sizes_.nonzeros[Operator{most_hops, false}.number()] = std::round(own.nonzeros * (1 - own.remote_share));
@@ -114,9 +114,18 @@ Index ExpectedTraffic::partner(const Stream& stream, Index part, Index number, I
   if (stream.reach == Stream::within_group && parts % group_size_ == 0)
     return part - part % group_size_ + wrap(part + direction * (number + 1), group_size_);
   const Index step = stream.reach == Stream::to_peers ? group_size_ : 1;
-  const Index distance = is_near_ || stream.reach == Stream::within_group
-                             ? (number / 2 + 1) * (number % 2 == 0 ? 1 : -1)
-                             : 1 + even_cut(parts / step - 1, number, static_cast<Index>(stream.messages));
+  const Index places = parts / step;
+  const auto messages = static_cast<Index>(stream.messages);
+  Index distance = 1 + even_cut(places - 1, number, messages);
+  if (reach_ > 0 || stream.reach == Stream::within_group) {
+    // Neighbours lie on both sides, at distances that grow by equal factors.
+    const Index pair = number / 2;
+    const double farthest = stream.reach == Stream::within_group ? 1 : reach_ / static_cast<double>(step);
+    const double spread =
+        std::pow(farthest, static_cast<double>(pair + 1) / static_cast<double>(ceil_div(messages, 2)));
+    distance =
+        std::min(std::max(pair + 1, static_cast<Index>(spread)), places - 1) * (number % 2 == 0 ? 1 : -1);
+  }
   return wrap(part + direction * distance * step, parts);
 }
 

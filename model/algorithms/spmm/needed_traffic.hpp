@@ -50,7 +50,7 @@ class ExpectedTraffic {
 
   NeededLayout layout_;
   Index group_size_;
-  bool is_near_ = false;
+  double reach_ = 0;
   PartSizes sizes_;
   std::vector<Stream> streams_;
 };
