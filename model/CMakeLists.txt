@@ -45,8 +45,8 @@ endif()
 target_sources(catune_model PRIVATE order/partition.cpp)
 set_source_files_properties(order/partition.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(CATUNE_HAS_METIS)
-  set_source_files_properties(order/partition.cpp PROPERTIES COMPILE_DEFINITIONS CATUNE_HAS_METIS
-                                                             INCLUDE_DIRECTORIES ${METIS_INCLUDE_DIR})
+  set_source_files_properties(order/partition.cpp PROPERTIES COMPILE_DEFINITIONS CATUNE_HAS_METIS)
+  target_include_directories(catune_model SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
   target_link_libraries(catune_model PRIVATE ${METIS_LIBRARY})
 endif()
 

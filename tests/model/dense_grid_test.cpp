@@ -96,7 +96,7 @@ TEST_CASE("a grid sends all of each block but its own share, as its summary and 
   for (const Settings& config : stated.configurations(50)) {
     INFO(to_string(config));
     const Counts all = priced_dense(stated, 50, config, Detail::blocks).counts;
-    CHECK(all.words == 384 * 384 * 7 / 8 + 384 * 192 / 2 + 384 * 192 * 2 / 3);
+    CHECK(all.words == 384.0 * 384 * 7 / 8 + 384.0 * 192 / 2 + 384.0 * 192 * 2 / 3);
     const Prediction summary = priced_dense(stated, 50, config, Detail::summary);
     CHECK(summary.exact_counts);
     CHECK(summary.counts == all);

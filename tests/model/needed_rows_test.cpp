@@ -4,6 +4,7 @@
 #include <set>
 #include "support/catch.hpp"
 #include "support/prover.hpp"
+#include "support/tampered.hpp"
 
 #include <catune/model/algorithms/spmm/routing.hpp>
 #include <catune/model/algorithms/spmm/vertex_cover.hpp>
@@ -82,22 +83,6 @@ bool routes_connect(const spmm::NeededLayout& layout, const std::vector<Index>& 
   return true;
 }
 
-/// A schedule whose rank 1 expects a word too few.
-struct ShortParcel final : Schedule {
-  explicit ShortParcel(const Schedule& of) : sound(of) {}
-  Index ranks() const override { return sound.ranks(); }
-  std::vector<RankClass> classes() const override { return sound.classes(); }
-  double words(Buffer buffer, Index block) const override { return sound.words(buffer, block); }
-  Load load(int task, std::span<const Index> blocks) const override { return sound.load(task, blocks); }
-  bool exact() const override { return true; }
-  Plan plan(Index rank) const override {
-    Plan plan = sound.plan(rank);
-    if (rank == 1) --std::get<Exchange>(plan.stages[2].steps.back()).received[0].words;
-    return plan;
-  }
-  const Schedule& sound;
-};
-
 }  // namespace
 
 TEST_CASE("a vertex cover touches every edge, and no smaller one does") {
@@ -169,7 +154,9 @@ TEST_CASE("the plans with exchanges are sound, and send no less than the bound")
   for (const Settings& config : stated.configurations(ranks)) {
     const auto schedule = stated.workload->schedule(ranks, config, Detail::blocks);
     INFO(to_string(config) << " on " << ranks << " ranks");
-    REQUIRE(Prover(*schedule).faults == std::set<std::string>{});
+    const Prover prover(*schedule);
+    CAPTURE(prover.faults);
+    REQUIRE(prover.faults.empty());
     REQUIRE(price(*schedule, Detail::blocks, {}).counts.words >= bound);
   }
 }
@@ -177,7 +164,9 @@ TEST_CASE("the plans with exchanges are sound, and send no less than the bound")
 TEST_CASE("the prover finds a parcel of the wrong length, and a plan prints its exchanges") {
   const Stated stated("spmm", "rows=64 pattern=stencil2d cols=3 algorithm=needed");
   const auto schedule = stated.workload->schedule(4, stated.configurations(4).front(), Detail::blocks);
-  CHECK(Prover(ShortParcel(*schedule)).faults.contains("sends and receives differ"));
+  const Tampered faulty(
+      *schedule, [](Plan& plan) { --std::get<Exchange>(plan.stages[2].steps.back()).received[0].words; });
+  CHECK(Prover(faulty).faults.contains("sends and receives differ"));
   CHECK_THAT(
       to_string(schedule->plan(1), stated.kernel.vocabulary),
       says("meanwhile exchange outbox[1]: 24 words to rank 2, 24 to rank 0; inbox[1]: 24 words from rank 2"));

@@ -6,6 +6,7 @@
 #include <set>
 #include "support/catch.hpp"
 #include "support/prover.hpp"
+#include "support/tampered.hpp"
 
 #include <catune/model/gram/layout.hpp>
 #include <catune/model/price.hpp>
@@ -22,29 +23,15 @@ std::string every_matrix_factor(Index ranks) {
          " overlap=off algorithm=col-a,col-abc,inner-abc,summa,col,inner-a,inner-b,row,outer";
 }
 
-/// A schedule whose rank 1 waits for the wrong block.
-struct Miswired final : Schedule {
-  explicit Miswired(const Schedule& of) : sound(of) {}
-  Index ranks() const override { return sound.ranks(); }
-  std::vector<RankClass> classes() const override { return sound.classes(); }
-  double words(Buffer buffer, Index block) const override { return sound.words(buffer, block); }
-  Load load(int task, std::span<const Index> blocks) const override { return sound.load(task, blocks); }
-  bool exact() const override { return true; }
-  Plan plan(Index rank) const override {
-    Plan plan = sound.plan(rank);
-    if (rank == 1) ++std::get<Shift>(plan.stages[2].steps[1]).received.first;
-    return plan;
-  }
-  const Schedule& sound;
-};
-
 }  // namespace
 
 TEST_CASE("the prover finds a receive that nobody sends") {
   const Stated stated("nbody", "n=8 algorithm=ring c=1 overlap=off");
   const auto schedule = stated.workload->schedule(4, stated.configurations(4).front(), Detail::blocks);
   CHECK(Prover(*schedule).faults.empty());
-  CHECK(Prover(Miswired(*schedule)).faults.contains("sends and receives differ"));
+  const Tampered faulty(*schedule,
+                        [](Plan& plan) { ++std::get<Shift>(plan.stages[2].steps[1]).received.first; });
+  CHECK(Prover(faulty).faults.contains("sends and receives differ"));
 }
 
 TEST_CASE("every matrix product multiplies each triple of bands once, and overwrites before it adds") {
