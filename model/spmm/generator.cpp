@@ -9,7 +9,7 @@ namespace {
 /// The share of the left quarter in the upper and in the lower half.
 constexpr std::array<double, 2> rmat_left_share{0.57 / rmat_upper_share, 0.19 / (1 - rmat_upper_share)};
 
-struct Patch {
+struct Submatrix {
   Range rows;
   Range cols;
   Index count = 0;
@@ -47,42 +47,43 @@ class Dealer {
   Dealer(bool rmat, Range rows, Range cols, const std::function<void(Position)>& visit)
       : rmat_(rmat), rows_(rows), cols_(cols), visit_(visit) {}
 
-  void deal(const Patch& patch) const {
-    if (!wanted(patch)) return;
-    if (patch.count == 1 && (!rmat_ || patch.area() == 1)) return place(patch);
-    const std::array<Patch, 2> halves = halve(patch, &Patch::rows, rmat_upper_share);
+  void deal(const Submatrix& part) const {
+    if (!wanted(part)) return;
+    if (part.count == 1 && (!rmat_ || part.area() == 1)) return place(part);
+    const std::array<Submatrix, 2> halves = halve(part, &Submatrix::rows, rmat_upper_share);
     for (std::size_t half = 0; half < 2; ++half) {
       if (!wanted(halves[half])) continue;
-      for (const Patch& quarter : halve(halves[half], &Patch::cols, rmat_left_share[half])) deal(quarter);
+      for (const Submatrix& quarter : halve(halves[half], &Submatrix::cols, rmat_left_share[half]))
+        deal(quarter);
     }
   }
 
  private:
-  bool wanted(const Patch& patch) const {
-    return patch.count > 0 && overlap(patch.rows, rows_).size() > 0 && overlap(patch.cols, cols_).size() > 0;
+  bool wanted(const Submatrix& part) const {
+    return part.count > 0 && overlap(part.rows, rows_).size() > 0 && overlap(part.cols, cols_).size() > 0;
   }
 
-  void place(const Patch& patch) const {
-    const Index row = patch.rows.begin + static_cast<Index>(mix(patch.key, 0) % patch.rows.size());
-    const Index col = patch.cols.begin + static_cast<Index>(mix(patch.key, 1) % patch.cols.size());
+  void place(const Submatrix& part) const {
+    const Index row = part.rows.begin + static_cast<Index>(mix(part.key, 0) % part.rows.size());
+    const Index col = part.cols.begin + static_cast<Index>(mix(part.key, 1) % part.cols.size());
     if (rows_.contains(row) && cols_.contains(col)) {
       visit_({static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(col)});
     }
   }
 
   /// What does not fit in one half goes to the other.
-  std::array<Patch, 2> halve(const Patch& patch, Range Patch::*side, double rmat_share) const {
-    Patch low = patch;
-    Patch high = patch;
-    (low.*side).end = (high.*side).begin = middle(patch.*side);
-    const auto count = static_cast<double>(patch.count);
+  std::array<Submatrix, 2> halve(const Submatrix& part, Range Submatrix::*side, double rmat_share) const {
+    Submatrix low = part;
+    Submatrix high = part;
+    (low.*side).end = (high.*side).begin = middle(part.*side);
+    const auto count = static_cast<double>(part.count);
     const double drawn =
-        binomial(patch.count, rmat_ ? rmat_share : low.area() / patch.area(), mix(patch.key, 2));
+        binomial(part.count, rmat_ ? rmat_share : low.area() / part.area(), mix(part.key, 2));
     low.count = static_cast<Index>(
         std::clamp(drawn, std::max(count - high.area(), 0.0), std::min(count, low.area())));
     high.count -= low.count;
-    low.key = mix(patch.key, 3);
-    high.key = mix(patch.key, 4);
+    low.key = mix(part.key, 3);
+    high.key = mix(part.key, 4);
     return {low, high};
   }
 
