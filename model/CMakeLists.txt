@@ -12,7 +12,7 @@ list(FILTER cold INCLUDE REGEX ${cold_names})
 
 catune_library(model
   HOT keys/settings.cpp machine/caches.cpp machine/fabric.cpp machine/machine.cpp
-      machine/placement.cpp order/neighbours.cpp plan/cursor.cpp plan/factor_pairs.cpp plan/grid.cpp plan/ring.cpp
+      machine/placement.cpp machine/team_growth.cpp order/neighbours.cpp plan/cursor.cpp plan/factor_pairs.cpp plan/grid.cpp plan/ring.cpp
       pricing/cost.cpp pricing/flows.cpp pricing/price.cpp pricing/replay.cpp pricing/replay_effort.cpp
       pricing/script.cpp pricing/simulation.cpp pricing/transfers.cpp ${hot}
       recording/calls.cpp recording/folding.cpp recording/pricing.cpp recording/recorded_script.cpp

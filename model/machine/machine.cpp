@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include <catune/model/machine/team_growth.hpp>
+
 namespace catune::model {
 namespace {
 
@@ -74,6 +76,23 @@ StepTime team_time(const Network& network, const TimeTable& table, Op op, Index 
   time.seconds = latency * wanted.latencies / known.latencies +
                  (time.seconds - latency) * wanted.buffers / known.buffers;
   time.extrapolated = true;
+  return time;
+}
+
+/// Benchmarks of a real machine show how its library scales, so beyond them that trend comes before the usual
+/// algorithm's.
+StepTime benchmarked_time(const Machine& machine, Op op, Index size, double bytes) {
+  const Network& network = machine.between_nodes;
+  const TimeTable& table = network.adjacent[static_cast<std::size_t>(op)];
+  StepTime time = team_time(network, table, op, size, bytes);
+  if (table.grid.empty() || machine.source != "imported") return time;
+  const auto largest = static_cast<Index>(table.grid.axes()[0].points.back());
+  if (size <= largest) return time;
+  const Index reached = std::min(size, team_growth_reach * largest);
+  const std::optional<StepTime> grown = grown_time(table, op, machine.ranks_per_node, reached, bytes);
+  if (!grown) return time;
+  time.seconds *= grown->seconds / team_time(network, table, op, reached, bytes).seconds;
+  time.error = grown->error;
   return time;
 }
 
@@ -148,7 +167,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
     return team_time(machine.within_node, machine.within_node.adjacent[kind], op, team.size, bytes);
   }
   const Network& network = machine.between_nodes;
-  const StepTime near = team_time(network, network.adjacent[kind], op, team.size, bytes);
+  const StepTime near = benchmarked_time(machine, op, team.size, bytes);
   if (team.stride == 1) return near;
   if (network.spread[kind].grid.empty()) {
     if (!has_link_bandwidth(machine)) return near;

@@ -181,7 +181,7 @@ LeaveOneOut leave_one_out(const ImportedReadings& imported, Op op, Index node, c
       std::map<Benchmark, ByRanks>& runs = (rest.*level).runs;
       runs[kind].erase(ranks);
       if (runs[kind].empty()) runs.erase(kind);
-      Machine machine{.ranks_per_node = node};
+      Machine machine{.source = "imported", .ranks_per_node = node};
       add_networks(machine, rest, base);
       for (const BenchmarkRow& row : readings) {
         const double predicted = collective_time(machine, ranks, op, {.size = ranks}, row.bytes).seconds;
