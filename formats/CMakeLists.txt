@@ -10,8 +10,8 @@ catune_library(formats
        matrices/fortran_format.cpp matrices/gml.cpp meshes/element_kind.cpp particles/binary_particles.cpp
        particles/columns.cpp particles/lammps_styles.cpp particles/nist.cpp particles/reorder.cpp text/name_table.cpp
        text/numeric_header.cpp text/table_layout.cpp timings/benchmarks.cpp timings/duration.cpp
-       timings/time_heading.cpp
-  PRIVATE ZLIB::ZLIB ${RBIO_LIBRARY})
+       timings/extrap.cpp timings/time_heading.cpp
+  PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB ${RBIO_LIBRARY})
 target_include_directories(catune_formats SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
 
 set_source_files_properties(text/archive.cpp PROPERTIES
