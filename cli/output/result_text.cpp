@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 
 #include <catune/cli/output/answer.hpp>
+#include <catune/results/named_regions.hpp>
+#include <catune/results/tables/labels.hpp>
 
 namespace catune::cli {
 namespace {
@@ -15,6 +17,7 @@ ResultParts parts_of_result(const model::Result& result) {
   ResultParts all;
   for (const auto& [name, value] : result) {
     const std::size_t first = name.find('.'), last = name.rfind('.');
+    if (name.starts_with(results::region_prefix)) continue;
     if (first == last) {
       all.scalars[name] = value;
       continue;
@@ -49,6 +52,8 @@ std::string result_text(const model::Result& result) {
     if (name.starts_with(model::expectation_prefix)) continue;
     text += fmt::format("\n{}: {:.{}g}", name, value, name == "error" || name.ends_with("_drift") ? 3 : 15);
   }
+  for (const auto& [name, seconds] : results::regions_of(result))
+    text += fmt::format("\nin {}: {}", results::one_line(name), model::format_seconds(seconds));
   for (const auto& [title, table] : tables) text += result_table_text(title, table);
   constexpr double worrying_drift = 0.1;
   for (const auto& [name, value] : scalars) {

@@ -59,6 +59,9 @@ std::string Definition::digest() const {
     digest.add(phases[i].name);
     for (const Reading& reading : times[i]) digest.add(reading);
   }
+  // Without a command, only the keys say what was measured.
+  for (const Key& key : can_run() ? std::vector<Key>{} : keys())
+    digest.add_all(key.role == Role::problem ? "problem" : "parameter", {key.name});
   for (const Pattern& pattern : required) digest.add_all("require", {pattern.text()});
   for (const ResultReading& result : results) {
     digest.add(fmt::format("{} {:.6e}", result.name, result.tolerance.value_or(-1)));

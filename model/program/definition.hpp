@@ -90,8 +90,12 @@ struct Definition {
 
   std::vector<std::string> output_files;                  ///< that are read after what it prints
   std::array<std::vector<Reading>, phases.size()> times;  ///< each phase is the sum of its readings
+  std::vector<std::pair<std::string, Reading>> regions;
   std::vector<ResultReading> results;
   std::vector<Pattern> required;
+
+  /// What each column of its imported timings holds, by heading.
+  std::vector<std::pair<std::string, std::string>> columns;
 
   std::vector<Term> terms;
   std::optional<Formula> memory_bytes;
@@ -99,6 +103,8 @@ struct Definition {
   /// Those of the problem, and then the parameters.
   std::vector<Key> keys() const;
   bool replicates() const;
+  /// If not, it is known only by imported timings.
+  bool can_run() const { return !command.empty(); }
   /// Whether it has a pattern for the total. If not, the recorder gives that.
   bool prints_time() const { return !times[0].empty(); }
   /// Of all that decides what a run measures. Values, constraints, defaults and formulas do not.

@@ -141,7 +141,8 @@ Reading read_reading(const YamlReader& yaml, const std::string& extra) {
 }
 
 void read_output(const YamlReader& yaml, Definition& definition) {
-  yaml.allow_only({"total", "compute", "shift", "collective", "idle", "require", "results", "files"});
+  yaml.allow_only(
+      {"total", "compute", "shift", "collective", "idle", "regions", "require", "results", "files"});
   for (std::size_t i = 0; i < phases.size(); ++i) {
     const std::string name(phases[i].name);
     if (!yaml.has(name)) continue;
@@ -149,6 +150,10 @@ void read_output(const YamlReader& yaml, Definition& definition) {
     for (const YamlReader& item : yaml[name].items())
       definition.times[i].push_back(read_reading(item, "unit"));
     if (definition.times[i].empty()) yaml[name].fail(fmt::format("{} has no pattern", name));
+  }
+  if (yaml.has("regions")) {
+    for (const auto& [name, entry] : yaml["regions"].entries())
+      definition.regions.emplace_back(name, read_reading(entry, "unit"));
   }
   if (yaml.has("require")) {
     for (const YamlReader& item : yaml["require"].items()) definition.required.push_back(read_pattern(item));
@@ -195,7 +200,7 @@ Definition read_definition(const std::string& text, const std::string& file_name
   const YamlReader yaml = open_file(text, file_name);
   yaml.allow_only({"format", "name", "summary", "problem", "parameters", "constraints", "command",
                    "environment", "files", "folder", "depends_on", "starts_ranks", "runs_on", "repetitions",
-                   "recorder", "after", "output", "costs"});
+                   "recorder", "after", "output", "costs", "columns"});
   Definition definition;
   definition.name = read_name(yaml["name"]);
   if (std::ranges::count(kernels(), definition.name, &Kernel::name) > 0)
@@ -208,7 +213,11 @@ Definition read_definition(const std::string& text, const std::string& file_name
     for (const YamlReader& item : yaml["constraints"].items())
       definition.constraints.push_back(read_formula(item, definition));
   }
-  read_launch(yaml, definition);
+  if (yaml.has("columns")) {
+    for (const auto& [heading, meaning] : yaml["columns"].entries())
+      definition.columns.emplace_back(heading, meaning.text());
+  }
+  if (yaml.has("command") || definition.columns.empty()) read_launch(yaml, definition);
   if (yaml.has("output")) read_output(yaml["output"], definition);
   // A command's own launcher may take the recorder to only some ranks, which would wait for the others.
   definition.uses_recorder = yaml.has("recorder") ? read_flag(yaml, "recorder")

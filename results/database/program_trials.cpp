@@ -75,8 +75,28 @@ void keep_those_of(std::vector<Trial>& trials, const model::program::Definition&
 
 }  // namespace
 
+void drop_corrected(std::vector<Trial>& trials) {
+  // From the last trial back, a table's reading is blanked where another one is met.
+  std::map<std::pair<std::string, std::string>, std::string> readings;
+  std::vector<Trial> kept;
+  for (auto trial = trials.rbegin(); trial != trials.rend(); ++trial) {
+    const model::Settings& runtime = trial->runtime;
+    if (runtime.has(table_key) && runtime.has(reading_key)) {
+      const std::string own = model::to_string(*runtime.find(reading_key));
+      std::string& latest =
+          readings.try_emplace({trial->where.kernel, model::to_string(*runtime.find(table_key))}, own)
+              .first->second;
+      if (latest != own) latest.clear();
+      if (latest.empty()) continue;
+    }
+    kept.push_back(std::move(*trial));
+  }
+  trials.assign(std::make_move_iterator(kept.rbegin()), std::make_move_iterator(kept.rend()));
+}
+
 void keep_current(std::vector<Trial>& trials, const model::program::Definition& definition,
                   Respelled respelled) {
+  drop_corrected(trials);
   keep_those_of(trials, definition, respelled);
   std::map<std::string, std::pair<std::string, std::string>> latest;  // time and build, by machine
   for (const Trial& trial : trials) {

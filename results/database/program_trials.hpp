@@ -13,6 +13,14 @@ namespace catune::results {
 /// digest of the program's files, and is empty if it was imported.
 inline constexpr std::string_view definition_key = "definition";
 
+/// In the `runtime` of a trial that was imported with no program file: digests of its table, and of what the
+/// columns were taken to mean.
+inline constexpr std::string_view table_key = "imported_table";
+inline constexpr std::string_view reading_key = "imported_as";
+
+/// Removes the trials of each table that was later imported with corrections.
+void drop_corrected(std::vector<Trial>& trials);
+
 /// What becomes of a trial that ran with a number, such as 1.1, where the definition has the text "1.10".
 enum class Respelled {
   keep,  ///< as that text's, until its case has been tuned again

@@ -67,6 +67,13 @@ void read_all(const Definition& definition, std::string_view text, Output& outpu
     if (!std::isfinite(sum) || sum < 0 || (i == 0 && sum == 0 && definition.prints_time()))
       throw Unreadable(fmt::format("its output gives {} s as the {} time", sum, phases[i].name));
   }
+  for (const auto& [name, reading] : definition.regions) {
+    const std::optional<double> seconds = read(reading, text, Quantity::time);
+    if (!seconds) output.unread.push_back(reading.pattern.text());
+    if (seconds && (!std::isfinite(*seconds) || *seconds < 0))
+      throw Unreadable(fmt::format("its output gives {} s as the time in {}", *seconds, name));
+    if (seconds) output.regions[name] = *seconds;
+  }
   for (const Pattern& pattern : definition.required) {
     if (pattern.matches(text).empty()) refuse_unmatched("a required line is missing", pattern, text);
   }

@@ -6,11 +6,13 @@
 #include <vector>
 
 #include <catune/model/program/definition.hpp>
+#include <catune/results/named_regions.hpp>
 
 namespace catune::tuner::program {
 
 struct Output {
   model::Seconds seconds;
+  results::RegionSeconds regions;
   model::Result result;
   std::string failure;              ///< why it has no time; empty if it has
   std::vector<std::string> unread;  ///< patterns of phases and results that no line matched

@@ -75,6 +75,19 @@ model::Measurement median_measurement(std::vector<model::Seconds> repetitions) {
   return measured;
 }
 
+results::RegionSeconds median_regions(std::span<const results::RegionSeconds> repetitions) {
+  std::map<std::string, std::vector<double>> times;
+  for (const results::RegionSeconds& each : repetitions) {
+    for (const auto& [name, seconds] : each) times[name].push_back(seconds);
+  }
+  results::RegionSeconds medians;
+  for (auto& [name, all] : times) {
+    std::ranges::sort(all);
+    medians[name] = std::midpoint(all[(all.size() - 1) / 2], all[all.size() / 2]);
+  }
+  return medians;
+}
+
 RunNoise noise_among(std::span<const results::Trial> trials) {
   RunNoise noise;
   double squares = 0;
@@ -109,9 +122,8 @@ double error_of_median(double deviation, model::Index repetitions) {
 }
 
 std::vector<model::Settings> undecided_rivals(std::span<const results::Candidate> sorted,
-                                              const RunNoise& noise) {
+                                              const RunNoise& noise, double least_margin) {
   constexpr double standard_errors = 2;
-  constexpr double slight_margin = 0.15;
   std::vector<model::Settings> rivals;
   if (sorted.empty() || !results::succeeded(sorted.front())) return rivals;
   const model::Measurement best = sorted.front().measured.value_or(model::Measurement{});
@@ -120,7 +132,7 @@ std::vector<model::Settings> undecided_rivals(std::span<const results::Candidate
     const double margin =
         standard_errors * std::hypot(error_of_median(noise.deviation, best.repetitions),
                                      error_of_median(noise.deviation, each.measured->repetitions));
-    if (margin > slight_margin && std::log(each.measured->seconds.total / best.seconds.total) < margin)
+    if (margin > least_margin && std::log(each.measured->seconds.total / best.seconds.total) < margin)
       rivals.push_back(each.config);
   }
   return rivals;

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include <catune/results/named_regions.hpp>
 #include <catune/results/trial.hpp>
 
 namespace catune::tuner {
@@ -20,14 +21,20 @@ std::vector<results::Trial> settled_trials(const std::vector<results::Trial>& tr
 /// Of one or more repetitions. Phases that add up to more than the total are scaled down to it.
 model::Measurement median_measurement(std::vector<model::Seconds> repetitions);
 
+/// Each region's median over the repetitions that have it.
+results::RegionSeconds median_regions(std::span<const results::RegionSeconds> repetitions);
+
 /// From the repetitions of each trial, and from the trials of one configuration in one case.
 RunNoise noise_among(std::span<const results::Trial> trials);
 
 /// The standard error of the logarithm of a median of so many runs.
 double error_of_median(double deviation, model::Index repetitions);
 
-/// The configurations that noise may have put behind the first; none if the noise is too slight to matter.
+/// Two standard errors of a ratio of times are not worth a warning below this.
+inline constexpr double slight_margin = 0.15;
+
+/// The configurations that noise may have put behind the first, by more than the margin.
 std::vector<model::Settings> undecided_rivals(std::span<const results::Candidate> sorted,
-                                              const RunNoise& noise);
+                                              const RunNoise& noise, double least_margin = slight_margin);
 
 }  // namespace catune::tuner
