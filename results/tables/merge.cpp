@@ -154,4 +154,23 @@ MergeCounts merge(Table& table, const std::vector<Trial>& trials, const Table& d
   return counts;
 }
 
+bool add_prediction(Table& table, TableEntry entry, const Table& described) {
+  const auto is_its_case = [&](const TableEntry& other) {
+    Case where = other.where;
+    where.source = entry.where.source;
+    where.machine_id = entry.where.machine_id;
+    return identity(where) == identity(entry.where);
+  };
+  const auto has_run = [&](const TableEntry& other) {
+    return is_its_case(other) && (other.source != model::Source::predicted || !other.tuned_at.empty());
+  };
+  if (std::ranges::any_of(table.entries, has_run)) return false;
+  std::erase_if(table.entries, is_its_case);
+  describe(table, entry.where, described);
+  table.programs.insert(described.programs.begin(), described.programs.end());
+  table.entries.push_back(std::move(entry));
+  sort_entries(table.entries);
+  return true;
+}
+
 }  // namespace catune::results

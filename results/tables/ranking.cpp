@@ -147,6 +147,11 @@ const Candidate* winner(const Ranking& ranking) {
   return !ranking.candidates.empty() && succeeded(ranking.candidates[0]) ? &ranking.candidates[0] : nullptr;
 }
 
+double node_memory_bytes(const Candidate& candidate, const Case& where) {
+  const model::Counts& counts = candidate.measured ? candidate.measured->counts : candidate.predicted.counts;
+  return counts.memory_bytes * static_cast<double>(where.ranks_per_node);
+}
+
 std::optional<Gain> gain_over_c1(const Ranking& ranking) {
   if (ranking.candidates.empty() || !ranking.candidates[0].failure.empty()) return std::nullopt;
   const Candidate& best = ranking.candidates[0];

@@ -47,6 +47,11 @@ void confirm(Candidate& candidate, const Candidate& fresh);
 /// The first candidate if it succeeded, or else null.
 const Candidate* winner(const Ranking& ranking);
 
+inline Index nodes_of(const Case& where) { return model::ceil_div(where.ranks, where.ranks_per_node); }
+
+/// What the ranks of its fullest node take together, as measured or else as predicted; 0 if it is not known.
+double node_memory_bytes(const Candidate& candidate, const Case& where);
+
 struct Gain {
   double factor = 1;
   model::Source source = model::Source::measured;

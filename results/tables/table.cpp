@@ -54,6 +54,24 @@ std::vector<std::string> aligned(const std::vector<Row>& rows, std::string_view 
   return lines;
 }
 
+/// "best" or "+12%", against the other layouts of its problem on as many nodes; empty if there is none.
+std::string layout_standing(const TableEntry& entry, std::span<const TableEntry> entries) {
+  std::optional<double> fastest;
+  for (const TableEntry& other : entries) {
+    if (&other != &entry && nodes_of(other.where) == nodes_of(entry.where) &&
+        same_series(other.where, entry.where))
+      fastest = std::min(fastest.value_or(other.seconds), other.seconds);
+  }
+  return !fastest ? "" : entry.seconds <= *fastest ? "best" : slowdown_label(entry.seconds, *fastest);
+}
+
+/// Rank counts on one node alone are a scaling series, and no rival layouts.
+bool compares_layouts(std::span<const TableEntry> entries) {
+  return std::ranges::any_of(entries, [&](const TableEntry& each) {
+    return (nodes_of(each.where) > 1 || each.where.threads > 1) && !layout_standing(each, entries).empty();
+  });
+}
+
 std::string terminal_series(std::span<const TableEntry> series, const ProblemNames& names) {
   std::vector<model::Settings> configs;
   for (const TableEntry& entry : series) {
@@ -64,7 +82,16 @@ std::string terminal_series(std::span<const TableEntry> series, const ProblemNam
 
   std::vector<Row> rows{
       {"ranks", "a node", "threads", "best c", "time", "over c=1", "winner", "runner-up differs in"}};
-  for (const TableEntry& entry : series) {
+  std::vector<const TableEntry*> order;
+  for (const TableEntry& entry : series) order.push_back(&entry);
+  const bool compares = compares_layouts(series);
+  if (compares) {
+    rows[0].insert(rows[0].begin(), {"nodes", "layout"});
+    std::ranges::stable_sort(
+        order, {}, [](const TableEntry* each) { return std::pair(nodes_of(each->where), each->seconds); });
+  }
+  for (const TableEntry* each : order) {
+    const TableEntry& entry = *each;
     std::string runner_up = "-";
     if (entry.runner_up) {
       runner_up = fmt::format("{:<5} {}", margin_label(*entry.runner_up, entry.seconds),
@@ -74,10 +101,13 @@ std::string terminal_series(std::span<const TableEntry> series, const ProblemNam
                     fmt::to_string(entry.where.threads), fmt::to_string(entry.replication),
                     model::format_seconds(entry.seconds), gain_label(entry.gain),
                     config_label(entry.config, shared), runner_up});
+    if (compares)
+      rows.back().insert(rows.back().begin(),
+                         {fmt::to_string(nodes_of(entry.where)), layout_standing(entry, series)});
   }
 
-  std::string text =
-      fmt::format("{}\n{}\n", series_heading(series[0], names), fmt::join(aligned(rows, ">>>>><<<"), "\n"));
+  std::string text = fmt::format("{}\n{}\n", series_heading(series[0], names),
+                                 fmt::join(aligned(rows, compares ? ">>>>>>><<<" : ">>>>><<<"), "\n"));
   if (!shared.empty()) text += fmt::format("  all with {}\n", one_line(to_string(shared)));
   return text;
 }
@@ -132,9 +162,11 @@ std::string markdown_cell(std::string_view text) {
 
 std::string table_markdown(const Table& table) {
   const ProblemNames names(table);
-  std::string text =
+  const bool compares = compares_layouts(table.entries);
+  std::string text = fmt::format(
       "| problem | machine | ranks | a node | threads | best c | time | over c = 1 | source | winner | "
-      "runner-up |\n|---|---|--:|--:|--:|--:|--:|--:|---|---|---|\n";
+      "runner-up |{}\n|---|---|--:|--:|--:|--:|--:|--:|---|---|---|{}\n",
+      compares ? " nodes | layout |" : "", compares ? "--:|--:|" : "");
   for (const TableEntry& entry : table.entries) {
     const Case& where = entry.where;
     std::string runner_up = "-";
@@ -142,11 +174,13 @@ std::string table_markdown(const Table& table) {
       runner_up = fmt::format("{} ({})", config_label(entry.runner_up->config),
                               margin_label(*entry.runner_up, entry.seconds));
     }
-    text += fmt::format("| {} | {} | {} | {} | {} | {} | {} | {} | {} | {} | {} |\n",
+    text += fmt::format("| {} | {} | {} | {} | {} | {} | {} | {} | {} | {} | {} |",
                         markdown_cell(names.of(where)), markdown_cell(where.machine), where.ranks,
                         where.ranks_per_node, where.threads, entry.replication,
                         model::format_seconds(entry.seconds), gain_label(entry.gain), name_of(entry.source),
                         markdown_cell(config_label(entry.config)), markdown_cell(runner_up));
+    text +=
+        compares ? fmt::format(" {} | {} |\n", nodes_of(where), layout_standing(entry, table.entries)) : "\n";
   }
   return text;
 }
@@ -207,6 +241,23 @@ std::optional<TableEntry> table_entry(const Ranking& ranking) {
   if (ranking.candidates.size() > 1 && succeeded(ranking.candidates[1])) {
     entry.runner_up = {ranking.candidates[1].config, ranking.candidates[1].measured->seconds.total,
                        tied(ranking.candidates) > 1, memory_of(ranking.candidates[1])};
+  }
+  return entry;
+}
+
+TableEntry predicted_entry(const Ranking& ranking) {
+  const Candidate& best = ranking.candidates.front();
+  TableEntry entry{.where = ranking.where,
+                   .config = best.config,
+                   .replication = best.replication,
+                   .seconds = best.predicted.seconds.total,
+                   .interval = best.predicted.interval,
+                   .source = model::Source::predicted,
+                   .gain = gain_over_c1(ranking),
+                   .memory_bytes = memory_of(best)};
+  if (ranking.candidates.size() > 1) {
+    const Candidate& second = ranking.candidates[1];
+    entry.runner_up = {second.config, second.predicted.seconds.total, false, memory_of(second)};
   }
   return entry;
 }

@@ -68,6 +68,9 @@ model::Machine for_look_ups(model::Machine profile);
 /// None if no candidate succeeded, or if the ranks shared cores.
 std::optional<TableEntry> table_entry(const Ranking& ranking);
 
+/// Of candidates that are ranked by their predictions. It has no `tuned_at`.
+TableEntry predicted_entry(const Ranking& ranking);
+
 /// "+4%", or "tie".
 std::string margin_label(const RunnerUp& runner_up, double best_seconds);
 

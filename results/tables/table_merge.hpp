@@ -22,4 +22,8 @@ struct MergeCounts {
 /// again. `described` supplies the trials' programs and machines, which are copied along with their entries.
 MergeCounts merge(Table& table, const std::vector<Trial>& trials, const Table& described);
 
+/// Adds a model's prediction, in place of an earlier one of its case. It is not added if the table has that
+/// problem and layout from a run or a replay on that machine. Returns whether it was.
+bool add_prediction(Table& table, TableEntry entry, const Table& described);
+
 }  // namespace catune::results
