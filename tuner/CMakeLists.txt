@@ -5,9 +5,11 @@ catune_library(tuner
   HOT calibrate/fit.cpp calibrate/network/fabric_fit.cpp calibrate/network/patterns.cpp calibrate/network/shapes.cpp
       calibrate/network/sharing_fit.cpp calibrate/network/switch_search.cpp calibrate/network/latency_fit.cpp
       profile/breakdown.cpp profile/matching.cpp profile/read_trace.cpp profile/recorded_plans.cpp
-      profile/start_after.cpp program/regression.cpp
+      profile/start_after.cpp program/coefficients.cpp program/covariance.cpp program/features.cpp
+      program/regression.cpp laws/ensemble.cpp laws/least_squares.cpp
       search/surrogates/gaussian_process.cpp search/surrogates/phase_errors.cpp
   COLD input_files.cpp machine_options.cpp problem.cpp tunable.cpp analysis/growth.cpp analysis/regimes.cpp
+       analysis/held_out.cpp analysis/next_runs.cpp analysis/program_scaling.cpp analysis/scaling_limits.cpp
        analysis/scalability.cpp analysis/stored_series.cpp analysis/validate.cpp analysis/validation_file.cpp
        calibrate/allocation.cpp calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/core_probes.cpp
        calibrate/journal.cpp calibrate/needed_rates.cpp calibrate/probed_table.cpp calibrate/probe_runner.cpp
@@ -18,12 +20,14 @@ catune_library(tuner
        launch/scratch.cpp launch/tail.cpp launch/target.cpp launch/batch/batch_job.cpp launch/batch/inside_job.cpp
        launch/batch/scheduler.cpp launch/batch/scheduler_file.cpp launch/batch/shared_paths.cpp launch/batch/slurm.cpp
        launch/batch/slurm_clients.cpp launch/batch/slurm_request.cpp launch/batch/words.cpp program/cost_model.cpp
-       program/features.cpp program/output.cpp program/predictions.cpp program/program.cpp program/replays.cpp
+       program/case_laws.cpp program/learned_model.cpp program/learned_surrogate.cpp laws/candidates.cpp laws/law.cpp
+       search/importance.cpp search/split_pool.cpp search/surrogates/surrogate.cpp program/output.cpp program/predictions.cpp program/program.cpp program/replays.cpp
        program/runner.cpp profile/recorded_workload.cpp profile/recorder.cpp
        search/choice.cpp search/factor_search.cpp search/forecast.cpp search/noise.cpp
        search/rank_search.cpp search/search.cpp search/splits.cpp search/sweep.cpp search/table_update.cpp
        search/trial_store.cpp search/tune.cpp search/runners/kernel_history.cpp search/runners/kernel_runner.cpp
        search/runners/result_files.cpp timings/columns.cpp timings/file.cpp timings/import.cpp
+       timings/extrap_table.cpp timings/proposal.cpp timings/roles.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen PkgConfig::hwloc catune_parallel)
 

@@ -9,8 +9,12 @@
 
 namespace catune::tuner {
 
+namespace program {
+class LearnedModel;
+}
+
 /// What a kind of workload may be unable to do.
-enum class Capability { scaling, validation, predicted_splits };
+enum class Capability { scaling, validation, validation_grid, predicted_splits };
 
 struct RunnerSetup {
   Launcher& launcher;
@@ -27,6 +31,7 @@ struct CaseModel {
   results::Case where;  ///< its source is `predicted`
   CaseFindings findings;
   results::Ranking runs;  ///< of a learned model: the case as it would run, and its stored runs
+  std::shared_ptr<const program::LearnedModel> learned;  ///< null for a workload with plans
 };
 
 /// A regime map: the winner over a plane of two problem keys, or of one and the ranks.
@@ -36,12 +41,15 @@ struct MapRequest {
   Index ranks = 0;   ///< unless they are an axis
   Index points = 64;
   const results::Case* like = nullptr;  ///< if set, a learned model uses the trials of that machine
+  std::string
+      regions;  ///< "winner", or for a program "limit"; empty for limits only where there is no choice
 };
 
 struct MapModel {
   Predictor predictor;
   Index points = 0;   ///< along each axis
   std::string basis;  ///< of the costs, in words; empty if they need no model
+  std::shared_ptr<const program::LearnedModel> learned;  ///< null for a workload with plans
 };
 
 /// Of a workload without plans: the command of a configuration, and the terms of its cost formulas.
@@ -85,6 +93,7 @@ class Tunable : public std::enable_shared_from_this<Tunable> {
 
   /// The profile and the cost, from which the next two start.
   virtual Predictor predictor(const MachineOptions& options, Progress& progress) const;
+  /// A learned model takes 0 ranks for the most that have run.
   virtual CaseModel case_model(const Problem& problem, Index ranks, const Predictor& predictor,
                                const MachineOptions& options) const;
   virtual MapModel map_model(const MapRequest& map, const Predictor& predictor,
@@ -98,6 +107,10 @@ class Tunable : public std::enable_shared_from_this<Tunable> {
     return {};
   }
 
+  /// Whether its ranks run on another machine than the target, or cannot be started at all.
+  virtual bool runs_elsewhere() const { return false; }
+  /// What the columns of its timings hold, by heading, unless the user says otherwise.
+  virtual std::vector<std::pair<std::string, std::string>> known_columns() const { return {}; }
   /// The machine of imported timings that name none.
   virtual std::string default_machine() const { return ""; }
   /// The trial that an imported timing stands for, without its outcome. Keys that `given` lacks are added to

@@ -16,6 +16,7 @@ struct ScalingQuestion {
   std::vector<Index> ranks;  ///< the only counts to consider; if empty, any
   std::string size_key;      ///< if empty, the kernel's own
   double efficiency = 0.5;   ///< the one that isoefficiency holds
+  bool is_weak = false;      ///< of a program: its keys give the size of a rank's share
 };
 
 /// `trials` are set beside the predictions. Throws UsageError if nothing fits on any count.

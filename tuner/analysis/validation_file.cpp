@@ -57,7 +57,7 @@ std::vector<ValidationEntry> read_entries(const YamlReader& yaml, const fs::path
       item.allow_only({"kernel", "keys", "ranks"});
       // Inputs are known by their paths, which must not depend on where a run is resumed from.
       for (const SweepTuning& each : read_problems(item, fs::absolute(path), data)) {
-        checked(item["kernel"], [&] { each.tunable->require(Capability::validation); });
+        checked(item["kernel"], [&] { each.tunable->require(Capability::validation_grid); });
         entries.push_back(
             {each.tunable, each.request, each.ranks, [item](const std::string& cause) { item.fail(cause); }});
       }

@@ -1,4 +1,4 @@
-// The cost model of a program: its formulas, fitted to its runs on one machine.
+// The cost model of a program: its formulas and a Gaussian process, fitted to its runs on one machine.
 #pragma once
 
 #include <mutex>
@@ -8,6 +8,13 @@
 #include <catune/tuner/program/regression.hpp>
 
 namespace catune::tuner::program {
+
+using Configs = std::span<const model::Settings* const>;
+
+std::vector<const model::Settings*> pointers_to(std::span<const model::Settings> configs);
+
+/// The interval that holds nine in ten.
+model::Interval interval_of(const Estimate& estimate);
 
 class CostModel {
  public:
@@ -20,42 +27,44 @@ class CostModel {
 
   const FeatureSpace& space() const { return space_; }
   /// With neither formulas nor runs, it only orders the configurations.
-  Estimate estimate(const results::Case& where, const model::Settings& config) const;
+  std::vector<Prospect> prospects(const results::Case& where, Configs configs, double best_seconds) const;
+  /// The totals of predict().
+  std::vector<Estimate> estimates(const results::Case& where, Configs configs, bool rough) const;
   /// With neither formulas nor runs, its times are 0. A `rough` one has no interval, and is much quicker.
   model::Prediction predict(const results::Case& where, const model::Settings& config,
                             bool rough = false) const;
   FittedFormulas formulas() const;
+  /// Whether most runs have the recorder's phases and counts.
+  bool is_recorded() const { return !recorded_.empty(); }
 
  private:
-  void learn(const results::Case& here, std::span<const results::Trial> trials);
-  /// Fits one of the recorder's figures by itself, on first use.
-  const Regression& recorded_fit(std::size_t figure) const;
+  /// The total for each Use, and then the recorder's four phases and two counts.
+  static constexpr std::size_t figures = 8;
+
+  void add_samples(const results::Case& here, std::span<const results::Trial> trials);
+  Queries queries_of(const results::Case& where, Configs configs) const;
+  /// Each is fitted on first use. There must be a run.
+  const Regression& fit_of(std::size_t figure) const;
+  std::vector<Sample> recorded_samples(std::size_t figure) const;
   /// Phases follow different laws, so without formulas the sum of their fits has an equal say in the total.
-  Estimate with_phase_fits(const Features& point, Estimate total) const;
+  bool uses_phase_fits() const { return is_recorded() && priors_.empty(); }
+  std::vector<double> phase_fit_sums(const Queries& queries) const;
+  /// The seconds for a unit of each term, and then the constant.
+  std::vector<double> rates() const;
   /// Sets the phases, and the counts that have no formula.
   void predict_recorded(const Features& point, model::Prediction& predicted) const;
-  /// Whether the point lies beyond the sizes of all runs.
-  bool extrapolates(const Features& point) const;
+  /// Whether the case lies beyond the sizes of all runs.
+  bool extrapolates(const CaseFeatures& where) const;
 
   const model::program::Definition* definition_;
   double run_deviation_;
   FeatureSpace space_;
   std::vector<TermPrior> priors_;
-  std::vector<double> rates_;  ///< the seconds for a unit of each term, and then the constant
-  std::vector<Features> run_features_;
+  std::vector<Sample> samples_;
   model::Seconds phase_sums_;                                      ///< of the runs' shares
-  std::unique_ptr<Regression> regression_;                         ///< null until there is a run
   std::vector<std::pair<Features, model::Measurement>> recorded_;  ///< of the runs, if most were recorded
-  mutable std::array<std::unique_ptr<Regression>, 6> recorded_fits_;
-  mutable std::array<std::once_flag, 6> has_recorded_fit_;
+  mutable std::array<std::unique_ptr<Regression>, figures> fits_;
+  mutable std::array<std::once_flag, figures> has_fit_;
 };
-
-/// A CostModel that is refitted after each run. `history` holds trials on the same machine, and
-/// `replayed` the replays of this case, the fastest first. The definition and the machine must outlive it.
-std::unique_ptr<Surrogate> learned_surrogate(const model::program::Definition& definition,
-                                             const model::Machine& machine, const results::Case& where,
-                                             const std::vector<results::Candidate>& candidates,
-                                             const std::vector<results::Trial>& history,
-                                             std::vector<results::Candidate> replayed = {});
 
 }  // namespace catune::tuner::program

@@ -7,26 +7,14 @@
 
 #include <catune/model/program/values.hpp>
 #include <catune/results/tables/ranking.hpp>
+#include <catune/tuner/search/splits.hpp>
 
 namespace catune::tuner::program {
 namespace {
 
 using model::program::as_number;
 
-/// Two choices are as far apart as two numbers are at this share of their range.
-constexpr double choice_distance = 0.75;
-/// The correlation of two cases falls by a factor of exp(-decay).
-constexpr double doubling_decay = 0.2;
-constexpr double kind_decay = 0.7;
-
-/// Matérn's correlation of order 5/2.
-double matern(double distance) {
-  const double scaled = std::sqrt(5.0) * distance;
-  return (1 + scaled + scaled * scaled / 3) * std::exp(-scaled);
-}
-
-/// The sizes, and a hash of the other keys.
-std::pair<std::vector<double>, std::size_t> case_coordinates(const results::Case& where) {
+CaseFeatures case_coordinates(const results::Case& where) {
   std::vector<double> sizes{std::log2(where.ranks), std::log2(where.threads),
                             std::log2(model::ceil_div(where.ranks, where.ranks_per_node))};
   std::string rest = where.input_digest;
@@ -49,75 +37,83 @@ double FeatureSpace::Axis::scaled(double value) const {
 
 FeatureSpace::FeatureSpace(const model::program::Definition& definition, const results::Case& origin,
                            std::span<const model::Settings* const> configs)
-    : origin_(case_coordinates(origin).first) {
+    : origin_(case_coordinates(origin).sizes) {
   for (const model::program::Parameter& parameter : definition.parameters) {
-    std::set<double> values;
-    double finest = std::numeric_limits<double>::max();
-    for (const model::Settings* config : configs) {
-      const double value = as_number(*config->find(parameter.key.name));
-      values.insert(value);
-      if (value != 0) finest = std::min(finest, std::abs(value));
-    }
-    if (values.size() < 2) continue;
-    Axis axis{parameter.key.name, parameter.key.type == model::Type::choice,
-              *values.begin() > 0 ? 0 : finest};
-    axis.low = axis.scaled(*values.begin());
-    axis.high = axis.scaled(*values.rbegin());
-    axis.values.assign(values.begin(), values.end());
-    axes_.push_back(std::move(axis));
+    add_axis({parameter.key.name, parameter.key.type == model::Type::choice,
+              parameter.kind == model::program::Parameter::Kind::derived},
+             configs);
+  }
+  for (const std::string& key : {ranks_per_node_key, threads_key}) {
+    if (!configs.empty() && configs.front()->has(key)) add_axis({key}, configs);
   }
 }
 
-Features FeatureSpace::features(const results::Case& where, const model::Settings& config) const {
-  Features placed;
-  std::tie(placed.sizes, placed.kind) = case_coordinates(where);
+void FeatureSpace::add_axis(Axis axis, std::span<const model::Settings* const> configs) {
+  std::set<double> values;
+  double finest = std::numeric_limits<double>::max();
+  for (const model::Settings* config : configs) {
+    const double value = as_number(*config->find(axis.key));
+    values.insert(value);
+    if (value != 0) finest = std::min(finest, std::abs(value));
+  }
+  if (values.size() < 2) return;
+  axis.unit = *values.begin() > 0 ? 0 : finest;
+  axis.low = axis.scaled(*values.begin());
+  axis.high = axis.scaled(*values.rbegin());
+  axis.values.assign(values.begin(), values.end());
+  for (const model::Settings* config : configs) {
+    const double place =
+        (axis.scaled(as_number(*config->find(axis.key))) - axis.low) / (axis.high - axis.low);
+    axis.centre += place / static_cast<double>(configs.size());
+    axis.spread += place * place / static_cast<double>(configs.size());
+  }
+  axis.spread -= axis.centre * axis.centre;
+  axes_.push_back(std::move(axis));
+}
+
+CaseFeatures FeatureSpace::case_features(const results::Case& where) const {
+  CaseFeatures placed = case_coordinates(where);
   placed.sizes.resize(origin_.size());
   for (std::size_t i = 0; i < origin_.size(); ++i) placed.sizes[i] -= origin_[i];
-  for (const Axis& axis : axes_) {
-    const double value = as_number(*config.find(axis.key));
-    placed.config.push_back(axis.is_choice ? value
-                                           : (axis.scaled(value) - axis.low) / (axis.high - axis.low));
-  }
   return placed;
 }
 
-/// One half is additive, so that a few runs inform all combinations of the parameters. The other half is a
-/// product, which lets the parameters interact.
-double FeatureSpace::config_correlation(const Features& a, const Features& b, double length_scale) const {
-  if (axes_.empty()) return 1;
-  double sum = 0;
-  double product = 1;
-  for (std::size_t i = 0; i < axes_.size(); ++i) {
-    const double apart = std::abs(a.config[i] - b.config[i]);
-    const double alike =
-        apart == 0 ? 1 : matern((axes_[i].is_choice ? choice_distance : apart) / length_scale);
-    sum += alike;
-    product *= alike;
+std::vector<double> FeatureSpace::config_features(const model::Settings& config) const {
+  std::vector<double> placed;
+  placed.reserve(axes_.size());
+  for (const Axis& axis : axes_) {
+    const double value = as_number(*config.find(axis.key));
+    placed.push_back(axis.is_choice ? value : (axis.scaled(value) - axis.low) / (axis.high - axis.low));
   }
-  return (sum / static_cast<double>(axes_.size()) + product) / 2;
+  return placed;
 }
 
 double FeatureSpace::extremity(const Features& point) const {
   double sum = 0;
   for (std::size_t i = 0; i < axes_.size(); ++i) {
-    if (!axes_[i].is_choice) sum += std::pow(2 * std::clamp(point.config[i], 0.0, 1.0) - 1, 2) - 1.0 / 3;
+    const double centred = 2 * (std::clamp(point.config[i], 0.0, 1.0) - axes_[i].centre);
+    if (!axes_[i].is_choice) sum += centred * centred - 4 * axes_[i].spread;
   }
   return sum / std::sqrt(std::max<double>(1, axes_.size()));
 }
 
 bool FeatureSpace::are_neighbours(const model::Settings& a, const model::Settings& b) const {
-  return std::ranges::all_of(axes_, [&](const Axis& axis) {
+  std::ptrdiff_t steps = 0;
+  for (const Axis& axis : axes_) {
     const auto place = [&](const model::Settings& config) {
       return std::ranges::lower_bound(axis.values, as_number(*config.find(axis.key)));
     };
-    return axis.is_choice || std::abs(place(a) - place(b)) <= 1;
-  });
+    const std::ptrdiff_t apart = axis.is_derived ? 0 : std::abs(place(a) - place(b));
+    steps += axis.is_choice ? std::min<std::ptrdiff_t>(apart, 1) : apart;
+  }
+  return steps <= 1;
 }
 
-double case_correlation(const Features& a, const Features& b) {
-  double cost = a.kind == b.kind ? 0 : kind_decay;
-  for (std::size_t i = 0; i < a.sizes.size(); ++i) cost += doubling_decay * std::abs(a.sizes[i] - b.sizes[i]);
-  return cost == 0 ? 1 : std::exp(-cost);
+double case_distance(const CaseFeatures& a, const CaseFeatures& b) {
+  constexpr double other_kind = 3;
+  double distance = a.kind == b.kind ? 0 : other_kind;
+  for (std::size_t i = 0; i < a.sizes.size(); ++i) distance += std::abs(a.sizes[i] - b.sizes[i]);
+  return distance;
 }
 
 }  // namespace catune::tuner::program

@@ -1,4 +1,4 @@
-// The inputs of a program's Gaussian process, and the correlation between two of them.
+// The inputs of a program's Gaussian process: configurations and cases, as numbers.
 #pragma once
 
 #include <span>
@@ -9,11 +9,19 @@
 
 namespace catune::tuner::program {
 
-/// A configuration of a case, as numbers.
+struct CaseFeatures {
+  std::vector<double> sizes;  ///< doublings from the origin, in the layout and in each numeric key
+  std::size_t kind = 0;       ///< a hash of the rest of the case
+
+  bool operator==(const CaseFeatures&) const = default;
+};
+
+/// Doublings between two cases, with a few more for another kind.
+double case_distance(const CaseFeatures& a, const CaseFeatures& b);
+
 struct Features {
+  CaseFeatures where;
   std::vector<double> config;  ///< a number lies between 0 and 1 in its range; a choice is only compared
-  std::vector<double> sizes;   ///< doublings from the origin, in the layout and in each numeric key
-  std::size_t kind = 0;        ///< a hash of the rest of the case
 };
 
 class FeatureSpace {
@@ -22,32 +30,39 @@ class FeatureSpace {
   FeatureSpace(const model::program::Definition& definition, const results::Case& origin,
                std::span<const model::Settings* const> configs);
 
-  Features features(const results::Case& where, const model::Settings& config) const;
+  CaseFeatures case_features(const results::Case& where) const;
+  std::vector<double> config_features(const model::Settings& config) const;
+  Features features(const results::Case& where, const model::Settings& config) const {
+    return {case_features(where), config_features(config)};
+  }
 
-  /// Between 0 and 1. `length_scale` is a share of a parameter's range.
-  double config_correlation(const Features& a, const Features& b, double length_scale) const;
-  /// Positive at the ends of the ranges and negative in their middle, with a mean of 0.
+  /// The parameters that vary.
+  std::size_t dimensions() const { return axes_.size(); }
+  bool is_choice(std::size_t axis) const { return axes_[axis].is_choice; }
+  /// Positive at the ends of the ranges and negative at the centroid of the configurations, with a mean of 0.
   double extremity(const Features& point) const;
-  /// Whether each numeric parameter has the same or adjacent values in the two.
+  /// Whether they differ in one parameter only, and by one step if it is a number.
   bool are_neighbours(const model::Settings& a, const model::Settings& b) const;
 
  private:
   struct Axis {
     std::string key;
     bool is_choice = false;
+    bool is_derived = false;
     double unit = 0;  ///< below which its scale turns from logarithmic to linear; 0 if it never does
     double low = 0;
     double high = 0;
+    double centre = 0;           ///< the mean of its feature over the configurations
+    double spread = 0;           ///< the variance, likewise
     std::vector<double> values;  ///< in order, each once
 
     double scaled(double value) const;
   };
 
-  std::vector<Axis> axes_;  ///< of the parameters that vary
+  void add_axis(Axis axis, std::span<const model::Settings* const> configs);
+
+  std::vector<Axis> axes_;
   std::vector<double> origin_;
 };
-
-/// Between 0 and 1.
-double case_correlation(const Features& a, const Features& b);
 
 }  // namespace catune::tuner::program

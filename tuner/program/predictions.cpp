@@ -4,15 +4,16 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include <catune/model/error.hpp>
 #include <catune/model/program/kernel.hpp>
 #include <catune/model/program/space.hpp>
+#include <catune/results/database/program_trials.hpp>
 #include <catune/results/run_profile.hpp>
 #include <catune/results/tables/labels.hpp>
 #include <catune/tuner/analysis/regimes.hpp>
 #include <catune/tuner/calibrate/profiles.hpp>
-#include <catune/tuner/program/cost_model.hpp>
 #include <catune/tuner/program/program.hpp>
 
 namespace catune::tuner::program {
@@ -39,7 +40,8 @@ StoredTrials training_trials(const Program& program, const MachineOptions& optio
   const auto database = options.model == "textbook" ? nullptr : existing_database(options.database);
   if (!database) return {};
   StoredTrials stored = program.stored_trials(*database, here.machine_id, present_build(program));
-  const std::vector<Trial> anywhere = database->trials_of(here.kernel);
+  std::vector<Trial> anywhere = database->trials_of(here.kernel);
+  results::drop_corrected(anywhere);
   if (like == nullptr && !options.machine.empty() && !options.place_given) {
     const model::Machine profile = load_profile(options.machine);
     const auto latest = std::find_if(anywhere.rbegin(), anywhere.rend(), [&](const Trial& trial) {
@@ -58,8 +60,10 @@ StoredTrials training_trials(const Program& program, const MachineOptions& optio
 
 /// "its formulas, fitted to 12 runs on big", or "its formulas at the rates of the preset edison". It says so
 /// if the user named another machine: runs count before any profile.
-std::string basis_label(const MachineOptions& options, const model::Machine& profile,
-                        const results::Case& here, const FittedFormulas& formulas) {
+std::string basis_label(const MachineOptions& options, const LearnedModel& learned,
+                        const FittedFormulas& formulas) {
+  const model::Machine& profile = learned.machine();
+  const results::Case& here = learned.here();
   const bool has_runs = formulas.runs > 0;
   const std::string& priced = has_runs ? here.machine : profile.name;
   std::string label = "its formulas at the rates of " + profile_label(profile);
@@ -69,6 +73,9 @@ std::string basis_label(const MachineOptions& options, const model::Machine& pro
         counted(formulas.runs, here.source == model::Source::predicted ? "replay" : "run"), here.machine,
         here.source == model::Source::oversubscribed ? " with shared cores" : "");
   }
+  if (learned.uses_laws(here)) label = learned.laws_label();
+  if (learned.prices_counts(here))
+    return fmt::format("{}, with their messages and words priced on {}", label, profile_label(profile));
   std::string named;
   if (!options.machine.empty()) {
     if (profile.name != priced && profile.target_id != here.machine_id) named = profile_label(profile);
@@ -79,6 +86,49 @@ std::string basis_label(const MachineOptions& options, const model::Machine& pro
   }
   if (named.empty()) return label;
   return fmt::format("{} ({} {})", label, has_runs ? "and not for" : "there is no profile of", named);
+}
+
+/// Of the problem, or else of any; without trials, the first power of two that has a configuration.
+Index most_ranks_run(const Program& program, const Problem& problem, std::span<const Trial> trials) {
+  const auto standing = [&](const Trial& each) {
+    return std::pair(each.where.problem == problem.settings, each.where.ranks);
+  };
+  if (!trials.empty()) return std::ranges::max_element(trials, {}, standing)->where.ranks;
+  for (Index ranks = 1;; ranks *= 2) {
+    try {
+      model::program::Space(*program.definition, problem.settings, ranks).configurations(problem.narrowing);
+      return ranks;
+    } catch (const UsageError&) {
+      if (ranks == model::most_ranks) throw;
+    }
+  }
+}
+
+/// What the user has not said of the layout is as in most cases of the problem, or else of the program.
+void take_usual_layout(results::Case& here, std::span<const Trial> trials, const MachineOptions& options,
+                       bool knows_threads) {
+  const auto commonest = [&](const auto& value_of) {
+    std::map<Index, std::array<std::set<Index>, 2>> counts;  // of ranks: with this problem, and with any
+    for (const Trial& trial : trials) {
+      const Index value = value_of(trial.where);
+      if (value > 0) counts[value][trial.where.problem == here.problem ? 0 : 1].insert(trial.where.ranks);
+    }
+    const auto found = std::ranges::max_element(counts, {}, [](const auto& each) {
+      return std::tuple(each.second[0].size(), each.second[1].size(), each.first);
+    });
+    return found == counts.end() ? 0 : found->first;
+  };
+  const auto has_own_threads = [&](const Trial& trial) { return trial.where.threads == here.threads; };
+  if (!knows_threads && !options.threads_given && !trials.empty() &&
+      std::ranges::none_of(trials, has_own_threads))
+    here.threads = commonest([](const results::Case& each) { return each.threads; });
+  Index node = options.placement.ranks_per_node;
+  if (node == 0) {
+    node = commonest([&](const results::Case& each) {
+      return each.threads == here.threads && each.ranks_per_node < each.ranks ? each.ranks_per_node : 0;
+    });
+  }
+  if (node > 0) here.ranks_per_node = std::min(here.ranks, node);
 }
 
 CaseModel learned_model(const Program& program, const Problem& problem, Index ranks,
@@ -100,20 +150,23 @@ CaseModel learned_model(const Program& program, const Problem& problem, Index ra
   // Runs on cores of their own count before replays, and those before runs on shared cores.
   here.source = model::Source::oversubscribed;
   bool was_recorded = false;
-  Index node = 0;
   for (const Trial& trial : stored.current) {
     if (results::succeeded(trial.candidate)) {
       if (here.source != model::Source::measured && trial.where.source != model::Source::oversubscribed)
         here.source = trial.where.source;
       was_recorded |= trial.candidate.measured && results::was_recorded(*trial.candidate.measured);
     }
-    if (trial.where.ranks_per_node < trial.where.ranks) node = trial.where.ranks_per_node;
   }
-  if (options.placement.ranks_per_node > 0) node = options.placement.ranks_per_node;
-  if (node > 0) here.ranks_per_node = std::min(ranks, node);
   std::erase_if(stored.current, [&](const Trial& trial) { return trial.where.source != here.source; });
+  if (ranks == 0) ranks = here.ranks = here.ranks_per_node = most_ranks_run(program, problem, stored.current);
+  take_usual_layout(here, stored.current, options, like != nullptr);
 
-  CaseModel learned = program.fitted(predictor, problem, here, stored.current);
+  const model::Machine& profile = predictor.machine;
+  const Pricing pricing = options.machine.empty() ? Pricing::never
+                          : profile.name == here.machine || profile.target_id == here.machine_id
+                              ? Pricing::between_nodes
+                              : Pricing::always;
+  CaseModel learned = program.fitted(predictor, problem, here, stored.current, pricing);
   CaseFindings& findings = learned.findings;
   const auto counts = [&](const model::program::Term& term) { return term.name.starts_with(options.cost); };
   if (predictor.cost != Cost::time && !was_recorded && std::ranges::none_of(definition.terms, counts))
@@ -124,11 +177,16 @@ CaseModel learned_model(const Program& program, const Problem& problem, Index ra
                     "succeeded on {}; tune it first",
                     definition.name, here.machine));
   }
-  findings.basis = basis_label(options, predictor.machine, here, findings.formulas);
+  findings.basis = basis_label(options, *learned.learned, findings.formulas);
   if (stored.outdated > 0)
     findings.basis += fmt::format(" (leaving out {} of another definition or build)", stored.outdated);
 
   learned.where.source = model::Source::predicted;
+  if (learned.learned->prices_counts(here)) {
+    learned.where.machine = profile.name;
+    learned.where.machine_id = profile.target_id;
+    learned.where.ranks_per_node = std::min(ranks, profile.ranks_per_node);
+  }
   if (findings.formulas.runs == 0) {
     learned.where.machine = predictor.machine.name;
     learned.where.ranks_per_node = std::min(ranks, predictor.machine.ranks_per_node);
@@ -170,25 +228,22 @@ std::pair<Problem, Index> central_case(const Program& program, const MapRequest&
 }  // namespace
 
 CaseModel Program::fitted(Predictor predictor, const Problem& problem, const results::Case& here,
-                          std::span<const Trial> trials) const {
-  const std::vector<Settings> configs =
-      problem.workload->configurations(here.ranks, problem.narrowing, model::Search::everything);
-  const RunNoise noise = noise_among(trials);
-  const auto costs = std::make_shared<const CostModel>(*definition, predictor.machine, here,
-                                                       settled_trials({trials.begin(), trials.end()}),
-                                                       configs, noise.deviation);
-  predictor.fitted = [costs, here](const model::Workload& workload, Index ranks, const Settings& config,
-                                   model::Detail detail) {
+                          std::span<const Trial> trials, Pricing pricing) const {
+  const auto learned = std::make_shared<const LearnedModel>(
+      *definition, predictor.machine, here, trials,
+      problem.workload->configurations(here.ranks, problem.narrowing, model::Search::everything), pricing);
+  predictor.fitted = [learned, here](const model::Workload& workload, Index ranks, const Settings& config,
+                                     model::Detail detail) {
     results::Case where = here;
     where.problem = model::program::problem_of(workload);
     where.ranks = ranks;
-    where.ranks_per_node = here.ranks_per_node < here.ranks ? std::min(ranks, here.ranks_per_node) : ranks;
-    return costs->predict(where, config, detail == model::Detail::summary);
+    where.ranks_per_node = learned->laws().ranks_per_node(ranks);
+    return learned->predict(where, config, detail == model::Detail::summary);
   };
   const CaseFindings findings{
       model::program::Space(*definition, problem.settings, here.ranks).default_configuration(),
-      costs->formulas(), noise};
-  return {std::move(predictor), here, findings};
+      learned->costs().formulas(), learned->noise()};
+  return {std::move(predictor), here, findings, {}, learned};
 }
 
 Predictor Program::predictor(const MachineOptions& options, Progress& /*progress*/) const {
@@ -216,16 +271,19 @@ MapModel Program::map_model(const MapRequest& map, const Predictor& predictor,
       (work_beside_runs + learned.findings.formulas.runs);
   const auto affordable = static_cast<Index>(std::sqrt(most_work / static_cast<double>(work)));
   return {learned.predictor, std::min(map.points, std::max(least_points, affordable)),
-          predictor.cost == Cost::time ? results::one_line(learned.findings.basis) : ""};
+          predictor.cost == Cost::time ? results::one_line(learned.findings.basis) : "", learned.learned};
 }
 
 std::string Program::region(const Settings& config) const {
+  using Kind = model::program::Parameter::Kind;
   Settings rest;
+  Settings grid;
   for (const model::program::Parameter& each : definition->parameters) {
     const model::Value* value = config.find(each.key.name);
-    if (value != nullptr && each.key.role != model::Role::replication) rest.set(each.key.name, *value);
+    if (value != nullptr && each.key.role != model::Role::replication)
+      (each.kind == Kind::divisors || each.kind == Kind::derived ? grid : rest).set(each.key.name, *value);
   }
-  return results::config_label(rest);
+  return results::config_label(rest.empty() ? grid : rest);
 }
 
 /// It reaches less far than a kernel's. Without formulas, one case is too little for a map.

@@ -107,11 +107,12 @@ Program::Program(std::string yaml, fs::path folder, std::shared_ptr<const Defini
 void Program::require(Capability capability) const {
   switch (capability) {
     case Capability::scaling:
-      throw UsageError("scaling needs a kernel of catune's own; predict a program with --ranks LIST");
-    case Capability::validation:
-      throw UsageError("an external program has no plans, so there is no model to validate");
+    case Capability::validation: return;
+    case Capability::validation_grid:
+      throw UsageError("a grid holds catune's own kernels; name a program on the command line");
     case Capability::predicted_splits:
-      throw UsageError("a program is predicted for --ranks and --threads; tune takes --cores");
+      throw UsageError(
+          "a program is predicted for --ranks and --threads, or for --nodes; tune takes --cores");
   }
 }
 
@@ -155,11 +156,18 @@ fs::path Program::input_path(const Settings& problem, const std::string& key) co
 }
 
 fs::path Program::executable() const {
+  if (!definition->can_run()) return {};
   const Arguments all = expansions(*this, definition->command.front());
   return all.empty() ? fs::path() : find_program(executable_path(*this, all.front()));
 }
 
 std::string Program::build_digest() const {
+  if (!definition->can_run()) {
+    throw UsageError(
+        fmt::format("{0} is known only by imported timings, and has no command to run; add one to the "
+                    "file that import --definition {0}.yaml writes",
+                    definition->name));
+  }
   if (home.empty())
     throw UsageError(
         fmt::format("to run {}, name its YAML file, since its own files lie beside that", definition->name));
@@ -188,6 +196,7 @@ std::string Program::build_digest() const {
 }
 
 Command Program::command(const results::Case& where, const Settings& config) const {
+  if (!definition->can_run()) return {};
   const Placeholders placeholders(*this, where, config);
   Command command;
   for (const std::string& pattern : definition->command) {
@@ -212,6 +221,7 @@ std::map<std::string, std::string> Program::files(const results::Case& where, co
 StoredTrials Program::stored_trials(const results::Database& database, const std::string& machine_id,
                                     const std::string& build) const {
   std::vector<results::Trial> trials = database.trials_of(kernel.name);
+  results::drop_corrected(trials);
   std::erase_if(trials, [&](const results::Trial& trial) { return trial.where.machine_id != machine_id; });
   const auto all = std::ssize(trials);
   std::erase_if(trials, [&](const results::Trial& trial) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <catune/model/program/definition.hpp>
+#include <catune/tuner/program/learned_model.hpp>
 #include <catune/tuner/tunable.hpp>
 
 namespace catune::tuner::program {
@@ -41,11 +42,16 @@ class Program final : public Tunable {
                        const MachineOptions& options) const override;
   MapModel map_model(const MapRequest& map, const Predictor& predictor,
                      const MachineOptions& options) const override;
-  /// All parameters but the replication factors, which the map's colours show.
+  /// All parameters but the replication factors, which the map's colours show, and the sides of a grid, which
+  /// change with the ranks.
   std::string region(const model::Settings& config) const override;
   std::optional<MapRequest> map_around(const results::Case& where, const model::Machine& machine,
                                        Index cases) const override;
   Invocation invocation(const results::Case& where, const model::Settings& config) const override;
+  bool runs_elsewhere() const override { return !definition->runs_on.empty() || !definition->can_run(); }
+  std::vector<std::pair<std::string, std::string>> known_columns() const override {
+    return definition->columns;
+  }
   std::string default_machine() const override { return definition->runs_on; }
   results::Trial imported_trial(const Problem& problem, const results::Case& where,
                                 const model::Settings& given, const model::Machine& profile,
@@ -71,7 +77,7 @@ class Program final : public Tunable {
                                                       const results::Case& where) const;
   /// Replaces the predictor's plans by the cost model, fitted to `trials` of the machine of `here`.
   CaseModel fitted(Predictor predictor, const Problem& problem, const results::Case& here,
-                   std::span<const results::Trial> trials) const;
+                   std::span<const results::Trial> trials, Pricing pricing = Pricing::never) const;
 };
 
 /// `file_name` is only for errors.

@@ -12,7 +12,7 @@
 #include <catune/results/tables/ranking.hpp>
 #include <catune/tuner/launch/tail.hpp>
 #include <catune/tuner/profile/recorder.hpp>
-#include <catune/tuner/program/cost_model.hpp>
+#include <catune/tuner/program/learned_surrogate.hpp>
 #include <catune/tuner/program/output.hpp>
 #include <catune/tuner/program/program.hpp>
 #include <catune/tuner/program/replays.hpp>
@@ -83,10 +83,19 @@ class ProgramRunner final : public Runner {
 
     predictor_ = program.predictor(setup.machine, progress_);
     if (node > 0) predictor_.machine.ranks_per_node = where_.ranks_per_node;
-    if (predictor_.checks_memory || !definition_.memory_bytes || runs_elsewhere) return;
-    predictor_.machine.name = where_.machine;
-    predictor_.machine.node_memory_bytes = launcher_.capacity().node_memory_bytes;
-    predictor_.checks_memory = predictor_.machine.node_memory_bytes > 0;
+    if (!predictor_.checks_memory && definition_.memory_bytes && !runs_elsewhere) {
+      predictor_.machine.name = where_.machine;
+      predictor_.machine.node_memory_bytes = launcher_.capacity().node_memory_bytes;
+      predictor_.checks_memory = predictor_.machine.node_memory_bytes > 0;
+    }
+    if (options_.node_memory_bytes <= 0) return;
+    if (!definition_.memory_bytes && !definition_.uses_recorder) {
+      throw UsageError(
+          fmt::format("--node-memory needs the recorder, or a formula for memory_bytes in the costs of {}",
+                      definition_.name));
+    }
+    if (node == 0) predictor_.machine.ranks_per_node = ranks;
+    predictor_.limit_memory(options_.node_memory_bytes);
   }
 
   Forecast forecast() const override {
@@ -248,11 +257,13 @@ class ProgramRunner final : public Runner {
   Trial run_trial(const Candidate& candidate, const TrialLimits& limits) {
     Trial trial{where_, {candidate.config, candidate.replication, candidate.predicted}, build_};
     Candidate& outcome = trial.candidate;
+    const Index repetitions = std::max(repetitions_, limits.repetitions);
     std::vector<model::Seconds> times;
+    std::vector<results::RegionSeconds> regions;
     model::Source source = where_.source;
     double waited = 0;
     std::optional<model::Measurement> recorded;
-    for (bool hopeless = false; std::ssize(times) < repetitions_ && !hopeless && outcome.failure.empty();) {
+    for (bool hopeless = false; std::ssize(times) < repetitions && !hopeless && outcome.failure.empty();) {
       const Launch made = launch(candidate.config, launch_limit(limits));
       const ProgramRun& ran = made.ran;
       recorded = made.recorded;
@@ -275,6 +286,7 @@ class ProgramRunner final : public Runner {
           progress_.note(fmt::format("no line of a run's output matches '{}', so that is left out", pattern));
       }
       times.push_back(output.seconds);
+      if (!replays_) regions.push_back(output.regions);
       outcome.result = output.result;
       const std::string wrong = mismatch(definition_, output.result, expected_.value_or(model::Result{}));
       if (!wrong.empty()) outcome.fail(FailureKind::wrong_result, wrong);
@@ -288,7 +300,8 @@ class ProgramRunner final : public Runner {
       measured.source = source;
       measured.counts = candidate.predicted.counts;
       measured.spent_seconds = waited;
-      measured.cut_off = outcome.failure.empty() && std::ssize(times) < repetitions_;
+      measured.cut_off = outcome.failure.empty() && std::ssize(times) < repetitions;
+      results::add_regions(outcome.result, median_regions(regions));
       if (recorded) take_counts(*recorded, measured);
       if (!recorded) trial.runtime.set(results::runtime_key::counts_source, "formulas");
     }

@@ -1,4 +1,4 @@
-// What a model that is learned from trials reports beside its ranking: fitted coefficients and noise.
+// What a model that is learned from trials reports beside its ranking.
 #pragma once
 
 #include <optional>
@@ -21,12 +21,25 @@ struct FittedFormulas {
   model::Index runs = 0;
 };
 
+struct SearchEnd {
+  std::optional<double> next_gain;  ///< expected of one more trial; none if there is none to make
+  bool converged = false;           ///< it had trials left, but none was worth running
+};
+
+/// The share of the variance of the logarithm of the time, over all configurations, that one key explains.
+struct Importance {
+  std::string key;
+  double share = 0;
+};
+
 /// A workload with plans has only a `basis`.
 struct CaseFindings {
   std::optional<model::Settings> default_config;
   FittedFormulas formulas;
   RunNoise noise;     ///< of the case's runs after a search, and of the machine's runs in a prediction
   std::string basis;  ///< of a prediction: "the textbook model", "its formulas, fitted to 12 runs on big"
+  SearchEnd end;
+  std::vector<Importance> importances;  ///< the greatest first
 };
 
 }  // namespace catune::tuner

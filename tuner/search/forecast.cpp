@@ -46,6 +46,13 @@ double Predictor::cost_of(const model::Prediction& prediction) const {
   return std::ldexp(std::round(digits * 0x1p32), exponent - 32);
 }
 
+void Predictor::limit_memory(double node_bytes) {
+  if (checks_memory && machine.node_memory_bytes <= node_bytes) return;
+  checks_memory = true;
+  machine.node_memory_bytes = node_bytes;
+  machine.name = "--node-memory";
+}
+
 bool Predictor::fits(const model::Prediction& prediction, Index ranks) const {
   return !checks_memory || prediction.counts.memory_bytes <= machine.rank_memory_bytes(ranks);
 }

@@ -34,6 +34,8 @@ struct Predictor {
                             model::Detail detail) const;
   /// Rounded, so that costs which differ only by rounding tie.
   double cost_of(const model::Prediction& prediction) const;
+  /// Rules out what would take more than this on a node.
+  void limit_memory(double node_bytes);
   bool fits(const model::Prediction& prediction, Index ranks) const;
   /// "needs 3.1 GiB a rank, and generic has 2 GiB"
   std::string shortfall(const model::Prediction& prediction, Index ranks) const;

@@ -1,8 +1,7 @@
 #include <catune/tuner/search/search.hpp>
 
 #include <algorithm>
-#include <cmath>
-#include <numbers>
+#include <numeric>
 #include <set>
 
 #include <catune/results/tables/ranking.hpp>
@@ -21,15 +20,6 @@ constexpr double baseline_seconds = 20;
 /// A trial that is this many times slower than the best will not catch up.
 constexpr double hopeless_factor = 1.3;
 constexpr Index most_confirmations = 3;
-
-/// The expected improvement, as a share of the best time: E max(0, 1 - T / best).
-double expected_gain(const Estimate& estimate, double best_seconds) {
-  const auto below = [](double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; };
-  const double ratio = estimate.seconds / best_seconds;
-  const double deviation = estimate.deviation;
-  const double z = -std::log(ratio) / deviation;
-  return below(z) - ratio * std::exp(deviation * deviation / 2) * below(z - deviation);
-}
 
 class Search {
  public:
@@ -52,6 +42,16 @@ class Search {
     }
   }
 
+  SearchEnd ending() const {
+    std::vector<const Candidate*> open;
+    for (const Candidate& each : candidates_) {
+      if (!results::was_run(each)) open.push_back(&each);
+    }
+    if (open.empty() || best_ == nullptr) return {};
+    const double gain = std::ranges::max(surrogate_.prospects(open, best_seconds_), {}, &Prospect::gain).gain;
+    return {gain, gain < worthwhile_gain && trials_ < limits_.trials};
+  }
+
   /// The fastest of several runs was probably lucky, so the winner runs again, as does any that replaces it.
   void confirm() {
     results::sort_candidates(candidates_);
@@ -71,7 +71,15 @@ class Search {
   struct Proposal {
     Candidate* candidate = nullptr;
     double gain = 0;
+    double promise = 0;  ///< see leading_gains()
   };
+
+  double leading_gains(std::vector<Prospect> all) const {
+    const auto end = all.begin() + std::min(limits_.lookahead, std::ssize(all));
+    std::ranges::partial_sort(all, end, std::greater{}, &Prospect::gain);
+    return std::accumulate(all.begin(), end, 0.0,
+                           [](double sum, const Prospect& each) { return sum + each.gain; });
+  }
 
   bool needs_confirming(const Candidate& leader) const {
     return limits_.confirm && candidates_.size() > 1 && leader.measured && leader.failure.empty() &&
@@ -114,19 +122,16 @@ class Search {
 
   /// The eligible candidate with the highest expected gain, or the fastest if no run has succeeded yet.
   Proposal most_promising(const auto& eligible) const {
-    Proposal found;
-    double least_seconds = 0;
+    std::vector<Candidate*> open;
     for (Candidate& candidate : candidates_) {
-      if (results::was_run(candidate) || !eligible(candidate) || !affordable(candidate)) continue;
-      const Estimate estimate = surrogate_.estimate(candidate.config, candidate.predicted);
-      const double gain = best_ == nullptr ? 1 : std::max(0.0, expected_gain(estimate, best_seconds_));
-      if (found.candidate == nullptr || gain > found.gain ||
-          (gain == found.gain && estimate.seconds < least_seconds)) {
-        found = {&candidate, gain};
-        least_seconds = estimate.seconds;
-      }
+      if (!results::was_run(candidate) && eligible(candidate) && affordable(candidate))
+        open.push_back(&candidate);
     }
-    return found;
+    if (open.empty()) return {};
+    const std::vector<Prospect> all = surrogate_.prospects(open, best_seconds_);
+    const auto best = std::ranges::min_element(
+        all, {}, [](const Prospect& each) { return std::pair(-each.gain, each.seconds); });
+    return {open[best - all.begin()], best->gain, leading_gains(all)};
   }
 
   Candidate* baseline() const {
@@ -147,7 +152,7 @@ class Search {
     if (Candidate* first = most_promising(of_new_group).candidate) return first;
 
     const Proposal proposal = most_promising([](const Candidate& /*each*/) { return true; });
-    if (best_ != nullptr && proposal.gain < worthwhile_gain) {
+    if (best_ != nullptr && proposal.promise < worthwhile_gain) {
       const auto is_neighbour = [&](const Candidate& each) {
         return surrogate_.are_neighbours(best_->config, each.config);
       };
@@ -155,7 +160,8 @@ class Search {
     }
     Candidate* spare = baseline();
     const bool last_chance = spare != nullptr && trials_ + 1 == limits_.trials;
-    return proposal.gain >= (last_chance ? gain_over_baseline : worthwhile_gain) ? proposal.candidate : spare;
+    return proposal.promise >= (last_chance ? gain_over_baseline : worthwhile_gain) ? proposal.candidate
+                                                                                    : spare;
   }
 
   std::vector<Candidate>& candidates_;
@@ -174,9 +180,9 @@ class Search {
 
 }  // namespace
 
-void search(Surrogate& surrogate, std::vector<Candidate>& candidates, const SearchLimits& limits,
-            const Objective& objective) {
-  if (candidates.empty()) return;
+SearchEnd search(Surrogate& surrogate, std::vector<Candidate>& candidates, const SearchLimits& limits,
+                 const Objective& objective) {
+  if (candidates.empty()) return {};
   const auto first =
       std::ranges::find_if(candidates, [&](const Candidate& each) { return each.config == limits.first; });
   if (first != candidates.end() && !results::was_run(*first) &&
@@ -184,7 +190,9 @@ void search(Surrogate& surrogate, std::vector<Candidate>& candidates, const Sear
     objective.run(*first, 0);
   Search state(candidates, surrogate, limits, objective);
   state.explore();
+  const SearchEnd end = state.ending();
   state.confirm();
+  return end;
 }
 
 }  // namespace catune::tuner

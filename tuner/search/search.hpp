@@ -17,6 +17,8 @@ struct SearchLimits {
   bool confirm = true;   ///< the winner runs once more, which counts against the seconds but not the trials
   std::string each_of;   ///< a configuration key, each of whose values gets a trial before any gets a second
   std::optional<model::Settings> first;  ///< runs first, if it is a candidate
+  /// It goes on while the gains of this many candidates add up to enough. A learned model errs more.
+  Index lookahead = 1;
 };
 
 struct Objective {
@@ -28,7 +30,7 @@ struct Objective {
 
 /// Runs some of the candidates, which come best predicted first, and leaves the winner first. Candidates
 /// that have already run count as trials.
-void search(Surrogate& surrogate, std::vector<results::Candidate>& candidates, const SearchLimits& limits,
-            const Objective& objective);
+SearchEnd search(Surrogate& surrogate, std::vector<results::Candidate>& candidates,
+                 const SearchLimits& limits, const Objective& objective);
 
 }  // namespace catune::tuner

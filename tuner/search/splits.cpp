@@ -10,6 +10,25 @@ std::vector<Index> thread_counts(Index cores, Index node_cores) {
   return model::divisors(cores <= node_cores ? cores : std::gcd(cores, node_cores));
 }
 
+std::vector<Split> node_splits(Index nodes, Index node_cores, Index threads, Index ranks_per_node) {
+  const auto choices = [&](Index given) {
+    return given > 0 ? std::vector{given} : model::divisors(node_cores);
+  };
+  std::vector<Split> all;
+  for (const Index team : choices(threads)) {
+    for (const Index ranks : choices(ranks_per_node)) {
+      if (ranks * team <= node_cores && (ranks_per_node > 0 || 4 * ranks * team >= node_cores))
+        all.push_back({nodes * ranks, team, ranks});
+    }
+  }
+  std::ranges::stable_sort(all, std::greater{}, [](const Split& each) { return each.ranks * each.threads; });
+  return all;
+}
+
+Index ranks_of(const results::Case& where, const model::Settings& config) {
+  return where.ranks * (config.has(ranks_per_node_key) ? config.integer(ranks_per_node_key) : 1);
+}
+
 model::Machine with_threads(model::Machine machine, Index threads) {
   constexpr double gain_of_doubling = 1.9;
   constexpr double assumed_error = 0.3;

@@ -7,7 +7,6 @@
 #include <catune/model/error.hpp>
 #include <catune/model/keys/shape.hpp>
 #include <catune/model/machine/computer.hpp>
-#include <catune/results/database/database.hpp>
 #include <catune/results/tables/labels.hpp>
 #include <catune/tuner/calibrate/profiles.hpp>
 #include <catune/tuner/launch/host.hpp>
@@ -83,9 +82,19 @@ void add_shapes(Table& table, const fs::path& database, Progress& progress) {
 
 }  // namespace
 
-results::MergeCounts update_table(Table& table, const fs::path& database, Progress& progress) {
+std::vector<results::Trial> trials_within(const results::Database& database, double node_memory_bytes) {
+  std::vector<results::Trial> trials = database.all_trials();
+  std::erase_if(trials, [&](const results::Trial& each) {
+    return node_memory_bytes > 0 &&
+           results::node_memory_bytes(each.candidate, each.where) > node_memory_bytes;
+  });
+  return trials;
+}
+
+results::MergeCounts update_table(Table& table, const fs::path& database, Progress& progress,
+                                  double node_memory_bytes) {
   const results::Database opened(database, results::Database::Access::read);
-  const std::vector<results::Trial> trials = opened.all_trials();
+  const std::vector<results::Trial> trials = trials_within(opened, node_memory_bytes);
   const results::MergeCounts counts = merge(table, trials, described(opened, trials));
   add_shapes(table, database, progress);
   return counts;

@@ -121,7 +121,15 @@ double TrialStore::wait_seconds(const Candidate& candidate) const {
   return waited_.empty() ? 0 : spent_ / static_cast<double>(waited_.size());
 }
 
-RunNoise TrialStore::noise() const { return runner_.policy().accumulates ? noise_among(all_) : RunNoise{}; }
+Index TrialStore::repetitions_of(const model::Settings& config) const {
+  Index most = 0;
+  for (const Trial& trial : all_) {
+    const Candidate& ran = trial.candidate;
+    if (ran.config == config && ran.measured && !trial.build.empty())
+      most = std::max(most, ran.measured->repetitions);
+  }
+  return most;
+}
 
 void TrialStore::store_prediction(const Candidate& candidate) {
   const auto is_same = [&](const Trial& trial) {

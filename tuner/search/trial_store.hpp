@@ -34,8 +34,10 @@ class TrialStore {
   double wait_seconds(const results::Candidate& candidate) const;
   /// On all trials, including those that were restored or reused.
   double spent_seconds() const { return spent_; }
-  /// Unknown unless the runner accumulates trials.
-  RunNoise noise() const;
+  /// Stored and new.
+  const std::vector<results::Trial>& trials() const { return all_; }
+  /// The most that a run of this configuration has had.
+  Index repetitions_of(const model::Settings& config) const;
 
   /// Each does nothing if that is stored already.
   void store_prediction(const results::Candidate& candidate);
@@ -54,7 +56,7 @@ class TrialStore {
   std::string profile_;
   std::vector<results::Trial> reusable_;  ///< of this build, on like hosts
   std::vector<results::Trial> refuted_;   ///< of any build
-  std::vector<results::Trial> all_;       ///< stored and new, for the noise
+  std::vector<results::Trial> all_;
   std::map<std::string, double> waited_;  ///< by configuration
   double spent_ = 0;
   double lag_ = 1;  ///< the latest wait over its estimate

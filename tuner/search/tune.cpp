@@ -7,7 +7,10 @@
 #include <set>
 
 #include <catune/results/tables/labels.hpp>
+#include <catune/tuner/search/importance.hpp>
 #include <catune/tuner/search/search.hpp>
+#include <catune/tuner/search/split_pool.hpp>
+#include <catune/tuner/search/splits.hpp>
 #include <catune/tuner/search/trial_store.hpp>
 #include <catune/tuner/tunable.hpp>
 
@@ -17,42 +20,6 @@ namespace {
 using results::Candidate;
 using results::Trial;
 using Runners = std::span<Runner* const>;
-
-/// Lets the candidates of several splits compete in one pool. There each has its threads under a key that no
-/// workload can have, and its memory is that of all its ranks. A single split's candidates stay as they are.
-struct SplitPool {
-  static inline const std::string key = "=threads";
-  Runners splits;
-
-  Candidate pooled(Candidate candidate, const results::Case& where) const {
-    if (splits.size() == 1) return candidate;
-    candidate.config.set(key, where.threads);
-    if (candidate.measured) candidate.measured->counts.memory_bytes *= static_cast<double>(where.ranks);
-    return candidate;
-  }
-
-  Candidate unpooled(Candidate candidate) const {
-    if (splits.size() == 1) return candidate;
-    const auto ranks = static_cast<double>(splits[split_of(candidate)]->where().ranks);
-    candidate.config.erase(key);
-    if (candidate.measured) candidate.measured->counts.memory_bytes /= ranks;
-    return candidate;
-  }
-
-  /// The case that all splits of its cores share.
-  results::Case pooled(results::Case where) const {
-    if (splits.size() == 1) return where;
-    where.ranks *= where.threads;
-    where.ranks_per_node *= std::exchange(where.threads, 1);
-    return where;
-  }
-
-  std::size_t split_of(const Candidate& candidate) const {
-    if (splits.size() == 1) return 0;
-    const auto threads = [](const Runner* each) { return each->where().threads; };
-    return std::ranges::find(splits, candidate.config.integer(key), threads) - splits.begin();
-  }
-};
 
 /// Ends a dry run's search at its first launch.
 struct StopAtLaunch final : Progress {
@@ -65,11 +32,15 @@ class Tuner {
  public:
   Tuner(Runners splits, const Effort& effort, results::Database* database, Progress& progress)
       : splits_(splits), effort_(effort), database_(database), progress_(progress) {
-    task_ = fmt::format("{} on {}", splits[0]->where().kernel, layout());
+    task_ = fmt::format("{} on {}", splits[0]->where().kernel, pool_.label());
     for (Runner* runner : splits) {
       answers_.push_back({runner->problem().tunable, runner->where(), {}, runner->findings()});
       answers_.back().forecast = runner->forecast();
-      if (stores_.emplace_back(*runner, database, effort, progress).is_outdated() && effort.resume)
+      // What the first split notes of the database holds for all.
+      Progress silent;
+      if (stores_.emplace_back(*runner, database, effort, runner == splits[0] ? progress : silent)
+              .is_outdated() &&
+          effort.resume)
         progress.note(fmt::format("{}: the stored trials are of another build of catune", task_));
     }
   }
@@ -78,11 +49,18 @@ class Tuner {
     search_pool();
     stores_.front().store_definition();
     if (done_ > 0) progress_.step(task_, planned_ + 1, planned_ + 1);
-    CaseFindings& findings = answers_.front().findings;
-    findings.noise = stores_.front().noise();
-    findings.formulas = surrogate_->final_fit(findings.noise);
+    const RunNoise found = noise();
+    for (Answer& answer : answers_) answer.findings.noise = found;
+    CaseFindings& findings = answers_[pool_.split_of(candidates_.front())].findings;
+    findings.formulas = surrogate_->final_fit(found);
     for (Candidate& each : candidates_) {
       if (!results::was_run(each)) each.predicted = surrogate_->prediction(each);
+    }
+    if (!policy_.calibrated) {
+      findings.end = end_;
+      findings.importances = importances(candidates_);
+    }
+    for (Candidate& each : candidates_) {
       Forecast& own = answers_[pool_.split_of(each)].forecast;
       own.candidates.push_back(pool_.unpooled(std::move(each)));
     }
@@ -104,7 +82,7 @@ class Tuner {
   PlannedWork plan(Index pilots) && {
     results::Case where = splits_[0]->where();
     where.problem = without_defaults(splits_[0]->problem().kernel.keys, where.problem);
-    PlannedWork work{"search", fmt::format("{} on {}", results::problem_label(where), layout()),
+    PlannedWork work{"search", fmt::format("{} on {}", results::problem_label(where), pool_.label()),
                      model::ceil_div(where.ranks, where.ranks_per_node), 0, 0.0};
     try {
       search_pool();
@@ -152,11 +130,11 @@ class Tuner {
   }
 
  private:
-  std::string layout() const {
-    const Index count = pool_.pooled(splits_[0]->where()).ranks;
-    return splits_.size() == 1 ? counted(count, "rank") : fmt::format("{} cores", count);
+  /// That of the first split, as the pool has it.
+  std::optional<model::Settings> default_config() const {
+    const std::optional<model::Settings>& own = answers_[0].findings.default_config;
+    return own ? std::optional(pool_.pooled({*own}, answers_[0].where).config) : std::nullopt;
   }
-  const std::optional<model::Settings>& default_config() const { return answers_[0].findings.default_config; }
   /// A configuration that is expected to take longer is not started, unless it is the best predicted.
   double longest_trial() const { return policy_.calibrated ? splits_[0]->timeout_seconds() : HUGE_VAL; }
 
@@ -187,21 +165,74 @@ class Tuner {
     const SearchLimits limits{.trials = effort_.exhaustive ? 0 : trials + (effort_.resume ? 0 : known),
                               .seconds = budget_,
                               .baseline = policy_.calibrated,
-                              .each_of = SplitPool::key,
-                              .first = default_config()};
+                              .each_of = policy_.calibrated ? threads_key : "",
+                              .first = default_config(),
+                              .lookahead = policy_.calibrated ? 1 : 20};
     const Index size = std::ssize(candidates_);
     planned_ = (effort_.exhaustive ? size : std::min(limits.trials, size)) - known;
 
-    for (const Candidate& each : candidates_) follow(each);
+    for (Candidate& each : candidates_) {
+      check_memory(each);
+      follow(each);
+    }
     if (!effort_.resume) repeat_short_trials();
     if (effort_.exhaustive) run_all();
     if (policy_.calibrated)
       std::ranges::stable_sort(candidates_, {},
                                [](const auto& each) { return each.predicted.seconds.total; });
-    search(*surrogate_, candidates_, limits,
-           {[this](Candidate& each, double hopeless_seconds) { run_trials({&each}, hopeless_seconds); },
-            [this](const Candidate& each) { return wait_seconds(each); }});
+    end_ =
+        search(*surrogate_, candidates_, limits,
+               {[this](Candidate& each, double hopeless_seconds) { run_trials({&each}, hopeless_seconds); },
+                [this](const Candidate& each) { return wait_seconds(each); }});
     confirm_gain();
+    if (policy_.accumulates && splits_[0]->options().repetitions == 0) repeat_undecided(trials);
+  }
+
+  RunNoise noise() const {
+    std::vector<Trial> all;
+    for (const TrialStore& store : stores_)
+      all.insert(all.end(), store.trials().begin(), store.trials().end());
+    return policy_.accumulates ? noise_among(all) : RunNoise{};
+  }
+
+  /// A run that took more memory than the user allows stays in the database, but here it has failed.
+  void check_memory(Candidate& ran) const {
+    const Runner& runner = *splits_[pool_.split_of(ran)];
+    const double limit = runner.options().node_memory_bytes;
+    if (limit <= 0 || !results::succeeded(ran) || policy_.calibrated) return;
+    const double bytes = node_memory_bytes(pool_.unpooled(ran), runner.where());
+    if (bytes <= limit) return;
+    ran.measured.reset();
+    ran.failure = fmt::format("it took {} on a node, beyond --node-memory", model::format_bytes(bytes));
+  }
+
+  /// While noise hides which is fastest, the leader and its nearest rivals run again, with ever more
+  /// repetitions. These replace the runs that chose them, which were lucky.
+  void repeat_undecided(Index trials) {
+    constexpr double worthwhile_margin = 0.05;
+    Index launches_left = 3 * std::max<Index>(trials, 10);
+    for (const auto& [repetitions, most_rivals] : {std::pair<Index, std::size_t>{3, 3}, {9, 1}}) {
+      results::sort_candidates(candidates_);
+      std::vector<model::Settings> close = undecided_rivals(candidates_, noise(), worthwhile_margin);
+      if (close.empty()) return;
+      close.resize(std::min(close.size(), most_rivals));
+      close.insert(close.begin(), candidates_.front().config);
+      for (const model::Settings& config : close) {
+        Candidate& each = *std::ranges::find(candidates_, config, &Candidate::config);
+        const model::Measurement ran = each.measured.value_or(model::Measurement{});
+        if (ran.repetitions >= repetitions || ran.spent_seconds == 0) continue;
+        const double seconds =
+            ran.spent_seconds * static_cast<double>(repetitions) / static_cast<double>(ran.repetitions);
+        if ((launches_left -= repetitions) < 0 || (budget_ > 0 && spent() + seconds > budget_)) return;
+        if (!std::exchange(has_repeated_, true))
+          progress_.note("noise hides which is fastest, so the leaders run again");
+        Candidate fresh{each.config, each.replication, each.predicted};
+        stores_[pool_.split_of(each)].forget(pool_.unpooled(each).config);
+        run_trials({&fresh}, 0, repetitions);
+        if (fresh.measured) each = std::move(fresh);
+      }
+    }
+    results::sort_candidates(candidates_);
   }
 
   /// Moves the candidates that can end in time from the forecasts to the pool, and makes their surrogate.
@@ -211,15 +242,21 @@ class Tuner {
                                 ? std::ranges::min_element(stores_, {}, &TrialStore::first_id)->first_id()
                                 : std::numeric_limits<Index>::max();
     std::vector<Trial> history;
+    const auto remember = [&](const Trial& trial) {
+      history.push_back({pool_.pooled(trial.where), pool_.pooled(trial.candidate, trial.where)});
+    };
     Index too_slow = 0;
     for (std::size_t i = 0; i < splits_.size(); ++i) {
       const Runner& runner = *splits_[i];
       std::vector<Candidate>& own = answers_[i].forecast.candidates;
       if (database_ != nullptr) {
-        for (const Trial& trial : runner.history(*database_, before_id, own))
-          history.push_back({pool_.pooled(trial.where), pool_.pooled(trial.candidate, trial.where)});
+        for (const Trial& trial : runner.history(*database_, before_id, own)) {
+          // Each split of a program recalls all trials but its own.
+          const auto is_its_case = [&](const Runner* each) { return each->where() == trial.where; };
+          if (!policy_.accumulates || (i == 0 && std::ranges::none_of(splits_, is_its_case))) remember(trial);
+        }
       }
-      std::ranges::move(stores_[i].restore(own), std::back_inserter(history));
+      for (const Trial& trial : stores_[i].restore(own)) remember(trial);
       const std::size_t first = candidates_.size();
       for (Candidate& each : std::exchange(own, {})) {
         if (candidates_.size() > first && runner.wall_seconds(each.predicted) > longest_trial()) {
@@ -240,7 +277,7 @@ class Tuner {
   void repeat_short_trials() {
     if (!leader_) return;
     const Index repetitions = splits_[0]->options().repetitions;
-    const double within_noise = leader_->seconds.total * stores_.front().noise().spread;
+    const double within_noise = leader_->seconds.total * noise().spread;
     std::vector<std::pair<double, Candidate*>> too_short;
     for (Candidate& each : candidates_) {
       if (!each.measured || !each.failure.empty()) continue;
@@ -257,7 +294,7 @@ class Tuner {
     leader_.reset();
     for (const auto& [seconds, each] : too_short) {
       if (budget_ > 0 && spent() >= budget_) return;
-      stores_.front().forget(each->config);
+      stores_[pool_.split_of(*each)].forget(pool_.unpooled(*each).config);
       run_trials({each}, 0);
     }
   }
@@ -300,11 +337,11 @@ class Tuner {
   }
 
   /// The candidates are of one split.
-  void run_trials(const std::vector<Candidate*>& chosen, double hopeless_seconds) {
+  void run_trials(const std::vector<Candidate*>& chosen, double hopeless_seconds, Index repetitions = 0) {
     const std::size_t split = pool_.split_of(*chosen.front());
     TrialStore& store = stores_[split];
     // A run that noise alone may have slowed so much is not hopeless.
-    TrialLimits limits{hopeless_seconds * store.noise().spread};
+    TrialLimits limits{.hopeless_seconds = hopeless_seconds * noise().spread, .repetitions = repetitions};
     if (leader_) {
       // Once there is an answer, the budget also ends a trial that takes longer than expected.
       if (budget_ > 0) limits.wall_seconds = std::max(budget_ - spent(), 1e-3);
@@ -312,9 +349,11 @@ class Tuner {
     }
     bool confirms = false;
     for (Candidate* each : chosen) {
-      *each = pool_.unpooled(std::move(*each));
-      confirms = store.has_run(each->config);
+      confirms = store.has_run(pool_.unpooled(*each).config);
       if (!confirms) each->predicted = surrogate_->prediction(*each);
+      *each = pool_.unpooled(std::move(*each));
+      // A confirmation must not put one run in the place of many.
+      if (confirms) limits.repetitions = store.repetitions_of(each->config);
     }
     store.run(chosen, limits, [&](const Trial* ended) {
       // A slip in a definition makes every trial fail, and the user should not have to wait for them all.
@@ -328,8 +367,9 @@ class Tuner {
         progress_.note(fmt::format("{} could not be confirmed: {}",
                                    default_config() ? to_string(each->config) : "the winner", each->failure));
       }
-      follow(*each);
       *each = pool_.pooled(std::move(*each), splits_[split]->where());
+      check_memory(*each);
+      follow(*each);
     }
   }
 
@@ -337,7 +377,7 @@ class Tuner {
   const Effort& effort_;
   results::Database* database_;
   Progress& progress_;
-  const SplitPool pool_{splits_};
+  const SplitPool pool_{splits_, effort_.of_nodes};
   const SearchPolicy policy_ = splits_[0]->policy();
   std::string task_;
 
@@ -346,14 +386,16 @@ class Tuner {
   std::vector<Candidate> candidates_;
   std::unique_ptr<Surrogate> surrogate_;
   std::optional<model::Measurement> leader_;
+  SearchEnd end_;
+  bool has_repeated_ = false;
   double budget_ = 0;
   Index planned_ = 0;  ///< trials at most; the confirmations are one step more
   Index done_ = 0;
 };
 
 /// The splits of each search.
-std::vector<Runners> searches_of(Runners splits) {
-  const std::size_t size = splits[0]->policy().calibrated ? splits.size() : 1;
+std::vector<Runners> searches_of(Runners splits, const Effort& effort) {
+  const std::size_t size = splits[0]->policy().calibrated || effort.of_nodes ? splits.size() : 1;
   std::vector<Runners> all;
   for (std::size_t i = 0; i < splits.size(); i += size) all.push_back(splits.subspan(i, size));
   return all;
@@ -362,12 +404,12 @@ std::vector<Runners> searches_of(Runners splits) {
 }  // namespace
 
 SplitAnswers tune(Runners splits, const Effort& effort, results::Database& database, Progress& progress) {
-  SplitAnswers tuned;
-  for (const Runners own : searches_of(splits)) {
+  SplitAnswers tuned{.of_nodes = effort.of_nodes};
+  for (const Runners own : searches_of(splits, effort)) {
     for (Runner* runner : own) runner->prepare_search(&database, progress);
     std::ranges::move(Tuner(own, effort, &database, progress).run(), std::back_inserter(tuned.answers));
   }
-  const SplitPool pool{splits};
+  const SplitPool pool{splits, effort.of_nodes};
   std::vector<Candidate> finalists;
   for (const Answer& answer : tuned.answers) {
     for (const Candidate& each : answer.forecast.candidates) {
@@ -392,7 +434,7 @@ Answer tune(Runner& runner, const Effort& effort, results::Database& database, P
 std::vector<PlannedWork> planned_searches(Runners splits, const Effort& effort, results::Database* database) {
   StopAtLaunch progress;
   std::vector<PlannedWork> all;
-  for (const Runners own : searches_of(splits)) {
+  for (const Runners own : searches_of(splits, effort)) {
     Index pilots = 0;
     for (Runner* runner : own) {
       try {

@@ -11,6 +11,7 @@ struct Effort {
   bool resume = false;        ///< trials that are in the database are not run again
   double seconds = 0;         ///< the budget of one search; 0 for none
   bool retry_failed = false;  ///< on resuming
+  bool of_nodes = false;      ///< the splits are of equally many nodes, and not of cores
 };
 
 /// The outcome of a prediction, a run or a search of one case.
@@ -22,16 +23,18 @@ struct Answer {
   std::optional<model::Interval> allocations;  ///< the best's predicted times on the hosts that a job may get
 };
 
-/// An answer for each split of some cores into ranks and threads.
+/// An answer for each split of some cores or nodes into ranks and threads.
 struct SplitAnswers {
   std::vector<Answer> answers;
   std::size_t best = 0;
   std::vector<std::size_t> tied;  ///< with the best
-  Index profile_threads = 0;      ///< of the one profile from which all rates were scaled; else 0
+  bool of_nodes = false;
+  Index profile_threads = 0;  ///< of the one profile from which all rates were scaled; else 0
 };
 
-/// Searches, or runs every candidate, and confirms the winner. Each trial is stored as it ends. Splits with
-/// calibrated predictions share one search and its effort, and the others get a search each.
+/// Searches, or runs every candidate, and confirms the winner. Each trial is stored as it ends. Splits of
+/// nodes, and those with calibrated predictions, share one search and its effort, and the others get a search
+/// each.
 SplitAnswers tune(std::span<Runner* const> splits, const Effort& effort, results::Database& database,
                   Progress& progress);
 Answer tune(Runner& runner, const Effort& effort, results::Database& database, Progress& progress);

@@ -30,51 +30,13 @@ const std::map<std::string, std::string> column_synonyms{
     {"elapsedraw", "total"}, {"np", "ranks"},        {"nprocs", "ranks"},  {"procs", "ranks"},
     {"ntasks", "ranks"},     {"processes", "ranks"}, {"nnodes", "nodes"},  {"cluster", "machine"}};
 
-/// "Ranks per node" becomes "ranks_per_node", and "Time (ms)" becomes "time_ms".
-std::string plain_name(std::string_view heading) {
-  std::string name;
-  for (const char letter : formats::lower_case(heading)) {
-    const bool parts_words = std::string_view(" \t\n_-/()[]").find(letter) != std::string_view::npos;
-    if (!parts_words || (!name.empty() && name.back() != '_')) name += parts_words ? '_' : letter;
-  }
-  if (name.ends_with('_')) name.pop_back();
-  return name;
-}
-
 std::string usual_name(const std::string& name) {
   return column_synonyms.contains(name) ? column_synonyms.at(name) : name;
 }
 
-/// Returns nothing for an unknown heading. The kernel's own keys take precedence.
-std::optional<TimingsColumn> column_named(std::string_view heading, std::span<const Key> keys) {
-  const std::string written = plain_name(heading);
-  for (const Key& key : keys) {
-    if (plain_name(key.name) == written) return TimingsColumn{key.name, &key};
-  }
-  const std::string name = usual_name(written);
-  for (const Key& key : layout_keys) {
-    if (key.name == name) return TimingsColumn{name, &key, true};
-  }
-  if (name == "failure") return TimingsColumn{name};
-  if (formats::is_one_of(
-          name, {"", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run", "repetition", "job",
-                 "note", "notes", "comment", "comments", "remark", "remarks"})) {
-    return TimingsColumn{};
-  }
-
-  // "compute_time" and "Total time (ms)" are times too.
-  std::string quantity = formats::read_time_heading(heading).quantity;
-  if (quantity.ends_with("_time")) quantity.resize(quantity.rfind('_'));
-  for (const model::program::Phase& phase : model::program::phases) {
-    if (phase.name == name || phase.name == usual_name(quantity))
-      return TimingsColumn{.name = std::string(phase.name), .phase = phase.seconds};
-  }
-  return std::nullopt;
-}
-
 [[noreturn]] void refuse_column(const std::filesystem::path& path, const std::string& heading,
                                 const std::string& meaning, std::span<const Key> keys) {
-  std::vector<std::string> names{"seconds", "compute", "shift", "collective", "idle", "failure"};
+  std::vector<std::string> names{"seconds", "compute", "shift", "collective", "idle", "region", "failure"};
   for (const std::span<const Key> list : {std::span(layout_keys), keys}) {
     for (const Key& key : list) names.push_back(key.name);
   }
@@ -125,17 +87,62 @@ void set_unit(TimingsColumn& column, const UnitEvidence& said, const std::filesy
     note("in minutes", "a minimum in seconds", "s");
   } else if (read.min == TimeHeading::Min::minimum) {
     note("a minimum in seconds", "in minutes", "min");
-  } else if (read.unit == 0 && !said.meaning.empty()) {
+  } else if (read.unit == 0 && !said.meaning.empty() && column.region.empty() &&
+             !column_named(said.heading, {})) {
     note("in seconds", "in milliseconds, say", "ms");
   }
 }
 
 }  // namespace
 
+std::string plain_name(std::string_view heading) {
+  std::string name;
+  for (const char letter : formats::lower_case(heading)) {
+    const bool parts_words = std::string_view(" \t\n_-/()[]").find(letter) != std::string_view::npos;
+    if (!parts_words || (!name.empty() && name.back() != '_')) name += parts_words ? '_' : letter;
+  }
+  if (name.ends_with('_')) name.pop_back();
+  return name;
+}
+
+bool may_count_ranks(std::string_view heading) {
+  const std::string name = usual_name(plain_name(heading));
+  return formats::is_one_of(
+      name, {"ranks", "p", "cores", "ncores", "cpus", "ncpus", "tasks", "processors", "mpi", "mpi_ranks",
+             "mpi_tasks", "mpi_procs", "num_ranks", "nranks", "nproc", "num_procs", "gpus", "ngpus"});
+}
+
+std::optional<TimingsColumn> column_named(std::string_view heading, std::span<const Key> keys) {
+  const std::string written = plain_name(heading);
+  for (const Key& key : keys) {
+    if (plain_name(key.name) == written) return TimingsColumn{key.name, &key};
+  }
+  const std::string name = usual_name(written);
+  for (const Key& key : layout_keys) {
+    if (key.name == name) return TimingsColumn{name, &key, true};
+  }
+  if (name == "region") return TimingsColumn{.region = name};
+  if (name == "failure") return TimingsColumn{name};
+  if (formats::is_one_of(
+          name, {"", "ignore", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run",
+                 "repetition", "job", "note", "notes", "comment", "comments", "remark", "remarks"})) {
+    return TimingsColumn{};
+  }
+
+  // "compute_time" and "Total time (ms)" are times too.
+  std::string quantity = formats::read_time_heading(heading).quantity;
+  if (quantity.ends_with("_time")) quantity.resize(quantity.rfind('_'));
+  for (const model::program::Phase& phase : model::program::phases) {
+    if (phase.name == name || phase.name == usual_name(quantity))
+      return TimingsColumn{.name = std::string(phase.name), .phase = phase.seconds};
+  }
+  return std::nullopt;
+}
+
 std::vector<TimingsColumn> timings_columns(const std::filesystem::path& path,
                                            const std::vector<std::string>& headings,
                                            std::span<const std::string_view> units, std::span<const Key> keys,
-                                           const std::map<std::string, std::string>& meanings) {
+                                           const Meanings& meanings) {
   if (headings.empty())
     throw ReadError(path, "it needs a header that names its columns, such as: ranks,seconds and the keys");
   std::map<std::string, std::string> unused;
@@ -143,21 +150,46 @@ std::vector<TimingsColumn> timings_columns(const std::filesystem::path& path,
 
   std::vector<TimingsColumn> columns;
   for (const std::string& heading : headings) {
-    const auto given = unused.extract(plain_name(heading));
-    const std::string meaning = given.empty() ? heading : given.mapped();
+    // Headings that differ only in their spelling, such as n and N, may each have a meaning.
+    const auto exact = meanings.find(heading);
+    const auto alike = std::ranges::find(meanings, plain_name(heading),
+                                         [](const auto& each) { return plain_name(each.first); });
+    const bool is_given = alike != meanings.end();
+    const std::string meaning = !is_given ? heading : (exact != meanings.end() ? exact : alike)->second;
+    unused.erase(plain_name(heading));
     std::optional<TimingsColumn> column = column_named(meaning, keys);
     // --column wall=ms
-    if (!column && !given.empty() && formats::read_time_heading(meaning).unit > 0)
+    if (!column && is_given && formats::read_time_heading(meaning).unit > 0)
       column = column_named("total " + meaning, {});
-    if (!column) refuse_column(path, heading, meaning, keys);
-    if (!column->name.empty() && std::ranges::count(columns, column->name, &TimingsColumn::name) > 0) {
+    // --column halo=region_ms
+    if (!column && plain_name(meaning).starts_with("region_") && is_given)
+      column = column_named("region", {});
+    if (!column || (!is_given && !column->region.empty())) refuse_column(path, heading, meaning, keys);
+    // The columns that the user adds into a phase keep their own names as regions.
+    const bool adds = column->phase != nullptr && column->phase != &model::Seconds::total && is_given;
+    if (!column->region.empty() || (adds && plain_name(heading) != column->name)) column->region = heading;
+    const auto is_taken = [&](const TimingsColumn& other) {
+      return other.name == column->name && other.region.empty() && column->region.empty();
+    };
+    if (!column->name.empty() && std::ranges::any_of(columns, is_taken)) {
       throw ReadError(path, fmt::format("{} is a second column for {}; --ignore one of them",
                                         excerpt(heading), column->name));
     }
+    if (column->phase == nullptr && !column->region.empty()) {
+      // A region's name is the program's own, so only a unit that can be read counts.
+      const double unit = formats::read_time_heading(meaning).unit;
+      const TimeHeading read = formats::read_time_heading(heading, headings);
+      const std::string_view below = columns.size() < units.size() ? units[columns.size()] : "";
+      const double own = formats::read_time_heading(fmt::format("({})", plain_name(below))).unit;
+      column->unit = unit > 0                                                  ? unit
+                     : own > 0                                                 ? own
+                     : read.min == TimeHeading::Min::no_doubt && read.unit > 0 ? read.unit
+                                                                               : 1;
+    }
     if (column->phase != nullptr) {
       set_unit(*column,
-               {given.empty() ? "" : meaning, columns.size() < units.size() ? units[columns.size()] : "",
-                heading, formats::read_time_heading(heading, headings)},
+               {!is_given ? "" : meaning, columns.size() < units.size() ? units[columns.size()] : "", heading,
+                formats::read_time_heading(heading, headings)},
                path);
     }
     columns.push_back(std::move(*column));

@@ -10,6 +10,7 @@
 #include <catune/formats/text/text.hpp>
 #include <catune/formats/timings/duration.hpp>
 #include <catune/model/error.hpp>
+#include <catune/tuner/timings/extrap_table.hpp>
 
 namespace catune::tuner::timings {
 namespace {
@@ -87,17 +88,32 @@ std::vector<std::string_view> unit_row(std::string_view text, const formats::Tab
 
 constexpr formats::HeaderChoice named_by_words{.names_are_words = true};
 
+/// A table in which times such as 1:30 do not hide the rows.
+struct MaskedTable {
+  explicit MaskedTable(const TimingsText& source)
+      : text(without_rulers(source.text)),
+        masked(with_times_as_zeros(text)),
+        table(masked, source.path, named_by_words) {}
+
+  /// Without the mask.
+  std::string_view cell(std::size_t i) const {
+    const std::string_view seen = table.text(i);
+    return seen.empty() ? seen : std::string_view(text).substr(seen.data() - masked.data(), seen.size());
+  }
+
+  const std::string text;
+  const std::string masked;
+  formats::Table table;
+};
+
 class TimingsReader {
  public:
-  TimingsReader(const std::filesystem::path& path, std::span<const model::Key> keys,
-                const std::map<std::string, std::string>& meanings)
-      : path_(path),
-        text_(without_rulers(formats::read_text(path))),
-        masked_(with_times_as_zeros(text_)),
-        table_(masked_, path, named_by_words) {
-    columns_ = timings_columns(path, table_.names(),
-                               unit_row(masked_, formats::detect_layout(masked_, path, named_by_words)), keys,
-                               meanings);
+  TimingsReader(const TimingsText& source, std::span<const model::Key> keys, const Meanings& meanings)
+      : source_(source), masked_(source) {
+    const std::string& text = masked_.masked;
+    columns_ = timings_columns(source.path, table_.names(),
+                               unit_row(text, formats::detect_layout(text, source.path, named_by_words)),
+                               keys, meanings);
   }
 
   std::vector<Timing> rows() {
@@ -106,7 +122,7 @@ class TimingsReader {
       try {
         all.push_back(row());
       } catch (const model::UsageError& error) {
-        throw formats::ReadError(path_, table_.line(), error.what());
+        refuse_row(source_, table_.line(), error.what());
       }
     }
     return all;
@@ -115,12 +131,7 @@ class TimingsReader {
   const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  /// Without the mask.
-  std::string_view cell(std::size_t i) const {
-    const std::string_view masked = table_.text(i);
-    return masked.empty() ? masked
-                          : std::string_view(text_).substr(masked.data() - masked_.data(), masked.size());
-  }
+  std::string_view cell(std::size_t i) const { return masked_.cell(i); }
 
   double number(std::size_t i) {
     if (cell(i) != table_.text(i)) {
@@ -142,10 +153,12 @@ class TimingsReader {
     const TimingsColumn& column = columns_[i];
     const bool is_total = column.phase == &model::Seconds::total;
     if (timing.failure.empty() && (is_total || !is_missing_cell(cell(i)))) {
-      const double seconds = timing.seconds.*column.phase = seconds_in(i);
+      const double seconds = seconds_in(i);
+      if (column.phase != nullptr) timing.seconds.*column.phase += seconds;
+      if (!column.region.empty()) timing.regions[column.region] = seconds;
       if (seconds < 0 || !std::isfinite(seconds) || (is_total && seconds == 0))
-        throw model::UsageError(
-            fmt::format("{} cannot be the {} time of a run", excerpt(cell(i)), column.name));
+        throw model::UsageError(fmt::format("{} cannot be the {} time of a run", excerpt(cell(i)),
+                                            column.region.empty() ? column.name : column.region));
     } else if (is_total && !is_missing_cell(cell(i)) && !std::exchange(has_dropped_time_, true)) {
       notes_.push_back(fmt::format("line {} has a time, but counts as failed with the cause {}", timing.line,
                                    excerpt(timing.failure)));
@@ -159,8 +172,16 @@ class TimingsReader {
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const TimingsColumn& column = columns_[i];
-      if (column.phase != nullptr) read_time(i, timing);
-      if (column.key == nullptr || leaves_key_out(*column.key, cell(i))) continue;
+      if (column.phase != nullptr || !column.region.empty()) read_time(i, timing);
+      if (column.key == nullptr) continue;
+      const std::vector<std::string>& choices = column.key->choices;
+      const std::string choice =
+          as_choice(is_missing_cell(cell(i)) && std::ranges::count(choices, cell(i)) == 0 ? "" : cell(i));
+      if (column.key->fallback.empty() && std::ranges::count(choices, choice) > 0) {
+        timing.keys.set(column.name, choice);
+        continue;
+      }
+      if (leaves_key_out(*column.key, cell(i))) continue;
       const bool is_number = column.key->type <= model::Type::real && !cell(i).starts_with("2^");
       const std::string text = is_number ? fmt::to_string(number(i)) : std::string(cell(i));
       (column.is_layout ? timing.layout : timing.keys).set(column.name, parse_value(*column.key, text));
@@ -168,10 +189,9 @@ class TimingsReader {
     return timing;
   }
 
-  const std::filesystem::path& path_;
-  const std::string text_;
-  const std::string masked_;
-  formats::Table table_;
+  const TimingsText& source_;
+  MaskedTable masked_;
+  formats::Table& table_ = masked_.table;
   std::vector<TimingsColumn> columns_;
   std::vector<std::string> notes_;
   bool has_dropped_time_ = false;
@@ -179,10 +199,55 @@ class TimingsReader {
 
 }  // namespace
 
-std::vector<Timing> read_timings(const std::filesystem::path& path, std::span<const model::Key> keys,
-                                 const std::map<std::string, std::string>& meanings,
-                                 std::vector<std::string>* notes) {
-  TimingsReader reader(path, keys, meanings);
+TimingsText open_timings(const std::filesystem::path& path, const std::string& metric) {
+  std::string text = formats::read_text(path);
+  if (formats::is_extrap(text)) return extrap_table(formats::read_extrap(text, path), path, metric);
+  if (!metric.empty()) throw formats::ReadError(path, "--metric is for Extra-P's files, and this is a table");
+  return {path, std::move(text)};
+}
+
+void refuse_row(const TimingsText& table, model::Index line, const std::string& cause) {
+  if (table.is_converted) throw formats::ReadError(table.path, cause);
+  throw formats::ReadError(table.path, line, cause);
+}
+
+std::string as_choice(std::string_view text) {
+  std::string choice(text.empty() ? no_value : text);
+  std::ranges::replace_if(
+      choice, [](unsigned char letter) { return letter <= ' ' || letter == ','; }, '_');
+  return choice;
+}
+
+std::vector<RawColumn> raw_columns(const TimingsText& table) {
+  MaskedTable masked(table);
+  std::vector<RawColumn> columns;
+  for (const std::string& heading : masked.table.names()) columns.push_back({heading});
+  if (columns.empty())
+    throw formats::ReadError(table.path,
+                             "it needs a header that names its columns, such as: ranks,n,seconds");
+  while (masked.table.next_row()) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      RawColumn& column = columns[i];
+      const std::string_view cell = is_missing_cell(masked.cell(i)) ? "" : masked.cell(i);
+      const bool has_only_numbers = column.numbers.size() == column.cells.size();
+      column.cells.emplace_back(cell);
+      if (!has_only_numbers) continue;
+      const std::optional<double> duration =
+          cell == masked.table.text(i) ? std::nullopt : formats::parse_duration(cell);
+      column.has_durations |= duration.has_value();
+      try {
+        column.numbers.push_back(cell.empty() ? NAN : duration ? *duration : masked.table.number(i));
+      } catch (const formats::ReadError&) {
+        column.numbers.clear();  // it holds text
+      }
+    }
+  }
+  return columns;
+}
+
+std::vector<Timing> read_timings(const TimingsText& table, std::span<const model::Key> keys,
+                                 const Meanings& meanings, std::vector<std::string>* notes) {
+  TimingsReader reader(table, keys, meanings);
   std::vector<Timing> rows = reader.rows();
   if (notes != nullptr) *notes = reader.notes();
   return rows;

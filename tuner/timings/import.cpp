@@ -6,8 +6,9 @@
 #include <algorithm>
 #include <set>
 
-#include <catune/formats/error.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/random.hpp>
+#include <catune/results/database/program_trials.hpp>
 #include <catune/results/tables/ranking.hpp>
 
 namespace catune::tuner::timings {
@@ -41,6 +42,12 @@ std::string identity(const results::Case& where, const Settings& config) {
                      name_of(where.source), to_string(results::sorted_by_key(config)));
 }
 
+std::string text_digest(std::string_view text) {
+  std::uint64_t bits = 0;
+  for (const unsigned char letter : text) bits = model::mix(bits, letter);
+  return fmt::format("{:016x}", bits);
+}
+
 class Importer {
  public:
   Importer(const TimingsSource& source, const model::Machine& profile)
@@ -59,11 +66,16 @@ class Importer {
     if (is_new) groups_.push_back({std::move(trial)});
     Group& group = groups_[place->second];
     if (row.failure.empty()) group.times.push_back(row.seconds);
+    if (row.failure.empty()) group.regions.push_back(row.regions);
     if (!row.failure.empty()) group.trial.candidate.failure = row.failure;
   }
 
   std::vector<Trial> trials(Progress& progress) const {
     if (!assumed_.empty()) progress.note(fmt::format("taking the runs to have had {}", to_string(assumed_)));
+    const std::string table = text_digest(source_.table.text);
+    const std::string reading = text_digest(fmt::format(
+        "{} {} {} {}", source_.meanings, to_string(source_.shared.keys), to_string(source_.shared.layout),
+        source_.place != nullptr ? source_.place->target().id() : ""));
     std::vector<Trial> all;
     for (const Group& group : groups_) {
       Trial& trial = all.emplace_back(group.trial);
@@ -74,12 +86,17 @@ class Importer {
       if (!totals.empty()) {
         candidate.failure.clear();
         model::Measurement& measured = candidate.measured.emplace(median_measurement(group.times));
+        results::add_regions(candidate.result, median_regions(group.regions));
         measured.source = trial.where.source;
         measured.counts = candidate.predicted.counts;
         trial.runtime.set(results::runtime_key::counts_source, tunable_.has_plans() ? "model" : "formulas");
       }
       trial.runtime.set(timings_key, fmt::format("{:.12g}{}", fmt::join(totals, " "), candidate.failure));
-      trial.runtime.set(file_key, source_.file.filename().string());
+      if (source_.is_proposed) {
+        trial.runtime.set(results::table_key, table);
+        trial.runtime.set(results::reading_key, reading);
+      }
+      trial.runtime.set(file_key, source_.table.path.filename().string());
     }
     return all;
   }
@@ -88,13 +105,19 @@ class Importer {
   struct Group {
     Trial trial;
     std::vector<model::Seconds> times;
+    std::vector<results::RegionSeconds> regions;
   };
 
   const Problem& problem_for(const model::Request& request) {
     return problems_.try_emplace(to_string(request.problem), source_.tunable, request).first->second;
   }
 
-  results::Case case_of(const Problem& problem, const Settings& layout) const {
+  results::Case case_of(const Problem& problem, Settings layout) const {
+    if (!layout.has("ranks") && layout.has("nodes") && layout.has("ranks_per_node")) {
+      const double product = layout.real("nodes") * layout.real("ranks_per_node");
+      if (product > model::most_ranks) throw UsageError(fmt::format("{:.0f} ranks are too many", product));
+      layout.set("ranks", static_cast<Index>(product));
+    }
     if (!layout.has("ranks"))
       throw UsageError("the ranks are not given; add a column ranks, or give --ranks");
     const Index ranks = layout.integer("ranks");
@@ -140,11 +163,11 @@ std::vector<Trial> timings_as_trials(const TimingsSource& source, const model::M
                                      Progress& progress) {
   Importer importer(source, profile);
   std::vector<std::string> notes;
-  for (const Timing& row : read_timings(source.file, source.tunable->kernel.keys, source.meanings, &notes)) {
+  for (const Timing& row : read_timings(source.table, source.tunable->kernel.keys, source.meanings, &notes)) {
     try {
       importer.add(row);
     } catch (const UsageError& error) {
-      throw formats::ReadError(source.file, row.line, error.what());
+      refuse_row(source.table, row.line, error.what());
     }
   }
   for (const std::string& note : notes) progress.note(note);
@@ -156,15 +179,22 @@ Index store_timings(const TimingsSource& source, const std::vector<Trial>& trial
   const auto fingerprint = [](const Trial& trial) {
     Settings runtime = trial.runtime;
     runtime.erase(file_key);
+    runtime.erase(results::table_key);
     runtime.erase(results::runtime_key::counts_source);
-    return identity(trial.where, trial.candidate.config) + '\n' + to_string(results::sorted_by_key(runtime));
+    // A corrected meaning of a column changes the phases or the regions, and so counts as new.
+    const model::Seconds ran = trial.candidate.measured.value_or(model::Measurement{}).seconds;
+    return fmt::format("{}\n{}\n{:.9g} {:.9g} {:.9g} {:.9g} {}",
+                       identity(trial.where, trial.candidate.config),
+                       to_string(results::sorted_by_key(runtime)), ran.compute, ran.shift, ran.collective,
+                       ran.idle, results::regions_of(trial.candidate.result));
   };
   Index added = 0;
   database.transaction([&] {
     source.tunable->store_definition(database);
     std::set<std::string> stored;
-    for (const Trial& trial : database.trials_of(source.tunable->kernel.name))
-      stored.insert(fingerprint(trial));
+    std::vector<Trial> earlier = database.trials_of(source.tunable->kernel.name);
+    results::drop_corrected(earlier);
+    for (const Trial& trial : earlier) stored.insert(fingerprint(trial));
     for (const Trial& trial : trials) {
       if (stored.contains(fingerprint(trial))) continue;
       database.add(trial);

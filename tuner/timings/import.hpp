@@ -8,11 +8,12 @@ namespace catune::tuner::timings {
 
 /// What the command line says of a file's timings.
 struct TimingsSource {
-  std::filesystem::path file;
-  std::map<std::string, std::string> meanings;  ///< see read_timings
+  TimingsText table;
+  Meanings meanings;
   SharedTunable tunable;
   Timing shared;              ///< the keys and the layout that hold for every row
   Launcher* place = nullptr;  ///< where they ran, if that is one of catune's targets
+  bool is_proposed = false;   ///< the meanings are guesses, so importing the table again corrects them
 };
 
 /// One trial for each configuration of each case, whose rows are its repetitions. Plans are priced on

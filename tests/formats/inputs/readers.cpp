@@ -17,7 +17,7 @@
 #include <catune/model/recording/pricing.hpp>
 #include <catune/results/tables/table.hpp>
 #include <catune/tuner/search/sweep.hpp>
-#include <catune/tuner/timings/file.hpp>
+#include <catune/tuner/timings/proposal.hpp>
 
 namespace catune::test {
 namespace {
@@ -54,10 +54,26 @@ std::string array(const Path& path) {
 
 std::string timings(const Path& path) {
   std::string text;
-  for (const auto& row : tuner::timings::read_timings(path, model::find_kernel("nbody").keys, {}))
+  for (const auto& row :
+       tuner::timings::read_timings(tuner::timings::open_timings(path), model::find_kernel("nbody").keys, {}))
     text += fmt::format("{} {} {} {}\n", to_string(row.keys), to_string(row.layout), row.seconds.total,
                         row.failure);
   return text;
+}
+
+/// As catune import reads a table, or a file of Extra-P, for which there is no program file.
+std::string proposal(const Path& path) {
+  const tuner::timings::TimingsText read = tuner::timings::open_timings(path);
+  const std::vector<tuner::timings::RawColumn> columns = raw_columns(read);
+  const std::string text =
+      proposed_definition("app", guess_roles(columns, {}, read.meanings, false, path), {}, nullptr);
+  const model::program::Definition definition = model::program::read_definition(text, path);
+  std::string rows;
+  for (const auto& row :
+       read_timings(read, definition.keys(), {definition.columns.begin(), definition.columns.end()}))
+    rows += fmt::format("{} {} {} {}\n", to_string(row.keys), to_string(row.layout), row.seconds.total,
+                        row.regions);
+  return rows;
 }
 
 std::string particles(const Path& path) {
@@ -156,6 +172,8 @@ const std::vector<Reader>& readers() {
                                        {"array", "matrices", array},
                                        {"table", "tables", table},
                                        {"timings", "tables", timings},
+                                       {"proposal", "tables", proposal},
+                                       {"extrap", "benchmarks", proposal},
                                        {"particles", "particles", particles},
                                        {"mesh", "graphs", mesh},
                                        {"graph", "graphs", graph},

@@ -102,6 +102,8 @@ TEST_CASE("upper case changes only the case of what a reader finds") {
   for_each_text_sample([&](const Reader& reader, const fs::path& path, const std::string& text) {
     // No person writes a recording.
     if (reader.name == "recording") return;
+    // Extra-P itself takes the keys of its JSON in lower case only.
+    if (reader.name == "extrap" && path.extension() != ".txt") return;
     // Commands, patterns and the names of files keep their case, so in YAML only the keys become upper case.
     std::string raised = upper_case(text);
     if (path.extension() == ".yaml") {

@@ -27,7 +27,7 @@ TEST_CASE_METHOD(Noisy, "runs that differ threefold decide nothing, and widen th
   define("1 3 2", "1 1.1");
   CHECK_THAT(output("tune noisy.yaml --ranks 1"),
              says("too noisy to decide: runs of one configuration differ by up to 3.00x") &&
-                 says("--repetitions 5") && !says("Nothing that ran beats") && !says("gain over"));
+                 says("--repetitions 27") && !says("Nothing that ran beats") && !says("gain over"));
   const json tuned = answer("tune noisy.yaml --ranks 1")["cases"][0];
   CHECK(tuned["too_noisy_to_decide"].size() == 1);
   CHECK(tuned["run_noise"]["spread"] == Approx(3));
@@ -37,12 +37,25 @@ TEST_CASE_METHOD(Noisy, "runs that differ threefold decide nothing, and widen th
 
 TEST_CASE_METHOD(Noisy, "more repetitions then decide, and noise cuts none of them off") {
   define("3 1 2 2 2", "1 0.5");
-  CHECK_THAT(output("tune noisy.yaml --ranks 1"), says("too noisy to decide"));
+  CHECK_THAT(output("tune noisy.yaml --ranks 1 --repetitions 1"), says("too noisy to decide"));
   const json tuned = answer("tune noisy.yaml --ranks 1 --repetitions 10")["cases"][0];
   CHECK_FALSE(tuned.contains("too_noisy_to_decide"));
   CHECK(tuned["best"]["config"] == json{{"a", 2}});
   CHECK(tuned["gain_over_default"]["factor"] == 2);
   for (const json& each : tuned["candidates"]) CHECK(each["measured"]["repetitions"] == 10);
+}
+
+TEST_CASE_METHOD(Noisy, "where noise hides the order, the leaders run again by themselves") {
+  // The slower one has a lucky first run.
+  define("1 1.12 1.1 1.08 1.1 1.12 1.08 1.1", "1 0.95");
+  write("runs-2", "\n");
+  const json tuned = answer("tune noisy.yaml --ranks 1")["cases"][0];
+  CHECK(tuned["best"]["config"] == json{{"a", 2}});
+  CHECK(tuned["best"]["measured"]["repetitions"] >= 3);
+  CHECK(answer("table")["entries"][0]["config"] == json{{"a", 2}});
+  const std::string runs = read_file(*this / "runs-1");
+  output("tune noisy.yaml --ranks 1 --resume");
+  CHECK(read_file(*this / "runs-1") == runs);
 }
 
 TEST_CASE_METHOD(Noisy, "where the default wins, its rival gets the second fresh run") {

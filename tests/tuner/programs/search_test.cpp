@@ -9,6 +9,8 @@
 #include <catune/model/random.hpp>
 #include <catune/results/tables/ranking.hpp>
 #include <catune/tuner/program/cost_model.hpp>
+#include <catune/tuner/program/learned_surrogate.hpp>
+#include <catune/tuner/search/importance.hpp>
 #include <catune/tuner/search/search.hpp>
 
 #include "support/catch.hpp"
@@ -179,7 +181,7 @@ std::pair<Score, Score> play(const Family& family, int first_seed, int programs)
     const auto surrogate = tuner::program::learned_surrogate(
         definition, machine, {"p", {}, "", family.ranks, family.ranks}, candidates, {});
     search(*surrogate, candidates,
-           {.trials = trials, .baseline = false, .first = space.default_configuration()},
+           {.trials = trials, .baseline = false, .first = space.default_configuration(), .lookahead = 20},
            {run, [](const Candidate& /*each*/) { return 0.0; }});
     REQUIRE(results::succeeded(candidates.front()));
     scores.first.add(1.0 / programs, family.seconds(candidates.front().config, draw) / times[0],
@@ -195,6 +197,78 @@ TEST_CASE("the search beats random search on made-up programs, with formulas and
     CHECK(search.trials <= trials + 1e-9);
     CHECK(search.regret < 0.7 * random.regret);
   }
+}
+
+/// A search of 1,296 configurations whose times span 600x. The best is in a corner, and the default in the
+/// opposite one.
+struct Corner {
+  const Definition definition = model::program::read_definition(
+      "name: p\nproblem: {n: 1}\ncommand: [p, '{a}{b}{idle}{mode}']\nparameters: {a: {powers_of_two: [1, "
+      "32]}, "
+      "b: {powers_of_two: [1, 32]}, idle: {range: [1, 6]}, mode: [u, v, w, x, y, z]}",
+      "p.yaml");
+  std::vector<Candidate> candidates;
+  std::vector<double> times;  ///< over the best, in the order of the runs; infinite for a crash
+  tuner::SearchEnd end;
+
+  static double slowdown(const Settings& config) {
+    return std::pow(32 / config.real("a"), 1.2) * std::pow(config.real("b"), 0.4) *
+           (config.is("mode", "y") ? 1 : 1.3 + 0.2 * (config.text("mode")[0] - 'u'));
+  }
+
+  /// Returns the trials.
+  std::vector<results::Trial> search_with(Index n, Index most,
+                                          const std::vector<results::Trial>& history = {},
+                                          bool crashes = false) {
+    const results::Case where{"p", {{"n", n}}};
+    candidates.clear();
+    times.clear();
+    for (const Settings& config : Space(definition, where.problem, 1).configurations())
+      candidates.push_back({config});
+    std::vector<results::Trial> made;
+    const auto run = [&](Candidate& each, double /*hopeless_seconds*/) {
+      times.push_back(crashes && each.config.real("idle") > 2 ? HUGE_VAL : slowdown(each.config));
+      if (std::isinf(times.back())) return each.fail(results::FailureKind::error, "crashed");
+      each.measured =
+          model::Measurement{.seconds = {static_cast<double>(n) * times.back()}, .repetitions = 1};
+      made.push_back({where, each});
+    };
+    const model::Machine machine;
+    const auto surrogate = tuner::program::learned_surrogate(definition, machine, where, candidates, history);
+    const Settings worst{{"a", Index{1}}, {"b", Index{32}}, {"idle", Index{6}}, {"mode", "z"}};
+    end = search(*surrogate, candidates,
+                 {.trials = most, .baseline = false, .confirm = false, .first = worst, .lookahead = 20},
+                 {run, [](const Candidate& /*each*/) { return 0.0; }});
+    for (Candidate& each : candidates) each.predicted = surrogate->prediction(each);
+    return made;
+  }
+
+  Index trials_to_best() const { return std::ranges::find(times, 1.0) - times.begin() + 1; }
+};
+
+TEST_CASE_METHOD(Corner, "the search reaches a corner from the worst default, stops, and says what matters") {
+  search_with(1, 200);
+  CHECK(trials_to_best() <= 15);
+  CHECK(end.converged);
+  CHECK(times.size() < 60);
+  const std::vector<tuner::Importance> found = tuner::importances(candidates);
+  REQUIRE(found.size() == 4);
+  CHECK((found.front().key == "a" && found.front().share > 0.7));
+  CHECK((found.back().key == "idle" && found.back().share < 0.02));
+}
+
+TEST_CASE_METHOD(Corner, "the search learns which parameter crashes the program") {
+  search_with(1, 30, {}, true);
+  CHECK(trials_to_best() <= 30);
+  // Two in three configurations crash.
+  CHECK(3 * std::ranges::count(times, HUGE_VAL) < std::ssize(times));
+}
+
+TEST_CASE_METHOD(Corner, "the trials of another size at least halve those that are needed") {
+  const std::vector<results::Trial> smaller = search_with(1000, 20);
+  const Index alone = trials_to_best();
+  search_with(4000, 20, smaller);
+  CHECK(2 * trials_to_best() <= alone);
 }
 
 TEST_CASE("print the scores on made-up programs", "[.scores]") {

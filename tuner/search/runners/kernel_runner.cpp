@@ -52,6 +52,7 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
     machine.node_memory_bytes = capacity.node_memory_bytes;
     machine.name = target.name();
   }
+  if (options_.node_memory_bytes > 0) predictor_.limit_memory(options_.node_memory_bytes);
   where_ = {problem.kernel.name,
             problem.settings,
             problem.files->digest(),

@@ -25,6 +25,8 @@ struct TrialOptions {
   bool whole = false;       ///< a search times whole solves, however long they take
   bool may_replay = false;  ///< with --machine alone, a program is recorded here and replayed there
   bool for_result = false;  ///< it runs once, and reports each iteration
+
+  double node_memory_bytes = 0;  ///< the most that a node's ranks may take together; 0 for what it has
 };
 
 /// When a trial is not worth finishing. 0 is no limit.
@@ -32,6 +34,7 @@ struct TrialLimits {
   double hopeless_seconds = 0;  ///< a repetition that takes longer cannot win
   double wall_seconds = 0;      ///< what is left of the budget
   double leader_seconds = 0;    ///< the wall time of one repetition of the fastest trial so far
+  Index repetitions = 0;        ///< of a runner that accumulates, if they exceed its own
 };
 
 struct SearchPolicy {

@@ -81,7 +81,7 @@ bool has_times(const Prediction& predicted, const model::Measurement& measured) 
   return predicted.seconds.total > 0 && measured.seconds.total > 0;
 }
 
-class PhaseErrors final : public Surrogate {
+class PhaseErrors final : public PointwiseSurrogate {
  public:
   PhaseErrors(const model::Kernel& kernel, const results::Case& where,
               const std::vector<results::Candidate>& candidates, const std::vector<results::Trial>& history) {
@@ -264,9 +264,10 @@ class PhaseErrors final : public Surrogate {
 
 }  // namespace
 
-std::unique_ptr<Surrogate> phase_error_surrogate(const model::Kernel& kernel, const results::Case& where,
-                                                 const std::vector<results::Candidate>& candidates,
-                                                 const std::vector<results::Trial>& history) {
+std::unique_ptr<PointwiseSurrogate> phase_error_surrogate(const model::Kernel& kernel,
+                                                          const results::Case& where,
+                                                          const std::vector<results::Candidate>& candidates,
+                                                          const std::vector<results::Trial>& history) {
   return std::make_unique<PhaseErrors>(kernel, where, candidates, history);
 }
 
