@@ -110,7 +110,14 @@ struct Command {
   }
   Command& counts(ProblemOptions& options) {
     return text("--ranks", options.ranks, "LIST", "such as 64, or 4,6,8, or 16:1024 (doubling), or 1..17")
-        .text("--cores", options.cores, "LIST", "in place of --ranks: try each split into ranks and threads");
+        .text("--cores", options.cores, "LIST", "in place of --ranks: try each split into ranks and threads")
+        .text("--nodes", options.nodes, "LIST", "likewise, and also with cores left idle")
+        .count("--node-cores", options.node_cores, 1, 1 << 16, "for --nodes; by default those of the place")
+        .choice("--objective", options.objective, {"time", "node-hours"}, "by which the counts are compared");
+  }
+  Command& memory(double& node_bytes) {
+    return add({"--node-memory", "SIZE", "the most that the ranks of a node may take, such as 64GiB",
+                [&node_bytes](const std::string& word) { node_bytes = parse_bytes(word); }});
   }
 
   Command& database(std::string& file, bool* given = nullptr) {

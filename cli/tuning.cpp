@@ -8,7 +8,6 @@
 #include <catune/model/machine/machine_file.hpp>
 #include <catune/results/tables/ranking.hpp>
 #include <catune/tuner/calibrate/profiles.hpp>
-#include <catune/tuner/search/splits.hpp>
 
 namespace catune::cli {
 
@@ -24,8 +23,9 @@ std::vector<tuner::Runner*> pointers_to(const std::vector<std::unique_ptr<tuner:
 
 }  // namespace
 
-TuningSession::TuningSession(const LaunchOptions& options, bool by_cores, Terminal& terminal)
-    : options_(options), by_cores_(by_cores), terminal_(terminal) {
+TuningSession::TuningSession(const LaunchOptions& options, Counted counted, Terminal& terminal,
+                             Index node_cores)
+    : options_(options), counted_(counted), node_cores_(node_cores), terminal_(terminal) {
   launcher(options.placement.threads);
 }
 
@@ -35,7 +35,7 @@ TuningSession::~TuningSession() {
 }
 
 Layouts TuningSession::check(const tuner::Problem& problem, Index count) {
-  const auto check_split = [&](Index ranks, Index threads) {
+  const auto check_split = [&](const tuner::Split& split) {
     tuner::heed_interrupt();
     // A profile that the user names is taken as it is.
     bool needs_rates = false;
@@ -46,24 +46,38 @@ Layouts TuningSession::check(const tuner::Problem& problem, Index count) {
     tuner::Progress silent;
     const tuner::Forecast forecast =
         problem.tunable
-            ->runner(problem, ranks, {launcher(threads), options_, options_.trial, silent, stand_in})
+            ->runner(problem, split.ranks, {launcher(split), options_, options_.trial, silent, stand_in})
             ->forecast();
     if (needs_rates && problem.tunable->has_plans())
-      needed_.add(*problem.workload, ranks, forecast.candidates);
+      needed_.add(*problem.workload, split.ranks, forecast.candidates);
   };
   ++searches_left_;
-  if (const Index threads = options_.placement.threads; !by_cores_) {
-    check_split(count, threads);
-    return {count * threads, {threads}};
+  if (counted_ == Counted::ranks) {
+    check_split({count, options_.placement.threads});
+    return {{count, options_.placement.threads}};
   }
   tuner::Launcher& plain = launcher(1);
   const tuner::Target& target = plain.target();
+  if (counted_ == Counted::nodes) {
+    const bool is_elsewhere = problem.tunable->runs_elsewhere();
+    if (is_elsewhere && node_cores_ == 0)
+      throw model::UsageError(
+          fmt::format("{} runs on another machine; give its --node-cores", problem.kernel.name));
+    if (!is_elsewhere && target.is_local() && count > 1)
+      throw model::UsageError(fmt::format("--on local is one node, so it has no {} nodes", count));
+    // Without the user's ranks per node, a launcher puts one rank on each core.
+    tuner::Placement whole = options_.placement;
+    whole.threads = 1;
+    whole.ranks_per_node = 0;
+    const Index cores = node_cores_ > 0 ? node_cores_ : tuner::Launcher(whole).capacity().ranks_per_node;
+    return possible_splits(all_splits(counted_, count, cores, options_), terminal_, check_split);
+  }
   if (target.source(count) == model::Source::oversubscribed) {
     throw model::UsageError(fmt::format("--cores {} is more than the {} of {}; --ranks can share cores",
                                         count, plain.capacity().cores, target.name()));
   }
-  return {count, possible_splits(count, target.simulated() ? 1 : plain.capacity().ranks_per_node, terminal_,
-                                 [&](Index threads) { check_split(count / threads, threads); })};
+  return possible_splits(all_splits(counted_, count, plain.capacity().ranks_per_node, options_), terminal_,
+                         check_split);
 }
 
 tuner::SplitAnswers TuningSession::tune(const tuner::Problem& problem, const Layouts& layouts,
@@ -71,17 +85,16 @@ tuner::SplitAnswers TuningSession::tune(const tuner::Problem& problem, const Lay
   tuner::heed_interrupt();
   terminal_.start_part(searches_left_--);
   std::vector<std::unique_ptr<tuner::Runner>> runners;
-  for (const Index threads : layouts.threads) {
-    const Index ranks = layouts.cores / threads;
+  for (const tuner::Split& split : layouts) {
     std::optional<model::Machine> used;
     const auto on_present_hosts = [&] {
-      return used.emplace(hosts_.profile(launcher(threads), profile(threads), ranks, terminal_));
+      return used.emplace(hosts_.profile(launcher(split), profile(split.threads), split.ranks, terminal_));
     };
     runners.push_back(problem.tunable->runner(
-        problem, ranks, {launcher(threads), options_, options_.trial, terminal_, on_present_hosts}));
+        problem, split.ranks, {launcher(split), options_, options_.trial, terminal_, on_present_hosts}));
     if (used) tuner::store_used_profile(*database(), runners.back()->where(), *used);
   }
-  tuner::SplitAnswers splits = tuner::tune(pointers_to(runners), effort, *database(), terminal_);
+  tuner::SplitAnswers splits = tuner::tune(pointers_to(runners), with_kind(effort), *database(), terminal_);
   splits.profile_threads = scaled_from_threads_;
 
   const auto print = [&](const std::string& text) {
@@ -90,20 +103,21 @@ tuner::SplitAnswers TuningSession::tune(const tuner::Problem& problem, const Lay
   for (const tuner::Answer& answer : splits.answers) {
     if (std::ranges::any_of(answer.forecast.candidates, results::was_run)) print(trials_text(answer));
   }
-  if (by_cores_) print(splits_text(splits));
+  if (counted_ != Counted::ranks) print(splits_text(splits));
   return splits;
 }
 
 void TuningSession::plan(const tuner::Problem& problem, const Layouts& layouts, const tuner::Effort& effort) {
   tuner::Progress silent;
   std::vector<std::unique_ptr<tuner::Runner>> runners;
-  runners.reserve(layouts.threads.size());
-  for (const Index threads : layouts.threads) {
+  runners.reserve(layouts.size());
+  for (const tuner::Split& split : layouts) {
     runners.push_back(problem.tunable->runner(
-        problem, layouts.cores / threads,
-        {launcher(threads), options_, options_.trial, silent, [&] { return profile(threads); }}));
+        problem, split.ranks,
+        {launcher(split), options_, options_.trial, silent, [&] { return profile(split.threads); }}));
   }
-  std::ranges::move(planned_searches(pointers_to(runners), effort, database()), std::back_inserter(planned_));
+  std::ranges::move(planned_searches(pointers_to(runners), with_kind(effort), database()),
+                    std::back_inserter(planned_));
 }
 
 void TuningSession::print_plan() {
@@ -118,12 +132,19 @@ Database* TuningSession::database() {
   return database_.get();
 }
 
-tuner::Launcher& TuningSession::launcher(Index threads) {
-  for (tuner::Launcher& each : launchers_) {
-    if (each.target().placement().threads == threads) return each;
-  }
+tuner::Effort TuningSession::with_kind(tuner::Effort effort) const {
+  effort.of_nodes = counted_ == Counted::nodes;
+  return effort;
+}
+
+tuner::Launcher& TuningSession::launcher(Index threads, Index ranks_per_node) {
   tuner::Placement placement = options_.placement;
   placement.threads = threads;
+  if (ranks_per_node > 0) placement.ranks_per_node = ranks_per_node;
+  for (tuner::Launcher& each : launchers_) {
+    const tuner::Placement& own = each.target().placement();
+    if (own.threads == threads && own.ranks_per_node == placement.ranks_per_node) return each;
+  }
   return launchers_.emplace_back(placement, &terminal_);
 }
 
@@ -136,7 +157,7 @@ const model::Machine& TuningSession::profile(Index threads) {
   std::optional<model::Machine> given = given_profile(own, false, terminal_);
   model::Machine machine =
       given ? completed(std::move(*given), launcher(threads)) : calibrated(launcher(threads));
-  if (by_cores_ && machine.threads != threads) {
+  if (counted_ != Counted::ranks && machine.threads != threads) {
     if (std::exchange(scaled_from_threads_, machine.threads) == 0)
       terminal_.note(assumed_rates_note(machine));
     machine = tuner::with_threads(std::move(machine), threads);

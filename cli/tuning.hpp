@@ -11,16 +11,13 @@
 
 namespace catune::cli {
 
-/// The splits of some cores into ranks and threads that one search covers.
-struct Layouts {
-  Index cores = 0;
-  std::vector<Index> threads;
-};
+/// The splits into ranks and threads that one search covers.
+using Layouts = std::vector<tuner::Split>;
 
 class TuningSession {
  public:
-  /// With `by_cores`, counts are of cores and every split is tried. Otherwise they are of ranks.
-  TuningSession(const LaunchOptions& options, bool by_cores, Terminal& terminal);
+  /// `node_cores` is 0 for those of the place.
+  TuningSession(const LaunchOptions& options, Counted counted, Terminal& terminal, Index node_cores = 0);
   TuningSession(const TuningSession&) = delete;
   TuningSession& operator=(const TuningSession&) = delete;
   ~TuningSession();
@@ -38,7 +35,11 @@ class TuningSession {
   results::Database* database();
 
  private:
-  tuner::Launcher& launcher(Index threads);
+  tuner::Launcher& launcher(Index threads, Index ranks_per_node = 0);
+  tuner::Launcher& launcher(const tuner::Split& split) {
+    return launcher(split.threads, split.ranks_per_node);
+  }
+  tuner::Effort with_kind(tuner::Effort effort) const;
   /// Given, found or calibrated, and with the rates that the checked cases need. A dry run only plans the
   /// calibration, and goes on with what is known.
   const model::Machine& profile(Index threads);
@@ -46,10 +47,11 @@ class TuningSession {
   model::Machine calibrated(tuner::Launcher& ranks);
 
   const LaunchOptions& options_;
-  bool by_cores_;
+  Counted counted_;
+  Index node_cores_;
   Terminal& terminal_;
-  std::list<tuner::Launcher> launchers_;      ///< one for each number of threads
-  std::map<Index, model::Machine> profiles_;  ///< likewise
+  std::list<tuner::Launcher> launchers_;      ///< one for each layout of a node
+  std::map<Index, model::Machine> profiles_;  ///< by threads
   Index scaled_from_threads_ = 0;             ///< of a profile that has served other threads than its own
   tuner::NeededRates needed_;
   tuner::PresentHosts hosts_;

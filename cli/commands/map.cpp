@@ -37,6 +37,8 @@ void declare_map(Command& command) {
       .text("--x", o.map.x, "KEY=LO:HI", "a problem key, or ranks", true)
       .text("--y", o.map.y, "KEY=LO:HI", "likewise", true)
       .text("--ranks", o.problem.ranks, "P", "unless ranks is an axis")
+      .choice("--regions", o.map.regions, {"winner", "limit"},
+              "the best configuration, or what stops a program from scaling")
       .count("--points", o.map.points, 2, 1024, "along each axis (default 64); ranks double instead")
       .output(o.output, ".svg, .png, .pdf or .csv (default map.svg)");
 }

@@ -1,10 +1,13 @@
 // catune scaling: predicts speedup, efficiency and sizeup.
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/answer.hpp>
+#include <catune/cli/output/program_scaling_answer.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/pricing/replay.hpp>
 #include <catune/plots/drawing/gnuplot.hpp>
+#include <catune/plots/program_scaling.hpp>
 #include <catune/plots/scalability.hpp>
+#include <catune/tuner/analysis/program_scaling.hpp>
 #include <catune/tuner/analysis/scalability.hpp>
 #include <catune/tuner/analysis/stored_series.hpp>
 #include <catune/tuner/calibrate/profiles.hpp>
@@ -19,6 +22,17 @@ struct ScalingOptions : MachineOptions {
   std::string output;
 };
 
+void scale_program(const tuner::Problem& problem, const tuner::ScalingQuestion& question,
+                   const ScalingOptions& options, Terminal& terminal) {
+  if (!question.size_key.empty())
+    throw model::UsageError("--size is for kernels; a program's laws cover every size that has run");
+  const results::ProgramScaling study = study_program(problem, question, options, terminal);
+  terminal.print(options.json ? scaling_json(study) : scaling_text(study));
+  if (options.output.empty()) return;
+  write_figure(plots::scaling_figure(study), options.output);
+  terminal.note("wrote " + options.output);
+}
+
 void scaling(const ScalingOptions& options) {
   Terminal terminal;
   tuner::ScalingQuestion question = options.question;
@@ -28,6 +42,9 @@ void scaling(const ScalingOptions& options) {
   problem.tunable->require(tuner::Capability::scaling);
   const bool listed = !options.problem.ranks.empty();
   if (listed) question.ranks = checked_counts(model::parse_ranks(options.problem.ranks), problem);
+  if (!problem.tunable->has_plans()) return scale_program(problem, question, options, terminal);
+  if (question.is_weak)
+    throw model::UsageError("--weak is for programs; a kernel has its sizeup and isoefficiency");
   tuner::Predictor predictor = make_predictor(options, terminal);
   predictor.machine = without_replays(predictor.machine);
 
@@ -56,9 +73,10 @@ void declare_scaling(Command& command) {
       .place(o)
       .json(o.json)
       .text("--size", o.question.size_key, "KEY", "the problem key that grows; by default the kernel's own")
+      .flag("--weak", o.question.is_weak, "a program's keys give the size of each rank's share")
       .keyed({.name = "--efficiency",
               .type = model::Type::real,
-              .help = "for isoefficiency to hold (default 0.5)",
+              .help = "for isoefficiency to hold, or at which a program stops scaling (default 0.5)",
               .most = 1},
              "SHARE", o.question.efficiency)
       .output(o.output, "draw the panels: .svg, .png, .pdf or .csv");

@@ -124,7 +124,7 @@ PredictedEntry predict_entry(const tuner::SweepTuning& entry, const MachineOptio
 std::vector<SplitAnswers> run_tunings(const std::vector<tuner::SweepTuning>& entries,
                                       const SweepOptions& options, Curves& curves, Terminal& terminal) {
   if (entries.empty() && !options.dry_run) return {};
-  TuningSession session(options, false, terminal);
+  TuningSession session(options, Counted::ranks, terminal);
   std::vector<std::vector<Layouts>> searches;
   for (const tuner::SweepTuning& entry : entries) {
     const tuner::Problem problem(entry.tunable, entry.request);

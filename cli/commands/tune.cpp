@@ -2,6 +2,7 @@
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/answer.hpp>
 #include <catune/cli/output/figures.hpp>
+#include <catune/cli/output/objective.hpp>
 #include <catune/cli/tuning.hpp>
 #include <catune/model/error.hpp>
 
@@ -16,17 +17,17 @@ struct TuneOptions : LaunchOptions {
 
 void tune(const TuneOptions& options) {
   Terminal terminal;
-  const bool by_cores = searches_splits(options.problem, options);
+  const Counted counted = counted_by(options.problem, options);
   tuner::Effort effort = options.effort;
   effort.resume = options.resume || effort.retry_failed;
   if (effort.exhaustive && effort.seconds > 0)
     throw model::UsageError("an exhaustive search has no budget; give --exhaustive or --budget");
   const tuner::Problem problem = read_problem(options.problem, options.database, terminal);
   check_heat_map(options.heat_map, options.problem, problem.kernel);
-  const std::vector<Index> counts = by_cores
-                                        ? core_counts(options.problem.cores, options, terminal)
+  const std::vector<Index> counts = counted != Counted::ranks
+                                        ? split_counts(options.problem, options, terminal)
                                         : checked_counts(model::parse_ranks(options.problem.ranks), problem);
-  TuningSession session(options, by_cores, terminal);
+  TuningSession session(options, counted, terminal, options.problem.node_cores);
   std::vector<Layouts> searches;
   searches.reserve(counts.size());
   for (const Index count : counts) searches.push_back(session.check(problem, count));
@@ -37,7 +38,9 @@ void tune(const TuneOptions& options) {
   std::vector<SplitAnswers> all;
   all.reserve(searches.size());
   for (const Layouts& layouts : searches) all.push_back(session.tune(problem, layouts, effort));
-  if (options.json) terminal.print(answers_json(all, by_cores));
+  const std::string objective = objective_of(options.problem, all.size());
+  terminal.print(options.json ? answers_json(all, counted != Counted::ranks, objective)
+                              : objective_text(all, objective));
   for (const SplitAnswers& splits : all) require_winner(splits);
   const Answer& first = all.front().answers.front();
   draw_heat_map(options.heat_map, problem.kernel, {first.where, first.forecast.candidates}, terminal);
@@ -52,6 +55,7 @@ void declare_tune(Command& command) {
   o.trial.may_replay = true;
   command.problem(o.problem)
       .counts(o.problem)
+      .memory(o.trial.node_memory_bytes)
       .trials(o)
       .launch(o)
       .submittable(o, &o.problem.kernel)

@@ -7,6 +7,7 @@
 
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/answer.hpp>
+#include <catune/cli/program_validation.hpp>
 #include <catune/model/error.hpp>
 #include <catune/plots/drawing/gnuplot.hpp>
 #include <catune/plots/validation.hpp>
@@ -214,6 +215,11 @@ class ValidationSession {
 };
 
 void validate(const ValidateOptions& options) {
+  if (!names_grid(options) && !tuner::find_tunable(options.problem.kernel, options.database)->has_plans()) {
+    if (!options.only.empty() || !options.data.empty() || options.calibrate_ranks > 0 || options.recalibrate)
+      throw UsageError("--only, --data, --calibrate-ranks and --recalibrate do not apply to a program");
+    return validate_program(options.problem, options, options.trials, options.stored, options.output);
+  }
   Terminal terminal;
   const std::vector<ValidationGroup> groups = read_groups(options);
   if (!options.output.empty()) plots::check_figure_path(options.output);
@@ -246,9 +252,10 @@ void declare_validate(Command& command) {
   ValidateOptions& o = command.define(
       "validate", validate, "Run every configuration, and score the model's predictions and choices",
       "nbody n=512 --ranks 8 --on sim:torus");
-  command.text("what", o.problem.kernel, "KERNEL|GRID.yaml", "see docs/guides/validate.md", true)
+  command
+      .text("what", o.problem.kernel, "KERNEL|GRID.yaml", "or a program; see docs/guides/validate.md", true)
       .texts("more", o.problem.words, "KEY=VALUE|GRID.yaml", "the kernel's keys, or more files")
-      .text("--ranks", o.problem.ranks, "LIST", "with a kernel")
+      .text("--ranks", o.problem.ranks, "LIST", "with a kernel; of a program, the counts to leave out")
       .launch(o)
       .submittable(o, &o.problem.kernel)
       .machine(o)

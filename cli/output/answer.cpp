@@ -256,7 +256,7 @@ std::string trials_text(const Answer& answer) {
                      all.size() > 1 ? fmt::format(": ran {} of {} configurations", ran, all.size()) : "",
                      columns(rows, 2), verdict(answer), failures,
                      ruled_out_text(tunable, answer.forecast.ruled_out),
-                     formulas_text(answer.findings.formulas));
+                     search_text(answer.findings) + formulas_text(answer.findings.formulas));
 }
 
 std::string splits_text(const SplitAnswers& splits) {
@@ -274,7 +274,8 @@ std::string splits_text(const SplitAnswers& splits) {
   }
   const Index cores = best.where.ranks * best.where.threads;
   std::string text =
-      fmt::format("{}\nbest split of {}: {}, with {}\n", columns(rows, 3), counted(cores, "core"),
+      fmt::format("{}\nbest split of {}: {}, with {}\n", columns(rows, 3),
+                  splits.of_nodes ? counted(results::nodes_of(best.where), "node") : counted(cores, "core"),
                   split_label(best.where), tunable.label(best.forecast.candidates.front().config));
   for (const std::size_t other : splits.tied) {
     text += fmt::format("tie: it cannot be told from {}; less memory over all ranks wins\n",

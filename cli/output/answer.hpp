@@ -43,8 +43,9 @@ std::string trials_text(const Answer& answer);
 std::string splits_text(const SplitAnswers& splits);
 std::string bound_text(const model::LowerBound& bound);
 
-/// Without `by_cores`, each of `splits` is just one case.
-std::string answers_json(const std::vector<SplitAnswers>& splits, bool by_cores);
+/// Without `are_split`, each of `splits` is just one case. For `objective`, see objective_of().
+std::string answers_json(const std::vector<SplitAnswers>& splits, bool are_split,
+                         const std::string& objective = "");
 
 /// The answer of `profile`: its tables and its diagnosis, or the object of `run` with all that added.
 std::string profile_text(const results::Case& where, const results::RunProfile& profile);

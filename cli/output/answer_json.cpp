@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 
 #include <catune/cli/output/findings.hpp>
+#include <catune/cli/output/objective.hpp>
+#include <catune/results/named_regions.hpp>
 
 namespace catune::cli {
 namespace {
@@ -17,6 +19,8 @@ Json candidate_json(const Answer& answer, const Candidate& candidate) {
       json["measured"]["counts_source"] =
           results::was_recorded(*candidate.measured) ? "recorder" : "formulas";
     json["result"] = result_json(candidate.result);
+    for (const auto& [name, seconds] : results::regions_of(candidate.result))
+      json["measured"]["regions"][name] = seconds;
   }
   if (!candidate.failure.empty()) json["failure"] = candidate.failure;
   if (const std::optional<results::Confirmation>& second = candidate.confirmation) {
@@ -34,6 +38,7 @@ Json ruled_out_json(const Candidate& candidate) {
 Json case_outline(const results::Case& where, const model::LowerBound& bound, const Json& best) {
   return {{"ranks", where.ranks},
           {"threads", where.threads},
+          {"ranks_per_node", where.ranks_per_node},
           {"problem", where.problem},
           {"machine", where.machine},
           {"lower_bound",
@@ -104,22 +109,33 @@ std::string profile_json(const results::Case& where, const results::RunProfile& 
   return model::dump({{"format", 1}, {"kernel", where.kernel}, {"cases", Json::array({only})}}, 2) + '\n';
 }
 
-std::string answers_json(const std::vector<SplitAnswers>& splits, bool by_cores) {
+std::string answers_json(const std::vector<SplitAnswers>& splits, bool are_split,
+                         const std::string& objective) {
   Json json{{"format", 1}, {"kernel", splits.at(0).answers.at(0).where.kernel}, {"cases", Json::array()}};
   std::vector<const Answer*> listed;
   for (const SplitAnswers& each : splits) {
     const std::size_t first = listed.size();
     for (const Answer& answer : each.answers) {
       json["cases"].push_back(answer_case_json(answer));
-      if (by_cores) json["cases"].back()["rates_assumed"] = is_assumed(each, answer);
+      if (are_split) json["cases"].back()["rates_assumed"] = is_assumed(each, answer);
       listed.push_back(&answer);
     }
-    if (!by_cores) continue;
     const Answer& best = each.answers[each.best];
+    if (!objective.empty() && &each == &splits[best_count(splits, objective)]) {
+      json["objective"] = {{"name", objective},
+                           {"case", first + each.best},
+                           {"nodes", results::nodes_of(best.where)},
+                           {"seconds", leading_time(best).first},
+                           {"node_hours", node_hours(best)}};
+    }
+    if (!are_split) continue;
     const auto [seconds, source] = leading_time(best);
     json["best_splits"].push_back({{"cores", best.where.ranks * best.where.threads},
                                    {"ranks", best.where.ranks},
                                    {"threads", best.where.threads},
+                                   {"nodes", results::nodes_of(best.where)},
+                                   {"ranks_per_node", best.where.ranks_per_node},
+                                   {"node_hours", node_hours(best)},
                                    {"config", best.forecast.candidates.front().config},
                                    {"seconds", seconds},
                                    {"source", name_of(source)},

@@ -10,6 +10,7 @@
 #include <catune/results/crossover.hpp>
 #include <catune/results/tables/labels.hpp>
 #include <catune/tuner/analysis/regimes.hpp>
+#include <catune/tuner/analysis/scaling_limits.hpp>
 
 namespace catune::cli {
 namespace {
@@ -51,6 +52,29 @@ std::string crossovers_text(const std::string& key, const std::vector<AlgorithmC
   return text;
 }
 
+/// Names each cell for what stops it from scaling, against the fewest ranks that fit its problem.
+void name_limits(plots::RegimeMap& map, std::span<const tuner::Regime> regimes,
+                 const tuner::program::LearnedModel& learned) {
+  const bool ranks_run_across = map.x.key == "ranks";
+  const plots::MapAxis& sizes = ranks_run_across ? map.y : map.x;
+  std::map<double, tuner::ConfiguredCase> bases;
+  for (std::size_t cell = 0; cell < regimes.size(); ++cell) {
+    if (!regimes[cell].fits) continue;
+    const double x = map.x.values[cell % map.x.values.size()];
+    const double y = map.y.values[cell / map.x.values.size()];
+    const double size = ranks_run_across ? y : x;
+    results::Case where = learned.here();
+    where.ranks = static_cast<Index>(ranks_run_across ? x : y);
+    where.ranks_per_node = learned.laws().ranks_per_node(where.ranks);
+    where.problem.set(sizes.key,
+                      parse_value(find_key(learned.definition().problem, sizes.key), fmt::to_string(size)));
+    const tuner::ConfiguredCase own{where, regimes[cell].config};
+    map.cells[cell].algorithm = tuner::limit_label(learned, bases.try_emplace(size, own).first->second, own);
+  }
+  map.subtitle.replace(0, map.subtitle.find(','), "predicted: where the efficiency falls below 0.5");
+  map.shows_replication = false;
+}
+
 }  // namespace
 
 plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapRequest& wanted,
@@ -72,8 +96,9 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
       predictor.cost == tuner::Cost::time ? "seconds" : options.cost,
       {x.key, x.values},
       {y.key, y.values}};
-  for (const tuner::Regime& regime :
-       find_regimes(kernel, wanted.request, x, y, wanted.ranks, priced.predictor)) {
+  const std::vector<tuner::Regime> regimes =
+      find_regimes(kernel, wanted.request, x, y, wanted.ranks, priced.predictor);
+  for (const tuner::Regime& regime : regimes) {
     const std::string region = tunable.region(regime.config);
     map.cells.push_back({!regime.fits     ? ""
                          : region.empty() ? kernel.name
@@ -81,12 +106,17 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
                          replication(kernel, regime.config), to_string(regime.config), regime.cost});
   }
   map.shows_replication = std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) > 0;
+  const bool has_no_choice = priced.learned && priced.learned->definition().parameters.empty();
+  if (wanted.regions == "limit" && (!priced.learned || !ranks_vary))
+    throw model::UsageError("--regions limit needs a program, and an axis of ranks");
+  if (wanted.regions == "limit" || (wanted.regions.empty() && has_no_choice && ranks_vary))
+    name_limits(map, regimes, *priced.learned);
   return map;
 }
 
 void check_heat_map(const std::string& path, const ProblemOptions& given, const model::Kernel& kernel) {
   if (path.empty()) return;
-  if (!given.cores.empty() || model::parse_ranks(given.ranks).size() > 1)
+  if (given.ranks.empty() || model::parse_ranks(given.ranks).size() > 1)
     throw model::UsageError("a heat map shows one count of --ranks");
   if (std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) < 2)
     throw model::UsageError(

@@ -57,6 +57,9 @@ std::string undecided_text(const Candidate& best, const std::vector<model::Setti
       std::max(least_advised, 3 * repetitions));
 }
 
+/// Without the mark of a pooled split's keys.
+std::string shown_key(const std::string& key) { return key.substr(key.starts_with('=') ? 1 : 0); }
+
 std::string shell_quoted(const std::string& word) {
   constexpr std::string_view special = " \t\n\r'\"\\$`*?[]{}()<>|&;#~!";
   if (!word.empty() && word.find_first_of(special) == std::string::npos) return word;
@@ -66,6 +69,7 @@ std::string shell_quoted(const std::string& word) {
 }
 
 std::string command_text(const tuner::Invocation& invocation) {
+  if (invocation.command.words.empty()) return "";
   std::vector<std::string> words;
   for (const auto& [name, value] : invocation.command.environment)
     words.push_back(name + '=' + shell_quoted(value));
@@ -140,6 +144,20 @@ std::string formulas_text(const tuner::FittedFormulas& formulas) {
                      counted(formulas.runs, "run"), 100 * std::expm1(formulas.error), columns(rows, 1));
 }
 
+std::string search_text(const CaseFindings& findings) {
+  std::vector<std::string> shares;
+  shares.reserve(findings.importances.size());
+  for (const tuner::Importance& each : findings.importances)
+    shares.push_back(fmt::format("{} {:.0f}%", shown_key(each.key), 100 * each.share));
+  std::string text;
+  if (!shares.empty())
+    text = fmt::format("what matters, as predicted shares of the variance: {}\n", fmt::join(shares, ", "));
+  const auto [gain, converged] = findings.end;
+  if (!gain) return text;
+  return text + fmt::format("{}: another trial is expected to save {:.1f}%\n",
+                            converged ? "stopped early" : "out of trials or time", 100 * *gain);
+}
+
 std::string default_gain_text(const Answer& answer) {
   const CaseFindings& findings = answer.findings;
   const Candidate& best = answer.forecast.candidates.front();
@@ -175,6 +193,10 @@ void add_findings(model::Json& json, const Answer& answer) {
     json["run_noise"] = {{"deviation", findings.noise.deviation}, {"spread", findings.noise.spread}};
   for (const model::Settings& rival : undecided_rivals(answer.forecast.candidates, findings.noise))
     json["too_noisy_to_decide"].push_back(rival);
+  if (findings.end.next_gain)
+    json["search"] = {{"stopped_early", findings.end.converged}, {"next_gain", *findings.end.next_gain}};
+  for (const tuner::Importance& each : findings.importances)
+    json["importance"][shown_key(each.key)] = each.share;
   if (findings.default_config) json["default"] = *findings.default_config;
   if (const std::optional<DefaultGain> gain = default_gain(answer))
     json["gain_over_default"] = {{"factor", gain->factor()}, {"fresh", gain->is_fresh}};

@@ -18,5 +18,7 @@ void add_findings(model::Json& json, const Answer& answer);
 
 /// The answer of explain: the best's command and costs, and its rivals beside the case's stored `runs`.
 std::string learned_model_text(const Answer& answer, const results::Ranking& runs);
+/// Which parameters matter, and whether more trials would pay.
+std::string search_text(const tuner::CaseFindings& findings);
 
 }  // namespace catune::cli
