@@ -10,6 +10,8 @@ if(CATUNE_TESTS OR CATUNE_BENCHMARKS)
   catune_program(make_surface experiments KIND cold SOURCES parcels/make_surface.cpp LIBRARIES catune_formats catune_kernels)
   catune_program(evaluate_once experiments KIND hot SOURCES orderings/evaluate_once.cpp LIBRARIES catune_kernels catune_tuner)
   catune_program(fmm_figure_3 experiments KIND cold SOURCES fmm/figure_3.cpp LIBRARIES catune_plots catune_tuner)
+  catune_program(collective_seconds experiments KIND cold SOURCES timings/collective_seconds.cpp LIBRARIES catune_formats catune_model)
+  catune_program(choice_time experiments KIND cold SOURCES timings/choice_time.cpp LIBRARIES catune_tuner)
   catune_program(fmm_optimum experiments KIND hot SOURCES fmm/optimum.cpp LIBRARIES catune_model)
 endif()
 
