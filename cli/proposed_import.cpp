@@ -31,7 +31,7 @@ void check_meanings(const timings::Meanings& given) {
     throw model::UsageError(model::unknown_name(
         "role", meaning,
         {"problem", "parameter", "repetition", "seconds", "compute", "shift", "collective", "idle", "region",
-         "ranks", "nodes", "ranks_per_node", "threads", "machine", "failure", "ignore"}));
+         "ranks", "nodes", "ranks_per_node", "threads", "machine", "failure", "success", "ignore"}));
   }
 }
 
@@ -80,6 +80,7 @@ Proposal propose_program(const std::string& name, const timings::TimingsText& ta
     return std::ranges::count(roles, meaning, &timings::ColumnRole::meaning) > 0;
   };
   made.lacks_ranks = !has_ranks && !has("ranks") && !has("nodes");
+  made.has_only_nodes = !has_ranks && !has("ranks") && has("nodes") && !has("ranks_per_node");
   if (made.lacks_ranks)
     terminal.note("no column counts the ranks, so taking 1; give --ranks, or --column NAME=ranks");
   if (earlier && earlier->digest() != model::program::read_definition(made.definition, name).digest())

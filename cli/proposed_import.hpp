@@ -11,6 +11,7 @@ struct Proposal {
   std::string definition;
   std::string text;  ///< the role of each column, for the user
   bool lacks_ranks = false;
+  bool has_only_nodes = false;  ///< so the ranks follow from those on each
 };
 
 /// Whether the name is of no kernel, no file, and no stored program that has a command.

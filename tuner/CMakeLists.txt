@@ -27,7 +27,7 @@ catune_library(tuner
        search/rank_search.cpp search/search.cpp search/splits.cpp search/sweep.cpp search/table_update.cpp
        search/trial_store.cpp search/tune.cpp search/runners/kernel_history.cpp search/runners/kernel_runner.cpp
        search/runners/result_files.cpp timings/columns.cpp timings/file.cpp timings/import.cpp
-       timings/extrap_table.cpp timings/proposal.cpp timings/roles.cpp
+       timings/column_traits.cpp timings/extrap_table.cpp timings/proposal.cpp timings/roles.cpp
   PUBLIC catune_formats catune_model catune_results
   PRIVATE Eigen3::Eigen PkgConfig::hwloc catune_parallel)
 

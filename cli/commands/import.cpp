@@ -97,6 +97,7 @@ void import_timings(const ImportOptions& options) {
   tuner::timings::TimingsSource source{.meanings = column_meanings(options), .is_proposed = proposes};
   if (!proposes) source.tunable = tuner::find_tunable(name, options.database);
   source.table = tuner::timings::open_timings(options.file, options.metric);
+  source.table.skips_untimed = proposes;
   for (const std::string& note : source.table.notes) terminal.note(note);
   Proposal proposal;
   if (proposes) {
@@ -109,6 +110,10 @@ void import_timings(const ImportOptions& options) {
   add_known_meanings(source);
   source.shared = shared_by_rows(options, tunable->kernel);
   if (proposal.lacks_ranks) source.shared.layout.set("ranks", Index{1});
+  if (proposal.has_only_nodes && options.placement.ranks_per_node == 0) {
+    terminal.note("no column counts the ranks, so taking one on each node; --ranks-per-node says otherwise");
+    source.shared.layout.set("ranks_per_node", Index{1});
+  }
   std::optional<tuner::Launcher> place;
   if (options.place_given) source.place = &place.emplace(options.placement);
   const model::Machine profile =

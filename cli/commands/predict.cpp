@@ -25,7 +25,7 @@ struct PredictOptions : MachineOptions {
 
 /// The layouts of a node that a program's runs have had.
 std::vector<tuner::Split> learned_splits(const tuner::program::LearnedModel& learned, Index nodes,
-                                         const MachineOptions& options) {
+                                         const PredictOptions& options) {
   std::set<std::pair<Index, Index>> layouts;
   for (const results::Trial& trial : learned.trials()) {
     const results::Case& where = trial.where;
@@ -38,7 +38,9 @@ std::vector<tuner::Split> learned_splits(const tuner::program::LearnedModel& lea
   std::vector<tuner::Split> all;
   const Index asked = options.placement.ranks_per_node;
   for (const auto& [ranks, threads] : layouts) {
-    if ((asked == 0 || asked == ranks) && (!options.threads_given || options.placement.threads == threads))
+    const Index cores = options.problem.node_cores;
+    if ((cores == 0 || ranks * threads <= cores) && (asked == 0 || asked == ranks) &&
+        (!options.threads_given || options.placement.threads == threads))
       all.push_back({nodes * ranks, threads, ranks});
   }
   if (all.empty())

@@ -129,6 +129,12 @@ void make_table(const TableOptions& options) {
           fmt::format("{} cannot be locked, so let only one command write it at a time", options.output));
     table = kept_table(options, is_read_back && !options.replace);
     for (const std::string& warning : table.warnings) terminal.note("warning: " + warning);
+    const auto exceeds = [&](const results::TableEntry& each) {
+      return options.node_memory_bytes > 0 &&
+             each.memory_bytes * static_cast<double>(each.where.ranks_per_node) > options.node_memory_bytes;
+    };
+    if (const auto dropped = std::erase_if(table.entries, exceeds); dropped > 0)
+      terminal.note(fmt::format("dropping {} of the file's entries, beyond --node-memory", dropped));
     const bool merges = !table.entries.empty();
     if (!predicts)
       changes = merge_text(update_table(table, options.database, terminal, options.node_memory_bytes));

@@ -265,6 +265,11 @@ std::string splits_text(const SplitAnswers& splits) {
   std::vector<Row> rows{{"split", "configuration", "source", "total"}};
   for (const Answer& answer : splits.answers) {
     const auto [seconds, source] = leading_time(answer);
+    if (!answer.forecast.candidates.front().failure.empty() || (seconds == 0 && !tunable.has_plans())) {
+      rows.push_back({split_label(answer.where), "-",
+                      results::was_run(answer.forecast.candidates.back()) ? "failed" : "not run"});
+      continue;
+    }
     rows.push_back(
         {split_label(answer.where), tunable.label(answer.forecast.candidates.front().config),
          fmt::format(
@@ -272,6 +277,8 @@ std::string splits_text(const SplitAnswers& splits) {
              is_assumed(splits, answer) && source == model::Source::predicted ? ", rates assumed" : ""),
          format_seconds(seconds)});
   }
+  if (!best.forecast.candidates.front().failure.empty() || leading_time(best).first == 0)
+    return columns(rows, 3);
   const Index cores = best.where.ranks * best.where.threads;
   std::string text =
       fmt::format("{}\nbest split of {}: {}, with {}\n", columns(rows, 3),

@@ -49,7 +49,7 @@ std::string Definition::digest() const {
   digest.add_all("place", {folder, runs_on, starts_ranks ? "starts ranks" : ""});
   for (const auto& [variable, text] : environment) digest.add_all("variable", {variable, text});
   for (const auto& [file, text] : files) digest.add_all("file", {file, text});
-  for (const Parameter& parameter : parameters) {
+  for (const Parameter& parameter : can_run() ? std::span(parameters) : std::span<const Parameter>()) {
     for (const auto& [value, words] : parameter.words)
       digest.add_all(parameter.key.name + "=" + value, words);
   }
@@ -60,7 +60,9 @@ std::string Definition::digest() const {
     for (const Reading& reading : times[i]) digest.add(reading);
   }
   // Without a command, only the keys say what was measured.
-  for (const Key& key : can_run() ? std::vector<Key>{} : keys())
+  std::vector<Key> named = can_run() ? std::vector<Key>{} : keys();
+  std::ranges::sort(named, {}, &Key::name);
+  for (const Key& key : named)
     digest.add_all(key.role == Role::problem ? "problem" : "parameter", {key.name});
   for (const Pattern& pattern : required) digest.add_all("require", {pattern.text()});
   for (const ResultReading& result : results) {

@@ -50,12 +50,19 @@ void keep_those_of(std::vector<Trial>& trials, const model::program::Definition&
                    Respelled respelled) {
   const std::string digest = definition.digest();
   const std::string earlier_digest = lower_case_digest(definition);
+  // Timings that were imported without a command still count once the proposed file has been given one.
+  const std::string imported_digest =
+      definition.columns.empty()
+          ? digest
+          : model::program::Definition{.problem = definition.problem, .parameters = definition.parameters}
+                .digest();
   const std::vector<model::Key> keys = definition.keys();
   std::vector<Storage> storages(trials.size(), Storage::as_defined);
   for (std::size_t i = 0; i < trials.size(); ++i) {
     Trial& trial = trials[i];
     if (trial.where.kernel != definition.name) continue;
-    const bool has_digest = trial.runtime.is(definition_key, digest);
+    const bool has_digest =
+        trial.runtime.is(definition_key, digest) || trial.runtime.is(definition_key, imported_digest);
     storages[i] = has_digest || trial.runtime.is(definition_key, earlier_digest)
                       ? respell(trial, keys, !has_digest)
                       : Storage::unusable;

@@ -10,6 +10,6 @@ namespace catune::tuner {
 /// their sizes or ones that have run. Its worth is the variance that it is expected to remove from the
 /// logarithms of their times. Empty if all of them have run.
 std::vector<results::AdvisedRun> next_runs(const program::CaseLaws& laws,
-                                           std::span<const results::Case> asked);
+                                           std::span<const results::ScaledCase> asked);
 
 }  // namespace catune::tuner

@@ -54,9 +54,7 @@ class ProgramStudy {
     add_laws();
     add_cases();
     find_limit();
-    std::vector<results::Case> asked;
-    for (const ScaledCase& each : found_.cases) asked.push_back(each.where);
-    found_.next_runs = next_runs(laws_, asked);
+    found_.next_runs = next_runs(laws_, found_.cases);
     return std::move(found_);
   }
 

@@ -1,6 +1,7 @@
 #include <catune/tuner/analysis/scaling_limits.hpp>
 
 #include <algorithm>
+#include <numeric>
 
 #include <catune/results/tables/labels.hpp>
 
@@ -37,6 +38,10 @@ std::vector<double> predicted_parts(const program::LearnedModel& learned, std::s
                       ? std::min(law->at(learned.laws().point_of(where)).value, predicted.seconds.total)
                       : part.of(as_run));
   }
+  const std::vector<Figure>& summands = learned.laws().summands();
+  const double sum = std::accumulate(all.begin(), all.end(), 0.0);
+  if (summands.empty() || summands.front().kind != Figure::Kind::region || sum <= 0) return all;
+  for (double& seconds : all) seconds *= predicted.seconds.total / sum;
   return all;
 }
 

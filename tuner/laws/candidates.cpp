@@ -14,13 +14,15 @@ struct CandidateFactor {
   double penalty = 0;
 };
 
-/// Whether the figure falls as the ranks grow, among runs of equal sizes. It does if there are no such runs.
+/// Whether the figure falls or stays about level as the ranks grow, among runs of equal sizes.
 bool falls_with_ranks(std::span<const Observation> observations) {
+  constexpr double level_elasticity = 0.05;
   double trend = 0;
   for (const auto& [a, a_value] : observations) {
     for (const auto& [b, b_value] : observations) {
       if (std::equal(a.begin() + 1, a.end(), b.begin() + 1))
-        trend += std::log(a[0] / b[0]) * std::log(a_value / b_value);
+        trend +=
+            std::log(a[0] / b[0]) * (std::log(a_value / b_value) - level_elasticity * std::log(a[0] / b[0]));
     }
   }
   return trend <= 0;

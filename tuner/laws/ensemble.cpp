@@ -151,12 +151,7 @@ Ensemble::Ensemble(std::vector<Observation> observations) : observations_(std::m
   }
   const double sum = std::accumulate(weights_.begin(), weights_.end(), 0.0);
   for (double& weight : weights_) weight /= sum;
-  // A term is worth reading only if it makes the law this many times likelier.
-  constexpr double odds_for_term = 5;
-  const auto worth = [&](std::size_t i) {
-    return weights_[i] / std::pow(odds_for_term, laws_[i].terms.size());
-  };
-  for (std::size_t i = 1; i < laws_.size(); ++i) shown_ = worth(i) > worth(shown_) ? i : shown_;
+  shown_ = most_telling();
 
   Eigen::VectorXd misfits(std::ssize(observations_));
   for (Eigen::Index i = 0; i < misfits.size(); ++i)
@@ -177,6 +172,24 @@ Ensemble::Ensemble(std::vector<Observation> observations) : observations_(std::m
   constexpr double usual_error = 0.2;
   constexpr double usual_weight = 8;
   step_variance_ = (squares + usual_weight * usual_error * usual_error) / (evidence + usual_weight);
+}
+
+std::size_t Ensemble::most_telling() const {
+  // A term is worth reading only if it makes the law this many times likelier.
+  constexpr double odds_for_term = 5;
+  constexpr double tolerated_error = 0.1;
+  Point far;
+  for (std::size_t i = 0; i < observations_.front().point.size(); ++i)
+    far.push_back(values_along(observations_, i).back());
+  far.front() *= 4;
+  const std::vector<double> logs = logs_at(far);
+  std::vector<double> worths;
+  worths.reserve(laws_.size());
+  for (std::size_t i = 0; i < laws_.size(); ++i) {
+    worths.push_back(std::log(weights_[i] / std::pow(odds_for_term, laws_[i].terms.size())) -
+                     std::pow((logs[i] - mean_of(logs)) / tolerated_error, 2) / 2);
+  }
+  return std::ranges::max_element(worths) - worths.begin();
 }
 
 bool Ensemble::reaches(const Point& point) const {

@@ -31,12 +31,13 @@ class Ensemble {
   /// Of the logarithms of two runs that are yet to be made.
   double covariance(const Point& a, const Point& b) const;
 
-  /// The one to show: likely and short.
+  /// The one to show: likely, short, and near the average on four times the ranks.
   const Law& law() const { return laws_[shown_]; }
   /// The root mean square of the logarithmic errors on held-out runs; none if the runs are too few.
   std::optional<double> held_out_error() const { return held_out_error_; }
 
  private:
+  std::size_t most_telling() const;
   /// The logarithm of each law's value.
   std::vector<double> logs_at(const Point& point) const;
   double mean_of(std::span<const double> logs) const;

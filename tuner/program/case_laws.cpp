@@ -16,6 +16,15 @@ using results::Trial;
 /// The work of a fit grows with this.
 constexpr std::size_t most_runs = 96;
 
+bool add_up(std::span<const Figure> parts, std::span<const Trial> runs) {
+  constexpr double tolerance = 0.05;
+  return std::ranges::all_of(runs, [&](const Trial& run) {
+    double sum = 0;
+    for (const Figure& part : parts) sum += part.of(run.candidate);
+    return std::abs(sum / Figure{}.of(run.candidate) - 1) < tolerance;
+  });
+}
+
 }  // namespace
 
 double Figure::of(const results::Candidate& ran) const {
@@ -71,6 +80,33 @@ CaseLaws::CaseLaws(const model::program::Definition& definition, results::Case h
     return std::pair(doublings, -point[0]);
   });
   runs_.resize(std::min(runs_.size(), most_runs));
+  for (const Figure::Kind kind : {Figure::Kind::phase, Figure::Kind::region}) {
+    std::vector<Figure> parts = figures();
+    std::erase_if(parts, [&](const Figure& each) { return each.kind != kind; });
+    if (parts.size() > 1 && add_up(parts, runs_)) summands_ = std::move(parts);
+  }
+}
+
+std::optional<laws::Extrapolation> CaseLaws::total_at(const results::Case& where) const {
+  constexpr double least_error = 0.01;
+  const laws::Ensemble* own = of({}, where);
+  if (own == nullptr) return std::nullopt;
+  const laws::Point point = point_of(where);
+  laws::Extrapolation total = own->at(point);
+  double sum = 0;
+  double error = 0;
+  for (const Figure& part : summands_) {
+    const laws::Ensemble* law = of(part, where);
+    if (law == nullptr) return total;
+    sum += law->at(point).value;
+    error += law->at(point).value * law->held_out_error().value_or(0);
+  }
+  if (sum <= 0) return total;
+  // Each way is weighted by the inverse square of its held-out error.
+  const double of_parts = std::pow(std::hypot(error / sum, least_error), -2);
+  const double of_total = std::pow(std::hypot(own->held_out_error().value_or(0), least_error), -2);
+  const double factor = std::pow(sum / total.value, of_parts / (of_parts + of_total));
+  return {{factor * total.value, {factor * total.interval.low, factor * total.interval.high}}};
 }
 
 bool CaseLaws::is_alike(const results::Case& where) const {

@@ -48,6 +48,11 @@ class CaseLaws {
   /// The laws that predict a figure of this case; null if the runs do not tell how it varies towards there.
   const laws::Ensemble* of(const Figure& figure, const results::Case& where) const;
 
+  /// The total's, in which the laws of the regions or phases have a say if those make up every run's total.
+  std::optional<laws::Extrapolation> total_at(const results::Case& where) const;
+  /// The regions, or else the phases, if they add up to the total of every run; else none.
+  const std::vector<Figure>& summands() const { return summands_; }
+
  private:
   bool has_own_sizes(const laws::Point& point) const;
   std::vector<laws::Observation> observations(const Figure& figure, bool own_sizes_only) const;
@@ -58,6 +63,7 @@ class CaseLaws {
   Index node_ = 0;  ///< ranks on a full node; 0 if no run is known to have filled one
   std::vector<std::string> variables_{"p"};
   std::vector<results::Trial> runs_;
+  std::vector<Figure> summands_;
 
   mutable std::mutex mutex_;
   mutable std::optional<bool> prefers_own_sizes_;

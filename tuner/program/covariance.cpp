@@ -39,7 +39,8 @@ Covariance::Covariance(const FeatureSpace& space, std::vector<Features> points, 
 /// own. The slope carries a search to an optimum at the end of a range.
 Eigen::ArrayXd Covariance::axis_kernel(std::size_t axis, double length_scale, double value,
                                        const Eigen::ArrayXd& values) const {
-  constexpr double slope = 1.5;
+  // Few parameters are soon covered, and there a slope only draws trials to the edges.
+  const double slope = 1.5 * std::min(1.0, std::pow(static_cast<double>(values_.size()) / 4, 2));
   constexpr double bowl = 0.5;
   constexpr double roughness = 0.05;
   if (is_choice_[axis]) return (values == value).cast<double>();

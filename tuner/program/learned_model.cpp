@@ -12,6 +12,11 @@
 namespace catune::tuner::program {
 namespace {
 
+std::string run_name(const results::Case& where, const model::Settings& config) {
+  return fmt::format("{} {} {} {}", to_string(where.problem), where.ranks, where.threads,
+                     to_string(results::sorted_by_key(config)));
+}
+
 /// Widens an interval by another error, which is the logarithm of a factor.
 void widen(model::Prediction& predicted, double reach) {
   const double total = predicted.seconds.total;
@@ -40,6 +45,11 @@ LearnedModel::LearnedModel(const model::program::Definition& definition, model::
   if (!costs_.is_recorded() ||
       (pricing == Pricing::between_nodes && std::ranges::any_of(trials_, spans_nodes)))
     pricing_ = Pricing::never;
+  for (const results::Trial& trial : trials_) {
+    const std::optional<model::Measurement>& ran = trial.candidate.measured;
+    if (ran && ran->peak_resident_bytes > 0 && !definition.memory_bytes)
+      peak_bytes_[run_name(trial.where, trial.candidate.config)] = ran->peak_resident_bytes;
+  }
 }
 
 bool LearnedModel::uses_laws(const results::Case& where, bool rough) const {
@@ -80,7 +90,7 @@ const LearnedModel::Anchor& LearnedModel::anchor_of(const results::Case& where, 
   const std::vector<Estimate> all = costs_.estimates(where, pointers_to(configs), rough);
   const auto best = std::ranges::min_element(all, {}, &Estimate::seconds) - all.begin();
   Anchor anchor{costs_.predict(where, configs[best], rough)};
-  const laws::Extrapolation total = laws_.of({}, where)->at(point);
+  const laws::Extrapolation total = laws_.total_at(where).value_or(laws::Extrapolation{});
   anchor.by_laws.seconds.total = total.value;
   anchor.by_laws.interval = total.interval;
   const auto value_of = [&](Figure::Kind kind, std::string_view name) {
@@ -148,6 +158,9 @@ model::Prediction LearnedModel::predict(const results::Case& where, const model:
   model::Prediction predicted = costs_.predict(where, config, rough);
   if (uses_laws(where, rough)) follow_laws(anchor_of(where, rough), predicted);
   if (prices_counts(where)) price_counts(where.ranks, predicted);
+  if (peak_bytes_.empty()) return predicted;
+  if (const auto ran = peak_bytes_.find(run_name(where, config)); ran != peak_bytes_.end())
+    predicted.counts.memory_bytes = ran->second;
   return predicted;
 }
 

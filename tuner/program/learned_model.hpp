@@ -64,6 +64,7 @@ class LearnedModel {
   std::vector<results::Trial> trials_;
   CostModel costs_;
   CaseLaws laws_;
+  std::map<std::string, double> peak_bytes_;  ///< of the recorded runs, unless memory has a formula
 
   mutable std::mutex mutex_;
   mutable std::map<std::pair<laws::Point, bool>, Anchor> anchors_;

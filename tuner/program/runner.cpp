@@ -47,6 +47,7 @@ class ProgramRunner final : public Runner {
       : Runner(problem, setup.launcher, setup.trial, {.calibrated = false, .accumulates = true}),
         program_(program),
         progress_(setup.progress) {
+    policy_.repetitions = repetitions_;
     const Target& target = launcher_.target();
     if (options_.verify || !options_.output.empty()) problem.workload->output();
     if (const fs::path folder = program.home / definition_.folder;

@@ -83,7 +83,10 @@ class Search {
 
   bool needs_confirming(const Candidate& leader) const {
     return limits_.confirm && candidates_.size() > 1 && leader.measured && leader.failure.empty() &&
-           !leader.confirmation && leader.measured->source != model::Source::skeleton;
+           !leader.confirmation &&
+           (limits_.usual_repetitions == 0 || leader.measured->spent_seconds == 0 ||
+            leader.measured->repetitions <= limits_.usual_repetitions) &&
+           leader.measured->source != model::Source::skeleton;
   }
 
   bool within_budget(double seconds) const {

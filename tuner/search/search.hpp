@@ -19,6 +19,8 @@ struct SearchLimits {
   std::optional<model::Settings> first;  ///< runs first, if it is a candidate
   /// It goes on while the gains of this many candidates add up to enough. A learned model errs more.
   Index lookahead = 1;
+  /// A winner with more repetitions has been run again already, and needs no confirmation. 0 for no limit.
+  Index usual_repetitions = 0;
 };
 
 struct Objective {

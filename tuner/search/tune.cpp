@@ -167,7 +167,8 @@ class Tuner {
                               .baseline = policy_.calibrated,
                               .each_of = policy_.calibrated ? threads_key : "",
                               .first = default_config(),
-                              .lookahead = policy_.calibrated ? 1 : 20};
+                              .lookahead = policy_.calibrated ? 1 : 20,
+                              .usual_repetitions = policy_.repetitions};
     const Index size = std::ssize(candidates_);
     planned_ = (effort_.exhaustive ? size : std::min(limits.trials, size)) - known;
 

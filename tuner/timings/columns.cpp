@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include <catune/formats/error.hpp>
 #include <catune/formats/text/words.hpp>
@@ -122,7 +123,7 @@ std::optional<TimingsColumn> column_named(std::string_view heading, std::span<co
     if (key.name == name) return TimingsColumn{name, &key, true};
   }
   if (name == "region") return TimingsColumn{.region = name};
-  if (name == "failure") return TimingsColumn{name};
+  if (name == "failure" || name == "success") return TimingsColumn{name};
   if (formats::is_one_of(
           name, {"", "ignore", "unnamed:_0", "id", "index", "date", "datetime", "timestamp", "run",
                  "repetition", "job", "note", "notes", "comment", "comments", "remark", "remarks"})) {
@@ -148,7 +149,14 @@ std::vector<TimingsColumn> timings_columns(const std::filesystem::path& path,
   std::map<std::string, std::string> unused;
   for (const auto& [heading, meaning] : meanings) unused[plain_name(heading)] = meaning;
 
+  const bool names_total = std::ranges::any_of(headings, [&](const std::string& heading) {
+    const auto given = unused.find(plain_name(heading));
+    const std::string meaning = given == unused.end() ? heading : given->second;
+    const std::optional<TimingsColumn> column = column_named(meaning, keys);
+    return column ? column->holds_total() : !meaning.starts_with("region");
+  });
   std::vector<TimingsColumn> columns;
+  bool has_given_total = false;
   for (const std::string& heading : headings) {
     // Headings that differ only in their spelling, such as n and N, may each have a meaning.
     const auto exact = meanings.find(heading);
@@ -167,11 +175,13 @@ std::vector<TimingsColumn> timings_columns(const std::filesystem::path& path,
     if (!column || (!is_given && !column->region.empty())) refuse_column(path, heading, meaning, keys);
     // The columns that the user adds into a phase keep their own names as regions.
     const bool adds = column->phase != nullptr && column->phase != &model::Seconds::total && is_given;
-    if (!column->region.empty() || (adds && plain_name(heading) != column->name)) column->region = heading;
+    if (!column->region.empty() || (adds && (plain_name(heading) != column->name || !names_total)))
+      column->region = heading;
     const auto is_taken = [&](const TimingsColumn& other) {
       return other.name == column->name && other.region.empty() && column->region.empty();
     };
-    if (!column->name.empty() && std::ranges::any_of(columns, is_taken)) {
+    const bool repeats = column->holds_total() && is_given && std::exchange(has_given_total, true);
+    if (!column->name.empty() && !repeats && std::ranges::any_of(columns, is_taken)) {
       throw ReadError(path, fmt::format("{} is a second column for {}; --ignore one of them",
                                         excerpt(heading), column->name));
     }
@@ -195,7 +205,9 @@ std::vector<TimingsColumn> timings_columns(const std::filesystem::path& path,
     columns.push_back(std::move(*column));
   }
   if (!unused.empty()) throw ReadError(path, model::unknown_name("column", unused.begin()->first, headings));
-  if (std::ranges::count(columns, &model::Seconds::total, &TimingsColumn::phase) == 0)
+  const auto is_region = [](const TimingsColumn& each) { return !each.region.empty(); };
+  if (std::ranges::none_of(columns, &TimingsColumn::holds_total) &&
+      std::ranges::count_if(columns, is_region) < 2)
     throw ReadError(path, "no column holds the total time; name it seconds, or give --column NAME=seconds");
   return columns;
 }

@@ -77,6 +77,22 @@ std::string quoted_cell(const std::string& text) {
   return cell + '"';
 }
 
+/// A region that is part of the total, lacks this point, and takes a twentieth of the time at another.
+const std::string* missing_region(const std::vector<double>& point, const CallPaths& regions,
+                                  const std::set<std::string>& summed) {
+  constexpr double slight_share = 0.05;
+  for (const std::string& name : summed) {
+    if (regions.at(name).contains(point)) continue;
+    for (const auto& [other, repetitions] : regions.at(name)) {
+      double total = 0;
+      for (const std::string& each : summed)
+        total += regions.at(each).contains(other) ? median_of(regions.at(each).at(other)) : 0;
+      if (median_of(repetitions) > slight_share * total) return &name;
+    }
+  }
+  return nullptr;
+}
+
 /// A region with fewer repetitions than another has its median in the rest.
 std::string rows_at(const std::vector<double>& point, const CallPaths& regions,
                     const std::set<std::string>& summed, bool shows_regions) {
@@ -135,6 +151,11 @@ TimingsText extrap_table(const ExtrapMeasurements& measured, const std::filesyst
   }
   table.text = fmt::format("{}\n", fmt::join(headings, ","));
   for (const std::vector<double>& point : points) {
+    if (const std::string* lacking = missing_region(point, regions, summed)) {
+      table.notes.push_back(fmt::format("leaving out the point ({}), at which {} was not measured",
+                                        fmt::join(point, " "), formats::excerpt(*lacking)));
+      continue;
+    }
     try {
       table.text += rows_at(point, regions, summed, regions.size() > 1);
     } catch (const model::UsageError& error) {
@@ -142,6 +163,8 @@ TimingsText extrap_table(const ExtrapMeasurements& measured, const std::filesyst
                                fmt::format("at the point ({}), {}", fmt::join(point, " "), error.what()));
     }
   }
+  if (std::ranges::count(table.text, '\n') == 1)
+    throw formats::ReadError(path, "no point has all of its regions");
   return table;
 }
 

@@ -120,11 +120,15 @@ class TimingsReader {
     std::vector<Timing> all;
     while (table_.next_row()) {
       try {
-        all.push_back(row());
+        add_runs(all);
       } catch (const model::UsageError& error) {
         refuse_row(source_, table_.line(), error.what());
       }
     }
+    if (all.empty()) throw formats::ReadError(source_.path, "no row has a time");
+    if (untimed_ > 0)
+      notes_.push_back(fmt::format("leaving out {} without a time",
+                                   untimed_ == 1 ? "1 row" : fmt::format("{} rows", untimed_)));
     return all;
   }
 
@@ -165,14 +169,35 @@ class TimingsReader {
     }
   }
 
+  /// One for each column of totals that has a time, or one that sums the regions.
+  void add_runs(std::vector<Timing>& all) {
+    const Timing shared = row();
+    const auto totals = std::ranges::count_if(columns_, &TimingsColumn::holds_total);
+    const std::size_t before = all.size();
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      const bool may_skip = shared.failure.empty() && (source_.skips_untimed || totals > 1);
+      if (columns_[i].holds_total() && !(may_skip && is_missing_cell(cell(i))))
+        read_time(i, all.emplace_back(shared));
+    }
+    if (totals == 0) {
+      Timing summed = shared;
+      for (const auto& [name, seconds] : shared.regions) summed.seconds.total += seconds;
+      if (summed.seconds.total > 0 || !summed.failure.empty()) all.push_back(std::move(summed));
+    }
+    untimed_ += all.size() == before ? 1 : 0;
+  }
+
+  /// Without its total.
   Timing row() {
     Timing timing{table_.line()};
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (columns_[i].holds_failures() && !says_no_failure(cell(i))) timing.failure = cell(i);
+      if (columns_[i].holds_successes() && is_one_of(cell(i), {"false", "no", "n", "f", "0"}))
+        timing.failure = "no success";
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const TimingsColumn& column = columns_[i];
-      if (column.phase != nullptr || !column.region.empty()) read_time(i, timing);
+      if (!column.holds_total() && (column.phase != nullptr || !column.region.empty())) read_time(i, timing);
       if (column.key == nullptr) continue;
       const std::vector<std::string>& choices = column.key->choices;
       const std::string choice =
@@ -195,6 +220,7 @@ class TimingsReader {
   std::vector<TimingsColumn> columns_;
   std::vector<std::string> notes_;
   bool has_dropped_time_ = false;
+  model::Index untimed_ = 0;
 };
 
 }  // namespace

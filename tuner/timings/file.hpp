@@ -23,6 +23,7 @@ struct TimingsText {
   bool is_converted = false;       ///< from another format, so its lines are not the file's
   Meanings meanings;               ///< that the format implies
   std::vector<std::string> notes;  ///< on what the conversion assumed
+  bool skips_untimed = false;      ///< a row without a time is left out, and not refused
 };
 
 /// A table, or one of Extra-P's formats, of which `metric` picks the values. Throws ReadError.
@@ -41,7 +42,9 @@ struct Timing {
   results::RegionSeconds regions;
 };
 
-/// Each column of `meanings` must be there. `notes` gets the assumptions made. Throws ReadError.
+/// Several columns that `meanings` takes as the total are repetitions. If it gives only phases and regions,
+/// their sum is the total. Each of its columns must be there. `notes` gets the assumptions made. Throws
+/// ReadError.
 std::vector<Timing> read_timings(const TimingsText& table, std::span<const model::Key> keys,
                                  const Meanings& meanings, std::vector<std::string>* notes = nullptr);
 
@@ -71,6 +74,8 @@ struct TimingsColumn {
   std::string region;  ///< its name, if it is one
 
   bool holds_failures() const { return name == "failure" && key == nullptr; }
+  bool holds_successes() const { return name == "success" && key == nullptr; }
+  bool holds_total() const { return phase == &model::Seconds::total; }
 };
 
 /// "Ranks per node" becomes "ranks_per_node", and "Time (ms)" becomes "time_ms".

@@ -72,10 +72,14 @@ class Importer {
 
   std::vector<Trial> trials(Progress& progress) const {
     if (!assumed_.empty()) progress.note(fmt::format("taking the runs to have had {}", to_string(assumed_)));
-    const std::string table = text_digest(source_.table.text);
-    const std::string reading = text_digest(fmt::format(
-        "{} {} {} {}", source_.meanings, to_string(source_.shared.keys), to_string(source_.shared.layout),
-        source_.place != nullptr ? source_.place->target().id() : ""));
+    // The same table for another machine or problem adds to the first, and anything else corrects it.
+    Settings layout = source_.shared.layout;
+    const std::string machine = source_.place != nullptr ? source_.place->target().id()
+                                : layout.has("machine")  ? layout.text("machine")
+                                                         : "";
+    const std::string table = text_digest(source_.table.text + machine + to_string(source_.shared.keys));
+    layout.erase("machine");
+    const std::string reading = text_digest(fmt::format("{} {}", source_.meanings, to_string(layout)));
     std::vector<Trial> all;
     for (const Group& group : groups_) {
       Trial& trial = all.emplace_back(group.trial);

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include <catune/formats/text/words.hpp>
 #include <catune/model/keys/json.hpp>
 #include <catune/model/program/key_sections.hpp>
 #include <catune/model/program/values.hpp>
+#include <catune/tuner/timings/column_traits.hpp>
 
 namespace catune::tuner::timings {
 namespace {
@@ -38,12 +40,21 @@ struct KeyValues {
   std::set<double> numbers;
   std::set<std::string> texts;
   bool is_text = false;
+  bool has_negatives = false;
   bool is_real = false;  ///< even if these numbers are whole
 
   void add(const std::string& text, std::optional<double> number) {
     texts.insert(text);
     if (number) numbers.insert(*number);
     is_text |= !number;
+    has_negatives |= number.value_or(0) < 0;
+  }
+  void add_all(const KeyValues& others) {
+    texts.insert(others.texts.begin(), others.texts.end());
+    numbers.insert(others.numbers.begin(), others.numbers.end());
+    is_text |= others.is_text;
+    is_real |= others.is_real;
+    has_negatives |= others.has_negatives;
   }
   bool are_whole() const {
     return !is_real && std::ranges::all_of(numbers, [](double each) {
@@ -78,95 +89,118 @@ KeyValues values_in(const RawColumn& column) {
   return values;
 }
 
-void add_earlier(KeyValues& values, const Definition& earlier, const std::string& name) {
-  for (const model::Key& key : earlier.problem) {
-    if (key.name != name) continue;
-    for (const std::string& choice : key.choices) values.add(choice, std::nullopt);
-    values.is_real = key.type == model::Type::real;
-  }
-  for (const Parameter& parameter : earlier.parameters) {
-    for (const model::Value& value :
-         parameter.key.name == name ? parameter.values : std::vector<model::Value>{}) {
-      const bool is_text = std::holds_alternative<std::string>(value);
-      values.add(model::to_string(value),
-                 is_text ? std::nullopt : std::optional(model::program::as_number(value)));
+struct ProposedKey {
+  std::string name;
+  bool is_problem = false;
+  KeyValues values;
+  std::string fallback;  ///< in YAML; a problem key with one value need not be typed
+  std::string domain;    ///< of a side of the grid, in place of its values
+
+  std::string fields() const {
+    if (!domain.empty()) return domain;
+    std::string all = fmt::format("values: [{}]", fmt::join(values.spelled(), ", "));
+    if (is_problem && !values.is_text) all = values.are_whole() ? "type: count" : "type: real";
+    if (is_problem && !values.is_text && values.has_negatives) all += ", least: -1e300";
+    if (is_problem) return fallback.empty() ? all : all + ", default: " + fallback;
+    if (!values.is_text) return values.are_whole() ? all : all + ", type: real";
+    std::vector<std::string> words;
+    std::set<std::string> shortened;
+    for (const std::string& text : values.texts) {
+      if (!text.empty() && as_choice(text) != text && shortened.insert(as_choice(text)).second)
+        words.push_back(fmt::format("{}: [{}]", yaml_text(as_choice(text)), yaml_text(text)));
     }
+    return words.empty() ? all : fmt::format("{}, words: {{{}}}", all, fmt::join(words, ", "));
   }
-}
+};
 
-/// A key with one value need not be typed.
-std::string problem_entry(const KeyValues& values, const std::string& earlier_default) {
-  const std::vector<std::string> all = values.spelled();
-  std::string entry = values.is_text ? fmt::format("values: [{}]", fmt::join(all, ", "))
-                                     : fmt::format("type: {}", values.are_whole() ? "count" : "real");
-  if (!values.is_text && *values.numbers.begin() < 0) entry += ", least: -1e300";
-  if (values.texts.size() == 1) {
-    entry += ", default: " + (earlier_default.empty() ? all.front() : yaml_text(earlier_default));
-  }
-  return '{' + entry + '}';
-}
-
-std::string parameter_entry(const KeyValues& values) {
-  std::string entry = fmt::format("values: [{}]", fmt::join(values.spelled(), ", "));
-  if (!values.is_text && !values.are_whole()) entry += ", type: real";
-  std::map<std::string, std::string> words;
-  for (const std::string& text : values.texts) {
-    if (values.is_text && !text.empty() && as_choice(text) != text)
-      words[as_choice(text)] = fmt::format("{}: [{}]", yaml_text(as_choice(text)), yaml_text(text));
-  }
-  std::vector<std::string> listed;
-  listed.reserve(words.size());
-  for (const auto& [choice, text] : words) listed.push_back(text);
-  if (!listed.empty()) entry += fmt::format(", words: {{{}}}", fmt::join(listed, ", "));
-  return '{' + entry + '}';
-}
-
-class DefinitionWriter {
+/// A program file that has no command.
+class ProposedProgram {
  public:
-  DefinitionWriter(std::span<const ColumnRole> roles, const Definition* earlier)
-      : earlier_(earlier), grid_(grid_of(roles)) {
+  ProposedProgram(std::span<const ColumnRole> roles, const model::Settings& constants,
+                  const Definition* earlier) {
     std::set<std::string> taken(model::program::given_names.begin(), model::program::given_names.end());
+    std::map<const RawColumn*, std::string> names;
     for (const ColumnRole& role : roles) {
       const bool is_key = role.meaning == problem_role || role.meaning == parameter_role;
-      if (is_key) names_[role.column] = key_name(role.column->heading, taken);
-      columns_[role.column->heading] = is_key ? names_[role.column] : role.meaning;
-      if (role.meaning == problem_role) add_problem_key(names_[role.column], values_in(*role.column));
+      if (is_key) names[role.column] = key_name(role.column->heading, taken);
+      columns_[role.column->heading] = is_key ? names[role.column] : role.meaning;
+      if (is_key)
+        keys_.push_back({names[role.column], role.meaning == problem_role, values_in(*role.column)});
     }
-    // The two longest sides follow the ranks, and the others keep the values that they have had.
-    std::ranges::stable_sort(grid_, {},
-                             [](const RawColumn* side) { return std::ranges::max(side->numbers); });
-    const auto free_sides = std::span(grid_).last(std::min<std::size_t>(grid_.size(), 2));
-    std::ranges::sort(free_sides);
-    for (const ColumnRole& role : roles) {
-      if (role.meaning != parameter_role || std::ranges::count(free_sides, role.column) > 0) continue;
-      KeyValues values = values_in(*role.column);
-      if (earlier_ != nullptr) add_earlier(values, *earlier_, names_[role.column]);
-      parameters_ += fmt::format("  {}: {}\n", names_[role.column], parameter_entry(values));
+    for (const auto& [name, value] : constants) {
+      const bool was_parameter =
+          earlier != nullptr && std::ranges::count(earlier->parameters, name,
+                                                   [](const Parameter& each) { return each.key.name; }) > 0;
+      const std::string text = model::to_string(value);
+      keys_.emplace_back(ProposedKey{name, !was_parameter})
+          .values.add(text, model::program::spelled_number(text));
     }
-    std::string rest = "ranks";
-    for (const RawColumn* side : grid_) {
-      if (std::ranges::count(free_sides, side) > 0)
-        parameters_ += fmt::format("  {}: {{{}: {}}}\n", names_[side],
-                                   side == grid_.back() ? "formula" : "divisors", rest);
-      rest += " / " + names_[side];
+    for (ProposedKey& key : keys_) {
+      if (key.is_problem && key.values.texts.size() == 1) key.fallback = key.values.spelled().front();
+    }
+    follow_ranks(grid_of(roles), names);
+  }
+
+  explicit ProposedProgram(const Definition& definition)
+      : columns_(definition.columns.begin(), definition.columns.end()) {
+    for (const model::Key& key : definition.problem) {
+      ProposedKey& own = keys_.emplace_back(ProposedKey{key.name, true});
+      for (const std::string& choice : key.choices) own.values.add(choice, std::nullopt);
+      own.values.is_real = key.type == model::Type::real;
+      own.values.has_negatives = key.type == model::Type::count && key.least < 0;
+      if (!key.fallback.empty()) own.fallback = yaml_text(key.fallback);
+    }
+    for (const Parameter& parameter : definition.parameters) {
+      ProposedKey& own = keys_.emplace_back(ProposedKey{parameter.key.name});
+      own.values.is_real = parameter.key.type == model::Type::real;
+      for (const model::Value& value : parameter.values) {
+        const auto words = parameter.words.find(model::to_string(value));
+        const bool is_text = std::holds_alternative<std::string>(value);
+        own.values.add(words != parameter.words.end() && !words->second.empty() ? words->second.front()
+                                                                                : model::to_string(value),
+                       is_text ? std::nullopt : std::optional(model::program::as_number(value)));
+      }
+      if (parameter.formulas.empty()) continue;
+      own.domain = fmt::format("{}: {}", parameter.kind == Parameter::Kind::derived ? "formula" : "divisors",
+                               parameter.formulas.front().text());
     }
   }
 
-  void add_problem_key(const std::string& name, KeyValues values) {
-    std::string earlier_default;
-    if (earlier_ != nullptr) {
-      const auto known = std::ranges::find(earlier_->problem, name, &model::Key::name);
-      if (known != earlier_->problem.end()) earlier_default = known->fallback;
-      add_earlier(values, *earlier_, name);
+  /// Takes in the other's values and columns. If it has the same keys and a grid, that grid stays.
+  void unite(const ProposedProgram& earlier) {
+    const auto counterpart = [&](const ProposedKey& other) {
+      return std::ranges::find(keys_, std::pair(other.name, other.is_problem),
+                               [](const ProposedKey& each) { return std::pair(each.name, each.is_problem); });
+    };
+    const bool has_same_keys = keys_.size() == earlier.keys_.size() &&
+                               std::ranges::all_of(earlier.keys_, [&](const ProposedKey& each) {
+                                 return counterpart(each) != keys_.end();
+                               });
+    if (!has_same_keys) return;
+    const bool keeps_grid =
+        std::ranges::any_of(earlier.keys_, [](const ProposedKey& each) { return !each.domain.empty(); });
+    std::vector<ProposedKey> in_earlier_order;
+    for (const ProposedKey& other : earlier.keys_) {
+      ProposedKey& own = *counterpart(other);
+      own.values.add_all(other.values);
+      own.fallback = other.fallback;
+      if (keeps_grid) own.domain = other.domain;
+      in_earlier_order.push_back(own);
     }
-    problem_ += fmt::format("  {}: {}\n", name, problem_entry(values, earlier_default));
+    if (keeps_grid) keys_ = std::move(in_earlier_order);
+    columns_.insert(earlier.columns_.begin(), earlier.columns_.end());
   }
 
   std::string text(const std::string& name) const {
     std::string all = fmt::format(
         "format: 1\nname: {}\nsummary: a program that is known by its imported timings\n", yaml_text(name));
-    if (!problem_.empty()) all += "problem:\n" + problem_;
-    if (!parameters_.empty()) all += "parameters:\n" + parameters_;
+    for (const bool of_problem : {true, false}) {
+      std::string heading = of_problem ? "problem:\n" : "parameters:\n";
+      for (const ProposedKey& key : keys_) {
+        if (key.is_problem == of_problem)
+          all += fmt::format("{}  {}: {{{}}}\n", std::exchange(heading, ""), key.name, key.fields());
+      }
+    }
     all += "# To tune it, add its command, such as [./solver, '{KEY}'], and an output section.\ncolumns:\n";
     for (const auto& [heading, meaning] : columns_)
       all += fmt::format("  {}: {}\n", yaml_text(heading), yaml_text(meaning));
@@ -174,25 +208,38 @@ class DefinitionWriter {
   }
 
  private:
-  const Definition* earlier_;
-  std::vector<const RawColumn*> grid_;
-  std::map<const RawColumn*, std::string> names_;
+  /// The two longest sides of a grid follow the ranks, and the others keep the values that they have had.
+  void follow_ranks(std::vector<const RawColumn*> grid,
+                    const std::map<const RawColumn*, std::string>& names) {
+    if (grid.empty()) return;
+    std::ranges::stable_sort(grid, {}, [](const RawColumn* side) { return std::ranges::max(side->numbers); });
+    std::sort(grid.end() - 2, grid.end());
+    std::string rest = "ranks";
+    for (std::size_t i = 0; i < grid.size(); ++i) {
+      const auto key = std::ranges::find(keys_, names.at(grid[i]), &ProposedKey::name);
+      if (i + 2 >= grid.size()) key->domain = (i + 1 == grid.size() ? "formula: " : "divisors: ") + rest;
+      rest += " / " + key->name;
+      std::rotate(key, key + 1, keys_.end());
+    }
+  }
+
+  std::vector<ProposedKey> keys_;
   Meanings columns_;
-  std::string problem_, parameters_;
 };
 
 }  // namespace
 
 std::string proposed_definition(const std::string& name, std::span<const ColumnRole> roles,
                                 const model::Settings& constants, const Definition* earlier) {
-  DefinitionWriter writer(roles, earlier);
-  for (const auto& [key, value] : constants) {
-    const std::string text = model::to_string(value);
-    KeyValues values;
-    values.add(text, model::program::spelled_number(text));
-    writer.add_problem_key(key, std::move(values));
-  }
-  return writer.text(name);
+  ProposedProgram proposed(roles, constants, earlier);
+  if (earlier != nullptr) proposed.unite(ProposedProgram(*earlier));
+  return proposed.text(name);
+}
+
+std::string united_definition(const Definition& earlier, const Definition& later) {
+  ProposedProgram united(later);
+  united.unite(ProposedProgram(earlier));
+  return united.text(later.name);
 }
 
 Meanings roles_in(const Definition& definition) {

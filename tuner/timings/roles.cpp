@@ -12,83 +12,10 @@
 #include <catune/formats/text/words.hpp>
 #include <catune/formats/timings/time_heading.hpp>
 #include <catune/model/error.hpp>
+#include <catune/tuner/timings/column_traits.hpp>
 
 namespace catune::tuner::timings {
 namespace {
-
-// Words that headings have in this field.
-constexpr std::string_view problem_words =
-    "n m k nx ny nz size input case problem dataset data graph matrix mesh steps timesteps epochs iterations "
-    "iters "
-    "bytes rows cols columns nnz atoms particles neurons cells elements dofs zones points precision "
-    "operation "
-    "benchmark system platform arch series tolerance resolution density dt";
-constexpr std::string_view parameter_words =
-    "block blocksize tile nb panel chunk algorithm method variant backend library build version compiler "
-    "solver c "
-    "grid depth halo layout order unroll buffer batch";
-constexpr std::string_view repetition_words = "run rep reps repetition repeat trial sample seed";
-constexpr std::string_view outcome_words =
-    "sent received memory mem rss flops gflops tflops rate bandwidth throughput speedup efficiency error "
-    "residual "
-    "joules watts percent per";
-constexpr std::string_view time_words =
-    "time seconds secs sec runtime walltime wall elapsed duration latency total t";
-constexpr std::string_view statistic_words =
-    "mean avg average median min max std stddev elapsed wall cpu user sys";
-constexpr std::array<std::pair<std::string_view, std::string_view>, 4> phase_words{
-    {{"idle", "wait barrier idle sync imbalance"},
-     {"collective", "allreduce reduce alltoall allgather gather scatter bcast broadcast collective"},
-     {"shift", "comm communication exchange halo shift send recv sendrecv"},
-     {"compute", "compute computation comp calc force kernel"}}};
-
-bool has_word(const std::string& heading, std::string_view words) {
-  std::string name = plain_name(heading);
-  std::ranges::replace(name, '_', ' ');
-  const std::vector<std::string_view> own = formats::split_words(name);
-  const std::vector<std::string_view> listed = formats::split_words(words);
-  // A single letter counts only as the whole heading.
-  return std::ranges::any_of(own, [&](std::string_view word) {
-    return (word.size() > 1 || own.size() == 1) && std::ranges::count(listed, word) > 0;
-  });
-}
-
-std::size_t distinct_cells(const RawColumn& column) {
-  return std::set(column.cells.begin(), column.cells.end()).size();
-}
-
-/// Whether it takes more than three digits.
-bool is_precise(double number) { return formats::parse_number(fmt::format("{:.3g}", number)) != number; }
-
-/// Settings are whole numbers, or are round and recur.
-bool looks_measured(const RawColumn& column) {
-  if (column.numbers.empty()) return false;
-  const bool has_fractions =
-      std::ranges::any_of(column.numbers, [](double each) { return each > std::floor(each); });
-  std::set<std::string> values;
-  std::size_t filled = 0;
-  std::size_t precise = 0;
-  for (std::size_t row = 0; row < column.cells.size(); ++row) {
-    if (!(column.numbers[row] > 0)) continue;
-    values.insert(column.cells[row]);
-    ++filled;
-    precise += is_precise(column.numbers[row]) ? 1 : 0;
-  }
-  return column.has_durations || (has_fractions && 2 * std::max(values.size(), precise) > filled);
-}
-
-/// As the state or the exit code of a job.
-bool holds_outcomes(const RawColumn& column) {
-  return formats::is_one_of(plain_name(column.heading), {"status", "state", "exitcode", "exit_code"}) &&
-         std::ranges::any_of(column.cells, [](const std::string& cell) {
-           return formats::is_one_of(cell, {"0", "0:0", "ok", "completed", "success", "done", "passed"});
-         });
-}
-
-double unit_of(const RawColumn& column) {
-  const double unit = formats::read_time_heading(column.heading).unit;
-  return unit > 0 && !column.has_durations ? unit : 1;
-}
 
 class RoleGuesser {
  public:
@@ -98,6 +25,7 @@ class RoleGuesser {
 
   /// Returns the first heading that the table lacks.
   std::optional<std::string> take(const Meanings& meanings, const std::string& reason) {
+    const bool had_total = is_taken("total");
     std::optional<std::string> missing;
     for (const auto& [heading, meaning] : meanings) {
       const auto heading_of = [](const ColumnRole& role) { return role.column->heading; };
@@ -107,7 +35,9 @@ class RoleGuesser {
                                  [&](const ColumnRole& each) { return plain_name(heading_of(each)); });
       }
       if (role == roles_.end() && !missing) missing = heading;
-      if (role == roles_.end() || !role->meaning.empty() || is_taken(meaning)) continue;
+      if (role == roles_.end() || !role->meaning.empty() ||
+          (single_meaning(meaning) == "total" ? had_total : is_taken(meaning)))
+        continue;
       *role = {role->column, meaning.empty() ? "ignore" : meaning, reason};
     }
     return missing;
@@ -157,9 +87,13 @@ class RoleGuesser {
     for (ColumnRole* role : roles) {
       const std::string& heading = role->column->heading;
       const std::optional<TimingsColumn> known = column_named(heading, {});
-      if (holds_outcomes(*role->column) && !is_taken("failure")) {
-        *role = {role->column, "failure", "by its name"};
-      } else if (has_word(heading, repetition_words) && !looks_measured(*role->column)) {
+      if (const std::string outcome = outcome_meaning(*role->column); !outcome.empty()) {
+        *role = {role->column, is_taken(outcome) ? "ignore" : outcome, "by its name"};
+      } else if (has_word(heading, bookkeeping_words) && !looks_measured(*role->column) &&
+                 !has_word(heading, repetition_words)) {
+        *role = {role->column, "ignore", "bookkeeping"};
+      } else if (has_word(heading, repetition_words) && !looks_measured(*role->column) &&
+                 !formats::is_digit(heading.back())) {
         *role = {role->column, "repetition", "by its name"};
       } else if (known && known->region.empty()) {
         const bool is_second = is_taken(heading);
@@ -170,53 +104,85 @@ class RoleGuesser {
   }
 
   void find_ranks() {
+    // sacct leaves the tasks of a whole job empty.
+    for (ColumnRole& role : roles_) {
+      if (role.meaning == "ranks" && role.reason == "by its name" &&
+          std::ranges::count(role.column->cells, "") > 0)
+        role = {role.column, "ignore", "it has gaps"};
+    }
     if (is_taken("ranks") || (is_taken("nodes") && is_taken("ranks_per_node"))) return;
     for (ColumnRole* role : open()) {
       if (!may_count_ranks(role->column->heading) || !is_whole(*role->column)) continue;
       *role = {role->column, "ranks", "no other column counts them"};
       return;
     }
-    for (ColumnRole& role : roles_) {
-      if (role.meaning == "nodes" && role.reason == "by its name")
-        role = {role.column, "ranks", "one rank for each node"};
-    }
   }
 
-  void find_total() {
-    if (is_taken("total")) return;
-    std::vector<ColumnRole*> times = open();
-    std::erase_if(times, [](const ColumnRole* each) {
-      const RawColumn& column = *each->column;
-      const bool is_named =
-          has_word(column.heading, time_words) || formats::read_time_heading(column.heading).unit > 0;
-      return column.numbers.empty() || !(is_named || column.has_durations) ||
-             has_word(column.heading, "steps");
+  /// Such as run1, run2 and run3.
+  bool take_repeated_totals() {
+    std::vector<ColumnRole*> numbered = open();
+    std::erase_if(numbered, [](const ColumnRole* each) {
+      const std::string name = plain_name(each->column->heading);
+      const std::string stem = name.substr(0, name.find_last_not_of("0123456789_") + 1);
+      return each->column->numbers.empty() || stem == name ||
+             !(has_word(stem, repetition_words) || has_word(stem, time_words));
     });
-    if (times.size() > 1)
-      std::erase_if(times, [](const ColumnRole* each) {
-        return has_word(each->column->heading, "std stddev min max");
-      });
+    if (numbered.size() < 2) return false;
+    for (ColumnRole* role : numbered) *role = {role->column, "total", "one of several repetitions"};
+    return true;
+  }
+
+  /// Without a total, the parts add up to it.
+  void find_total() {
+    if (is_taken("total") || take_repeated_totals()) return;
+    std::vector<ColumnRole*> times = open();
+    std::erase_if(times, [](const ColumnRole* each) { return !is_named_as_time(*each->column); });
+    const auto standing = [](const ColumnRole* each) {
+      const std::string& heading = each->column->heading;
+      double sum = 0;
+      for (const double seconds : seconds_of(*each->column)) sum += std::isnan(seconds) ? 0 : seconds;
+      return std::tuple(has_word(heading, total_words), !has_word(heading, "std stddev min max cpu user sys"),
+                        sum);
+    };
+    const auto is_part = [](const ColumnRole& each) {
+      const std::optional<TimingsColumn> known =
+          each.meaning.empty() ? std::nullopt : column_named(each.meaning, {});
+      return known && (known->phase != nullptr || !known->region.empty());
+    };
+    const auto is_whole_run = [](const ColumnRole* each) {
+      return has_word(each->column->heading, total_words) || has_word(each->column->heading, statistic_words);
+    };
+    if (std::ssize(times) + std::ranges::count_if(roles_, is_part) > 1 &&
+        std::ranges::none_of(times, is_whole_run)) {
+      for (ColumnRole* role : times) take_as_part(*role);
+      for (ColumnRole& role : roles_) role.reason += is_part(role) ? "; the total is the sum of these" : "";
+      return;
+    }
     if (times.empty())
       throw formats::ReadError(path_, "no column is named as a time; give --column NAME=seconds");
-    ColumnRole& longest = **std::ranges::max_element(times, {}, [](const ColumnRole* each) {
-      double sum = 0;
-      for (const double number : each->column->numbers) sum += std::isnan(number) ? 0 : number;
-      return sum * unit_of(*each->column);
-    });
-    longest = {longest.column, "total", times.size() > 1 ? "the longest time" : "the only time"};
+    ColumnRole& chosen = **std::ranges::max_element(times, {}, standing);
+    chosen = {chosen.column, "total", times.size() > 1 ? "the likeliest of several times" : "the only time"};
   }
 
-  /// Of each row; NaN where it is missing.
+  /// Of each row; NaN where it is missing, or is a sum.
   std::vector<double> totals() const {
-    const RawColumn& total = *column_of("total");
-    std::vector<double> all;
-    all.reserve(total.cells.size());
-    for (std::size_t row = 0; row < total.cells.size(); ++row) {
-      const std::optional<double> own =
-          total.numbers.empty() ? formats::parse_number(total.cells[row]) : std::optional(total.numbers[row]);
-      all.push_back(own.value_or(NAN) * unit_of(total));
-    }
-    return all;
+    const RawColumn* total = column_of("total");
+    return total != nullptr ? seconds_of(*total)
+                            : std::vector<double>(roles_.front().column->cells.size(), NAN);
+  }
+
+  static std::optional<std::string_view> phase_of(const std::string& heading) {
+    const auto* const phase =
+        std::ranges::find_if(phase_words, [&](const auto& each) { return has_word(heading, each.second); });
+    if (phase == phase_words.end() || !formats::read_time_heading(heading).unreadable.empty())
+      return std::nullopt;
+    return phase->first;
+  }
+
+  static void take_as_part(ColumnRole& role) {
+    const std::optional<std::string_view> phase = phase_of(role.column->heading);
+    role = {role.column, std::string(phase.value_or("region")),
+            phase ? "by its name, and kept as a region" : "a time within the total"};
   }
 
   void guess_measurement(ColumnRole& role) const {
@@ -230,25 +196,19 @@ class RoleGuesser {
       role = {&column, "ignore", "an outcome, and no time"};
       return;
     }
-    const bool is_named_time = !column.numbers.empty() && plain_name(heading).size() > 2 &&
-                               has_word(heading, "time seconds") && !has_word(heading, "steps step limit");
-    if (!is_named_time &&
-        (!looks_measured(column) || has_word(heading, "tolerance resolution density dt version")))
+    // Whole seconds are told from settings by their heading, and by hardly ever recurring.
+    const bool has_whole_seconds = is_whole(column) && 2 * distinct_cells(column) > column.cells.size() &&
+                                   (phase_of(heading) || has_word(heading, "io init setup solve output")) &&
+                                   !has_word(heading, parameter_words);
+    const bool is_measured =
+        looks_measured(column) && !has_word(heading, "tolerance resolution density dt version");
+    if (!is_measured && !has_whole_seconds && !(is_named_as_time(column) && plain_name(heading).size() > 2))
       return;
-    const std::vector<double> all = totals();
-    bool fits = true;
-    for (std::size_t row = 0; row < all.size(); ++row)
-      fits &= !(column.numbers[row] < 0) && !(column.numbers[row] * unit_of(column) > slack * all[row]);
-    if (!fits || has_word(heading, statistic_words)) {
-      role = {&column, "ignore", "measured, but no part of the total"};
-      return;
-    }
-    const auto* const phase =
-        std::ranges::find_if(phase_words, [&](const auto& each) { return has_word(heading, each.second); });
-    const bool is_phase =
-        phase != phase_words.end() && formats::read_time_heading(heading).unreadable.empty();
-    role = {&column, std::string(is_phase ? phase->first : "region"),
-            is_phase ? "by its name; kept as a region too" : "a time within the total"};
+    const bool fits = std::ranges::equal(seconds_of(column), totals(), [](double own, double total) {
+      return !(own < 0) && !(own > slack * total);
+    });
+    if (fits && !has_word(heading, statistic_words)) return take_as_part(role);
+    role = {&column, "ignore", "measured, but no part of the total"};
   }
 
   static void guess_by_name(ColumnRole& role) {
@@ -329,12 +289,6 @@ class RoleGuesser {
 };
 
 }  // namespace
-
-bool is_whole(const RawColumn& column) {
-  return !column.numbers.empty() && !column.has_durations &&
-         std::ranges::all_of(column.numbers,
-                             [](double each) { return each == std::floor(each) && std::abs(each) < 0x1p53; });
-}
 
 std::vector<const RawColumn*> grid_of(std::span<const ColumnRole> roles) {
   constexpr std::size_t most_tried = 12;

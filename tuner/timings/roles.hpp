@@ -19,9 +19,6 @@ struct ColumnRole {
 std::vector<ColumnRole> guess_roles(std::span<const RawColumn> columns, const Meanings& given,
                                     const Meanings& known, bool has_ranks, const std::filesystem::path& path);
 
-/// Whether every cell has a whole number.
-bool is_whole(const RawColumn& column);
-
 /// The first two to four parameters whose product is the ranks in every row, as the sides of a grid are.
 std::vector<const RawColumn*> grid_of(std::span<const ColumnRole> roles);
 

@@ -106,6 +106,17 @@ TEST_CASE_METHOD(Solver, "predict and map follow the laws to other sizes and ran
   check_refusal(catune("map nbody --x n=64:128 --y ranks=2:4 --regions limit"), "needs a program");
 }
 
+TEST_CASE_METHOD(Shell, "a region that grows unseen in the total decides the prediction") {
+  write("times.csv",
+        "ranks,seconds,work,talk\n2,80.501,80.001,0.5001\n4,41.001,40.001,1.0001\n"
+        "8,22.001,20.001,2.0001\n16,14.001,10.001,4.0001\n");
+  output("import times.csv app");
+  const json far = answer("scaling app --ranks 2,128")["cases"][1];
+  CHECK(far["seconds"] == Approx(1.25 + 32).epsilon(0.2));
+  CHECK(far["parts"]["work"].get<double>() + far["parts"]["talk"].get<double>() ==
+        Approx(far["seconds"].get<double>()));
+}
+
 TEST_CASE_METHOD(Solver, "validate scores a program on runs that the fit has not seen") {
   CHECK(answer("validate solver n=4000")["rank_counts"]["error_median"] < 0.01);
   // A collapse that nothing foretold must show as an error.

@@ -62,6 +62,9 @@ TEST_CASE_METHOD(Hybrid, "a limit on memory counts all ranks of a node") {
   output("tune hybrid.yaml --ranks 4 --threads 2");
   CHECK_THAT(output("table"), says("block=64"));
   CHECK_THAT(output("table --node-memory 40M"), !says("block=64"));
+  output("table -o best.yaml");
+  output("table -o best.yaml --node-memory 40M");
+  CHECK(answer("best best.yaml hybrid --ranks 4 --threads 2")["config"]["block"] == 8);
   check_refusal(catune("tune hybrid.yaml --ranks 4 --node-memory 1K"), "nothing fits");
 }
 

@@ -1,4 +1,6 @@
 // catune import, with no program file.
+#include <algorithm>
+
 #include <catune/results/database/database.hpp>
 #include <catune/results/named_regions.hpp>
 
@@ -76,6 +78,58 @@ TEST_CASE_METHOD(Proposing, "a dry run stores nothing, and the proposed file imp
 TEST_CASE_METHOD(Proposing, "odd headings and values stay what they are") {
   import("ranks,\"2nd: key #1\",code,version,seconds\n1,x'\"y,007,1.1,1.5\n1,{z},07,1.10,2.5\n");
   CHECK_THAT(stored(), says("x2nd_key_1=x'\"y code=007 version=1.1]") && says("={z} code=07 version=1.10]"));
+}
+
+TEST_CASE_METHOD(Proposing, "tables as people keep them get the roles that they mean") {
+  const auto [text, expected] = GENERATE(table<std::string, std::string>(
+      {{"ranks,compute_time,comm_time\n2,60,1.5\n", " on 2 [] 61.5 x1 1.5 comm_time:1.5 compute_time:60\n"},
+       {"ranks,cpu_time,wall_time\n2,20,11\n", " on 2 [] 11 x1 0\n"},
+       {"ranks,run1,run2,run3\n2,100,101,\n", " on 2 [] 100.5 x2 0\n"},
+       {"ranks,comm,io,total\n2,4,1,50\n4,6,2,30\n",
+        " on 2 [] 50 x1 4 comm:4 io:1\n on 4 [] 30 x1 6 comm:6 io:2\n"},
+       {"ranks,tile,time,returncode\n4,16,10.5,0\n4,32,0.1,139\n",
+        " on 4 [tile=16] 10.5 x1 0\n on 4 [tile=32] 0 x0 0\n"},
+       {"ranks,tile,time,success\n4,16,10.5,true\n4,32,0.1,false\n",
+        " on 4 [tile=16] 10.5 x1 0\n on 4 [tile=32] 0 x0 0\n"},
+       {"ranks,time\n2,10.5\n4,n/a\n", " on 2 [] 10.5 x1 0\n"},
+       {"JobID|NNodes|NCPUS|Elapsed|State|ExitCode\n101|1|32|00:10:00|COMPLETED|0:0\n103|2|64|00:00:03|"
+        "FAILED|1:0\n",
+        " on 32 [] 600 x1 0\n on 64 [] 0 x0 0\n"}}));
+  INFO(text << import(text).err);
+  CHECK(stored() == expected);
+}
+
+TEST_CASE_METHOD(Proposing, "a table of nodes alone is charged for each") {
+  import("nodes,time\n1,100\n2,55\n4,30\n", "--ranks-per-node 128");
+  const auto last = answer("scaling app")["cases"][2];
+  CHECK(last["ranks"] == 512);
+  CHECK(last["node_hours"] == Approx(4 * 30.0 / 3600));
+}
+
+TEST_CASE_METHOD(Proposing, "later tables, other machines and merges add to what is stored") {
+  const std::string first = "ranks,px,py,tile,time\n4,2,2,8,10\n4,1,4,8,12\n8,4,2,16,7\n";
+  import(first, "--from a");
+  import(first, "--from b");
+  import("ranks,px,py,time\n16,4,4,3\n", "tile=32 --from a");
+  write("far.csv", "ranks,px,py,tile,time\n32,4,8,64,2\n");
+  output("import far.csv app --from a --db far.db");
+  output("merge far.db");
+  CHECK(std::ranges::count(stored(), '\n') == 8);
+  CHECK(answer("predict app --ranks 2")["cases"][0]["candidates"].size() == 2 * 4);
+}
+
+TEST_CASE_METHOD(Proposing, "imported trials count for the proposed file once it has a command") {
+  import("ranks,tile,time\n4,8,10\n4,16,7\n", "--definition app.yaml");
+  write("app.yaml", read_file(*this / "app.yaml") + "command: [app, '{tile}']\noutput: {total: (.+)}\n");
+  CHECK(answer("predict app.yaml --ranks 4")["cases"][0]["best"]["config"]["tile"] == 16);
+}
+
+TEST_CASE_METHOD(Proposing, "a point at which Extra-P lacks a large region is left out") {
+  const std::string text = R"({"params": {"p": 2}, "callpath": "a", "value": 1}
+{"params": {"p": 2}, "callpath": "b", "value": 9}
+{"params": {"p": 4}, "callpath": "a", "value": 1})";
+  CHECK_THAT(import(text).err, says("leaving out the point (4)"));
+  CHECK(stored() == " on 2 [] 10 x1 0 a:1 b:9\n");
 }
 
 TEST_CASE_METHOD(Proposing, "what cannot be proposed is refused with the way out") {

@@ -44,6 +44,7 @@ struct SearchPolicy {
   /// Each repetition is a launch of its own. A search then builds on all stored trials of its case, and
   /// takes the noise from repeated runs. Otherwise it starts afresh, or replays itself if it resumes.
   bool accumulates = false;
+  Index repetitions = 0;  ///< of each trial, if it accumulates
 };
 
 /// Runs configurations of one problem on a number of ranks of a target. Constructors throw UsageError if the
