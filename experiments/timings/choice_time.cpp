@@ -1,4 +1,4 @@
-// Times the choice of a program's next trial among 10,000 configurations, after ever more trials.
+// Times the choice of a program's next trial among 10,000 configurations.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include <catune/model/program/space.hpp>
+#include <catune/model/random.hpp>
 #include <catune/tuner/program/learned_surrogate.hpp>
 #include <catune/tuner/search/search.hpp>
 
@@ -24,7 +25,7 @@ struct Scenario {
   bool is_recorded = false;
 };
 
-/// Made-up times, rough enough that the search does not stop.
+/// Made-up times.
 void run(const Scenario& scenario, results::Candidate& each) {
   const auto value = [&](const char* key) { return each.config.real(key); };
   if (scenario.crashes && value("a") * value("b") > 60)
@@ -37,39 +38,43 @@ void run(const Scenario& scenario, results::Candidate& each) {
                    .peak_resident_bytes = scenario.is_recorded ? 1e6 : 0};
 }
 
+/// The slowest of 30 choices. `stored` trials of another size are in the database.
+double slowest_milliseconds(const Scenario& scenario, std::size_t stored) {
+  const model::program::Definition definition = model::program::read_definition(
+      "name: p\nproblem: {n: 1}\ncommand: [p, '{a}{b}{c}{d}']\n" + scenario.sections, "p.yaml");
+  const results::Case here{"p", {{"n", model::Index{1}}}};
+  std::vector<results::Candidate> candidates;
+  for (const model::Settings& config : model::program::Space(definition, here.problem, 1).configurations())
+    candidates.push_back({config});
+  std::vector<results::Trial> history;
+  for (std::size_t i = 0; i < stored; ++i) {
+    history.push_back({{"p", {{"n", model::Index{2}}}}, candidates[model::mix(0, i) % candidates.size()]});
+    run(scenario, history.back().candidate);
+  }
+  const model::Machine machine;
+  const auto surrogate = tuner::program::learned_surrogate(definition, machine, here, candidates, history);
+  double slowest = 0;
+  Clock::time_point start = Clock::now();
+  const auto timed = [&](results::Candidate& each, double /*hopeless_seconds*/) {
+    slowest = std::max(slowest, std::chrono::duration<double, std::milli>(Clock::now() - start).count());
+    run(scenario, each);
+    start = Clock::now();
+  };
+  search(*surrogate, candidates, {.trials = 30, .baseline = false, .confirm = false, .lookahead = 20},
+         {timed, [](const results::Candidate& /*each*/) { return 0.0; }});
+  return slowest;
+}
+
 }  // namespace
 
 int main() try {
-  constexpr std::size_t trials = 130;
-  fmt::print("| milliseconds for a choice, the most | up to trial 10 | 30 | {} |\n|---|--:|--:|--:|\n",
-             trials);
+  fmt::print("| slowest choice, ms | no stored trials | 200 |\n|---|--:|--:|\n");
   for (const Scenario& scenario : {Scenario{"four parameters", four_ranges},
                                    {"with formulas", four_ranges + "costs: {F: 3 / a + b, W: [a, 1 / c]}\n"},
                                    {"with crashes", four_ranges, true},
                                    {"with the recorder's phases", four_ranges, false, true}}) {
-    const model::program::Definition definition = model::program::read_definition(
-        "name: p\ncommand: [p, '{a}{b}{c}{d}']\n" + scenario.sections, "p.yaml");
-    std::vector<results::Candidate> candidates;
-    for (const model::Settings& config : model::program::Space(definition, {}, 1).configurations())
-      candidates.push_back({config});
-    const model::Machine machine;
-    const auto surrogate = tuner::program::learned_surrogate(definition, machine, {"p"}, candidates, {});
-    std::vector<double> longest{0};
-    Clock::time_point start = Clock::now();
-    const auto timed = [&](results::Candidate& each, double /*hopeless_seconds*/) {
-      longest.push_back(
-          std::max(longest.back(), std::chrono::duration<double, std::milli>(Clock::now() - start).count()));
-      run(scenario, each);
-      start = Clock::now();
-    };
-    search(*surrogate, candidates, {.trials = trials, .baseline = false, .confirm = false},
-           {timed, [](const results::Candidate& /*each*/) { return 0.0; }});
-    const auto after = [&](std::size_t count) {
-      return count < longest.size()
-                 ? fmt::format("{:.0f}", longest[count])
-                 : fmt::format("{:.0f} (stopped at {})", longest.back(), longest.size() - 1);
-    };
-    fmt::print("| {} | {} | {} | {} |\n", scenario.name, after(10), after(30), after(trials));
+    fmt::print("| {} | {:.0f} | {:.0f} |\n", scenario.name, slowest_milliseconds(scenario, 0),
+               slowest_milliseconds(scenario, 200));
   }
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);

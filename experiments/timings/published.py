@@ -97,6 +97,8 @@ def tables(data: Path) -> list[Table]:
     for program, rows, problem_keys, marked in sources:
         parameters = marked.replace("*", "").split()
         categories = [name[:-1] for name in marked.split() if name.endswith("*")]
+        # A category that is written as a number gets a letter, so that no search takes it for one.
+        rows = [row | {name: "v" + row[name] for name in categories if row[name].isdigit()} for row in rows]
         for problem, own in grouped(rows, problem_keys.split()).items():
             table = Table(program, dict(zip(problem_keys.split(), problem)), parameters, categories,
                           medians(own, parameters), False)

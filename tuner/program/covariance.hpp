@@ -18,7 +18,8 @@ struct Hypothesis {
   double amplitude() const;    ///< of one parameter's effect on the logarithm of the time
   double interaction() const;  ///< g
   double nugget() const;       ///< the deviation that each configuration has to itself
-  /// The logarithm of a time over the best is compressed beyond this, so that bad runs do not swamp the fit.
+  /// The logarithm of a time over the best is compressed beyond this many times its median, so that bad runs
+  /// do not swamp the fit.
   double knee() const;
   double case_decay() const;  ///< of the correlation of the parameters' effects, for a doubling of a size
   double weight(std::size_t axis) const;

@@ -92,7 +92,9 @@ double FeatureSpace::extremity(const Features& point) const {
   double sum = 0;
   for (std::size_t i = 0; i < axes_.size(); ++i) {
     const double centred = 2 * (std::clamp(point.config[i], 0.0, 1.0) - axes_[i].centre);
-    if (!axes_[i].is_choice) sum += centred * centred - 4 * axes_[i].spread;
+    // Of a few values, the ends are as likely to be best as any.
+    const double weight = std::min(1.0, (static_cast<double>(axes_[i].values.size()) - 2) / 8);
+    if (!axes_[i].is_choice) sum += weight * (centred * centred - 4 * axes_[i].spread);
   }
   return sum / std::sqrt(std::max<double>(1, axes_.size()));
 }

@@ -8,6 +8,7 @@
 #include <catune/model/random.hpp>
 #include <catune/tuner/program/coefficients.hpp>
 #include <catune/tuner/program/covariance.hpp>
+#include <catune/tuner/statistics.hpp>
 
 namespace catune::tuner::program {
 namespace {
@@ -83,7 +84,7 @@ class SampledRegression final : public Regression {
       if (factor.info() != Eigen::Success) return -HUGE_VAL;
       MatrixXd residuals = targets(hypothesis).head(count) - formulas.first;
       factor.matrixL().solveInPlace(residuals);
-      const double jacobian = -(excesses_.head(count) / hypothesis.knee()).log1p().sum();
+      const double jacobian = -(excesses_.head(count) / knee_of(hypothesis)).log1p().sum();
       return jacobian - residuals.squaredNorm() / 2 - factor.matrixLLT().diagonal().array().log().sum();
     };
     for (const Hypothesis& hypothesis : sample_hypotheses(space_.dimensions(), log_likelihood))
@@ -201,6 +202,12 @@ class SampledRegression final : public Regression {
           excesses_(i) = std::max(excesses_(i), std::log(sample.seconds.total / other.seconds.total));
       }
     }
+    median_excess_ = median_of({excesses_.begin(), excesses_.end()});
+  }
+
+  double knee_of(const Hypothesis& hypothesis) const {
+    constexpr double least_excess = 0.05;
+    return hypothesis.knee() * (least_excess + median_excess_);
   }
 
   /// Each program divides its time into phases in its own way, so they stray from their terms.
@@ -214,7 +221,7 @@ class SampledRegression final : public Regression {
   /// to be best inside a range; a few runs overrule that. With many parameters,
   /// most have their best at an end.
   double bowl(const Features& point) const {
-    const double depth = 1.4 / std::max(2.0, static_cast<double>(space_.dimensions()));
+    const double depth = 1.8 / std::max(2.0, static_cast<double>(space_.dimensions()));
     // Far from all runs it fades as their misfits do, or it would overrule the formulas there.
     constexpr double decay = 0.2;
     double nearest = has_terms_ ? HUGE_VAL : 0;
@@ -225,7 +232,7 @@ class SampledRegression final : public Regression {
 
   /// What the formulas and the misfit less its mean must explain.
   VectorXd targets(const Hypothesis& hypothesis) const {
-    const double knee = hypothesis.knee();
+    const double knee = knee_of(hypothesis);
     return log_totals_ - excesses_ + knee * (excesses_ / knee).log1p() - hypothesis.amplitude() * bowls_;
   }
 
@@ -294,6 +301,7 @@ class SampledRegression final : public Regression {
   Covariance covariance_;
   ArrayXd log_totals_, variances_, bowls_;
   ArrayXd excesses_;  ///< of the logarithms over their case's least; 0 if they are not to be compressed
+  double median_excess_ = 0;
   std::vector<Fit> fits_;
 };
 

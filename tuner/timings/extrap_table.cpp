@@ -113,8 +113,9 @@ std::string rows_at(const std::vector<double>& point, const CallPaths& regions,
       total += summed.contains(name) ? value : 0;
       cells += fmt::to_string(value);
     }
-    if (total <= 0) throw model::UsageError("the total time is 0");
-    rows += fmt::format("{},{}{}\n", fmt::join(point, ","), total, shows_regions ? cells : "");
+
+    rows += fmt::format("{},{}{}\n", fmt::join(point, ","), total > 0 ? fmt::to_string(total) : "",
+                        shows_regions ? cells : "");
   }
   return rows;
 }
