@@ -73,7 +73,8 @@ def write(folder: Path) -> None:
         "in.melt": "".join(f"variable {name} index {value}\n" for name, value in MELT.items())
         + (ROOT / "examples/lammps/film.in").read_text(),
         "fat-tree.yaml": (ROOT / "experiments/machines/generic.yaml").read_text(),
-        "times.csv": shown_in("guides/own-program.md", "n,ranks,nodes,px,block,seconds,failure"),
+        "runs.csv": shown_in("guides/timings.md", "ranks,nodes,n,run,seconds,solve,halo"),
+        "times.csv": shown_in("guides/timings.md", "n,ranks,nodes,px,block,seconds,failure"),
         "timings.csv": "ranks,algorithm,c,seconds\n64,ring,1,0.004\n64,ring,4,0.001\n",
         "walls.csv": "user,algorithm,c,Wall (ms)\nlab,ring,1,4\nlab,ring,4,1\n"}
     matrix = "%%MatrixMarket matrix coordinate pattern general\n99 99 99\n" + "".join(f"{i} {i}\n" for i in range(1, 100))
