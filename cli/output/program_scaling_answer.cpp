@@ -13,7 +13,7 @@ using model::Json;
 using results::ProgramScaling;
 using results::ScaledCase;
 
-std::string percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
+std::string whole_percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
 std::string range_text(const model::Interval& interval) {
   return fmt::format("{} to {}", format_seconds(interval.low), format_seconds(interval.high));
 }
@@ -24,7 +24,7 @@ std::string laws_text(const ProgramScaling& study) {
   std::vector<Row> rows{{"law of", "in seconds, or as a count; p is the ranks", "held-out error"}};
   for (const results::FoundLaw& law : study.laws) {
     rows.push_back({results::one_line(law.kind == "region" ? "region " + law.name : law.name), law.text,
-                    law.held_out_error ? percent(*law.held_out_error) : "-"});
+                    law.held_out_error ? whole_percent(*law.held_out_error) : "-"});
   }
   return columns(rows, 2) + '\n';
 }
@@ -41,7 +41,7 @@ std::string cases_text(const ProgramScaling& study) {
             each.config.empty() ? "-" : results::config_label(each.config), format_seconds(each.seconds),
             is_predicted ? range_text(each.interval) : "-", fmt::format("{:.2f}", each.efficiency),
             fmt::format("{:.3g}", each.node_hours())});
-    for (const double seconds : each.parts) row.push_back(percent(seconds / each.seconds));
+    for (const double seconds : each.parts) row.push_back(whole_percent(seconds / each.seconds));
     for (const double count : {each.counts.messages, each.counts.words})
       row.push_back(count > 0 ? model::format_count(count) : "-");
     row.push_back(each.priced_seconds > 0 ? format_seconds(each.priced_seconds) : "-");
@@ -65,8 +65,8 @@ std::string limit_text(const ProgramScaling& study) {
                           counted(last.where.ranks, "rank"), name_of(last.source));
   if (study.limiting_part) {
     text += fmt::format("{} by {}: it takes {} of the time lost on {}\n", stops ? "stopped" : "slowed most",
-                        results::one_line(study.parts[*study.limiting_part]), percent(study.limiting_share),
-                        counted(beyond.where.ranks, "rank"));
+                        results::one_line(study.parts[*study.limiting_part]),
+                        whole_percent(study.limiting_share), counted(beyond.where.ranks, "rank"));
   }
   if (study.is_weak) return text;
   const ScaledCase& fastest = study.cases[study.fastest];
@@ -80,7 +80,7 @@ std::string advice_text(const ProgramScaling& study) {
     text += fmt::format(
         "{} {} on {}: {:.3g} node-hours remove {} of the predictions' variance\n",
         text.empty() ? "run next:" : "      or:", results::one_line(results::problem_label(run.where)),
-        counted(run.where.ranks, "rank"), run.node_hours, percent(run.narrowing));
+        counted(run.where.ranks, "rank"), run.node_hours, whole_percent(run.narrowing));
   }
   return text;
 }
@@ -193,7 +193,7 @@ std::string held_out_text(const tuner::HeldOutScores& scores) {
                     range_text(each.predicted.interval), each.holds() ? "yes" : "no",
                     signed_percent(each.error()),
                     each.amdahl_seconds ? signed_percent(*each.amdahl_seconds / each.seconds - 1) : "-",
-                    each.regret ? percent(*each.regret) : "-"});
+                    each.regret ? whole_percent(*each.regret) : "-"});
   }
   if (!scores.counts.empty()) text += '\n' + columns(without_blank_columns(rows), 0);
   for (const auto& [name, all] :
@@ -201,7 +201,7 @@ std::string held_out_text(const tuner::HeldOutScores& scores) {
     if (all->empty()) continue;
     const auto [error, coverage] = summary_of(*all);
     text += fmt::format("\n{}: {} with a median error of {:.1f}%; {} of the intervals hold\n", name,
-                        counted(all->size(), "prediction"), 100 * error, percent(coverage));
+                        counted(all->size(), "prediction"), 100 * error, whole_percent(coverage));
   }
   return text;
 }

@@ -84,7 +84,8 @@ def tables(data: Path) -> list[Table]:
     """Those with at least 12 configurations. A category is marked with a star."""
     vasp = [row | {"ranks_per_node": str(int(row["ranks"]) // int(row["nodes"]))}
             for row in rows_of(data / "timings/vasp_archer2.csv")]
-    lu = [row for row in rows_of(data / "timings/factor_daint.csv") if row["operation"] == "lu" and int(row["n"]) > 16384]
+    lu = [row for row in rows_of(data / "timings/factor_daint.csv")
+          if row["operation"] == "lu" and int(row["n"]) > 16384]
     sources = [
         ("kripke", rows_of(data / "timings/kripke_llnl.csv"), "input", "ranks threads nesting* dset gset"),
         ("edison", rows_of(data / "edison_obs_times.csv"), "", "c_omega c_x"),
@@ -109,7 +110,8 @@ def tables(data: Path) -> list[Table]:
 
 
 def best_by_ranks(rows: list[Row], parameters: Sequence[str], time: Callable[[Row], float]) -> dict[int, float]:
-    best = {int(ranks): min(medians(own, parameters, time).values()) for (ranks,), own in grouped(rows, ["ranks"]).items()}
+    best = {int(ranks): min(medians(own, parameters, time).values())
+            for (ranks,), own in grouped(rows, ["ranks"]).items()}
     return dict(sorted(best.items()))
 
 

@@ -102,14 +102,16 @@ def score_relearn(catune: str, data: Path, set_aside: bool) -> None:
     print("\nRELeARN on 512 ranks from 32 to 256: each phase over 1% of the time.\n\n"
           "| theta | phase | error at 9,000 neurons | worst of any size |\n|--:|---|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        write_rows(Path(folder) / "t.csv", [list(rows[0]), *(list(row.values()) for row in rows if row["ranks"] != "512")])
+        write_rows(Path(folder) / "t.csv",
+                   [list(rows[0]), *(list(row.values()) for row in rows if row["ranks"] != "512")])
         output_of(folder, catune, "import", "t.csv", "relearn")
         errors: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
         for (theta, size), runs in published.grouped((row for row in rows if row["ranks"] == "512"),
                                                      ["theta", "neurons_per_rank"]).items():
             if (theta != "0.1") != set_aside:
                 continue
-            case = json.loads(output_of(folder, catune, "scaling", "relearn", f"theta={theta}", f"neurons_per_rank={size}",
+            case = json.loads(output_of(folder, catune, "scaling", "relearn", f"theta={theta}",
+                                        f"neurons_per_rank={size}",
                                         "--ranks", 512, "--json"))["cases"][0]
             measured = {name: statistics.median(float(row[name]) for row in runs) for name in columns}
             for name, seconds in measured.items():
@@ -131,7 +133,8 @@ def collective_errors(catune: str, pricer: str, series: Collective) -> Iterable[
                 f"# Benchmarking {series.operation.capitalize()}\n# #processes = {each}\n"
                 "#bytes #repetitions t_min[usec] t_max[usec] t_avg[usec]\n"
                 + "".join(f"{length} 100" + f" {1e6 * seconds:.4f}" * 3 + "\n"
-                          for length, seconds in sorted(series.seconds[each].items())) + "\n" for each in counts[:size]))
+                          for length, seconds in sorted(series.seconds[each].items())) + "\n"
+                for each in counts[:size]))
             output_of(folder, catune, "calibrate", "--import", "imb.out", "check=no", "--ranks-per-node",
                       series.ranks_per_node, "-o", "m.yaml")
             parts = ranks if series.operation in ("allgather", "alltoall") else 1
@@ -162,11 +165,13 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path("build"), help="made with scripts/setup --tests")
     parser.add_argument("--set-aside", action="store_true", help="score the series that did not guide the design")
     arguments = parser.parse_args()
-    catune, pricer = (str(arguments.build.resolve() / name) for name in ("bin/catune", "experiments/collective_seconds"))
+    catune, pricer = (str(arguments.build.resolve() / name)
+                      for name in ("bin/catune", "experiments/collective_seconds"))
     aside = arguments.set_aside
     score_series(catune, [each for each in published.strong_scaling(arguments.data) if each.set_aside == aside])
     score_relearn(catune, arguments.data, aside)
-    score_collectives(catune, pricer, [each for each in published.collectives(arguments.data) if each.set_aside == aside])
+    collectives = [each for each in published.collectives(arguments.data) if each.set_aside == aside]
+    score_collectives(catune, pricer, collectives)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,8 @@ def score_searches(pool: Executor, tables: Sequence[Table], names: Sequence[str]
         cases = starts(family, searches)
         cells = []
         for name in names:
-            runs = [pool.submit(searchers.peer_search, name, table, default, TRIALS[-1], seed) if name in searchers.PEERS
+            runs = [pool.submit(searchers.peer_search, name, table, default, TRIALS[-1], seed)
+                    if name in searchers.PEERS
                     else pool.submit(searchers.catune_search, name, table, default, TRIALS[-1])
                     for table, default, seed in cases]
             means = [statistics.mean(regret(case[0], run.result()[:trials]) for case, run in zip(cases, runs))
@@ -64,16 +65,18 @@ def neighbour_of(table: Table, tables: Sequence[Table]) -> Table | None:
         return abs(math.log(int(a) / int(b))) if all(each.isdigit() and int(each) > 0 for each in (a, b)) else 10
 
     others = [other for other in tables if other.program == table.program and distance(other) < math.inf]
-    return min(others, key=distance, default=None)
+    return min(others, key=distance) if others else None
 
 
 def score_transfer(pool: Executor, tables: Sequence[Table], every: Sequence[Table], catune: str, searches: int) -> None:
     def needed(table: Table, run: Future[list[Config]]) -> int:
         tried = run.result()
-        return next((count for count in range(1, len(tried) + 1) if regret(table, tried[:count]) <= NEAR), TRIALS[-1] + 1)
+        return next((count for count in range(1, len(tried) + 1) if regret(table, tried[:count]) <= NEAR),
+                    TRIALS[-1] + 1)
 
     print(f"\nMean trials to come within {NEAR:.0%} of the best; the default is the first, and a miss counts as "
-          f"{TRIALS[-1] + 1}.\n\n| table | alone | after {TRIALS[-1]} trials of a neighbour | ratio |\n|---|--:|--:|--:|")
+          f"{TRIALS[-1] + 1}.\n\n| table | alone | after {TRIALS[-1]} trials of a neighbour | ratio |\n"
+          "|---|--:|--:|--:|")
     for title, family in families(tables).items():
         runs = []
         for table, default, seed in starts(family, searches):
@@ -89,7 +92,8 @@ def score_transfer(pool: Executor, tables: Sequence[Table], every: Sequence[Tabl
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with timings/ and edison_obs_times.csv")
-    parser.add_argument("--catune", nargs="+", default=["catune"], help="builds to score; the first is tried with neighbours")
+    parser.add_argument("--catune", nargs="+", default=["catune"],
+                        help="builds to score; the first is tried with neighbours")
     parser.add_argument("--peers", nargs="*", default=list(searchers.PEERS), choices=list(searchers.PEERS))
     parser.add_argument("--set-aside", action="store_true", help="score the tables that did not guide the design")
     parser.add_argument("--only", default="", help="tables whose names start so")

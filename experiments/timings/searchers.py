@@ -31,8 +31,9 @@ def constraint(table: Table) -> str:
     for size in range(1, len(places) + 1):
         for tied in itertools.combinations(places, size):
             known = sorted({tuple(config[i] for i in tied) for config in table.seconds})
-            if len(known) * math.prod(len(table.values(i)) for i in places if i not in tied) <= 1.02 * len(table.seconds):
-                free = [" || ".join(equals(table, i, value) for value in table.values(i)) for i in places if i not in tied]
+            others = [i for i in places if i not in tied]
+            if len(known) * math.prod(len(table.values(i)) for i in others) <= 1.02 * len(table.seconds):
+                free = [" || ".join(equals(table, i, value) for value in table.values(i)) for i in others]
                 listed = " || ".join(" && ".join(equals(table, *each) for each in zip(tied, row)) for row in known)
                 return " && ".join(f"({part})" for part in [listed, *free])
     raise AssertionError("all parameters together always suffice")
@@ -48,14 +49,16 @@ def definition(tables: Sequence[Table], default: Config) -> dict[str, Any]:
         parameters[f"x_{name}"] = {"values": sorted(map(convert, values)), "default": convert(default[place])}
     words = ",".join(f"{{{name}}}" for name in parameters)
     return {"name": "replay", "problem": {"size": {}}, "parameters": parameters,
-            "constraints": [" || ".join(f"(size == {size_of(table, tables)} && {constraint(table)})" for table in tables)],
+            "constraints": [" || ".join(f"(size == {size_of(table, tables)} && {constraint(table)})"
+                                        for table in tables)],
             "command": ["grep", "-F", f"<{{size}},{words}>", "{here}/times"], "runs_on": "published",
             "output": {"total": r"> (\S+)"}}
 
 
 def size_of(table: Table, tables: Sequence[Table]) -> int:
     for key, value in table.problem.items():
-        if value.isdigit() and int(value) > 0 and all(each.problem[key] != value for each in tables if each is not table):
+        if value.isdigit() and int(value) > 0 and all(each.problem[key] != value
+                                                      for each in tables if each is not table):
             return int(value)
     return 1 + [each.name for each in tables].index(table.name)
 
@@ -70,7 +73,8 @@ def catune_search(catune: str, table: Table, default: Config, trials: int,
                                               for each in tables for config, seconds in each.seconds.items()))
         for tuned, start, budget in [*([neighbour] if neighbour else []), (table, default, trials)]:
             (folder / "replay.yaml").write_text(json.dumps(definition(tables, start)))
-            words = [catune, "tune", "replay.yaml", f"size={size_of(tuned, tables)}", "--ranks", "1", "--trials", str(budget)]
+            words = [catune, "tune", "replay.yaml", f"size={size_of(tuned, tables)}", "--ranks", "1",
+                     "--trials", str(budget)]
             done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
             if done.returncode != 0:
                 raise SystemExit(done.stderr)
@@ -82,7 +86,7 @@ def catune_search(catune: str, table: Table, default: Config, trials: int,
 
 def tpe(table: Table, seed: int, _folder: Path) -> Proposer:
     """Optuna's sampler, with numbers as their places in order. Ten random trials, its default, would be too many."""
-    import optuna  # type: ignore[import-not-found, import, unused-ignore]
+    import optuna  # type: ignore[import]
     optuna.logging.set_verbosity(logging.ERROR)
     values = {name: table.values(place) for place, name in enumerate(table.parameters)}
     space = {name: optuna.distributions.CategoricalDistribution(range(len(own))) if name in table.categories
@@ -112,9 +116,10 @@ def smac(table: Table, seed: int, folder: Path) -> Proposer:
         space.add(kind(name, own))
     scenario = library.Scenario(space, deterministic=True, n_trials=1000, seed=seed, output_directory=folder)
     facade = library.HyperparameterOptimizationFacade
+    selector = library.main.config_selector.ConfigSelector(scenario, retrain_after=1, retries=200)
     optimiser = facade(scenario, lambda config, seed: 0.0, logging_level=False, overwrite=True,
                        initial_design=facade.get_initial_design(scenario, n_configs=STARTUP_TRIALS - 1),
-                       config_selector=library.main.config_selector.ConfigSelector(scenario, retrain_after=1, retries=200),
+                       config_selector=selector,
                        acquisition_maximizer=facade.get_acquisition_maximizer(scenario, challengers=1000))
     chance = random.Random(seed)
 

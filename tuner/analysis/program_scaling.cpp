@@ -71,9 +71,11 @@ class ProgramStudy {
     for (const Figure& figure : laws_.figures()) {
       const laws::Ensemble* ensemble = laws_.of(figure, learned_.here());
       if (ensemble == nullptr) continue;
-      const std::optional<double> error = ensemble->held_out_error();
+      const auto [law, error] = figure.kind == Figure::Kind::total
+                                    ? laws_.total_law(learned_.here())
+                                    : std::pair(ensemble->law(), ensemble->held_out_error());
       found_.laws.push_back({figure.name, kinds.at(static_cast<std::size_t>(figure.kind)),
-                             to_string(ensemble->law(), laws_.variables()),
+                             to_string(law, laws_.variables()),
                              error ? std::optional(std::expm1(*error)) : std::nullopt});
     }
   }

@@ -50,6 +50,18 @@ double Law::at(const Point& point) const {
   return sum;
 }
 
+Law& Law::operator+=(const Law& other) {
+  for (const Term& term : other.terms) {
+    const auto like = std::ranges::find(terms, term.factors, &Term::factors);
+    if (like == terms.end()) {
+      terms.push_back(term);
+    } else {
+      like->coefficient += term.coefficient;
+    }
+  }
+  return *this;
+}
+
 std::string to_string(const Law& law, std::span<const std::string> names) {
   std::vector<Term> terms = law.terms;
   const auto order = [](const Term& term) {

@@ -17,6 +17,7 @@ struct Factor {
   double origin = 1;  ///< below it, the logarithm is 0
 
   double at(double x) const;
+  bool operator==(const Factor&) const = default;
 };
 
 struct Term {
@@ -30,6 +31,8 @@ struct Law {
   std::vector<Term> terms;
 
   double at(const Point& point) const;
+  /// Like terms are merged.
+  Law& operator+=(const Law& other);
 };
 
 /// "0.8 + 3.1e-06 n log2(n) / p + 0.0002 p^0.5", with a name for each coordinate.

@@ -15,6 +15,8 @@ using results::Trial;
 
 /// The work of a fit grows with this.
 constexpr std::size_t most_runs = 96;
+/// Held-out errors that differ by less are alike.
+constexpr double least_error = 0.01;
 
 bool add_up(std::span<const Figure> parts, std::span<const Trial> runs) {
   constexpr double tolerance = 0.05;
@@ -87,25 +89,39 @@ CaseLaws::CaseLaws(const model::program::Definition& definition, results::Case h
   }
 }
 
+std::optional<CaseLaws::Sum> CaseLaws::sum_at(const results::Case& where) const {
+  Sum sum;
+  for (const Figure& part : summands_) {
+    const laws::Ensemble* own = of(part, where);
+    if (own == nullptr) return std::nullopt;
+    const double value = own->at(point_of(where)).value;
+    sum.law += own->law();
+    sum.value += value;
+    sum.error += value * own->held_out_error().value_or(0);
+  }
+  if (sum.value <= 0) return std::nullopt;
+  sum.error /= sum.value;
+  return sum;
+}
+
+std::pair<laws::Law, std::optional<double>> CaseLaws::total_law(const results::Case& where) const {
+  const laws::Ensemble* own = of({}, where);
+  if (own == nullptr) return {};
+  const std::optional<Sum> sum = sum_at(where);
+  if (sum && sum->error + least_error < own->held_out_error().value_or(0)) return {sum->law, sum->error};
+  return {own->law(), own->held_out_error()};
+}
+
 std::optional<laws::Extrapolation> CaseLaws::total_at(const results::Case& where) const {
-  constexpr double least_error = 0.01;
   const laws::Ensemble* own = of({}, where);
   if (own == nullptr) return std::nullopt;
-  const laws::Point point = point_of(where);
-  laws::Extrapolation total = own->at(point);
-  double sum = 0;
-  double error = 0;
-  for (const Figure& part : summands_) {
-    const laws::Ensemble* law = of(part, where);
-    if (law == nullptr) return total;
-    sum += law->at(point).value;
-    error += law->at(point).value * law->held_out_error().value_or(0);
-  }
-  if (sum <= 0) return total;
+  const laws::Extrapolation total = own->at(point_of(where));
+  const std::optional<Sum> sum = sum_at(where);
+  if (!sum) return total;
   // Each way is weighted by the inverse square of its held-out error.
-  const double of_parts = std::pow(std::hypot(error / sum, least_error), -2);
+  const double of_parts = std::pow(std::hypot(sum->error, least_error), -2);
   const double of_total = std::pow(std::hypot(own->held_out_error().value_or(0), least_error), -2);
-  const double factor = std::pow(sum / total.value, of_parts / (of_parts + of_total));
+  const double factor = std::pow(sum->value / total.value, of_parts / (of_parts + of_total));
   return {{factor * total.value, {factor * total.interval.low, factor * total.interval.high}}};
 }
 

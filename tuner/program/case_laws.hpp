@@ -53,7 +53,18 @@ class CaseLaws {
   /// The regions, or else the phases, if they add up to the total of every run; else none.
   const std::vector<Figure>& summands() const { return summands_; }
 
+  /// The total's own law and its held-out error, or those of the sum of its parts if that predicts better.
+  std::pair<laws::Law, std::optional<double>> total_law(const results::Case& where) const;
+
  private:
+  struct Sum {
+    laws::Law law;
+    double value = 0;
+    double error = 0;  ///< held out
+  };
+
+  /// None unless each of the summands has a law.
+  std::optional<Sum> sum_at(const results::Case& where) const;
   bool has_own_sizes(const laws::Point& point) const;
   std::vector<laws::Observation> observations(const Figure& figure, bool own_sizes_only) const;
   /// Whether the runs at the sizes of `here` predict their largest count clearly better alone.

@@ -112,6 +112,7 @@ TEST_CASE_METHOD(Shell, "a region that grows unseen in the total decides the pre
         "8,22.001,20.001,2.0001\n16,14.001,10.001,4.0001\n");
   output("import times.csv app");
   const json far = answer("scaling app --ranks 2,128")["cases"][1];
+  CHECK_THAT(output("scaling app"), says("160 / p + 0.25 p"));
   CHECK(far["seconds"] == Approx(1.25 + 32).epsilon(0.2));
   CHECK(far["parts"]["work"].get<double>() + far["parts"]["talk"].get<double>() ==
         Approx(far["seconds"].get<double>()));

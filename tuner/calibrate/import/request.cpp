@@ -22,7 +22,7 @@ const std::vector<Key>& file_keys() {
   return keys;
 }
 
-const Key& ranks_per_node_key() {
+const Key& node_ranks_key() {
   static const Key key{.name = "--ranks-per-node", .least = 1, .most = model::most_ranks};
   return key;
 }
@@ -102,7 +102,7 @@ std::vector<ImportedFile> read_imports(std::span<const std::string> words) {
 std::vector<Question> open_questions(const ImportRequest& request) {
   std::vector<Question> questions;
   if (request.ranks_per_node == 0)
-    questions.push_back({"how many ranks does a full node run", "--ranks-per-node N", ranks_per_node_key()});
+    questions.push_back({"how many ranks does a full node run", "--ranks-per-node N", node_ranks_key()});
   for (std::size_t i = 0; i < request.files.size(); ++i) {
     const ImportedFile& file = request.files[i];
     const std::vector<BenchmarkTable>& tables = file.content.tables;
@@ -120,7 +120,7 @@ std::vector<Question> open_questions(const ImportRequest& request) {
 
 void answer(ImportRequest& request, const Question& question, std::string_view text) {
   const model::Value value = parse_value(question.key, text);
-  if (question.key.name == ranks_per_node_key().name) {
+  if (question.key.name == node_ranks_key().name) {
     request.ranks_per_node = std::get<model::Index>(value);
   } else {
     request.files[question.file].facts.set(question.key.name, value);
