@@ -17,7 +17,8 @@ catune_library(model
       pricing/script.cpp pricing/simulation.cpp pricing/transfers.cpp ${hot}
       recording/calls.cpp recording/folding.cpp recording/pricing.cpp recording/recorded_script.cpp
       recording/recording_file.cpp
-  COLD job.cpp workload.cpp bounds/products.cpp bounds/textbook.cpp keys/json.cpp keys/keys.cpp keys/shape.cpp
+  COLD job.cpp workload.cpp bounds/loop_nest.cpp bounds/nest_bounds.cpp bounds/products.cpp
+       bounds/textbook.cpp bounds/tiles.cpp keys/json.cpp keys/keys.cpp keys/shape.cpp
        keys/yaml_document.cpp keys/yaml_reader.cpp machine/computer.cpp machine/fabric_file.cpp
        machine/machine_file.cpp machine/machine_migration.cpp plan/plan.cpp
        program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp

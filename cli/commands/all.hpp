@@ -9,15 +9,16 @@
 namespace catune::cli {
 
 using Declaration = void(Command&);
-Declaration declare_kernels, declare_calibrate, declare_predict, declare_explain, declare_scaling,
-    declare_run, declare_profile, declare_tune, declare_sweep, declare_jobs, declare_validate, declare_import,
-    declare_merge, declare_table, declare_best, declare_map, declare_report, declare_reorder, declare_cluster;
+Declaration declare_kernels, declare_calibrate, declare_predict, declare_explain, declare_bound,
+    declare_scaling, declare_run, declare_profile, declare_tune, declare_sweep, declare_jobs,
+    declare_validate, declare_import, declare_merge, declare_table, declare_best, declare_map, declare_report,
+    declare_reorder, declare_cluster;
 
 /// In the order of the help.
 inline constexpr std::array declarations{
-    declare_kernels,  declare_calibrate, declare_predict, declare_explain, declare_scaling,
-    declare_run,      declare_profile,   declare_tune,    declare_sweep,   declare_jobs,
-    declare_validate, declare_import,    declare_merge,   declare_table,   declare_best,
-    declare_map,      declare_report,    declare_reorder, declare_cluster};
+    declare_kernels, declare_calibrate, declare_predict, declare_explain, declare_bound,
+    declare_scaling, declare_run,       declare_profile, declare_tune,    declare_sweep,
+    declare_jobs,    declare_validate,  declare_import,  declare_merge,   declare_table,
+    declare_best,    declare_map,       declare_report,  declare_reorder, declare_cluster};
 
 }  // namespace catune::cli

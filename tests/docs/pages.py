@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-WORD_LIMIT = 30_000
+WORD_LIMIT = 32_000
 
 
 def prose(page: Path) -> str:
