@@ -34,7 +34,7 @@ foreach(layer model results api/lookup api/order api/tasks)
   add_subdirectory(${layer})
 endforeach()
 include(FortranModule)
-catune_fortran_module(${PROJECT_SOURCE_DIR}/api/lookup/catune_lookup.f90)
+catune_fortran_module(lookup catune::lookup ${PROJECT_SOURCE_DIR}/api/lookup/catune_lookup.f90)
 
 if(NOT CATUNE_LOOKUP_ONLY)
   foreach(layer formats kernels results/clustering tuner plots api/recorder api/runtime cli experiments)

@@ -27,6 +27,8 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/share/catune DESTINATION share OPTIONAL)
 install(DIRECTORY docs/ examples DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 if(NOT CATUNE_LOOKUP_ONLY)
+  set(more_variables "runtime_fortran_source=\${prefix}/share/catune/catune_runtime.f90\n")
+  install(FILES api/runtime/catune_runtime.f90 DESTINATION share/catune)
   catune_pkg_config(catune-runtime catune_runtime "catune's tuned kernels; compile with the MPI wrapper")
   install(FILES cli/completion/catune.bash DESTINATION share/bash-completion/completions RENAME catune)
   install(FILES cli/completion/_catune DESTINATION share/zsh/site-functions)

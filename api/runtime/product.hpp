@@ -28,6 +28,16 @@ class Indices {
           return static_cast<Index>(static_cast<const std::ranges::range_value_t<Range>*>(data)[i]);
         }) {}
 
+  /// Views integers that count from 1, as in Fortran, so that each reads as one less.
+  template <std::ranges::contiguous_range Range>
+  static Indices from_one(const Range& all) {
+    Indices view(all);
+    view.read_ = [](const void* data, Index i) {
+      return static_cast<Index>(static_cast<const std::ranges::range_value_t<Range>*>(data)[i]) - 1;
+    };
+    return view;
+  }
+
   /// The number of integers.
   Index size() const { return size_; }
   /// The i-th integer, without a bounds check.

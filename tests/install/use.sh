@@ -33,6 +33,10 @@ for example in c cpp fortran runtime; do
   run_on_4 "./$program" best.yaml
 done
 
+cmake -S "$examples/product" -B product -DCMAKE_PREFIX_PATH="$prefix" --log-level=NOTICE
+cmake --build product
+for program in product/heat_*; do run_on_4 "$program"; done
+
 cmake -S "$examples/order" -B order -DCMAKE_PREFIX_PATH="$prefix" --log-level=NOTICE
 cmake --build order
 order/springs
