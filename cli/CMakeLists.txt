@@ -2,7 +2,7 @@ file(GLOB commands CONFIGURE_DEPENDS commands/*.cpp)
 catune_library(cli
   COLD batch.cpp completion.cpp manual.cpp options.cpp prediction.cpp program_validation.cpp proposed_import.cpp tuning.cpp ${commands}
        output/answer.cpp output/answer_json.cpp output/dry_run.cpp output/figures.cpp output/findings.cpp
-       output/objective.cpp output/program_scaling_answer.cpp
+       output/maps.cpp output/objective.cpp output/program_scaling_answer.cpp
        output/profile_answer.cpp output/recording_answer.cpp output/result_text.cpp output/run_profile_answer.cpp
        output/scaling_answer.cpp output/stored_runs.cpp
        output/terminal.cpp output/time_left.cpp output/validation_answer.cpp

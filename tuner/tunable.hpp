@@ -41,8 +41,8 @@ struct MapRequest {
   Index ranks = 0;   ///< unless they are an axis
   Index points = 64;
   const results::Case* like = nullptr;  ///< if set, a learned model uses the trials of that machine
-  std::string
-      regions;  ///< "winner", or for a program "limit"; empty for limits only where there is no choice
+  /// "winner", a configuration key, or for a program "limit"; empty for limits only where there is no choice.
+  std::string regions;
 };
 
 struct MapModel {

@@ -1,6 +1,6 @@
 // catune map: draws a regime map.
 #include <catune/cli/commands/all.hpp>
-#include <catune/cli/output/figures.hpp>
+#include <catune/cli/output/maps.hpp>
 #include <catune/plots/drawing/gnuplot.hpp>
 
 namespace catune::cli {
@@ -9,6 +9,9 @@ namespace {
 struct MapOptions : MachineOptions {
   ProblemOptions problem;
   tuner::MapRequest map;
+  MapStyle style{.marks_cases = true};
+  std::string title;
+  Index width = plots::RegimeMap{}.width, height = 0;
   std::string output;
 };
 
@@ -20,7 +23,13 @@ void draw_map(const MapOptions& options) {
   if (!options.problem.ranks.empty()) wanted.ranks = one_rank_count(options.problem.ranks);
   const std::string output = options.output.empty() ? "map.svg" : options.output;
   plots::check_figure_path(output);
-  write_map(regime_map(*tunable, wanted, tunable->predictor(options, terminal), options), output);
+  MapStyle style = options.style;
+  style.is_picture = !plots::is_table_path(output);
+  plots::RegimeMap map = regime_map(*tunable, wanted, tunable->predictor(options, terminal), options, style);
+  if (!options.title.empty()) map.title = options.title;
+  map.width = options.width;
+  map.height = options.height;
+  write_map(map, output);
   terminal.note("wrote " + output);
 }
 
@@ -37,8 +46,17 @@ void declare_map(Command& command) {
       .text("--x", o.map.x, "KEY=LO:HI", "a problem key, or ranks", true)
       .text("--y", o.map.y, "KEY=LO:HI", "likewise", true)
       .text("--ranks", o.problem.ranks, "P", "unless ranks is an axis")
-      .choice("--regions", o.map.regions, {"winner", "limit"},
-              "the best configuration, or what stops a program from scaling")
+      .text("--regions", o.map.regions, "winner|limit|KEY",
+            "the best algorithm, what stops a program from scaling, or the best value of a key")
+      .text("--colours", o.style.colours, "margin|gain|KEY",
+            "the lead over the next region, the gain over c = 1, or a key (default: the largest factor)")
+      .count("--colours-up-to", o.style.colours_up_to, 2, model::most_ranks,
+             "a fixed scale, for several maps to share")
+      .real("--tie", o.style.tie, 1,
+            "merge winners this close (default 0.03 in a picture of calibrated times)")
+      .text("--title", o.title, "TEXT", "in place of the problem")
+      .count("--width", o.width, 400, 4000, "in pixels (default 700)")
+      .count("--height", o.height, 360, 4000, "likewise (default about 530)")
       .count("--points", o.map.points, 2, 1024, "along each axis (default 64); ranks double instead")
       .output(o.output, ".svg, .png, .pdf or .csv (default map.svg)");
 }

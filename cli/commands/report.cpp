@@ -6,7 +6,7 @@
 
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/answer.hpp>
-#include <catune/cli/output/figures.hpp>
+#include <catune/cli/output/maps.hpp>
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/machine/machine_file.hpp>
 #include <catune/plots/report/report.hpp>

@@ -4,6 +4,7 @@
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/answer.hpp>
 #include <catune/cli/output/figures.hpp>
+#include <catune/cli/output/maps.hpp>
 #include <catune/cli/prediction.hpp>
 #include <catune/cli/tuning.hpp>
 #include <catune/formats/used_files.hpp>
@@ -180,7 +181,8 @@ void run_sweep(const tuner::Sweep& sweep, const SweepOptions& options, bool mach
     MachineOptions own = options;
     own.model = map.model;
     own.cost = map.cost;
-    write_map(regime_map(*map.tunable, map, map.tunable->predictor(own, terminal), own), map.output);
+    const MapStyle style{.is_picture = !plots::is_table_path(map.output), .marks_cases = true};
+    write_map(regime_map(*map.tunable, map, map.tunable->predictor(own, terminal), own, style), map.output);
     terminal.show("wrote " + map.output);
   }
   for (const SplitAnswers& splits : tuned) require_winner(splits);

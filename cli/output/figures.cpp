@@ -9,8 +9,6 @@
 #include <catune/plots/heat_map.hpp>
 #include <catune/results/crossover.hpp>
 #include <catune/results/tables/labels.hpp>
-#include <catune/tuner/analysis/regimes.hpp>
-#include <catune/tuner/analysis/scaling_limits.hpp>
 
 namespace catune::cli {
 namespace {
@@ -52,67 +50,7 @@ std::string crossovers_text(const std::string& key, const std::vector<AlgorithmC
   return text;
 }
 
-/// Names each cell for what stops it from scaling, against the fewest ranks that fit its problem.
-void name_limits(plots::RegimeMap& map, std::span<const tuner::Regime> regimes,
-                 const tuner::program::LearnedModel& learned) {
-  const bool ranks_run_across = map.x.key == "ranks";
-  const plots::MapAxis& sizes = ranks_run_across ? map.y : map.x;
-  std::map<double, tuner::ConfiguredCase> bases;
-  for (std::size_t cell = 0; cell < regimes.size(); ++cell) {
-    if (!regimes[cell].fits) continue;
-    const double x = map.x.values[cell % map.x.values.size()];
-    const double y = map.y.values[cell / map.x.values.size()];
-    const double size = ranks_run_across ? y : x;
-    results::Case where = learned.here();
-    where.ranks = static_cast<Index>(ranks_run_across ? x : y);
-    where.ranks_per_node = learned.laws().ranks_per_node(where.ranks);
-    where.problem.set(sizes.key,
-                      parse_value(find_key(learned.definition().problem, sizes.key), fmt::to_string(size)));
-    const tuner::ConfiguredCase own{where, regimes[cell].config};
-    map.cells[cell].algorithm = tuner::limit_label(learned, bases.try_emplace(size, own).first->second, own);
-  }
-  map.subtitle.replace(0, map.subtitle.find(','), "predicted: where the efficiency falls below 0.5");
-  map.shows_replication = false;
-}
-
 }  // namespace
-
-plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapRequest& wanted,
-                            const tuner::Predictor& predictor, const MachineOptions& options) {
-  const model::Kernel& kernel = tunable.kernel;
-  const bool ranks_vary = tuner::parse_axis(kernel, wanted.x, 2).key == "ranks" ||
-                          tuner::parse_axis(kernel, wanted.y, 2).key == "ranks";
-  if (!ranks_vary && wanted.ranks == 0) throw model::UsageError("a map needs --ranks P, or an axis of ranks");
-  const tuner::MapModel priced = tunable.map_model(wanted, predictor, options);
-  const tuner::RegimeAxis x = tuner::parse_axis(kernel, wanted.x, priced.points);
-  const tuner::RegimeAxis y = tuner::parse_axis(kernel, wanted.y, priced.points);
-
-  results::Case fixed{kernel.name, wanted.request.problem};
-  fixed.problem.erase(x.key);
-  fixed.problem.erase(y.key);
-  plots::RegimeMap map{
-      results::problem_label(tersely(fixed)) + (ranks_vary ? "" : ", " + counted(wanted.ranks, "rank")),
-      fmt::format("predicted: {}{}{}", predictor.aim(), priced.basis.empty() ? "" : ", by ", priced.basis),
-      predictor.cost == tuner::Cost::time ? "seconds" : options.cost,
-      {x.key, x.values},
-      {y.key, y.values}};
-  const std::vector<tuner::Regime> regimes =
-      find_regimes(kernel, wanted.request, x, y, wanted.ranks, priced.predictor);
-  for (const tuner::Regime& regime : regimes) {
-    const std::string region = tunable.region(regime.config);
-    map.cells.push_back({!regime.fits     ? ""
-                         : region.empty() ? kernel.name
-                                          : region,
-                         replication(kernel, regime.config), to_string(regime.config), regime.cost});
-  }
-  map.shows_replication = std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) > 0;
-  const bool has_no_choice = priced.learned && priced.learned->definition().parameters.empty();
-  if (wanted.regions == "limit" && (!priced.learned || !ranks_vary))
-    throw model::UsageError("--regions limit needs a program, and an axis of ranks");
-  if (wanted.regions == "limit" || (wanted.regions.empty() && has_no_choice && ranks_vary))
-    name_limits(map, regimes, *priced.learned);
-  return map;
-}
 
 void check_heat_map(const std::string& path, const ProblemOptions& given, const model::Kernel& kernel) {
   if (path.empty()) return;

@@ -106,7 +106,7 @@ std::string LineStyle::line_options() const {
 }
 
 std::string LineStyle::point_options() const {
-  return fmt::format("pointtype {} pointsize 0.55 linecolor rgb '#{:06x}'", marker, colour);
+  return fmt::format("pointtype {} pointsize {} linecolor rgb '#{:06x}'", marker, marker_size, colour);
 }
 
 double text_width(std::string_view text, const TextStyle& style) {

@@ -70,6 +70,7 @@ struct LineStyle {
   int marker = 0;  ///< gnuplot's point type; 0 for none
   bool dashed = false;
   double thickness = 1.8;
+  double marker_size = 0.55;
 
   /// The gnuplot options that draw the line, and those that draw its marker.
   std::string line_options() const;

@@ -4,6 +4,7 @@
 #include <catune/plots/scaling.hpp>
 
 #include <set>
+#include <sstream>
 
 #include "plots/samples.hpp"
 #include "support/catch.hpp"
@@ -172,6 +173,23 @@ TEST_CASE("users' text stays text in gnuplot") {
     CHECK_THAT(svg, !says("<script") && !says("&#x41;") && !says("\xe9"));
     CHECK(files_in(scratch.path()).size() == 3);
   }
+}
+
+TEST_CASE("hatching covers the extrapolated cells, unless that is all of them") {
+  plots::RegimeMap map{.x = {"n", {1, 4}}, .y = {"ranks", {1, 4}}};
+  map.cells.assign(4, {.algorithm = "ring"});
+  CHECK_THAT(map_figure(map).data, !says("hatching"));
+
+  map.cells[1].extrapolated = true;
+  const std::string data = map_figure(map).data, heading = "# hatching\n# x y of both ends\n";
+  std::istringstream ends(data.substr(data.find(heading) + heading.size()));
+  int count = 0;
+  for (double x = 0, y = 0; ends >> x >> y; ++count) CHECK((x > 1.98 && y < 2.02));
+  CHECK(count > 50);
+
+  for (plots::MapCell& cell : map.cells) cell.extrapolated = true;
+  CHECK_THAT(map_figure(map).data, !says("hatching"));
+  CHECK_THAT(map_figure(map).commands(), says("all is extrapolated"));
 }
 
 TEST_CASE("a breakdown keeps the best candidates and c = 1, and no failure") {

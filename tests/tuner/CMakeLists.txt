@@ -1,4 +1,4 @@
-catune_test(tuner SOURCES calibration_test.cpp core_probes_test.cpp scaling_test.cpp tuner_test.cpp LIBRARIES catune_tuner)
+catune_test(tuner SOURCES calibration_test.cpp core_probes_test.cpp scaling_test.cpp standings_test.cpp tuner_test.cpp LIBRARIES catune_tuner)
 catune_test(search SOURCES many_ranks_test.cpp search_test.cpp tuning_test.cpp LIBRARIES catune_tuner)
 add_dependencies(test_search catune)
 add_dependencies(test_tuner catune)

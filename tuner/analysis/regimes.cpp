@@ -18,6 +18,7 @@ namespace {
 
 using model::Settings;
 using model::UsageError;
+using Contestants = std::vector<std::shared_ptr<const Contestant>>;
 
 /// About a second of pricing.
 constexpr double most_pricings = 3e5;
@@ -34,12 +35,13 @@ struct LogCost {
 class Plane {
  public:
   Plane(const model::Kernel& kernel, const model::Request& request, const RegimeAxis& x, const RegimeAxis& y,
-        Index ranks, const Predictor& predictor)
+        Index ranks, const Predictor& predictor, const RegimeRules& rules)
       : kernel_(kernel),
         request_(request),
         axes_{&x, &y},
         ranks_(ranks),
         predictor_(predictor),
+        rules_(rules),
         files_(kernel, request.problem) {}
 
   Index width() const { return std::ssize(axes_[0]->values); }
@@ -90,24 +92,33 @@ class Plane {
     return cells;
   }
 
-  /// The cheapest of the chosen configurations that fits. `log_costs`, if given, gets the cost of each.
-  Regime best_of(Index cell, const std::vector<Settings>& configs, const std::vector<Index>& chosen,
-                 std::vector<LogCost>* log_costs = nullptr) const {
+  Contestants contestants(std::vector<Settings> configs) const {
+    Contestants all;
+    for (Settings& config : configs) {
+      Contestant one{{}, rules_.region ? rules_.region(config) : "", replication(kernel_, config)};
+      one.config = std::move(config);
+      all.push_back(std::make_shared<const Contestant>(std::move(one)));
+    }
+    return all;
+  }
+
+  /// Of the chosen configurations that fit. `log_costs`, if given, gets the cost of each.
+  Standings standings(Index cell, const Contestants& all, const std::vector<Index>& chosen,
+                      std::vector<LogCost>* log_costs = nullptr) const {
     const std::unique_ptr<model::Workload> workload = valid_workload_at(cell);
     if (!workload) return {};
     const Index ranks = ranks_at(cell);
-    Regime best;
+    std::vector<Placing> fitting;
     for (const Index i : chosen) {
       const model::Prediction predicted =
-          predictor_.predict(*workload, ranks, configs[i], model::Detail::summary);
+          predictor_.predict(*workload, ranks, all[i]->config, model::Detail::summary);
       const double cost = predictor_.cost_of(predicted);
-      if (predictor_.fits(predicted, ranks) && (!best.fits || cost < best.cost))
-        best = {true, configs[i], cost};
+      if (predictor_.fits(predicted, ranks)) fitting.push_back({all[i], cost, predicted.extrapolated});
       if (log_costs == nullptr) continue;
       const double memory = predicted.counts.memory_bytes / predictor_.machine.rank_memory_bytes(ranks);
       log_costs->push_back({std::log(cost + tiny), std::log(memory + tiny)});
     }
-    return best;
+    return {std::move(fitting), rules_.tie};
   }
 
  private:
@@ -118,18 +129,22 @@ class Plane {
   std::array<const RegimeAxis*, 2> axes_;
   Index ranks_;
   const Predictor& predictor_;
+  const RegimeRules& rules_;
   InputFiles files_;
 };
 
-std::vector<Index> every_one(const std::vector<Settings>& configs) {
-  std::vector<Index> numbers(configs.size());
+std::vector<Index> every_one(const Contestants& all) {
+  std::vector<Index> numbers(all.size());
   std::iota(numbers.begin(), numbers.end(), 0);
   return numbers;
 }
 
-/// The cheapest few by interpolation that surely fit, and any cheaper that may.
+/// The cheapest few by interpolation that surely fit, and any cheaper that may. Of the rest, the
+/// cheapest of each region and c joins if it may tie. For the ratios, so do those of each region and of c
+/// = 1.
 std::vector<Index> shortlist(const std::map<Index, double>& corners,
-                             const std::vector<std::vector<LogCost>>& log_costs) {
+                             const std::vector<std::vector<LogCost>>& log_costs, const Contestants& all,
+                             const RegimeRules& rules) {
   constexpr double doubt = 0.5;
   std::vector<LogCost> guesses(log_costs[corners.begin()->first].size());
   for (const auto& [corner, weight] : corners) {
@@ -147,9 +162,19 @@ std::vector<Index> shortlist(const std::map<Index, double>& corners,
   for (Index fitting = 0; end != order.end() && fitting < shortlist_length; ++end) {
     fitting += guesses[*end].memory < -doubt ? 1 : 0;
   }
-  order.erase(end, order.end());
-  std::sort(order.begin(), order.end());
-  return order;
+  std::vector<Index> chosen(order.begin(), end);
+  std::set<std::pair<std::string_view, Index>> present;
+  for (auto next = order.begin(); next != order.end(); ++next) {
+    const Contestant& who = *all[*next];
+    const bool may_tie = guesses[*next].cost - guesses[order.front()].cost < 2 * rules.tie;
+    if (!may_tie && !rules.needs_ratios) break;
+    const std::pair<std::string_view, Index> kind(who.region,
+                                                  may_tie || who.replication == 1 ? who.replication : 0);
+    if (next >= end && !present.contains(kind)) chosen.push_back(*next);
+    if (guesses[*next].memory < -doubt) present.insert(kind);
+  }
+  std::ranges::sort(chosen);
+  return chosen;
 }
 
 /// Whether the first and the last cell share at most one configuration, as when the accuracy is an axis.
@@ -191,18 +216,18 @@ void add_distant_configurations(std::vector<Settings>& listed, const Plane& plan
 
 /// Each point has configurations of its own, as a program's constraints may demand.
 std::vector<Regime> regimes_one_by_one(const Plane& plane, const model::Narrowing& narrowing) {
-  std::vector<Regime> regimes(plane.size());
+  std::vector<Standings> points(plane.size());
   in_parallel(plane.size(), [&](Index cell) {
-    std::vector<Settings> all;
+    Contestants all;
     try {
-      all =
-          plane.workload_at(cell)->configurations(plane.ranks_at(cell), narrowing, model::Search::everything);
+      all = plane.contestants(plane.workload_at(cell)->configurations(plane.ranks_at(cell), narrowing,
+                                                                      model::Search::everything));
     } catch (const UsageError&) {
       return;
     }
-    regimes[cell] = plane.best_of(cell, all, every_one(all));
+    points[cell] = plane.standings(cell, all, every_one(all));
   });
-  return regimes;
+  return simplest_regimes(points);
 }
 
 }  // namespace
@@ -243,20 +268,22 @@ RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index 
 
 std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Request& request,
                                  const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                 const Predictor& predictor) {
+                                 const Predictor& predictor, const RegimeRules& rules) {
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
-  const Plane plane(kernel, request, x, y, ranks, predictor);
+  const Plane plane(kernel, request, x, y, ranks, predictor, rules);
   if (predictor.fitted || configurations_vary(plane, request.narrowing))
     return regimes_one_by_one(plane, request.narrowing);
 
-  std::map<Index, std::vector<Settings>> configs;
+  std::map<Index, Contestants> configs;
   Index pricings = 0;
   double effort = 0;
   for (Index cell = 0; cell < plane.size(); ++cell) {
-    std::vector<Settings>& listed = configs[plane.ranks_at(cell)];
+    Contestants& listed = configs[plane.ranks_at(cell)];
     if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr) {
-      listed = workload->configurations(plane.ranks_at(cell), request.narrowing, predictor.search());
-      add_distant_configurations(listed, plane, cell, request.narrowing, predictor.search());
+      std::vector<Settings> own =
+          workload->configurations(plane.ranks_at(cell), request.narrowing, predictor.search());
+      add_distant_configurations(own, plane, cell, request.narrowing, predictor.search());
+      listed = plane.contestants(std::move(own));
     }
     pricings += std::ssize(listed);
     if (effort == 0 && !listed.empty()) effort = plane.workload_at(cell)->summary_effort();
@@ -266,22 +293,23 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
   const double excess = predictor.textbook ? 1 : effort * static_cast<double>(pricings) / most_pricings;
   const double thinning = x.key == "ranks" || y.key == "ranks" ? excess : std::sqrt(excess);
   const Index step = std::clamp<Index>(static_cast<Index>(std::ceil(thinning)), 1, most_coarse_step);
-  std::vector<Regime> regimes(plane.size());
+  std::vector<Standings> points(plane.size());
   std::vector<std::vector<LogCost>> log_costs(plane.size());
   in_parallel(plane.size(), [&](Index cell) {
     if (plane.corners(cell, step).size() > 1) return;
-    const std::vector<Settings>& all = configs.at(plane.ranks_at(cell));
-    regimes[cell] = plane.best_of(cell, all, every_one(all), step == 1 ? nullptr : &log_costs[cell]);
+    const Contestants& all = configs.at(plane.ranks_at(cell));
+    points[cell] = plane.standings(cell, all, every_one(all), step == 1 ? nullptr : &log_costs[cell]);
   });
   in_parallel(plane.size(), [&](Index cell) {
     const std::map<Index, double> corners = plane.corners(cell, step);
     if (corners.size() == 1) return;
-    const std::vector<Settings>& all = configs.at(plane.ranks_at(cell));
+    const Contestants& all = configs.at(plane.ranks_at(cell));
     const bool quoted = std::none_of(corners.begin(), corners.end(),
                                      [&](const auto& corner) { return log_costs[corner.first].empty(); });
-    regimes[cell] = plane.best_of(cell, all, quoted ? shortlist(corners, log_costs) : every_one(all));
+    points[cell] =
+        plane.standings(cell, all, quoted ? shortlist(corners, log_costs, all, rules) : every_one(all));
   });
-  return regimes;
+  return simplest_regimes(points);
 }
 
 }  // namespace catune::tuner

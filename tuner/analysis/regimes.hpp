@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <catune/tuner/analysis/standings.hpp>
 #include <catune/tuner/search/forecast.hpp>
 
 namespace catune::tuner {
@@ -17,10 +18,10 @@ struct RegimeAxis {
 /// the choice of c would otherwise follow the divisors of each count.
 RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index points);
 
-struct Regime {
-  bool fits = false;
-  model::Settings config;
-  double cost = 0;
+struct RegimeRules {
+  std::function<std::string(const model::Settings&)> region;  ///< none for a single region
+  double tie = 0;                                             ///< see Standings
+  bool needs_ratios = false;  ///< the margin and the gain must hold even where the others are far behind
 };
 
 /// Row by row. `ranks` counts unless an axis is "ranks".
@@ -29,6 +30,6 @@ struct Regime {
 /// a point between prices only the few that are cheapest by interpolation.
 std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Request& request,
                                  const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                 const Predictor& predictor);
+                                 const Predictor& predictor, const RegimeRules& rules = {});
 
 }  // namespace catune::tuner

@@ -6,11 +6,9 @@
 #include <catune/results/tables/ranking.hpp>
 
 namespace catune::tuner {
-namespace {
 
 using model::Settings;
 
-/// Files are known by their digest, whatever they are called.
 Settings essentials(const model::Kernel& kernel, const Settings& problem) {
   Settings rest = without_defaults(kernel.keys, problem);
   for (const model::Key& key : kernel.keys) {
@@ -19,21 +17,24 @@ Settings essentials(const model::Kernel& kernel, const Settings& problem) {
   return rest;
 }
 
-/// A factor that the configuration lacks is allowed if the user named another that it has, or its algorithm.
-bool allowed(const Problem& problem, const Settings& config) {
+bool allowed(const model::Kernel& kernel, const model::Narrowing& narrowing, const Settings& config) {
   bool lacks_one = false;
-  bool was_named = problem.narrowing.has(results::algorithm_key);
-  for (const model::Key& key : problem.kernel.keys) {
-    if (!problem.narrowing.has(key.name)) continue;
+  bool was_named = narrowing.has(results::algorithm_key);
+  for (const model::Key& key : kernel.keys) {
+    if (!narrowing.has(key.name)) continue;
     const model::Value* value = config.find(key.name);
-    if (value != nullptr && !problem.narrowing.allows(key.name, *value)) return false;
+    if (value != nullptr && !narrowing.allows(key.name, *value)) return false;
     lacks_one |= value == nullptr;
     was_named |= value != nullptr && key.role == model::Role::replication;
   }
   return !lacks_one || was_named;
 }
 
-}  // namespace
+bool SeriesFilter::selects(const results::Case& where) const {
+  return where.machine_id == machine_id && where.threads == threads &&
+         where.source != model::Source::oversubscribed &&
+         (ranks_per_node == 0 || where.ranks_per_node == std::min(where.ranks, ranks_per_node));
+}
 
 SeriesFilter series_filter(const MachineOptions& options, const model::Machine& profile) {
   const Placement& placement = options.placement;
@@ -50,16 +51,13 @@ std::vector<results::Series> stored_series(const std::vector<results::Trial>& tr
   std::map<model::Source, std::map<Index, results::Timing>> fastest;
   std::string machine;
   for (const auto& [where, candidates] : results::rankings(trials)) {
-    if (where.kernel != problem.kernel.name || where.input_digest != digest ||
-        where.machine_id != filter.machine_id || where.threads != filter.threads ||
-        where.source == model::Source::oversubscribed ||
+    if (where.kernel != problem.kernel.name || where.input_digest != digest || !filter.selects(where) ||
         essentials(problem.kernel, where.problem) != wanted) {
       continue;
     }
-    if (filter.ranks_per_node > 0 && where.ranks_per_node != std::min(where.ranks, filter.ranks_per_node))
-      continue;
     for (const results::Candidate& each : candidates) {
-      if (!each.measured || !each.failure.empty() || !allowed(problem, each.config)) continue;
+      if (!each.measured || !each.failure.empty() || !allowed(problem.kernel, problem.narrowing, each.config))
+        continue;
       const results::Timing timing{where.ranks, each.config, each.replication, each.measured->seconds.total,
                                    each.measured->counts.memory_bytes};
       if (timing.seconds <= 0) continue;

@@ -1,0 +1,50 @@
+// How the configurations compare at each point of a map, and which of them the map shows where several tie.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <catune/model/keys/settings.hpp>
+
+namespace catune::tuner {
+
+struct Contestant {
+  model::Settings config;
+  std::string region;
+  model::Index replication = 1;
+};
+
+struct Placing {
+  std::shared_ptr<const Contestant> who;
+  double cost = 0;
+  bool extrapolated = false;
+};
+
+/// Of one point. A cost is infinite if there is no such configuration.
+struct Standings {
+  Standings() = default;
+  /// From all that fit, in the order in which they win exact ties. `tie` is a share of the least cost.
+  Standings(std::vector<Placing> all, double tie);
+
+  std::vector<Placing> tied;     ///< the cheapest of each region and c within a tie, cheapest first
+  double rival_cost = 0;         ///< the least outside the region of the cheapest
+  double unreplicated_cost = 0;  ///< the least with c = 1
+};
+
+struct Regime {
+  bool fits = false;
+  model::Settings config;
+  double cost = 0;
+  std::string region;
+  bool extrapolated = false;
+  double margin = 1;  ///< the least cost of the second region over that of the first
+  double gain = 1;    ///< the least cost with c = 1 over `cost`
+};
+
+/// Gives each point one of its tied configurations. The region that ties at the most points takes them all,
+/// then the next does, so that few regions remain. Within a region, the least c wins.
+std::vector<Regime> simplest_regimes(std::span<const Standings> points);
+
+}  // namespace catune::tuner
