@@ -20,7 +20,7 @@ catune_library(model
   COLD job.cpp workload.cpp bounds/loop_nest.cpp bounds/nest_bounds.cpp bounds/products.cpp
        bounds/textbook.cpp bounds/tiles.cpp keys/json.cpp keys/keys.cpp keys/shape.cpp
        keys/yaml_document.cpp keys/yaml_reader.cpp machine/computer.cpp machine/fabric_file.cpp
-       machine/machine_file.cpp machine/machine_migration.cpp plan/plan.cpp
+       machine/machine_file.cpp machine/machine_migration.cpp machine/scaled_network.cpp plan/plan.cpp
        program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp
        program/pattern.cpp program/space.cpp program/stored_values.cpp program/values.cpp
        ${cold}

@@ -1,31 +1,63 @@
 // catune map: draws a regime map.
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/maps.hpp>
+#include <catune/model/error.hpp>
 #include <catune/plots/drawing/gnuplot.hpp>
 
 namespace catune::cli {
 namespace {
 
+constexpr Index exact_points = 16;
+
 struct MapOptions : MachineOptions {
   ProblemOptions problem;
   tuner::MapRequest map;
+  std::vector<std::string> rivals;
+  Index points = 0;
   MapStyle style{.marks_cases = true};
   std::string title;
   Index width = plots::RegimeMap{}.width, height = 0;
   std::string output;
 };
 
+/// Each of several workloads gets the keys that it has. A key that none has goes to all, to be refused.
+model::Request request_of(const tuner::Tunable& one, const std::vector<tuner::SharedTunable>& all,
+                          std::vector<std::string> words) {
+  std::erase_if(words, [&](const std::string& word) {
+    const auto has_key = [&](const auto& tunable) {
+      return std::ranges::count(tunable->kernel.keys, word.substr(0, word.find('=')), &model::Key::name) > 0;
+    };
+    return !has_key(&one) && std::ranges::any_of(all, has_key);
+  });
+  return parse_request(one.kernel.keys, words);
+}
+
 void draw_map(const MapOptions& options) {
   Terminal terminal;
   const tuner::SharedTunable tunable = tuner::find_tunable(options.problem.kernel, options.database);
+  std::vector<tuner::SharedTunable> all{tunable};
+  for (const std::string& name : options.rivals) {
+    const tuner::SharedTunable rival = tuner::find_tunable(name, options.database);
+    if (std::ranges::any_of(all, [&](const auto& each) { return each->kernel.name == rival->kernel.name; }))
+      throw model::UsageError(fmt::format("{} is on the map twice", rival->kernel.name));
+    all.push_back(rival);
+  }
   tuner::MapRequest wanted = options.map;
-  wanted.request = parse_request(tunable->kernel.keys, options.problem.words);
+  wanted.request = request_of(*tunable, all, options.problem.words);
+  wanted.points = options.points > 0 ? options.points : options.style.exact ? exact_points : wanted.points;
   if (!options.problem.ranks.empty()) wanted.ranks = one_rank_count(options.problem.ranks);
   const std::string output = options.output.empty() ? "map.svg" : options.output;
   plots::check_figure_path(output);
   MapStyle style = options.style;
   style.is_picture = !plots::is_table_path(output);
-  plots::RegimeMap map = regime_map(*tunable, wanted, tunable->predictor(options, terminal), options, style);
+  const tuner::Predictor predictor = tunable->predictor(options, terminal);
+  std::vector<Rival> rivals;
+  for (const tuner::SharedTunable& rival : std::span(all).subspan(1)) {
+    const bool is_priced_alike = rival->has_plans() && tunable->has_plans();
+    rivals.push_back({rival, request_of(*rival, all, options.problem.words),
+                      is_priced_alike ? predictor : rival->predictor(options, terminal)});
+  }
+  plots::RegimeMap map = regime_map(*tunable, wanted, predictor, options, style, rivals);
   if (!options.title.empty()) map.title = options.title;
   map.width = options.width;
   map.height = options.height;
@@ -43,9 +75,10 @@ void declare_map(Command& command) {
       .cost(o)
       .machine(o)
       .place(o)
-      .text("--x", o.map.x, "KEY=LO:HI", "a problem key, or ranks", true)
+      .text("--x", o.map.x, "KEY=LO:HI", "a problem key, ranks, latency_factor or bandwidth_factor", true)
       .text("--y", o.map.y, "KEY=LO:HI", "likewise", true)
       .text("--ranks", o.problem.ranks, "P", "unless ranks is an axis")
+      .texts("--versus", o.rivals, "KERNEL", "another workload with the same axes; may be repeated")
       .text("--regions", o.map.regions, "winner|limit|KEY",
             "the best algorithm, what stops a program from scaling, or the best value of a key")
       .text("--colours", o.style.colours, "margin|gain|KEY",
@@ -57,7 +90,9 @@ void declare_map(Command& command) {
       .text("--title", o.title, "TEXT", "in place of the problem")
       .count("--width", o.width, 400, 4000, "in pixels (default 700)")
       .count("--height", o.height, 360, 4000, "likewise (default about 530)")
-      .count("--points", o.map.points, 2, 1024, "along each axis (default 64); ranks double instead")
+      .count("--points", o.points, 2, 1024,
+             "along each axis (default 64, or 16 if exact); ranks double instead")
+      .flag("--exact", o.style.exact, "price each cell as predict does, which is slow")
       .output(o.output, ".svg, .png, .pdf or .csv (default map.svg)");
 }
 

@@ -25,6 +25,8 @@ constexpr double usual_tie = 0.03;
 /// A map agrees with a case if its choice ran within this share of the fastest.
 constexpr double agreement = 0.05;
 
+bool shows_ratio(const MapStyle& style) { return style.colours == "margin" || style.colours == "gain"; }
+
 void check_choice(const model::Kernel& kernel, std::string_view option, const std::string& given,
                   std::vector<std::string> choices) {
   for (const model::Key& key : kernel.keys) {
@@ -98,23 +100,22 @@ void colour_by_value(plots::RegimeMap& map, const std::vector<model::Value>& val
   for (std::size_t cell = 0; cell < values.size(); ++cell) map.cells[cell].step = steps[values[cell]];
 }
 
-void colour(plots::RegimeMap& map, Regimes regimes, const model::Kernel& kernel, const MapStyle& style) {
-  if (style.colours == "margin" || style.colours == "gain")
-    return colour_by_ratio(map, regimes, style.colours);
+/// `keys` are those of all the workloads.
+void colour(plots::RegimeMap& map, Regimes regimes, std::span<const model::Key> keys, const MapStyle& style) {
+  if (shows_ratio(style)) return colour_by_ratio(map, regimes, style.colours);
   std::vector<model::Value> values;
   if (!style.colours.empty()) {
-    const model::Key& key = find_key(kernel.keys, style.colours);
+    const model::Key& key = find_key(keys, style.colours);
     map.scale.title = "best " + key.name;
     for (const Regime& regime : regimes) values.push_back(value_in(regime.config, key));
     return colour_by_value(map, values, style.colours_up_to);
   }
-  std::vector<std::string> factors;
-  for (const model::Key& key : kernel.keys) {
+  std::set<std::string> factors;
+  for (const model::Key& key : keys) {
     const auto uses = [&](const Regime& regime) { return regime.config.has(key.name); };
-    if (key.role == model::Role::replication && std::ranges::any_of(regimes, uses))
-      factors.push_back(key.name);
+    if (key.role == model::Role::replication && std::ranges::any_of(regimes, uses)) factors.insert(key.name);
   }
-  if (factors.size() == 1) map.scale.title = "best " + factors[0];
+  if (factors.size() == 1) map.scale.title = "best " + *factors.begin();
   if (factors.size() > 1) map.scale.note = fmt::format("the largest of {}", fmt::join(factors, ", "));
   for (const plots::MapCell& cell : map.cells) values.emplace_back(cell.replication);
   colour_by_value(map, values, style.colours_up_to);
@@ -204,55 +205,103 @@ void mark_cases(plots::RegimeMap& map, Regimes regimes, const tuner::Tunable& tu
   map.marks_source = results::sources_label(marked);
 }
 
+void check_style(const model::Kernel& kernel, const tuner::MapRequest& wanted, const MapStyle& style,
+                 bool has_rivals) {
+  check_choice(kernel, "--regions", wanted.regions, {"winner", "limit"});
+  check_choice(kernel, "--colours", style.colours, {"margin", "gain"});
+  if (style.colours_up_to > 0 && !style.colours.empty() &&
+      (shows_ratio(style) || find_key(kernel.keys, style.colours).type != model::Type::count))
+    throw UsageError(fmt::format("--colours-up-to is for whole numbers, and not for {}", style.colours));
+  const bool names_key = !style.colours.empty() && !shows_ratio(style);
+  if (has_rivals && (names_key || (!wanted.regions.empty() && wanted.regions != "winner")))
+    throw UsageError("with --versus, the regions are the winners, and --colours is margin or gain");
+}
+
+/// "nbody ring", where several workloads compete.
+std::string full_region(const tuner::Tunable& tunable, const Settings& config) {
+  const std::string region = tunable.region(config);
+  return tunable.kernel.name + (region.empty() || region == tunable.kernel.name ? "" : " " + region);
+}
+
 }  // namespace
 
 plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapRequest& wanted,
                             const tuner::Predictor& predictor, const MachineOptions& options,
-                            const MapStyle& style) {
+                            const MapStyle& style, std::span<const Rival> rivals) {
   const model::Kernel& kernel = tunable.kernel;
-  check_choice(kernel, "--regions", wanted.regions, {"winner", "limit"});
-  check_choice(kernel, "--colours", style.colours, {"margin", "gain"});
-  const bool has_own_steps = style.colours == "margin" || style.colours == "gain";
-  if (style.colours_up_to > 0 && !style.colours.empty() &&
-      (has_own_steps || find_key(kernel.keys, style.colours).type != model::Type::count))
-    throw UsageError(fmt::format("--colours-up-to is for whole numbers, and not for {}", style.colours));
+  check_style(kernel, wanted, style, !rivals.empty());
   const bool ranks_vary = tuner::parse_axis(kernel, wanted.x, 2).key == "ranks" ||
                           tuner::parse_axis(kernel, wanted.y, 2).key == "ranks";
   if (!ranks_vary && wanted.ranks == 0) throw model::UsageError("a map needs --ranks P, or an axis of ranks");
   const tuner::MapModel priced = tunable.map_model(wanted, predictor, options);
-  const tuner::RegimeAxis x = tuner::parse_axis(kernel, wanted.x, priced.points);
-  const tuner::RegimeAxis y = tuner::parse_axis(kernel, wanted.y, priced.points);
+  std::vector<tuner::MapModel> rival_models;
+  Index points = priced.points;
+  for (const Rival& rival : rivals) {
+    tuner::MapRequest own = wanted;
+    own.request = rival.request;
+    try {
+      points = std::min(
+          points, rival_models.emplace_back(rival.tunable->map_model(own, rival.predictor, options)).points);
+    } catch (const UsageError& error) {
+      throw UsageError(fmt::format("{}: {}", rival.tunable->kernel.name, error.what()));
+    }
+  }
+  const tuner::RegimeAxis x = tuner::parse_axis(kernel, wanted.x, points);
+  const tuner::RegimeAxis y = tuner::parse_axis(kernel, wanted.y, points);
 
-  results::Case fixed{kernel.name, wanted.request.problem};
-  fixed.problem.erase(x.key);
-  fixed.problem.erase(y.key);
+  const auto label_of = [&](const std::string& name, const model::Request& request) {
+    results::Case fixed{name, request.problem};
+    fixed.problem.erase(x.key);
+    fixed.problem.erase(y.key);
+    return results::problem_label(tersely(fixed));
+  };
+  std::string title = label_of(kernel.name, wanted.request);
+  for (const Rival& rival : rivals)
+    title += " against " + label_of(rival.tunable->kernel.name, rival.request);
   plots::RegimeMap map{
-      results::problem_label(tersely(fixed)) + (ranks_vary ? "" : ", " + counted(wanted.ranks, "rank")),
+      title + (ranks_vary ? "" : ", " + counted(wanted.ranks, "rank")),
       fmt::format("predicted: {}{}{}", predictor.aim(), priced.basis.empty() ? "" : ", by ", priced.basis),
       predictor.cost == tuner::Cost::time ? "seconds" : options.cost,
       {x.key, x.values},
       {y.key, y.values}};
-  const bool has_no_choice = priced.learned && priced.learned->definition().parameters.empty();
+  const bool has_no_choice =
+      rivals.empty() && priced.learned && priced.learned->definition().parameters.empty();
   const bool shows_limits =
       wanted.regions == "limit" || (wanted.regions.empty() && has_no_choice && ranks_vary);
   if (shows_limits && (!priced.learned || !ranks_vary))
     throw UsageError("--regions limit needs a program, and an axis of ranks");
 
   const bool is_timed = predictor.cost == tuner::Cost::time && !predictor.textbook && !shows_limits;
-  const tuner::RegimeRules rules{
-      [&](const Settings& config) { return region_of(tunable, wanted.regions, config); },
-      style.tie.value_or(is_timed && style.is_picture ? usual_tie : 0), has_own_steps};
-  const std::vector<Regime> regimes =
-      find_regimes(kernel, wanted.request, x, y, wanted.ranks, priced.predictor, rules);
+  tuner::RegimeRules rules{
+      [&](const Settings& config) {
+        return rivals.empty() ? region_of(tunable, wanted.regions, config) : full_region(tunable, config);
+      },
+      style.tie.value_or(is_timed && style.is_picture ? usual_tie : 0), shows_ratio(style), style.exact};
+  std::vector<tuner::Standings> standings =
+      find_standings(kernel, wanted.request, x, y, wanted.ranks, priced.predictor, rules);
+  std::vector<model::Key> keys = kernel.keys;
+  for (std::size_t i = 0; i < rivals.size(); ++i) {
+    const tuner::Tunable& rival = *rivals[i].tunable;
+    rules.region = [&](const Settings& config) { return full_region(rival, config); };
+    const std::vector<tuner::Standings> own =
+        find_standings(rival.kernel, rivals[i].request, x, y, wanted.ranks, rival_models[i].predictor, rules);
+    for (std::size_t cell = 0; cell < own.size(); ++cell) standings[cell].merge(own[cell], rules.tie);
+    keys.insert(keys.end(), rival.kernel.keys.begin(), rival.kernel.keys.end());
+    if (rival_models[i].basis != priced.basis)
+      map.subtitle += fmt::format("; {} by {}", rival.kernel.name, rival_models[i].basis);
+  }
+
+  const std::vector<Regime> regimes = simplest_regimes(standings);
   for (const Regime& regime : regimes) {
-    map.cells.push_back({regime.region, replication(kernel, regime.config), to_string(regime.config),
-                         regime.cost, is_timed && regime.extrapolated});
+    map.cells.push_back({regime.region, regime.replication, to_string(regime.config), regime.cost,
+                         is_timed && regime.extrapolated});
   }
   if (rules.tie > 0) map.subtitle += fmt::format("; ties within {:.3g}% are merged", 100 * rules.tie);
-  map.shows_replication = std::ranges::count(kernel.keys, model::Role::replication, &model::Key::role) > 0;
+  map.shows_replication = std::ranges::count(keys, model::Role::replication, &model::Key::role) > 0;
   if (shows_limits) name_limits(map, regimes, *priced.learned);
-  if (map.shows_replication || !style.colours.empty()) colour(map, regimes, kernel, style);
-  if (!style.marks_cases || !style.is_picture || !is_timed || !tunable.has_plans()) return map;
+  if (map.shows_replication || !style.colours.empty()) colour(map, regimes, keys, style);
+  if (!style.marks_cases || !style.is_picture || !is_timed || !tunable.has_plans() || !rivals.empty())
+    return map;
   try {
     mark_cases(map, regimes, tunable, wanted, predictor.machine, options);
   } catch (const std::exception& error) {

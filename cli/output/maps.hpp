@@ -14,11 +14,19 @@ struct MapStyle {
   std::string colours;      ///< a configuration key, "margin" or "gain"; empty for the largest factor
   Index colours_up_to = 0;  ///< if set, colours double up to this, whatever occurs
   bool marks_cases = false;
+  bool exact = false;  ///< see tuner::RegimeRules
+};
+
+/// Another workload that competes on a map.
+struct Rival {
+  tuner::SharedTunable tunable;
+  model::Request request;
+  tuner::Predictor predictor;
 };
 
 /// `predictor` is the tunable's own, or has the profile to use in its place.
 plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapRequest& wanted,
                             const tuner::Predictor& predictor, const MachineOptions& options,
-                            const MapStyle& style = {});
+                            const MapStyle& style = {}, std::span<const Rival> rivals = {});
 
 }  // namespace catune::cli

@@ -1,3 +1,5 @@
+#include <set>
+#include <sstream>
 #include "support/shell.hpp"
 
 #include <catune/plots/drawing/gnuplot.hpp>
@@ -23,6 +25,63 @@ TEST_CASE("a map's table names the exact winners, unless ties or ratios are aske
   check_refusal(shell.catune(particles + "--colours overlap --colours-up-to 8"), "for whole numbers");
 }
 
+/// The fields of each cell.
+std::vector<std::vector<std::string>> cells_of(const Shell& shell, const std::string& command) {
+  shell.output(command + " -o cells.csv");
+  std::istringstream lines(read_file(shell / "cells.csv"));
+  std::vector<std::vector<std::string>> cells;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream fields(line);
+    cells.emplace_back();
+    for (std::string field; std::getline(fields, field, ',');) cells.back().push_back(field);
+  }
+  cells.erase(cells.begin());
+  return cells;
+}
+enum Column : std::uint8_t { across, up, region, factor, config, cost };
+
+TEST_CASE("an exact map has the winners of predict") {
+  const Shell shell;
+  const std::string problem = "spmm rows=1000 density=0.01 --machine edison ";
+  const auto cells = cells_of(shell, "map " + problem + "--x cols=3:3000 --y ranks=6:24 --points 2 --exact");
+  REQUIRE(cells.size() == 6);
+  for (const auto& cell : cells) {
+    const nlohmann::json answer =
+        shell.answer(fmt::format("predict {} cols={} --ranks {}", problem, cell[across], cell[up]));
+    const nlohmann::json& best = answer["cases"][0]["best"];
+    CHECK(cell[region] == best["config"]["algorithm"].get<std::string>());
+    CHECK(std::stod(cell[cost]) == Approx(best["predicted"]["seconds"]["total"].get<double>()).epsilon(1e-6));
+  }
+}
+
+TEST_CASE("where workloads compete on a map, each cell has the cheaper of their own") {
+  const Shell shell;
+  const std::string axes = " --x n=100:1e6 --y ranks=8:64 --points 5 --machine generic";
+  const auto direct = cells_of(shell, "map nbody" + axes), tree = cells_of(shell, "map fmm digits=3" + axes);
+  const auto both = cells_of(shell, "map nbody --versus fmm digits=3" + axes);
+  std::set<bool> winners;
+  for (std::size_t i = 0; i < both.size(); ++i) {
+    const bool is_direct = std::stod(direct[i][cost]) <= std::stod(tree[i][cost]);
+    winners.insert(is_direct);
+    CHECK(both[i][cost] == (is_direct ? direct : tree)[i][cost]);
+    CHECK(both[i][region].starts_with(is_direct ? "nbody" : "fmm"));
+  }
+  CHECK(winners.size() == 2);
+  check_refusal(shell.catune("map nbody --versus spmm" + axes), "spmm: unknown key 'n'");
+  check_refusal(shell.catune("map nbody --versus nbody" + axes), "twice");
+  check_refusal(shell.catune("map nbody --versus fmm --regions c" + axes), "with --versus");
+}
+
+TEST_CASE("a longer latency never makes a map's cell cheaper, and calls for more copies") {
+  const Shell shell;
+  const auto cells = cells_of(shell,
+                              "map nbody n=100000 algorithm=ring --ranks 1024 --machine generic --tie 0.03 "
+                              "--x latency_factor=0.01:100 --y bandwidth_factor=1:100 --points 5");
+  for (std::size_t i = 1; i < 5; ++i) CHECK(std::stod(cells[i][cost]) >= std::stod(cells[i - 1][cost]));
+  CHECK(std::stoi(cells[24][factor]) > std::stoi(cells[20][factor]));
+  CHECK(std::stod(cells[20][cost]) < std::stod(cells[0][cost]));
+}
+
 TEST_CASE("a map marks the stored cases of its problem, and whether they agree") {
   SKIP_UNLESS(plots::have_gnuplot(), "gnuplot is missing");
   const Shell shell;
@@ -34,15 +93,16 @@ TEST_CASE("a map marks the stored cases of its problem, and whether they agree")
               "256,1024,1,2\n256,1024,2,1\n"
               "256,4,1,1\n"
               "100,4,1,2\n100,4,2,1\n");
-  shell.output("import times.csv nbody algorithm=ring overlap=off --machine generic --on local");
-  shell.output(particles + "algorithm=ring --title 'Rings_1' --width 500 --height 400 --colours-up-to 64");
+  shell.output("import times.csv nbody algorithm=ring overlap=off --machine generic --on sim:torus");
+  shell.output(particles +
+               "algorithm=ring --on sim:torus --title 'Rings_1' --width 500 --height 400 --colours-up-to 64");
   CHECK_THAT(read_file(shell / "map.svg.dat"),
              says("# agrees\n# x y of a case\n1000000 4\n\n") &&
                  says("# differs\n# x y of a case\n1000000 16\n\n") &&
                  Catch::Matchers::EndsWith("# not tried\n# x y of a case\n256 1024\n"));
   CHECK_THAT(read_file(shell / "map.svg"), says("viewBox=\"0 0 500 400\"") && says("Rings_1") && says("64+"));
 
-  shell.output(particles + "algorithm=ring potential=lj");
+  shell.output(particles + "algorithm=ring potential=lj --on sim:torus");
   CHECK_THAT(read_file(shell / "map.svg.dat"), !says("of a case"));
 }
 

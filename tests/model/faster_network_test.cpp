@@ -2,6 +2,7 @@
 #include <cmath>
 #include <functional>
 
+#include <catune/model/machine/scaled_network.hpp>
 #include <catune/model/pricing/price.hpp>
 #include <catune/model/random.hpp>
 
@@ -112,6 +113,19 @@ const std::vector<std::pair<std::string, Edit>> edits{
      }}};
 
 }  // namespace
+
+TEST_CASE("thrice the latency and a third of the bandwidth make every step of a network thrice as long") {
+  Draws draws(GENERATE(1, 2, 3));
+  for (const Profile profile : {Profile::preset, Profile::tables, Profile::fitted}) {
+    const Machine machine = drawn_machine(profile, draws), slow = with_scaled_network(machine, 3, 1.0 / 3);
+    for (const double bytes : {16.0, 3e4, 1e7}) {
+      const Team team{.size = 8};
+      CHECK(shift_time(slow, 16, 5, bytes).seconds == Approx(3 * shift_time(machine, 16, 5, bytes).seconds));
+      CHECK(collective_time(slow, 16, Op::broadcast, team, bytes).seconds ==
+            Approx(3 * collective_time(machine, 16, Op::broadcast, team, bytes).seconds));
+    }
+  }
+}
 
 // Faster shared links change which messages meet in a replay, which other draws show can cost it up to 2%.
 TEST_CASE("no kernel is slower on a faster network") {

@@ -34,11 +34,13 @@ TEST_CASE("a merged map from shortlists stays within its tie, and has the ratios
   const RegimeAxis x = parse_axis(kernel, "density=1e-5:1e-1", 28),
                    y = parse_axis(kernel, "cols=16:65536", 28);
   const RegimeRules rules{[](const model::Settings& config) { return config.text("algorithm"); }, 0.03, true};
-  const std::vector<Regime> regimes = find_regimes(kernel, {{{"rows", 65536}}}, x, y, 1024, {}, rules);
+  const std::vector<Regime> regimes =
+      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}, rules));
   for (std::size_t cell = 5; cell < regimes.size(); cell += 37) {
     // A map of one cell prices every configuration.
-    const Regime exact = find_regimes(kernel, {{{"rows", 65536}}}, {x.key, {x.values[cell % 28]}},
-                                      {y.key, {y.values[cell / 28]}}, 1024, {}, {rules.region})[0];
+    const Regime exact =
+        simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, {x.key, {x.values[cell % 28]}},
+                                        {y.key, {y.values[cell / 28]}}, 1024, {}, {rules.region}))[0];
     CAPTURE(cell);
     CHECK(regimes[cell].cost <= 1.04 * exact.cost);
     CHECK(regimes[cell].margin == Approx(exact.margin).epsilon(0.03));

@@ -64,7 +64,8 @@ TEST_CASE("a map from shortlists is as good as pricing everything") {
   const model::Kernel& kernel = model::find_kernel("spmm");
   const tuner::RegimeAxis x = tuner::parse_axis(kernel, "density=1e-5:1e-1", 28);
   const tuner::RegimeAxis y = tuner::parse_axis(kernel, "cols=16:65536", 28);
-  const std::vector<tuner::Regime> regimes = find_regimes(kernel, {{{"rows", 65536}}}, x, y, 1024, {});
+  const std::vector<tuner::Regime> regimes =
+      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}));
   REQUIRE(regimes.size() == 28 * 28);
   for (std::size_t cell = 5; cell < regimes.size(); cell += 13) {
     const tuner::Problem problem = problem_of(
@@ -85,10 +86,12 @@ TEST_CASE("a map leaves out the points where a problem is not valid, unless that
   const tuner::RegimeAxis x = tuner::parse_axis(kernel, "n=1000:1e6", 2);
   const tuner::RegimeAxis y = tuner::parse_axis(kernel, "cutoff=1:6", 2);
   std::vector<bool> drawn;
-  for (const tuner::Regime& regime : find_regimes(kernel, {{{"density", 1.0}}}, x, y, 8, {}))
+  for (const tuner::Regime& regime :
+       simplest_regimes(find_standings(kernel, {{{"density", 1.0}}}, x, y, 8, {})))
     drawn.push_back(regime.fits);
   CHECK(drawn == std::vector<bool>{true, true, false, true});
-  CHECK_THROWS_WITH(find_regimes(kernel, {{{"box", 1.0}}}, x, y, 8, {}), says("too long"));
+  CHECK_THROWS_WITH(simplest_regimes(find_standings(kernel, {{{"box", 1.0}}}, x, y, 8, {})),
+                    says("too long"));
 }
 
 TEST_CASE("a search runs as many trials as asked, one with c = 1, and a resumed one runs none again") {

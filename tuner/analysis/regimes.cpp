@@ -10,6 +10,7 @@
 #include <set>
 
 #include <catune/model/error.hpp>
+#include <catune/model/machine/scaled_network.hpp>
 #include <catune/tuner/parallel.hpp>
 #include <catune/tuner/problem.hpp>
 
@@ -26,11 +27,16 @@ constexpr Index most_coarse_step = 9;
 constexpr Index shortlist_length = 16;
 constexpr double tiny = 1e-30;
 
+/// Axes that multiply a figure of the network.
+constexpr std::array<std::string_view, 2> network_axes{"latency_factor", "bandwidth_factor"};
+
 /// Logarithms, in which costs are nearly linear across a map.
 struct LogCost {
   double cost = 0;
   double memory = 0;  ///< relative to a rank's memory
 };
+
+bool has_plans(const model::Kernel& kernel) { return !kernel.vocabulary.buffers.empty(); }
 
 class Plane {
  public:
@@ -58,12 +64,25 @@ class Plane {
     Settings problem = request_.problem;
     for (std::size_t a = 0; a < 2; ++a) {
       const std::string& key = axes_[a]->key;
-      if (key == "ranks") continue;
+      if (key == "ranks" || scales_network(a)) continue;
       const double value = axes_[a]->values[place(cell, a)];
       const bool whole = find_key(kernel_.keys, key).type == model::Type::count;
       problem.set(key, whole ? model::Value(static_cast<Index>(value)) : model::Value(value));
     }
     return kernel_.workload(with_defaults(kernel_.keys, problem), files_);
+  }
+
+  /// None if no axis changes the machine.
+  std::optional<Predictor> own_predictor(Index cell) const {
+    if (!scales_network(0) && !scales_network(1)) return std::nullopt;
+    std::array<double, 2> factors{1, 1};
+    for (std::size_t a = 0; a < 2; ++a) {
+      if (scales_network(a))
+        factors[axes_[a]->key == network_axes[0] ? 0 : 1] = axes_[a]->values[place(cell, a)];
+    }
+    Predictor own = predictor_;
+    own.machine = with_scaled_network(std::move(own.machine), factors[0], factors[1]);
+    return own;
   }
 
   /// Null where the axes' values do not go together.
@@ -108,10 +127,12 @@ class Plane {
     const std::unique_ptr<model::Workload> workload = valid_workload_at(cell);
     if (!workload) return {};
     const Index ranks = ranks_at(cell);
+    const std::optional<Predictor> scaled = own_predictor(cell);
+    const Predictor& predictor = scaled ? *scaled : predictor_;
     std::vector<Placing> fitting;
     for (const Index i : chosen) {
       const model::Prediction predicted =
-          predictor_.predict(*workload, ranks, all[i]->config, model::Detail::summary);
+          predictor.predict(*workload, ranks, all[i]->config, model::Detail::summary);
       const double cost = predictor_.cost_of(predicted);
       if (predictor_.fits(predicted, ranks)) fitting.push_back({all[i], cost, predicted.extrapolated});
       if (log_costs == nullptr) continue;
@@ -121,7 +142,22 @@ class Plane {
     return {std::move(fitting), rules_.tie};
   }
 
+  /// As `predict` ranks them. Throws UsageError if none is valid and fits.
+  Standings exact_standings(Index cell) const {
+    const Forecast found = forecast(kernel_, *workload_at(cell), request_.narrowing, ranks_at(cell),
+                                    own_predictor(cell).value_or(predictor_));
+    std::vector<Placing> all;
+    all.reserve(found.candidates.size());
+    for (const results::Candidate& each : found.candidates)
+      all.push_back(
+          {contestants({each.config})[0], predictor_.cost_of(each.predicted), each.predicted.extrapolated});
+    return {std::move(all), rules_.tie};
+  }
+
  private:
+  bool scales_network(std::size_t axis) const {
+    return has_plans(kernel_) && std::ranges::count(network_axes, axes_[axis]->key) > 0;
+  }
   Index place(Index cell, std::size_t axis) const { return axis == 0 ? cell % width() : cell / width(); }
 
   const model::Kernel& kernel_;
@@ -215,11 +251,15 @@ void add_distant_configurations(std::vector<Settings>& listed, const Plane& plan
 }
 
 /// Each point has configurations of its own, as a program's constraints may demand.
-std::vector<Regime> regimes_one_by_one(const Plane& plane, const model::Narrowing& narrowing) {
+std::vector<Standings> one_by_one(const Plane& plane, const model::Narrowing& narrowing, bool exact) {
   std::vector<Standings> points(plane.size());
   in_parallel(plane.size(), [&](Index cell) {
     Contestants all;
     try {
+      if (exact) {
+        points[cell] = plane.exact_standings(cell);
+        return;
+      }
       all = plane.contestants(plane.workload_at(cell)->configurations(plane.ranks_at(cell), narrowing,
                                                                       model::Search::everything));
     } catch (const UsageError&) {
@@ -227,7 +267,7 @@ std::vector<Regime> regimes_one_by_one(const Plane& plane, const model::Narrowin
     }
     points[cell] = plane.standings(cell, all, every_one(all));
   });
-  return simplest_regimes(points);
+  return points;
 }
 
 }  // namespace
@@ -243,6 +283,10 @@ RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index 
                [](const model::Key& key) {
                  return key.role == model::Role::problem && key.type <= model::Type::real;
                });
+  for (const std::string_view name : network_axes) {
+    if (has_plans(kernel))
+      numeric.push_back({.name = std::string(name), .type = model::Type::real, .least = 1e-6, .most = 1e6});
+  }
   const model::Key& key = find_key(numeric, axis.key);
   const Settings ends{{"low", parse_value(key, text.substr(equals + 1, colon - equals - 1))},
                       {"high", parse_value(key, text.substr(colon + 1))}};
@@ -266,13 +310,13 @@ RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index 
   return axis;
 }
 
-std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Request& request,
-                                 const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                 const Predictor& predictor, const RegimeRules& rules) {
+std::vector<Standings> find_standings(const model::Kernel& kernel, const model::Request& request,
+                                      const RegimeAxis& x, const RegimeAxis& y, Index ranks,
+                                      const Predictor& predictor, const RegimeRules& rules) {
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
   const Plane plane(kernel, request, x, y, ranks, predictor, rules);
-  if (predictor.fitted || configurations_vary(plane, request.narrowing))
-    return regimes_one_by_one(plane, request.narrowing);
+  if (rules.exact || predictor.fitted || configurations_vary(plane, request.narrowing))
+    return one_by_one(plane, request.narrowing, rules.exact);
 
   std::map<Index, Contestants> configs;
   Index pricings = 0;
@@ -309,7 +353,7 @@ std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Reque
     points[cell] =
         plane.standings(cell, all, quoted ? shortlist(corners, log_costs, all, rules) : every_one(all));
   });
-  return simplest_regimes(points);
+  return points;
 }
 
 }  // namespace catune::tuner

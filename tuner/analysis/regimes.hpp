@@ -10,7 +10,7 @@
 namespace catune::tuner {
 
 struct RegimeAxis {
-  std::string key;  ///< a numeric problem key, or "ranks"
+  std::string key;  ///< a numeric problem key, "ranks", "latency_factor" or "bandwidth_factor"
   std::vector<double> values;
 };
 
@@ -22,14 +22,15 @@ struct RegimeRules {
   std::function<std::string(const model::Settings&)> region;  ///< none for a single region
   double tie = 0;                                             ///< see Standings
   bool needs_ratios = false;  ///< the margin and the gain must hold even where the others are far behind
+  bool exact = false;         ///< each point gets a whole forecast()
 };
 
 /// Row by row. `ranks` counts unless an axis is "ranks".
 ///
 /// Where there are too many configurations to price all at every point, all are priced on a coarser grid, and
 /// a point between prices only the few that are cheapest by interpolation.
-std::vector<Regime> find_regimes(const model::Kernel& kernel, const model::Request& request,
-                                 const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                 const Predictor& predictor, const RegimeRules& rules = {});
+std::vector<Standings> find_standings(const model::Kernel& kernel, const model::Request& request,
+                                      const RegimeAxis& x, const RegimeAxis& y, Index ranks,
+                                      const Predictor& predictor, const RegimeRules& rules = {});
 
 }  // namespace catune::tuner

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 namespace catune::tuner {
 namespace {
@@ -40,6 +41,19 @@ Standings::Standings(std::vector<Placing> all, double tie)
   }
 }
 
+void Standings::merge(const Standings& other, double tie) {
+  if (other.tied.empty()) return;
+  std::vector<Placing> all = tied;
+  all.insert(all.end(), other.tied.begin(), other.tied.end());
+  Standings both(std::move(all), tie);
+  for (const Standings* part : {&std::as_const(*this), &other}) {
+    if (part->tied.empty()) continue;
+    both.rival_cost = std::min(both.rival_cost, part->rival_cost);
+    both.unreplicated_cost = std::min(both.unreplicated_cost, part->unreplicated_cost);
+  }
+  *this = std::move(both);
+}
+
 std::vector<Regime> simplest_regimes(std::span<const Standings> points) {
   std::map<std::string_view, std::vector<std::size_t>> open;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -59,6 +73,7 @@ std::vector<Regime> simplest_regimes(std::span<const Standings> points) {
                     .config = shown.who->config,
                     .cost = shown.cost,
                     .region = shown.who->region,
+                    .replication = shown.who->replication,
                     .extrapolated = shown.extrapolated,
                     .margin = cost_ratio(point.rival_cost, point.tied.front().cost),
                     .gain = cost_ratio(point.unreplicated_cost, shown.cost)};

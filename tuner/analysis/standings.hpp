@@ -28,6 +28,9 @@ struct Standings {
   /// From all that fit, in the order in which they win exact ties. `tie` is a share of the least cost.
   Standings(std::vector<Placing> all, double tie);
 
+  /// Adds the configurations of another workload, whose regions have other names.
+  void merge(const Standings& other, double tie);
+
   std::vector<Placing> tied;     ///< the cheapest of each region and c within a tie, cheapest first
   double rival_cost = 0;         ///< the least outside the region of the cheapest
   double unreplicated_cost = 0;  ///< the least with c = 1
@@ -38,6 +41,7 @@ struct Regime {
   model::Settings config;
   double cost = 0;
   std::string region;
+  model::Index replication = 1;
   bool extrapolated = false;
   double margin = 1;  ///< the least cost of the second region over that of the first
   double gain = 1;    ///< the least cost with c = 1 over `cost`
