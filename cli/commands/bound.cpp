@@ -68,7 +68,7 @@ void derive_bounds(const BoundOptions& options) {
     rows.push_back(row_of(fmt::format("{:.10g}", *options.memory_words), *bounds.in_memory, nest));
   terminal.print(
       fmt::format("{:.4g} iterations on {}; one copy of the arrays takes {:.4g} words of each\n\n{}\n"
-                  "largest useful c: {:.3g}\nW and S are the least that the mean rank sends, {}.\n"
+                  "largest useful c: {:.3g}\nThe mean rank sends at least W and the busiest S,\n{}.\n"
                   "Growth has no constant, and counts a rank's own share too.\n",
                   nest.iterations(), counted(ranks, "rank"), nest.entries() / static_cast<double>(ranks),
                   columns(rows, 3), bounds.largest_useful_c, caveat));

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include <catune/model/error.hpp>
 #include <catune/model/keys/keys.hpp>
@@ -56,9 +57,18 @@ class StatementReader {
         read_name(!assigned);
         continue;
       }
-      if (rest_[0] == '[' || rest_[0] == ']')
+      if (starts_with_any({"==", "!=", "<=", ">="})) {
+        rest_.remove_prefix(2);
+        continue;
+      }
+      // Some of these are operators in another language, so what follows can be neither read nor dropped.
+      if (starts_with_any({"#", "//", "/*", "!"}))
+        throw UsageError(
+            fmt::format("'{}' may be a comment; leave it out", rest_.substr(0, rest_.find('\n'))));
+      if (starts_with_any({"[", "]"}))
         throw UsageError(fmt::format("the bracket at '{}' belongs to no array", rest_));
-      if (rest_[0] == ';' && rest_.size() > 1) throw UsageError("give one statement, and not several");
+      if ((rest_[0] == ';' && rest_.size() > 1) || (rest_[0] == '=' && assigned))
+        throw UsageError("give one statement with one assignment, and not several");
       assigned = assigned || rest_[0] == '=';
       rest_.remove_prefix(1);
     }
@@ -71,11 +81,32 @@ class StatementReader {
     return std::ranges::find(nest_.loops, name, &LoopNest::Loop::name) - nest_.loops.begin();
   }
 
+  bool starts_with_any(std::initializer_list<std::string_view> starts) const {
+    return std::ranges::any_of(starts, [&](std::string_view start) { return rest_.starts_with(start); });
+  }
+
+  std::string take_word() {
+    std::string word(rest_.begin(), std::ranges::find_if_not(rest_, is_in_name));
+    rest_ = without_blanks(rest_.substr(word.size()));
+    return word;
+  }
+
   void read_name(bool written) {
-    const std::string name(rest_.begin(), std::ranges::find_if_not(rest_, is_in_name));
-    rest_ = without_blanks(rest_.substr(name.size()));
+    std::string name = take_word();
     std::vector<std::size_t> indices;
-    while (rest_.starts_with('[')) read_brackets(name, indices);
+    // Members belong to the array, as in p.x[i] or cell[i].x[j].
+    while (starts_with_any({"[", ".", "->"})) {
+      if (rest_[0] == '[') {
+        read_brackets(name, indices);
+        continue;
+      }
+      rest_.remove_prefix(rest_[0] == '.' ? 1 : 2);
+      const std::string member = take_word();
+      if (!indices.empty()) continue;
+      if (member == "T")
+        throw UsageError(fmt::format("in place of {0}.T, write {0} with its indices swapped", name));
+      name += '.' + member;
+    }
     if (!indices.empty()) {
       add_reference(name, indices, written);
     } else if (loop_named(name) < nest_.loops.size()) {
@@ -140,7 +171,14 @@ double LoopNest::entries(const Array& array) const {
     for (const auto& reference : array.references) side = std::max(side, loops[reference[axis]].range);
     count *= static_cast<double>(side);
   }
-  return count;
+  double reached = 0;
+  for (const auto& reference : array.references) {
+    double own = 1;
+    for (const std::size_t loop : std::set<std::size_t>(reference.begin(), reference.end()))
+      own *= static_cast<double>(loops[loop].range);
+    reached += std::min(own, iterations());
+  }
+  return std::min(count, reached);
 }
 
 double LoopNest::entries() const {

@@ -30,6 +30,7 @@ struct LoopNest {
   double share = 1;  ///< of the iterations that are carried out, as under a cutoff or in a triangle
 
   double iterations() const;
+  /// The most that the iterations can touch.
   double entries(const Array& array) const;
   /// Of all arrays.
   double entries() const;

@@ -19,7 +19,7 @@ struct Growth {
 };
 
 struct NestBound {
-  Traffic traffic;  ///< that the mean rank sends, with all constants
+  Traffic traffic;  ///< the words of the mean rank and the messages of the busiest, with all constants
   Growth touched;   ///< of the words that enter a rank's memory, its own share included
   Tile tile;        ///< that attains `touched`
 };

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -176,9 +178,17 @@ TEST_CASE("the nests of tuples give equations 3.4, 4.2 and 4.16 of the thesis") 
 TEST_CASE("a statement reads the same however it is spelled") {
   const double words = model::bounds_of(product(64, 32, 16), 8, {}).at_any_memory.traffic.words;
   for (const char* statement : {"C[i][j] = C[i][j] + 1e-3 * α * A[i][k] * B[k][j];",
+                                "if (a.v[i,k] != 0.) c->v[i,j] += a.v[i,k] * b[k].v[j]",
                                 "\tc [ i , j ]=min(c[i,j], a_1[i,k] + b[j,k])\r\n"})
     CHECK(is_near(model::bounds_of(nest_of(statement, {64, 32, 16}), 8, {}).at_any_memory.traffic.words,
                   words));
+}
+
+TEST_CASE("an array has no more entries than its references can reach") {
+  CHECK(nest_of("y[i] += A[i,i] * x[j]", {100, 10}).entries() == 210);
+  LoopNest sparse = nest_of("y[i] += A[i,j] * x[j]", {1024, 1024});
+  sparse.share = 1.0 / 256;
+  CHECK(sparse.entries() == 6 * 1024);
 }
 
 TEST_CASE("a nest to which the bounds do not apply is refused with the cause") {
@@ -193,6 +203,11 @@ TEST_CASE("a nest to which the bounds do not apply is refused with the cause") {
            {"y[i] += x[j", "the bracket after x is not closed"},
            {"y[i] += (x)[j]", "belongs to no array"},
            {"y[i] = 0; y[i] += x[j]", "one statement"},
+           {"y[i] += x[j]\nz[i] += y[i]", "one statement"},
+           {"y[i] += x[j]  # was z[j]", "'# was z[j]' may be a comment"},
+           {"y[i] += x[j] // z[j]", "may be a comment"},
+           {"y[i] += A.T[i,j]", "write A with its indices swapped"},
+           {"y[i] <= x[j]", "expected a statement"},
            {"y[i] * x[j]", "expected a statement"},
            {"", "expected a statement"}}) {
     const std::string& text = statement;
