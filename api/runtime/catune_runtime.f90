@@ -10,8 +10,8 @@
 !!     call product%multiply(b, c)
 !!     call product%free()
 !! @endcode
-!! Row starts and columns count from 1, though error messages count from 0. A dense matrix is an array of this rank's
-!! rows by all columns. A failure stops every rank unless `stat` is given, and `errmsg` receives its cause.
+!! Row starts and columns count from 1. A dense matrix is an array of this rank's rows by all columns.
+!! A failure stops every rank unless `stat` is given, and `errmsg` receives its cause.
 module catune_runtime
   use, intrinsic :: iso_c_binding
   use, intrinsic :: iso_fortran_env, only: error_unit

@@ -6,8 +6,9 @@
  *     catune_product_options options = {sizeof options, .table = "best.yaml"};
  *     catune_product* product = catune_product_sparse(comm, a, rows, cols, &options);
  *     if (!product) die(catune_product_error());
- *     catune_product_multiply(product, (catune_dense_rows){b, rows, cols}, (catune_dense_rows){c, rows,
- * cols}); catune_product_free(product);
+ *     catune_dense_rows in = {b, rows, cols}, out = {c, rows, cols};
+ *     catune_product_multiply(product, in, out);
+ *     catune_product_free(product);
  *
  * A collective call that fails on one rank fails on all, with the same cause in catune_product_error(). It
  * writes no result, and the product stays usable. A function that returns an int returns 0 on success.
@@ -24,6 +25,8 @@ extern "C" {
 #endif
 #pragma GCC visibility push(default)
 
+/* NOLINTBEGIN(readability-identifier-naming): C has no namespaces. */
+
 /** Multiplies by one matrix A many times. It keeps none of the caller's arrays. */
 typedef struct catune_product catune_product;
 
@@ -31,7 +34,7 @@ typedef struct catune_product catune_product;
 enum {
   CATUNE_STARTS_64 = 1,  /**< `row_starts` holds int64_t */
   CATUNE_COLUMNS_64 = 2, /**< `columns` holds int64_t */
-  CATUNE_FROM_ONE = 4    /**< both count from 1, though error messages still count from 0 */
+  CATUNE_FROM_ONE = 4    /**< both count from 1 */
 };
 
 /** A rank's rows in CSR form. Columns may come in any order, and repeated entries are summed. */
@@ -63,6 +66,8 @@ typedef struct catune_product_options {
   int calls_per_trial;  /**< consecutive calls on which each is timed */
   int64_t memory_bytes; /**< the most that a configuration's blocks may take on a rank */
 } catune_product_options;
+
+/* NOLINTEND(readability-identifier-naming) */
 
 /** The cause of this thread's latest failure. Valid until the thread's next failure. */
 const char* catune_product_error(void);

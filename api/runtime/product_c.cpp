@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdio>
 
 #include <catune/runtime/product.hpp>
 
@@ -17,13 +18,19 @@ using namespace catune::runtime;
 
 thread_local std::array<char, 1024> last_error;
 
+/// `flags` are those of the sparse matrix that the call was given.
 template <class Body>
-int guarded(const Body& body) noexcept {
+int guarded(const Body& body, int flags = 0) noexcept {
   try {
     body();
     return 0;
   } catch (const std::exception& error) {
-    last_error[std::string_view(error.what()).copy(last_error.data(), last_error.size() - 1)] = '\0';
+    const std::string_view cause = error.what();
+    const bool is_shifted =
+        (flags & CATUNE_FROM_ONE) != 0 && (cause.find(": row_starts ") != std::string_view::npos ||
+                                           cause.find(" has column ") != std::string_view::npos);
+    std::snprintf(last_error.data(), last_error.size(), "%s%s", error.what(),
+                  is_shifted ? "; your indices must count from 1, and are shown less 1" : "");
     return 1;
   }
 }
@@ -57,6 +64,9 @@ DenseRows<double> view_of(const catune_dense_rows& m) {
           m.cols, by_rows ? Order::row_major : Order::column_major, m.leading};
 }
 
+int flags_of(const catune_sparse_rows& a) { return a.flags; }
+int flags_of(const catune_dense_rows& /*a*/) { return 0; }
+
 Options options_of(const catune_product_options* given) {
   if (given == nullptr) return {};
   const auto text = [](const char* letters) { return letters == nullptr ? "" : letters; };
@@ -73,10 +83,12 @@ template <class Rows>
 catune_product* made(MPI_Comm comm, const Rows& a, Index b_rows, Index cols,
                      const catune_product_options* options) {
   std::unique_ptr<catune_product> product;
-  guarded([&] {
-    product = std::make_unique<catune_product>(
-        catune_product{Product(comm, view_of(a), b_rows, cols, options_of(options)), {}});
-  });
+  guarded(
+      [&] {
+        product = std::make_unique<catune_product>(
+            catune_product{Product(comm, view_of(a), b_rows, cols, options_of(options)), {}});
+      },
+      flags_of(a));
   return product.release();
 }
 
@@ -133,7 +145,7 @@ int catune_product_multiply(catune_product* product, catune_dense_rows b, catune
 }
 
 int catune_product_replace_sparse(catune_product* product, catune_sparse_rows a) {
-  return guarded([&] { checked(product).replace(view_of(a)); });
+  return guarded([&] { checked(product).replace(view_of(a)); }, a.flags);
 }
 
 int catune_product_replace_dense(catune_product* product, catune_dense_rows a) {

@@ -43,6 +43,8 @@ program caller
   call require(stat /= 0 .and. index(cause, "rank 1: its part of B is 2 x 2") > 0, "a wrong shape")
   call product%replace(starts, columns, values(2:), stat, cause)
   call require(stat /= 0 .and. index(cause, "rank 1: row_starts ends") > 0, "too few values")
+  call product%replace(starts - 1, columns, values, stat, cause)
+  call require(stat /= 0 .and. index(cause, "must count from 1") > 0, "starts from 0")
 
   call product%create(comm, a(first:last, :), 2*rank, cols)
   call require_product(1, "dense")
