@@ -165,7 +165,7 @@ TimingsText extrap_table(const ExtrapMeasurements& measured, const std::filesyst
     }
   }
   if (std::ranges::count(table.text, '\n') == 1)
-    throw formats::ReadError(path, "no point has all of its regions");
+    throw formats::ReadError(path, "no point has all of its regions; is a region spelled in two ways?");
   return table;
 }
 

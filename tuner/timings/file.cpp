@@ -228,6 +228,9 @@ class TimingsReader {
 TimingsText open_timings(const std::filesystem::path& path, const std::string& metric) {
   std::string text = formats::read_text(path);
   if (formats::is_extrap(text)) return extrap_table(formats::read_extrap(text, path), path, metric);
+  if (formats::is_one_of(path.extension().string(), {".json", ".jsonl"}) &&
+      text.find('{') != std::string::npos)
+    throw formats::ReadError(path, "Extra-P's JSON begins with {, and this does not");
   if (!metric.empty()) throw formats::ReadError(path, "--metric is for Extra-P's files, and this is a table");
   return {path, std::move(text)};
 }
