@@ -225,7 +225,7 @@ void draw_labels(Figure& figure, const RegionGrid& grid) {
 
 std::string subtitle_with_source(const RegimeMap& map) {
   const std::string_view source = name_of(map.source);
-  const std::string subtitle = map.subtitle + (is_all_extrapolated(map) ? "; all is extrapolated" : "");
+  std::string subtitle = map.subtitle + (is_all_extrapolated(map) ? "; all is extrapolated" : "");
   if (subtitle.find(source) != std::string::npos) return subtitle;
   return fmt::format("{}{}{}", source, subtitle.empty() ? "" : ": ", subtitle);
 }

@@ -1,4 +1,6 @@
 // catune map: draws a regime map.
+#include <fmt/format.h>
+
 #include <catune/cli/commands/all.hpp>
 #include <catune/cli/output/maps.hpp>
 #include <catune/model/error.hpp>
@@ -20,16 +22,26 @@ struct MapOptions : MachineOptions {
   std::string output;
 };
 
-/// Each of several workloads gets the keys that it has. A key that none has goes to all, to be refused.
+/// Each of several workloads gets the keys that it has, and those that begin with its name, as in nbody.c=4.
+/// A key that none has goes to all, to be refused.
 model::Request request_of(const tuner::Tunable& one, const std::vector<tuner::SharedTunable>& all,
-                          std::vector<std::string> words) {
-  std::erase_if(words, [&](const std::string& word) {
-    const auto has_key = [&](const auto& tunable) {
-      return std::ranges::count(tunable->kernel.keys, word.substr(0, word.find('=')), &model::Key::name) > 0;
+                          const std::vector<std::string>& words) {
+  if (all.size() == 1) return parse_request(one.kernel.keys, words);
+  const std::string prefix = one.kernel.name + '.';
+  std::vector<std::string> own;
+  for (const std::string& word : words) {
+    const auto takes = [&](const auto& tunable) {
+      return word.starts_with(tunable->kernel.name + '.') ||
+             std::ranges::count(tunable->kernel.keys, word.substr(0, word.find('=')), &model::Key::name) > 0;
     };
-    return !has_key(&one) && std::ranges::any_of(all, has_key);
-  });
-  return parse_request(one.kernel.keys, words);
+    if (takes(&one) || std::ranges::none_of(all, takes))
+      own.push_back(word.substr(word.starts_with(prefix) ? prefix.size() : 0));
+  }
+  try {
+    return parse_request(one.kernel.keys, own);
+  } catch (const model::UsageError& error) {
+    throw model::UsageError(fmt::format("{}: {}", one.kernel.name, error.what()));
+  }
 }
 
 void draw_map(const MapOptions& options) {

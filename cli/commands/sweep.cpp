@@ -181,7 +181,8 @@ void run_sweep(const tuner::Sweep& sweep, const SweepOptions& options, bool mach
     MachineOptions own = options;
     own.model = map.model;
     own.cost = map.cost;
-    const MapStyle style{.is_picture = !plots::is_table_path(map.output), .marks_cases = true};
+    const MapStyle style{
+        .tie = map.tie, .is_picture = !plots::is_table_path(map.output), .marks_cases = true};
     write_map(regime_map(*map.tunable, map, map.tunable->predictor(own, terminal), own, style), map.output);
     terminal.show("wrote " + map.output);
   }

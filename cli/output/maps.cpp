@@ -291,6 +291,11 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
       map.subtitle += fmt::format("; {} by {}", rival.kernel.name, rival_models[i].basis);
   }
 
+  const auto makes_regions = [&](const model::Key& key) {
+    return key.role == model::Role::replication && key.name == wanted.regions;
+  };
+  if (std::ranges::any_of(keys, makes_regions))
+    std::ranges::for_each(standings, &tuner::Standings::keep_least_c);
   const std::vector<Regime> regimes = simplest_regimes(standings);
   for (const Regime& regime : regimes) {
     map.cells.push_back({regime.region, regime.replication, to_string(regime.config), regime.cost,

@@ -16,6 +16,12 @@ TEST_CASE("a map's table names the exact winners, unless ties or ratios are aske
     shell.output(particles + options);
   CHECK(read_file(shell / "usual.csv") == read_file(shell / "exact.csv"));
   CHECK(read_file(shell / "usual.csv") != read_file(shell / "merged.csv"));
+  shell.write(
+      "sweep.yaml",
+      "format: 1\nmaps: [{kernel: nbody, x: n=256:1e6, y: ranks=4:1024, tie: 0.5, output: swept.csv}]\n");
+  shell.output("sweep sweep.yaml --machine generic");
+  shell.output("map nbody --x n=256:1e6 --y ranks=4:1024 --machine generic --tie 0.5 -o same.csv");
+  CHECK(read_file(shell / "swept.csv") == read_file(shell / "same.csv"));
   CHECK_THAT(read_file(shell / "gain.csv"), says("seconds,source,gain\n") && says(",predicted,1\n"));
 
   shell.output(particles + "--regions overlap -o keys.csv");
@@ -39,6 +45,13 @@ std::vector<std::vector<std::string>> cells_of(const Shell& shell, const std::st
   return cells;
 }
 enum Column : std::uint8_t { across, up, region, factor, config, cost };
+
+TEST_CASE("where each c is a region of a map, the least wins a tie") {
+  const Shell shell;
+  const auto usual = cells_of(shell, particles + "algorithm=ring --tie 0.03");
+  const auto by_factor = cells_of(shell, particles + "algorithm=ring --tie 0.03 --regions c");
+  for (std::size_t i = 0; i < usual.size(); ++i) CHECK(by_factor[i][region] == "c=" + usual[i][factor]);
+}
 
 TEST_CASE("an exact map has the winners of predict") {
   const Shell shell;
@@ -68,6 +81,10 @@ TEST_CASE("where workloads compete on a map, each cell has the cheaper of their 
   }
   CHECK(winners.size() == 2);
   check_refusal(shell.catune("map nbody --versus spmm" + axes), "spmm: unknown key 'n'");
+  check_refusal(shell.catune("map nbody --versus fmm algorithm=ring" + axes), "fmm: unknown algorithm");
+  for (const auto& cell :
+       cells_of(shell, "map nbody --versus fmm nbody.algorithm=ring fmm.algorithm=fmm" + axes))
+    CHECK((cell[region] == "nbody ring" || cell[region] == "fmm"));
   check_refusal(shell.catune("map nbody --versus nbody" + axes), "twice");
   check_refusal(shell.catune("map nbody --versus fmm --regions c" + axes), "with --versus");
 }
@@ -75,7 +92,7 @@ TEST_CASE("where workloads compete on a map, each cell has the cheaper of their 
 TEST_CASE("a longer latency never makes a map's cell cheaper, and calls for more copies") {
   const Shell shell;
   const auto cells = cells_of(shell,
-                              "map nbody n=100000 algorithm=ring --ranks 1024 --machine generic --tie 0.03 "
+                              "map nbody n=4096 algorithm=ring --ranks 1024 --machine generic --tie 0.03 "
                               "--x latency_factor=0.01:100 --y bandwidth_factor=1:100 --points 5");
   for (std::size_t i = 1; i < 5; ++i) CHECK(std::stod(cells[i][cost]) >= std::stod(cells[i - 1][cost]));
   CHECK(std::stoi(cells[24][factor]) > std::stoi(cells[20][factor]));

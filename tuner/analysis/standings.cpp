@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 #include <utility>
 
@@ -27,6 +28,7 @@ Standings::Standings(std::vector<Placing> all, double tie)
   if (all.empty()) return;
   tied.push_back(*std::ranges::min_element(all, {}, &Placing::cost));
   const Placing best = tied.front();
+  least_cost = best.cost;
   for (const Placing& placing : all) {
     if (placing.who->region != best.who->region) rival_cost = std::min(rival_cost, placing.cost);
     if (placing.who->replication == 1) unreplicated_cost = std::min(unreplicated_cost, placing.cost);
@@ -54,6 +56,12 @@ void Standings::merge(const Standings& other, double tie) {
   *this = std::move(both);
 }
 
+void Standings::keep_least_c() {
+  model::Index least = std::numeric_limits<model::Index>::max();
+  for (const Placing& placing : tied) least = std::min(least, placing.who->replication);
+  std::erase_if(tied, [&](const Placing& placing) { return placing.who->replication > least; });
+}
+
 std::vector<Regime> simplest_regimes(std::span<const Standings> points) {
   std::map<std::string_view, std::vector<std::size_t>> open;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -75,7 +83,7 @@ std::vector<Regime> simplest_regimes(std::span<const Standings> points) {
                     .region = shown.who->region,
                     .replication = shown.who->replication,
                     .extrapolated = shown.extrapolated,
-                    .margin = cost_ratio(point.rival_cost, point.tied.front().cost),
+                    .margin = cost_ratio(point.rival_cost, point.least_cost),
                     .gain = cost_ratio(point.unreplicated_cost, shown.cost)};
     }
     open.erase(widest);

@@ -30,8 +30,11 @@ struct Standings {
 
   /// Adds the configurations of another workload, whose regions have other names.
   void merge(const Standings& other, double tie);
+  /// Where each c is a region of its own, the least must win a tie before the widest region does.
+  void keep_least_c();
 
-  std::vector<Placing> tied;     ///< the cheapest of each region and c within a tie, cheapest first
+  std::vector<Placing> tied;  ///< the cheapest of each region and c within a tie, cheapest first
+  double least_cost = 0;
   double rival_cost = 0;         ///< the least outside the region of the cheapest
   double unreplicated_cost = 0;  ///< the least with c = 1
 };

@@ -70,7 +70,7 @@ class SweepReader {
   }
 
   SweepMap read_map(const YamlReader& yaml) const {
-    yaml.allow_only({"kernel", "keys", "x", "y", "ranks", "model", "cost", "output"});
+    yaml.allow_only({"kernel", "keys", "x", "y", "ranks", "model", "cost", "tie", "output"});
     SweepMap map;
     map.tunable = tunable(yaml);
     map.x = yaml["x"].text();
@@ -86,6 +86,7 @@ class SweepReader {
     if (yaml.has("ranks")) map.ranks = yaml["ranks"].count(1);
     if (yaml.has("model")) map.model = choice(yaml["model"], "model", {"calibrated", "textbook"});
     if (yaml.has("cost")) map.cost = choice(yaml["cost"], "cost", {"time", "words", "messages"});
+    if (yaml.has("tie")) map.tie = yaml["tie"].number(0, 1);
     return map;
   }
 

@@ -39,6 +39,7 @@ struct SweepMap : MapRequest {
   SharedTunable tunable;
   std::string model = "calibrated";
   std::string cost = "time";
+  std::optional<double> tie;
   std::string output;
 };
 
