@@ -24,7 +24,7 @@ struct BoundOptions {
 constexpr std::string_view caveat =
     "for even work, with no iteration done twice, from one copy of each array";
 
-model::Json to_json(const NestBound& bound, const LoopNest& nest) {
+model::Json bound_json(const NestBound& bound, const LoopNest& nest) {
   model::Json tile = model::Json::object();
   for (std::size_t i = 0; i < nest.loops.size(); ++i) tile[nest.loops[i].name] = bound.tile.sides[i];
   return {{"messages", bound.traffic.messages},
@@ -35,14 +35,15 @@ model::Json to_json(const NestBound& bound, const LoopNest& nest) {
 }
 
 std::string json_answer(const NestBounds& bounds, const LoopNest& nest, Index ranks) {
-  const model::Json answer{{"format", 1},
-                           {"ranks", ranks},
-                           {"iterations", nest.iterations()},
-                           {"one_copy_words", nest.entries() / static_cast<double>(ranks)},
-                           {"at_any_memory", to_json(bounds.at_any_memory, nest)},
-                           {"in_memory", bounds.in_memory ? to_json(*bounds.in_memory, nest) : model::Json()},
-                           {"largest_useful_c", bounds.largest_useful_c},
-                           {"caveat", caveat}};
+  const model::Json answer{
+      {"format", 1},
+      {"ranks", ranks},
+      {"iterations", nest.iterations()},
+      {"one_copy_words", nest.entries() / static_cast<double>(ranks)},
+      {"at_any_memory", bound_json(bounds.at_any_memory, nest)},
+      {"in_memory", bounds.in_memory ? bound_json(*bounds.in_memory, nest) : model::Json()},
+      {"largest_useful_c", bounds.largest_useful_c},
+      {"caveat", caveat}};
   return model::dump(answer, 2) + '\n';
 }
 

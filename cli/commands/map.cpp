@@ -24,8 +24,8 @@ struct MapOptions : MachineOptions {
 
 /// Each of several workloads gets the keys that it has, and those that begin with its name, as in nbody.c=4.
 /// A key that none has goes to all, to be refused.
-model::Request request_of(const tuner::Tunable& one, const std::vector<tuner::SharedTunable>& all,
-                          const std::vector<std::string>& words) {
+model::Request own_request(const tuner::Tunable& one, const std::vector<tuner::SharedTunable>& all,
+                           const std::vector<std::string>& words) {
   if (all.size() == 1) return parse_request(one.kernel.keys, words);
   const std::string prefix = one.kernel.name + '.';
   std::vector<std::string> own;
@@ -55,7 +55,7 @@ void draw_map(const MapOptions& options) {
     all.push_back(rival);
   }
   tuner::MapRequest wanted = options.map;
-  wanted.request = request_of(*tunable, all, options.problem.words);
+  wanted.request = own_request(*tunable, all, options.problem.words);
   wanted.points = options.points > 0 ? options.points : options.style.exact ? exact_points : wanted.points;
   if (!options.problem.ranks.empty()) wanted.ranks = one_rank_count(options.problem.ranks);
   const std::string output = options.output.empty() ? "map.svg" : options.output;
@@ -66,7 +66,7 @@ void draw_map(const MapOptions& options) {
   std::vector<Rival> rivals;
   for (const tuner::SharedTunable& rival : std::span(all).subspan(1)) {
     const bool is_priced_alike = rival->has_plans() && tunable->has_plans();
-    rivals.push_back({rival, request_of(*rival, all, options.problem.words),
+    rivals.push_back({rival, own_request(*rival, all, options.problem.words),
                       is_priced_alike ? predictor : rival->predictor(options, terminal)});
   }
   plots::RegimeMap map = regime_map(*tunable, wanted, predictor, options, style, rivals);

@@ -145,8 +145,8 @@ void name_limits(plots::RegimeMap& map, std::span<const tuner::Regime> regimes,
 }
 
 /// Where a stored case lies on the map. None if it is of another problem, or beyond the axes.
-std::optional<plots::MapMark> place_of(const results::Case& where, const plots::RegimeMap& map,
-                                       const model::Kernel& kernel, const tuner::MapRequest& wanted) {
+std::optional<plots::MapMark> mark_of(const results::Case& where, const plots::RegimeMap& map,
+                                      const model::Kernel& kernel, const tuner::MapRequest& wanted) {
   Settings problem = wanted.request.problem;
   Index ranks = wanted.ranks;
   std::vector<double> at;
@@ -186,7 +186,7 @@ void mark_cases(plots::RegimeMap& map, Regimes regimes, const tuner::Tunable& tu
   const std::string digest = tuner::InputFiles(tunable.kernel, wanted.request.problem).digest();
   std::vector<results::Ranking> marked;
   for (results::Ranking& ranking : results::rankings(trials)) {
-    std::optional<plots::MapMark> mark = place_of(ranking.where, map, tunable.kernel, wanted);
+    std::optional<plots::MapMark> mark = mark_of(ranking.where, map, tunable.kernel, wanted);
     if (!mark || ranking.candidates.size() < 2 || ranking.where.input_digest != digest) continue;
     const std::size_t cell = nearest(map.y, mark->y) * map.x.values.size() + nearest(map.x, mark->x);
     double fastest = HUGE_VAL, chosen = HUGE_VAL;

@@ -8,14 +8,14 @@
 namespace catune::model {
 namespace {
 
-using Vector = std::vector<double>;
+using Numbers = std::vector<double>;
 
 /// A reference's share of a tile's entries: the weight times the sides of its loops.
 struct Face {
   std::bitset<LoopNest::most_loops> loops;
   double weight = 1;
 
-  double entries(const Vector& log_sides) const {
+  double entries(const Numbers& log_sides) const {
     double sum = 0;
     for (std::size_t i = 0; i < log_sides.size(); ++i) sum += loops[i] ? log_sides[i] : 0;
     return weight * std::exp(sum);
@@ -36,15 +36,15 @@ std::vector<Face> faces_of(const LoopNest& nest, References references) {
   return faces;
 }
 
-Vector log_ranges(const LoopNest& nest) {
-  Vector logs;
+Numbers log_ranges(const LoopNest& nest) {
+  Numbers logs;
   for (const LoopNest::Loop& loop : nest.loops) logs.push_back(std::log(static_cast<double>(loop.range)));
   return logs;
 }
 
 /// Maximises the sum of x >= 0 under rows[r] x <= limits[r], by the simplex method with Bland's rule. No
 /// limit is negative, and the optimum is finite. Returns the dual solution, a price for each row.
-Vector prices_at_optimum(std::vector<Vector> rows, const Vector& limits) {
+Numbers prices_at_optimum(std::vector<Numbers> rows, const Numbers& limits) {
   constexpr double tiny = 1e-11;
   const std::size_t count = rows.size(), unknowns = rows[0].size(), last = unknowns + count;
   std::vector<std::size_t> basis(count);
@@ -54,7 +54,7 @@ Vector prices_at_optimum(std::vector<Vector> rows, const Vector& limits) {
     rows[r][basis[r]] = 1;
     rows[r][last] = limits[r];
   }
-  Vector& costs = rows.emplace_back(unknowns, -1.0);
+  Numbers& costs = rows.emplace_back(unknowns, -1.0);
   costs.resize(last + 1);
   while (true) {
     std::size_t entering = 0;
@@ -81,10 +81,10 @@ Vector prices_at_optimum(std::vector<Vector> rows, const Vector& limits) {
 
 /// The logarithms of the sides. It trades one side for another, each time by the best amount, until no trade
 /// is left.
-Vector smallest_box(const std::vector<Face>& faces, const Vector& ranges, double log_volume) {
+Numbers smallest_box(const std::vector<Face>& faces, const Numbers& ranges, double log_volume) {
   constexpr int most_sweeps = 500;
   const double whole = std::accumulate(ranges.begin(), ranges.end(), 0.0);
-  Vector sides = ranges;
+  Numbers sides = ranges;
   for (double& side : sides) side *= whole > 0 ? std::clamp(log_volume / whole, 0.0, 1.0) : 0;
   double moved = 1;
   for (int sweep = 0; sweep < most_sweeps && moved > 1e-13; ++sweep) {
@@ -108,7 +108,7 @@ Vector smallest_box(const std::vector<Face>& faces, const Vector& ranges, double
   return sides;
 }
 
-double entries_of(const std::vector<Face>& faces, const Vector& log_sides) {
+double entries_of(const std::vector<Face>& faces, const Numbers& log_sides) {
   double sum = 0;
   for (const Face& face : faces) sum += face.entries(log_sides);
   return sum;
@@ -118,16 +118,16 @@ double entries_of(const std::vector<Face>& faces, const Vector& log_sides) {
 
 Reuse most_reuse(const LoopNest& nest, double entries_of_each) {
   const std::size_t loops = nest.loops.size();
-  std::vector<Vector> rows(loops, Vector(loops));
+  std::vector<Numbers> rows(loops, Numbers(loops));
   for (std::size_t i = 0; i < loops; ++i) rows[i][i] = 1;
   for (const Face& face : faces_of(nest, References::distinct)) {
-    Vector& row = rows.emplace_back(loops);
+    Numbers& row = rows.emplace_back(loops);
     for (std::size_t i = 0; i < loops; ++i) row[i] = face.loops[i] ? 1 : 0;
   }
-  Vector limits = log_ranges(nest);
+  Numbers limits = log_ranges(nest);
   limits.resize(rows.size(), std::log(entries_of_each));
 
-  const Vector prices = prices_at_optimum(rows, limits);
+  const Numbers prices = prices_at_optimum(rows, limits);
   const auto of_arrays = prices.begin() + static_cast<Index>(loops);
   return {std::exp(std::inner_product(prices.begin(), prices.end(), limits.begin(), 0.0)),
           std::accumulate(of_arrays, prices.end(), 0.0),
@@ -139,9 +139,9 @@ Reuse most_reuse(const LoopNest& nest, double entries_of_each) {
 // such mean fills its cheapest sides first.
 double fewest_entries(const LoopNest& nest, double iterations) {
   const std::vector<Face> faces = faces_of(nest, References::coinciding);
-  const Vector ranges = log_ranges(nest);
+  const Numbers ranges = log_ranges(nest);
   double log_volume = std::log(std::max(iterations, 1.0));
-  const Vector box = smallest_box(faces, ranges, log_volume);
+  const Numbers box = smallest_box(faces, ranges, log_volume);
   const double all = entries_of(faces, box);
 
   double log_entries = 0;
@@ -163,7 +163,7 @@ double fewest_entries(const LoopNest& nest, double iterations) {
 
 Tile best_tile(const LoopNest& nest, double iterations) {
   const std::vector<Face> faces = faces_of(nest, References::distinct);
-  Vector sides = smallest_box(faces, log_ranges(nest), std::log(iterations));
+  Numbers sides = smallest_box(faces, log_ranges(nest), std::log(iterations));
   const double entries = entries_of(faces, sides);
   for (double& side : sides) side = std::exp(side);
   return {sides, entries};

@@ -25,19 +25,19 @@ LoopNest nest_of(std::string_view statement, const std::vector<Index>& ranges) {
 
 LoopNest product(Index i, Index j, Index k) { return nest_of("C[i,j] += A[i,k] * B[k,j]", {i, j, k}); }
 
-/// The same draws in every run.
-struct Draws {
+/// The same numbers in every run.
+struct Dice {
   std::uint64_t count = 0;
   Index below(Index end) { return static_cast<Index>(model::mix(24, ++count) % end); }
 };
 
 /// Up to five references to up to four arrays, which together use every loop.
-LoopNest random_nest(Draws& draws, const std::vector<Index>& ranges) {
-  const auto loop = [&] { return "ijklm"[draws.below(std::ssize(ranges))]; };
+LoopNest random_nest(Dice& dice, const std::vector<Index>& ranges) {
+  const auto loop = [&] { return "ijklm"[dice.below(std::ssize(ranges))]; };
   while (true) {
     std::string statement = fmt::format("R[{},{}] += 1", loop(), loop());
-    for (Index left = 1 + draws.below(4); left > 0; --left) {
-      const Index array = draws.below(3);
+    for (Index left = 1 + dice.below(4); left > 0; --left) {
+      const Index array = dice.below(3);
       statement += fmt::format(" * A{}", array);
       for (Index axis = 0; axis <= array; ++axis) statement += fmt::format("[{}]", loop());
     }
@@ -74,9 +74,9 @@ bool is_near(double value, double expected, double share = 1e-6) {
 }
 
 TEST_CASE("no set of a small nest's iterations does more with its entries than the bounds allow") {
-  Draws draws;
+  Dice dice;
   for (int trial = 0; trial < 12; ++trial) {
-    const LoopNest nest = trial == 0 ? product(2, 3, 2) : random_nest(draws, {2, 3, 2});
+    const LoopNest nest = trial == 0 ? product(2, 3, 2) : random_nest(dice, {2, 3, 2});
     std::vector<double> fewest(13, HUGE_VAL), fewest_of_each = fewest;
     for (unsigned set = 1; set < 1U << 12; ++set) {
       const std::vector<double> counts = touched_by(set, nest);
@@ -94,12 +94,12 @@ TEST_CASE("no set of a small nest's iterations does more with its entries than t
 }
 
 TEST_CASE("a tile of a random nest fits, and attains the bound but for the references that may coincide") {
-  Draws draws;
+  Dice dice;
   for (int trial = 0; trial < 100; ++trial) {
-    std::vector<Index> ranges(2 + draws.below(4));
-    for (Index& range : ranges) range = (Index{8} << draws.below(16)) + draws.below(7);
-    const LoopNest nest = random_nest(draws, ranges);
-    const Index ranks = 2 + draws.below(60);
+    std::vector<Index> ranges(2 + dice.below(4));
+    for (Index& range : ranges) range = (Index{8} << dice.below(16)) + dice.below(7);
+    const LoopNest nest = random_nest(dice, ranges);
+    const Index ranks = 2 + dice.below(60);
     const double work = nest.iterations() / static_cast<double>(ranks);
     const double memory = 8 + 1.5 * nest.entries() / static_cast<double>(ranks);
     const model::NestBounds bounds = model::bounds_of(nest, ranks, memory);
@@ -121,11 +121,11 @@ TEST_CASE("a tile of a random nest fits, and attains the bound but for the refer
 }
 
 TEST_CASE("the nest of a product gives the dense product's bound, whichever sides are short") {
-  Draws draws;
+  Dice dice;
   for (int trial = 0; trial < 200; ++trial) {
-    const auto side = [&] { return (Index{16} << draws.below(14)) + draws.below(16); };
+    const auto side = [&] { return (Index{16} << dice.below(14)) + dice.below(16); };
     const std::array sides{side(), side(), side()};
-    const Index ranks = 1 + draws.below(Index{2} << draws.below(12));
+    const Index ranks = 1 + dice.below(Index{2} << dice.below(12));
     CAPTURE(sides, ranks);
     const LoopNest nest = product(sides[0], sides[2], sides[1]);
     CHECK(is_near(model::bounds_of(nest, ranks, {}).at_any_memory.traffic.words,
