@@ -50,6 +50,7 @@ void validate_program(const ProblemOptions& given, const LaunchOptions& options,
   const tuner::Problem problem = read_problem(given, options.database, terminal);
   const std::vector<Index> counts =
       given.ranks.empty() ? std::vector<Index>{} : model::parse_ranks(given.ranks);
+  problem.tunable->require(tuner::Capability::validation);
   const auto& program = dynamic_cast<const tuner::program::Program&>(*problem.tunable);
   if (!stored_only && !counts.empty() && program.definition->can_run() && !program.home.empty())
     tune_missing(problem, counts, options, trials, terminal);
