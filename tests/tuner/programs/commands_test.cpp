@@ -43,7 +43,7 @@ TEST_CASE_METHOD(Shell, "each command answers for a kernel and for a program, or
       {"best best.yaml " + name + " n=64 --ranks 1", "exact: " + name},
       {"report", "wrote report.html"}};
   // These take no workload.
-  std::set<std::string> commands{"calibrate", "profile", "jobs", "reorder", "cluster"};
+  std::set<std::string> commands{"bound", "calibrate", "profile", "jobs", "reorder", "cluster"};
   for (const Use& use : uses) {
     INFO(use.arguments);
     commands.insert(use.arguments.substr(0, use.arguments.find(' ')));
