@@ -15,6 +15,7 @@ catune_library(model
       machine/placement.cpp machine/team_growth.cpp order/neighbours.cpp plan/cursor.cpp plan/factor_pairs.cpp plan/grid.cpp plan/ring.cpp
       pricing/cost.cpp pricing/flows.cpp pricing/price.cpp pricing/replay.cpp pricing/replay_effort.cpp
       pricing/script.cpp pricing/simulation.cpp pricing/transfers.cpp ${hot}
+      program/plan/bindings.cpp program/plan/check.cpp program/plan/expansion.cpp program/plan/rank_grid.cpp
       recording/calls.cpp recording/folding.cpp recording/pricing.cpp recording/recorded_script.cpp
       recording/recording_file.cpp
   COLD job.cpp workload.cpp bounds/loop_nest.cpp bounds/nest_bounds.cpp bounds/products.cpp
@@ -22,6 +23,7 @@ catune_library(model
        keys/yaml_document.cpp keys/yaml_reader.cpp machine/computer.cpp machine/fabric_file.cpp
        machine/machine_file.cpp machine/machine_migration.cpp machine/scaled_network.cpp plan/plan.cpp
        program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp
+       program/plan/plan_file.cpp program/plan/schedule.cpp program/plan/scope.cpp
        program/pattern.cpp program/space.cpp program/stored_values.cpp program/values.cpp
        ${cold}
   PUBLIC catune_graphs nlohmann_json::nlohmann_json

@@ -13,7 +13,7 @@ void fields(Repetitions& it, const auto& visit) {
 void fields(TrialRequest& it, const auto& visit) {
   visit(it.kernel, it.problem, it.config, it.files, it.cuts, it.repetitions, it.verify, it.output, it.extent,
         it.reports_progress, it.checkpoint, it.checkpoint_seconds, it.input_digest, it.scratch,
-        it.times_each_rank);
+        it.times_each_rank, it.plan_file);
 }
 void fields(Pattern& it, const auto& visit) {
   visit(it.kind, it.bytes, it.pairs, it.rounds, it.receiver_delay_seconds);

@@ -54,6 +54,7 @@ struct TrialRequest {
   std::string input_digest;       ///< of the problem's files
   std::string scratch;            ///< a folder that all ranks see
   bool times_each_rank = false;
+  std::string plan_file;  ///< Kernel::plan_file
 };
 
 /// The most elements that one call of MPI can carry.

@@ -17,7 +17,7 @@ std::vector<Settings> Workload::configurations(Index ranks, const Narrowing& nar
   for (const Settings& config : std::exchange(all, {})) {
     // With one team, or teams of one, striding changes nothing.
     const Index team = replication(*placed_, config);
-    const bool strides = 1 < team && team < ranks;
+    const bool strides = 1 < team && team < ranks && ranks % team == 0;
     const auto add = [&](const char* placement) { all.emplace_back(config).set(placement_key, placement); };
     // Tables are probed switch by switch, so where they price both alike, only the grouped price is right.
     if (allows("grouped") || (!strides && allows("grouped-strided"))) add("grouped");
@@ -56,10 +56,7 @@ Kernel with_placements(Kernel kernel) {
     workload->placed_ = plain;
     return workload;
   };
-  kernel.keys.push_back(choice_key(placement_key, Role::config,
-                                   "members of a team on adjacent cores, or as far apart as can be; grouped "
-                                   "takes the nodes switch by switch",
-                                   {"adjacent", "strided", "grouped", "grouped-strided"}));
+  kernel.keys.push_back(placement_choice());
   return kernel;
 }
 

@@ -119,6 +119,9 @@ class Workload {
   /// About how many times as long as a plain ring's it takes to price a summary.
   virtual double summary_effort() const { return 1; }
 
+  /// Throws UsageError if a quick look shows that the ranks' plans disagree, as those that a user wrote may.
+  virtual void check_plans(Index /*ranks*/, const Settings& /*config*/) const {}
+
   /// The closed form of the costs. By default it is read off the plan.
   virtual Textbook textbook(Index ranks, const Settings& config) const;
   /// For any algorithm that has this much memory on each rank. By default none is known.
@@ -188,6 +191,15 @@ struct Kernel {
   std::vector<std::string> (*file_notes)(const Kernel& kernel, const Settings& problem, const Inputs& inputs,
                                          const Workload& workload) = nullptr;
   std::vector<ResultCurve> curves;
+
+  /// Of an algorithm that a user wrote: the text of its file, and a digest of its plan. It runs as a
+  /// skeleton.
+  std::string plan_file;
+  std::string plan_digest;
+
+  bool is_written() const { return !plan_file.empty(); }
+  /// If not, it is a program or a recording.
+  bool has_plans() const { return !vocabulary.buffers.empty(); }
 };
 
 /// Those of cmake/Kernels.cmake, in its order.

@@ -23,7 +23,7 @@ catune_library(tuner
        launch/batch/slurm_clients.cpp launch/batch/slurm_request.cpp launch/batch/words.cpp program/cost_model.cpp
        program/case_laws.cpp program/learned_model.cpp program/learned_surrogate.cpp laws/candidates.cpp laws/law.cpp
        search/importance.cpp search/split_pool.cpp search/surrogates/surrogate.cpp program/output.cpp program/predictions.cpp program/program.cpp program/replays.cpp
-       program/runner.cpp profile/recorded_workload.cpp profile/recorder.cpp
+       program/algorithm.cpp program/runner.cpp profile/recorded_workload.cpp profile/recorder.cpp
        search/choice.cpp search/factor_search.cpp search/forecast.cpp search/noise.cpp
        search/rank_search.cpp search/search.cpp search/splits.cpp search/sweep.cpp search/table_update.cpp
        search/trial_store.cpp search/tune.cpp search/runners/kernel_history.cpp search/runners/kernel_runner.cpp

@@ -46,6 +46,9 @@ class Trials final : public Runner {
  private:
   /// A digest of that pattern; empty unless the real hosts of these ranks differ from each other.
   std::string wiring() const;
+  bool models_work() const {
+    return where_.source == model::Source::skeleton || problem_.kernel.is_written();
+  }
   void check_options() const;
   model::TrialRequest common_request();
   void run_pilot(const model::Narrowing& suitable, Progress& progress);

@@ -61,6 +61,7 @@ struct Invocation {
   Command command;
   bool starts_ranks = false;
   std::vector<Term> terms;
+  std::string plan;  ///< of rank 0, if that takes the place of the formulas
 };
 
 /// "inner-a ca=4 cb=2", without the settings that are at their defaults.
@@ -120,7 +121,8 @@ class Tunable : public std::enable_shared_from_this<Tunable> {
                                         model::Settings& assumed) const;
 };
 
-/// From a kernel's name, a program's YAML file or its name in the database, if there is one, or a recording.
+/// From a kernel's name, the YAML file of a program or an algorithm or its name in the database, if there is
+/// one, or a recording.
 SharedTunable find_tunable(const std::string& name, const std::filesystem::path& database = {});
 /// From the definition that a database keeps under this name.
 SharedTunable stored_tunable(const std::string& name, const std::string& definition);

@@ -29,20 +29,6 @@ struct ExplainOptions : MachineOptions {
 /// Beyond this, a plan is shown with the teams that a summary assumes.
 constexpr double most_effort = 1e8;
 
-/// A plan of thousands of phases is shown by its two ends.
-std::string shortened(const std::string& plan, int lines_each = 60) {
-  const auto lines = std::count(plan.begin(), plan.end(), '\n');
-  if (lines <= 3 * lines_each) return plan;
-  std::size_t head = 0;
-  std::size_t tail = plan.size() - 1;
-  for (int line = 0; line < lines_each; ++line) {
-    head = plan.find('\n', head) + 1;
-    tail = plan.rfind('\n', tail - 1);
-  }
-  return fmt::format("{}-- {} more lines --{}", plan.substr(0, head), lines - 2 * lines_each,
-                     plan.substr(tail));
-}
-
 std::string plan_counts_text(const model::Counts& plan, const model::Counts& textbook,
                              const model::LowerBound& bound) {
   const auto row = [](const std::string& name, const model::Counts& counts) {
@@ -150,11 +136,12 @@ void explain_plan(const ExplainOptions& options, const tuner::Problem& problem, 
       price(workload.textbook(ranks, best.config), ranks, predictor.machine).counts;
   const std::string runs = stored_runs_text(options, problem, answer, predictor);
 
-  terminal.print(fmt::format(
-      "{}\nbest: {}\n\nThe plan of rank {}, {}:\n{}\n", heading(answer.where),
-      label(problem.kernel, best.config), options.rank,
-      detail == model::Detail::blocks ? "with blocks by number" : "in outline, as the model prices it",
-      shortened(to_string(plan, problem.kernel.vocabulary))));
+  terminal.print(fmt::format("{}\nbest: {}\n\nThe plan of rank {}, {}:\n{}\n", heading(answer.where),
+                             label(problem.kernel, best.config), options.rank,
+                             detail == model::Detail::blocks
+                                 ? (plan.is_sized ? "step by step" : "with blocks by number")
+                                 : "in outline, as the model prices it",
+                             shortened(to_string(plan, problem.kernel.vocabulary), 60)));
   terminal.print(fmt::format("Counts, on the rank that has most{}:\n{}\n",
                              best.predicted.exact_counts ? "" : ", from expected block sizes",
                              plan_counts_text(best.predicted.counts, textbook, answer.forecast.bound)));

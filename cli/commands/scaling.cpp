@@ -53,7 +53,8 @@ void scaling(const ScalingOptions& options) {
     trials = stored_series(database->all_trials(), problem, series_filter(options, predictor.machine));
   results::Scalability study = study_scaling(problem, question, predictor, std::move(trials), terminal);
   const std::string model_label = tuner::model_label(predictor.machine, predictor.textbook);
-  terminal.print(options.json ? scaling_json(study, listed) : scaling_text(study, model_label, listed));
+  terminal.print(options.json ? scaling_json(study, listed)
+                              : scaling_text(study, problem.kernel, model_label, listed));
   if (options.output.empty()) return;
   study.where = tersely(study.where);
   write_figure(plots::scalability_figure(study, model_label), options.output);

@@ -124,7 +124,8 @@ std::string verdict(const Answer& answer) {
     text += "\nThe ranks shared cores, so these times go into no table.";
   if (measured.source == model::Source::predicted)
     text += "\nEach was recorded on this computer, and replayed on that machine's profile.";
-  if (measured.source == model::Source::skeleton) text += "\nA skeleton's compute time is modelled.";
+  if (measured.source == model::Source::skeleton || tunable.kernel.is_written())
+    text += "\nA skeleton's compute time is modelled.";
   return text + '\n';
 }
 

@@ -60,7 +60,8 @@ model::Json result_json(const model::Result& result);
 std::string details_text(const model::Result& details);
 
 /// `listed` says that the best counts are the best of those that the user gave.
-std::string scaling_text(const results::Scalability& study, std::string_view model_label, bool listed);
+std::string scaling_text(const results::Scalability& study, const model::Kernel& kernel,
+                         std::string_view model_label, bool listed);
 std::string scaling_json(const results::Scalability& study, bool listed);
 
 struct ValidationAnswer {

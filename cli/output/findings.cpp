@@ -80,6 +80,9 @@ std::string command_text(const tuner::Invocation& invocation) {
 }
 
 std::string terms_text(const tuner::Invocation& invocation, const tuner::FittedFormulas& formulas) {
+  if (!invocation.plan.empty())
+    return fmt::format("\nThe plan of rank 0, in outline:\n{}{}", shortened(invocation.plan, 12),
+                       formulas_text(formulas));
   if (invocation.terms.empty()) return "";
   std::vector<Row> rows{{"term", "formula", "amount", "time"}};
   for (const auto& [name, formula, amount] : invocation.terms) {
@@ -119,6 +122,19 @@ std::string rivals_text(const Answer& answer, const results::Ranking& runs) {
 }
 
 }  // namespace
+
+std::string shortened(const std::string& plan, int lines_each) {
+  const auto lines = std::count(plan.begin(), plan.end(), '\n');
+  if (lines <= 3 * lines_each) return plan;
+  std::size_t head = 0;
+  std::size_t tail = plan.size() - 1;
+  for (int line = 0; line < lines_each; ++line) {
+    head = plan.find('\n', head) + 1;
+    tail = plan.rfind('\n', tail - 1);
+  }
+  return fmt::format("{}-- {} more lines --{}", plan.substr(0, head), lines - 2 * lines_each,
+                     plan.substr(tail));
+}
 
 std::string noise_text(const CaseFindings& findings) {
   constexpr double slight_spread = 1.2;

@@ -21,4 +21,7 @@ std::string learned_model_text(const Answer& answer, const results::Ranking& run
 /// Which parameters matter, and whether more trials would pay.
 std::string search_text(const tuner::CaseFindings& findings);
 
+/// A plan of thousands of phases is shown by its two ends.
+std::string shortened(const std::string& plan, int lines_each);
+
 }  // namespace catune::cli

@@ -134,8 +134,8 @@ Json size_json(const Size& size) {
 
 }  // namespace
 
-std::string scaling_text(const Scalability& study, std::string_view model_label, bool listed) {
-  const model::Kernel& kernel = model::find_kernel(study.where.kernel);
+std::string scaling_text(const Scalability& study, const model::Kernel& kernel, std::string_view model_label,
+                         bool listed) {
   std::string text = results::one_line(
       fmt::format("{} on {}", results::problem_label(tersely(study.where)), study.predicted.machine));
   text += fmt::format("\npredicted by {}, against {}{}{}\n", results::one_line(model_label),

@@ -7,6 +7,7 @@
 
 #include <catune/cli/output/answer.hpp>
 #include <catune/results/tables/labels.hpp>
+#include <catune/results/tables/ranking.hpp>
 
 namespace catune::cli {
 namespace {
@@ -65,7 +66,9 @@ std::string place_of(const ValidatedCase& each) { return each.where.machine; }
 std::string kernel_of(const ValidatedCase& each) { return each.where.kernel; }
 
 std::string label_of(const ValidatedCase& each, std::size_t place) {
-  return label(model::find_kernel(each.where.kernel), each.contenders[place].first.config);
+  const model::Kernel* kernel = results::built_in_kernel(each.where.kernel);
+  return label(kernel != nullptr ? *kernel : model::Kernel{each.where.kernel},
+               each.contenders[place].first.config);
 }
 
 std::string counts_text(const Scores& scores) {

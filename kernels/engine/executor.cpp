@@ -35,7 +35,8 @@ Executor::Executor(RankKernel& kernel, model::Plan plan, Comm& comm, bool skelet
     for (const model::Step& step : stage.steps) {
       steps.push_back(prepare(stage, step));
       const auto* collective = std::get_if<Collective>(&step);
-      if (collective != nullptr && stage.purpose == model::Purpose::replicate && !skeleton) {
+      if (collective != nullptr && stage.purpose == model::Purpose::replicate && !skeleton &&
+          !plan_.is_sized) {
         forget_what_is_replicated(*collective);
       }
     }
@@ -72,8 +73,21 @@ Executor::Prepared Executor::prepare(const Stage& stage, const model::Step& step
   }
   if (is_point_to_point(step)) return {comm_.channel(stage.purpose, std::move(to), std::move(from))};
   if (const auto* team = std::get_if<Collective>(&step))
-    return {comm_.channel(stage.purpose, team->team), parts_of(*team)};
+    return {channel_of(stage.purpose, *team), parts_of(*team)};
   return {};
+}
+
+Comm::ChannelIndex Executor::channel_of(model::Purpose purpose, const Collective& step) {
+  if (step.partition == 0) return comm_.channel(purpose, step.team);
+  const auto [known, is_new] = partitions_.try_emplace({purpose, step.partition});
+  if (is_new) known->second = comm_.channel(purpose, step.team);
+  return known->second;
+}
+
+WordSpan Executor::gathered(const Collective& step) const {
+  if (!plan_.is_sized) return store_.holding(step.buffer);
+  const bool gets_all = step.op == Op::allgather || step.team.position == step.root.at(0);
+  return store_.block(step.buffer, (gets_all ? step.count : 1) * step.block.at(0));
 }
 
 std::vector<Index> Executor::parts_of(const Collective& step) const {
@@ -176,11 +190,11 @@ void Executor::perform(const Collective& step, const Prepared& prepared, Index r
     case Op::allreduce:
       return comm_.allreduce(prepared.channel, store_.block(buffer, block),
                              step.takes_largest ? Combine::max : Combine::sum);
-    case Op::gather: return comm_.gather(prepared.channel, store_.holding(buffer), prepared.parts, root);
+    case Op::gather: return comm_.gather(prepared.channel, gathered(step), prepared.parts, root);
     case Op::allgather:
       if (store_.elastic(buffer))
         return comm_.allgather(prepared.channel, store_.block(buffer, block), kernel_.parts(step));
-      return comm_.allgather(prepared.channel, store_.holding(buffer), prepared.parts);
+      return comm_.allgather(prepared.channel, gathered(step), prepared.parts);
     case Op::alltoall:
       return comm_.alltoall(prepared.channel, store_.block(buffer, block), store_.block(buffer + 1, block),
                             prepared.parts);

@@ -1,6 +1,7 @@
 // Carries out one rank's plan, for any kernel.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include <catune/kernels/engine/rank_kernel.hpp>
@@ -34,6 +35,9 @@ class Executor {
 
   Store make_store(bool skeleton) const;
   Prepared prepare(const model::Stage& stage, const model::Step& step);
+  Comm::ChannelIndex channel_of(model::Purpose purpose, const model::Collective& step);
+  /// What this rank passes to a gather or an allgather.
+  WordSpan gathered(const model::Collective& step) const;
   std::vector<Index> parts_of(const model::Collective& step) const;
   model::Range share_of(const model::Collective& step) const;
   void forget_what_is_replicated(const model::Collective& step);
@@ -49,6 +53,7 @@ class Executor {
   model::Plan plan_;
   Store store_;
   std::vector<std::vector<Prepared>> prepared_;  ///< by stage and step
+  std::map<std::pair<model::Purpose, Index>, Comm::ChannelIndex> partitions_;
   std::vector<Index> blocks_;
   Payloads payloads_;
 };

@@ -13,9 +13,9 @@ struct Modelled {
   std::unique_ptr<model::Workload> workload;
   std::unique_ptr<model::Schedule> schedule;
 
-  explicit Modelled(const Context& context)
-      : workload(
-            model::find_kernel(context.request.kernel).workload(context.request.problem, context.inputs)),
+  explicit Modelled(const Context& context) : Modelled(model::find_kernel(context.request.kernel), context) {}
+  Modelled(const model::Kernel& kernel, const Context& context)
+      : workload(kernel.workload(context.request.problem, context.inputs)),
         schedule(workload->schedule(context.comm.size(), context.request.config, model::Detail::blocks)) {}
 };
 
@@ -66,6 +66,24 @@ class SkeletonKernel : public ScheduledKernel {
  private:
   std::vector<model::Loop> loops_;  ///< of a steered plan
   std::size_t next_ = 0;
+};
+
+/// The skeleton of an algorithm that a user wrote, whose plan is sized.
+class WrittenKernel final : public SkeletonKernel {
+ public:
+  using SkeletonKernel::SkeletonKernel;
+
+  double perform(const model::Work& step, std::span<const Index> /*blocks*/, Store& /*store*/) override {
+    const model::Load load = step.load.value_or(model::Load{});
+    context().comm.pretend_to_work(work_time(context().machine, load).seconds);
+    return load.flops;
+  }
+  void load(Store& store) override { room_ = store.words(); }
+  /// The memory that the plan states is counted, but only the room for its messages is taken.
+  Index scratch_words() const override { return std::max<Index>(SkeletonKernel::scratch_words() - room_, 0); }
+
+ private:
+  Index room_ = 0;
 };
 
 }  // namespace catune::kernels

@@ -8,7 +8,7 @@
 namespace catune::kernels {
 
 Store::Store(const model::Plan& plan, BlockWords words, bool skeleton, Elastic elastic)
-    : block_words_(std::move(words)), skeleton_(skeleton), elastic_(elastic) {
+    : block_words_(std::move(words)), skeleton_(skeleton), is_sized_(plan.is_sized), elastic_(elastic) {
   for (const model::Holding& holding : plan.holdings) {
     BufferStorage& storage = buffers_[holding.buffer];
     storage.holding = holding;
@@ -22,6 +22,8 @@ Store::Store(const model::Plan& plan, BlockWords words, bool skeleton, Elastic e
     }
     allocate(holding.buffer, storage.held, end, skeleton);
   }
+
+  if (is_sized_) return;
 
   std::array<Index, model::most_buffers> largest{};
   model::for_each_arrival(plan, [&](Buffer buffer, const model::Walk& blocks, Index rounds) {
@@ -64,6 +66,7 @@ WordSpan Store::resize_slot(Buffer buffer, Index words) {
 
 WordSpan Store::block(Buffer buffer, Index block) const {
   const BufferStorage& storage = buffers_[buffer];
+  if (is_sized_) return storage.held.words.part({0, block});
   // A block that is held is read where it is held, since a copy of it may still be on its way.
   if (const Index position = model::position_in(storage.holding, block); position >= 0) {
     return storage.held.words.part(storage.places[position]);
@@ -85,6 +88,7 @@ std::vector<Index> Store::held_blocks(Buffer buffer) const {
 }
 
 WordSpan Store::take_slot(Buffer buffer, Index block) {
+  if (is_sized_) return this->block(buffer + 1, block);
   BufferStorage& storage = buffers_[buffer];
   storage.newest = (storage.newest + 1) % storage.slots.size();
   Slot& slot = storage.slots[storage.newest];

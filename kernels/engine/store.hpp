@@ -28,7 +28,7 @@ class Store {
 
   bool skeleton() const { return skeleton_; }
   bool holds(Buffer buffer, Index block) const {
-    return model::position_in(buffers_[buffer].holding, block) >= 0;
+    return is_sized_ || model::position_in(buffers_[buffer].holding, block) >= 0;
   }
   /// A block that is in a receive slot, or is held. Any other is a logic error.
   WordSpan block(Buffer buffer, Index block) const;
@@ -76,6 +76,7 @@ class Store {
 
   BlockWords block_words_;
   bool skeleton_;
+  bool is_sized_;
   Elastic elastic_;
   std::array<BufferStorage, model::most_buffers> buffers_;
   Index words_ = 0;

@@ -31,6 +31,8 @@ struct Load {
   const SharedWork* shared = nullptr;   ///< gives the time of the flops, in place of a table; likewise
   const LocalKernel* kernel = nullptr;  ///< does the flops; without one they take the profile's general rate
   std::array<double, 3> shape{};        ///< a point in that kernel's table
+
+  bool operator==(const Load&) const = default;
 };
 
 /// A local kernel with the types of its coordinates: double for a size, or an enumeration for a

@@ -25,6 +25,13 @@ std::vector<Index> cores_by_switch(const Machine& machine, Index ranks) {
   return cores;
 }
 
+Key placement_choice() {
+  return choice_key(placement_key, Role::config,
+                    "members of a team on adjacent cores, or as far apart as can be; grouped takes the nodes "
+                    "switch by switch",
+                    {"adjacent", "strided", "grouped", "grouped-strided"});
+}
+
 Index strided_team(const Kernel& kernel, const Settings& config) {
   const bool strided = config.is(placement_key, "strided") || config.is(placement_key, "grouped-strided");
   return strided ? replication(kernel, config) : 1;

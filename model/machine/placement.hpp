@@ -17,6 +17,8 @@ namespace catune::model {
 
 inline const std::string placement_key = "teams";
 
+/// That key, with its choices.
+Key placement_choice();
 /// The values of that key: those that a search tries on nodes that are `scattered` or not.
 std::vector<Value> placements(bool scattered);
 /// Whether the configuration takes the nodes switch by switch.

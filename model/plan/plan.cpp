@@ -18,6 +18,29 @@ std::string list(const Walk& walk, Index count) {
   return fmt::format("{}", fmt::join(all, ", "));
 }
 
+constexpr std::size_t most_listed = 4;
+
+/// "40 words to rank 2, 8 to rank 4"
+std::string sizes_text(const std::vector<Message>& messages, std::string_view way) {
+  const Counts all = counts_of(messages);
+  if (messages.size() > most_listed || all.messages != static_cast<double>(messages.size())) {
+    return fmt::format("{} words in {} messages {} other ranks", format_count(std::round(all.words)),
+                       format_count(std::round(all.messages)), way);
+  }
+  std::vector<std::string> each;
+  each.reserve(messages.size());
+  for (const Message& message : messages) {
+    each.push_back(fmt::format("{}{} {} rank {}", format_count(std::round(message.words)),
+                               each.empty() ? " words" : "", way, message.partner));
+  }
+  return fmt::format("{}", fmt::join(each, ", "));
+}
+
+std::string team_text(const Team& team) {
+  return fmt::format("among {} ranks from rank {}{}", team.size, team.first,
+                     team.stride > 1 ? fmt::format(", {} apart", team.stride) : "");
+}
+
 struct StepPrinter {
   const Vocabulary& names;
   Index rounds;
@@ -46,23 +69,14 @@ struct StepPrinter {
 
   /// "outbox[3]: 40 words to rank 2, 8 to rank 4"
   std::string side(const std::vector<Message>& messages, std::string_view way) const {
-    constexpr std::size_t most_listed = 4;
     std::vector<std::string> blocks;
-    std::vector<std::string> each;
     for (const Message& message : messages) {
       const std::string block = fmt::format("{}[{}]", names.buffers[message.buffer], message.block);
       if (blocks.size() <= most_listed && std::ranges::find(blocks, block) == blocks.end())
         blocks.push_back(block);
-      each.push_back(fmt::format("{}{} {} rank {}", format_count(std::round(message.words)),
-                                 each.empty() ? " words" : "", way, message.partner));
     }
     if (blocks.size() > most_listed) blocks.back() = "...";
-    const Counts all = counts_of(messages);
-    if (messages.size() > most_listed || all.messages != static_cast<double>(messages.size())) {
-      each = {fmt::format("{} words in {} messages {} other ranks", format_count(std::round(all.words)),
-                          format_count(std::round(all.messages)), way)};
-    }
-    return fmt::format("{}: {}", fmt::join(blocks, " "), fmt::join(each, ", "));
+    return fmt::format("{}: {}", fmt::join(blocks, " "), sizes_text(messages, way));
   }
 
   std::string operator()(const Exchange& exchange) const {
@@ -73,10 +87,39 @@ struct StepPrinter {
   }
 
   std::string operator()(const Collective& step) const {
-    const Team& team = step.team;
-    return fmt::format("{} {}[{}] among {} ranks from rank {}{}", op_names[static_cast<int>(step.op)],
-                       names.buffers[step.buffer], list(step.block, std::max(step.count, rounds)), team.size,
-                       team.first, team.stride > 1 ? fmt::format(", {} apart", team.stride) : "");
+    return fmt::format("{} {}[{}] {}", op_names[static_cast<int>(step.op)], names.buffers[step.buffer],
+                       list(step.block, std::max(step.count, rounds)), team_text(step.team));
+  }
+};
+
+struct SizedStepPrinter {
+  const Vocabulary& names;
+
+  static std::string words(Index count) { return format_count(static_cast<double>(count)) + " words"; }
+
+  std::string operator()(const Work& work) const {
+    const Load load = work.load.value_or(Load{});
+    return fmt::format("{}: {} flops{}", names.tasks[work.task], format_count(load.flops),
+                       load.streamed_bytes > 0 ? ", " + format_bytes(load.streamed_bytes) : "");
+  }
+
+  std::string operator()(const Shift& shift) const {
+    const std::string sent = fmt::format("{} to rank {}", words(shift.sent.base), shift.to);
+    const std::string received = fmt::format("{} from rank {}", words(shift.received.base), shift.from);
+    if (shift.from == nobody) return "send " + sent;
+    return shift.to == nobody ? "receive " + received : fmt::format("shift {}, {}", sent, received);
+  }
+
+  std::string operator()(const Exchange& exchange) const {
+    std::vector<std::string> sides;
+    if (!exchange.sent.empty()) sides.push_back(sizes_text(exchange.sent, "to"));
+    if (!exchange.received.empty()) sides.push_back(sizes_text(exchange.received, "from"));
+    return fmt::format("exchange {}", fmt::join(sides, "; "));
+  }
+
+  std::string operator()(const Collective& step) const {
+    return fmt::format("{} {} {}", op_names[static_cast<int>(step.op)], words(step.count * step.block.base),
+                       team_text(step.team));
   }
 };
 
@@ -147,7 +190,7 @@ std::string to_string(const Plan& plan, const Vocabulary& names) {
     if (holding.count == 0) continue;
     text += fmt::format(" {}[{}]", names.buffers[holding.buffer], list(holding.blocks, holding.count));
   }
-  text += '\n';
+  text = plan.is_sized ? "" : text + '\n';
   for (Index s = 0; s < std::ssize(plan.stages); ++s) {
     const Stage& stage = plan.stages[s];
     for (const Loop& loop : plan.loops) text += heading(loop, s, plan.steered);
@@ -155,9 +198,12 @@ std::string to_string(const Plan& plan, const Vocabulary& names) {
     std::string_view purpose = purpose_names[static_cast<int>(stage.purpose)];
     std::string lead = stage.rounds > 1 ? fmt::format("{} x ", stage.rounds) : "";
     for (const Step& step : stage.steps) {
+      const auto* team = std::get_if<Collective>(&step);
+      if (plan.is_sized && team != nullptr && team->team.size == 1) continue;
       const bool hidden = stage.overlap && is_point_to_point(step);
       text += fmt::format("{:<10} {}{}{}\n", purpose, lead, hidden ? "meanwhile " : "",
-                          std::visit(StepPrinter{names, stage.rounds}, step));
+                          plan.is_sized ? std::visit(SizedStepPrinter{names}, step)
+                                        : std::visit(StepPrinter{names, stage.rounds}, step));
       purpose = "";
       lead.assign(lead.size(), ' ');
     }

@@ -19,12 +19,14 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
 #include <catune/model/index.hpp>
+#include <catune/model/machine/local_kernel.hpp>
 #include <catune/model/pricing/cost.hpp>
 
 namespace catune::model {
@@ -137,6 +139,8 @@ struct Collective {
   Index count = 1;  ///< blocks in that holding
   Walk root;        ///< a position in the team
   bool takes_largest = false;  ///< an allreduce that does not sum
+  /// If not 0, all steps with this number cut the ranks into the same teams, which are then formed only once.
+  Index partition = 0;
 
   bool operator==(const Collective&) const = default;
 };
@@ -145,6 +149,7 @@ struct Collective {
 struct Work {
   int task = 0;
   std::vector<BlockRef> blocks;
+  std::optional<Load> load;  ///< in a sized plan, in place of the blocks
 
   bool operator==(const Work&) const = default;
 };
@@ -184,6 +189,10 @@ struct Plan {
   std::vector<Loop> loops;  ///< in the order of their stages
   /// A solver's plan is all loops, and the data decides which comes next. Their `times` are expected ones.
   bool steered = false;
+  /// A plan without data, such as a user's, has sizes in place of blocks: a block's number is its words. It
+  /// holds one block in buffer 0, which all sends and collectives read, and one in buffer 1, for what
+  /// arrives.
+  bool is_sized = false;
 
   Index repeats_of(Index stage) const {
     for (const Loop& loop : loops) {

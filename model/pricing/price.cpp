@@ -29,13 +29,15 @@ constexpr double unprobed_loss = 1;
 
 /// Which size a step's blocks are taken at: their own, or that of mean_block or largest_block.
 constexpr Index true_size = 0;
+/// In a sized plan: their own, which is the same in all rounds of a stage.
+constexpr Index stated_size = 1;
 
 /// Reads the sizes of a plan's blocks, one by one or in summary.
 struct BlockSizes {
   const Schedule& schedule;
   Index stand_in;
 
-  Index block(const Walk& walk, Index i) const { return stand_in == true_size ? walk.at(i) : stand_in; }
+  Index block(const Walk& walk, Index i) const { return stand_in >= true_size ? walk.at(i) : stand_in; }
   double words(Buffer buffer, const Walk& walk, Index i) const {
     return schedule.words(buffer, block(walk, i));
   }
@@ -63,6 +65,7 @@ struct BlockSizes {
   }
 
   Load load(const Work& work, Index round) const {
+    if (work.load) return *work.load;
     std::array<Index, most_work_blocks> blocks{};
     for (std::size_t i = 0; i < work.blocks.size(); ++i) blocks.at(i) = block(work.blocks[i].block, round);
     return schedule.load(work.task, std::span(blocks).first(work.blocks.size()));
@@ -74,6 +77,8 @@ double memory_words(const Plan& plan, const BlockSizes& sizes) {
   for (const Holding& holding : plan.holdings) {
     words += sizes.for_run(holding.count).sum_words(holding.buffer, holding.blocks, holding.count);
   }
+  // What a sized plan states includes the room for its messages.
+  if (plan.is_sized) return std::max(sizes.schedule.scratch_words(), words - sizes.schedule.scratch_words());
   std::array<double, most_buffers> largest{};
   for_each_arrival(plan, [&](Buffer buffer, const Walk& walk, Index rounds) {
     for (Index round = 0; round < (sizes.stand_in == true_size ? rounds : std::min<Index>(rounds, 1));
@@ -229,6 +234,10 @@ class RankTotals {
 
   void add(const RankClass& ranks) {
     const Plan plan = worst_.schedule.plan(ranks.rank);
+    if (plan.is_sized) {
+      typical_.stand_in = worst_.stand_in = stated_size;
+      all_alike_ = true;
+    }
     const Counts counts = count(plan, worst_);
     Counts& most = prediction_.counts;
     most = {std::max(most.messages, counts.messages), std::max(most.words, counts.words),
@@ -257,7 +266,7 @@ class RankTotals {
       }
     }
     double& busiest = prediction_.seconds.busiest_compute;
-    if (typical_.stand_in == true_size) busiest = std::max(busiest, compute);
+    if (typical_.stand_in >= true_size) busiest = std::max(busiest, compute);
   }
 
   Prediction finish(bool replays) {

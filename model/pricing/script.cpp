@@ -136,6 +136,7 @@ void ScheduleScript::add(const Collective& step, Index round, ReplayStep& out) c
 }
 
 double ScheduleScript::seconds_of(const Work& work, Index round) const {
+  if (work.load) return work_time(machine_, *work.load).seconds;
   std::array<Index, most_work_blocks> blocks{};
   for (std::size_t i = 0; i < work.blocks.size(); ++i) blocks.at(i) = work.blocks[i].block.at(round);
   return work_time(machine_, schedule_.load(work.task, std::span(blocks).first(work.blocks.size()))).seconds;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <catune/model/error.hpp>
+#include <catune/model/program/plan/written_plan.hpp>
 #include <catune/model/random.hpp>
 
 namespace catune::model::program {
@@ -69,6 +70,7 @@ std::string Definition::digest() const {
     digest.add(fmt::format("{} {:.6e}", result.name, result.tolerance.value_or(-1)));
     digest.add(result.reading);
   }
+  if (is_algorithm()) digest.add_all("plan", {plan->canonical_text});
   return digest.text();
 }
 

@@ -1,8 +1,10 @@
-// What a program's YAML file says. See docs/reference/program-files.md.
+// What the YAML file of a program or an algorithm says. See docs/reference/program-files.md and
+// plan-files.md.
 #pragma once
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +15,8 @@
 #include <catune/model/recording/calls.hpp>
 
 namespace catune::model::program {
+
+struct WrittenPlan;
 
 struct Parameter {
   enum class Kind {
@@ -99,16 +103,25 @@ struct Definition {
 
   std::vector<Term> terms;
   std::optional<Formula> memory_bytes;
+  std::shared_ptr<const WrittenPlan> plan;  ///< in place of the two above; may be null
 
   /// Those of the problem, and then the parameters.
   std::vector<Key> keys() const;
   bool replicates() const;
-  /// If not, it is known only by imported timings.
+  /// If not, it is known only by imported timings, or is an algorithm.
   bool can_run() const { return !command.empty(); }
+  /// It is only a plan, which catune's worker runs as a skeleton.
+  bool is_algorithm() const { return plan && command.empty() && columns.empty(); }
+  /// Whether it has formulas or a plan, so that it can be predicted before any run.
+  bool has_costs() const { return plan || !terms.empty(); }
   /// Whether it has a pattern for the total. If not, the recorder gives that.
   bool prints_time() const { return !times[0].empty(); }
-  /// Of all that decides what a run measures. Values, constraints, defaults and formulas do not.
+  /// Of all that decides what a run measures. Values, constraints, defaults and a program's costs do not.
   std::string digest() const;
+  /// That of timings which were imported without a command.
+  std::string digest_of_keys() const {
+    return Definition{.problem = problem, .parameters = parameters}.digest();
+  }
 };
 
 /// Throws a UsageError that names the file and the line.

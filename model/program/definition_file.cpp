@@ -1,11 +1,14 @@
-// Reading a program's YAML file.
+// Reading the YAML file of a program or an algorithm.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 #include <set>
 
+#include <catune/model/keys/letters.hpp>
+#include <catune/model/machine/placement.hpp>
 #include <catune/model/program/key_sections.hpp>
+#include <catune/model/program/plan/written_plan.hpp>
 #include <catune/model/workload.hpp>
 
 namespace catune::model::program {
@@ -194,18 +197,36 @@ void read_costs(const YamlReader& yaml, Definition& definition) {
   if (yaml.has("memory_bytes")) definition.memory_bytes = read_formula(yaml["memory_bytes"], definition);
 }
 
+/// Refuses what only a program can use.
+void check_algorithm(const YamlReader& yaml, const Definition& definition) {
+  for (const char* key : {"environment", "files", "folder", "depends_on", "starts_ranks", "runs_on",
+                          "repetitions", "recorder", "after", "output", "columns"}) {
+    if (yaml.has(key))
+      yaml[key].fail(fmt::format("{} goes with a command, and this file has only a plan", key));
+  }
+  for (const Key& key : definition.keys()) {
+    const YamlReader place = yaml[key.role == Role::problem ? "problem" : "parameters"][key.name];
+    if (same_letters(key.name, placement_key))
+      place.fail(fmt::format("{} cannot name a key, since catune itself gives a plan that key", key.name));
+    if (std::ranges::count(definition.file_keys, key.name) > 0) place.fail("a plan reads no files");
+  }
+}
+
 }  // namespace
 
 Definition read_definition(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = open_file(text, file_name);
-  yaml.allow_only({"format", "name", "summary", "problem", "parameters", "constraints", "command",
-                   "environment", "files", "folder", "depends_on", "starts_ranks", "runs_on", "repetitions",
-                   "recorder", "after", "output", "costs", "columns"});
+  yaml.allow_only({"format",      "name",         "summary",     "problem",     "parameters",
+                   "constraints", "command",      "environment", "files",       "folder",
+                   "depends_on",  "starts_ranks", "runs_on",     "repetitions", "recorder",
+                   "after",       "output",       "costs",       "plan",        "columns"});
   Definition definition;
   definition.name = read_name(yaml["name"]);
   if (std::ranges::count(kernels(), definition.name, &Kernel::name) > 0)
     yaml["name"].fail(fmt::format("{} is a kernel of catune's own; choose another name", definition.name));
-  definition.summary = yaml.has("summary") ? yaml["summary"].text() : "an external program";
+  definition.summary = yaml.has("summary")                        ? yaml["summary"].text()
+                       : yaml.has("plan") && !yaml.has("command") ? "an algorithm in a plan file"
+                                                                  : "an external program";
 
   if (yaml.has("problem")) read_problem_keys(yaml["problem"], definition);
   if (yaml.has("parameters")) read_parameters(yaml["parameters"], definition);
@@ -216,6 +237,14 @@ Definition read_definition(const std::string& text, const std::string& file_name
   if (yaml.has("columns")) {
     for (const auto& [heading, meaning] : yaml["columns"].entries())
       definition.columns.emplace_back(heading, meaning.text());
+  }
+  if (yaml.has("plan")) {
+    if (yaml.has("costs")) yaml["costs"].fail("a plan takes the place of costs; give one of the two");
+    definition.plan = std::make_shared<const WrittenPlan>(read_plan(yaml["plan"], definition.keys()));
+    if (!yaml.has("command") && definition.columns.empty()) {
+      check_algorithm(yaml, definition);
+      return definition;
+    }
   }
   if (yaml.has("command") || definition.columns.empty()) read_launch(yaml, definition);
   if (yaml.has("output")) read_output(yaml["output"], definition);

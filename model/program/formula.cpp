@@ -77,6 +77,10 @@ void define_functions(mu::Parser& parser) {
       "ceil", +[](double x) { return std::ceil(x); });
   parser.DefineFun(
       "log2", +[](double x) { return std::log2(x); });
+  parser.DefineFun(
+      "part", +[](double length, double part, double parts) {
+        return std::floor(length * (part + 1) / parts) - std::floor(length * part / parts);
+      });
   parser.DefineOprt(
       "%", +[](double a, double b) { return std::fmod(a, b); }, mu::prMUL_DIV);
 }
@@ -87,6 +91,7 @@ struct Formula::Compiled {
   std::mutex mutex;
   mu::Parser parser;
   std::vector<double> values;  ///< the parser reads them in place
+  std::vector<std::size_t> used;
 };
 
 Formula::Formula(std::string text, std::span<const Key> variables)
@@ -106,11 +111,14 @@ Formula::Formula(std::string text, std::span<const Key> variables)
     std::size_t reach = 0;
     for (const auto& used : parser.GetUsedVar()) {
       const auto found = std::ranges::find(names, used.first);
-      if (found == names.end()) throw UsageError(unknown_name("name", used.first, names));
-      reach = std::max<std::size_t>(reach, found - names.begin() + 1);
+      if (found == names.end()) {
+        std::erase(names, "");
+        throw UsageError(unknown_name("name", used.first, names));
+      }
+      reach = std::max(reach, compiled_->used.emplace_back(found - names.begin()) + 1);
     }
     compiled_->values.assign(reach, 1);
-    for (std::size_t i = 0; i < reach; ++i) parser.DefineVar(names[i], &compiled_->values[i]);
+    for (const std::size_t i : compiled_->used) parser.DefineVar(names[i], &compiled_->values[i]);
     parser.Eval();
     if (parser.GetNumResults() != 1) throw UsageError("a comma only parts the arguments of a function");
   } catch (const mu::ParserError& error) {
@@ -122,9 +130,11 @@ Formula::Formula(std::string text, std::span<const Key> variables)
 
 std::size_t Formula::reach() const { return compiled_->values.size(); }
 
+std::vector<std::size_t> Formula::used() const { return compiled_->used; }
+
 double Formula::operator()(std::span<const double> values) const {
   const std::lock_guard lock(compiled_->mutex);
-  std::ranges::copy(values.first(reach()), compiled_->values.begin());
+  for (const std::size_t i : compiled_->used) compiled_->values[i] = values[i];
   return compiled_->parser.Eval();
 }
 

@@ -17,6 +17,8 @@ class Formula {
   const std::string& text() const { return text_; }
   /// How many of the variables, from the first on, it takes to evaluate it.
   std::size_t reach() const;
+  /// The variables that it names, by number.
+  std::vector<std::size_t> used() const;
   /// `values` are in the order of the variables. Several threads may call this.
   double operator()(std::span<const double> values) const;
 

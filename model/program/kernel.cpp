@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include <catune/model/error.hpp>
+#include <catune/model/program/plan/check.hpp>
+#include <catune/model/program/plan/schedule.hpp>
 #include <catune/model/program/space.hpp>
 
 namespace catune::model::program {
@@ -21,10 +25,39 @@ class ProgramWorkload final : public Workload {
     return space(ranks).configurations(narrowing);
   }
 
-  std::unique_ptr<Schedule> build_schedule(Index /*ranks*/, const Settings& /*config*/,
-                                           Detail /*detail*/) const override {
+  std::unique_ptr<Schedule> build_schedule(Index ranks, const Settings& config,
+                                           Detail detail) const override {
+    if (definition_->plan) return written_schedule(space(ranks).instance(config), detail);
     throw UsageError(fmt::format(
         "{} is an external program, and this needs the plans of one of catune's kernels", definition_->name));
+  }
+
+  double detail_effort(Index ranks, const Settings& config) const override {
+    return definition_->plan ? written_effort(space(ranks).instance(config)) : 0;
+  }
+
+  double summary_effort() const override {
+    const Uses uses = definition_->plan ? definition_->plan->uses : 0;
+    return 3 * ((uses & any_axis) != 0 ? 5 : 1) * (uses > any_axis ? 10 : 1);
+  }
+
+  void check_plans(Index ranks, const Settings& config) const override {
+    constexpr double quick_steps = 1e5;
+    if (!definition_->plan) return;
+    const Instance instance = space(ranks).instance(config);
+    check_plan(instance, instance.grid(), quick_steps);
+  }
+
+  LowerBound lower_bound(Index ranks, double memory_words) const override {
+    if (!definition_->plan || !definition_->plan->bound) return {};
+    return written_bound(*definition_->plan, space(ranks).given(), memory_words);
+  }
+
+  std::vector<std::string> advice(Index ranks, const Settings& config,
+                                  const Machine& /*machine*/) const override {
+    const Index idle = definition_->plan ? ranks - space(ranks).instance(config).grid().size() : 0;
+    if (idle == 0) return {};
+    return {fmt::format("Its grid leaves {} of the {} ranks idle.", idle, ranks)};
   }
 
   Textbook textbook(Index ranks, const Settings& config) const override {
@@ -35,6 +68,7 @@ class ProgramWorkload final : public Workload {
   }
 
   OutputShape output() const override {
+    if (definition_->is_algorithm()) return Workload::output();
     throw UsageError(
         fmt::format("{} is an external program, so --verify and --output do not apply; `results` in "
                     "its file checks what it computes",
@@ -50,7 +84,7 @@ class ProgramWorkload final : public Workload {
 
 }  // namespace
 
-Kernel kernel(const std::shared_ptr<const Definition>& definition) {
+Kernel kernel(const std::string& text, const std::shared_ptr<const Definition>& definition) {
   Kernel made{.name = definition->name, .summary = definition->summary, .keys = definition->keys()};
   Settings example;
   for (const Key& key : definition->problem) {
@@ -61,11 +95,23 @@ Kernel kernel(const std::shared_ptr<const Definition>& definition) {
   made.workload = [definition](const Settings& problem, const Inputs& /*inputs*/) {
     return std::make_unique<ProgramWorkload>(definition, problem);
   };
-  return made;
+  if (!definition->is_algorithm()) return made;
+
+  for (const Parameter& parameter : definition->parameters) {
+    const bool follows_ranks =
+        parameter.kind == Parameter::Kind::derived || parameter.kind == Parameter::Kind::divisors;
+    std::ranges::find(made.keys, parameter.key.name, &Key::name)->fits_ranks =
+        follows_ranks && parameter.key.role != Role::replication;
+  }
+  made.vocabulary = {{"sent", "received"}, definition->plan->tasks};
+  made.local_kernels = definition->plan->local_kernels;
+  made.plan_file = text;
+  made.plan_digest = definition->digest();
+  return with_placements(std::move(made));
 }
 
-Kernel kernel(const std::string& definition, const std::string& file_name) {
-  return kernel(std::make_shared<const Definition>(read_definition(definition, file_name)));
+Kernel kernel(const std::string& text, const std::string& file_name) {
+  return kernel(text, std::make_shared<const Definition>(read_definition(text, file_name)));
 }
 
 const Settings& problem_of(const Workload& workload) {

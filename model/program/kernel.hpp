@@ -1,4 +1,4 @@
-// A user's program, seen as a kernel. See docs/reference/program-files.md.
+// A user's program or algorithm, seen as a kernel. See docs/reference/program-files.md.
 #pragma once
 
 #include <memory>
@@ -16,11 +16,11 @@ struct Definition;
 /// Its keys are counts, reals, choices and texts, never files. Its workloads own all that they need, and
 /// - list the configurations that the constraints allow, with the program's default first if it is among
 ///   them. They throw UsageError if there is none;
-/// - give as `textbook` the values of the formulas: S and W under `propagate`, and 0 where there is no
-/// formula;
-/// - have no lower bound, and throw UsageError for a `schedule` or an `output`.
-Kernel kernel(const std::string& definition, const std::string& file_name);
-Kernel kernel(const std::shared_ptr<const Definition>& definition);
+/// - give as `textbook` the values of the formulas, or the counts of the plan: S and W under `propagate`, and
+///   0 where there is neither;
+/// - have a schedule and a lower bound only from a plan, and throw UsageError for an `output`.
+Kernel kernel(const std::string& text, const std::string& file_name);
+Kernel kernel(const std::string& text, const std::shared_ptr<const Definition>& definition);
 
 /// Of a workload that such a kernel made.
 const Settings& problem_of(const Workload& workload);

@@ -23,10 +23,7 @@ const std::vector<std::pair<std::string, ParameterKind>> kinds{
     {"formula", ParameterKind::derived}};
 
 Key new_key(const std::string& name, Role role, const YamlReader& yaml, const Definition& definition) {
-  const auto is_plain = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_'); };
-  if (name.empty() || std::isalpha(static_cast<unsigned char>(name[0])) == 0 ||
-      !std::ranges::all_of(name, is_plain))
-    yaml.fail(fmt::format("'{}' cannot name a key; use letters, digits and _, with a letter first", name));
+  check_variable_name(name, yaml);
   if (std::ranges::count(given_names, name) > 0)
     yaml.fail(fmt::format("{0} cannot name a key, since catune itself fills in {{{0}}}", name));
   for (const Key& key : definition.keys()) {
@@ -202,6 +199,13 @@ std::string read_choice(const YamlReader& map, const std::string& key,
 
 bool read_flag(const YamlReader& map, const std::string& key) {
   return read_choice(map, key, {"off", "on"}) == "on";
+}
+
+void check_variable_name(const std::string& name, const YamlReader& place) {
+  const auto is_plain = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_'); };
+  if (name.empty() || std::isalpha(static_cast<unsigned char>(name[0])) == 0 ||
+      !std::ranges::all_of(name, is_plain))
+    place.fail(fmt::format("'{}' cannot name a key; use letters, digits and _, with a letter first", name));
 }
 
 Formula read_formula(const YamlReader& yaml, const Definition& definition) {

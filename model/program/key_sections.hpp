@@ -25,6 +25,9 @@ std::string read_choice(const YamlReader& map, const std::string& key,
                         const std::vector<std::string>& choices);
 bool read_flag(const YamlReader& map, const std::string& key);
 
+/// Refuses a name that a formula could not use.
+void check_variable_name(const std::string& name, const YamlReader& place);
+
 /// It may use the ranks, and the keys that the definition has so far.
 Formula read_formula(const YamlReader& yaml, const Definition& definition);
 

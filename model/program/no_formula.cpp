@@ -10,6 +10,8 @@ Formula::Formula(std::string text, std::span<const Key> /*variables*/) : text_(s
 
 std::size_t Formula::reach() const { return 0; }
 
+std::vector<std::size_t> Formula::used() const { return {}; }
+
 double Formula::operator()(std::span<const double> /*values*/) const { return 0; }
 
 }  // namespace catune::model::program

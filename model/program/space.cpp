@@ -8,6 +8,9 @@
 #include <sstream>
 
 #include <catune/model/error.hpp>
+#include <catune/model/machine/placement.hpp>
+#include <catune/model/pricing/price.hpp>
+#include <catune/model/program/plan/schedule.hpp>
 #include <catune/model/program/values.hpp>
 
 namespace catune::model::program {
@@ -110,7 +113,7 @@ class Space::Lister {
         obstacle_ = fmt::format("the constraint '{}' does not hold", constraint.text());
       return;
     }
-    if (depth == definition_.parameters.size()) return all_.push_back(config_);
+    if (depth == definition_.parameters.size()) return add_configuration();
 
     const Parameter& parameter = definition_.parameters[depth];
     const std::string& name = parameter.key.name;
@@ -126,6 +129,13 @@ class Space::Lister {
     obstacle_ = values.empty() ? fmt::format("{} has no {}value", name,
                                              parameter.key.type == Type::count ? "whole " : "")
                                : fmt::format("{} can only be {}", name, choices_label(values));
+  }
+
+  void add_configuration() {
+    const std::string fault = definition_.plan ? Instance{*definition_.plan, variables_}.grid_fault() : "";
+    if (fault.empty()) return all_.push_back(config_);
+    if (is_furthest(2 * definition_.parameters.size() + 1))
+      obstacle_ = config_.empty() ? fault : fmt::format("{}, for {}", fault, to_string(config_));
   }
 
   bool is_furthest(std::size_t progress) {
@@ -172,6 +182,7 @@ std::optional<Settings> Space::default_configuration() const {
   }
   const auto is_met = [&](const Formula& constraint) { return holds(constraint, known); };
   if (!std::ranges::all_of(definition_.constraints, is_met)) return std::nullopt;
+  if (definition_.plan && !Instance{*definition_.plan, known}.grid_fault().empty()) return std::nullopt;
   return config;
 }
 
@@ -249,7 +260,15 @@ std::vector<double> Space::terms(const Settings& config) const {
   return all;
 }
 
+Instance Space::instance(const Settings& config) const {
+  return {*definition_.plan, variables(config), config};
+}
+
 Counts Space::counts(const Settings& config) const {
+  if (definition_.plan) {
+    static const Machine generic;
+    return price(*written_schedule(instance(config), Detail::summary), Detail::summary, generic).counts;
+  }
   const std::vector<double> known = variables(config);
   Counts sums;
   for (const Term& term : definition_.terms) sums.*term.count += amount(term.formula, config, known);
@@ -258,7 +277,8 @@ Counts Space::counts(const Settings& config) const {
 }
 
 // A value in another case than the definition has is not admitted, since the program may take it otherwise.
-bool admits(const Definition& definition, const Settings& problem, Index ranks, const Settings& config) {
+bool admits(const Definition& definition, const Settings& problem, Index ranks, Settings config) {
+  if (definition.is_algorithm()) config.erase(placement_key);
   if (std::distance(config.begin(), config.end()) != std::ssize(definition.parameters)) return false;
   try {
     Space(definition, problem, ranks).completed(config);

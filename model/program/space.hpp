@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <catune/model/program/definition.hpp>
+#include <catune/model/program/plan/bindings.hpp>
 
 namespace catune::model::program {
 
@@ -25,8 +26,12 @@ class Space {
 
   /// The values of the definition's terms. Throws UsageError if one is negative or not finite.
   std::vector<double> terms(const Settings& config) const;
-  /// The sums of those terms, and the memory.
+  /// The sums of those terms, and the memory; or the counts of the plan.
   Counts counts(const Settings& config) const;
+  /// The ranks and the problem, as formulas see them.
+  const std::vector<double>& given() const { return given_; }
+  /// The definition must have a plan.
+  Instance instance(const Settings& config) const;
 
  private:
   class Lister;
@@ -37,10 +42,10 @@ class Space {
 
   const Definition& definition_;
   Index ranks_;
-  std::vector<double> given_;  ///< the ranks and the problem, as formulas see them
+  std::vector<double> given_;
 };
 
 /// Whether the definition has this problem, and this configuration of it.
-bool admits(const Definition& definition, const Settings& problem, Index ranks, const Settings& config);
+bool admits(const Definition& definition, const Settings& problem, Index ranks, Settings config);
 
 }  // namespace catune::model::program

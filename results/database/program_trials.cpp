@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <catune/model/error.hpp>
+#include <catune/model/machine/placement.hpp>
 #include <catune/model/program/space.hpp>
 #include <catune/model/program/stored_values.hpp>
 
@@ -52,11 +53,9 @@ void keep_those_of(std::vector<Trial>& trials, const model::program::Definition&
   const std::string earlier_digest = lower_case_digest(definition);
   // Timings that were imported without a command still count once the proposed file has been given one.
   const std::string imported_digest =
-      definition.columns.empty()
-          ? digest
-          : model::program::Definition{.problem = definition.problem, .parameters = definition.parameters}
-                .digest();
-  const std::vector<model::Key> keys = definition.keys();
+      definition.columns.empty() && !definition.is_algorithm() ? digest : definition.digest_of_keys();
+  std::vector<model::Key> keys = definition.keys();
+  if (definition.is_algorithm()) keys.push_back(model::placement_choice());
   std::vector<Storage> storages(trials.size(), Storage::as_defined);
   for (std::size_t i = 0; i < trials.size(); ++i) {
     Trial& trial = trials[i];

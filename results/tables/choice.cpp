@@ -44,7 +44,7 @@ class ConfigSelector {
         question_(question),
         query_(question.query),
         other_(other),
-        is_program_(built_in_kernel(query_.kernel) == nullptr),
+        is_program_(!question.kernel.has_plans()),
         neighbours_(index.search(query_)),
         nearest_(neighbours_.next()) {}
 
@@ -139,7 +139,8 @@ class ConfigSelector {
   /// The model's best configuration. Ties go to the one that the workload lists first.
   const Candidate& modelled() {
     if (modelled_) return *modelled_;
-    const model::Narrowing narrowing = is_program_ ? question_.narrowing : with_dividing_factors(question_);
+    const model::Narrowing narrowing =
+        is_program_ || question_.kernel.is_written() ? question_.narrowing : with_dividing_factors(question_);
     if (other_ != nullptr && !is_program_)
       return modelled_.emplace(first_that_fits(accurate(other_->forecast(narrowing))));
     std::vector<Candidate> all;

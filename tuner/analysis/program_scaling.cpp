@@ -34,7 +34,7 @@ class ProgramStudy {
         learned_(*model_.learned),
         laws_(learned_.laws()) {
     const results::Case& here = learned_.here();
-    if (learned_.definition().terms.empty() && laws_.of({}, case_on(2 * here.ranks)) == nullptr) {
+    if (!learned_.definition().has_costs() && laws_.of({}, case_on(2 * here.ranks)) == nullptr) {
       throw model::UsageError(fmt::format(
           "a scaling law needs runs on two numbers of ranks or more, with one layout and these keys; tune or "
           "import {} on more than {}",
@@ -42,11 +42,11 @@ class ProgramStudy {
     }
     found_.is_weak = question.is_weak || has_sizes_per_rank(problem.settings);
     found_.wanted_efficiency = question.efficiency;
-    found_.basis = learned_.definition().terms.empty() ? learned_.laws_label() : model_.findings.basis;
+    found_.basis = !learned_.definition().has_costs() ? learned_.laws_label() : model_.findings.basis;
     const model::Machine& profile = learned_.machine();
     if (learned_.costs().is_recorded() && (!options.machine.empty() || !profile.target_id.empty()))
       found_.profile = profile_label(profile);
-    if (learned_.prices_counts(here) && learned_.definition().terms.empty())
+    if (learned_.prices_counts(here) && !learned_.definition().has_costs())
       found_.basis += ", with their messages and words priced on " + found_.profile;
   }
 
@@ -129,7 +129,7 @@ class ProgramStudy {
       }
       if (counts.empty()) counts.insert(largest);
       largest = *counts.rbegin();
-      const Index end = learned_.definition().terms.empty() ? usual_reach * largest : model::most_ranks;
+      const Index end = !learned_.definition().has_costs() ? usual_reach * largest : model::most_ranks;
       for (Index ranks = 2 * largest; ranks <= std::min(end, model::most_ranks); ranks *= 2)
         counts.insert(ranks);
     }

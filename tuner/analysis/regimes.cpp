@@ -36,8 +36,6 @@ struct LogCost {
   double memory = 0;  ///< relative to a rank's memory
 };
 
-bool has_plans(const model::Kernel& kernel) { return !kernel.vocabulary.buffers.empty(); }
-
 class Plane {
  public:
   Plane(const model::Kernel& kernel, const model::Request& request, const RegimeAxis& x, const RegimeAxis& y,
@@ -156,7 +154,7 @@ class Plane {
 
  private:
   bool scales_network(std::size_t axis) const {
-    return has_plans(kernel_) && std::ranges::count(network_axes, axes_[axis]->key) > 0;
+    return kernel_.has_plans() && std::ranges::count(network_axes, axes_[axis]->key) > 0;
   }
   Index place(Index cell, std::size_t axis) const { return axis == 0 ? cell % width() : cell / width(); }
 
@@ -284,7 +282,7 @@ RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index 
                  return key.role == model::Role::problem && key.type <= model::Type::real;
                });
   for (const std::string_view name : network_axes) {
-    if (has_plans(kernel))
+    if (kernel.has_plans())
       numeric.push_back({.name = std::string(name), .type = model::Type::real, .least = 1e-6, .most = 1e6});
   }
   const model::Key& key = find_key(numeric, axis.key);

@@ -48,7 +48,6 @@ Target::Target(Placement placement) : placement_(std::move(placement)) {
   if (!names_cluster(on)) refuse_batch_options(placement_.batch);
   if (!on.starts_with("sim:")) {
     if (names_cluster(on)) scheduler_ = read_scheduler(scheduler_file(on));
-    if (placement_.skeleton) throw UsageError("--skeleton goes with --on sim:NAME");
     if (!placement_.trace.empty()) throw UsageError("--trace goes with --on sim:NAME");
     if (scheduler_) {
       find_cluster();
@@ -113,6 +112,10 @@ void Target::check(Index ranks) const {
   }
   if (placement_.demand != nullptr)
     placement_.demand->nodes = std::max({placement_.demand->nodes, needed, nodes_.least_count});
+}
+
+void Target::refuse_real_skeleton() const {
+  if (placement_.skeleton && !simulated()) throw UsageError("--skeleton goes with --on sim:NAME");
 }
 
 model::Source Target::source(Index ranks) const {

@@ -42,6 +42,8 @@ class Target {
   explicit Target(Placement placement);
 
   const Placement& placement() const { return placement_; }
+  /// Throws UsageError if --skeleton is given for real ranks, where only a user's plan runs as one.
+  void refuse_real_skeleton() const;
   bool simulated() const { return !platform_.empty(); }
   bool is_local() const { return !simulated() && !scheduler_; }
   const std::string& platform() const { return platform_; }

@@ -1,10 +1,13 @@
 #include <catune/tuner/program/cost_model.hpp>
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include <catune/model/program/space.hpp>
+#include <catune/model/pricing/price.hpp>
+#include <catune/model/program/plan/schedule.hpp>
 #include <catune/model/random.hpp>
 #include <catune/results/run_profile.hpp>
 #include <catune/results/tables/ranking.hpp>
@@ -96,7 +99,19 @@ CostModel::CostModel(const Definition& definition, const model::Machine& machine
                                                            : 1 / machine.flops_per_second;
     priors_.push_back({std::max(seconds, least_rate), term.count == &Counts::flops});
   }
+  if (definition.plan) {
+    machine_ = machine;
+    for (const auto phase : recorded_phases) priors_.push_back({1, phase == &model::Seconds::compute});
+  }
   add_samples(here, trials);
+}
+
+std::vector<double> CostModel::terms_of(const Space& space, const Settings& config) const {
+  if (!definition_->plan) return space.terms(config);
+  constexpr model::Detail summary = model::Detail::summary;
+  const model::Seconds seconds =
+      price(*written_schedule(space.instance(config), summary), summary, machine_).seconds;
+  return {seconds.compute, seconds.shift, seconds.collective, seconds.idle};
 }
 
 void CostModel::add_samples(const results::Case& here, std::span<const Trial> trials) {
@@ -107,8 +122,8 @@ void CostModel::add_samples(const results::Case& here, std::span<const Trial> tr
     const double pooled =
         measured.repetitions < 3 ? error_of_median(run_deviation_, measured.repetitions) : 0;
     samples_.push_back({space_.features(where, trial->candidate.config),
-                        Space(*definition_, where.problem, ranks_of(where, trial->candidate.config))
-                            .terms(trial->candidate.config),
+                        terms_of(Space(*definition_, where.problem, ranks_of(where, trial->candidate.config)),
+                                 trial->candidate.config),
                         measured.seconds,
                         std::max({results::run_noise(measured), pooled,
                                   measured.repetitions > 1 ? least_noise : unknown_noise})});
@@ -130,7 +145,7 @@ Queries CostModel::queries_of(const results::Case& where, Configs configs) const
     if (priors_.empty()) continue;
     const Index ranks = ranks_of(where, *config);
     queries.terms[queries.points.size() - 1] =
-        formulas.try_emplace(ranks, *definition_, where.problem, ranks).first->second.terms(*config);
+        terms_of(formulas.try_emplace(ranks, *definition_, where.problem, ranks).first->second, *config);
   }
   return queries;
 }
@@ -258,7 +273,7 @@ std::vector<Prospect> CostModel::prospects(const results::Case& where, Configs c
 
 Prediction CostModel::predict(const results::Case& where, const Settings& config, bool rough) const {
   const Space formulas(*definition_, where.problem, ranks_of(where, config));
-  const std::vector<double> terms = formulas.terms(config);
+  const std::vector<double> terms = terms_of(formulas, config);
   const std::vector<double> each_unit = rates();
   Prediction predicted{.counts = formulas.counts(config), .extrapolated = true};
   model::Seconds& seconds = predicted.seconds;
@@ -291,8 +306,11 @@ FittedFormulas CostModel::formulas() const {
   if (samples_.empty() || priors_.empty()) return fitted;
   for (const Estimate& each : fit_of(plain_total).coefficients()) {
     const std::size_t i = fitted.coefficients.size();
-    fitted.coefficients.push_back(
-        {i < priors_.size() ? definition_->terms[i].name : "constant", each.seconds, interval_of(each)});
+    const std::string name = i == priors_.size() ? "constant"
+                             : definition_->plan
+                                 ? fmt::format("the plan's {} seconds", model::program::phases.at(i + 1).name)
+                                 : definition_->terms[i].name;
+    fitted.coefficients.push_back({name, each.seconds, interval_of(each)});
   }
   fitted.error = fit_of(plain_total).formula_error();
   return fitted;

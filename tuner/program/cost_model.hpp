@@ -5,6 +5,7 @@
 #include <span>
 
 #include <catune/model/machine/machine.hpp>
+#include <catune/model/program/space.hpp>
 #include <catune/tuner/program/regression.hpp>
 
 namespace catune::tuner::program {
@@ -42,6 +43,8 @@ class CostModel {
   static constexpr std::size_t figures = 8;
 
   void add_samples(const results::Case& here, std::span<const results::Trial> trials);
+  /// The values of the formulas, or the seconds of each phase of the plan on the machine.
+  std::vector<double> terms_of(const model::program::Space& space, const model::Settings& config) const;
   Queries queries_of(const results::Case& where, Configs configs) const;
   /// Each is fitted on first use. There must be a run.
   const Regression& fit_of(std::size_t figure) const;
@@ -57,6 +60,7 @@ class CostModel {
   bool extrapolates(const CaseFeatures& where) const;
 
   const model::program::Definition* definition_;
+  model::Machine machine_;  ///< only of a program with a plan
   double run_deviation_;
   FeatureSpace space_;
   std::vector<TermPrior> priors_;

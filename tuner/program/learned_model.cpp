@@ -53,7 +53,7 @@ LearnedModel::LearnedModel(const model::program::Definition& definition, model::
 }
 
 bool LearnedModel::uses_laws(const results::Case& where, bool rough) const {
-  return definition_.terms.empty() && (rough || !laws_.has_run(where)) && laws_.of({}, where) != nullptr;
+  return !definition_.has_costs() && (rough || !laws_.has_run(where)) && laws_.of({}, where) != nullptr;
 }
 
 std::string LearnedModel::laws_label() const {

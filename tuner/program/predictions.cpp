@@ -169,9 +169,10 @@ CaseModel learned_model(const Program& program, const Problem& problem, Index ra
   CaseModel learned = program.fitted(predictor, problem, here, stored.current, pricing);
   CaseFindings& findings = learned.findings;
   const auto counts = [&](const model::program::Term& term) { return term.name.starts_with(options.cost); };
-  if (predictor.cost != Cost::time && !was_recorded && std::ranges::none_of(definition.terms, counts))
+  if (predictor.cost != Cost::time && !was_recorded && !definition.plan &&
+      std::ranges::none_of(definition.terms, counts))
     throw UsageError(fmt::format("{} has no formula for its {}", definition.name, options.cost));
-  if (definition.terms.empty() && findings.formulas.runs == 0) {
+  if (!definition.has_costs() && findings.formulas.runs == 0) {
     throw UsageError(
         fmt::format("{} has no cost formulas, and no trial of its present definition and build has "
                     "succeeded on {}; tune it first",
@@ -290,7 +291,7 @@ std::string Program::region(const Settings& config) const {
 std::optional<MapRequest> Program::map_around(const results::Case& where, const model::Machine& /*machine*/,
                                               Index cases) const {
   constexpr Index reach = 4;
-  if (kernel.size_keys.empty() || cases < (definition->terms.empty() ? 2 : 1)) return std::nullopt;
+  if (kernel.size_keys.empty() || cases < (!definition->has_costs() ? 2 : 1)) return std::nullopt;
   const model::Key& key = find_key(kernel.keys, kernel.size_keys.front());
   const double size = std::max(where.problem.real(key.name), 1.0);
   return MapRequest{.request = {where.problem},

@@ -9,9 +9,11 @@
 #include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/program/kernel.hpp>
+#include <catune/model/program/plan/expansion.hpp>
 #include <catune/model/program/space.hpp>
 #include <catune/results/database/program_trials.hpp>
 #include <catune/results/tables/labels.hpp>
+#include <catune/tuner/program/algorithm.hpp>
 
 namespace catune::tuner::program {
 namespace {
@@ -93,13 +95,13 @@ Arguments expansions(const Program& program, const std::string& pattern) {
 }  // namespace
 
 SharedTunable read_program(const std::string& text, const std::string& file_name, fs::path home) {
-  return std::make_shared<Program>(
-      text, std::move(home),
-      std::make_shared<const Definition>(model::program::read_definition(text, file_name)));
+  auto definition = std::make_shared<const Definition>(model::program::read_definition(text, file_name));
+  if (definition->is_algorithm()) return std::make_shared<Algorithm>(text, std::move(definition));
+  return std::make_shared<Program>(text, std::move(home), std::move(definition));
 }
 
 Program::Program(std::string yaml, fs::path folder, std::shared_ptr<const Definition> parsed)
-    : Tunable(model::program::kernel(parsed)),
+    : Tunable(model::program::kernel(yaml, parsed)),
       text(std::move(yaml)),
       home(std::move(folder)),
       definition(std::move(parsed)) {}
@@ -131,10 +133,15 @@ void Program::add_inputs(const Settings& problem, InputFiles& files) const {
 }
 
 Invocation Program::invocation(const results::Case& where, const Settings& config) const {
-  const std::vector<double> amounts = Space(*definition, where.problem, where.ranks).terms(config);
+  const Space space(*definition, where.problem, where.ranks);
+  const std::vector<double> amounts = space.terms(config);
   Invocation made{command(where, config), definition->starts_ranks};
   for (const model::program::Term& term : definition->terms)
     made.terms.push_back({term.name, term.formula.text(), amounts[made.terms.size()]});
+  if (definition->plan) {
+    const model::program::Instance instance = space.instance(config);
+    made.plan = to_string(expand_summary(instance, instance.grid(), 0, {}), {{}, definition->plan->tasks});
+  }
   return made;
 }
 

@@ -54,6 +54,7 @@ class ProgramRunner final : public Runner {
         !definition_.folder.empty() && !fs::is_directory(folder))
       throw UsageError(fmt::format("there is no folder {} to run in", folder.string()));
     problem.workload->configurations(ranks, problem.narrowing, model::Search::everything);
+    target.refuse_real_skeleton();
     build_ = program.build_digest();
     const bool runs_elsewhere = !definition_.runs_on.empty();
     if (runs_elsewhere && !target.is_local())

@@ -105,6 +105,11 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
     if (refined.contains(&leader) || !refine(leader, budget)) break;
   }
 
+  if (!all.empty()) {
+    const Candidate* leader = in_order().front().second;
+    if (!refined.contains(leader)) workload.check_plans(ranks, leader->config);
+  }
+
   Forecast result{.bound = workload.lower_bound(
                       ranks, predictor.machine.rank_memory_bytes(ranks) / model::bytes_per_word)};
   const auto fitting = static_cast<std::size_t>(std::ranges::count_if(

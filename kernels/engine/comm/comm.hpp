@@ -64,7 +64,7 @@ class Comm {
   void compute(const std::function<double()>& work, const std::function<Undo()>& prepare_undo);
   void will_work_on(WordSpan block) { host_.warm(block); }
   /// For a skeleton to call in place of work.
-  void pretend_to_work(double seconds) { host_.pass(seconds); }
+  void pretend_to_work(double seconds) { host_.occupy(seconds); }
 
   /// Posts a shift or an exchange, with a message for each partner of the channel.
   void start(ChannelIndex channel, const Payloads& payloads);

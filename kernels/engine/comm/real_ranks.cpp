@@ -85,6 +85,17 @@ class RealHost final : public Host {
   void compute(const Call& call, double& /*last_seconds*/) override { call.run(); }
   void pass(double seconds) override { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
 
+  /// Reading the CPU time is a system call, so only long work goes by it, and takes longer on a shared core.
+  void occupy(double seconds) override {
+    constexpr double slice_seconds = 5e-5;
+    const auto spin = [&](double wall_seconds) {
+      for (const double end = now() + wall_seconds; now() < end;) continue;
+    };
+    if (seconds <= slice_seconds) return spin(seconds);
+    const double end = CoreTime::now().running_seconds + seconds;
+    for (double left = seconds; left > 0; left = end - CoreTime::now().running_seconds) spin(left);
+  }
+
   model::WorkerInfo worker_info() override {
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace catune::kernels {
 namespace {
@@ -67,7 +68,11 @@ Repetition scaled(Repetition repetition, std::span<const model::Loop> loops, Tra
 model::Seconds own_seconds(const Repetition& repetition, const std::vector<Channel>& channels,
                            Transport& world, Waiting waiting) {
   model::Seconds own{.compute = repetition.compute};
-  for (std::size_t l = 0; l < channels.size(); ++l) {
+  // A team's channel may serve several steps, so it has no place among the others that all members agree on.
+  std::vector<std::size_t> order(channels.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_partition(order, [&](std::size_t l) { return channels[l].team != nullptr; });
+  for (const std::size_t l : order) {
     const std::vector<StepTimes>& visits = repetition.visits[l];
     if (visits.empty()) continue;
     const std::vector<double> ready = waiting == Waiting::left_out ? last_arrivals(channels[l], visits, world)

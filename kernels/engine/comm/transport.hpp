@@ -82,6 +82,8 @@ class Host {
   virtual void compute(const Call& call, double& last_seconds) = 0;
   /// Lets time go by.
   virtual void pass(double seconds) = 0;
+  /// Keeps the core as busy as so much work would.
+  virtual void occupy(double seconds) { pass(seconds); }
 
   /// Every rank calls it.
   virtual model::WorkerInfo worker_info() = 0;

@@ -15,6 +15,7 @@
 #include <catune/kernels/probe/patterns.hpp>
 #include <catune/model/machine/computer.hpp>
 #include <catune/model/machine/placement.hpp>
+#include <catune/model/program/kernel.hpp>
 
 namespace catune::kernels {
 namespace {
@@ -116,16 +117,24 @@ class Worker {
     return found;
   }
 
+  const model::Kernel& descriptor_of(const model::TrialRequest& request) {
+    if (request.plan_file.empty()) return model::find_kernel(request.kernel);
+    if (written_.plan_file != request.plan_file)
+      written_ = model::program::kernel(request.plan_file, request.kernel);
+    return written_;
+  }
+
   /// The first rank to ask builds the schedule, and the others share it.
-  std::unique_ptr<RankKernel> skeleton(const Context& context) {
-    if (modelled_request_ != &context.request) modelled_ = std::make_shared<Modelled>(context);
+  std::unique_ptr<RankKernel> skeleton(const model::Kernel& kernel, const Context& context) {
+    if (modelled_request_ != &context.request) modelled_ = std::make_shared<Modelled>(kernel, context);
     modelled_request_ = &context.request;
+    if (kernel.is_written()) return std::make_unique<WrittenKernel>(context, modelled_);
     return std::make_unique<SkeletonKernel>(context, modelled_);
   }
 
   model::Outcome run_trial(const model::TrialRequest& request, Transport& cores, Host& host) {
-    const model::RankMap rank_map(model::find_kernel(request.kernel), request.config, cores.size(),
-                                  by_switch_);
+    const model::Kernel& descriptor = descriptor_of(request);
+    const model::RankMap rank_map(descriptor, request.config, cores.size(), by_switch_);
     const std::unique_ptr<Transport> placed =
         rank_map.is_plain() ? nullptr : cores.split(0, static_cast<int>(rank_map.rank(cores.rank())));
     Transport& world = placed ? *placed : cores;
@@ -134,7 +143,8 @@ class Worker {
     const Context context{request, inputs, job_.machine, comm, [&](const std::string& line) {
                             if (request.reports_progress && comm.rank() == 0) log(job_, {.progress = line});
                           }};
-    const std::unique_ptr<RankKernel> kernel = job_.skeleton ? skeleton(context) : make_rank_kernel(context);
+    const std::unique_ptr<RankKernel> kernel =
+        job_.skeleton || descriptor.is_written() ? skeleton(descriptor, context) : make_rank_kernel(context);
     Executor executor(*kernel, comm, job_.skeleton);
     host.watch_cores();
 
@@ -153,6 +163,7 @@ class Worker {
   const model::WorkerJob& job_;
   LocalSetup setup_;
   std::vector<Index> by_switch_ = model::cores_by_switch(job_.machine, job_.ranks);
+  model::Kernel written_;
   const model::TrialRequest* modelled_request_ = nullptr;
   std::shared_ptr<const Modelled> modelled_;
 };

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <catune/model/machine/machine_file.hpp>
+#include <catune/results/database/program_trials.hpp>
 #include <catune/results/tables/ranking.hpp>
 #include <catune/tuner/trials.hpp>
 
@@ -42,7 +43,7 @@ std::vector<Trial> Trials::history(const results::Database& database, Index befo
     // Another profile made other errors. But a run of this very case can be compared with today's prediction,
     // unless it is a skeleton, whose compute time came from that profile.
     const bool same_profile = trial.runtime.is(runtime_key::profile, digest);
-    const auto today = trial.where == where_ && (same_profile || where_.source != Source::skeleton)
+    const auto today = trial.where == where_ && (same_profile || !models_work())
                            ? std::ranges::find(candidates, trial.candidate.config, &Candidate::config)
                            : candidates.end();
     if (today != candidates.end()) {
@@ -65,7 +66,10 @@ std::string Trials::profile_digest() const {
 }
 
 bool Trials::is_of_this_build(const Trial& trial) const {
-  return trial.build.empty() || trial.build.ends_with(worker_digest_);
+  const model::Kernel& kernel = problem_.kernel;
+  const bool has_other_plan = kernel.is_written() && trial.where.kernel == kernel.name &&
+                              !trial.runtime.is(results::definition_key, kernel.plan_digest);
+  return trial.build.empty() || (trial.build.ends_with(worker_digest_) && !has_other_plan);
 }
 
 std::string Trials::wiring() const {
@@ -97,8 +101,7 @@ bool Trials::can_reuse(const Candidate& stored, double hopeless_seconds) const {
   }
   if (!stored.measured || !stored.failure.empty() || (options_.verify && !stored.result.contains("error")))
     return false;
-  if (where_.source != Source::skeleton)
-    return (stored.measured->timed_share > 0) == (extent_ == model::TrialExtent::sample);
+  if (!models_work()) return (stored.measured->timed_share > 0) == (extent_ == model::TrialExtent::sample);
   const double compute =
       predictor_.predict(workload(), where_.ranks, stored.config, model::Detail::blocks).seconds.compute;
   return std::abs(compute - stored.predicted.seconds.compute) <= 1e-9 * compute;

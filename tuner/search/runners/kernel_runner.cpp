@@ -10,6 +10,7 @@
 #include <catune/formats/used_files.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/pricing/price.hpp>
+#include <catune/results/database/program_trials.hpp>
 #include <catune/results/tables/ranking.hpp>
 #include <catune/tuner/launch/carried_checkpoint.hpp>
 #include <catune/tuner/launch/host.hpp>
@@ -61,11 +62,12 @@ Trials::Trials(const Problem& problem, Index ranks, Launcher& launcher, const mo
             target.placement().threads,
             target.name(),
             target.id(),
-            target.source(ranks)};
+            target.simulated() && problem.kernel.is_written() ? Source::skeleton : target.source(ranks)};
 }
 
 void Trials::check_options() const {
   const model::Workload& plain = *problem_.workload;
+  if (!problem_.kernel.is_written()) launcher_.target().refuse_real_skeleton();
   const bool writes = !options_.output.empty() || !options_.edges.empty() || !options_.checkpoint.empty();
   if (options_.verify || writes) {
     if (launcher_.target().placement().skeleton)
@@ -235,7 +237,8 @@ model::TrialRequest Trials::common_request() {
                             : std::filesystem::absolute(formats::path_to_write(options_.checkpoint)),
           .checkpoint_seconds = options_.checkpoint_seconds,
           .input_digest = where_.input_digest,
-          .scratch = launcher_.scratch()};
+          .scratch = launcher_.scratch(),
+          .plan_file = problem_.kernel.plan_file};
 }
 
 /// A result that has not converged is still written, since it may have taken long. A wrong result is not.
@@ -309,6 +312,7 @@ void Trials::run(std::span<Candidate* const> candidates, const OnTrial& report, 
     Trial trial{where_, candidate, fmt::format("{}, worker {}", worker_info.build, worker_digest_),
                 worker_info.runtime};
     trial.runtime.set(results::runtime_key::waited, waited);
+    if (problem_.kernel.is_written()) trial.runtime.set(results::definition_key, problem_.kernel.plan_digest);
     if (const std::string hosts = wiring(); !hosts.empty())
       trial.runtime.set(results::runtime_key::wiring, hosts);
     report(trial);
