@@ -4,6 +4,7 @@ project(catune VERSION 0.1.0 LANGUAGES C CXX
 
 option(CATUNE_LOOKUP_ONLY "Build only the lookup library, which needs neither MPI nor SQLite" OFF)
 option(CATUNE_SIMGRID "Simulate clusters, if SimGrid is found" ON)
+option(CATUNE_PYTHON "Build the Python package, if Python and pybind11 are found" ${PROJECT_IS_TOP_LEVEL})
 option(CATUNE_INSTALL "Add the rules that install and package catune" ${PROJECT_IS_TOP_LEVEL})
 include(CMakeDependentOption)
 cmake_dependent_option(CATUNE_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL} "NOT CATUNE_LOOKUP_ONLY" OFF)
@@ -40,6 +41,9 @@ if(NOT CATUNE_LOOKUP_ONLY)
   foreach(layer formats kernels results/clustering tuner plots api/recorder api/runtime cli experiments)
     add_subdirectory(${layer})
   endforeach()
+  if(CATUNE_HAS_PYTHON)
+    add_subdirectory(api/python)
+  endif()
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

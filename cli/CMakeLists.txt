@@ -8,8 +8,11 @@ catune_library(cli
        output/terminal.cpp output/time_left.cpp output/validation_answer.cpp
   PUBLIC catune_clustering catune_plots catune_tuner)
 
-catune_program(catune bin KIND cold SOURCES main.cpp LIBRARIES catune_cli CLI11::CLI11)
-target_compile_definitions(catune PRIVATE CATUNE_VERSION="${PROJECT_VERSION}")
+# Apart, since CLI11 is slow to compile.
+catune_library(command_line COLD command_line.cpp PUBLIC catune_cli PRIVATE CLI11::CLI11)
+target_compile_definitions(catune_command_line PRIVATE CATUNE_VERSION="${PROJECT_VERSION}")
+
+catune_program(catune bin KIND cold SOURCES main.cpp LIBRARIES catune_command_line)
 add_dependencies(catune catune-ranks catune-recorder)
 foreach(part catune-simulator catune_igraph)
   if(TARGET ${part})

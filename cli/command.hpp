@@ -1,4 +1,5 @@
-// How a command declares its arguments. Only main.cpp knows the parser, CLI11, which is slow to compile.
+// How a command declares its arguments. Only command_line.cpp knows the parser, CLI11, which is slow to
+// compile.
 #pragma once
 
 #include <fmt/format.h>

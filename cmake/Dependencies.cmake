@@ -144,6 +144,26 @@ if(NOT CATUNE_LOOKUP_ONLY)
   catune_optional(CATUNE_HAS_HDF5 HDF5 "${HDF5_FOUND}" "${HDF5_VERSION}" 1.10.2 libhdf5-dev hdf5
                   "treepm has no checkpoints")
 
+  set(CATUNE_HAS_PYTHON OFF)
+  if(CATUNE_PYTHON)
+    # Of the first Python on the PATH and the system's, one that has NumPy is the more likely to be meant.
+    foreach(python python3 /usr/bin/python3)
+      if(NOT Python_EXECUTABLE)
+        execute_process(COMMAND ${python} -c "import numpy, sys; print(sys.executable, end='')"
+                        OUTPUT_VARIABLE Python_EXECUTABLE ERROR_QUIET)
+      endif()
+    endforeach()
+    if(NOT Python_EXECUTABLE)
+      unset(Python_EXECUTABLE)
+    endif()
+    find_package(Python 3.10 QUIET COMPONENTS Interpreter Development.Module)
+    if(Python_FOUND)
+      find_package(pybind11 QUIET CONFIG)
+    endif()
+    catune_optional(CATUNE_HAS_PYTHON "With Python 3.10 or later, pybind11" "${pybind11_FOUND}" "${pybind11_VERSION}" 2.10
+                    "pybind11-dev and python3-dev" pybind11 "there is no Python package")
+  endif()
+
   set(CATUNE_HAS_SIMGRID OFF)
   if(CATUNE_SIMGRID)
     find_path(SMPI_INCLUDE_DIR smpi.h PATH_SUFFIXES smpi)

@@ -61,7 +61,7 @@ void list_kernels(const KernelsOptions& options) {
     list.push_back(kernel_json(kernel));
   }
   if (options.json) texts = {model::dump({{"format", 1}, {"kernels", list}}, 2) + '\n'};
-  fmt::print("{}", fmt::join(texts, "\n"));
+  Terminal().print(fmt::to_string(fmt::join(texts, "\n")));
 }
 
 }  // namespace

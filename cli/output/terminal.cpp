@@ -15,7 +15,12 @@ double steady_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
+thread_local Transcript* transcript = nullptr;
+
 }  // namespace
+
+Transcript::Transcript() { transcript = this; }
+Transcript::~Transcript() { transcript = nullptr; }
 
 void Terminal::erase_bar() {
   if (std::exchange(bar_shown_, false)) std::fputs("\r\033[K", stderr);
@@ -23,6 +28,7 @@ void Terminal::erase_bar() {
 
 void Terminal::flush() {
   erase_bar();
+  if (transcript != nullptr) transcript->notes += std::exchange(notes_, "");
   std::fputs(std::exchange(notes_, "").c_str(), stderr);
 }
 
@@ -40,6 +46,10 @@ void Terminal::show(std::string_view line) {
 
 void Terminal::print(std::string_view text) {
   flush();
+  if (transcript != nullptr) {
+    transcript->output += text;
+    return;
+  }
   fmt::print("{}", text);
   std::fflush(stdout);
 }
@@ -50,7 +60,7 @@ void Terminal::start_part(Index left) { time_left_.start_part(steady_seconds(), 
 
 void Terminal::step(std::string_view task, Index done, Index total) {
   const bool is_logged = time_left_.step(steady_seconds(), task, done, total);
-  const bool has_bar = isatty(STDERR_FILENO) != 0;
+  const bool has_bar = transcript == nullptr && isatty(STDERR_FILENO) != 0;
   if (is_logged && !has_bar)
     note(fmt::format("{}{}{}", task, done > 0 ? fmt::format(": {} of {}", done, total) : "",
                      time_left_.label()));

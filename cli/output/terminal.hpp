@@ -38,6 +38,18 @@ class Terminal final : public tuner::Progress {
   bool bar_shown_ = false;
 };
 
+/// While it lives, what this thread's terminals would write is kept here.
+class Transcript {
+ public:
+  Transcript();
+  Transcript(const Transcript&) = delete;
+  Transcript& operator=(const Transcript&) = delete;
+  ~Transcript();
+
+  std::string output;
+  std::string notes;
+};
+
 using Row = std::vector<std::string>;
 
 /// The first `text_columns` are aligned to the left, and the others to the right. Rows may be short.

@@ -45,6 +45,11 @@ Host inspect_host() {
   return host;
 }
 
+fs::path& installation() {
+  static fs::path folder;
+  return folder;
+}
+
 }  // namespace
 
 const Host& this_host() {
@@ -52,10 +57,13 @@ const Host& this_host() {
   return host;
 }
 
+void set_installation(fs::path folder) { installation() = std::move(folder); }
+
 fs::path installed(const fs::path& relative) {
   const char* home = std::getenv("CATUNE_HOME");
-  return (home != nullptr ? fs::absolute(home)
-                          : fs::canonical("/proc/self/exe").parent_path().parent_path()) /
+  if (home != nullptr) return fs::absolute(home) / relative;
+  return (installation().empty() ? fs::canonical("/proc/self/exe").parent_path().parent_path()
+                                 : installation()) /
          relative;
 }
 

@@ -20,6 +20,8 @@ const Host& this_host();
 
 /// A path below the folder that holds bin/catune, or that CATUNE_HOME names.
 std::filesystem::path installed(const std::filesystem::path& relative);
+/// Names that folder, for another program than catune. Call it before any thread starts.
+void set_installation(std::filesystem::path folder);
 
 /// The NAMEs in share/catune/KINDs, sorted.
 std::vector<std::string> shipped_names(const std::string& kind);
