@@ -41,6 +41,12 @@ class Inputs {
   /// Some rows of a table, end to end; none if there is no such table.
   virtual std::vector<double> rows(const std::string& /*key*/, Range /*rows*/) const { return {}; }
   virtual ParticleFacts particle_facts(const std::string& /*key*/) const { return {}; }
+
+  using Analysis = std::shared_ptr<const void>;
+  /// What `make` works out from the files. It may be kept under `name` for other workloads, as on a map.
+  virtual Analysis analysis(const std::string& /*name*/, const std::function<Analysis()>& make) const {
+    return make();
+  }
 };
 
 /// The columns of a staged particle file.

@@ -9,7 +9,7 @@ catune_library(tuner
       program/regression.cpp laws/ensemble.cpp laws/least_squares.cpp
       search/surrogates/gaussian_process.cpp search/surrogates/phase_errors.cpp
   COLD input_files.cpp machine_options.cpp problem.cpp tunable.cpp analysis/growth.cpp analysis/regimes.cpp
-       analysis/standings.cpp
+       analysis/plane.cpp analysis/refinement.cpp analysis/standings.cpp
        analysis/held_out.cpp analysis/next_runs.cpp analysis/program_scaling.cpp analysis/scaling_limits.cpp
        analysis/scalability.cpp analysis/stored_series.cpp analysis/validate.cpp analysis/validation_file.cpp
        calibrate/allocation.cpp calibrate/cache_fit.cpp calibrate/calibrate.cpp calibrate/core_probes.cpp

@@ -130,6 +130,13 @@ std::vector<model::Position> InputFiles::nonzeros(const std::string& key) const 
   return positions;
 }
 
+InputFiles::Analysis InputFiles::analysis(const std::string& name,
+                                          const std::function<Analysis()>& make) const {
+  const std::lock_guard lock(mutex_);
+  Analysis& kept = analyses_[name];
+  return kept ? kept : kept = make();
+}
+
 void InputFiles::add_unread(const std::filesystem::path& path) {
   unread_digests_ += formats::content_digest(path);
 }

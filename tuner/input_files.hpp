@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <mutex>
 #include <string>
 #include <variant>
 
@@ -21,6 +22,8 @@ class InputFiles final : public model::Inputs {
   model::ParticleFacts particle_facts(const std::string& key) const override {
     return particle_facts_.at(key);
   }
+
+  Analysis analysis(const std::string& name, const std::function<Analysis()>& make) const override;
 
   /// Adds a file that only an external program reads to the digest, byte for byte.
   void add_unread(const std::filesystem::path& path);
@@ -49,6 +52,8 @@ class InputFiles final : public model::Inputs {
   std::map<std::string, model::ParticleFacts> particle_facts_;  ///< by key
   std::vector<std::string> variables_;
   std::string unread_digests_;
+  mutable std::mutex mutex_;
+  mutable std::map<std::string, Analysis> analyses_;
 };
 
 }  // namespace catune::tuner

@@ -16,6 +16,7 @@ struct MapOptions : MachineOptions {
   tuner::MapRequest map;
   std::vector<std::string> rivals;
   Index points = 0;
+  bool quick = false;
   MapStyle style{.marks_cases = true};
   std::string title;
   Index width = plots::RegimeMap{}.width, height = 0;
@@ -61,6 +62,7 @@ void draw_map(const MapOptions& options) {
   const std::string output = options.output.empty() ? "map.svg" : options.output;
   plots::check_figure_path(output);
   MapStyle style = options.style;
+  style.refines = !options.quick;
   style.is_picture = !plots::is_table_path(output);
   const tuner::Predictor predictor = tunable->predictor(options, terminal);
   std::vector<Rival> rivals;
@@ -93,8 +95,9 @@ void declare_map(Command& command) {
       .texts("--versus", o.rivals, "KERNEL", "another workload with the same axes; may be repeated")
       .text("--regions", o.map.regions, "winner|limit|KEY",
             "the best algorithm, what stops a program from scaling, or the best value of a key")
-      .text("--colours", o.style.colours, "margin|gain|KEY",
-            "the lead over the next region, the gain over c = 1, or a key (default: the largest factor)")
+      .text("--colours", o.style.colours, "margin|gain|bound|KEY",
+            "the lead over the next region, the gain over c = 1, the words over their lower bound, or a key "
+            "(default: the largest factor)")
       .count("--colours-up-to", o.style.colours_up_to, 2, model::most_ranks,
              "a fixed scale, for several maps to share")
       .real("--tie", o.style.tie, 1,
@@ -104,6 +107,7 @@ void declare_map(Command& command) {
       .count("--height", o.height, 360, 4000, "likewise (default about 530)")
       .count("--points", o.points, 2, 1024,
              "along each axis (default 64, or 16 if exact); ranks double instead")
+      .flag("--quick", o.quick, "price no cell as predict does")
       .flag("--exact", o.style.exact, "price each cell as predict does, which is slow")
       .output(o.output, ".svg, .png, .pdf or .csv (default map.svg)");
 }

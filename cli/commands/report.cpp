@@ -67,7 +67,7 @@ plots::Report database_report(const ReportOptions& options, const std::optional<
       });
       if (const std::optional<tuner::MapRequest> wanted =
               tunable->map_around(where, predictor.machine, cases))
-        report.maps.push_back(regime_map(*tunable, *wanted, predictor, options));
+        report.maps.push_back(regime_map(*tunable, *wanted, predictor, options, {.refines = false}));
     } catch (const std::invalid_argument& error) {
       terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
     }

@@ -25,7 +25,9 @@ constexpr double usual_tie = 0.03;
 /// A map agrees with a case if its choice ran within this share of the fastest.
 constexpr double agreement = 0.05;
 
-bool shows_ratio(const MapStyle& style) { return style.colours == "margin" || style.colours == "gain"; }
+bool shows_ratio(const MapStyle& style) {
+  return style.colours == "margin" || style.colours == "gain" || style.colours == "bound";
+}
 
 void check_choice(const model::Kernel& kernel, std::string_view option, const std::string& given,
                   std::vector<std::string> choices) {
@@ -60,7 +62,24 @@ void colour_in_steps(plots::RegimeMap& map, const std::vector<double>& values,
   }
 }
 
+void colour_by_bound(plots::RegimeMap& map, Regimes regimes) {
+  map.scale = {"words", "over the lower bound", {}, "words_over_bound"};
+  std::vector<double> values;
+  for (std::size_t cell = 0; cell < regimes.size(); ++cell)
+    map.cells[cell].ratio = values.emplace_back(regimes[cell].over_bound);
+  colour_in_steps(map, values,
+                  {{0, "under 1.5x"},
+                   {1.5, "1.5x"},
+                   {2, "2x"},
+                   {3, "3x"},
+                   {5, "5x"},
+                   {10, "10x"},
+                   {30, "30x"},
+                   {HUGE_VAL, "no bound"}});
+}
+
 void colour_by_ratio(plots::RegimeMap& map, Regimes regimes, const std::string& ratio) {
+  if (ratio == "bound") return colour_by_bound(map, regimes);
   const bool is_margin = ratio == "margin";
   map.scale = {ratio, is_margin ? "over the next region" : "over c = 1", {}, ratio};
   std::vector<double> values;
@@ -168,16 +187,15 @@ std::size_t nearest(const plots::MapAxis& axis, double value) {
   return std::ranges::min_element(axis.values, {}, distance) - axis.values.begin();
 }
 
-/// Marks the cases in which several configurations have run on the profile's machine.
+/// Marks the cases in which several configurations have run on the map's machine.
 void mark_cases(plots::RegimeMap& map, Regimes regimes, const tuner::Tunable& tunable,
-                const tuner::MapRequest& wanted, const model::Machine& profile,
-                const MachineOptions& options) {
-  const auto database = tuner::existing_database(options.database);
+                const tuner::MapRequest& wanted, const std::string& database_path,
+                const std::function<bool(const results::Case&)>& is_of_machine) {
+  const auto database = tuner::existing_database(database_path);
   if (!database) return;
-  const tuner::SeriesFilter filter = series_filter(options, profile);
   std::vector<results::Trial> trials = database->all_trials();
   std::erase_if(trials, [&](const results::Trial& trial) {
-    return trial.where.kernel != tunable.kernel.name || !filter.selects(trial.where) ||
+    return trial.where.kernel != tunable.kernel.name || !is_of_machine(trial.where) ||
            !results::succeeded(trial.candidate) ||
            !tuner::allowed(tunable.kernel, wanted.request.narrowing, trial.candidate.config);
   });
@@ -208,13 +226,13 @@ void mark_cases(plots::RegimeMap& map, Regimes regimes, const tuner::Tunable& tu
 void check_style(const model::Kernel& kernel, const tuner::MapRequest& wanted, const MapStyle& style,
                  bool has_rivals) {
   check_choice(kernel, "--regions", wanted.regions, {"winner", "limit"});
-  check_choice(kernel, "--colours", style.colours, {"margin", "gain"});
+  check_choice(kernel, "--colours", style.colours, {"margin", "gain", "bound"});
   if (style.colours_up_to > 0 && !style.colours.empty() &&
       (shows_ratio(style) || find_key(kernel.keys, style.colours).type != model::Type::count))
     throw UsageError(fmt::format("--colours-up-to is for whole numbers, and not for {}", style.colours));
   const bool names_key = !style.colours.empty() && !shows_ratio(style);
   if (has_rivals && (names_key || (!wanted.regions.empty() && wanted.regions != "winner")))
-    throw UsageError("with --versus, the regions are the winners, and --colours is margin or gain");
+    throw UsageError("with --versus, the regions are the winners, and --colours is margin, gain or bound");
 }
 
 /// "nbody ring", where several workloads compete.
@@ -272,20 +290,26 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
     throw UsageError("--regions limit needs a program, and an axis of ranks");
 
   const bool is_timed = predictor.cost == tuner::Cost::time && !predictor.textbook && !shows_limits;
-  tuner::RegimeRules rules{
-      [&](const Settings& config) {
-        return rivals.empty() ? region_of(tunable, wanted.regions, config) : full_region(tunable, config);
-      },
-      style.tie.value_or(is_timed && style.is_picture ? usual_tie : 0), shows_ratio(style), style.exact};
-  std::vector<tuner::Standings> standings =
+  tuner::RegimeRules rules{[&](const Settings& config) {
+                             return rivals.empty() ? region_of(tunable, wanted.regions, config)
+                                                   : full_region(tunable, config);
+                           },
+                           style.tie.value_or(is_timed && style.is_picture ? usual_tie : 0),
+                           shows_ratio(style),
+                           style.exact,
+                           style.refines,
+                           style.colours == "bound"};
+  auto [standings, is_settled] =
       find_standings(kernel, wanted.request, x, y, wanted.ranks, priced.predictor, rules);
   std::vector<model::Key> keys = kernel.keys;
   for (std::size_t i = 0; i < rivals.size(); ++i) {
     const tuner::Tunable& rival = *rivals[i].tunable;
     rules.region = [&](const Settings& config) { return full_region(rival, config); };
-    const std::vector<tuner::Standings> own =
+    const tuner::PlaneStandings own =
         find_standings(rival.kernel, rivals[i].request, x, y, wanted.ranks, rival_models[i].predictor, rules);
-    for (std::size_t cell = 0; cell < own.size(); ++cell) standings[cell].merge(own[cell], rules.tie);
+    for (std::size_t cell = 0; cell < standings.size(); ++cell)
+      standings[cell].merge(own.points[cell], rules.tie);
+    is_settled &= own.is_settled;
     keys.insert(keys.end(), rival.kernel.keys.begin(), rival.kernel.keys.end());
     if (rival_models[i].basis != priced.basis)
       map.subtitle += fmt::format("; {} by {}", rival.kernel.name, rival_models[i].basis);
@@ -302,13 +326,17 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
                          is_timed && regime.extrapolated});
   }
   if (rules.tie > 0) map.subtitle += fmt::format("; ties within {:.3g}% are merged", 100 * rules.tie);
+  if (!is_settled) map.subtitle += "; some cells may differ from predict";
   map.shows_replication = std::ranges::count(keys, model::Role::replication, &model::Key::role) > 0;
   if (shows_limits) name_limits(map, regimes, *priced.learned);
   if (map.shows_replication || !style.colours.empty()) colour(map, regimes, keys, style);
-  if (!style.marks_cases || !style.is_picture || !is_timed || !tunable.has_plans() || !rivals.empty())
-    return map;
+  if (!style.marks_cases || !style.is_picture || !is_timed || !rivals.empty()) return map;
   try {
-    mark_cases(map, regimes, tunable, wanted, predictor.machine, options);
+    const tuner::SeriesFilter filter = series_filter(options, predictor.machine);
+    const auto is_of_machine = [&](const results::Case& where) {
+      return priced.learned ? where.machine_id == priced.learned->here().machine_id : filter.selects(where);
+    };
+    mark_cases(map, regimes, tunable, wanted, options.database, is_of_machine);
   } catch (const std::exception& error) {
     map.subtitle += fmt::format("; no cases are marked: {}", error.what());
   }

@@ -11,10 +11,11 @@ struct MapStyle {
   /// calibrated time, and otherwise 0.
   std::optional<double> tie;
   bool is_picture = true;
-  std::string colours;      ///< a configuration key, "margin" or "gain"; empty for the largest factor
+  std::string colours;  ///< a configuration key, "margin", "gain" or "bound"; empty for the largest factor
   Index colours_up_to = 0;  ///< if set, colours double up to this, whatever occurs
   bool marks_cases = false;
-  bool exact = false;  ///< see tuner::RegimeRules
+  bool exact = false;   ///< see tuner::RegimeRules
+  bool refines = true;  ///< likewise
 };
 
 /// Another workload that competes on a map.

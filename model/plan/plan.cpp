@@ -187,7 +187,7 @@ Index position_in(const Holding& holding, Index block) {
 std::string to_string(const Plan& plan, const Vocabulary& names) {
   std::string text = fmt::format("{:<10}", "holds");
   for (const Holding& holding : plan.holdings) {
-    if (holding.count == 0) continue;
+    if (holding.count == 0 || plan.is_sized) continue;
     text += fmt::format(" {}[{}]", names.buffers[holding.buffer], list(holding.blocks, holding.count));
   }
   text = plan.is_sized ? "" : text + '\n';

@@ -46,6 +46,30 @@ std::vector<std::vector<std::string>> cells_of(const Shell& shell, const std::st
 }
 enum Column : std::uint8_t { across, up, region, factor, config, cost };
 
+TEST_CASE("a map agrees with predict where summaries of a real pattern mislead") {
+  const Shell shell;
+  // A band, in an order that hides it. Only a partition of its graph shows how little it needs to send.
+  constexpr int side = 2003;
+  std::string matrix =
+      fmt::format("%%MatrixMarket matrix coordinate pattern general\n{0} {0} {1}\n", side, 5 * side);
+  for (int row = 0; row < side; ++row) {
+    for (int ahead = 0; ahead < 5; ++ahead)
+      matrix += fmt::format("{} {}\n", row * 611 % side + 1, (row + ahead) * 611 % side + 1);
+  }
+  shell.write("band.mtx", matrix);
+  const std::string problem = "spmm matrix=band.mtx --machine edison ";
+  for (const auto& cell : cells_of(shell, "map " + problem + "--x cols=4:1024 --y ranks=8:32 --points 3")) {
+    const auto all = shell.answer(
+        fmt::format("predict {} cols={} --ranks {}", problem, cell[across], cell[up]))["cases"][0];
+    const auto own = std::ranges::find_if(
+        all["candidates"], [&](const auto& each) { return each["config"]["algorithm"] == cell[region]; });
+    CAPTURE(cell);
+    REQUIRE(own != all["candidates"].end());
+    CHECK((*own)["predicted"]["seconds"]["total"] <=
+          1.03 * all["best"]["predicted"]["seconds"]["total"].get<double>());
+  }
+}
+
 TEST_CASE("where each c is a region of a map, the least wins a tie") {
   const Shell shell;
   const auto usual = cells_of(shell, particles + "algorithm=ring --tie 0.03");

@@ -73,6 +73,7 @@ def write(folder: Path) -> None:
         "in.melt": "".join(f"variable {name} index {value}\n" for name, value in MELT.items())
         + (ROOT / "examples/lammps/film.in").read_text(),
         "fat-tree.yaml": (ROOT / "experiments/machines/generic.yaml").read_text(),
+        "summa.yaml": shown_in("guides/own-algorithm.md", "name: summa"),
         "runs.csv": shown_in("guides/timings.md", "ranks,nodes,n,run,seconds,solve,halo"),
         "times.csv": shown_in("guides/timings.md", "n,ranks,nodes,px,block,seconds,failure"),
         "timings.csv": "ranks,algorithm,c,seconds\n64,ring,1,0.004\n64,ring,4,0.001\n",

@@ -45,6 +45,21 @@ cmake -S "$examples/tasks" -B tasks -DCMAKE_PREFIX_PATH="$prefix" --log-level=NO
 cmake --build tasks
 tasks/wavefront
 
+# The package for Python, on a real matrix where there is one.
+if [ -n "${PYTHON:-}" ] && "$PYTHON" -c 'import mpi4py, scipy'; then
+  PYTHONPATH=$(dirname "$(find "$prefix"/lib* -type d -path '*-packages/catune')")
+  export PYTHONPATH PYTHONDONTWRITEBYTECODE=1 OMP_NUM_THREADS=1
+  "$PYTHON" -c 'import catune; print(catune.run("nbody", n=64, ranks=1), catune.Table("best.yaml"))'
+  matrix=${CATUNE_TEST_DATA:-}/matrices/bcsstk13.mtx
+  if [ ! -f "$matrix" ]; then
+    echo "Without CATUNE_TEST_DATA, the Python examples get a generated matrix."
+    matrix=generated.mtx
+    "$PYTHON" -c 'import scipy.io, scipy.sparse as s; a = s.random(900, 900, 0.01, random_state=1)
+scipy.io.mmwrite("generated.mtx", a + a.T)'
+  fi
+  for example in "$examples"/python/*.py; do run_on_4 "$PYTHON" "$example" "$matrix"; done
+fi
+
 PKG_CONFIG_PATH=$(dirname "$(find "$prefix"/lib* -maxdepth 3 -name catune.pc | head -1)")
 export PKG_CONFIG_PATH
 read -ra flags < <(pkg-config --cflags --libs catune)

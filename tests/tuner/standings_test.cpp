@@ -35,12 +35,13 @@ TEST_CASE("a merged map from shortlists stays within its tie, and has the ratios
                    y = parse_axis(kernel, "cols=16:65536", 28);
   const RegimeRules rules{[](const model::Settings& config) { return config.text("algorithm"); }, 0.03, true};
   const std::vector<Regime> regimes =
-      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}, rules));
+      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}, rules).points);
   for (std::size_t cell = 5; cell < regimes.size(); cell += 37) {
     // A map of one cell prices every configuration.
     const Regime exact =
         simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, {x.key, {x.values[cell % 28]}},
-                                        {y.key, {y.values[cell / 28]}}, 1024, {}, {rules.region}))[0];
+                                        {y.key, {y.values[cell / 28]}}, 1024, {}, {rules.region})
+                             .points)[0];
     CAPTURE(cell);
     CHECK(regimes[cell].cost <= 1.04 * exact.cost);
     CHECK(regimes[cell].margin == Approx(exact.margin).epsilon(0.03));

@@ -65,7 +65,7 @@ TEST_CASE("a map from shortlists is as good as pricing everything") {
   const tuner::RegimeAxis x = tuner::parse_axis(kernel, "density=1e-5:1e-1", 28);
   const tuner::RegimeAxis y = tuner::parse_axis(kernel, "cols=16:65536", 28);
   const std::vector<tuner::Regime> regimes =
-      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}));
+      simplest_regimes(find_standings(kernel, {{{"rows", 65536}}}, x, y, 1024, {}).points);
   REQUIRE(regimes.size() == 28 * 28);
   for (std::size_t cell = 5; cell < regimes.size(); cell += 13) {
     const tuner::Problem problem = problem_of(
@@ -87,10 +87,10 @@ TEST_CASE("a map leaves out the points where a problem is not valid, unless that
   const tuner::RegimeAxis y = tuner::parse_axis(kernel, "cutoff=1:6", 2);
   std::vector<bool> drawn;
   for (const tuner::Regime& regime :
-       simplest_regimes(find_standings(kernel, {{{"density", 1.0}}}, x, y, 8, {})))
+       simplest_regimes(find_standings(kernel, {{{"density", 1.0}}}, x, y, 8, {}).points))
     drawn.push_back(regime.fits);
   CHECK(drawn == std::vector<bool>{true, true, false, true});
-  CHECK_THROWS_WITH(simplest_regimes(find_standings(kernel, {{{"box", 1.0}}}, x, y, 8, {})),
+  CHECK_THROWS_WITH(simplest_regimes(find_standings(kernel, {{{"box", 1.0}}}, x, y, 8, {}).points),
                     says("too long"));
 }
 

@@ -10,7 +10,7 @@
 #include <set>
 
 #include <catune/model/error.hpp>
-#include <catune/model/machine/scaled_network.hpp>
+#include <catune/tuner/analysis/refinement.hpp>
 #include <catune/tuner/parallel.hpp>
 #include <catune/tuner/problem.hpp>
 
@@ -19,154 +19,10 @@ namespace {
 
 using model::Settings;
 using model::UsageError;
-using Contestants = std::vector<std::shared_ptr<const Contestant>>;
-
 /// About a second of pricing.
 constexpr double most_pricings = 3e5;
 constexpr Index most_coarse_step = 9;
 constexpr Index shortlist_length = 16;
-constexpr double tiny = 1e-30;
-
-/// Axes that multiply a figure of the network.
-constexpr std::array<std::string_view, 2> network_axes{"latency_factor", "bandwidth_factor"};
-
-/// Logarithms, in which costs are nearly linear across a map.
-struct LogCost {
-  double cost = 0;
-  double memory = 0;  ///< relative to a rank's memory
-};
-
-class Plane {
- public:
-  Plane(const model::Kernel& kernel, const model::Request& request, const RegimeAxis& x, const RegimeAxis& y,
-        Index ranks, const Predictor& predictor, const RegimeRules& rules)
-      : kernel_(kernel),
-        request_(request),
-        axes_{&x, &y},
-        ranks_(ranks),
-        predictor_(predictor),
-        rules_(rules),
-        files_(kernel, request.problem) {}
-
-  Index width() const { return std::ssize(axes_[0]->values); }
-  Index size() const { return width() * std::ssize(axes_[1]->values); }
-
-  Index ranks_at(Index cell) const {
-    for (std::size_t a = 0; a < 2; ++a) {
-      if (axes_[a]->key == "ranks") return static_cast<Index>(axes_[a]->values[place(cell, a)]);
-    }
-    return ranks_;
-  }
-
-  std::unique_ptr<model::Workload> workload_at(Index cell) const {
-    Settings problem = request_.problem;
-    for (std::size_t a = 0; a < 2; ++a) {
-      const std::string& key = axes_[a]->key;
-      if (key == "ranks" || scales_network(a)) continue;
-      const double value = axes_[a]->values[place(cell, a)];
-      const bool whole = find_key(kernel_.keys, key).type == model::Type::count;
-      problem.set(key, whole ? model::Value(static_cast<Index>(value)) : model::Value(value));
-    }
-    return kernel_.workload(with_defaults(kernel_.keys, problem), files_);
-  }
-
-  /// None if no axis changes the machine.
-  std::optional<Predictor> own_predictor(Index cell) const {
-    if (!scales_network(0) && !scales_network(1)) return std::nullopt;
-    std::array<double, 2> factors{1, 1};
-    for (std::size_t a = 0; a < 2; ++a) {
-      if (scales_network(a))
-        factors[axes_[a]->key == network_axes[0] ? 0 : 1] = axes_[a]->values[place(cell, a)];
-    }
-    Predictor own = predictor_;
-    own.machine = with_scaled_network(std::move(own.machine), factors[0], factors[1]);
-    return own;
-  }
-
-  /// Null where the axes' values do not go together.
-  std::unique_ptr<model::Workload> valid_workload_at(Index cell) const {
-    try {
-      return workload_at(cell);
-    } catch (const UsageError&) {
-      return nullptr;
-    }
-  }
-
-  /// The cells of the coarse grid around this one, with their weights. They have the same ranks.
-  std::map<Index, double> corners(Index cell, Index coarse_step) const {
-    std::map<Index, double> cells{{0, 1.0}};
-    for (std::size_t a = 0; a < 2; ++a) {
-      const Index at = place(cell, a);
-      const Index low = axes_[a]->key == "ranks" ? at : at - at % coarse_step;
-      const Index high = std::min(low + coarse_step, std::ssize(axes_[a]->values) - 1);
-      const double t = at == low ? 0 : static_cast<double>(at - low) / static_cast<double>(high - low);
-      const Index stride = a == 0 ? 1 : width();
-      for (const auto& [corner, weight] : std::exchange(cells, {})) {
-        if (t < 1) cells[corner + low * stride] = weight * (1 - t);
-        if (t > 0) cells[corner + high * stride] = weight * t;
-      }
-    }
-    return cells;
-  }
-
-  Contestants contestants(std::vector<Settings> configs) const {
-    Contestants all;
-    for (Settings& config : configs) {
-      Contestant one{{}, rules_.region ? rules_.region(config) : "", replication(kernel_, config)};
-      one.config = std::move(config);
-      all.push_back(std::make_shared<const Contestant>(std::move(one)));
-    }
-    return all;
-  }
-
-  /// Of the chosen configurations that fit. `log_costs`, if given, gets the cost of each.
-  Standings standings(Index cell, const Contestants& all, const std::vector<Index>& chosen,
-                      std::vector<LogCost>* log_costs = nullptr) const {
-    const std::unique_ptr<model::Workload> workload = valid_workload_at(cell);
-    if (!workload) return {};
-    const Index ranks = ranks_at(cell);
-    const std::optional<Predictor> scaled = own_predictor(cell);
-    const Predictor& predictor = scaled ? *scaled : predictor_;
-    std::vector<Placing> fitting;
-    for (const Index i : chosen) {
-      const model::Prediction predicted =
-          predictor.predict(*workload, ranks, all[i]->config, model::Detail::summary);
-      const double cost = predictor_.cost_of(predicted);
-      if (predictor_.fits(predicted, ranks)) fitting.push_back({all[i], cost, predicted.extrapolated});
-      if (log_costs == nullptr) continue;
-      const double memory = predicted.counts.memory_bytes / predictor_.machine.rank_memory_bytes(ranks);
-      log_costs->push_back({std::log(cost + tiny), std::log(memory + tiny)});
-    }
-    return {std::move(fitting), rules_.tie};
-  }
-
-  /// As `predict` ranks them. Throws UsageError if none is valid and fits.
-  Standings exact_standings(Index cell) const {
-    const Forecast found = forecast(kernel_, *workload_at(cell), request_.narrowing, ranks_at(cell),
-                                    own_predictor(cell).value_or(predictor_));
-    std::vector<Placing> all;
-    all.reserve(found.candidates.size());
-    for (const results::Candidate& each : found.candidates)
-      all.push_back(
-          {contestants({each.config})[0], predictor_.cost_of(each.predicted), each.predicted.extrapolated});
-    return {std::move(all), rules_.tie};
-  }
-
- private:
-  bool scales_network(std::size_t axis) const {
-    return kernel_.has_plans() && std::ranges::count(network_axes, axes_[axis]->key) > 0;
-  }
-  Index place(Index cell, std::size_t axis) const { return axis == 0 ? cell % width() : cell / width(); }
-
-  const model::Kernel& kernel_;
-  const model::Request& request_;
-  std::array<const RegimeAxis*, 2> axes_;
-  Index ranks_;
-  const Predictor& predictor_;
-  const RegimeRules& rules_;
-  InputFiles files_;
-};
-
 std::vector<Index> every_one(const Contestants& all) {
   std::vector<Index> numbers(all.size());
   std::iota(numbers.begin(), numbers.end(), 0);
@@ -252,18 +108,61 @@ void add_distant_configurations(std::vector<Settings>& listed, const Plane& plan
 std::vector<Standings> one_by_one(const Plane& plane, const model::Narrowing& narrowing, bool exact) {
   std::vector<Standings> points(plane.size());
   in_parallel(plane.size(), [&](Index cell) {
+    if (double effort = 0; exact) {
+      points[cell] = {plane.exact_placings(cell, effort), plane.tie()};
+      return;
+    }
     Contestants all;
     try {
-      if (exact) {
-        points[cell] = plane.exact_standings(cell);
-        return;
-      }
       all = plane.contestants(plane.workload_at(cell)->configurations(plane.ranks_at(cell), narrowing,
                                                                       model::Search::everything));
     } catch (const UsageError&) {
       return;
     }
-    points[cell] = plane.standings(cell, all, every_one(all));
+    points[cell] = {plane.placings(cell, all, every_one(all)), plane.tie()};
+  });
+  return points;
+}
+
+/// All points with the same ranks have the same configurations.
+std::vector<Standings> by_shortlists(const Plane& plane, const model::Request& request, bool ranks_vary,
+                                     const Predictor& predictor, const RegimeRules& rules) {
+  std::map<Index, Contestants> configs;
+  Index pricings = 0;
+  double effort = 0;
+  for (Index cell = 0; cell < plane.size(); ++cell) {
+    Contestants& listed = configs[plane.ranks_at(cell)];
+    if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr) {
+      std::vector<Settings> own =
+          workload->configurations(plane.ranks_at(cell), request.narrowing, predictor.search());
+      add_distant_configurations(own, plane, cell, request.narrowing, predictor.search());
+      listed = plane.contestants(std::move(own));
+    }
+    pricings += std::ssize(listed);
+    if (effort == 0 && !listed.empty()) effort = plane.workload_at(cell)->summary_effort();
+  }
+  if (pricings == 0) plane.workload_at(0);  // says why none is valid
+
+  const double excess = predictor.textbook ? 1 : effort * static_cast<double>(pricings) / most_pricings;
+  const double thinning = ranks_vary ? excess : std::sqrt(excess);
+  const Index step = std::clamp<Index>(static_cast<Index>(std::ceil(thinning)), 1, most_coarse_step);
+  std::vector<Standings> points(plane.size());
+  std::vector<std::vector<LogCost>> log_costs(plane.size());
+  in_parallel(plane.size(), [&](Index cell) {
+    if (plane.corners(cell, step).size() > 1) return;
+    const Contestants& all = configs.at(plane.ranks_at(cell));
+    points[cell] = {plane.placings(cell, all, every_one(all), step == 1 ? nullptr : &log_costs[cell]),
+                    rules.tie};
+  });
+  in_parallel(plane.size(), [&](Index cell) {
+    const std::map<Index, double> corners = plane.corners(cell, step);
+    if (corners.size() == 1) return;
+    const Contestants& all = configs.at(plane.ranks_at(cell));
+    const bool quoted = std::none_of(corners.begin(), corners.end(),
+                                     [&](const auto& corner) { return log_costs[corner.first].empty(); });
+    points[cell] = {
+        plane.placings(cell, all, quoted ? shortlist(corners, log_costs, all, rules) : every_one(all)),
+        rules.tie};
   });
   return points;
 }
@@ -308,50 +207,21 @@ RegimeAxis parse_axis(const model::Kernel& kernel, std::string_view text, Index 
   return axis;
 }
 
-std::vector<Standings> find_standings(const model::Kernel& kernel, const model::Request& request,
-                                      const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                      const Predictor& predictor, const RegimeRules& rules) {
+PlaneStandings find_standings(const model::Kernel& kernel, const model::Request& request, const RegimeAxis& x,
+                              const RegimeAxis& y, Index ranks, const Predictor& predictor,
+                              const RegimeRules& rules) {
   if (x.key == y.key) throw UsageError(fmt::format("both axes are {}", x.key));
   const Plane plane(kernel, request, x, y, ranks, predictor, rules);
-  if (rules.exact || predictor.fitted || configurations_vary(plane, request.narrowing))
-    return one_by_one(plane, request.narrowing, rules.exact);
-
-  std::map<Index, Contestants> configs;
-  Index pricings = 0;
-  double effort = 0;
-  for (Index cell = 0; cell < plane.size(); ++cell) {
-    Contestants& listed = configs[plane.ranks_at(cell)];
-    if (const auto workload = listed.empty() ? plane.valid_workload_at(cell) : nullptr) {
-      std::vector<Settings> own =
-          workload->configurations(plane.ranks_at(cell), request.narrowing, predictor.search());
-      add_distant_configurations(own, plane, cell, request.narrowing, predictor.search());
-      listed = plane.contestants(std::move(own));
-    }
-    pricings += std::ssize(listed);
-    if (effort == 0 && !listed.empty()) effort = plane.workload_at(cell)->summary_effort();
-  }
-  if (pricings == 0) plane.workload_at(0);  // says why none is valid
-
-  const double excess = predictor.textbook ? 1 : effort * static_cast<double>(pricings) / most_pricings;
-  const double thinning = x.key == "ranks" || y.key == "ranks" ? excess : std::sqrt(excess);
-  const Index step = std::clamp<Index>(static_cast<Index>(std::ceil(thinning)), 1, most_coarse_step);
-  std::vector<Standings> points(plane.size());
-  std::vector<std::vector<LogCost>> log_costs(plane.size());
-  in_parallel(plane.size(), [&](Index cell) {
-    if (plane.corners(cell, step).size() > 1) return;
-    const Contestants& all = configs.at(plane.ranks_at(cell));
-    points[cell] = plane.standings(cell, all, every_one(all), step == 1 ? nullptr : &log_costs[cell]);
-  });
-  in_parallel(plane.size(), [&](Index cell) {
-    const std::map<Index, double> corners = plane.corners(cell, step);
-    if (corners.size() == 1) return;
-    const Contestants& all = configs.at(plane.ranks_at(cell));
-    const bool quoted = std::none_of(corners.begin(), corners.end(),
-                                     [&](const auto& corner) { return log_costs[corner.first].empty(); });
-    points[cell] =
-        plane.standings(cell, all, quoted ? shortlist(corners, log_costs, all, rules) : every_one(all));
-  });
-  return points;
+  // The constraints of a user's file may allow other configurations at each point.
+  const bool varies =
+      predictor.fitted || kernel.is_written() || configurations_vary(plane, request.narrowing);
+  PlaneStandings found{
+      rules.exact || varies
+          ? one_by_one(plane, request.narrowing, rules.exact)
+          : by_shortlists(plane, request, x.key == "ranks" || y.key == "ranks", predictor, rules)};
+  if (rules.refines && !rules.exact && !predictor.fitted && !predictor.textbook)
+    found.is_settled = refine(plane, found.points);
+  return found;
 }
 
 }  // namespace catune::tuner

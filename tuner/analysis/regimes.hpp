@@ -23,14 +23,21 @@ struct RegimeRules {
   double tie = 0;                                             ///< see Standings
   bool needs_ratios = false;  ///< the margin and the gain must hold even where the others are far behind
   bool exact = false;         ///< each point gets a whole forecast()
+  bool refines = false;       ///< some points do; see refinement.hpp
+  bool needs_bound = false;
 };
 
-/// Row by row. `ranks` counts unless an axis is "ranks".
+struct PlaneStandings {
+  std::vector<Standings> points;  ///< row by row
+  bool is_settled = true;         ///< unless the refinement ran out of its budget
+};
+
+/// `ranks` counts unless an axis is "ranks".
 ///
 /// Where there are too many configurations to price all at every point, all are priced on a coarser grid, and
 /// a point between prices only the few that are cheapest by interpolation.
-std::vector<Standings> find_standings(const model::Kernel& kernel, const model::Request& request,
-                                      const RegimeAxis& x, const RegimeAxis& y, Index ranks,
-                                      const Predictor& predictor, const RegimeRules& rules = {});
+PlaneStandings find_standings(const model::Kernel& kernel, const model::Request& request, const RegimeAxis& x,
+                              const RegimeAxis& y, Index ranks, const Predictor& predictor,
+                              const RegimeRules& rules = {});
 
 }  // namespace catune::tuner

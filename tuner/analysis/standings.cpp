@@ -84,7 +84,8 @@ std::vector<Regime> simplest_regimes(std::span<const Standings> points) {
                     .replication = shown.who->replication,
                     .extrapolated = shown.extrapolated,
                     .margin = cost_ratio(point.rival_cost, point.least_cost),
-                    .gain = cost_ratio(point.unreplicated_cost, shown.cost)};
+                    .gain = cost_ratio(point.unreplicated_cost, shown.cost),
+                    .over_bound = cost_ratio(shown.words, shown.least_words)};
     }
     open.erase(widest);
     for (auto& [region, own] : open) std::erase_if(own, [&](std::size_t i) { return regimes[i].fits; });

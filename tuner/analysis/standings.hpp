@@ -20,6 +20,8 @@ struct Placing {
   std::shared_ptr<const Contestant> who;
   double cost = 0;
   bool extrapolated = false;
+  double words = 0;
+  double least_words = 0;  ///< by the lower bound; 0 if that is not known
 };
 
 /// Of one point. A cost is infinite if there is no such configuration.
@@ -46,8 +48,9 @@ struct Regime {
   std::string region;
   model::Index replication = 1;
   bool extrapolated = false;
-  double margin = 1;  ///< the least cost of the second region over that of the first
-  double gain = 1;    ///< the least cost with c = 1 over `cost`
+  double margin = 1;      ///< the least cost of the second region over that of the first
+  double gain = 1;        ///< the least cost with c = 1 over `cost`
+  double over_bound = 1;  ///< its words over the lower bound; infinite if that is 0 and they are not
 };
 
 /// Gives each point one of its tied configurations. The region that ties at the most points takes them all,

@@ -83,6 +83,8 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
     return order;
   };
 
+  constexpr double summary_effort = 5e3;
+  double spent = summary_effort * workload.summary_effort() * static_cast<double>(all.size());
   std::set<const Candidate*> refined;
   const auto refine = [&](Candidate& candidate, double& budget) {
     const std::unique_ptr<model::Schedule> summary =
@@ -91,6 +93,7 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
                           (replays ? replay_effort(*summary, predictor.machine) : 0);
     if (effort > budget) return false;
     budget -= effort;
+    spent += effort;
     candidate.predicted = predictor.predict(workload, ranks, candidate.config, Detail::blocks);
     return refined.insert(&candidate).second;
   };
@@ -111,7 +114,8 @@ Forecast forecast(const model::Kernel& kernel, const model::Workload& workload,
   }
 
   Forecast result{.bound = workload.lower_bound(
-                      ranks, predictor.machine.rank_memory_bytes(ranks) / model::bytes_per_word)};
+                      ranks, predictor.machine.rank_memory_bytes(ranks) / model::bytes_per_word),
+                  .effort = spent};
   const auto fitting = static_cast<std::size_t>(std::ranges::count_if(
       all, [&](const Candidate& each) { return predictor.fits(each.predicted, ranks); }));
   result.candidates.reserve(fitting);

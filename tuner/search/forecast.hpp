@@ -45,6 +45,7 @@ struct Forecast {
   std::vector<results::Candidate> candidates;  ///< cheapest first; never empty
   std::vector<results::Candidate> ruled_out;   ///< each with the reason as its failure
   model::LowerBound bound;
+  double effort = 0;  ///< about how many simple operations it took
 };
 
 /// Each configuration is priced from its mean and largest blocks. Then, best first and for a fraction of a

@@ -13,10 +13,27 @@
 namespace catune::model::spmm {
 namespace {
 
+/// What follows from the sparse operand alone.
+struct PatternAnalysis {
+  PatternAnalysis(const Problem& given, const Inputs& inputs)
+      : problem(given), sparsity(problem, inputs), partitions(problem, sparsity) {}
+
+  Problem problem;
+  Sparsity sparsity;
+  Partitions partitions;
+};
+
+std::shared_ptr<const PatternAnalysis> analysis_of(const Problem& problem, const Inputs& inputs) {
+  const auto make = [&] { return std::make_shared<const PatternAnalysis>(problem, inputs); };
+  if (problem.pattern != Pattern::file) return make();
+  return std::static_pointer_cast<const PatternAnalysis>(
+      inputs.analysis("pattern " + std::to_string(problem.seed) + (problem.flipped ? " flipped" : ""), make));
+}
+
 class Product final : public Workload {
  public:
   Product(const Problem& problem, const Inputs& inputs)
-      : problem_(problem), sparsity_(problem_, inputs), partitions_(problem_, sparsity_) {}
+      : problem_(problem), analysis_(analysis_of(problem, inputs)) {}
 
   std::vector<Settings> enumerate(Index ranks, const Narrowing& narrowing, Search search) const override {
     return spmm::configurations(problem_, sparsity_, ranks, narrowing, search);
@@ -88,8 +105,9 @@ class Product final : public Workload {
   }
 
   Problem problem_;
-  Sparsity sparsity_;
-  Partitions partitions_;
+  std::shared_ptr<const PatternAnalysis> analysis_;
+  const Sparsity& sparsity_ = analysis_->sparsity;
+  const Partitions& partitions_ = analysis_->partitions;
 };
 
 std::vector<Key> keys() {

@@ -122,7 +122,7 @@ Index Bindings::whole(const Expression& expression, std::string_view what) const
 
 void Bindings::refuse(const Expression& expression, std::string_view rule) const {
   const auto rank = static_cast<Index>(values_[first_name_ - 1]);
-  throw UsageError(fmt::format(
+  throw PlanError(fmt::format(
       "{}'{}' is {:.10g}{}{}{}; {}", expression.place, expression.formula.text(), value(expression),
       (expression.uses & any_axis) != 0 ? " on " + rank_text(instance_.plan, rank, at_) : "",
       expression.uses > any_axis ? round_text() : "", instance_.label(), rule));

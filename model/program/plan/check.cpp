@@ -50,7 +50,7 @@ class PlanChecker {
       (*begin)->kind == Call::collective ? match_team({begin, end}) : match_pair({begin, end});
       begin = end;
     }
-    if (fault_.first != nullptr) throw UsageError(describe_fault());
+    if (fault_.first != nullptr) throw PlanError(describe_fault());
     if (crosses_steps_ && ranks() == grid_.size()) refuse_deadlock();
   }
 
@@ -180,7 +180,7 @@ class PlanChecker {
         if (arrivals[call->meeting] < meetings_[call->meeting].size()) waits[rank] = call;
       }
     }
-    if (!waits.empty()) throw UsageError(describe_deadlock(waits));
+    if (!waits.empty()) throw PlanError(describe_deadlock(waits));
   }
 
   /// A member of the call's meeting that waits in an earlier step.

@@ -5,6 +5,8 @@
 
 #include <numeric>
 
+#include "support/inputs.hpp"
+
 #include <catune/formats/matrices/graph.hpp>
 #include <catune/formats/matrices/npy.hpp>
 #include <catune/formats/particles/rewrite.hpp>
@@ -13,7 +15,9 @@
 #include <catune/formats/timings/benchmarks.hpp>
 #include <catune/kernels/concord/checkpoint.hpp>
 #include <catune/model/machine/machine_file.hpp>
+#include <catune/model/pricing/price.hpp>
 #include <catune/model/program/definition.hpp>
+#include <catune/model/program/kernel.hpp>
 #include <catune/model/recording/pricing.hpp>
 #include <catune/results/tables/table.hpp>
 #include <catune/tuner/search/sweep.hpp>
@@ -142,6 +146,22 @@ std::string program(const Path& path) {
   return model::program::read_definition(formats::read_text(path), path).digest();
 }
 
+/// A small one is checked and priced too, since only that evaluates its formulas.
+std::string plan(const Path& path) {
+  const model::Kernel kernel = model::program::kernel(formats::read_text(path), path);
+  const OneMatrix no_files;
+  const auto workload = kernel.workload(with_defaults(kernel.keys, {}), no_files);
+  std::string text = fmt::format("{} {}", kernel.plan_digest, workload->lower_bound(8, 1e6).traffic.words);
+  // A space of millions of configurations rightly takes seconds to list.
+  if (!kernel.is_written() || kernel.keys.size() > 6) return text;
+  const model::Settings config = workload->configurations(8, {}, model::Search::everything).back();
+  const model::Detail detail =
+      workload->detail_effort(8, config) < 1e7 ? model::Detail::blocks : model::Detail::summary;
+  const auto schedule = workload->schedule(8, config, detail);
+  return fmt::format("{} {} {}", text, price(*schedule, detail, {}).seconds.total,
+                     to_string(schedule->plan(3), kernel.vocabulary));
+}
+
 /// A short one is replayed too, since only that shows whether its plans fit together.
 std::string recording(const Path& path) {
   std::string text = formats::read_text(path);
@@ -185,6 +205,7 @@ const std::vector<Reader>& readers() {
                                        {"recording", "recordings", recording},
                                        {"sweep", "sweeps", sweep},
                                        {"program", "programs", program},
+                                       {"plan", "plans", plan},
                                        {"launcher", "programs", launcher}};
   return all;
 }

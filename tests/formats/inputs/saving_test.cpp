@@ -22,7 +22,7 @@ using Visit = std::function<void(const Reader&, const fs::path&, const std::stri
 
 void for_each_text_sample(const Visit& visit) {
   for (const Reader& reader : readers()) {
-    if (reader.name == "program" && !CATUNE_FOUND_MUPARSER) continue;
+    if ((reader.name == "program" || reader.name == "plan") && !CATUNE_FOUND_MUPARSER) continue;
     if (reader.name == "archive" && !CATUNE_FOUND_LIBARCHIVE) continue;
     for (const fs::path& path :
          fs::directory_iterator(fs::path(CATUNE_SOURCE_DIR "/tests/formats/inputs/samples") / reader.name)) {

@@ -14,11 +14,11 @@ plan:
     - {work: 0, name: clear, bytes: 32 * m}
     - {broadcast: 4 * m, along: l}
     - {shift: 4 * m, by: {team: -l}}
-    - {work: 20 * m * (m - (l == 0)), kernel: pair_field, shape: {targets: m, sources: m}}
+    - &interact {work: 20 * m^2, kernel: pair_field, shape: {targets: m, sources: m}}
     - {shift: 4 * m, by: {team: -c}, overlap: overlap, if: rounds > 1}
     - loop: max(rounds - 2, 0)
       steps:
-        - &interact {work: 20 * m^2, kernel: pair_field, shape: {targets: m, sources: m}}
+        - *interact
         - {shift: 4 * m, by: {team: -c}, overlap: overlap}
     - if: rounds > 1
       steps: [*interact]

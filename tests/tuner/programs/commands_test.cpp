@@ -8,12 +8,17 @@
 namespace catune::test {
 namespace {
 
-TEST_CASE_METHOD(Shell, "each command answers for a kernel and for a program, or says why not") {
+TEST_CASE_METHOD(Shell, "each command answers for a kernel, a plan and a program, or says why not") {
   write("ring.sh", ring_script);
   write("ring.yaml", ring_definition);
+  write("mine.yaml",
+        "name: mine\nproblem: {n: 8}\nparameters: {c: {divisors: ranks, replication: on}}\n"
+        "plan: {grid: {i: ranks / c, l: c}, steps: [{broadcast: n, along: l}, work: n^2 / ranks]}\n");
   write("times.csv", "ranks,c,seconds\n1,1,0.5\n");
   const auto [name, kernel, keys, is_program] = GENERATE(table<std::string, std::string, std::string, bool>(
-      {{"nbody", "nbody", "algorithm=ring overlap=off", false}, {"ring", "ring.yaml", "", true}}));
+      {{"nbody", "nbody", "algorithm=ring overlap=off", false},
+       {"mine", "mine.yaml", "", false},
+       {"ring", "ring.yaml", "", true}}));
   const std::string problem = fmt::format("{} n=64 {} --machine generic", kernel, keys);
   const std::string entry = fmt::format("{{kernel: {}, keys: {{n: 64}}, ranks: 1", kernel);
   write("sweep.yaml", fmt::format("machine: generic\ntune: {0}, trials: 1}}\npredict: {0}}}\n", entry));
