@@ -135,6 +135,10 @@ std::string split_label(const results::Case& where) {
 
 }  // namespace
 
+const char* inexact_counts_label(const model::Kernel& kernel) {
+  return kernel.is_written() ? ", from a sample of ranks and rounds" : ", from expected block sizes";
+}
+
 std::optional<results::Gain> replication_gain(const Answer& answer) {
   const std::vector<Candidate>& all = answer.forecast.candidates;
   const std::optional<results::Gain> gain = results::gain_over_c1({answer.where, all});
@@ -217,7 +221,7 @@ std::string prediction_text(const Answer& answer, const tuner::Predictor& predic
     text +=
         fmt::format(", {} to {}{}{}", format_seconds(best.interval.low), format_seconds(best.interval.high),
                     best.extrapolated ? ", beyond what was probed" : "",
-                    best.exact_counts || !tunable.has_plans() ? "" : ", from expected block sizes");
+                    best.exact_counts || !tunable.has_plans() ? "" : inexact_counts_label(tunable.kernel));
   }
   if (answer.allocations) {
     text += fmt::format("\non other hosts that a job may get: {} to {}",

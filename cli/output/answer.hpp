@@ -64,6 +64,9 @@ std::string scaling_text(const results::Scalability& study, const model::Kernel&
                          std::string_view model_label, bool listed);
 std::string scaling_json(const results::Scalability& study, bool listed);
 
+/// What a prediction without exact counts rests on, after a comma.
+const char* inexact_counts_label(const model::Kernel& kernel);
+
 struct ValidationAnswer {
   std::vector<results::ValidatedCase> cases;
   model::Index planned = 0;  ///< cases, including those without a run

@@ -68,7 +68,12 @@ void refuse_assignment(std::string_view text) {
   }
 }
 
-void define_functions(mu::Parser& parser) {
+double wrapped(double a, double b) {
+  const double rest = std::fmod(a, b);
+  return rest < 0 ? rest + std::abs(b) : rest;
+}
+
+void define_functions(mu::Parser& parser, Remainder remainder) {
   // It would turn a division into a product, after which whole numbers are no longer exact.
   parser.EnableOptimizer(false);
   parser.DefineFun(
@@ -79,10 +84,12 @@ void define_functions(mu::Parser& parser) {
       "log2", +[](double x) { return std::log2(x); });
   parser.DefineFun(
       "part", +[](double length, double part, double parts) {
+        part = wrapped(part, parts);
         return std::floor(length * (part + 1) / parts) - std::floor(length * part / parts);
       });
   parser.DefineOprt(
-      "%", +[](double a, double b) { return std::fmod(a, b); }, mu::prMUL_DIV);
+      "%", remainder == Remainder::wrapped ? wrapped : +[](double a, double b) { return std::fmod(a, b); },
+      mu::prMUL_DIV);
 }
 
 }  // namespace
@@ -94,7 +101,7 @@ struct Formula::Compiled {
   std::vector<std::size_t> used;
 };
 
-Formula::Formula(std::string text, std::span<const Key> variables)
+Formula::Formula(std::string text, std::span<const Key> variables, Remainder remainder)
     : text_(std::move(text)), compiled_(std::make_shared<Compiled>()) {
   const auto refusal = [&](std::string_view cause) {
     return UsageError(fmt::format("in the formula '{}': {}", text_, cause));
@@ -103,7 +110,7 @@ Formula::Formula(std::string text, std::span<const Key> variables)
   try {
     const std::string numeric = with_numbers_for_texts(text_, variables);
     refuse_assignment(numeric);
-    define_functions(parser);
+    define_functions(parser, remainder);
     parser.SetExpr(numeric);
 
     std::vector<std::string> names;

@@ -9,10 +9,14 @@
 
 namespace catune::model::program {
 
+/// What % gives for a negative number.
+enum class Remainder { signed_as_dividend, wrapped };
+
 class Formula {
  public:
   /// It may use the names of `variables`, and their choices in quotes. Throws UsageError.
-  Formula(std::string text, std::span<const Key> variables);
+  Formula(std::string text, std::span<const Key> variables,
+          Remainder remainder = Remainder::signed_as_dividend);
 
   const std::string& text() const { return text_; }
   /// How many of the variables, from the first on, it takes to evaluate it.

@@ -82,6 +82,12 @@ class ProgramWorkload final : public Workload {
   Settings problem_;
 };
 
+std::vector<std::string> pipeline_note(const Kernel& kernel, const Settings& /*problem*/,
+                                       const Inputs& /*inputs*/, const Workload& /*workload*/) {
+  return {kernel.name +
+          " has sends and receives; if they form a pipeline, only a replay on a calibrated profile sees it"};
+}
+
 }  // namespace
 
 Kernel kernel(const std::string& text, const std::shared_ptr<const Definition>& definition) {
@@ -105,6 +111,7 @@ Kernel kernel(const std::string& text, const std::shared_ptr<const Definition>& 
   }
   made.vocabulary = {{"sent", "received"}, definition->plan->tasks};
   made.local_kernels = definition->plan->local_kernels;
+  if (definition->plan->has_one_way_message) made.file_notes = pipeline_note;
   made.plan_file = text;
   made.plan_digest = definition->digest();
   return with_placements(std::move(made));

@@ -4,7 +4,8 @@
 
 namespace catune::model::program {
 
-Formula::Formula(std::string text, std::span<const Key> /*variables*/) : text_(std::move(text)) {
+Formula::Formula(std::string text, std::span<const Key> /*variables*/, Remainder /*remainder*/)
+    : text_(std::move(text)) {
   throw UsageError("this catune was built without muParser; install libmuparser-dev and build again");
 }
 

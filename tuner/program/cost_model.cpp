@@ -280,6 +280,9 @@ Prediction CostModel::predict(const results::Case& where, const Settings& config
   for (std::size_t i = 0; i < terms.size(); ++i)
     (priors_[i].computes ? seconds.compute : seconds.shift) += terms[i] * each_unit[i];
 
+  const double planned_collective =
+      definition_->plan ? terms[2] * each_unit[2] / std::max(seconds.shift, 1e-300) : 0;
+
   Estimate time = estimates(where, std::array{&config}, rough).front();
   if (!samples_.empty()) {
     // The interval is that of another run.
@@ -289,12 +292,12 @@ Prediction CostModel::predict(const results::Case& where, const Settings& config
     seconds.compute *= scale;
     seconds.shift *= scale;
   }
-  // Formulas do not tell shifts from collectives, but the runs may have.
-  if (phase_sums_.collective > 0) {
-    seconds.collective =
-        seconds.shift * phase_sums_.collective / (phase_sums_.shift + phase_sums_.collective);
-    seconds.shift = std::max(0.0, seconds.shift - seconds.collective);
-  }
+  // Formulas do not tell shifts from collectives, but a plan does, and the runs may have.
+  seconds.collective =
+      seconds.shift * (phase_sums_.collective > 0
+                           ? phase_sums_.collective / (phase_sums_.shift + phase_sums_.collective)
+                           : planned_collective);
+  seconds.shift = std::max(0.0, seconds.shift - seconds.collective);
   seconds.total = time.seconds;
   predicted.interval = interval_of(time);
   if (is_recorded()) predict_recorded(space_.features(where, config), predicted);

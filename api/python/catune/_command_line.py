@@ -3,6 +3,7 @@
 A command that only computes runs in this process. One that starts ranks runs in the program catune, which handles
 signals, watches over its launchers and may be started again inside a batch job.
 """
+import difflib
 import hashlib
 import json
 import os
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
-from .errors import Error, UsageError
+from .errors import Error, UsageError, own_errors
 
 PREFIX = Path(_core.__file__).parent.joinpath(_core.to_prefix).resolve()
 PROGRAM = PREFIX / "bin/catune"
@@ -46,8 +47,11 @@ def word_of(value: object) -> str:
         return "on" if value else "off"
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
-    if isinstance(value, Iterable):
-        return ",".join(word_of(each) for each in value)
+    if isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0:
+        items = list(value)
+        if not items or any(isinstance(each, (list, tuple)) for each in items):
+            raise UsageError(f"{items!r:.40} is no list of values; a matrix is a NumPy array or a SciPy matrix")
+        return ",".join(word_of(each) for each in items)
     return str(value)
 
 
@@ -78,14 +82,13 @@ def option_words(name: str, kind: str, value: Any) -> list[str]:
     if kind == "flag":
         return [name] if value else []
     is_repeated = kind == "list" and isinstance(value, (list, tuple))
-    return [f"{name}={word_of(each)}" for each in (value if is_repeated else [value])]
+    words = [word_of(each) for each in (value if is_repeated else [value])]
+    return [f"{name}={word}" for word in words if word]
 
 
 def workload_keys(workload: StrPath, database: StrPath) -> list[str]:
-    try:
+    with own_errors():
         return _core.keys_of(os.fsencode(workload), os.fsencode(database))
-    except (ValueError, RuntimeError):
-        return []  # the command names the cause
 
 
 def call(command: str, keywords: Mapping[str, Any], *, workload: StrPath | None = None, first: Sequence[StrPath] = (),
@@ -94,12 +97,16 @@ def call(command: str, keywords: Mapping[str, Any], *, workload: StrPath | None 
     launches, kinds = _core.describe(command)
     given = dict(keywords)
     shows_progress = bool(given.pop("progress", False)) if launches else False
+    if clash := next((name for name in (*given, *given.get("options", {})) if name in ("json", "format")), None):
+        raise UsageError(f"{clash} is chosen by the package; a key of that name goes in keys={{...}}")
     options |= given.pop("options", {})
     database = Path(options.get("db") or given.get("db") or "catune.db")
     known = workload_keys(workload, database) if workload is not None else []
     keys = dict(given.pop("keys", {}))
     for name, value in given.items():
-        is_option = workload is None or (name not in known and "--" + name.replace("_", "-") in kinds)
+        # A misspelt name goes where its correction is, so that the error suggests that.
+        nearest = difflib.get_close_matches(name, [*known, *(each[2:].replace("-", "_") for each in kinds)], 1)
+        is_option = workload is None or (nearest != [] and nearest[0] not in known)
         (options if is_option else keys)[name] = value
 
     with tempfile.TemporaryDirectory() as scratch:

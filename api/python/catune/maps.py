@@ -2,20 +2,25 @@
 import base64
 import csv
 import html
+import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ._command_line import StrPath, call, word_of
-from .errors import Error
+from .errors import UsageError
 from .results import Row, Tabular, Value
 
 Axis = str | tuple[str, float, float]
 
 
 def axis_word(axis: Axis) -> str:
-    return axis if isinstance(axis, str) else f"{axis[0]}={word_of(axis[1])}:{word_of(axis[2])}"
+    if isinstance(axis, str):
+        return axis
+    if len(axis) != 3:
+        raise UsageError(f"an axis is (key, least, most), not {axis!r}")
+    return f"{axis[0]}={word_of(axis[1])}:{word_of(axis[2])}"
 
 
 def cell_value(text: str) -> Value | None:
@@ -35,13 +40,16 @@ class Map(Tabular):
 
     def __init__(self, workload: StrPath, x: Axis, y: Axis, keywords: Mapping[str, Any]) -> None:
         self._workload = workload
+        self._folder = Path.cwd()
         self._axes = axis_word(x), axis_word(y)
         self._keywords = dict(keywords)
         self._cells = [{name: text if name in self.TEXT_COLUMNS else cell_value(text) for name, text in row.items()}
                        for row in csv.DictReader(self._written(".csv").splitlines(keepends=True))]
 
     def save(self, path: StrPath) -> None:
-        """As .svg, .png, .pdf or .csv."""
+        """As .svg, .png, .pdf or .csv. It is priced again, from the files as they are now."""
+        if Path.cwd() != self._folder:
+            raise UsageError(f"this map reads its files and its profile in {self._folder}; go back there")
         call("map", self._keywords, workload=self._workload, x=self._axes[0], y=self._axes[1], output=path)
 
     def _written(self, suffix: str) -> str:
@@ -57,8 +65,7 @@ class Map(Tabular):
         return f"the map of {self._workload}"
 
     def _repr_html_(self) -> str:
-        try:
-            picture = base64.b64encode(self._written(".svg").encode()).decode()
-        except Error:
-            return super()._repr_html_()  # there is no gnuplot
+        if not shutil.which("gnuplot"):
+            return super()._repr_html_()
+        picture = base64.b64encode(self._written(".svg").encode()).decode()
         return f'<img alt="{html.escape(self._title())}" src="data:image/svg+xml;base64,{picture}">'

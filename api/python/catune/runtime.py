@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _runtime
 from ._command_line import StrPath, word_of
-from .errors import Error, UsageError
+from .errors import Error
 from .results import Record
 
 Array = NDArray[numpy.float64]
@@ -47,6 +47,8 @@ def as_doubles(values: ArrayLike) -> Array:
 
 def as_matrix(values: ArrayLike) -> Array:
     """It copies only what the library cannot read in place. A vector is one column."""
+    if hasattr(values, "tocsr"):
+        raise ValueError("B must be dense")
     array = as_doubles(values)
     if array.ndim not in (1, 2):
         raise ValueError(f"a matrix has one or two dimensions, not {array.ndim}")
@@ -79,7 +81,7 @@ class Product:
 
     `a` has this rank's rows and all columns: a SciPy sparse matrix or a NumPy array. B has `cols` columns, and this
     rank has `b_rows` of its rows; by default as many as of A. `keys` fix or narrow the choice, as in
-    {"algorithm": "col-a", "c": [2, 4]}. `trials` configurations are timed on the first calls.
+    {"algorithm": "col-a", "c": [2, 4]}. `table` and `machine` are files. `trials` configurations are timed on the first calls.
     """
 
     def __init__(self, comm: MPI.Intracomm, a: Any, cols: int, *, b_rows: int | None = None,
@@ -87,12 +89,12 @@ class Product:
                  calls_per_trial: int = 3, memory_bytes: int = 0) -> None:
         check_mpi()
         if comm == MPI.COMM_NULL:
-            raise UsageError("the communicator is null")
+            raise Error("the communicator is null")
         self.comm = comm
 
         def prepare() -> tuple[Any, ...]:
             arrays, shape = arrays_of(a)
-            words = " ".join(f"{name}={word_of(value)}" for name, value in (keys or {}).items())
+            words = " ".join(f"{name}={word_of(each)}" for name, each in (keys or {}).items() if each is not None)
             counts = [as_count(shape[0] if b_rows is None else b_rows), as_count(cols), as_count(memory_bytes)]
             if max(as_count(trials), as_count(calls_per_trial)) >= 2**31:
                 raise ValueError("there are too many trials")
@@ -103,7 +105,7 @@ class Product:
         self.shape = sum(self._a_rows), sum(self._b_rows)
         if set(widths) != {self.shape[1]}:
             other = next(width for width in widths if width != self.shape[1])
-            raise UsageError(f"A has {other} columns, but the ranks have {self.shape[1]} rows of B; see b_rows")
+            raise Error(f"A has {other} columns, but the ranks have {self.shape[1]} rows of B; see b_rows")
         self._product = self._collective(lambda: _runtime.Product(
             comm.py2f(), arrays, own_b_rows, self.cols, texts[0], texts[1], texts[2], trials, calls_per_trial, memory))
 
@@ -116,7 +118,7 @@ class Product:
             failure = error
         for rank, cause in enumerate(self.comm.allgather(None if failure is None else str(failure))):
             if cause is not None:
-                raise UsageError(f"rank {rank}: {cause}") from failure
+                raise Error(f"rank {rank}: {cause}") from failure
         return outcome
 
     @staticmethod
@@ -141,12 +143,12 @@ class Product:
             try:
                 self._product.fail()
             except _runtime.CollectiveError:
-                raise UsageError(f"rank {self.comm.rank}: {failure}") from failure
+                raise Error(f"rank {self.comm.rank}: {failure}") from failure
             raise
         try:
             self._product.multiply(given, result)
         except _runtime.CollectiveError as error:
-            raise Error(str(error)) from None
+            raise Error(str(error).replace("its part of B is -1 x -1", "its B or out was refused")) from None
         return out
 
     def __matmul__(self, b: ArrayLike) -> Array:
@@ -200,4 +202,7 @@ class Product:
             self.comm.Allgatherv(MPI.IN_PLACE, (result, [rows * width for rows in self._a_rows]))
             return result
 
-        return LinearOperator(self.shape, matvec=times, matmat=times, dtype=numpy.float64)
+        def refuse(block: ArrayLike) -> Array:
+            raise NotImplementedError("the operator has no transpose; make another Product of A.T")
+
+        return LinearOperator(self.shape, times, refuse, times, numpy.float64, refuse)

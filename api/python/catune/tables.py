@@ -6,7 +6,7 @@ from typing import Any
 
 from . import _core
 from ._command_line import StrPath, call
-from .errors import Error, UsageError
+from .errors import own_errors
 from .results import Record, Row, Tabular, Value, with_keys
 
 
@@ -23,12 +23,8 @@ class Table(Tabular, os.PathLike[str]):
 
     def __init__(self, path: StrPath) -> None:
         self.path = Path(path).absolute()
-        try:
+        with own_errors():
             self.entries = [Record(each) for each in json.loads(_core.table_as_json(os.fsencode(path)))["entries"]]
-        except ValueError as error:
-            raise UsageError(str(error)) from None
-        except RuntimeError as error:
-            raise Error(str(error)) from None
 
     def __fspath__(self) -> str:
         return str(self.path)

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include <catune/model/error.hpp>
 #include <catune/model/pricing/replay.hpp>
+#include <catune/model/random.hpp>
 
 namespace catune::model::program {
 namespace {
@@ -19,8 +21,17 @@ constexpr double most_work = 1e30;
 /// How far along an axis a summary looks for a rank on which a condition holds.
 constexpr Index most_scanned = 1 << 12;
 
-/// A summary takes the first and the last round of a loop alone, and cuts the rest into this many runs.
-Index inner_runs(std::size_t depth) { return depth == 0 ? 12 : depth == 1 ? 3 : 1; }
+/// Of one run, the rounds at which a summary evaluates conditions.
+constexpr Index most_tried_rounds = 1 << 12;
+
+/// A summary takes the first and the last round of a longer loop alone, and cuts the rest into runs.
+struct Sampling {
+  Index most_unrolled;
+  Index runs;
+};
+Sampling sampling_at(std::size_t depth) {
+  return depth == 0 ? Sampling{32, 12} : depth == 1 ? Sampling{8, 3} : Sampling{3, 1};
+}
 
 class Expander {
  public:
@@ -88,7 +99,7 @@ class Expander {
   /// See expand_summary(). The witness is sought along each axis that the condition uses, and along all at
   /// once.
   bool move_to_witness(const Expression& condition) {
-    if (mode_ != Mode::summary || rank_ != 0) return false;
+    if (mode_ != Mode::summary || rank_ != 0 || (condition.uses & any_axis) == 0) return false;
     const auto holds_at = [&](const Coordinates& at) { return bindings_.holds_at(condition, at, grid_); };
     for (const RankClass& sample : samples) {
       if (sample.rank < grid_.size() && holds_at(grid_.coordinates(sample.rank))) return false;
@@ -156,7 +167,9 @@ class Expander {
   }
 
   void add_message(const WrittenMessage& message, const WrittenStep& step, Exchange& all) {
-    if (message.condition && !bindings_.holds(*message.condition)) return;
+    const Coordinates own = bindings_.at();
+    if (message.condition && !bindings_.holds(*message.condition) && !move_to_witness(*message.condition))
+      return;
     const bool wraps = !message.wraps || bindings_.holds(*message.wraps);
     for (const Call::Kind kind : {Call::send, Call::receive}) {
       const std::optional<WrittenMessage::End>& end = kind == Call::send ? message.sent : message.received;
@@ -171,6 +184,7 @@ class Expander {
           .push_back({partner, buffer, offset + size, static_cast<double>(size), offset});
       if (mode_ == Mode::calls) calls.push_back({kind, position_, partner, size, 0, &step, &message});
     }
+    if (bindings_.at() != own) bindings_.move_to(own, grid_.rank(own));
   }
 
   void add(const WrittenExchange& exchange, const WrittenStep& step, bool follows_work) {
@@ -238,22 +252,50 @@ class Expander {
     for (Stage& stage : std::span(plan.stages).subspan(first_stage)) stage.rounds *= factor;
   }
 
+  /// Some rounds of a run, each with the number that it stands for: the middle one of those in which the same
+  /// conditions hold. Of two middle ones, `takes_later` chooses.
+  std::map<Index, Index> sampled_rounds(const Block& loop, Range run, bool takes_later) {
+    if (loop.round_conditions.empty())
+      return {{run.begin + (run.size() - (takes_later ? 0 : 1)) / 2, run.size()}};
+    const Index tried = std::min(run.size(), most_tried_rounds);
+    std::map<std::vector<bool>, std::vector<Index>> alike;
+    const std::size_t outer = bindings_.size();
+    for (Index i = 0; i < tried; ++i) {
+      const Range part = even_part(run.size(), i, tried);
+      const Index round = run.begin + part.begin + static_cast<Index>(mix(run.begin, i) % part.size());
+      bindings_.add_round(loop, round);
+      bindings_.add_names(loop.names);
+      std::vector<bool> truths;
+      for (const Expression& condition : loop.round_conditions)
+        truths.push_back(bindings_.value(condition) != 0);
+      alike[truths].push_back(round);
+      bindings_.leave(outer);
+    }
+    std::map<Index, Index> samples_of_run;
+    Index before = 0;
+    for (const auto& [truths, rounds] : alike) {
+      const Index first = even_cut(run.size(), std::exchange(before, before + std::ssize(rounds)), tried);
+      samples_of_run[rounds[rounds.size() / 2]] = even_cut(run.size(), before, tried) - first;
+    }
+    return samples_of_run;
+  }
+
   void unroll(const Block& loop, Index times) {
-    const Index runs = inner_runs(depth_ - 1);
-    if (mode_ != Mode::summary || times <= runs + 2) {
+    const Sampling sampling = sampling_at(depth_ - 1);
+    if (mode_ != Mode::summary || times <= sampling.most_unrolled) {
       for (Index round = 0; round < times; ++round) add_round(loop, round);
       return;
     }
     add_round(loop, 0);
     const StepCounts outer = weight_;
-    for (Index i = 0; i < runs; ++i) {
-      const Range run = even_part(times - 2, i, runs);
-      const std::size_t first = plan.stages.size();
-      const auto size = static_cast<double>(run.size());
-      weight_ = {outer.expanded * size, outer.checked * size};
-      // Of the two middle rounds of an even run, each is taken in turn.
-      add_round(loop, 1 + run.begin + (run.size() - i % 2) / 2);
-      multiply_rounds(first, run.size());
+    for (Index i = 0; i < sampling.runs; ++i) {
+      const Range run = even_part(times - 2, i, sampling.runs);
+      for (const auto& [round, count] : sampled_rounds(loop, {run.begin + 1, run.end + 1}, i % 2 == 0)) {
+        const std::size_t first = plan.stages.size();
+        weight_ = {outer.expanded * static_cast<double>(count), outer.checked * static_cast<double>(count)};
+        add_round(loop, round);
+        multiply_rounds(first, count);
+      }
     }
     weight_ = outer;
     add_round(loop, times - 1);

@@ -27,6 +27,9 @@ Fields step_kinds() {
 std::string kind_of(const YamlReader& yaml, const Fields& choices) {
   if (!yaml.is_mapping())
     yaml.fail(fmt::format("a step is a mapping with one of: {}", fmt::join(choices, ", ")));
+  for (const auto& [key, value] : yaml.entries()) {
+    if (key.ends_with(')')) value.fail("within braces a comma ends a value; put the formula in quotes");
+  }
   Fields given;
   std::ranges::copy_if(choices, std::back_inserter(given),
                        [&](const std::string& kind) { return yaml.has(kind); });
@@ -88,6 +91,7 @@ class PlanReader {
     Contents contents;
     plan_.steps = read_steps(yaml["steps"], {}, contents);
     plan_.uses = scope_.take_uses();
+    plan_.has_one_way_message = contents.has_one_way_message;
     for (const char* key : {"grid", "let", "steps"})
       plan_.canonical_text += yaml.has(key) ? canonical(yaml[key]) : "";
     return std::move(plan_);
@@ -106,6 +110,7 @@ class PlanReader {
     std::set<Purpose> purposes;  ///< of its communication
     bool needs_stages = false;   ///< it has a loop, or a collective that only some ranks enter
     bool has_one_way_message = false;
+    std::vector<Expression> conditions;
   };
 
   WrittenBound read_bound(const YamlReader& yaml) {
@@ -141,6 +146,7 @@ class PlanReader {
   WrittenStep read_step(const YamlReader& yaml, Surroundings around, Contents& contents) {
     const std::string kind = kind_of(yaml, step_kinds());
     WrittenStep step{.condition = scope_.read_condition(yaml, "if"), .place = yaml.with_place("")};
+    if (step.condition) contents.conditions.push_back(*step.condition);
     around.is_selective |= step.condition && (step.condition->uses & any_axis) != 0;
     if (yaml.has("purpose")) {
       const Fields names(purpose_names.begin(), purpose_names.end());
@@ -188,6 +194,12 @@ class PlanReader {
     block.steps = read_steps(yaml["steps"], around, own);
     const Uses inside = scope_.take_uses();
     scope_.note_uses(before | inside);
+    for (const Expression& condition : own.conditions) {
+      if (block.times && (condition.uses & index) != 0 && (condition.uses & any_axis) == 0 &&
+          condition.formula.reach() <= scope_.size())
+        block.round_conditions.push_back(condition);
+      outer.conditions.push_back(condition);
+    }
     scope_.leave(outer_names);
 
     block.must_unroll = block.times && ((inside & index) != 0 || own.has_one_way_message);
@@ -250,6 +262,8 @@ class PlanReader {
         const std::string own = kind_of(item, message_kinds);
         step.messages.push_back(read_message(item, own, {own, "if"}));
         step.messages.back().condition = scope_.read_condition(item, "if");
+        if (const MaybeExpression& condition = step.messages.back().condition)
+          contents.conditions.push_back(*condition);
       }
       if (step.messages.empty()) yaml[kind].fail("an exchange lists shifts, sends and receives");
     } else {

@@ -53,6 +53,11 @@ std::vector<RankClass> RankGrid::samples(bool all_alike) const {
       left -= left / sides_[axis];
     }
     --left;
+    // Ranks may alternate, so the middle one shares the interior with a neighbour.
+    Coordinates beside = middle;
+    for (std::size_t axis = 0; axis < axes(); ++axis) beside[axis] -= middle[axis] > 1 ? 1 : 0;
+    sizes[rank(beside)] += left / 2;
+    left -= left / 2;
   }
   sizes[rank(middle)] += left;
   std::vector<RankClass> all;

@@ -25,7 +25,7 @@ class RankGrid {
   /// The ranks that differ from this one only along some axes.
   Team team(const Coordinates& at, Uses along) const;
 
-  /// A few ranks that stand for all: the first, the last, the middle one, the middle of each face that
+  /// A few ranks that stand for all: the first, the last, two in the middle, the middle of each face that
   /// touches the first, and an idle one. If `all_alike`, only the middle one and the idle one.
   std::vector<RankClass> samples(bool all_alike) const;
 

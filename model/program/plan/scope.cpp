@@ -3,11 +3,45 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <regex>
 
 #include <catune/model/keys/letters.hpp>
 #include <catune/model/program/key_sections.hpp>
+#include <catune/model/program/stored_values.hpp>
 
 namespace catune::model::program {
+
+namespace {
+
+constexpr std::array words_for_on{"on", "true", "yes"};
+
+/// What stands for a key of words where a formula takes it for a number, which has no meaning but for a
+/// switch.
+std::string as_switch(const Key& key) {
+  for (const char* word : words_for_on) {
+    if (const auto found = find_name(key.choices, word); found != key.choices.end())
+      return fmt::format("({} == '{}')", key.name, *found);
+  }
+  throw UsageError(fmt::format("{0} is no number; compare it, as in {0} == '{1}'", key.name,
+                               key.choices.empty() ? "text" : key.choices.front()));
+}
+
+std::string with_compared_switches(const std::string& text, std::span<const Key> variables) {
+  static const std::regex token(R"(('[^']*'|"[^"]*")|([=!]=[\s(]*)?(\w+)([\s)]*(?=[=!]=))?)");
+  std::string result;
+  auto done = text.begin();
+  for (std::sregex_iterator match(text.begin(), text.end(), token); match != std::sregex_iterator();
+       ++match) {
+    const auto key = std::ranges::find(variables, (*match)[3].str(), &Key::name);
+    if (!(*match)[3].matched || (*match)[2].matched || (*match)[4].matched || key == variables.end() ||
+        key->type != Type::choice || has_only_numbers(*key))
+      continue;
+    result.append(std::exchange(done, (*match)[3].second), (*match)[3].first).append(as_switch(*key));
+  }
+  return result.append(done, text.end());
+}
+
+}  // namespace
 
 Scope::Scope(const std::vector<Key>& keys) : variables_{{.name = "ranks"}}, first_axis_(keys.size() + 1) {
   variables_.insert(variables_.end(), keys.begin(), keys.end());
@@ -67,7 +101,11 @@ Expression Scope::compile(const std::string& text, const YamlReader& place) {
   if (text.size() > most_formula_length)
     place.fail(
         fmt::format("a formula has at most {} characters; name its parts with let", most_formula_length));
-  Expression made{located(place, [&] { return Formula(text, variables_); }), 0, false, place.with_place("")};
+  Expression made{
+      located(
+          place,
+          [&] { return Formula(with_compared_switches(text, variables_), variables_, Remainder::wrapped); }),
+      0, false, place.with_place("")};
   for (const std::size_t variable : made.formula.used()) {
     made.uses |= uses_[variable];
     made.needs_names |= variable >= first_axis_ + axes_.size() && (uses_[variable] & any_axis) != 0;
@@ -86,9 +124,8 @@ MaybeExpression Scope::read_condition(const YamlReader& map, std::string_view ke
   if (!map.has(key)) return std::nullopt;
   const YamlReader yaml = map[key];
   const std::string text = yaml.text();
-  if (const auto named = std::ranges::find(variables_, text, &Key::name); named != variables_.end())
-    return compile(named->type == Type::choice ? text + " == 'on'" : text, yaml);
-  for (const char* word : {"on", "true", "yes"}) {
+  if (std::ranges::count(variables_, text, &Key::name) > 0) return compile(text, yaml);
+  for (const char* word : words_for_on) {
     if (same_letters(text, word)) return compile("1", yaml);
   }
   for (const char* word : {"off", "false", "no"}) {

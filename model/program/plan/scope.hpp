@@ -26,7 +26,7 @@ class Scope {
 
   Expression read(const YamlReader& yaml);
   MaybeExpression read_optional(const YamlReader& map, std::string_view key);
-  /// Also `on`, `off`, or the name of a key with these choices.
+  /// Also `on` or `off`.
   MaybeExpression read_condition(const YamlReader& map, std::string_view key);
 
   /// What the formulas that were read since the last call vary with.

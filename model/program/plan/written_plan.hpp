@@ -91,6 +91,8 @@ struct Block {
   std::vector<WrittenStep> steps;
   /// Its rounds differ, or may pass messages to each other.
   bool must_unroll = false;
+  /// The conditions within it that follow from the round alone, such as "every tenth".
+  std::vector<Expression> round_conditions;
   /// If its steps could be one stage, that stage's purpose.
   std::optional<Purpose> flat_purpose;
 };
@@ -126,6 +128,7 @@ struct WrittenPlan {
   std::vector<const LocalKernel*> local_kernels;
   /// What its steps vary with. An open boundary counts as a use of every axis.
   Uses uses = 0;
+  bool has_one_way_message = false;
   /// Its grid, names and steps, without comments and layout, for a digest.
   std::string canonical_text;
 };

@@ -51,6 +51,9 @@ class Commands(unittest.TestCase):
                             ("unknown kernel 'nbdy'", lambda: catune.tune("nbdy", ranks=2)),
                             ("unknown option '--quik'", lambda: catune.calibrate(quik=True)),
                             ("missing.yaml", lambda: catune.Table("missing.yaml")),
+                            ("mean '--ranks-per-node'", lambda: catune.predict("nbody", n=8, ranks=2, rank_per_node=2)),
+                            ("no list of values", lambda: catune.predict("nbody", n=8, ranks=[])),
+                            ("an axis is", lambda: catune.map("nbody", x=("n", 2), y="ranks=2:4")),
                             ("list of words", lambda: catune.profile("ls -l", ranks=1))]:
             with self.subTest(cause), self.assertRaisesRegex(catune.UsageError, cause):
                 call()

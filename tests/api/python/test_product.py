@@ -75,7 +75,7 @@ class Products(unittest.TestCase):
                      lambda: product.multiply(b, on_last(numpy.empty((30, 4), "float32"), None))]:
             with self.assertRaisesRegex(catune.Error, f"rank {COMM.size - 1}: "):
                 call()
-        with self.assertRaisesRegex(catune.UsageError, "70 columns, but the ranks have 90 rows of B"):
+        with self.assertRaisesRegex(catune.Error, "70 columns, but the ranks have 90 rows of B"):
             Product(COMM, A[ROWS], 4)
         assert_allclose(product @ b, A[ROWS] @ B[:, :4], atol=1e-13)
 

@@ -122,6 +122,36 @@ TEST_CASE("a summary finds the work of an owner that it has not sampled") {
         Approx(1e12 / Machine{}.flops_per_second));
 }
 
+Counts summary_of(const std::string& steps, Index ranks, const std::string& keys = "") {
+  const Written written(
+      "name: plan\nparameters: {fast: [off, on]}\nplan:\n  grid: {i: ranks}\n  steps:\n" + steps, keys);
+  return counts_on(written, ranks, Detail::summary);
+}
+
+TEST_CASE("a summary counts what happens every few rounds, and a whole butterfly") {
+  for (const int every : {7, 16, 64, 1000}) {
+    const std::string steps =
+        fmt::format("  - {{loop: {{k: 40000}}, steps: [{{allreduce: 1, if: (k + 1) % {} == 0}}]}}\n", every);
+    CHECK(summary_of(steps, 2).messages == 40000 / every);
+  }
+  CHECK(summary_of("  - {loop: {k: 1e8}, steps: [{allreduce: 1, if: k % 8 == 0}]}\n", 2).messages ==
+        Approx(1.25e7).epsilon(0.05));
+  CHECK(summary_of("  - {loop: {k: log2(ranks)}, steps: [{shift: 2^k, by: {i: 2^k}}]}\n", 1 << 20).words ==
+        (1 << 20) - 1);
+  CHECK(summary_of(
+            "  - exchange: [{send: 9, to: {i: 4}, if: i == 3}, {receive: 9, from: {i: 3}, if: i == 4}]\n",
+            1 << 20)
+            .words == 9);
+}
+
+TEST_CASE("in a plan, a switch is true only when it is on, and a remainder is never negative") {
+  const std::string steps =
+      "  - {work: 5, if: fast && ranks > 1}\n  - work: 2 * fast + (fast == 'off') + ('on' != fast)\n";
+  CHECK(summary_of(steps, 2, "fast=off").flops == 2);
+  CHECK(summary_of(steps, 2, "fast=on").flops == 7);
+  CHECK(summary_of("  - work: (0 - 1) % 4 + part(10, -1, 4)\n", 1).flops == 6);
+}
+
 TEST_CASE("the samples of a grid stand for every rank once") {
   std::mt19937 random(3);
   for (int trial = 0; trial < 300; ++trial) {
