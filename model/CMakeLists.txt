@@ -22,6 +22,7 @@ catune_library(model
        bounds/textbook.cpp bounds/tiles.cpp keys/json.cpp keys/keys.cpp keys/shape.cpp
        keys/yaml_document.cpp keys/yaml_reader.cpp machine/computer.cpp machine/fabric_file.cpp
        machine/machine_file.cpp machine/machine_migration.cpp machine/scaled_network.cpp plan/plan.cpp
+       pricing/roofline.cpp
        program/definition.cpp program/definition_file.cpp program/kernel.cpp program/key_sections.cpp
        program/plan/plan_file.cpp program/plan/schedule.cpp program/plan/scope.cpp
        program/pattern.cpp program/space.cpp program/stored_values.cpp program/values.cpp

@@ -10,6 +10,7 @@
 #include <catune/formats/atomic_file.hpp>
 #include <catune/model/error.hpp>
 #include <catune/model/pricing/price.hpp>
+#include <catune/model/pricing/roofline.hpp>
 #include <catune/results/tables/labels.hpp>
 
 namespace catune::cli {
@@ -73,6 +74,23 @@ std::string time_text(const model::Prediction& predicted) {
                      predicted.extrapolated ? "; part of it is beyond what was probed" : "");
 }
 
+/// Empty for a profile without timed rates.
+std::string roofline_text(const std::vector<model::RooflinePoint>& points, const model::Machine& machine) {
+  if (points.empty() || machine.rates.empty()) return "";
+  std::vector<Row> rows{{"local kernel", "bound by", "flops a byte", "GFlop/s", "of its roof"}};
+  for (const model::RooflinePoint& point : points) {
+    rows.push_back({point.kernel, point.is_bound_by_bytes ? "bytes" : "flops",
+                    fmt::format("{:.3g}", point.intensity()), fmt::format("{:.3g}", point.rate() / 1e9),
+                    fmt::format("{:.0f}%", 100 * point.least_seconds / point.seconds)});
+  }
+  const model::Roofs roofs = roofs_of(machine);
+  return fmt::format(
+      "Predicted rates, under roofs of {:.3g} GFlop/s, {:.3g} GB/s from cache and {:.3g} GB/s from "
+      "memory:\n{}\n",
+      roofs.flops_per_second / 1e9, roofs.cache_bytes_per_second / 1e9, roofs.memory_bytes_per_second / 1e9,
+      columns(rows, 2));
+}
+
 /// Names the parts of the time in which the rival loses most and gains most.
 std::string comparison(const model::Kernel& kernel, const Candidate& best, const Candidate& rival) {
   const double total = best.predicted.seconds.total;
@@ -131,7 +149,8 @@ void explain_plan(const ExplainOptions& options, const tuner::Problem& problem, 
   const model::Detail detail = workload.detail_effort(ranks, best.config) < most_effort
                                    ? model::Detail::blocks
                                    : model::Detail::summary;
-  const model::Plan plan = workload.schedule(ranks, best.config, detail)->plan(options.rank);
+  const std::unique_ptr<model::Schedule> schedule = workload.schedule(ranks, best.config, detail);
+  const model::Plan plan = schedule->plan(options.rank);
   const model::Counts textbook =
       price(workload.textbook(ranks, best.config), ranks, predictor.machine).counts;
   const std::string runs = stored_runs_text(options, problem, answer, predictor);
@@ -143,10 +162,12 @@ void explain_plan(const ExplainOptions& options, const tuner::Problem& problem, 
                                  : "in outline, as the model prices it",
                              shortened(to_string(plan, problem.kernel.vocabulary), 60)));
   terminal.print(fmt::format("Counts, on the rank that has most{}:\n{}\n",
-                             best.predicted.exact_counts ? "" : ", from expected block sizes",
+                             best.predicted.exact_counts ? "" : inexact_counts_label(problem.kernel),
                              plan_counts_text(best.predicted.counts, textbook, answer.forecast.bound)));
-  terminal.print(fmt::format("Predicted time, on the mean rank:\n{}\nWhy it wins:\n{}",
-                             time_text(best.predicted), reasons_text(problem.kernel, answer.forecast)));
+  terminal.print(
+      fmt::format("Predicted time, on the mean rank:\n{}\n{}Why it wins:\n{}", time_text(best.predicted),
+                  roofline_text(roofline(*schedule, plan, detail, predictor.machine), predictor.machine),
+                  reasons_text(problem.kernel, answer.forecast)));
   if (const std::string remark = workload.remark(); !remark.empty())
     terminal.print(fmt::format("  {}\n", remark));
   for (const std::string& advice : workload.advice(ranks, best.config, predictor.machine))

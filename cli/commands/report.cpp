@@ -24,6 +24,31 @@ struct ReportOptions : MachineOptions {
   std::string output;
 };
 
+/// Of the winner's first rank, if the profile has timed rates.
+void add_roofline(plots::Report& report, const tuner::SharedTunable& tunable, const Ranking& ranking,
+                  const model::Machine& machine) {
+  const results::Candidate* best = results::winner(ranking);
+  if (best == nullptr || machine.rates.empty()) return;
+  const results::Case& where = ranking.where;
+  const tuner::Problem problem(tunable, {where.problem});
+  // The report leaves out the keys that are at their defaults.
+  model::Narrowing only;
+  for (const auto& [name, value] : best->config) only.set(name, {value});
+  const std::vector<model::Settings> configs =
+      problem.workload->configurations(where.ranks, only, model::Search::everything);
+  const auto config = std::ranges::find(
+      configs, without_defaults(tunable->kernel.keys, best->config),
+      [&](const model::Settings& each) { return without_defaults(tunable->kernel.keys, each); });
+  if (config == configs.end()) return;
+  constexpr model::Detail detail = model::Detail::summary;
+  const auto schedule = problem.workload->schedule(where.ranks, *config, detail);
+  std::vector<model::RooflinePoint> points = roofline(*schedule, schedule->plan(0), detail, machine);
+  if (points.empty()) return;
+  report.rooflines.push_back(
+      {fmt::format("{}, {}", results::problem_label(where), results::ranks_label(where.ranks)),
+       roofs_of(machine), std::move(points)});
+}
+
 /// The trials of a database with their maps. Its profiles are those that they were tuned with, and then its
 /// other calibrations.
 plots::Report database_report(const ReportOptions& options, const std::optional<model::Machine>& given,
@@ -68,6 +93,7 @@ plots::Report database_report(const ReportOptions& options, const std::optional<
       if (const std::optional<tuner::MapRequest> wanted =
               tunable->map_around(where, predictor.machine, cases))
         report.maps.push_back(regime_map(*tunable, *wanted, predictor, options, {.refines = false}));
+      if (machine && !is_learned) add_roofline(report, tunable, all[i], *machine);
     } catch (const std::invalid_argument& error) {
       terminal.note(fmt::format("no map of {}: {}", results::problem_label(where), error.what()));
     }

@@ -1,5 +1,5 @@
 # Highway compiles each of these once for each vector target, by including the file itself.
-set(vector_sources matrix/scan.cpp matrix/sparse_panel.cpp mesh/short_range.cpp pairs/gravity.cpp pairs/rows.cpp
+set(vector_sources matrix/scan.cpp matrix/sliced_product.cpp matrix/sparse_panel.cpp mesh/short_range.cpp pairs/gravity.cpp pairs/rows.cpp
                    pairs/tiles.cpp pairs/cutoff/bounds.cpp pairs/cutoff/list.cpp pairs/cutoff/list_sums.cpp)
 set(vector_tuple_sources tuples/triplet_tiles.cpp tuples/cycles.cpp)
 set_source_files_properties(${vector_sources} ${vector_tuple_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -13,7 +13,7 @@ catune_library(local
   HOT ${vector_sources} ${tuple_sources} aligned_buffer.cpp matrix/dense_product.cpp pairs/cutoff/drift.cpp
       pairs/field.cpp pairs/packing.cpp pairs/cutoff/sweeps.cpp pairs/threads.cpp pairs/pairs.cpp pairs/reference.cpp
       pairs/cutoff/pencils.cpp matrix/reference.cpp matrix/singular_values.cpp matrix/sparse_product.cpp threads.cpp
-      pairs/cutoff/zones.cpp
+      pairs/cutoff/zones.cpp matrix/sliced_matrix.cpp
   PRIVATE hwy::hwy OpenMP::OpenMP_CXX PkgConfig::openblas)
 
 # Register blocks are arrays of vectors, which need a size at compile time, so Arm runs the NEON target. No cluster has

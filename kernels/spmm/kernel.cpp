@@ -222,7 +222,9 @@ class Product final : public RankKernel {
 Implementation implementation() {
   return {
       construct<Product>,
-      {timer(model::rates::sparse_product, sparse_calls), timer(model::rates::dense_product, dense_calls)}};
+      {timer(model::rates::sparse_product, sparse_calls), timer(model::rates::sliced_product, sliced_call),
+       timer(model::rates::banded_product, banded_call), timer(model::rates::diagonal_product, diagonal_call),
+       timer(model::rates::dense_product, dense_calls)}};
 }
 
 }  // namespace catune::kernels::spmm

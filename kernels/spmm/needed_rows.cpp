@@ -103,6 +103,7 @@ class NeededRows final : public LocalProduct {
     for (Block& block : blocks_) {
       const std::vector<Nonzero> entries = std::exchange(block.entries, {});
       std::ranges::copy(entries, all.begin() + block.place.begin);
+      prepare(all.subspan(block.place.begin, entries.size()), width_);
     }
   }
 

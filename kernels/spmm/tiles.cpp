@@ -93,6 +93,7 @@ void Tiles::load_sparse(Store& store, const Entries& entries) const {
     std::sort(tile.begin(), tile.end(), [](const Nonzero& a, const Nonzero& b) {
       return std::tie(a.row, a.col) < std::tie(b.row, b.col);
     });
+    prepare(tile, model::ceil_div(problem_.cols, layout_.bands().col));
   }
 }
 

@@ -7,6 +7,9 @@
 namespace catune::kernels::spmm {
 
 std::vector<TimedCall> sparse_calls(Index side, double nonzeros_per_row, Index cols);
+TimedCall sliced_call(Index side, double nonzeros_per_row, Index cols);
+TimedCall banded_call(Index side, double nonzeros_per_row, Index cols);
+TimedCall diagonal_call(Index side, double nonzeros_per_row, Index cols);
 TimedCall dense_calls(Index rows, Index inner, Index cols);
 
 /// The fastest tuning at the nearest calibrated shape, or else the default one, within the scratch that the

@@ -20,6 +20,14 @@ struct LocalKernel {
   const LocalKernel* fallback = nullptr;  ///< prices it in a profile that lacks its table
 };
 
+/// A share of some work that runs at the rate of another table, at the same shape.
+struct RateShare {
+  const LocalKernel* kernel = nullptr;
+  double share = 0;
+
+  bool operator==(const RateShare&) const = default;
+};
+
 /// Local work, in the terms in which a profile prices it.
 struct Load {
   double flops = 0;
@@ -31,6 +39,7 @@ struct Load {
   const SharedWork* shared = nullptr;   ///< gives the time of the flops, in place of a table; likewise
   const LocalKernel* kernel = nullptr;  ///< does the flops; without one they take the profile's general rate
   std::array<double, 3> shape{};        ///< a point in that kernel's table
+  std::array<RateShare, 2> others{};    ///< each counts only in a profile that has its table
 
   bool operator==(const Load&) const = default;
 };

@@ -222,12 +222,22 @@ StepTime work_time(const Machine& machine, const Load& load) {
     return {overhead + flops / machine.flops_per_second, 1, assumed_error, true};
   }
   const RateTable& table = found->second;
-  const Grid::Stencil stencil = table.grid.around(load.shape);
   double computing = 0;
-  for (int corner = 0; corner < stencil.size; ++corner)
-    computing += stencil.weights[corner] * flops / table.flops_per_second[stencil.cells[corner]];
-  computing = std::max(computing, table.call_seconds);
-  return {overhead + computing, 1, table.error, stencil.beyond};
+  double rest = 1;
+  bool is_beyond = false;
+  const auto add = [&](const RateTable& rates, double share) {
+    const Grid::Stencil stencil = rates.grid.around(load.shape);
+    for (int corner = 0; corner < stencil.size; ++corner)
+      computing += share * stencil.weights[corner] * flops / rates.flops_per_second[stencil.cells[corner]];
+    is_beyond |= stencil.beyond && share >= 0.5;
+    rest -= share;
+  };
+  for (const RateShare& other : load.others) {
+    if (other.share == 0) continue;
+    if (const auto own = table_of(other.kernel); own != machine.rates.end()) add(own->second, other.share);
+  }
+  if (rest > 0) add(table, rest);
+  return {overhead + std::max(computing, table.call_seconds), 1, table.error, is_beyond};
 }
 
 }  // namespace catune::model

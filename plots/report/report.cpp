@@ -163,7 +163,8 @@ class Page {
       return fmt::format("{}<h1>catune report</h1>\n{}{}</body>\n</html>\n", report_head, gnuplot_note(),
                          profiles);
     const std::string maps = maps_section();
-    const std::string cases = cases_section();
+    std::string cases = cases_section();
+    cases += rooflines_section();
     return fmt::format("{}{}{}{}{}{}{}</body>\n</html>\n", report_head, header(), best_section(), maps, cases,
                        profiles, report_key);
   }
@@ -286,6 +287,14 @@ class Page {
     note_limit(most_scalings, scalings_, "scaling figures are drawn");
     if (!limits.empty()) limits = "<p class=\"note\">This page is kept light." + limits + "</p>\n";
     return "<h2 id=\"cases\">Where the time goes</h2>\n" + limits + body;
+  }
+
+  std::string rooflines_section() {
+    if (report_.rooflines.empty() || !can_draw_) return "";
+    std::string body;
+    for (const Roofline& each : report_.rooflines)
+      body += figure(roofline_figure(each), "Roofline of " + each.title);
+    return fmt::format("<h2 id=\"rooflines\">Local kernels</h2>\n<div class=\"case\">{}</div>\n", body);
   }
 
   std::string maps_section() {

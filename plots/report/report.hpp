@@ -8,6 +8,7 @@
 #include <catune/model/machine/machine.hpp>
 #include <catune/model/workload.hpp>
 #include <catune/plots/regime_map.hpp>
+#include <catune/plots/roofline.hpp>
 #include <catune/results/run_profile.hpp>
 #include <catune/results/trial.hpp>
 
@@ -21,6 +22,7 @@ struct Report {
   std::set<std::string> without_replication;  ///< the kernels that have no c
   std::map<std::string, std::vector<model::ResultCurve>> curves;  ///< by kernel
   std::size_t maps_left_out = 0;
+  std::vector<Roofline> rooflines;
 };
 
 /// A self-contained page without scripts. Without gnuplot it has only the tables, and says so.

@@ -9,6 +9,7 @@
 #include <catune/model/algorithms/spmm/generator.hpp>
 #include <catune/model/algorithms/spmm/sparsity.hpp>
 #include <catune/model/pricing/price.hpp>
+#include <catune/model/pricing/roofline.hpp>
 
 using namespace catune::model;
 using catune::test::OneMatrix;
@@ -124,16 +125,32 @@ TEST_CASE("a banded matrix is priced as kinder to the caches than its shuffle") 
   for (std::uint32_t i = 0; i < 3 * 4094; ++i) banded.positions.push_back({i / 3, i / 3 + i % 3});
   banded.size = {4096, 4096, std::ssize(banded.positions)};
   Machine machine;
-  machine.rates["sparse_product"] = {Grid({{"side", {256, 4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}}),
-                                     {3e9, 1e9}};
+  const Grid one({{"side", {4096}}, {"nonzeros_per_row", {3}}, {"cols", {8}}});
+  machine.rates = {
+      {"sliced_product", {one, {1e9}}}, {"banded_product", {one, {2e9}}}, {"diagonal_product", {one, {4e9}}}};
   const auto compute = [&](const std::string& order) {
     return priced_product(
                Stated("spmm", "matrix=A cols=8 algorithm=outer partition=even order=" + order, banded), 1,
                machine)
         .seconds.compute;
   };
-  // The band is priced as a side of 1,024, whose reciprocal is four fifths of the way to that of 4,096.
-  CHECK(compute("random") / compute("none") == Approx(1 / (0.8 + 0.2 / 3)).epsilon(0.01));
+  CHECK(compute("random") / compute("none") == Approx(4).epsilon(0.02));
+  // With every fifth row moved along, no eight rows continue each other's diagonals.
+  for (Position& at : banded.positions) at.col -= at.row % 5 == 4 ? 1 : 0;
+  CHECK(compute("random") / compute("none") == Approx(2).epsilon(0.02));
+}
+
+TEST_CASE("a product of dense blocks lies under the flat roof, and a narrow one under the sloping roof") {
+  const Machine machine{.flops_per_second = 1e10, .memory_bytes_per_second = 1e9};
+  const auto point_of = [&](const std::string& cols) {
+    const Stated stated("spmm", "operands=dense-dense algorithm=col-a overlap=off rows=600 cols=" + cols);
+    const auto schedule = stated.workload->schedule(1, stated.configurations(1).at(0), Detail::blocks);
+    return roofline(*schedule, schedule->plan(0), Detail::blocks, machine).at(0);
+  };
+  CHECK(point_of("600").intensity() == Approx(2.0 * 600 / 24));
+  CHECK_FALSE(point_of("600").is_bound_by_bytes);
+  CHECK(point_of("1").is_bound_by_bytes);
+  CHECK(point_of("1").least_seconds == Approx(8e-9 * 600 * 602));
 }
 
 TEST_CASE("a search lists each distinct plan once") {

@@ -30,6 +30,7 @@ endif()
 
 catune_program(bench_sparse_product benchmarks
   SOURCES sparse_product.cpp operands.cpp peer_cholmod.cpp peer_eigen.cpp peer_graphblas.cpp peer_librsb.cpp
+          peer_mkl.cpp
   LIBRARIES catune_formats catune_local catune_race Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::rsb
-            ${CHOLMOD_LIBRARY} ${GRAPHBLAS_LIBRARY})
+            ${CHOLMOD_LIBRARY} ${GRAPHBLAS_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(bench_sparse_product SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR} ${GRAPHBLAS_INCLUDE_DIR})

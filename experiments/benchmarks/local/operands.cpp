@@ -25,7 +25,8 @@ int take_number(std::string& text) {
   int number = 0;
   const char* const end = text.data() + text.size();
   if (colon == std::string::npos || std::from_chars(&text[colon + 1], end, number).ptr != end || number < 1) {
-    throw std::invalid_argument("expected uniform:ROWS:DEGREE:COLS, rmat:ROWS:DEGREE:COLS or FILE:COLS");
+    throw std::invalid_argument(
+        "expected uniform:ROWS:DEGREE:COLS, rmat:ROWS:DEGREE:COLS, stencil:SIDE:COLS or FILE:COLS");
   }
   text.resize(colon);
   return number;
@@ -55,6 +56,18 @@ void generate(Operands& p, int size, int degree, Nonzero (*draw)(std::uint32_t, 
     const Nonzero entry = draw(size, random);
     if (entry.row < p.rows && entry.col < p.inner && taken.insert(entry.row * p.inner + entry.col).second) {
       p.entries.push_back(entry);
+    }
+  }
+}
+
+void generate_stencil(Operands& p, std::uint32_t side, Random& random) {
+  if (side > 600) throw std::invalid_argument("the side of a stencil may be at most 600");
+  p.rows = p.inner = std::int64_t{side} * side * side;
+  for (std::uint32_t row = 0; row < p.rows; ++row) {
+    p.entries.push_back({row, row, random_value(random)});
+    for (const std::uint32_t stride : {1U, side, side * side}) {
+      if (row / stride % side > 0) p.entries.push_back({row, row - stride, random_value(random)});
+      if (row / stride % side + 1 < side) p.entries.push_back({row, row + stride, random_value(random)});
     }
   }
 }
@@ -95,6 +108,8 @@ Operands make_operands(const std::string& text) {
   if (matrix.starts_with("uniform:") || matrix.starts_with("rmat:")) {
     const int degree = take_number(matrix), size = take_number(matrix);
     generate(p, size, degree, matrix == "rmat" ? rmat_entry : uniform_entry, random);
+  } else if (matrix.starts_with("stencil:")) {
+    generate_stencil(p, take_number(matrix), random);
   } else {
     read(p, matrix);
   }

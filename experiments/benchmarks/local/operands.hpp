@@ -39,6 +39,7 @@ struct Operands {
 ///
 ///     uniform:ROWS:DEGREE:COLS    square, with DEGREE nonzeros a row on average, placed uniformly
 ///     rmat:ROWS:DEGREE:COLS       the same, placed by R-MAT with the probabilities of Graph 500
+///     stencil:SIDE:COLS           the 7-point stencil on a cube, with random values
 ///     FILE:COLS                   a matrix file
 Operands make_operands(const std::string& text);
 

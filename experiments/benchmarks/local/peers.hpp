@@ -23,5 +23,7 @@ std::vector<Variant> eigen_variants(Operands& p);
 std::vector<Variant> cholmod_variants(Operands& p);
 std::vector<Variant> graphblas_variants(Operands& p);
 std::vector<Variant> librsb_variants(Operands& p);
+/// None unless CATUNE_MKL is the path of libmkl_rt.so.
+std::vector<Variant> mkl_variants(Operands& p);
 
 }  // namespace catune::bench

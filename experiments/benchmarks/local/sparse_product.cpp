@@ -1,4 +1,5 @@
-// Races the sparse product against Eigen, CHOLMOD, GraphBLAS and librsb.
+// Races the sparse product against Eigen, CHOLMOD, GraphBLAS, librsb, and MKL if CATUNE_MKL is the path of
+// its libmkl_rt.so. No side's preparation is timed.
 //
 //     bench_sparse_product [--threads=N | --tunings] [CASE...]
 //
@@ -36,8 +37,10 @@ ProductTuning default_tuning(const Operands& p) {
 
 Variant ours(Operands& p, ProductTuning tuning) {
   const auto scratch = std::make_shared<AlignedBuffer<double>>(scratch_words(p.inner, p.cols, tuning));
-  return {name(tuning), Order::by_row, [&p, tuning, scratch] {
-            multiply({p.entries, 0, 0}, {p.b_by_row.data(), p.inner, p.cols, p.cols},
+  const auto entries = std::make_shared<AlignedBuffer<Nonzero>>(p.entries);
+  return {kernels::prepare(*entries, p.cols) ? "sliced" : name(tuning), Order::by_row,
+          [&p, tuning, scratch, entries] {
+            multiply({*entries, 0, 0}, {p.b_by_row.data(), p.inner, p.cols, p.cols},
                      {p.c.data(), p.rows, p.cols, p.cols}, Update::overwrite, tuning, *scratch);
           }};
 }
@@ -93,16 +96,19 @@ std::vector<double> compete(Operands& p, const Entrants& entrants) {
   return seconds;
 }
 
-void against_peers(Operands& p) {
-  const Entrants entrants{{"catune", ours(p, default_tuning(p))},
-                          {"Eigen", fastest(eigen_variants(p))},
-                          {"CHOLMOD", fastest(cholmod_variants(p))},
-                          {"GraphBLAS", fastest(graphblas_variants(p))},
-                          {"librsb", fastest(librsb_variants(p))}};
+double against_peers(Operands& p) {
+  Entrants entrants{{"catune", ours(p, default_tuning(p))},
+                    {"Eigen", fastest(eigen_variants(p))},
+                    {"CHOLMOD", fastest(cholmod_variants(p))},
+                    {"GraphBLAS", fastest(graphblas_variants(p))},
+                    {"librsb", fastest(librsb_variants(p))}};
+  if (const std::vector<Variant> all = mkl_variants(p); !all.empty())
+    entrants.emplace_back("MKL", fastest(all));
   const std::vector<double> seconds = compete(p, entrants);
   const auto best = std::min_element(seconds.begin() + 1, seconds.end());
   fmt::print("  catune is {:.2f}x as fast as the best peer, {}\n", *best / seconds[0],
              entrants[best - seconds.begin()].first);
+  return *best / seconds[0];
 }
 
 void against_one_thread(Operands& p, int threads) {
@@ -129,7 +135,8 @@ void against_other_tunings(Operands& p) {
 }
 
 void run(std::vector<std::string> cases) {
-  std::function<void(Operands&)> contest = against_peers;
+  std::vector<double> ratios;
+  std::function<void(Operands&)> contest = [&](Operands& p) { ratios.push_back(against_peers(p)); };
   const std::string option = !cases.empty() && cases[0].starts_with("--") ? cases[0] : "";
   if (option == "--tunings") {
     contest = against_other_tunings;
@@ -151,6 +158,11 @@ void run(std::vector<std::string> cases) {
     contest(p);
     std::fflush(stdout);
   }
+  if (ratios.size() < 2) return;
+  double logarithms = 0;
+  for (const double ratio : ratios) logarithms += std::log(ratio);
+  fmt::print("\n{} cases: at least {:.2f}x, and {:.2f}x in the geometric mean\n", ratios.size(),
+             std::ranges::min(ratios), std::exp(logarithms / static_cast<double>(ratios.size())));
 }
 
 }  // namespace

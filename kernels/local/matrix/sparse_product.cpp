@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include <catune/kernels/local/matrix/sliced_matrix.hpp>
 #include <catune/kernels/local/matrix/sparse_panel.hpp>
 #include <catune/kernels/local/require.hpp>
 
@@ -136,6 +137,26 @@ Write way_to_write(const MatrixView<double>& c, Update update, std::int64_t widt
   return in_lines ? Write::stream : Write::store;
 }
 
+void multiply_sliced(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
+                     Update update, int threads) {
+  const detail::SlicedView sliced = detail::sliced_view(a.entries);
+  const detail::SlicedHeader& header = sliced.header;
+  const std::int64_t top = header.first_row - a.first_row, left = header.first_col - a.first_col;
+  require(top >= 0 && header.last_row < a.first_row + c.rows, "sparse product: A has rows outside C");
+  // No slice holds an empty row.
+  if (update == Update::overwrite && header.used_rows < c.rows)
+    detail::multiply_panel({}, b, c, Write::store);
+  const auto multiply_band = [&](std::int64_t band, std::int64_t bands) {
+    detail::multiply_slices(sliced, static_cast<std::uint32_t>(header.slices * band / bands),
+                            static_cast<std::uint32_t>(header.slices * (band + 1) / bands),
+                            b.row_range(left, b.rows - left), c.row_range(top, c.rows - top), update);
+  };
+  if (threads == 1) return multiply_band(0, 1);
+  const int bands = bands_per_thread * threads;
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+  for (int band = 0; band < bands; ++band) multiply_band(band, bands);
+}
+
 /// Reads long runs of B and writes long runs of C, which is what memory does fastest.
 constexpr ProductTuning whole_rows{4096, false};
 
@@ -153,14 +174,16 @@ std::int64_t scratch_words(std::int64_t inner, std::int64_t cols, ProductTuning 
 void multiply(SparseView a, MatrixView<const double> b, MatrixView<double> c, Update update,
               ProductTuning tuning, std::span<double> scratch) {
   require(b.cols == c.cols, "sparse product: B and C differ in width");
-  require(a.entries.empty() ||
-              (a.entries.front().row >= a.first_row && a.entries.back().row < a.first_row + c.rows),
-          "sparse product: A has rows outside C");
   require(tuning.panel_width > 0, "sparse product: the panel width must be positive");
   require(std::ssize(scratch) >= scratch_words(b.rows, b.cols, tuning),
           "sparse product: scratch is smaller than scratch_words()");
 
   const std::int64_t work = (std::ssize(a.entries) + (update == Update::overwrite ? c.rows : 0)) * c.cols;
+  const int threads = work < least_threaded_work ? 1 : omp_get_max_threads();
+  if (detail::is_sliced(a.entries)) return multiply_sliced(a, b, c, update, threads);
+  require(a.entries.empty() ||
+              (a.entries.front().row >= a.first_row && a.entries.back().row < a.first_row + c.rows),
+          "sparse product: A has rows outside C");
   if (work == 0) return;
   const std::int64_t width =
       std::min<std::int64_t>(tuning.panel_width, tuning.pack ? std::min(c.cols, scratch_cols) : c.cols);
@@ -169,7 +192,6 @@ void multiply(SparseView a, MatrixView<const double> b, MatrixView<double> c, Up
   double* const aligned_scratch = pack ? scratch.data() + words_to_next_line(scratch.data()) : nullptr;
   Product product{a, b, c, way_to_write(c, update, width), width, aligned_scratch};
 
-  const int threads = work < least_threaded_work ? 1 : omp_get_max_threads();
   if (threads == 1) {
     for (std::int64_t first = 0; first < c.cols; first += width) compute_panel(product, first, 0);
   } else if (const std::int64_t own_width = own_panel_width(product, threads); own_width > 0) {

@@ -24,6 +24,16 @@ struct SparseView {
   std::int64_t first_row, first_col;
 };
 
+/// Beyond so many columns, reading A is too little of a product to be worth preparing.
+inline constexpr std::int64_t widest_sliced = 32;
+
+/// Rewrites sorted entries, in place, for repeated products with so many columns; see sliced_matrix.hpp. Only
+/// multiply() can read them afterwards, at any width. Returns false and changes nothing if the product is too
+/// wide, or if the form would not fit, as with one nonzero a row.
+///
+/// The results stay the same, except that an infinite entry of C may become NaN, and -0 may become 0.
+bool prepare(std::span<Nonzero> entries, std::int64_t cols);
+
 /// How a product uses the caches. Any tuning is valid for any shape.
 struct ProductTuning {
   /// The columns of B and C that one pass over A covers. A narrow panel of B stays in cache, and a wide one

@@ -122,7 +122,6 @@ class ConcordSchedule final : public Schedule {
   }
 
   Load product(int task, const Tile& tile) const {
-    const double locality = banded_ ? 1 : 0;
     if (task == multiply_gram || task == multiply_scores) {
       return rates::dense_product.at(tile.moving, samples_, tile.fixed,
                                      {.flops = (task == multiply_gram ? 1 : 2) * samples_ * tile.area(),
@@ -134,13 +133,13 @@ class ConcordSchedule final : public Schedule {
           task == multiply_data
               ? spmm::Sides{tile.fixed, tile.moving, samples_, entries(tile, stats_.per_row)}
               : spmm::Sides{tile.moving, features_, tile.fixed, cov_per_row_ * tile.moving};
-      Load load = spmm::sparse_load(sides, locality, false);
+      Load load = spmm::sparse_load(sides, {.locality = banded_ ? 1.0 : 0.0}, false, false);
       load.touched_bytes = bytes_per_word * 2 * std::min(sides.rows, sides.nonzeros) * sides.cols;
       load.working_set_bytes = bytes_per_word * 2 * share() * (task == multiply_data ? samples_ : features_);
       return load;
     }
     const double watched = entries(tile, stats_.watched_per_row);
-    Load load = spmm::sparse_load({tile.fixed, tile.moving, 2 * samples_, watched}, 0, false);
+    Load load = spmm::sparse_load({tile.fixed, tile.moving, 2 * samples_, watched}, {}, false, false);
     if (task == recheck_tile) return load;
     // Of the square on the diagonal, only one triangle is needed. A flop of single precision counts half.
     const double formed = tile.area() - tile.diagonal * std::max(tile.diagonal - square_side, 0.0) / 2;

@@ -206,7 +206,8 @@ Kernel kernel() {
            [](const Settings& problem, const Inputs& inputs) {
              return std::make_unique<Product>(read_problem(problem, inputs), inputs);
            },
-       .local_kernels = {&rates::sparse_product, &rates::dense_product},
+       .local_kernels = {&rates::sparse_product, &rates::sliced_product, &rates::dense_product,
+                         &rates::banded_product, &rates::diagonal_product},
        .sizes = product_sizes});
 }
 

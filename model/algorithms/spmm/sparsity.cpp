@@ -43,6 +43,26 @@ double locality_of(const std::vector<Position>& positions, Index inner) {
   return again > 0 ? soon / again : 0;
 }
 
+constexpr Index slice_rows = 8;
+
+/// It is 0 unless the positions are in the order of their rows.
+double diagonal_share(const std::vector<Position>& positions) {
+  std::span<const Position> above;
+  Index run = 0;
+  Index sliced = 0;
+  for (auto begin = positions.begin(); begin != positions.end(); begin += std::ssize(above)) {
+    const std::span row(begin, std::find_if(begin, positions.end(),
+                                            [&](const Position& at) { return at.row != begin->row; }));
+    const bool continues = std::ranges::equal(above, row, [](const Position& a, const Position& b) {
+      return a.row + 1 == b.row && a.col + 1 == b.col;
+    });
+    run = continues ? run + 1 : 1;
+    if (run % slice_rows == 0) sliced += slice_rows * std::ssize(row);
+    above = row;
+  }
+  return positions.empty() ? 0 : static_cast<double>(sliced) / static_cast<double>(positions.size());
+}
+
 double heaviest_band(const Marginal& marginal, Index parts, Balance balance) {
   const double fair = 1 / static_cast<double>(parts);
   if (balance.by_nonzeros) return std::max(fair, marginal.heaviest_line());
@@ -136,8 +156,9 @@ const Sparsity::Statistics& Sparsity::counted(Ordering order) const {
       ++by_col[at.col];
     }
     const double near = has_locality({.order = order}) ? locality_of(all, problem_.inner) : 0;
+    const double diagonal = near > 0 ? diagonal_share(all) : 0;
     counted_[kind] = std::make_unique<Statistics>(
-        Statistics{Marginal(by_row), Marginal(by_col), std::move(all), near, std::move(tables)});
+        Statistics{Marginal(by_row), Marginal(by_col), std::move(all), near, std::move(tables), diagonal});
   });
   return *counted_[kind];
 }
@@ -154,6 +175,15 @@ double Sparsity::locality(Balance balance) const {
     return static_cast<double>(near) / static_cast<double>(strides.size());
   }
   return has_locality(balance) ? counted(balance.order).locality : 0;
+}
+
+PatternFeatures Sparsity::features(Balance balance) const {
+  if (!problem_.is_stencil() || balance.order != Ordering::none)
+    return {locality(balance), has_locality(balance) ? counted(balance.order).diagonal : 0};
+  // The two ends of a line of the mesh each lack a neighbour.
+  const Index line = problem_.stencil().strides().at(1);
+  const Index sliced = std::max<Index>(line - 2, 0) / slice_rows * slice_rows;
+  return {locality(balance), static_cast<double>(sliced) / static_cast<double>(std::max<Index>(line, 1))};
 }
 
 bool Sparsity::gains_from_rcm() const {

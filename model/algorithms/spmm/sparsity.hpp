@@ -54,6 +54,13 @@ struct Extremes {
 /// A row of the second operand counts as recently read within this many rows of the first.
 inline constexpr Index nearby_rows = 256;
 
+/// What decides the rate of a sparse product, beside its shape.
+struct PatternFeatures {
+  double locality = 0;  ///< see Sparsity::locality
+  double diagonal =
+      0;  ///< the share of the nonzeros in runs of eight rows that continue each other's diagonals
+};
+
 class Sparsity {
  public:
   Sparsity(const Problem& problem, const Inputs& inputs) : problem_(problem), inputs_(inputs) {}
@@ -68,6 +75,7 @@ class Sparsity {
   /// The fraction of repeated reads of the second operand's rows that are recent (see nearby_rows). It is
   /// near 1 for a banded matrix, and taken to be 0 for one that is random or shuffled.
   double locality(Balance balance) const;
+  PatternFeatures features(Balance balance) const;
   /// Whether order=rcm is worth searching by default.
   bool gains_from_rcm() const;
   /// The tables of an order that follows the pattern, for order_of().
@@ -82,6 +90,7 @@ class Sparsity {
     std::vector<Position> positions;
     double locality = 0;
     Cuts tables;
+    double diagonal = 0;
   };
 
   Statistics expected(bool shuffled) const;

@@ -105,6 +105,71 @@ TEST_CASE("the sparse product is right when it prefetches B and streams C") {
     check_sparse({50, 50000, 7, nonzeros}, {1, 1}, {{4096, false}});
 }
 
+namespace {
+
+/// The form must be taken, and give the reference's result through its own columns of C alone.
+void check_sliced(const std::vector<Nonzero>& entries, std::uint32_t first, Shape shape, Layout layout) {
+  CAPTURE(shape.rows, shape.inner, shape.cols, entries.size(), layout.offset, layout.gap);
+  Random random(shape.cols);
+  std::vector<Nonzero> sliced = entries;
+  REQUIRE(prepare(sliced, std::min(shape.cols, widest_sliced)));
+  Guarded b(shape.inner, shape.cols, layout, random), before(shape.rows, shape.cols, layout, random);
+  for (const Update update : {Update::accumulate, Update::overwrite}) {
+    if (update == Update::overwrite) before.fill(not_a_number);
+    Guarded expected = before, c = before;
+    multiply_reference({entries, first, first}, b.view(), expected.view(), update);
+    on_every_setup([&] {
+      c = before;
+      multiply({sliced, first, first}, b.view(), c.view(), update, {4096, false}, {});
+      REQUIRE(c == expected);
+    });
+  }
+}
+
+}  // namespace
+
+TEST_CASE("the sliced product is right at every width, with and without gaps") {
+  constexpr std::uint32_t first = 4'000'000'000;
+  for (std::int64_t cols = 1; cols <= widest_sliced + 3; ++cols) {
+    Random random(cols);
+    // Rows 0 to 2 are empty, 3 to 22 are diagonals, and those from 30 on are random.
+    std::vector<Nonzero> entries;
+    for (std::uint32_t row = 3; row < 23; ++row) {
+      for (const std::uint32_t offset : {0, 1, 9})
+        entries.push_back({first + row, first + row + offset, static_cast<double>(random() % 9)});
+    }
+    const std::vector<Nonzero> rest =
+        random_entries({24 + cols % 8, 60, cols, 900}, first + 30, first + 2, random);
+    entries.insert(entries.end(), rest.begin(), rest.end());
+    check_sliced(entries, first, {70, 70, cols}, {});
+    check_sliced(entries, first, {70, 70, cols}, {cols % 8, 1 + cols % 3});
+  }
+}
+
+TEST_CASE("the sliced product is right with long indices, distant rows and several threads") {
+  Random random(2);
+  check_sliced(random_entries({900, 200'000, 1, 9000}, 0, 0, random), 0, {900, 200'000, 1}, {});
+  check_sliced(random_entries({5000, 70'000, 5, 60'000, 2}, 0, 0, random), 0, {5000, 70'000, 5}, {});
+  std::vector<Nonzero> apart = random_entries({300, 50, 2, 3000}, 0, 0, random);
+  for (Nonzero& entry : apart) entry.row *= 700;
+  check_sliced(apart, 0, {210'000, 50, 2}, {});
+}
+
+TEST_CASE("a block that cannot be sliced stays as it is") {
+  std::vector<Nonzero> entries;
+  for (std::uint32_t col = 0; col < 500; ++col) entries.push_back({7, col, 1});
+  CHECK_FALSE(prepare(entries, 4));
+  CHECK((entries.front().row == 7 && entries.back().col == 499));
+  CHECK_FALSE(prepare({}, 4));
+  Random random(1);
+  entries = random_entries({64, 64, 1, 1000}, 0, 0, random);
+  CHECK_FALSE(prepare(entries, widest_sliced + 1));
+  REQUIRE(prepare(entries, 1));
+  Guarded b(64, 1, {}, random), c(60, 1, {}, random);
+  CHECK_THROWS_WITH(multiply({entries, 0, 0}, b.view(), c.view(), Update::overwrite, {8, false}, {}),
+                    says("rows outside C"));
+}
+
 TEST_CASE("the sparse product rounds alike under every tuning and thread count") {
   Random random(5);
   std::vector<Nonzero> entries = random_entries({100, 90, 0, 3000}, 0, 0, random);

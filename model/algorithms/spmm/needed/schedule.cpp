@@ -23,7 +23,7 @@ class NeededSchedule final : public ProductSchedule {
         partitions_(partitions),
         layout_(layout),
         detail_(detail),
-        locality_(partitions.sparsity().locality(layout.balance)) {
+        features_(partitions.sparsity().features(layout.balance)) {
     if (detail == Detail::blocks && partitions.sparsity().countable()) {
       counted_ = counted_traffic(layout, known_cuts(), partitions.nonzeros(layout));
     } else {
@@ -58,7 +58,7 @@ class NeededSchedule final : public ProductSchedule {
     const Operator block = Operator::of_task(task);
     const PartSizes& own = sizes(blocks[0]);
     const Sides tile = own.sides(block, width(blocks[2]));
-    Load load = sparse_load(tile, locality_, !block.reads_inbox);
+    Load load = sparse_load(tile, features_, !block.reads_inbox);
     load.flops = 2 * own.nonzeros[block.number()] * tile.cols;
     load.operations = 2 * own.ones[block.number()] * tile.cols;
     return load;
@@ -98,7 +98,7 @@ class NeededSchedule final : public ProductSchedule {
   const Partitions& partitions_;
   NeededLayout layout_;
   Detail detail_;
-  double locality_;
+  PatternFeatures features_;
   mutable Cuts cuts_;
   std::vector<PartTraffic> counted_;
   std::optional<ExpectedTraffic> expected_;

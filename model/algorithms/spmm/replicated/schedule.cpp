@@ -15,7 +15,7 @@ namespace {
 class TileSchedule : public ProductSchedule {
  public:
   TileSchedule(const Problem& problem, const Sparsity& sparsity, const Layout& layout)
-      : problem_(problem), layout_(layout), locality_(sparsity.locality(layout.balance())) {}
+      : problem_(problem), layout_(layout), features_(sparsity.features(layout.balance())) {}
 
   Index ranks() const final { return layout_.ranks(); }
   std::vector<RankClass> classes() const final { return layout_.classes(); }
@@ -32,7 +32,7 @@ class TileSchedule : public ProductSchedule {
     const double cols = sides(product, blocks[2]).cols;
     if (!problem_.sparse)
       return rates::dense_product.at(first.rows, first.inner, cols, {2 * first.rows * first.inner * cols});
-    return sparse_load({first.rows, first.inner, cols, first.nonzeros}, locality_, task == multiply);
+    return sparse_load({first.rows, first.inner, cols, first.nonzeros}, features_, task == multiply);
   }
 
  protected:
@@ -46,7 +46,7 @@ class TileSchedule : public ProductSchedule {
 
   const Problem& problem_;
   Layout layout_;
-  double locality_;
+  PatternFeatures features_;
 };
 
 class Summary final : public TileSchedule {
@@ -162,15 +162,17 @@ double tile_words(const Problem& problem, Buffer buffer, const Sides& tile) {
   return problem.sparse ? words_per_nonzero * tile.nonzeros : tile.rows * tile.inner;
 }
 
-Load sparse_load(const Sides& sides, double locality, bool overwrites) {
+Load sparse_load(const Sides& sides, PatternFeatures features, bool overwrites, bool is_prepared) {
   const double used_rows = std::min(sides.rows, sides.nonzeros);
-  // Calibration times random matrices. One with locality uses the caches as a smaller random one does,
-  // though not as one of nearby_rows, since its dense operands must still come from memory once.
-  double side = (used_rows + sides.inner) / 2;
-  if (locality > 0 && side > nearby_rows) side *= std::pow(nearby_rows / side, locality / 2);
-  return rates::sparse_product.at(side, used_rows > 0 ? sides.nonzeros / used_rows : 1, sides.cols,
-                                  {2 * sides.nonzeros * sides.cols,
-                                   overwrites ? bytes_per_word * (sides.rows - used_rows) * sides.cols : 0});
+  const bool is_narrow = sides.cols <= rates::widest_sliced;
+  Load load{2 * sides.nonzeros * sides.cols,
+            overwrites ? bytes_per_word * (sides.rows - used_rows) * sides.cols : 0};
+  if (is_prepared || !is_narrow) {
+    load.others = {{{&rates::diagonal_product, features.diagonal},
+                    {&rates::banded_product, (1 - features.diagonal) * features.locality}}};
+  }
+  return (is_prepared && is_narrow ? rates::sliced_product : rates::sparse_product)
+      .at((used_rows + sides.inner) / 2, used_rows > 0 ? sides.nonzeros / used_rows : 1, sides.cols, load);
 }
 
 Index packing_words(double uses, Index inner, Index cols) {

@@ -24,8 +24,8 @@ Sides tile_sides(const Problem& problem, const Layout& layout, Buffer buffer, In
 /// The size of such a block, for the model and for the ranks.
 double tile_words(const Problem& problem, Buffer buffer, const Sides& tile);
 
-/// `locality` is as Sparsity gives it.
-Load sparse_load(const Sides& sides, double locality, bool overwrites);
+/// `is_prepared` says that a narrow product has its matrix in sliced form.
+Load sparse_load(const Sides& sides, PatternFeatures features, bool overwrites, bool is_prepared = true);
 
 /// The scratch that a sparse product may use to pack panels of an inner x cols tile. `uses` is the nonzeros
 /// of the sparse tile over its longer side.
