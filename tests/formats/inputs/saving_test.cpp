@@ -107,7 +107,8 @@ TEST_CASE("upper case changes only the case of what a reader finds") {
     // Commands, patterns and the names of files keep their case, so in YAML only the keys become upper case.
     std::string raised = upper_case(text);
     if (path.extension() == ".yaml") {
-      if (reader.name == "program") return;
+      // The names in formulas keep theirs too.
+      if (reader.name == "program" || reader.name == "plan") return;
       raised = text;
       const std::regex key("\n[ -]*[a-z_]+:");
       for (std::sregex_iterator each(text.begin(), text.end(), key); each != std::sregex_iterator(); ++each)

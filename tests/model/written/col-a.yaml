@@ -1,4 +1,4 @@
-# The built-in `spmm algorithm=col-a`, for a square A whose blocks of columns have equally many nonzeros.
+# The built-in `spmm algorithm=col-a`, for a small square A whose blocks of columns have equally many nonzeros.
 format: 1
 name: col-a
 problem: {rows: {least: 1}, nonzeros: {least: 1}, cols: {least: 1}}
@@ -16,12 +16,10 @@ plan:
   memory_words: 2 * rows * own_cols + 2 * block * min(teams, 3)
   steps:
     - {allgather: 2 * block, along: l}
-    - {work: 0, name: clear, bytes: 8 * (rows - used_rows) * own_cols, if: used_rows < rows}
-    - loop: teams - 1
+    - loop: {k: teams}
       steps:
-        - &multiply
-          work: 2 * block * own_cols
-          kernel: sparse_product
+        - work: 2 * block * own_cols
+          kernel: banded_product
           shape: {side: side, nonzeros_per_row: block / used_rows, cols: own_cols}
-        - {shift: 2 * block, by: {team: -1}, overlap: overlap}
-    - *multiply
+          bytes: (k == 0) * 8 * (rows - used_rows) * own_cols  # the first product clears the other rows
+        - {shift: 2 * block, by: {team: -1}, overlap: overlap, if: k < teams - 1}
