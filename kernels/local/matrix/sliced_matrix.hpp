@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <span>
 
-#include <catune/kernels/local/matrix/sparse_product.hpp>
+#include <catune/kernels/local/matrix/sparse_panel.hpp>
 
 namespace catune::kernels::detail {
 
@@ -60,6 +60,6 @@ SlicedView sliced_view(std::span<const Nonzero> entries);
 
 /// C = AB or C += AB for the rows of some slices. B and C begin at the header's first column and row.
 void multiply_slices(const SlicedView& a, std::uint32_t begin, std::uint32_t end,
-                     const MatrixView<const double>& b, const MatrixView<double>& c, Update update);
+                     const MatrixView<const double>& b, const MatrixView<double>& c, Write write);
 
 }  // namespace catune::kernels::detail

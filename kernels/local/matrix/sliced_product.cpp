@@ -6,10 +6,10 @@
 #include <cstring>
 
 #include <catune/kernels/local/matrix/sliced_matrix.hpp>
-#include <catune/kernels/local/matrix/sparse_panel.hpp>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "catune/kernels/local/matrix/sliced_product.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -23,6 +23,9 @@ using Kind = Slice::Kind;
 
 /// The columns of one pass over A.
 constexpr int widest_panel = 4 * full_lanes;
+
+/// How far ahead of a diagonal B is prefetched.
+constexpr int rows_ahead = 32;
 
 /// The pairs of bytes of one step's indices.
 template <Kind kind>
@@ -120,8 +123,15 @@ struct Columns {
         values += slice_rows;
         indices += step_indices<kind>;
       } while (--left > 0);
+      if (kind == Kind::diagonal && p.write == Write::stream) {
+        // The last diagonal is the first to touch a row of B, which so large a product has in no cache.
+        const double* ahead = b + (column<kind>(indices - step_indices<kind>, first) + rows_ahead) * b_stride;
+        for (int i = 0; i < together; ++i) {
+          for (int word = 0; word < lanes * vectors; word += 8) hwy::Prefetch(ahead + i * b_stride + word);
+        }
+      }
 #pragma GCC unroll 8
-      for (int i = 0; i < together; ++i) rows[i].write_to(c + slice.rows[first + i] * c_stride, Write::store);
+      for (int i = 0; i < together; ++i) rows[i].write_to(c + slice.rows[first + i] * c_stride, p.write);
     }
   }
 };
@@ -159,13 +169,12 @@ HWY_INLINE void sweep_fitted(const Operands& p, std::uint32_t begin, std::uint32
 }
 
 void multiply_slices(const SlicedView& a, std::uint32_t begin, std::uint32_t end,
-                     const MatrixView<const double>& b, const MatrixView<double>& c, Update update) {
+                     const MatrixView<const double>& b, const MatrixView<double>& c, Write write) {
   for (std::int64_t first = 0; first < c.cols; first += widest_panel) {
     const std::int64_t width = std::min<std::int64_t>(widest_panel, c.cols - first);
-    sweep_fitted<full_lanes, 1>({a, b.col_range(first, width), c.col_range(first, width),
-                                 update == Update::accumulate ? Write::add : Write::store},
-                                begin, end);
+    sweep_fitted<full_lanes, 1>({a, b.col_range(first, width), c.col_range(first, width), write}, begin, end);
   }
+  if (write == Write::stream) hwy::FlushStream();
 }
 
 }  // namespace
@@ -178,8 +187,8 @@ namespace catune::kernels::detail {
 HWY_EXPORT(multiply_slices);
 
 void multiply_slices(const SlicedView& a, std::uint32_t begin, std::uint32_t end,
-                     const MatrixView<const double>& b, const MatrixView<double>& c, Update update) {
-  HWY_DYNAMIC_DISPATCH(multiply_slices)(a, begin, end, b, c, update);
+                     const MatrixView<const double>& b, const MatrixView<double>& c, Write write) {
+  HWY_DYNAMIC_DISPATCH(multiply_slices)(a, begin, end, b, c, write);
 }
 
 }  // namespace catune::kernels::detail

@@ -149,7 +149,8 @@ void multiply_sliced(const SparseView& a, const MatrixView<const double>& b, con
   const auto multiply_band = [&](std::int64_t band, std::int64_t bands) {
     detail::multiply_slices(sliced, static_cast<std::uint32_t>(header.slices * band / bands),
                             static_cast<std::uint32_t>(header.slices * (band + 1) / bands),
-                            b.row_range(left, b.rows - left), c.row_range(top, c.rows - top), update);
+                            b.row_range(left, b.rows - left), c.row_range(top, c.rows - top),
+                            way_to_write(c, update, c.cols));
   };
   if (threads == 1) return multiply_band(0, 1);
   const int bands = bands_per_thread * threads;

@@ -153,6 +153,8 @@ TEST_CASE("the sliced product is right with long indices, distant rows and sever
   std::vector<Nonzero> apart = random_entries({300, 50, 2, 3000}, 0, 0, random);
   for (Nonzero& entry : apart) entry.row *= 700;
   check_sliced(apart, 0, {210'000, 50, 2}, {});
+  // So large a result is stored past the caches.
+  check_sliced(apart, 0, {210'000, 50, 8}, {});
 }
 
 TEST_CASE("a block that cannot be sliced stays as it is") {
