@@ -20,7 +20,8 @@ class ConcordWorkload final : public Workload {
   ConcordWorkload(const Settings& settings, const Inputs& inputs)
       : problem_(read_problem(settings, inputs)), inputs_(inputs) {}
 
-  std::vector<Settings> enumerate(Index ranks, const Narrowing& narrowing, Search /*search*/) const override {
+  /// overlap=off is left out, as in the stored trials and tables that predate the key.
+  std::vector<Settings> enumerate(Index ranks, const Narrowing& narrowing, Search search) const override {
     const std::vector<std::string> possible =
         problem_.samples > 0 ? algorithm_names : std::vector<std::string>{"cov"};
     std::vector<Settings> all;
@@ -28,8 +29,14 @@ class ConcordWorkload final : public Workload {
       if (std::ranges::count(possible, algorithm) == 0)
         throw UsageError(fmt::format(
             "algorithm={} needs the samples; a covariance matrix takes algorithm=cov", algorithm));
-      for (const auto& [c_omega, c_x] : factor_pairs(narrowing, "c_omega", "c_x", ranks))
-        all.push_back({{"algorithm", algorithm}, {"c_omega", c_omega}, {"c_x", c_x}});
+      for (const auto& [c_omega, c_x] : factor_pairs(narrowing, "c_omega", "c_x", ranks)) {
+        const Settings config{{"algorithm", algorithm}, {"c_omega", c_omega}, {"c_x", c_x}};
+        const bool can_gain = c_omega * c_x < ranks && search == Search::everything;
+        const bool has_plain = narrowing.allows("overlap", "off");
+        if (has_plain) all.push_back(config);
+        if (!has_plain || (can_gain && narrowing.allows("overlap", "on")))
+          all.emplace_back(config).set("overlap", "on");
+      }
     }
     return all;
   }
@@ -172,7 +179,8 @@ std::vector<Key> keys() {
       real("expect_nonzeros", "in a row of the estimate, likewise", 1),
       {"algorithm", Role::config, Type::choice, "how the gradient is formed", "", algorithm_names},
       factor_key("c_omega", "copies of the estimate, or of its product with X"),
-      factor_key("c_x", "copies of X, or of S")};
+      factor_key("c_x", "copies of X, or of S"),
+      overlap_key()};
 }
 
 }  // namespace

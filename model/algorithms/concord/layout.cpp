@@ -88,7 +88,7 @@ class PlanWriter {
   }
 
   void turn(Tasks task, Buffer moving, Buffer fixed) {
-    ring_.turn(plan_, rank_, moving, false, [&](Index round) {
+    ring_.turn(plan_, rank_, moving, layout_.overlaps(), [&](Index round) {
       return Work{task, {{moving, ring_.visits(rank_).skip(round)}, {fixed, own_}}};
     });
   }
@@ -195,7 +195,8 @@ Layout::Layout(const Problem& problem, Index ranks, const Settings& config)
     : problem_(problem),
       algorithm_(algorithm_of(config)),
       ring_(ring_of(ranks, config)),
-      group_size_(std::lcm(config.integer("c_omega"), config.integer("c_x"))) {}
+      group_size_(std::lcm(config.integer("c_omega"), config.integer("c_x"))),
+      overlaps_(config.is("overlap", "on")) {}
 
 double Layout::words(Buffer buffer, Index block) const {
   const auto samples = static_cast<double>(problem_.samples);

@@ -91,6 +91,7 @@ class Layout {
   const Problem& problem() const { return problem_; }
   Algorithm algorithm() const { return algorithm_; }
   const Ring& ring() const { return ring_; }
+  bool overlaps() const { return overlaps_; }
   bool uses_scores() const { return algorithm_ != Algorithm::cov; }
   bool uses_covariance() const { return algorithm_ == Algorithm::cov || algorithm_ == Algorithm::hybrid; }
 
@@ -115,6 +116,7 @@ class Layout {
   Algorithm algorithm_;
   Ring ring_;
   Index group_size_;
+  bool overlaps_;
 };
 
 }  // namespace catune::model::concord

@@ -96,6 +96,27 @@ TEST_CASE("hybrid switches only for a sparse estimate with iterations to go") {
   CHECK_FALSE(switch_pays(layout, machine, 1, 2, 30));
 }
 
+TEST_CASE("overlap hides concord's shifts, and is searched only where there are some") {
+  const auto listed = [](const std::string& keys) {
+    return Stated("concord", table_7_1 + " algorithm=obs " + keys).configurations(16);
+  };
+  Settings hidden = config("obs", 2, 1);
+  hidden.set("overlap", "on");
+  CHECK(listed("c_omega=2 c_x=1") == std::vector{config("obs", 2, 1), hidden});
+  CHECK(listed("c_omega=2 c_x=1 overlap=on") == std::vector{hidden});
+  CHECK(listed("c_omega=2 c_x=1 overlap=off") == std::vector{config("obs", 2, 1)});
+  CHECK(listed("c_omega=4 c_x=4") == std::vector{config("obs", 4, 4)});
+
+  const Stated stated("concord", table_7_1);
+  const auto priced = [&](const Settings& chosen) {
+    return price(*stated.workload->schedule(16, chosen, Detail::blocks), Detail::blocks,
+                 {.ranks_per_node = 1});
+  };
+  const Prediction plain = priced(config("obs", 2, 1));
+  CHECK(priced(hidden).counts.words == plain.counts.words);
+  CHECK(priced(hidden).seconds.total < plain.seconds.total);
+}
+
 TEST_CASE("the memory of blocked grows as the features do, and not as their square") {
   const auto bytes = [](const std::string& algorithm, Index features) {
     const Stated stated("concord", fmt::format("samples=100 features={}", features));
