@@ -39,7 +39,8 @@ def measure(place: str, cases: dict[str, list[tuple[int, str]]], folder: Path, o
         name, keys = problem.split(" ", 1)
         plan = shlex.quote(str(ROOT / f"examples/algorithms/{name}.yaml"))
         for i, (count, config) in enumerate(runs):
-            lines.append(f"[ -s {name}-{i}.json ] || {catune} run {plan} {keys} {config} teams=adjacent --ranks {count} "
+            lines.append(f"[ -s {name}-{i}.json ] || {catune} run {plan} {keys} {config} teams=adjacent "
+                         f"--ranks {count} "
                          f"{on} --machine machine.yaml --repetitions 5 --json >{name}-{i}.json 2>>log")
     command = ["bash", "-ec", "\n".join(lines)]
     if place == "testbed":
@@ -72,7 +73,8 @@ def main() -> None:
         for problem, runs in cases.items():
             name = problem.split()[0]
             totals, messages = zip(*(errors(folder / f"{name}-{i}.json") for i in range(len(runs))))
-            spreads = [f"{statistics.median(map(abs, each)):.1%}, {max(map(abs, each)):.1%}" for each in (totals, messages)]
+            sizes = [[abs(error) for error in each] for each in (totals, messages)]
+            spreads = [f"{statistics.median(each):.1%}, {max(each):.1%}" for each in sizes]
             print(place, name, " ".join(f"{error:+.1%}" for error in totals), *spreads, sep=" | ", flush=True)
 
 

@@ -136,7 +136,8 @@ def run_apart(words: list[str], shows_progress: bool) -> tuple[int, bytes, list[
     notes = []
     # os.environ lacks what MPI_Init has set, which would mislead a launcher.
     with tempfile.TemporaryFile() as output, subprocess.Popen(
-            [PROGRAM, *words], stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, env=os.environ) as child:
+            [PROGRAM, *words], stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE,
+            env=os.environ) as child:
         try:
             for line in child.stderr or ():
                 notes.append(line.decode(errors="replace").rstrip("\n"))

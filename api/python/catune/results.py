@@ -74,7 +74,8 @@ class Tabular:
     def __repr__(self) -> str:
         title, lines = self._shown()
         widths = [max(len(cell) for cell in column) for column in zip(*lines)]
-        return "\n".join([title, *("  ".join(cell.rjust(width) for cell, width in zip(line, widths)) for line in lines)])
+        aligned = ("  ".join(cell.rjust(width) for cell, width in zip(line, widths)) for line in lines)
+        return "\n".join([title, *aligned])
 
     def _repr_html_(self) -> str:
         title, lines = self._shown()

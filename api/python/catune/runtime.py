@@ -81,7 +81,8 @@ class Product:
 
     `a` has this rank's rows and all columns: a SciPy sparse matrix or a NumPy array. B has `cols` columns, and this
     rank has `b_rows` of its rows; by default as many as of A. `keys` fix or narrow the choice, as in
-    {"algorithm": "col-a", "c": [2, 4]}. `table` and `machine` are files. `trials` configurations are timed on the first calls.
+    {"algorithm": "col-a", "c": [2, 4]}. `table` and `machine` are files. `trials` configurations are timed on the
+    first calls.
     """
 
     def __init__(self, comm: MPI.Intracomm, a: Any, cols: int, *, b_rows: int | None = None,
