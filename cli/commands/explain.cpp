@@ -75,7 +75,8 @@ std::string time_text(const model::Prediction& predicted) {
 }
 
 /// Empty for a profile without timed rates.
-std::string roofline_text(const std::vector<model::RooflinePoint>& points, const model::Machine& machine) {
+std::string roofline_text(const model::Roofline& roofline, const model::Machine& machine) {
+  const auto& [roofs, points] = roofline;
   if (points.empty() || machine.rates.empty()) return "";
   std::vector<Row> rows{{"local kernel", "bound by", "flops a byte", "GFlop/s", "of its roof"}};
   for (const model::RooflinePoint& point : points) {
@@ -83,7 +84,7 @@ std::string roofline_text(const std::vector<model::RooflinePoint>& points, const
                     fmt::format("{:.3g}", point.intensity()), fmt::format("{:.3g}", point.rate() / 1e9),
                     fmt::format("{:.0f}%", 100 * point.least_seconds / point.seconds)});
   }
-  const model::Roofs roofs = roofs_of(machine);
+
   return fmt::format(
       "Predicted rates, under roofs of {:.3g} GFlop/s, {:.3g} GB/s from cache and {:.3g} GB/s from "
       "memory:\n{}\n",

@@ -42,11 +42,11 @@ void add_roofline(plots::Report& report, const tuner::SharedTunable& tunable, co
   if (config == configs.end()) return;
   constexpr model::Detail detail = model::Detail::summary;
   const auto schedule = problem.workload->schedule(where.ranks, *config, detail);
-  std::vector<model::RooflinePoint> points = roofline(*schedule, schedule->plan(0), detail, machine);
+  auto [roofs, points] = roofline(*schedule, schedule->plan(0), detail, machine);
   if (points.empty()) return;
   report.rooflines.push_back(
-      {fmt::format("{}, {}", results::problem_label(where), results::ranks_label(where.ranks)),
-       roofs_of(machine), std::move(points)});
+      {fmt::format("{}, {}", results::problem_label(where), results::ranks_label(where.ranks)), roofs,
+       std::move(points)});
 }
 
 /// The trials of a database with their maps. Its profiles are those that they were tuned with, and then its

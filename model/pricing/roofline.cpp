@@ -22,21 +22,20 @@ std::pair<Load, double> typical_call(const Work& work, Index round, const Schedu
   return {schedule.load(work.task, blocks), bytes_per_word * words};
 }
 
-}  // namespace
-
-Roofs roofs_of(const Machine& machine) {
-  Roofs roofs{machine.flops_per_second, machine.memory_bytes_per_second,
-              machine.distant_bytes_per_second > 0 ? machine.distant_bytes_per_second
-                                                   : machine.memory_bytes_per_second};
-  if (const auto dense = machine.rates.find(rates::dense_product.name); dense != machine.rates.end())
-    roofs.flops_per_second =
-        std::max(roofs.flops_per_second, std::ranges::max(dense->second.flops_per_second));
-  return roofs;
+/// A profile that has no table for the kernel prices it from that of its fallback.
+double best_rate(const Machine& machine, const LocalKernel* kernel) {
+  if (kernel == nullptr) return machine.flops_per_second;
+  const auto table = machine.rates.find(kernel->name);
+  return table == machine.rates.end() ? best_rate(machine, kernel->fallback)
+                                      : std::ranges::max(table->second.flops_per_second);
 }
 
-std::vector<RooflinePoint> roofline(const Schedule& schedule, const Plan& plan, Detail detail,
-                                    const Machine& machine) {
-  const Roofs roofs = roofs_of(machine);
+}  // namespace
+
+Roofline roofline(const Schedule& schedule, const Plan& plan, Detail detail, const Machine& machine) {
+  Roofs roofs{best_rate(machine, &rates::dense_product), machine.memory_bytes_per_second,
+              machine.distant_bytes_per_second > 0 ? machine.distant_bytes_per_second
+                                                   : machine.memory_bytes_per_second};
   std::map<std::string, RooflinePoint> points;
   for (Index s = 0; s < std::ssize(plan.stages); ++s) {
     const Stage& stage = plan.stages[s];
@@ -53,17 +52,20 @@ std::vector<RooflinePoint> roofline(const Schedule& schedule, const Plan& plan, 
       point.flops += calls * load.flops;
       point.bytes += calls * bytes;
       point.seconds += calls * work_time(machine, load).seconds;
-      point.least_seconds += calls * std::max(moving, load.flops / roofs.flops_per_second);
+      point.least_seconds += calls * moving;
+      roofs.flops_per_second = std::max(roofs.flops_per_second, best_rate(machine, load.kernel));
     }
   }
   std::vector<RooflinePoint> all;
   for (auto& [name, point] : points) {
     point.kernel = name;
-    point.is_bound_by_bytes = point.least_seconds > 1.01 * point.flops / roofs.flops_per_second;
+    const double computing = point.flops / roofs.flops_per_second;
+    point.is_bound_by_bytes = point.least_seconds > computing;
+    point.least_seconds = std::max(point.least_seconds, computing);
     all.push_back(point);
   }
   std::ranges::stable_sort(all, std::greater{}, &RooflinePoint::seconds);
-  return all;
+  return {roofs, std::move(all)};
 }
 
 }  // namespace catune::model

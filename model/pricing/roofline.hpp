@@ -8,11 +8,11 @@ namespace catune::model {
 
 /// The two roofs of one rank.
 struct Roofs {
-  double flops_per_second = 0;  ///< the best dense product that calibration has timed
+  double flops_per_second =
+      0;  ///< the best that calibration has timed, of the dense product and these kernels
   double cache_bytes_per_second = 0;
   double memory_bytes_per_second = 0;
 };
-Roofs roofs_of(const Machine& machine);
 
 /// All of a rank's calls of one local kernel.
 struct RooflinePoint {
@@ -27,8 +27,12 @@ struct RooflinePoint {
   double rate() const { return flops / seconds; }
 };
 
-/// Of the kernels that have flops and bytes, the longest first. `plan` is of a schedule of that detail.
-std::vector<RooflinePoint> roofline(const Schedule& schedule, const Plan& plan, Detail detail,
-                                    const Machine& machine);
+struct Roofline {
+  Roofs roofs;
+  std::vector<RooflinePoint> points;  ///< of the kernels that have flops and bytes, the longest first
+};
+
+/// `plan` is of a schedule of that detail.
+Roofline roofline(const Schedule& schedule, const Plan& plan, Detail detail, const Machine& machine);
 
 }  // namespace catune::model

@@ -189,11 +189,12 @@ class Page {
     }
     return fmt::format(
         "<h1>catune report</h1>\n<p class=\"faint\">{} run in {}</p>\n"
-        R"(<nav><a href="#best">Best configurations</a>{}{}{}<a href="#key">Key</a></nav>)"
+        R"(<nav><a href="#best">Best configurations</a>{}{}{}{}<a href="#key">Key</a></nav>)"
         "\n<p class=\"faint narrow\">Tap a figure to enlarge it.</p>\n{}",
         counted(runs, "configuration"), counted(report_.rankings.size(), "case"),
         report_.maps.empty() ? "" : R"(<a href="#maps">Regime maps</a>)",
         series_.empty() ? "" : R"(<a href="#cases">Where the time goes</a>)",
+        report_.rooflines.empty() || !can_draw_ ? "" : R"(<a href="#rooflines">Local kernels</a>)",
         report_.profiles.empty() ? "" : R"(<a href="#profiles">Machine profiles</a>)", gnuplot_note());
   }
 

@@ -145,7 +145,7 @@ TEST_CASE("a product of dense blocks lies under the flat roof, and a narrow one 
   const auto point_of = [&](const std::string& cols) {
     const Stated stated("spmm", "operands=dense-dense algorithm=col-a overlap=off rows=600 cols=" + cols);
     const auto schedule = stated.workload->schedule(1, stated.configurations(1).at(0), Detail::blocks);
-    return roofline(*schedule, schedule->plan(0), Detail::blocks, machine).at(0);
+    return roofline(*schedule, schedule->plan(0), Detail::blocks, machine).points.at(0);
   };
   CHECK(point_of("600").intensity() == Approx(2.0 * 600 / 24));
   CHECK_FALSE(point_of("600").is_bound_by_bytes);
