@@ -152,6 +152,7 @@ class ForcesDriver final : public Driver {
 
   /// The model has only cubic boxes, so the keys describe a cube of the same volume.
   void describe(model::Settings& keys) const {
+    if (keys.is("precision", "single")) throw UsageError("the runtime sums forces in precision=double only");
     keys.set("n", starts_.back());
     const bool has_cutoff = space_.cutoff != infinity;
     if (has_cutoff) keys.set("cutoff", space_.cutoff);

@@ -1,6 +1,6 @@
 # Highway compiles each of these once for each vector target, by including the file itself.
 set(vector_sources matrix/scan.cpp matrix/sliced_product.cpp matrix/sparse_panel.cpp mesh/short_range.cpp pairs/gravity.cpp pairs/rows.cpp
-                   pairs/tiles.cpp pairs/cutoff/bounds.cpp pairs/cutoff/list.cpp pairs/cutoff/list_sums.cpp)
+                   pairs/single_field.cpp pairs/tiles.cpp pairs/cutoff/bounds.cpp pairs/cutoff/list.cpp pairs/cutoff/list_sums.cpp)
 set(vector_tuple_sources tuples/triplet_tiles.cpp tuples/cycles.cpp)
 set_source_files_properties(${vector_sources} ${vector_tuple_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -60,10 +60,10 @@ class ParticleKernel final : public RankKernel {
   double work(int task, std::span<const Index> blocks, Store& store) override {
     switch (task) {
       case interact:
-        return local_forces_.add_one_sided(own(store), points(store, blocks[2]),
-                                           blocks[1] == blocks[2] ? 0 : -1);
+        return add_sources(store, store.block(particles, blocks[2]), blocks[1] == blocks[2] ? 0 : -1);
       case interact_all:
-        return local_forces_.add_one_sided(own(store), gather(store), index_block(rank_.team).begin);
+        return add_sources(store, problem_.is_single ? gather<float>(store) : gather<double>(store),
+                           index_block(rank_.team).begin);
       case clear: begin_evaluation(store); break;
       case absorb: {
         const std::span<double> sum = store.block(forces, rank_.team).span();
@@ -120,7 +120,7 @@ class ParticleKernel final : public RankKernel {
 
   model::Result finish(const Store& store) override {
     motion_log_.note(step_, local_forces_.totals());
-    const Field field = own(store).field;
+    const Field field = own_field(store);
     if (problem_.steps == 0) {
       particle_set_ = own_particles();
       motion_log_.note(step_, particle_set_, field);
@@ -163,14 +163,25 @@ class ParticleKernel final : public RankKernel {
     if (parts_.spatial()) particle_set.sort_as(context_.request.config);
   }
 
-  static Points points(const Store& store, Index block) {
-    const WordSpan words = store.block(particles, block);
-    return as_points(words, words.size / words_per_particle);
+  static Points points(WordSpan block) { return as_points(block, block.size / words_per_particle); }
+
+  Field own_field(const Store& store) const {
+    const WordSpan words = store.block(forces, rank_.team);
+    return as_field(words, words.size / problem_.force_words());
+  }
+  Bodies own(const Store& store) const {
+    return {points(store.block(particles, rank_.team)), own_field(store)};
   }
 
-  Bodies own(const Store& store) const {
-    const Points at = points(store, rank_.team);
-    return {at, as_field(store.block(forces, rank_.team), std::ssize(at.x))};
+  /// Adds their field at the team's particles, of which the first is the source `first_target`, unless that
+  /// is -1.
+  double add_sources(const Store& store, WordSpan sources, Index first_target) {
+    if (!problem_.is_single) return local_forces_.add_one_sided(own(store), points(sources), first_target);
+    const SinglePoints targets = as_single_points(store.block(particles, rank_.team)),
+                       others = as_single_points(sources);
+    add_field(targets, others, problem_.softening, first_target, own_field(store));
+    return problem_.pair_flops(false) * static_cast<double>(targets.x.size()) *
+           static_cast<double>(others.x.size());
   }
 
   Bodies slot_block(const Store& store, Buffer buffer, Index block) const {
@@ -180,16 +191,17 @@ class ParticleKernel final : public RankKernel {
   }
 
   /// All the blocks of an all-gather as one, so that the local kernel is called once.
-  Points gather(const Store& store) {
-    gathered_.resize(words_per_particle * problem_.count);
+  template <class Real>
+  WordSpan gather(const Store& store) {
+    gathered_.resize(problem_.particle_words() * problem_.count);
+    auto* const all = reinterpret_cast<Real*>(gathered_.data());
     for (Index block = 0; block < parts_.ranks(); ++block) {
       const Range range = index_block(block);
-      const double* words = store.block(particles, block).data;
+      const auto* values = reinterpret_cast<const Real*>(store.block(particles, block).data);
       for (Index array = 0; array < words_per_particle; ++array)
-        std::copy_n(words + array * range.size(), range.size(),
-                    gathered_.begin() + array * problem_.count + range.begin);
+        std::copy_n(values + array * range.size(), range.size(), all + array * problem_.count + range.begin);
     }
-    return as_points({gathered_}, problem_.count);
+    return {gathered_};
   }
 
   void begin_evaluation(Store& store) {
@@ -225,7 +237,7 @@ class ParticleKernel final : public RankKernel {
     if (task == restart) {
       particle_set_ = start_;
     } else if (task == drift && next_step() > 0) {
-      if (!particle_set_.advance(own(store).field))
+      if (!particle_set_.advance(own_field(store)))
         throw model::UsageError(fmt::format("the motion blew up at step {}; give a smaller dt", next_step()));
     } else if (task == emigrate) {
       const std::span<const Body> leaving = particle_set_.emigrate(parts_.torus(), rank_.team, block);
@@ -238,8 +250,8 @@ class ParticleKernel final : public RankKernel {
       if (parts_.elastic()) count_and_check(store);
       particle_set_.publish(store.block(particles, rank_.team));
     } else if (task == kick && motion_log_.watches(step_)) {
-      particle_set_.catch_up(own(store).field);
-      motion_log_.note(step_, particle_set_, own(store).field);
+      particle_set_.catch_up(own_field(store));
+      motion_log_.note(step_, particle_set_, own_field(store));
     }
   }
 

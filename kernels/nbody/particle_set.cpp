@@ -1,7 +1,12 @@
 #include <catune/kernels/nbody/particle_set.hpp>
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <complex>
 #include <cstring>
+
+#include <catune/model/error.hpp>
 
 namespace catune::kernels::nbody {
 
@@ -81,7 +86,26 @@ void ParticleSet::sort_as(const model::Settings& config) {
   bodies_ = model::order::permuted(bodies_, along(curve, {places[0].data(), places.size()}));
 }
 
+void ParticleSet::publish_floats(float* block) const {
+  for (Index i = 0; i < size(); ++i) {
+    const auto [x, y, z, strength] = as_particle(*problem_, bodies_[i]);
+    const double size_of_strength = std::abs(strength);
+    if (std::max({std::abs(x), std::abs(y), std::abs(z), size_of_strength, problem_->softening}) >
+            single_reach ||
+        (strength != 0 && size_of_strength < 1 / single_reach)) {
+      throw model::UsageError(
+          fmt::format("particle {} is out of range for precision=single, which needs lengths below {:g} and "
+                      "masses or charges "
+                      "from {:g} to that; choose other units",
+                      bodies_[i].id + 1, single_reach, 1 / single_reach));
+    }
+    for (Index array = 0; const double value : {x, y, z, strength})
+      block[array++ * size() + i] = static_cast<float>(value);
+  }
+}
+
 void ParticleSet::publish(WordSpan block) const {
+  if (problem_->is_single) return publish_floats(reinterpret_cast<float*>(block.data));
   const Index count = size();
   // A local copy, which the compiler knows that the block cannot alias.
   const Problem problem = *problem_;

@@ -47,6 +47,7 @@ class ParticleSet {
 
  private:
   void kick(const Field& field, Index i, double time);
+  void publish_floats(float* block) const;
   void gyrate(Body& body);
   void bounce(Body& body);
 

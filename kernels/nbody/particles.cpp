@@ -14,6 +14,12 @@ Points as_points(WordSpan block, Index count) {
   return {array(block, count, 0), array(block, count, 1), array(block, count, 2), array(block, count, 3)};
 }
 
+SinglePoints as_single_points(WordSpan block) {
+  const std::span all(reinterpret_cast<const float*>(block.data), 2 * block.size);
+  const std::size_t count = all.size() / 4;
+  return {all.first(count), all.subspan(count, count), all.subspan(2 * count, count), all.last(count)};
+}
+
 Field as_field(WordSpan block, Index count) {
   return {array(block, count, 0), array(block, count, 1), array(block, count, 2), array(block, count, 3)};
 }

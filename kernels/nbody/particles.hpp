@@ -3,6 +3,7 @@
 
 #include <catune/kernels/engine/rank_kernel.hpp>
 #include <catune/kernels/local/pairs/pairs.hpp>
+#include <catune/kernels/local/pairs/single_field.hpp>
 #include <catune/model/algorithms/nbody/population.hpp>
 
 namespace catune::kernels::nbody {
@@ -32,6 +33,8 @@ inline Particle as_particle(const Problem& problem, const Body& body) {
 
 /// The arrays x, y, z and strength, of `count` words each, with which a block begins.
 Points as_points(WordSpan block, Index count);
+/// The same of a block of floats, which holds nothing else.
+SinglePoints as_single_points(WordSpan block);
 /// The arrays fx, fy, fz and, if the block is long enough, the potential.
 Field as_field(WordSpan block, Index count);
 Bodies slice(const Bodies& all, Range range);

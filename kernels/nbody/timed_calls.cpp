@@ -2,6 +2,7 @@
 #include <catune/kernels/nbody/kernel.hpp>
 
 #include <algorithm>
+#include <cstring>
 
 #include <catune/kernels/local/pairs/cutoff/zones.hpp>
 #include <catune/kernels/nbody/local_forces.hpp>
@@ -127,6 +128,23 @@ TimedCall gravity_calls(double targets, double sources) {
   return calls_of(timed_blocks(pair_problem(RadialLaw::inverse), interaction, {targets, sources}));
 }
 
+TimedCall single_gravity_call(Index targets, Index sources) {
+  const auto floats = [](Index count, std::uint64_t key) {
+    std::vector<float> all(words_per_particle * count);
+    for (Index i = 0; i < std::ssize(all); ++i)
+      all[i] = static_cast<float>(model::unit_real(model::mix(key, i)));
+    std::vector<double> words(all.size() / 2);
+    std::memcpy(words.data(), all.data(), all.size() * sizeof(float));
+    return words;
+  };
+  const auto blocks = std::make_shared<std::array<std::vector<double>, 3>>(
+      std::array{floats(targets, 1), floats(sources, 2), std::vector<double>(words_per_particle * targets)});
+  return {"", flops_per_pair * static_cast<double>(targets * sources), [blocks, targets] {
+            auto& [at, from, field] = *blocks;
+            add_field(as_single_points({at}), as_single_points({from}), 0, -1, as_field({field}, targets));
+          }};
+}
+
 TimedCall self_gravity_calls(double points) {
   return calls_of(timed_blocks(pair_problem(RadialLaw::inverse), {{2}}, {points}));
 }
@@ -220,7 +238,8 @@ std::vector<Timer> pair_timers() {
           timer(rates::kept_pairs, list_calls<false>),
           timer(rates::pair_listing, list_calls<true>),
           timer(rates::facing_pairs, facing_pair_calls<both_blocks>),
-          timer(rates::facing_fields, facing_pair_calls<first_block>)};
+          timer(rates::facing_fields, facing_pair_calls<first_block>),
+          timer(rates::single_field, single_gravity_call)};
 }
 
 std::vector<Timer> tuple_timers() {

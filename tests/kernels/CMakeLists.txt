@@ -1,5 +1,5 @@
 catune_test(kernels SOURCES finite_test.cpp measuring_test.cpp physics_test.cpp platform_test.cpp skeleton_test.cpp
-                            variants_test.cpp
+                            precision_test.cpp variants_test.cpp
             LIBRARIES catune_tuner)
 add_dependencies(test_kernels catune)
 

@@ -14,6 +14,7 @@
 
 #include <catune/kernels/local/aligned_buffer.hpp>
 #include <catune/kernels/local/pairs/pairs.hpp>
+#include <catune/kernels/local/pairs/single_field.hpp>
 #include <catune/kernels/local/threads.hpp>
 
 #include "peer_loops.hpp"
@@ -28,7 +29,7 @@ using Columns = std::array<kernels::AlignedBuffer<double>, 4>;
 using ExactField = std::array<std::vector<long double>, 4>;
 
 constexpr double softening = 1e-3;
-constexpr double tolerance = 1e-14;
+constexpr double tolerance = 1e-14, single_tolerance = 1e-4;
 
 /// Positions in the unit cube, and masses up to 1.
 Columns random_particles(std::size_t n, std::mt19937_64& random) {
@@ -87,10 +88,18 @@ void compete(std::size_t n) {
   for (auto& column : sums) column.resize(n);
   const auto targets = view<Points>(target_block), sources = view<Points>(source_block);
   const auto field = view<Field>(sums);
+  std::array<std::vector<float>, 8> floats;
+  for (int i = 0; i < 4; ++i) {
+    floats[i].assign(target_block[i].begin(), target_block[i].end());
+    floats[4 + i].assign(source_block[i].begin(), source_block[i].end());
+  }
+  const kernels::SinglePoints single_targets{floats[0], floats[1], floats[2], floats[3]},
+      single_sources{floats[4], floats[5], floats[6], floats[7]};
   const std::vector<Runner> runners{
       {"catune", [&] { add_field(targets, sources, softening, kernels::Pairs::distinct_blocks, field); }},
       {"loop, sources inside", [&] { loop_sources_inside(targets, sources, softening, field); }},
-      {"loop, targets inside", [&] { loop_targets_inside(targets, sources, softening, field); }}};
+      {"loop, targets inside", [&] { loop_targets_inside(targets, sources, softening, field); }},
+      {"single precision", [&] { add_field(single_targets, single_sources, softening, -1, field); }}};
 
   const ExactField exact = exact_field(target_block, source_block);
   std::vector<double> errors;
@@ -98,19 +107,21 @@ void compete(std::size_t n) {
     for (auto& column : sums) std::ranges::fill(column, 0.0);
     runner.run();
     errors.push_back(error(sums, exact));
-    if (!(errors.back() <= tolerance)) {
+    if (!(errors.back() <= (&runner == &runners.back() ? single_tolerance : tolerance))) {
       throw std::runtime_error(fmt::format("{} is off by {:.1e}", runner.name, errors.back()));
     }
   }
 
   const std::vector<double> seconds = race(std::to_string(n), runners);
-  fmt::print("\n{0} x {0} particles; all results are within {1} of long double\n", n, tolerance);
+  fmt::print("\n{0} x {0} particles; those in double precision are within {1} of long double\n", n,
+             tolerance);
   for (std::size_t i = 0; i < runners.size(); ++i) {
     fmt::print("  {:<20} {:10.4g} us {:6.2f} billion interactions/s   error {:.1e}\n", runners[i].name,
                1e6 * seconds[i], 1e-9 * n * n / seconds[i], errors[i]);
   }
   fmt::print("  catune is {:.2f}x as fast as the better loop\n",
              std::min(seconds[1], seconds[2]) / seconds[0]);
+  fmt::print("  single precision is {:.2f}x as fast as double\n", seconds[0] / seconds[3]);
 }
 
 /// Races the pairs within one block, or between two, against add_field() in each direction.

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include <catune/kernels/local/require.hpp>
 
@@ -66,6 +67,40 @@ void gram_product(CBLAS_TRANSPOSE first_form, MatrixView<const double> a, Matrix
   mirror_upper(c);
 }
 
+/// C = A'B, square by square through a scratch of floats. With `is_symmetric`, B is A, and only the upper
+/// triangle is formed.
+void product_in_runs(MatrixView<const float> a, MatrixView<const float> b, MatrixView<double> c,
+                     bool is_symmetric) {
+  constexpr std::int64_t side = 512, run = 1024;
+  if (a.empty() || b.empty()) return zero_product(c);
+  static thread_local std::vector<float> scratch(side * side);
+  for (std::int64_t top = 0; top < c.rows; top += side) {
+    for (std::int64_t left = is_symmetric ? top : 0; left < c.cols; left += side) {
+      const blasint rows = narrow(std::min(side, c.rows - top)), cols = narrow(std::min(side, c.cols - left));
+      const MatrixView<float> part{scratch.data(), rows, cols, cols};
+      const bool is_diagonal = is_symmetric && left == top;
+      for (std::int64_t first = 0; first < a.rows; first += run) {
+        const blasint terms = narrow(std::min(run, a.rows - first));
+        if (is_diagonal) {
+          cblas_ssyrk(CblasRowMajor, CblasUpper, CblasTrans, rows, terms, 1, &a(first, top),
+                      leading_dimension(a), 0, part.data, cols);
+        } else {
+          cblas_sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, rows, cols, terms, 1, &a(first, top),
+                      leading_dimension(a), &b(first, left), leading_dimension(b), 0, part.data, cols);
+        }
+        for (std::int64_t i = 0; i < rows; ++i) {
+          double* const sums = &c(top + i, left);
+          const float* const terms_of_run = part.row(i);
+          const std::int64_t begin = is_diagonal ? i : 0;
+          if (first == 0) std::fill(sums + begin, sums + cols, 0.0);
+#pragma omp simd
+          for (std::int64_t j = begin; j < cols; ++j) sums[j] += terms_of_run[j];
+        }
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void multiply(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c, Update update) {
@@ -83,6 +118,18 @@ void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b,
 void symmetric_product(MatrixView<const double> a, MatrixView<double> c) {
   require(a.cols == c.rows && a.cols == c.cols, "dense product: shapes do not fit C = A'A");
   gram_product(CblasTrans, a, c);
+}
+
+void multiply_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<double> c) {
+  require(a.cols == c.rows && a.rows == b.rows && b.cols == c.cols,
+          "dense product: shapes do not fit C = A'B");
+  product_in_runs(a, b, c, false);
+}
+
+void symmetric_product(MatrixView<const float> a, MatrixView<double> c) {
+  require(a.cols == c.rows && a.cols == c.cols, "dense product: shapes do not fit C = A'A");
+  product_in_runs(a, a, c, true);
+  mirror_upper(c);
 }
 
 void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c) {

@@ -17,6 +17,10 @@ void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b,
 /// C = A'A, in half the flops of a general product. Both triangles are filled.
 void symmetric_product(MatrixView<const double> a, MatrixView<double> c);
 
+/// Both for floats. Runs of 1,024 terms are summed as floats, and those sums as doubles.
+void multiply_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<double> c);
+void symmetric_product(MatrixView<const float> a, MatrixView<double> c);
+
 /// C = AB' and C = AA', likewise.
 void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c);
 void multiply_by_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c);

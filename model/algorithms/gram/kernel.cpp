@@ -3,9 +3,10 @@
 #include <cmath>
 
 #include <catune/model/algorithms/gram/layout.hpp>
-#include <catune/model/algorithms/spmm/local_kernels.hpp>
+
 #include <catune/model/bounds/products.hpp>
 #include <catune/model/keys/header_key.hpp>
+#include <catune/model/keys/precision_key.hpp>
 #include <catune/model/workload.hpp>
 
 namespace catune::model::gram {
@@ -21,15 +22,18 @@ class RingSchedule final : public Schedule {
   bool exact() const override { return detail_ == Detail::blocks; }
 
   double words(Buffer buffer, Index block) const override {
-    if (buffer == data) return samples() * width(block);
+    if (buffer == data) {
+      const double words = layout_.shape().words_of(samples() * width(block));
+      return block == mean_block ? words : std::ceil(words);
+    }
     const auto [rows, cols] = sides(multiply, block);
     return rows * cols;
   }
 
   Load load(int task, std::span<const Index> blocks) const override {
     const auto [rows, cols] = sides(task, blocks[0]);
-    return rates::dense_product.at(rows, samples(), cols,
-                                   {samples() * rows * (task == square ? cols + 1 : 2 * cols)});
+    return (layout_.shape().is_single ? single_product : rates::dense_product)
+        .at(rows, samples(), cols, {samples() * rows * (task == square ? cols + 1 : 2 * cols)});
   }
 
  private:
@@ -75,23 +79,29 @@ class Gram final : public Workload {
     const auto p = static_cast<double>(ranks);
     const double c = config.real("c");
     const double share = config.is("algorithm", "symmetric") ? 0.5 : 1;
-    const Traffic one_block{1, data_words() * c / p};
+    const Traffic one_block{1, shape_.words_of(data_entries()) * c / p};
     const double result = share * product_words() * c / p;
     return {.replicate = 2 * std::log2(c) * one_block,
             .propagate = share * std::max(p / (c * c), 1.0) * one_block,
             .collect = std::log2(c) * Traffic{1, result},
-            .flops = share * 2 * data_words() * static_cast<double>(shape_.features) / p,
+            .flops = share * 2 * data_entries() * static_cast<double>(shape_.features) / p,
             .memory_words = 2 * one_block.words + result};
   }
 
   LowerBound lower_bound(Index ranks, double memory_words) const override {
-    return symmetric_product_bound(shape_.samples, shape_.features, ranks, memory_words);
+    // With floats, the bound counts every entry as one, even those of S.
+    const double entry = shape_.words_of(1);
+    LowerBound bound = symmetric_product_bound(shape_.samples, shape_.features, ranks, memory_words / entry);
+    bound.traffic.words *= entry;
+    return bound;
   }
+
+  double tolerance() const override { return shape_.is_single ? 1e-5 : rounding_tolerance; }
 
   OutputShape output() const override { return {shape_.features, shape_.features}; }
 
  private:
-  double data_words() const {
+  double data_entries() const {
     return static_cast<double>(shape_.samples) * static_cast<double>(shape_.features);
   }
   double product_words() const { return std::pow(static_cast<double>(shape_.features), 2); }
@@ -115,6 +125,7 @@ Kernel kernel() {
              .most = UINT32_MAX,
              .excluded_by = "data"},
             seed_key("data"),
+            precision_key("of X and its products; S is summed in double"),
             {"algorithm",
              Role::config,
              Type::choice,
@@ -127,7 +138,7 @@ Kernel kernel() {
        .vocabulary = {{"X", "S"}, {"multiply", "square", "multiply-half"}},
        .workload = [](const Settings& problem,
                       const Inputs& inputs) { return std::make_unique<Gram>(shape_of(problem, inputs)); },
-       .local_kernels = {&rates::dense_product},
+       .local_kernels = {&rates::dense_product, &single_product},
        .sizes =
            [](const Settings& problem, const Inputs& inputs) {
              const Shape shape = shape_of(problem, inputs);

@@ -1,18 +1,19 @@
 #include <catune/model/algorithms/gram/layout.hpp>
 
 #include <catune/model/error.hpp>
+#include <catune/model/keys/precision_key.hpp>
 
 namespace catune::model::gram {
 
 Shape shape_of(const Settings& problem, const Inputs& inputs) {
   if (problem.has("data")) {
     const FileShape file = inputs.shape("data");
-    return {file.rows, file.cols};
+    return {file.rows, file.cols, is_single(problem)};
   }
   if (!problem.has("samples") || !problem.has("features")) {
     throw UsageError("gram needs samples=N and features=N, or data=FILE");
   }
-  return {problem.integer("samples"), problem.integer("features")};
+  return {problem.integer("samples"), problem.integer("features"), is_single(problem)};
 }
 
 Layout::Layout(Shape shape, Index ranks, const Settings& config)

@@ -6,6 +6,7 @@
 // 4, team 0 takes the upper rows of S(2, 0), and team 2 the right columns of S(0, 2).
 #pragma once
 
+#include <catune/model/algorithms/spmm/local_kernels.hpp>
 #include <catune/model/plan/ring.hpp>
 #include <catune/model/workload.hpp>
 
@@ -19,9 +20,15 @@ enum Tasks : int { multiply, square, multiply_half };
 struct Shape {
   Index samples = 0;
   Index features = 0;
+  bool is_single = false;  ///< X is held as floats, two to a word; S is not
+
+  double words_of(double entries) const { return is_single ? entries / 2 : entries; }
 };
 
 Shape shape_of(const Settings& problem, const Inputs& inputs);
+
+inline const TypedLocalKernel<double, double, double> single_product{
+    {"single_product", rates::dense_product.axes, &rates::dense_product}};
 
 struct Tile {
   Range rows;

@@ -10,6 +10,7 @@
 #include <catune/model/algorithms/nbody/teams/decomposition.hpp>
 #include <catune/model/algorithms/nbody/workload.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/precision_key.hpp>
 #include <catune/model/workload.hpp>
 
 namespace catune::model::nbody {
@@ -33,7 +34,10 @@ class Pairs final : public ParticleWorkload {
     std::vector<Settings> halos;
     for (const std::string& algorithm :
          narrowing.texts("algorithm", by_formula ? searched_formulas : searched_plans)) {
-      if (algorithm == "halo" || (algorithm == "neutral-territory" && !by_formula)) {
+      if (algorithm == "symmetric" && problem().is_single) {
+        if (narrowing.has("algorithm"))
+          throw UsageError("precision=single needs algorithm=ring, allgather or force");
+      } else if (algorithm == "halo" || (algorithm == "neutral-territory" && !by_formula)) {
         if (!problem().has_cutoff()) continue;
         for (Settings& config : halo_configurations(population(), ranks, algorithm, narrowing))
           halos.push_back(std::move(config));
@@ -78,6 +82,9 @@ class Pairs final : public ParticleWorkload {
                             : ParticleWorkload::detail_effort(ranks, config);
   }
 
+  /// Floats round the distance of a close pair by far more than their own precision.
+  double tolerance() const override { return problem().is_single ? 1e-3 : rounding_tolerance; }
+
   std::vector<std::string> advice(Index ranks, const Settings& config,
                                   const Machine& machine) const override {
     return balancing_advice(counter_, ranks, config, machine);
@@ -121,7 +128,8 @@ class Pairs final : public ParticleWorkload {
 }  // namespace
 
 Kernel kernel() {
-  std::vector<Key> configuration{
+  std::vector<Key> own_keys{
+      precision_key("of positions and pairs, for all-pairs gravity and coulomb; forces are summed in double"),
       {"algorithm",
        Role::config,
        Type::choice,
@@ -130,21 +138,21 @@ Kernel kernel() {
        {"ring", "symmetric", "allgather", "spatial", "force", "neutral-territory", "halo"}},
       factor_key("c", "copies of each particle"),
       overlap_key()};
-  for (Key& key : spatial_keys()) configuration.push_back(std::move(key));
-  for (Key& key : halo_keys()) configuration.push_back(std::move(key));
+  for (Key& key : spatial_keys()) own_keys.push_back(std::move(key));
+  for (Key& key : halo_keys()) own_keys.push_back(std::move(key));
   return with_placements(
       {.name = "nbody",
        .summary =
            "the forces between pairs of particles, all or within a cutoff, and the motion that they cause",
        .example = "n=8192",
-       .keys = particle_keys(false, configuration),
+       .keys = particle_keys(false, own_keys),
        .size_keys = {"n"},
        .vocabulary = vocabulary(),
        .workload = [](const Settings& problem,
                       const Inputs& inputs) { return std::make_unique<Pairs>(problem, inputs); },
        .local_kernels = {&rates::pair_field, &rates::mutual_pairs, &rates::pairs_within, &rates::near_pairs,
                          &rates::near_fields, &rates::kept_pairs, &rates::pair_listing, &rates::facing_pairs,
-                         &rates::facing_fields},
+                         &rates::facing_fields, &rates::single_field},
        .sizes = particle_sizes,
        .file_notes = particle_notes});
 }

@@ -63,6 +63,7 @@ Load pairs_between(const Problem& problem, double targets, double sources, const
                    bool mutual) {
   const double pairs = targets * sources * in_range.share;
   const double flops = problem.pair_flops(mutual) * pairs;
+  if (problem.is_single) return rates::single_field.at(targets, sources, {flops});
   if (is_plain_gravity(problem))
     return (mutual ? rates::mutual_pairs : rates::pair_field).at(targets, sources, {flops});
   const double first = targets * in_range.kept[0];

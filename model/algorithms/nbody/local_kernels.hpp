@@ -31,6 +31,10 @@ inline const Axis radial_laws =
 // All pairs under the law 1 / r: forces on one block, on both, and within one.
 inline const TypedLocalKernel<double, double> pair_field{
     {"pair_field", {{"targets", pair_sides}, {"sources", {1, 4, 15, 62, 250, 2046}}}}};
+inline const TypedLocalKernel<double, double> single_field{
+    {"single_field",
+     {{"targets", {1, 8, 9, 16, 17, 32, 33, 48, 49, 64, 126, 502}}, {"sources", {1, 15, 250, 2046}}},
+     &pair_field}};
 inline const TypedLocalKernel<double, double> mutual_pairs{
     {"mutual_pairs", {{"targets", pair_sides}, {"sources", pair_sides}}, &pair_field}};
 inline const TypedLocalKernel<double> pairs_within{{"pairs_within", {{"points", pair_sides}}, &mutual_pairs}};

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include <catune/model/algorithms/nbody/loads.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/precision_key.hpp>
 
 namespace catune::model::nbody {
 namespace {
@@ -228,6 +230,10 @@ Problem read_problem(const Settings& given, const Inputs& inputs) {
     problem.temperature = settings.real("temperature");
   }
   refuse_unused_keys(given, problem);
+  problem.is_single = is_single(given);
+  if (problem.is_single && !is_plain_gravity(problem))
+    throw UsageError(
+        "precision=single needs potential=gravity or coulomb, with no cutoff and no periodic box");
   return problem;
 }
 

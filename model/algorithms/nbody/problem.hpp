@@ -53,8 +53,10 @@ struct Problem {
   Distribution distribution = Distribution::file;
   Index seed = 0;
   double temperature = 0;
-  double charge = 0;  ///< overrides every particle's charge, unless 0
+  double charge = 0;       ///< overrides every particle's charge, unless 0
+  bool is_single = false;  ///< blocks of particles hold floats; those of forces do not
 
+  Index particle_words() const { return is_single ? words_per_particle / 2 : words_per_particle; }
   bool has_cutoff() const { return std::isfinite(cutoff); }
   /// 0 along an axis that is not periodic.
   Vector period() const { return boundary == Boundary::periodic ? box.length : Vector{}; }
@@ -87,7 +89,7 @@ struct Problem {
   }
 };
 
-/// The problem keys of nbody or of kbody, followed by these configuration keys.
+/// The problem keys of nbody or of kbody, followed by these.
 std::vector<Key> particle_keys(bool dispersion, const std::vector<Key>& configuration);
 
 Index particle_count(const Settings& problem, const Inputs& inputs);

@@ -75,8 +75,10 @@ Textbook traffic(const Population& population, Index ranks, const Settings& conf
   const double c = algorithm == "neutral-territory"
                        ? static_cast<double>(closed_form_copies(population, ranks, algorithm))
                        : config.real("c");
-  const double own = static_cast<double>(words_per_particle * problem.count) / p;
+  const double own = static_cast<double>(problem.particle_words() * problem.count) / p;
   const Traffic block{1, own * c};
+  const double force_words = block.words * static_cast<double>(problem.force_words()) /
+                             static_cast<double>(problem.particle_words());
 
   if (algorithm == "allgather") return {.replicate = (p - 1) * block, .memory_words = own * (p + 1)};
   if (algorithm == "spatial")
@@ -84,13 +86,12 @@ Textbook traffic(const Population& population, Index ranks, const Settings& conf
   // Two blocks are spread over a row and a column of the grid, and the forces are summed along the row.
   if (algorithm == "force")
     return {.replicate = 2 * std::log2(c) * block,
-            .collect = std::log2(c) * block,
-            .memory_words = 3 * block.words};
+            .collect = std::log2(c) * Traffic{1, force_words},
+            .memory_words = 2 * block.words + force_words};
   // Two regions are imported, each the square root of the window, and forces are exported.
   if (algorithm == "neutral-territory")
     return {.replicate = 2 * block, .collect = block, .memory_words = 3 * block.words};
 
-  const double force_words = block.words * static_cast<double>(problem.force_words()) / words_per_particle;
   const double slot_words = block.words + (algorithm == "ring" || algorithm == "naive" ? 0 : force_words);
   const double slots = algorithm == "unique" || algorithm == "embedded" ? 3 : problem.members - 1;
   return {.replicate = std::log2(c) * block,
@@ -129,7 +130,7 @@ LowerBound ParticleWorkload::lower_bound(Index ranks, double memory_words) const
   const double near_ranks = tuple_share(population_, 2) * p;
   if (near_ranks <= 1 || problem.count == 0) return {{}, caveat};
 
-  const double own = static_cast<double>(words_per_particle * problem.count) / p;
+  const double own = static_cast<double>(problem.particle_words() * problem.count) / p;
   const double copies = std::clamp(memory_words / own, 1.0, std::pow(near_ranks, (k - 1) / k));
   const double blocks = std::pow(near_ranks / copies, k - 1);
   const double fetched = blocks - fullest_cell(population_, ranks);

@@ -1,5 +1,6 @@
 #include <catune/kernels/local/pairs/field.hpp>
 #include <catune/kernels/local/pairs/screened_field.hpp>
+#include <catune/kernels/local/pairs/single_field.hpp>
 
 #include <array>
 
@@ -203,4 +204,54 @@ TEST_CASE("screened fields equal the plain sum, and points in one place leave ea
       });
     }
   }
+}
+
+TEST_CASE(
+    "the field in single precision is that of the rounded points, wherever the targets lie among the "
+    "sources") {
+  const auto [m, n, first] = GENERATE(table<int, int, int>(
+      {{0, 5, -1}, {5, 0, -1}, {1, 1, 0}, {17, 3, -1}, {33, 33, 0}, {49, 700, 230}, {450, 520, 70}}));
+  const double softening = GENERATE(0.0, 0.01);
+  CAPTURE(m, n, first, softening);
+  Random random(m);
+  const auto rounded = [](FieldPoints& points) {
+    std::array<std::vector<float>, 4> all;
+    for (int i = 0; auto* values : {&points.x, &points.y, &points.z, &points.strength}) {
+      all[i].assign(values->begin(), values->end());
+      values->assign(all[i].begin(), all[i].end());
+      ++i;
+    }
+    return all;
+  };
+  FieldPoints targets(m, 3, 1, random), sources(n, 3, 1, random);
+  for (int i = 0; i < m && first >= 0; ++i) {
+    for (const auto axis : {&FieldPoints::x, &FieldPoints::y, &FieldPoints::z})
+      (targets.*axis)[i] = (sources.*axis)[first + i];
+  }
+  const auto at = rounded(targets), from = rounded(sources);
+
+  GuardedField expected(m);
+  std::vector<std::array<double, 2>> scale;
+  for (int i = 0; i < m; ++i) {
+    FieldPoints others = sources;
+    for (auto* values : {&others.x, &others.y, &others.z, &others.strength}) {
+      if (first >= 0) values->erase(values->begin() + first + i);
+    }
+    const Field all = expected.field();
+    add_field_reference(
+        {{&targets.x[i], 1}, {&targets.y[i], 1}, {&targets.z[i], 1}, {}}, others.points(), softening,
+        Pairs::distinct_blocks,
+        {all.x.subspan(i, 1), all.y.subspan(i, 1), all.z.subspan(i, 1), all.potential.subspan(i, 1)});
+    scale.push_back(magnitudes(targets, others, softening, Pairs::distinct_blocks, i));
+  }
+  on_every_setup([&, m = m, first = first] {
+    GuardedField actual(m, 1);
+    add_field(SinglePoints{at[0], at[1], at[2], {}}, {from[0], from[1], from[2], from[3]}, softening, first,
+              actual.field());
+    for (int part = 0; part < 4; ++part) {
+      const std::span<double> got = actual.parts[part].first_row(), want = expected.parts[part].first_row();
+      for (int i = 0; i < m; ++i) REQUIRE(std::abs(got[i] - 1 - want[i]) <= 3e-6 * scale[i][part / 3]);
+      REQUIRE(actual.parts[part].margins_intact());
+    }
+  });
 }

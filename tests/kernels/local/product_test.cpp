@@ -306,3 +306,24 @@ TEST_CASE("the dense products refuse arguments that do not fit") {
     CHECK_THROWS_AS(multiply(vast, one, one, Update::overwrite), std::overflow_error);
   }
 }
+
+TEST_CASE("products of floats are summed in double") {
+  const auto [rows, inner, cols] =
+      GENERATE(table<int, int, int>({{3, 0, 2}, {0, 4, 2}, {7, 5, 9}, {530, 3, 515}, {5, 40000, 3}}));
+  CAPTURE(rows, inner, cols);
+  // Each run's sum is a whole number that a float holds, but the longest sums of squares are not.
+  Random random(rows);
+  Guarded a(inner, rows, {}, random), b(inner, cols, {}, random);
+  const std::vector<float> a_floats = a.narrowed(), b_floats = b.narrowed();
+  const MatrixView<const float> left{a_floats.data(), inner, rows, rows};
+
+  Guarded expected(rows, cols, {1, 2}, random), c = expected;
+  multiply_transposed_reference(a.view(), b.view(), expected.view());
+  multiply_transposed(left, {b_floats.data(), inner, cols, cols}, c.view());
+  CHECK(c == expected);
+
+  Guarded expected_square(rows, rows, {1, 2}, random), square = expected_square;
+  multiply_transposed_reference(a.view(), a.view(), expected_square.view());
+  symmetric_product(left, square.view());
+  CHECK(square == expected_square);
+}

@@ -43,6 +43,7 @@ Decomposition::Decomposition(const Population& population, Index ranks, const Se
       steps_(population.problem().steps),
       hops_(config.has("hops") ? config.integer("hops") : 0),
       stride_(steps_ > 0 ? population.top_speed() * population.problem().dt : 0),
+      particle_words_(population.problem().particle_words()),
       force_words_(population.problem().force_words()),
       spatial_(is_spatial(population.problem(), config)),
       gathers_(config.is("algorithm", "allgather")),
@@ -63,7 +64,7 @@ Index Decomposition::hops(int axis) const {
 
 Index Decomposition::words_each(Buffer buffer) const {
   switch (buffer) {
-    case particles: return words_per_particle;
+    case particles: return particle_words_;
     case forces:
     case reactions: return force_words_;
     case migrants: return words_per_body;

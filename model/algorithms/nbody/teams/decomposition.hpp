@@ -55,6 +55,7 @@ class Decomposition {
   Index steps_;
   Index hops_;     ///< 0 unless the user has chosen
   double stride_;  ///< the expected displacement of the fastest particle in a step
+  Index particle_words_;
   Index force_words_;
   bool spatial_;
   bool gathers_;

@@ -70,7 +70,7 @@ class ParticleSchedule final : public Schedule {
     const double own = size(largest_block);
     const auto all = static_cast<double>(problem_.count);
     const auto teams = static_cast<double>(parts_.torus().teams());
-    double words = parts_.gathers() ? words_per_particle * all : 0;
+    double words = parts_.gathers() ? static_cast<double>(problem_.particle_words()) * all : 0;
     if (!is_plain_gravity(problem_) || !parts_.round_list().one_sided)
       words += packed_words * (parts_.gathers() ? all : std::min<double>(problem_.members, teams) * own);
     if (problem_.members == 3 && (!problem_.has_cutoff() || 8 * occupancy_.neighbours() > own)) {
@@ -101,7 +101,7 @@ class ParticleSchedule final : public Schedule {
   Load load_of_all(double targets) const {
     const auto sources = static_cast<double>(problem_.count);
     Load load = pairs_among(problem_, targets, sources, occupancy_.scattered_share());
-    load.streamed_bytes += words_per_particle * bytes_per_word * sources;
+    load.streamed_bytes += static_cast<double>(problem_.particle_words() * bytes_per_word) * sources;
     return load;
   }
 
