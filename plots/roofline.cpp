@@ -15,10 +15,11 @@ Figure roofline_figure(const Roofline& roofline) {
     least = std::min(least, point.intensity());
     most = std::max(most, point.intensity());
   }
+  // In SVG, gnuplot gives successive lines of one colour the dashes of the first.
   const auto roof = [&, top = peak](std::string name, double bandwidth, bool dashed) {
     return Trace{
         std::move(name),
-        {.colour = faint_ink, .dashed = dashed},
+        {.colour = dashed ? faint_ink : ink, .dashed = dashed},
         {},
         {{least / 4, least / 4 * bandwidth / giga}, {top / bandwidth, top / giga}, {4 * most, top / giga}}};
   };
