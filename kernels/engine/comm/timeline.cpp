@@ -71,7 +71,8 @@ model::Seconds own_seconds(const Repetition& repetition, const std::vector<Chann
   // A team's channel may serve several steps, so it has no place among the others that all members agree on.
   std::vector<std::size_t> order(channels.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_partition(order, [&](std::size_t l) { return channels[l].team != nullptr; });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](std::size_t l) { return channels[l].team != nullptr; });
   for (const std::size_t l : order) {
     const std::vector<StepTimes>& visits = repetition.visits[l];
     if (visits.empty()) continue;

@@ -1,4 +1,6 @@
 // What is said of a plan that is wrong.
+#include <fmt/format.h>
+
 #include "model/written/written.hpp"
 #include "support/catch.hpp"
 
@@ -95,7 +97,7 @@ TEST_CASE("a step that cannot be read is refused with its line and the choices")
 TEST_CASE("the limits of a plan are kept") {
   std::string nested = "work: 1";
   std::string many;
-  for (int depth = 0; depth < 7; ++depth) nested = "{loop: 2, steps: [" + nested + "]}";
+  for (int depth = 0; depth < 7; ++depth) nested = fmt::format("{{loop: 2, steps: [{}]}}", nested);
   for (int step = 0; step < 1000; ++step) many += "  - work: 1\n";
   check_fault("  - " + nested + '\n', "nest at most 6 deep");
   check_fault(many, "at most 1000 formulas");

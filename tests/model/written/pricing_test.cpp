@@ -132,7 +132,7 @@ TEST_CASE("a summary counts what happens every few rounds, and a whole butterfly
   for (const int every : {7, 16, 64, 1000}) {
     const std::string steps =
         fmt::format("  - {{loop: {{k: 40000}}, steps: [{{allreduce: 1, if: (k + 1) % {} == 0}}]}}\n", every);
-    CHECK(summary_of(steps, 2).messages == 40000 / every);
+    CHECK(summary_of(steps, 2).messages == std::floor(40000.0 / every));
   }
   CHECK(summary_of("  - {loop: {k: 1e8}, steps: [{allreduce: 1, if: k % 8 == 0}]}\n", 2).messages ==
         Approx(1.25e7).epsilon(0.05));
