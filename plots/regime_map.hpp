@@ -48,6 +48,7 @@ struct RegimeMap {
   std::vector<MapCell> cells;                       ///< row by row: cells[iy * x.values.size() + ix]
   model::Source source = model::Source::predicted;  ///< put before the subtitle, unless that names it
   bool shows_replication = true;  ///< if not, colours only tell the regions apart, unless the scale has steps
+  bool is_settled = true;         ///< if not, the refinement ran out of its budget
   ColourScale scale;
   std::vector<MapMark> marks;
   std::string marks_source;  ///< "measured" or "simulated"

@@ -76,6 +76,8 @@ void draw_map(const MapOptions& options) {
   map.width = options.width;
   map.height = options.height;
   write_map(map, output);
+  if (!map.is_settled)
+    terminal.note("refining ran out of its budget, so some cells may differ from predict; see --exact");
   terminal.note("wrote " + output);
 }
 

@@ -326,6 +326,7 @@ plots::RegimeMap regime_map(const tuner::Tunable& tunable, const tuner::MapReque
                          is_timed && regime.extrapolated});
   }
   if (rules.tie > 0) map.subtitle += fmt::format("; ties within {:.3g}% are merged", 100 * rules.tie);
+  map.is_settled = is_settled;
   if (!is_settled) map.subtitle += "; some cells may differ from predict";
   map.shows_replication = std::ranges::count(keys, model::Role::replication, &model::Key::role) > 0;
   if (shows_limits) name_limits(map, regimes, *priced.learned);
