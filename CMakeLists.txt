@@ -30,6 +30,7 @@ endif()
 include(BuildTime)
 include(Layers)
 include(Kernels)
+include(DevicePrograms)
 
 foreach(layer model results api/lookup api/order api/tasks)
   add_subdirectory(${layer})

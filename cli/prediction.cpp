@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 #include <catune/tuner/calibrate/needed_rates.hpp>
 
 namespace catune::cli {
@@ -46,8 +47,19 @@ std::vector<tuner::Answer> predict_counts(const tuner::Problem& problem,
 void note_missing_rates(const tuner::Problem& problem, const tuner::Answer& answer,
                         const tuner::Predictor& predictor, tuner::Progress& progress) {
   const model::Machine& machine = predictor.machine;
-  if (!problem.tunable->has_plans() || predictor.textbook || machine.target_id.empty() ||
-      machine.rates.size() == model::local_kernels().size())
+  if (!problem.tunable->has_plans()) return;
+  const bool has_device_plans = model::asks_for_device(problem.narrowing);
+  if (has_device_plans && (!machine.device || predictor.textbook)) {
+    progress.note(predictor.textbook
+                      ? "the textbook model prices a device as a rank's cores"
+                      : "the profile has no device, so it is priced as a rank's cores; calibrate "
+                        "where there is one, or add a device section");
+  }
+  const auto is_missing = [&](const model::LocalKernel& kernel) {
+    return !kernel.is_on_device() && !machine.rates.contains(kernel.name);
+  };
+  if (predictor.textbook || machine.target_id.empty() ||
+      std::ranges::none_of(model::local_kernels(), is_missing))
     return;
   tuner::NeededRates needed;
   needed.add(*problem.workload, answer.where.ranks, answer.forecast.candidates);

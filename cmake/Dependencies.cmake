@@ -143,6 +143,9 @@ if(NOT CATUNE_LOOKUP_ONLY)
   catune_find_module(HDF5 hdf5-serial hdf5)
   catune_optional(CATUNE_HAS_HDF5 HDF5 "${HDF5_FOUND}" "${HDF5_VERSION}" 1.10.2 libhdf5-dev hdf5
                   "treepm has no checkpoints")
+  find_package(OpenCL QUIET)
+  catune_optional(CATUNE_HAS_OPENCL OpenCL "${OpenCL_FOUND}" "${OpenCL_VERSION_STRING}" 1.2 ocl-icd-opencl-dev
+                  "ocl-icd and clhpp" "device=opencl can be predicted, but not run")
 
   set(CATUNE_HAS_PYTHON OFF)
   if(CATUNE_PYTHON)

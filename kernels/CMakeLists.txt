@@ -19,9 +19,11 @@ list(FILTER cold INCLUDE REGEX ${cold_names})
 catune_library(kernels
   HOT engine/dense_io.cpp engine/finite.cpp engine/comm/call_timer.cpp engine/comm/reference_loop.cpp
       engine/worker/main.cpp ${hot}
-  COLD engine/registry.cpp engine/worker/local_rates.cpp engine/worker/measure.cpp ${cold}
-  PUBLIC catune_engine
+  COLD engine/registry.cpp engine/worker/device_probes.cpp engine/worker/local_rates.cpp engine/worker/measure.cpp
+       ${cold}
+  PUBLIC catune_engine catune_device
   PRIVATE catune_formats ${CHOLMOD_LIBRARY})
+catune_device_program(catune_kernels sub_cycles local/device/lanes.cl treepm/device/motion.cl treepm/device/short_range.cl)
 target_include_directories(catune_kernels SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
 set_source_files_properties(engine/worker/main.cpp PROPERTIES COMPILE_DEFINITIONS
   "CATUNE_BUILD=\"catune ${PROJECT_VERSION}, ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, $<CONFIG>\"")

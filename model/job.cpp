@@ -20,7 +20,7 @@ void fields(Pattern& it, const auto& visit) {
 }
 void fields(WorkerJob& it, const auto& visit) {
   visit(it.log, it.ranks, it.threads, it.chunk_words, it.platform, it.ranks_per_node, it.skeleton, it.trace,
-        it.machine, it.timing_passes, it.timed_kernels, it.timing_seconds, it.patterns, it.trials);
+        it.machine, it.timing_passes, it.timed_kernels, it.timing_seconds, it.patterns, it.trials, it.device);
 }
 void fields(WorkerInfo& it, const auto& visit) {
   visit(it.cores, it.ranks_per_node, it.node_memory_bytes, it.build, it.runtime, it.hosts, it.switches);

@@ -77,6 +77,7 @@ struct WorkerJob {
   double timing_seconds = 0;                   ///< the most that this may take; 0 for no limit
   std::vector<std::vector<Pattern>> patterns;  ///< in batches, each of which gets a line of the log
   std::vector<TrialRequest> trials;
+  std::string device;  ///< the user's CATUNE_DEVICE, which launchers need not pass on
 };
 
 /// The cores, hosts and build that a worker finds when it starts.

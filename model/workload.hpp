@@ -100,6 +100,21 @@ struct Solver {
   Narrowing pilot;          ///< the configurations that suit a pilot
 };
 
+/// Cheaper values of a key that a cautious rule sets. Before a search, pilots try them in turn for as long as
+/// they keep to the tolerance. The workload then gets the last that did as the problem's key expect_KEY.
+struct Shortcuts {
+  std::string key;
+  Index by_rule = 0;
+  std::vector<Index> values;     ///< the most accurate first
+  bool needs_reference = false;  ///< their results are judged by that of the rule's value
+  Narrowing pilot;               ///< the configurations that suit a pilot
+};
+
+inline std::optional<Index> cleared_value(const Settings& problem, const std::string& key) {
+  const std::string name = std::string(expectation_prefix) + key;
+  return problem.has(name) ? std::optional(static_cast<Index>(problem.real(name))) : std::nullopt;
+}
+
 /// The largest error that rounding may leave in the result of an exact method.
 inline constexpr double rounding_tolerance = 1e-12;
 
@@ -158,6 +173,10 @@ class Workload {
   }
   /// Whether inaccuracy() may change with the value of this key of the problem.
   virtual bool bears_on_accuracy(std::string_view /*key*/) const { return false; }
+  /// None once pilots have tried them, or if the user has given the key.
+  virtual std::optional<Shortcuts> shortcuts(const Narrowing& /*asked*/) const { return {}; }
+  /// What a shortcut's pilot must keep within tolerance().
+  virtual double shortcut_error(const Result& /*result*/, const Result& /*by_rule*/) const { return 0; }
 
  protected:
   /// Each distinct plan that `narrowing` allows, simplest first, so that ties go to the simpler. A factor

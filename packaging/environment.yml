@@ -32,6 +32,8 @@ dependencies:
   - libarchive
   - metis >=5.1
   - muparser >=2.3
+  - ocl-icd
+  - clhpp
   - pybind11 >=2.10
   - python >=3.10
   # For the tests.

@@ -38,6 +38,12 @@ std::vector<Row> rate_rows(const model::Machine& machine) {
                                       results::median_rate(table) / 1e9,
                                       std::ranges::max(table.flops_per_second) / 1e9)});
   }
+  if (const std::optional<model::Device>& device = machine.device) {
+    rows.push_back(
+        {"device", fmt::format("{}; {} a launch, {} to and from it", results::one_line(device->name),
+                               model::format_seconds(device->launch_seconds),
+                               results::rate_label(device->transfer_bytes_per_second))});
+  }
   for (const model::Cache& cache : machine.caches)
     rows.push_back({cache.name, fmt::format("{}; a miss adds {}", model::format_bytes(cache.bytes),
                                             model::format_seconds(cache.miss_seconds))});
@@ -99,6 +105,12 @@ Json collective_json(const results::CollectiveChoice& choice) {
           {"from_team", model::json_number(choice.teams.least)},
           {"below_team", positive_or_null(choice.teams.below)},
           {"algorithms", json_list(choice.sizes, by_size)}};
+}
+
+Json device_json(const model::Device& device) {
+  return {{"name", device.name},
+          {"launch_seconds", device.launch_seconds},
+          {"transfer_bytes_per_second", device.transfer_bytes_per_second}};
 }
 
 Json changes_json(const results::HealthChanges& changes) {
@@ -187,6 +199,7 @@ std::string profile_json(const ProfileAnswer& answer) {
                  {"network", network},
                  {"collectives", json_list(answer.health.collectives, collective_json)},
                  {"flops_per_second", rates},
+                 {"device", machine.device ? device_json(*machine.device) : Json()},
                  {"notes", machine.notes},
                  {"changes", answer.changes ? changes_json(*answer.changes) : Json()}};
   return model::dump(all, 2) + '\n';

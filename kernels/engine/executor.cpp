@@ -181,15 +181,16 @@ void Executor::perform(const Collective& step, const Prepared& prepared, Index r
   const Buffer buffer = step.buffer;
   const Index block = step.block.at(round);
   const Index root = step.root.at(round);
+  const Combine sum = kernel_.holds_floats(buffer) ? Combine::sum_floats : Combine::sum;
   switch (step.op) {
     case Op::broadcast:
       return comm_.broadcast(
           prepared.channel,
           store_.holds(buffer, block) ? store_.block(buffer, block) : store_.take_slot(buffer, block), root);
-    case Op::reduce: return comm_.reduce(prepared.channel, store_.block(buffer, block), root);
+    case Op::reduce: return comm_.reduce(prepared.channel, store_.block(buffer, block), root, sum);
     case Op::allreduce:
       return comm_.allreduce(prepared.channel, store_.block(buffer, block),
-                             step.takes_largest ? Combine::max : Combine::sum);
+                             step.takes_largest ? Combine::max : sum);
     case Op::gather: return comm_.gather(prepared.channel, gathered(step), prepared.parts, root);
     case Op::allgather:
       if (store_.elastic(buffer))

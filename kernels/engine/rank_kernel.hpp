@@ -48,6 +48,8 @@ class RankKernel {
   virtual Index scratch_words() const { return 0; }
   /// For these buffers `words` is a guess, the same on all ranks, that most blocks will not outgrow.
   virtual Store::Elastic elastic() const { return {}; }
+  /// Whether each word of a buffer is two floats, which a reduction must know.
+  virtual bool holds_floats(Buffer /*buffer*/) const { return false; }
   /// What this rank exchanges with each member of an all-to-all; by default, equal parts. Before an allgather
   /// of an elastic buffer, what each member brings.
   virtual std::vector<Index> parts(const model::Collective& step) const;

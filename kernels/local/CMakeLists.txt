@@ -26,3 +26,12 @@ if(CATUNE_SANITIZE)
   target_compile_options(catune_local PRIVATE -fno-sanitize=null,alignment,object-size,pointer-overflow,bounds
                                           -fno-sanitize-address-use-after-scope -U_GLIBCXX_ASSERTIONS)
 endif()
+
+# Apart from the others, so that the runtime library does not need OpenCL.
+catune_library(device HOT device/all_pairs.cpp device/choice.cpp device/opencl.cpp)
+catune_device_program(catune_device all_pairs device/lanes.cl device/all_pairs.cl)
+target_compile_options(catune_device PRIVATE -fopenmp-simd)
+if(CATUNE_HAS_OPENCL)
+  target_compile_definitions(catune_device PRIVATE CATUNE_HAS_OPENCL)
+  target_link_libraries(catune_device PRIVATE OpenCL::OpenCL)
+endif()

@@ -4,12 +4,14 @@
 #include <algorithm>
 #include <cstring>
 
+#include <catune/kernels/nbody/device_field.hpp>
 #include <catune/kernels/nbody/kernel.hpp>
 #include <catune/kernels/nbody/motion_log.hpp>
 #include <catune/kernels/nbody/reference.hpp>
 #include <catune/model/algorithms/nbody/halo/plan.hpp>
 #include <catune/model/algorithms/nbody/teams/decomposition.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 
 namespace catune::kernels::nbody {
 namespace {
@@ -28,7 +30,11 @@ class ParticleKernel final : public RankKernel {
         motion_log_(population_, !context.request.output.empty()),
         start_(problem_, {}),
         particle_set_(start_),
-        step_(problem_.steps) {}
+        step_(problem_.steps) {
+    const Index targets = index_block(rank_.team).size();
+    if (model::uses_device(context.request.config))
+      device_field_.emplace(problem_, context.machine, targets, parts_.gathers() ? problem_.count : targets);
+  }
 
   model::Plan plan() const override { return parts_.plan(context_.comm.rank()); }
 
@@ -176,12 +182,19 @@ class ParticleKernel final : public RankKernel {
   /// Adds their field at the team's particles, of which the first is the source `first_target`, unless that
   /// is -1.
   double add_sources(const Store& store, WordSpan sources, Index first_target) {
-    if (!problem_.is_single) return local_forces_.add_one_sided(own(store), points(sources), first_target);
-    const SinglePoints targets = as_single_points(store.block(particles, rank_.team)),
-                       others = as_single_points(sources);
-    add_field(targets, others, problem_.softening, first_target, own_field(store));
-    return problem_.pair_flops(false) * static_cast<double>(targets.x.size()) *
-           static_cast<double>(others.x.size());
+    const WordSpan targets = store.block(particles, rank_.team);
+    if (device_field_) {
+      device_field_->add(targets, sources, first_target, own_field(store));
+    } else if (problem_.is_single) {
+      add_field(as_single_points(targets), as_single_points(sources), problem_.softening, first_target,
+                own_field(store));
+    } else {
+      return local_forces_.add_one_sided(own(store), points(sources), first_target);
+    }
+    const auto count_in = [&](WordSpan block) {
+      return static_cast<double>(block.size) / static_cast<double>(problem_.particle_words());
+    };
+    return problem_.pair_flops(false) * count_in(targets) * count_in(sources);
   }
 
   Bodies slot_block(const Store& store, Buffer buffer, Index block) const {
@@ -207,6 +220,7 @@ class ParticleKernel final : public RankKernel {
   void begin_evaluation(Store& store) {
     motion_log_.note(step_, local_forces_.totals());
     step_ = next_step();
+    if (device_field_) device_field_->begin_evaluation();
     local_forces_.begin(step_, motion_log_.watches(step_) ? Wanted::everything : Wanted::forces);
     if (parts_.elastic()) {
       const Index count =
@@ -282,6 +296,7 @@ class ParticleKernel final : public RankKernel {
   Decomposition parts_;
   TeamRank rank_;
   LocalForces local_forces_;
+  std::optional<DeviceField> device_field_;
   MotionLog motion_log_;
   ParticleSet start_;
   ParticleSet particle_set_;

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include <catune/kernels/local/pairs/cutoff/zones.hpp>
+#include <catune/kernels/nbody/device_field.hpp>
 #include <catune/kernels/nbody/local_forces.hpp>
 #include <catune/model/algorithms/nbody/local_kernels.hpp>
 #include <catune/model/random.hpp>
@@ -239,7 +240,9 @@ std::vector<Timer> pair_timers() {
           timer(rates::pair_listing, list_calls<true>),
           timer(rates::facing_pairs, facing_pair_calls<both_blocks>),
           timer(rates::facing_fields, facing_pair_calls<first_block>),
-          timer(rates::single_field, single_gravity_call)};
+          timer(rates::single_field, single_gravity_call),
+          timer(rates::device_field, device_field_calls<double>),
+          timer(rates::device_single_field, device_field_calls<float>)};
 }
 
 std::vector<Timer> tuple_timers() {

@@ -138,13 +138,11 @@ ProductTuning tuning_for(const model::Machine& machine, double uses, Index inner
   const Index side = std::max<Index>(inner, 1);
   ProductTuning chosen =
       default_tuning(static_cast<Index>(uses * static_cast<double>(side)), side, side, cols);
-  const auto found = machine.rates.find("sparse_product");
-  if (found != machine.rates.end() && !found->second.tuning.empty()) {
-    const std::array<double, 3> point{static_cast<double>(inner), uses, static_cast<double>(cols)};
-    const std::string& name = found->second.tuning[found->second.grid.around(point).nearest];
-    for (const ProductTuning tuning : tuning_choices()) {
-      if (name_of(tuning) == name) chosen = tuning;
-    }
+  const std::string name =
+      model::tuning_at(machine, model::rates::sparse_product,
+                       std::array{static_cast<double>(inner), uses, static_cast<double>(cols)});
+  for (const ProductTuning tuning : tuning_choices()) {
+    if (name_of(tuning) == name) chosen = tuning;
   }
   return fits(chosen, uses, inner, cols) ? chosen : tuning_choices().front();
 }

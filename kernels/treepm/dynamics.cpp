@@ -29,12 +29,24 @@ Dynamics::Dynamics(const Problem& problem, const Choices& choices, const Domains
       short_forces_({grid_force(long_law(problem, choices)), problem.softening(), cutoff},
                     choices.tree ? make_bisection_tree(choices.leaf, choices.opening)
                                  : make_chaining_mesh(choices.leaf),
-                    particle_set().zone(), problem.grid + 2 * choices.overload),
+                    FixedFrame(particle_set().zone(), problem.grid + 2 * choices.overload)),
+      device_(choices.on_device ? std::make_unique<DeviceParticles>(short_forces_.law(),
+                                                                    short_forces_.frame(), choices.leaf)
+                                : nullptr),
       long_fields_(choices.scheme.meshes) {}
 
 Index Dynamics::words() const {
   constexpr Index a_particle = model::treepm::particle_words + 9;
-  return a_particle * std::ssize(state_.particle_set.particles) + mesh_field_.words() + short_forces_.words();
+  return a_particle * std::ssize(state_.particle_set.particles) + mesh_field_.words() +
+         short_forces_.words() + (device_ ? device_->words() : 0);
+}
+
+void Dynamics::download() {
+  state_.short_squares = device_->download(particle_set()).value_or(state_.short_squares);
+}
+
+double Dynamics::stream(double drift) {
+  return device_ && device_->holds_particles() ? device_->stream(drift) : particle_set().stream(drift);
 }
 
 void Dynamics::displace(const Slab& potential) {
@@ -63,9 +75,11 @@ void Dynamics::kick_long(const Slab& potential, Index mesh, double amount) {
 }
 
 Index Dynamics::classify() {
-  short_forces_.sort(particle_set().particles, false);
   const double sphere = 4 * std::numbers::pi / 3 * std::pow(model::treepm::density_radius, 3);
-  return short_forces_.mark_dense(particle_set().particles, problem_.dense * problem_.per_cell() * sphere);
+  const double least_mass = problem_.dense * problem_.per_cell() * sphere;
+  if (device_) return device_->mark_dense(least_mass);
+  short_forces_.sort(particle_set().particles, false);
+  return short_forces_.mark_dense(particle_set().particles, least_mass);
 }
 
 double Dynamics::kick_short(double amount, double dense_amount) {
@@ -74,6 +88,12 @@ double Dynamics::kick_short(double amount, double dense_amount) {
 }
 
 double Dynamics::kick_by_pairs(bool only_dense, double amount) {
+  if (device_) {
+    const DeviceParticles::Trait which = only_dense ? DeviceParticles::dense_mass : DeviceParticles::mass;
+    const double pairs = device_->find_field(which, which);
+    device_->kick(which, amount * gravity_);
+    return model::treepm::pair_flops * pairs;
+  }
   std::vector<Particle>& particles = particle_set().particles;
   short_field_.resize(particles.size());
   short_forces_.sort(particles, only_dense);
@@ -106,8 +126,14 @@ double Dynamics::record() {
   const std::vector<Particle>& particles = particle_set().particles;
   short_field_.resize(particles.size());
   field_.resize(particles.size());
-  short_forces_.sort(particles, false);
-  const double pairs = short_forces_.find_field(particles, true, short_field_);
+  double pairs = 0;
+  if (device_) {
+    pairs = device_->find_field(DeviceParticles::own_mass, DeviceParticles::mass);
+    device_->download_field(short_field_);
+  } else {
+    short_forces_.sort(particles, false);
+    pairs = short_forces_.find_field(particles, true, short_field_);
+  }
   const double weight = 1 / static_cast<double>(long_fields_.size());
   for (std::size_t i = 0; i < particles.size(); ++i) {
     for (int axis = 0; axis < 3; ++axis) {

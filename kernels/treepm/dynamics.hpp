@@ -1,6 +1,7 @@
 // The particle tasks of treepm: kicks, the search for dense particles, and probes of the replicas' error.
 #pragma once
 
+#include <catune/kernels/treepm/device/device_particles.hpp>
 #include <catune/kernels/treepm/long_range/cloud_in_cell.hpp>
 #include <catune/kernels/treepm/particle_set.hpp>
 #include <catune/kernels/treepm/short_range/short_forces.hpp>
@@ -34,6 +35,14 @@ class Dynamics {
     return static_cast<double>(mesh) / static_cast<double>(long_fields_.size());
   }
 
+  /// Null without one. From `upload` to `download` or `record`, it has the particles, and does the streams
+  /// and the short range.
+  const DeviceParticles* device() const { return device_.get(); }
+  void upload() { device_->upload(particle_set()); }
+  void download();
+
+  /// As ParticleSet::stream().
+  double stream(double drift);
   void displace(const Slab& potential);
   void kick_long(const Slab& potential, Index mesh, double amount);
   /// Returns how many are dense.
@@ -56,6 +65,7 @@ class Dynamics {
   State state_;
   MeshField mesh_field_;
   ShortForces short_forces_;
+  std::unique_ptr<DeviceParticles> device_;
   std::vector<Float3> short_field_;
   std::vector<std::vector<Vector>> long_fields_;  ///< by mesh
   std::vector<Vector> field_;

@@ -33,7 +33,7 @@ class MeshKernel final : public RankKernel {
   model::Plan plan() const override {
     plans::LoopCounts once{};
     once.fill(1);
-    return plan_of(domains_, rank_, once);
+    return plan_of(domains_, rank_, once, choices_.on_device);
   }
   Index words(Buffer buffer, Index block) const override {
     const double words = block_words(domains_, buffer, block, problem_.per_cell());
@@ -80,7 +80,7 @@ class MeshKernel final : public RankKernel {
     switch (task) {
       case plans::start: begin_repetition(); break;
       case plans::stream:
-        status[plans::farthest_drift] = particle_set().stream(call.amount);
+        status[plans::farthest_drift] = dynamics_.stream(call.amount);
         status[plans::checkpoint_is_due] = rank_ == 0 && checkpointer_.is_due() ? 1 : 0;
         break;
       case plans::leave:
@@ -103,6 +103,8 @@ class MeshKernel final : public RankKernel {
       case plans::kick_short:
       case plans::kick_dense: return dynamics_.kick_short(call.amount, call.dense_amount);
       case plans::record: return dynamics_.record();
+      case plans::upload: dynamics_.upload(); break;
+      case plans::download: dynamics_.download(); break;
       default: return work_on_mesh(task, call, store);
     }
     return 0;
@@ -110,6 +112,10 @@ class MeshKernel final : public RankKernel {
 
   Undo prepare_undo(const model::Work& step, std::span<const Index> /*blocks*/,
                     const Store& /*store*/) override {
+    // What the device holds is not kept.
+    if (choices_.on_device &&
+        (step.task == plans::stream || (step.task >= plans::classify && step.task <= plans::download)))
+      return {};
     if (step.task == plans::deposit || step.task == plans::classify || step.task == plans::start)
       return [] {};
     if (step.task > plans::receive) return [this, kept = mesh_.state()] { mesh_.state() = kept; };
@@ -127,7 +133,12 @@ class MeshKernel final : public RankKernel {
       result.insert({{"refreshes", counters.refreshes},
                      {"early_refreshes", counters.early_refreshes},
                      {"overload_error", counters.overload_error},
-                     {"dense_steps", counters.dense_steps}});
+                     {"dense_steps", counters.dense_steps},
+                     {"kinetic_energy", kinetic_energy(problem_, dynamics_, context_.comm)}});
+    }
+    if (const DeviceParticles* device = dynamics_.device()) {
+      result["uploads"] = static_cast<double>(device->uploads()) / static_cast<double>(repetitions_);
+      result["downloads"] = static_cast<double>(device->downloads()) / static_cast<double>(repetitions_);
     }
     add_spectrum(problem_, first_shells_, last_shells_, context_.comm, result);
     if (context_.request.verify) {

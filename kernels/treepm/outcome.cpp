@@ -115,6 +115,15 @@ double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm)
   return std::sqrt(errors / std::max(forces, static_cast<double>(problem.count()) * lattice * lattice));
 }
 
+double kinetic_energy(const Problem& problem, const Dynamics& dynamics, Comm& comm) {
+  double energy = 0;
+  for_each_output_row(problem, dynamics, [&](Index /*id*/, std::span<const double> row) {
+    energy += row[3] * (row[7] * row[7] + row[8] * row[8] + row[9] * row[9]) / 2;
+  });
+  comm.combine({&energy, 1}, Combine::sum);
+  return energy;
+}
+
 void require_finite_particles(const Problem& problem, const Dynamics& dynamics) {
   for_each_output_row(problem, dynamics, [](Index /*id*/, std::span<const double> row) {
     require_finite(row, values_too_large);

@@ -13,6 +13,8 @@ void add_spectrum(const Problem& problem, Shells first, Shells last, Comm& comm,
 /// The relative RMS difference of the forces from Ewald's sum: of all, or of an even sample where that would
 /// take long.
 double ewald_error(const Problem& problem, const Dynamics& dynamics, Comm& comm);
+/// Of the peculiar velocities. Every rank calls it.
+double kinetic_energy(const Problem& problem, const Dynamics& dynamics, Comm& comm);
 
 /// Throws UsageError unless all that the output would hold is finite.
 void require_finite_particles(const Problem& problem, const Dynamics& dynamics);

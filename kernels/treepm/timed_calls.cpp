@@ -1,6 +1,7 @@
 // The parts of treepm as calibration times them, on particles that fill a cube evenly.
 #include <deque>
 
+#include <catune/kernels/treepm/device/device_particles.hpp>
 #include <catune/kernels/treepm/long_range/cloud_in_cell.hpp>
 #include <catune/kernels/treepm/long_range/fft.hpp>
 #include <catune/kernels/treepm/particle_set.hpp>
@@ -22,7 +23,7 @@ struct TimedBox {
         particle_set(domains, 0),
         forces({{}, 0, cutoff},
                solver == ShortSolver::tree ? make_bisection_tree(leaf, 0) : make_chaining_mesh(leaf),
-               particle_set.zone()),
+               FixedFrame(particle_set.zone())),
         field(count),
         mesh(domains.widened(0, domains.halo()), 1) {
     const auto along = static_cast<Index>(std::ceil(side));
@@ -86,6 +87,33 @@ TimedCall pass(Index count, Pass kind) {
           }};
 }
 
+/// Returns none on a device without doubles.
+std::vector<TimedCall> on_device(Index count, double side, Index leaf, double flops,
+                                 void (*call)(DeviceParticles&)) {
+  if (!device::own().has_doubles) return {};
+  const TimedBox box(count, side, leaf, ShortSolver::chaining_mesh);
+  const auto particles = std::make_shared<DeviceParticles>(box.forces.law(), box.forces.frame(), leaf);
+  particles->upload(box.particle_set);
+  particles->find_field(DeviceParticles::mass, DeviceParticles::mass);
+  return {{"", flops, [=] { call(*particles); }}};
+}
+
+std::vector<TimedCall> device_pairs(Index count, double density, Index leaf) {
+  const double side = std::cbrt(static_cast<double>(count) / density);
+  return on_device(
+      count, side, leaf,
+      model::treepm::short_range_flops(static_cast<double>(count), density, {side, side, side}),
+      [](DeviceParticles& particles) { particles.find_field(DeviceParticles::mass, DeviceParticles::mass); });
+}
+
+std::vector<TimedCall> device_passes(Index count) {
+  return on_device(count, std::cbrt(count), 64, 2 * model::treepm::pass_flops * static_cast<double>(count),
+                   [](DeviceParticles& particles) {
+                     particles.kick(DeviceParticles::mass, 0);
+                     particles.stream(0);
+                   });
+}
+
 TimedCall transforms(Index length, Index row) {
   const auto modes = std::make_shared<Slab>(
       Brick{{{0, std::max<Index>(8192 / (length * row), 1)}, {0, length}, {0, row}}}, 2);
@@ -111,9 +139,10 @@ std::vector<Timer> timers() {
   const auto with_fftw = [](Index length, Index row) {
     return has_fftw() ? std::vector{transforms(length, row)} : std::vector<TimedCall>{};
   };
-  return {timer(rates::short_range, pairs), timer(rates::particle_sort, sorting),
-          timer(rates::particle_passes, pass), timer(rates::mesh_transforms, with_fftw),
-          timer(rates::mesh_copies, copies)};
+  return {timer(rates::short_range, pairs),          timer(rates::particle_sort, sorting),
+          timer(rates::particle_passes, pass),       timer(rates::mesh_transforms, with_fftw),
+          timer(rates::mesh_copies, copies),         timer(rates::device_short_range, device_pairs),
+          timer(rates::device_passes, device_passes)};
 }
 
 }  // namespace catune::kernels::treepm

@@ -14,10 +14,16 @@ namespace catune::model {
 class Accesses;
 class SharedWork;
 
+/// What runs a local kernel.
+enum class Processor { core, device_in_single, device_in_double };
+
 struct LocalKernel {
   std::string name;                       ///< of its table in a profile
   std::vector<Axis> axes;                 ///< the shapes at which calibration times it
   const LocalKernel* fallback = nullptr;  ///< prices it in a profile that lacks its table
+  Processor processor = Processor::core;
+
+  bool is_on_device() const { return processor != Processor::core; }
 };
 
 /// A share of some work that runs at the rate of another table, at the same shape.
@@ -26,6 +32,16 @@ struct RateShare {
   double share = 0;
 
   bool operator==(const RateShare&) const = default;
+};
+
+/// What some work asks of a rank's device, beside flops.
+struct DeviceUse {
+  double launches = 0;
+  double transfers = 0;  ///< either way between the host and the device
+  double transferred_bytes = 0;
+  double streamed_bytes = 0;  ///< through the device's memory
+
+  bool operator==(const DeviceUse&) const = default;
 };
 
 /// Local work, in the terms in which a profile prices it.
@@ -40,6 +56,8 @@ struct Load {
   const LocalKernel* kernel = nullptr;  ///< does the flops; without one they take the profile's general rate
   std::array<double, 3> shape{};        ///< a point in that kernel's table
   std::array<RateShare, 2> others{};    ///< each counts only in a profile that has its table
+  DeviceUse device{};
+  double flops_at_once = 1;  ///< so many take the time of one in the table, as floats in a double's place do
 
   bool operator==(const Load&) const = default;
 };

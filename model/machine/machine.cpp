@@ -101,6 +101,21 @@ double leaving_bytes(const Machine& machine, Index apart, double bytes) {
   return static_cast<double>(std::min(apart, machine.ranks_per_node)) * bytes;
 }
 
+double device_seconds(const Machine& machine, const DeviceUse& use) {
+  static const Device assumed;
+  const Device& device = machine.device ? *machine.device : assumed;
+  return use.launches * device.launch_seconds + use.transfers * device.transfer_seconds +
+         use.transferred_bytes / device.transfer_bytes_per_second +
+         use.streamed_bytes / device.memory_bytes_per_second;
+}
+
+/// A device that the profile lacks is no faster than a rank's cores.
+double flat_rate(const Machine& machine, const LocalKernel* kernel) {
+  if (kernel == nullptr || !kernel->is_on_device() || !machine.device) return machine.flops_per_second;
+  return kernel->processor == Processor::device_in_single ? machine.device->flops_per_second
+                                                          : machine.device->double_flops_per_second;
+}
+
 }  // namespace
 
 double Curve::at(double message_bytes) const {
@@ -193,6 +208,12 @@ const std::vector<Cache>& caches_of(const Machine& machine) {
   return machine.caches.empty() ? assumed : machine.caches;
 }
 
+std::string tuning_at(const Machine& machine, const LocalKernel& kernel, std::span<const double> shape) {
+  const auto found = machine.rates.find(kernel.name);
+  if (found == machine.rates.end() || found->second.tuning.empty()) return "";
+  return found->second.tuning[found->second.grid.around(shape).nearest];
+}
+
 StepTime work_time(const Machine& machine, const Load& load) {
   // Finding a task's blocks takes about as long as the quickest call of all.
   double overhead = machine.rates.empty() ? 0 : std::numeric_limits<double>::max();
@@ -206,12 +227,13 @@ StepTime work_time(const Machine& machine, const Load& load) {
     for (const Cache& cache : caches_of(machine))
       overhead += cache.miss_seconds * load.accesses->misses(cache).irregular;
   }
+  if (load.device != DeviceUse{}) overhead += device_seconds(machine, load.device);
   if (load.shared != nullptr) {
     StepTime time = load.shared->time(machine);
     time.seconds += overhead;
     return time;
   }
-  const double flops = load.flops + load.operations;
+  const double flops = (load.flops + load.operations) / load.flops_at_once;
   if (flops == 0) return {.seconds = overhead};
   const auto table_of = [&](const LocalKernel* kernel) {
     return kernel != nullptr ? machine.rates.find(kernel->name) : machine.rates.end();
@@ -219,7 +241,7 @@ StepTime work_time(const Machine& machine, const Load& load) {
   auto found = table_of(load.kernel);
   if (found == machine.rates.end() && load.kernel != nullptr) found = table_of(load.kernel->fallback);
   if (found == machine.rates.end()) {
-    return {overhead + flops / machine.flops_per_second, 1, assumed_error, true};
+    return {overhead + flops / flat_rate(machine, load.kernel), 1, assumed_error, true};
   }
   const RateTable& table = found->second;
   double computing = 0;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -83,6 +84,17 @@ struct RateTable {
   double error = 0;
 };
 
+/// A rank's share of an accelerator. The flop rates serve local kernels that have no table.
+struct Device {
+  std::string name;
+  double flops_per_second = 1e10;  ///< in single precision
+  double double_flops_per_second = 1e10;
+  double memory_bytes_per_second = 1e10;
+  double launch_seconds = 1e-5;
+  double transfer_seconds = 1e-5;  ///< of the shortest transfer
+  double transfer_bytes_per_second = 1e10;
+};
+
 struct Machine {
   std::string name = "generic";
   std::string target;              ///< where it was calibrated, as given to --on; empty for a preset
@@ -109,6 +121,7 @@ struct Machine {
   /// Where the nodes are guests of one computer: how many ranks can compute at full speed at once. Or else 0.
   double shared_cores = 0;
   std::string date;  ///< of the calibration, as 2026-01-31T12:00:00Z; empty if it is not known
+  std::optional<Device> device;
 
   double rank_memory_bytes(Index ranks) const;
 };
@@ -151,5 +164,7 @@ StepTime collective_time(const Machine& machine, Index ranks, Op op, const Team&
 /// The machine's own, or else assumed ones.
 const std::vector<Cache>& caches_of(const Machine& machine);
 StepTime work_time(const Machine& machine, const Load& load);
+/// The fastest way to run a local kernel at the nearest calibrated shape; empty if the profile has none.
+std::string tuning_at(const Machine& machine, const LocalKernel& kernel, std::span<const double> shape);
 
 }  // namespace catune::model

@@ -17,7 +17,7 @@
 namespace catune::model {
 namespace {
 
-constexpr Index profile_format = 5;
+constexpr Index profile_format = 6;
 constexpr double tiny = 1e-300;
 
 // Tables are written by hand, not by yaml-cpp, so that they read as tables: a row a line, in aligned columns.
@@ -103,17 +103,50 @@ void write_network(std::string& out, std::string_view name, const Network& netwo
   }
 }
 
-/// A profile that does not need format 5 is written as format 4, so that programs that were linked with
+/// The tables of the device's kernels, or else those of the cores.
+void write_rates(std::string& out, const Machine& machine, bool of_device) {
+  const std::string indent(4, ' ');
+  for (const auto& [name, table] : machine.rates) {
+    const auto kernel = std::ranges::find(local_kernels(), name, &LocalKernel::name);
+    if ((kernel != local_kernels().end() && kernel->is_on_device()) != of_device) continue;
+    out += fmt::format("  {}:\n", name);
+    write_axes(out, indent, table.grid);
+    out += fmt::format("{0}relative_error: {1:.2g}\n{0}call_seconds: {2:.3g}\n", indent, table.error,
+                       table.call_seconds);
+    write_rows(out, indent, "flops_per_second", table.grid, table.flops_per_second);
+    if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
+  }
+}
+
+constexpr std::pair<const char*, double Device::*> device_numbers[]{
+    {"flops_per_second", &Device::flops_per_second},
+    {"double_flops_per_second", &Device::double_flops_per_second},
+    {"memory_bytes_per_second", &Device::memory_bytes_per_second},
+    {"launch_seconds", &Device::launch_seconds},
+    {"transfer_seconds", &Device::transfer_seconds},
+    {"transfer_bytes_per_second", &Device::transfer_bytes_per_second}};
+
+void write_device(std::string& out, const Machine& machine) {
+  if (!machine.device) return;
+  out += fmt::format("\ndevice:\n  name: {}\n", in_quotes(machine.device->name));
+  for (const auto& [key, number] : device_numbers)
+    out += fmt::format("  {}: {:.4g}\n", key, (*machine.device).*number);
+  write_rates(out, machine, true);
+}
+
+/// A profile is written in the oldest format that holds it, from 4 on, so that programs that were linked with
 /// release 0.1.0 can read new tables.
-bool needs_format_5(const Machine& machine) {
+Index format_of(const Machine& machine) {
+  if (machine.device) return 6;
   const auto is_new = [](const Network& network) {
     const auto names_algorithms = [](const TimeTable& table) { return !table.algorithms.empty(); };
     return network.eager_travels || network.sender_share < 1 || network.burst_bytes > 0 ||
            std::ranges::any_of(network.adjacent, names_algorithms) ||
            std::ranges::any_of(network.spread, names_algorithms);
   };
-  return !machine.date.empty() || machine.shared_cores > 0 || is_new(machine.within_node) ||
-         is_new(machine.between_nodes) || !fits_format_4(machine.fabric);
+  const bool fits_4 = machine.date.empty() && machine.shared_cores == 0 && !is_new(machine.within_node) &&
+                      !is_new(machine.between_nodes) && fits_format_4(machine.fabric);
+  return fits_4 ? 4 : 5;
 }
 
 Grid read_axes(const YamlReader& table, const std::vector<std::string>& names) {
@@ -270,14 +303,34 @@ RateTable read_rates(const YamlReader& yaml, const LocalKernel& kernel) {
   return table;
 }
 
-void read_compute(const YamlReader& yaml, Machine& machine) {
-  std::vector<std::string> keys{"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second",
-                                "yardstick_seconds", "shared_cores"};
+/// The tables of a section that may have these other keys.
+void read_rate_tables(const YamlReader& yaml, std::vector<std::string> keys, bool of_device,
+                      Machine& machine) {
   for (const LocalKernel& kernel : local_kernels()) {
+    if (kernel.is_on_device() != of_device) continue;
     keys.push_back(kernel.name);
     if (yaml.has(kernel.name)) machine.rates[kernel.name] = read_rates(yaml[kernel.name], kernel);
   }
   yaml.allow_only(keys);
+}
+
+/// Only the flop rate is required. The rate for doubles is half of it unless it is given.
+void read_device(const YamlReader& yaml, Machine& machine) {
+  std::vector<std::string> keys{"name"};
+  for (const auto& [key, number] : device_numbers) keys.emplace_back(key);
+  read_rate_tables(yaml, keys, true, machine);
+  Device device{.name = yaml.has("name") ? yaml["name"].text() : "",
+                .double_flops_per_second = yaml["flops_per_second"].number(tiny) / 2};
+  for (const auto& [key, number] : device_numbers)
+    read_if_there(yaml, key, device.*number, std::string_view(key).ends_with("_seconds") ? 0 : tiny);
+  machine.device = std::move(device);
+}
+
+void read_compute(const YamlReader& yaml, Machine& machine) {
+  read_rate_tables(yaml,
+                   {"flops_per_second", "memory_bytes_per_second", "distant_bytes_per_second",
+                    "yardstick_seconds", "shared_cores"},
+                   false, machine);
   read_if_there(yaml, "flops_per_second", machine.flops_per_second);
   read_if_there(yaml, "memory_bytes_per_second", machine.memory_bytes_per_second);
   read_if_there(yaml, "distant_bytes_per_second", machine.distant_bytes_per_second);
@@ -292,8 +345,8 @@ std::string write_machine(const Machine& machine) {
       "# A catune machine profile. Times are for one operation that all ranks do at once; rates are a "
       "rank's.\n"
       "format: {}\nname: {}\ntarget: {}\ntarget_id: {}\nsource: {}\n",
-      needs_format_5(machine) ? profile_format : 4, in_quotes(machine.name), in_quotes(machine.target),
-      in_quotes(machine.target_id), machine.source);
+      format_of(machine), in_quotes(machine.name), in_quotes(machine.target), in_quotes(machine.target_id),
+      machine.source);
   if (!machine.date.empty()) out += fmt::format("date: {}\n", in_quotes(machine.date));
   if (!machine.notes.empty()) out += "notes:\n";
   for (const std::string& note : machine.notes) out += fmt::format("  - {}\n", in_quotes(note));
@@ -312,15 +365,8 @@ std::string write_machine(const Machine& machine) {
   if (machine.reference_loop_seconds > 0)
     out += fmt::format("  yardstick_seconds: {:.4g}\n", machine.reference_loop_seconds);
   if (machine.shared_cores > 0) out += fmt::format("  shared_cores: {:.3g}\n", machine.shared_cores);
-  const std::string indent(4, ' ');
-  for (const auto& [name, table] : machine.rates) {
-    out += fmt::format("  {}:\n", name);
-    write_axes(out, indent, table.grid);
-    out += fmt::format("{0}relative_error: {1:.2g}\n{0}call_seconds: {2:.3g}\n", indent, table.error,
-                       table.call_seconds);
-    write_rows(out, indent, "flops_per_second", table.grid, table.flops_per_second);
-    if (!table.tuning.empty()) write_rows(out, indent, "tuning", table.grid, table.tuning);
-  }
+  write_rates(out, machine, false);
+  write_device(out, machine);
   return out;
 }
 
@@ -338,7 +384,7 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
   const YamlReader yaml = YamlReader::open(text, file_name, profile_format);
   yaml.allow_only({"format", "name", "target", "target_id", "source", "date", "notes", "probed_ranks",
                    "ranks_per_node", "threads", "node_memory_bytes", "within_node", "between_nodes", "fabric",
-                   "caches", "compute"});
+                   "caches", "compute", "device"});
   Machine machine{.name = yaml["name"].text()};
   if (yaml.has("target")) machine.target = yaml["target"].text();
   if (yaml.has("target_id")) machine.target_id = yaml["target_id"].text();
@@ -362,6 +408,7 @@ Machine read_machine(const std::string& text, const std::string& file_name) {
     for (const YamlReader& item : yaml["caches"].items()) machine.caches.push_back(read_cache(item));
   }
   read_compute(yaml["compute"], machine);
+  if (yaml.has("device")) read_device(yaml["device"], machine);
   if (yaml["format"].count(1) < 3) migrate_to_format_3(machine);
   return machine;
 }

@@ -44,7 +44,8 @@ Roofline roofline(const Schedule& schedule, const Plan& plan, Detail detail, con
       const auto* work = std::get_if<Work>(&step);
       if (work == nullptr || calls == 0) continue;
       const auto [load, bytes] = typical_call(*work, stage.rounds / 2, schedule, detail);
-      if (load.kernel == nullptr || load.flops == 0 || bytes == 0) continue;
+      // The roofs are those of the cores.
+      if (load.kernel == nullptr || load.kernel->is_on_device() || load.flops == 0 || bytes == 0) continue;
       const double moving =
           bytes * std::lerp(1 / roofs.cache_bytes_per_second, 1 / roofs.memory_bytes_per_second,
                             uncached_share(caches_of(machine), bytes));
@@ -53,7 +54,8 @@ Roofline roofline(const Schedule& schedule, const Plan& plan, Detail detail, con
       point.bytes += calls * bytes;
       point.seconds += calls * work_time(machine, load).seconds;
       point.least_seconds += calls * moving;
-      roofs.flops_per_second = std::max(roofs.flops_per_second, best_rate(machine, load.kernel));
+      roofs.flops_per_second =
+          std::max(roofs.flops_per_second, load.flops_at_once * best_rate(machine, load.kernel));
     }
   }
   std::vector<RooflinePoint> all;

@@ -155,8 +155,8 @@ TEST_CASE("a mistake in a profile is named with its line") {
   const auto read = [](const std::string& text) { return read_machine(text, "m.yaml"); };
   CHECK_THROWS_WITH(read(edited("threads:", "thread:")),
                     says("m.yaml:11: unknown key 'thread' (did you mean 'threads'?)"));
-  CHECK_THROWS_WITH(read(edited("format: 1", "format: 6")),
-                    says("m.yaml:2: written by a newer catune in format 6"));
+  CHECK_THROWS_WITH(read(edited("format: 1", "format: 7")),
+                    says("m.yaml:2: written by a newer catune in format 7"));
   CHECK_THROWS_WITH(read(edited("latency_seconds: 3e-07", "latency_seconds: fast")),
                     says("m.yaml:15: latency_seconds needs one number"));
   CHECK_THROWS_WITH(read(edited("distance: [1, 4]", "distance: [1, 4, 8]")), says("its axes call for 6"));

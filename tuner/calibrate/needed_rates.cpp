@@ -103,6 +103,7 @@ model::Machine stored_completion(model::Machine machine, const results::Database
   model::Machine stripped = *stored;
   std::erase_if(stripped.rates, [&](const auto& table) { return !machine.rates.contains(table.first); });
   stripped.caches = machine.caches;
+  stripped.device = machine.device;
   stripped.notes = machine.notes;
   stripped.flops_per_second = machine.flops_per_second;
   if (write_machine(stripped) == write_machine(machine)) return std::move(*stored);
@@ -136,6 +137,7 @@ model::Machine with_needed_rates(model::Machine machine, const NeededRates& need
     if (name == model::cache_probe) machine.caches = fit_caches(table);
     machine.rates[name] = std::move(table);
   }
+  if (timed.device) machine.device = timed.device;
   summarise_rates(machine);
   store_calibration(database, target, machine, asked_ranks);
   // Round it as the stored copy is, so that a resumed sweep ranks the candidates the same.

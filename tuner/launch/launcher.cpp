@@ -166,6 +166,7 @@ std::optional<TrialOutcome> Launcher::launch(model::WorkerJob job, std::size_t l
   const Index ranks = job.ranks;
   job.log = folder / "log";
   job.threads = placement.threads;
+  if (const char* device = std::getenv("CATUNE_DEVICE")) job.device = device;
   job.chunk_words = placement.chunk_words;
   job.platform = target_.platform();
   job.ranks_per_node = placement.ranks_per_node;

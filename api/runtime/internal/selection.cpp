@@ -9,6 +9,7 @@
 
 #include <catune/formats/text/text.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 #include <catune/model/keys/json.hpp>
 #include <catune/model/machine/machine_file.hpp>
 #include <catune/model/machine/placement.hpp>
@@ -35,6 +36,8 @@ tuner::Problem problem_of(const Description& description, const std::string& key
     if (find_key(kernel.keys, name).is_file() || std::ranges::count(description.reserved, name) > 0)
       throw model::UsageError(fmt::format("leave {} out of the keys: it follows from the arguments", name));
   }
+  if (model::asks_for_device(request.narrowing))
+    throw model::UsageError("the runtime library has no device=opencl");
   description.complete(request.problem);
   if (!as_called) return {kernel, request};
   for (const auto& [name, value] : description.as_called) request.problem.set(name, value);
@@ -83,6 +86,7 @@ Selection decide(const Description& description, const Options& options, const r
   found.rates.rates = predictor.machine.rates;
   const auto add = [&](Settings config, const model::Prediction& predicted) {
     if (needs_whole_input(config)) config.set("order", "none");
+    config.erase(model::device_key);
     if (description.refit) description.refit(config, problem.narrowing);
     if (std::ranges::count(found.configs, config) > 0) return;
     found.configs.push_back(config);

@@ -6,6 +6,7 @@
 #include <limits>
 #include <thread>
 
+#include <catune/kernels/local/thread_clock.hpp>
 #include <catune/model/keys/keys.hpp>
 
 namespace catune::kernels {
@@ -39,12 +40,6 @@ class Readings {
   double least_ = std::numeric_limits<double>::infinity();
   double second_ = least_;
 };
-
-double thread_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 }  // namespace
 

@@ -169,10 +169,10 @@ void Comm::broadcast(ChannelIndex channel, WordSpan words, Index root) {
   });
 }
 
-void Comm::reduce(ChannelIndex channel, WordSpan words, Index root) {
+void Comm::reduce(ChannelIndex channel, WordSpan words, Index root, Combine how) {
   collective(channel, words.size, [&](Transport& team) {
     in_chunks(words.size, sum_segment_words,
-              [&](Range chunk) { team.reduce(words.part(chunk), static_cast<int>(root), Combine::sum); });
+              [&](Range chunk) { team.reduce(words.part(chunk), static_cast<int>(root), how); });
   });
 }
 

@@ -73,7 +73,7 @@ class Comm {
 
   /// `parts` has the words of each member, by position.
   void broadcast(ChannelIndex channel, WordSpan words, Index root);
-  void reduce(ChannelIndex channel, WordSpan words, Index root);
+  void reduce(ChannelIndex channel, WordSpan words, Index root, Combine how = Combine::sum);
   void allreduce(ChannelIndex channel, WordSpan words, Combine how = Combine::sum);
   void gather(ChannelIndex channel, WordSpan words, std::span<const Index> parts, Index root);
   void allgather(ChannelIndex channel, WordSpan whole, std::span<const Index> parts);

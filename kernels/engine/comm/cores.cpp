@@ -8,6 +8,8 @@
 #include <fstream>
 #include <string>
 
+#include <catune/kernels/local/thread_clock.hpp>
+
 namespace catune::kernels {
 namespace {
 
@@ -79,12 +81,10 @@ std::string affinity_text(std::span<const RankBinding> ranks) {
 }
 
 CoreTime CoreTime::now() {
-  timespec running{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &running);
   rusage usage{};
   getrusage(RUSAGE_THREAD, &usage);
   return {std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(),
-          static_cast<double>(running.tv_sec) + 1e-9 * static_cast<double>(running.tv_nsec), usage.ru_nivcsw};
+          thread_seconds(), usage.ru_nivcsw};
 }
 
 bool lost_core(const CoreTime& before, const CoreTime& after) {

@@ -9,7 +9,9 @@ namespace catune::kernels {
 namespace {
 
 int count(WordSpan words) { return model::narrow<int>(words.size); }
-MPI_Op operation(Combine combine) { return combine == Combine::sum ? MPI_SUM : MPI_MAX; }
+MPI_Op operation(Combine combine) { return combine == Combine::max ? MPI_MAX : MPI_SUM; }
+MPI_Datatype operand(Combine combine) { return combine == Combine::sum_floats ? MPI_FLOAT : MPI_DOUBLE; }
+int per_word(Combine combine) { return combine == Combine::sum_floats ? 2 : 1; }
 
 std::vector<int> offsets(std::span<const int> counts) {
   std::vector<int> starts(counts.size());
@@ -79,17 +81,19 @@ class MpiTransport final : public Transport {
 #ifdef SMPI_SHARED_MALLOC
     // Some of SimGrid's algorithms cannot work in place, and some use the result buffer of every rank.
     const auto result = std::make_unique_for_overwrite<double[]>(words.size + 1);
-    MPI_Reduce(data(words), result.get(), count(words), MPI_DOUBLE, operation(combine), root, comm_);
+    MPI_Reduce(data(words), result.get(), per_word(combine) * count(words), operand(combine),
+               operation(combine), root, comm_);
     if (is_root) std::copy_n(result.get(), words.size, words.data);
 #else
-    MPI_Reduce(is_root ? MPI_IN_PLACE : data(words), is_root ? data(words) : &nothing_, count(words),
-               MPI_DOUBLE, operation(combine), root, comm_);
+    MPI_Reduce(is_root ? MPI_IN_PLACE : data(words), is_root ? data(words) : &nothing_,
+               per_word(combine) * count(words), operand(combine), operation(combine), root, comm_);
 #endif
   }
 
   void allreduce(WordSpan words, Combine combine) override {
     if (size_ == 1) return;
-    MPI_Allreduce(MPI_IN_PLACE, data(words), count(words), MPI_DOUBLE, operation(combine), comm_);
+    MPI_Allreduce(MPI_IN_PLACE, data(words), per_word(combine) * count(words), operand(combine),
+                  operation(combine), comm_);
   }
 
   void gather(WordSpan words, std::span<const int> counts, int root) override {

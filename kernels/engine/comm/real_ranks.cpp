@@ -101,6 +101,7 @@ class RealHost final : public Host {
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     int neighbours = 0;
     MPI_Comm_size(node, &neighbours);
+    MPI_Comm_rank(node, &rank_in_node_);
     const Binding own = own_binding();
     std::vector<Binding> bindings(neighbours);
     MPI_Allgather(&own, sizeof own, MPI_BYTE, bindings.data(), sizeof own, MPI_BYTE, node);
@@ -117,6 +118,8 @@ class RealHost final : public Host {
       found.runtime.set("sharing_ranks", sharing);
     return found;
   }
+
+  Index rank_in_node() const override { return rank_in_node_; }
 
   /// getrusage would report the peak of mpirun, from which this process was forked, if that is higher.
   double peak_resident_bytes() override {
@@ -141,6 +144,7 @@ class RealHost final : public Host {
 
  private:
   bool bound_to_share_ = false;  ///< as the worker found
+  int rank_in_node_ = 0;
   CoreTime watched_from_;
 };
 

@@ -26,7 +26,8 @@ struct WordSpan {
   std::span<double> span() const { return {data, static_cast<std::size_t>(size)}; }
 };
 
-enum class Combine { sum, max };
+/// With `sum_floats`, each word is two floats.
+enum class Combine { sum, max, sum_floats };
 
 /// A communicator. It neither times nor counts. A message may have any length, and a collective carries at
 /// most model::most_chunk_words.
@@ -87,6 +88,8 @@ class Host {
 
   /// Every rank calls it.
   virtual model::WorkerInfo worker_info() = 0;
+  /// Among the processes of its node. It is known after worker_info().
+  virtual Index rank_in_node() const { return 0; }
   /// 0 where ranks are not processes.
   virtual double peak_resident_bytes() = 0;
   /// Every rank calls these before and after its repetitions, and learns how many had to share a core

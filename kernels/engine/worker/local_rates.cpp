@@ -10,6 +10,8 @@
 #include <catune/kernels/engine/comm/call_timer.hpp>
 #include <catune/kernels/engine/comm/reference_loop.hpp>
 #include <catune/kernels/engine/rank_kernel.hpp>
+#include <catune/kernels/engine/worker/device_probes.hpp>
+#include <catune/kernels/local/device/opencl.hpp>
 #include <catune/model/machine/rate_summary.hpp>
 
 namespace catune::kernels {
@@ -148,18 +150,38 @@ bool time_table(const model::LocalKernel& kernel, Stopwatch& stopwatch, const Ti
   return true;
 }
 
+/// A device that is only the CPU again is timed if it is named, or if its tables are.
+bool wants_device(const model::WorkerJob& job) {
+  return !job.device.empty() ||
+         (job.platform.empty() &&
+          std::ranges::any_of(device::installed(), &device::Properties::is_accelerator));
+}
+
+/// The model counts launches apart, since a time that does not grow with the shape interpolates badly.
+void leave_out_launch(std::vector<Shape>& shapes, double launch_seconds) {
+  constexpr double least_share = 0.25;
+  for (Shape& shape : shapes) {
+    for (Readings& readings : shape) {
+      for (double& seconds : readings.seconds)
+        seconds = std::max(seconds - launch_seconds, least_share * seconds);
+    }
+  }
+}
+
 }  // namespace
 
 model::Machine time_local_kernels(const model::WorkerJob& job, Transport& world, Host& host) {
   const bool simulated = !job.platform.empty();
   const TimingBudget budget(job.timing_seconds, world);
   Stopwatch stopwatch(world, host, simulated);
+  const bool times_device = job.timed_kernels.empty() && wants_device(job);
   std::map<std::string, std::vector<Shape>> shapes;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
     // The most used kernels come first in this list.
     for (const model::LocalKernel& kernel : model::local_kernels()) {
-      const bool is_asked =
-          job.timed_kernels.empty() || std::ranges::count(job.timed_kernels, kernel.name) > 0;
+      const bool is_asked = job.timed_kernels.empty()
+                                ? !kernel.is_on_device() || times_device
+                                : std::ranges::count(job.timed_kernels, kernel.name) > 0;
       if (!is_asked || (pass > 0 && !shapes.contains(kernel.name))) continue;
       // A later pass that breaks off only leaves some shapes with fewer readings.
       if (!time_table(kernel, stopwatch, budget, shapes[kernel.name]) && pass == 0) shapes.erase(kernel.name);
@@ -173,8 +195,13 @@ model::Machine time_local_kernels(const model::WorkerJob& job, Transport& world,
   model::Machine machine{.reference_loop_seconds = stopwatch.reference_loop_seconds()};
   for (const model::LocalKernel& kernel : model::local_kernels()) {
     // A kernel whose library is missing has no calls, and gets no table.
-    if (shapes.contains(kernel.name) && !shapes[kernel.name].front().empty())
-      machine.rates[kernel.name] = rate_table(kernel, shapes[kernel.name], !simulated);
+    if (!shapes.contains(kernel.name) || shapes[kernel.name].front().empty()) continue;
+    if (kernel.is_on_device()) {
+      if (!machine.device)
+        machine.device = probe_device([&](const TimedCall& call) { return stopwatch.seconds(call); });
+      leave_out_launch(shapes[kernel.name], machine.device->launch_seconds);
+    }
+    machine.rates[kernel.name] = rate_table(kernel, shapes[kernel.name], !simulated);
   }
   summarise_rates(machine);
 

@@ -11,6 +11,7 @@
 #include <catune/kernels/engine/modelled.hpp>
 #include <catune/kernels/engine/worker/local_rates.hpp>
 #include <catune/kernels/engine/worker/measure.hpp>
+#include <catune/kernels/local/device/opencl.hpp>
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/probe/patterns.hpp>
 #include <catune/model/machine/computer.hpp>
@@ -94,6 +95,7 @@ class Worker {
             world.size()));
       }
       report({.worker_info = worker_info(host)});
+      device::set_place(job_.device, host.rank_in_node(), setup_.threads);
       if (job_.timing_passes > 0) report({.local_rates = time_local_kernels(job_, world, host)});
       for (const std::vector<model::Pattern>& batch : job_.patterns)
         report({.patterns = probe::time_patterns(batch, world, host, job_.skeleton)});

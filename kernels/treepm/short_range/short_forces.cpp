@@ -6,44 +6,20 @@
 #include <catune/kernels/local/threads.hpp>
 
 namespace catune::kernels::treepm {
-namespace {
 
-/// Sites lie within this many steps of the middle, which leaves room for pseudo-particles and for
-/// differences.
-constexpr double farthest = 0x1p29;
-
-}  // namespace
-
-ShortForces::ShortForces(const ShortLaw& law, std::unique_ptr<ShortRangeSolver> solver, const Brick& zone,
-                         Index widest)
-    : law_(law), solver_(std::move(solver)) {
-  for (int axis = 0; axis < 3; ++axis) {
-    middle_[axis] = std::floor(static_cast<double>(zone[axis].begin + zone[axis].end) / 2);
-    widest = std::max(widest, zone[axis].size());
-  }
-  unit_ = static_cast<float>(std::ldexp(1 / farthest, static_cast<int>(model::tree_depth(widest))));
-}
-
-Fixed3 ShortForces::fixed(const Vector& place) const {
-  const double per_unit = 1 / unit_;
-  // Made positive first, so that truncation rounds down wherever the middle is.
-  const auto along = [&](int axis) {
-    return static_cast<std::int32_t>(
-               std::clamp((place[axis] - middle_[axis]) * per_unit, -farthest, farthest) + farthest) -
-           static_cast<std::int32_t>(farthest);
-  };
-  return {along(0), along(1), along(2)};
-}
+ShortForces::ShortForces(const ShortLaw& law, std::unique_ptr<ShortRangeSolver> solver,
+                         const FixedFrame& frame)
+    : law_(law), solver_(std::move(solver)), frame_(frame) {}
 
 void ShortForces::sort(std::span<const Particle> particles, bool only_dense) {
   sites_.resize(model::narrow<std::int32_t>(std::ssize(particles)));
   std::size_t count = 0;
   for (std::uint32_t i = 0; i < particles.size(); ++i) {
     if (!only_dense || particles[i].dense)
-      sites_[count++] = {fixed(particles[i].position), static_cast<float>(particles[i].mass), i};
+      sites_[count++] = {frame_.fixed(particles[i].position), static_cast<float>(particles[i].mass), i};
   }
   sites_.resize(count);
-  groups_ = solver_->sort(sites_, unit_);
+  groups_ = solver_->sort(sites_, frame_.unit);
   columns_.resize(count + solver_->pseudo_particles().size());
   count = 0;
   for (const std::span<const FixedParticle> some :
@@ -61,10 +37,10 @@ double ShortForces::for_each_group(const std::function<bool(const FixedParticle&
       if (!wanted || wanted(site)) bounds.add(batch.sites.emplace_back(&site)->place);
     }
     if (batch.sites.empty()) return;
-    TargetBox window{.unit = unit_};
+    TargetBox window{.unit = frame_.unit};
     for (int axis = 0; axis < 3; ++axis) {
       window.middle[axis] = std::midpoint(bounds.low[axis], bounds.high[axis]);
-      window.half_sides[axis] = unit_ * static_cast<float>(bounds.high[axis] - window.middle[axis]);
+      window.half_sides[axis] = frame_.unit * static_cast<float>(bounds.high[axis] - window.middle[axis]);
     }
     batch.places.resize(batch.sites.size());
     std::ranges::transform(batch.sites, batch.places.begin(),
@@ -118,8 +94,9 @@ Index ShortForces::mark_dense(std::span<Particle> particles, double mass) const 
 
 std::vector<Float3> ShortForces::probe(std::span<const Particle> particles, std::span<const Vector> places) {
   const auto seen = [&](const Vector& place) {
-    return Float3{static_cast<float>(place[0] - middle_[0]), static_cast<float>(place[1] - middle_[1]),
-                  static_cast<float>(place[2] - middle_[2])};
+    return Float3{static_cast<float>(place[0] - frame_.middle[0]),
+                  static_cast<float>(place[1] - frame_.middle[1]),
+                  static_cast<float>(place[2] - frame_.middle[2])};
   };
   std::vector<Float3> targets(places.size()), part(places.size()), field(places.size());
   std::ranges::transform(places, targets.begin(), seen);

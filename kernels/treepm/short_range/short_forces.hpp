@@ -9,10 +9,10 @@ namespace catune::kernels::treepm {
 
 class ShortForces {
  public:
-  /// Particles stay in or near the `zone`. Their places are rounded as in a zone of `widest` cells, so that
-  /// they round alike on any number of ranks.
-  ShortForces(const ShortLaw& law, std::unique_ptr<ShortRangeSolver> solver, const Brick& zone,
-              Index widest = 1);
+  ShortForces(const ShortLaw& law, std::unique_ptr<ShortRangeSolver> solver, const FixedFrame& frame);
+
+  const ShortLaw& law() const { return law_; }
+  const FixedFrame& frame() const { return frame_; }
 
   /// Sorts all the particles, or the dense ones, for the calls that follow.
   void sort(std::span<const Particle> particles, bool only_dense);
@@ -37,15 +37,13 @@ class ShortForces {
     double total = 0;
   };
 
-  Fixed3 fixed(const Vector& place) const;
   /// Returns the sum of what `visit` returns.
   double for_each_group(const std::function<bool(const FixedParticle&)>& wanted, float reach,
                         bool approximate, const std::function<double(TargetGroup&)>& visit) const;
 
   ShortLaw law_;
   std::unique_ptr<ShortRangeSolver> solver_;
-  Vector middle_{};
-  float unit_;
+  FixedFrame frame_;
   std::vector<FixedParticle> sites_;
   FixedPoints columns_;
   std::span<const SourceRange> groups_;

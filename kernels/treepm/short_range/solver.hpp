@@ -12,6 +12,36 @@
 
 namespace catune::kernels::treepm {
 
+/// The fixed point of the places in and near a rank's zone.
+struct FixedFrame {
+  /// Sites lie within this many steps of the middle, which leaves room for pseudo-particles and for
+  /// differences.
+  static constexpr double farthest = 0x1p29;
+
+  /// Places are rounded as in a zone of `widest` cells, so that they round alike on any number of ranks.
+  explicit FixedFrame(const Brick& zone, Index widest = 1) {
+    for (int axis = 0; axis < 3; ++axis) {
+      middle[axis] = std::floor(static_cast<double>(zone[axis].begin + zone[axis].end) / 2);
+      widest = std::max(widest, zone[axis].size());
+    }
+    unit = static_cast<float>(std::ldexp(1 / farthest, static_cast<int>(model::tree_depth(widest))));
+  }
+
+  Fixed3 fixed(const Vector& place) const {
+    const double per_unit = 1 / unit;
+    // Made positive first, so that truncation rounds down wherever the middle is.
+    const auto along = [&](int axis) {
+      return static_cast<std::int32_t>(
+                 std::clamp((place[axis] - middle[axis]) * per_unit, -farthest, farthest) + farthest) -
+             static_cast<std::int32_t>(farthest);
+    };
+    return {along(0), along(1), along(2)};
+  }
+
+  Vector middle{};
+  float unit;  ///< the length of a step
+};
+
 struct FixedParticle {
   Fixed3 place{};
   float mass = 0;

@@ -4,12 +4,14 @@
 #include <catune/model/algorithms/nbody/halo/counts.hpp>
 #include <catune/model/algorithms/nbody/halo/search.hpp>
 #include <catune/model/algorithms/nbody/halo/shape.hpp>
+#include <catune/model/algorithms/nbody/loads.hpp>
 #include <catune/model/algorithms/nbody/local_kernels.hpp>
 #include <catune/model/algorithms/nbody/particle_files.hpp>
 #include <catune/model/algorithms/nbody/tasks.hpp>
 #include <catune/model/algorithms/nbody/teams/decomposition.hpp>
 #include <catune/model/algorithms/nbody/workload.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 #include <catune/model/keys/precision_key.hpp>
 #include <catune/model/workload.hpp>
 
@@ -26,6 +28,44 @@ class Pairs final : public ParticleWorkload {
   using ParticleWorkload::ParticleWorkload;
 
   std::vector<Settings> enumerate(Index ranks, const Narrowing& narrowing, Search search) const override {
+    std::vector<Settings> all = on_cores(ranks, narrowing, search);
+    if (!asks_for_device(narrowing)) return all;
+    if (!is_plain_gravity(problem()))
+      throw UsageError(
+          "device=opencl needs potential=gravity or coulomb, with no cutoff and no periodic box");
+    // A device's work-items cannot share the forces of a pair without contending for them.
+    std::vector<Settings> configs = all;
+    if (!narrowing.allows(device_key, "cpu")) all.clear();
+    for (Settings& config : configs) {
+      if (config.is("algorithm", "symmetric")) continue;
+      config.set(device_key, "opencl");
+      all.push_back(std::move(config));
+    }
+    if (all.empty()) throw UsageError("device=opencl needs algorithm=ring, allgather or force");
+    return all;
+  }
+
+  std::unique_ptr<Schedule> build_schedule(Index ranks, const Settings& config,
+                                           Detail detail) const override {
+    return has_halo(config) ? make_halo_schedule(counter_, ranks, with_grid(config, ranks), detail)
+                            : ParticleWorkload::build_schedule(ranks, config, detail);
+  }
+
+  double detail_effort(Index ranks, const Settings& config) const override {
+    return has_halo(config) ? counter_.effort({problem(), ranks, with_grid(config, ranks)})
+                            : ParticleWorkload::detail_effort(ranks, config);
+  }
+
+  /// Floats round the distance of a close pair by far more than their own precision.
+  double tolerance() const override { return problem().is_single ? 1e-3 : rounding_tolerance; }
+
+  std::vector<std::string> advice(Index ranks, const Settings& config,
+                                  const Machine& machine) const override {
+    return balancing_advice(counter_, ranks, config, machine);
+  }
+
+ private:
+  std::vector<Settings> on_cores(Index ranks, const Narrowing& narrowing, Search search) const {
     const bool by_formula = search == Search::textbook;
     const std::vector<Key> own_keys = halo_keys();
     const auto asked =
@@ -71,26 +111,6 @@ class Pairs final : public ParticleWorkload {
                     narrowing.to_string(), ranks));
   }
 
-  std::unique_ptr<Schedule> build_schedule(Index ranks, const Settings& config,
-                                           Detail detail) const override {
-    return has_halo(config) ? make_halo_schedule(counter_, ranks, with_grid(config, ranks), detail)
-                            : ParticleWorkload::build_schedule(ranks, config, detail);
-  }
-
-  double detail_effort(Index ranks, const Settings& config) const override {
-    return has_halo(config) ? counter_.effort({problem(), ranks, with_grid(config, ranks)})
-                            : ParticleWorkload::detail_effort(ranks, config);
-  }
-
-  /// Floats round the distance of a close pair by far more than their own precision.
-  double tolerance() const override { return problem().is_single ? 1e-3 : rounding_tolerance; }
-
-  std::vector<std::string> advice(Index ranks, const Settings& config,
-                                  const Machine& machine) const override {
-    return balancing_advice(counter_, ranks, config, machine);
-  }
-
- private:
   /// Adds a grid to a configuration that lacks one, as the textbook's neutral territory does.
   Settings with_grid(Settings config, Index ranks) const {
     if (config.has("grid")) return config;
@@ -137,7 +157,8 @@ Kernel kernel() {
        "",
        {"ring", "symmetric", "allgather", "spatial", "force", "neutral-territory", "halo"}},
       factor_key("c", "copies of each particle"),
-      overlap_key()};
+      overlap_key(),
+      device_choice("all-pairs gravity and coulomb")};
   for (Key& key : spatial_keys()) own_keys.push_back(std::move(key));
   for (Key& key : halo_keys()) own_keys.push_back(std::move(key));
   return with_placements(
@@ -152,7 +173,8 @@ Kernel kernel() {
                       const Inputs& inputs) { return std::make_unique<Pairs>(problem, inputs); },
        .local_kernels = {&rates::pair_field, &rates::mutual_pairs, &rates::pairs_within, &rates::near_pairs,
                          &rates::near_fields, &rates::kept_pairs, &rates::pair_listing, &rates::facing_pairs,
-                         &rates::facing_fields, &rates::single_field},
+                         &rates::facing_fields, &rates::single_field, &rates::device_field,
+                         &rates::device_single_field},
        .sizes = particle_sizes,
        .file_notes = particle_notes});
 }

@@ -78,6 +78,16 @@ Load pairs_among(const Problem& problem, double targets, double sources, double 
   return sorted_pairs(problem, sources, targets * sources * share / 2, false);
 }
 
+Load pairs_on_device(const Problem& problem, double targets, double sources) {
+  // The field of a target has as many numbers as the target.
+  const auto bytes_each = static_cast<double>(bytes_per_word * problem.particle_words());
+  return (problem.is_single ? rates::device_single_field : rates::device_field)
+      .at(targets, sources,
+          {.flops = problem.pair_flops(false) * targets * sources,
+           .streamed_bytes = static_cast<double>(bytes_per_word * problem.force_words()) * targets,
+           .device = {.launches = 1, .transfers = 2, .transferred_bytes = bytes_each * (targets + sources)}});
+}
+
 Load kept_pairs(const Problem& problem, double points, double in_range, double listed) {
   Load load = sorted_pairs(problem, points, listed, true);
   load.kernel = &rates::kept_pairs;

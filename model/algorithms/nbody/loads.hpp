@@ -18,6 +18,9 @@ Load pairs_between(const Problem& problem, double targets, double sources, const
 /// The pairs of a few targets with many sources, both scattered over the same space.
 Load pairs_among(const Problem& problem, double targets, double sources, double share);
 
+/// The sources go to the device, and the field comes back to be added.
+Load pairs_on_device(const Problem& problem, double targets, double sources);
+
 /// A pass over a neighbour list, of whose `listed` pairs `in_range` interact; and the building of one.
 Load kept_pairs(const Problem& problem, double points, double in_range, double listed);
 Load pair_listing(double points, double listed);

@@ -35,6 +35,13 @@ inline const TypedLocalKernel<double, double> single_field{
     {"single_field",
      {{"targets", {1, 8, 9, 16, 17, 32, 33, 48, 49, 64, 126, 502}}, {"sources", {1, 15, 250, 2046}}},
      &pair_field}};
+inline const TypedLocalKernel<double, double> device_field{
+    {"device_field",
+     {{"targets", {16, 128, 1024, 16384}}, {"sources", {16, 256, 4096}}},
+     nullptr,
+     Processor::device_in_double}};
+inline const TypedLocalKernel<double, double> device_single_field{
+    {"device_single_field", device_field.axes, nullptr, Processor::device_in_single}};
 inline const TypedLocalKernel<double, double> mutual_pairs{
     {"mutual_pairs", {{"targets", pair_sides}, {"sources", pair_sides}}, &pair_field}};
 inline const TypedLocalKernel<double> pairs_within{{"pairs_within", {{"points", pair_sides}}, &mutual_pairs}};

@@ -8,6 +8,7 @@
 #include <catune/model/algorithms/treepm/mesh_error.hpp>
 #include <catune/model/algorithms/treepm/schedule.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 #include <catune/model/workload.hpp>
 
 namespace catune::model::treepm {
@@ -28,7 +29,8 @@ class TreePmWorkload final : public Workload {
   TreePmWorkload(const Settings& settings, const Inputs& inputs)
       : problem_(settings, inputs),
         particle_model_(problem_),
-        file_name_(settings.has("particles") ? settings.text("particles") : "") {}
+        file_name_(settings.has("particles") ? settings.text("particles") : ""),
+        cleared_subcycles_(cleared_value(settings, "subcycles")) {}
 
   std::vector<Settings> enumerate(Index ranks, const Narrowing& narrowing, Search /*search*/) const override {
     std::vector<Settings> all =
@@ -38,8 +40,12 @@ class TreePmWorkload final : public Workload {
         throw UsageError("subcycles and refresh need steps");
       all = crossed(all, "overload", narrowing.counts("overload", {3}));
     } else {
-      all = crossed(all, "subcycles", narrowing.counts("subcycles", {particle_model_.least_subcycles()}));
-      all = with_intervals(crossed(all, "overload", narrowing.counts("overload", {3, 4, 5, 6})), narrowing);
+      all = crossed(
+          all, "subcycles",
+          narrowing.counts("subcycles", {cleared_subcycles_.value_or(particle_model_.least_subcycles())}));
+      all = with_intervals(crossed(all, "overload", narrowing.counts("overload", overloads(narrowing))),
+                           narrowing);
+      if (!narrowing.has("overload") && !narrowing.has("refresh")) keep_device_for_whole_steps(all);
     }
     return within_memory(std::move(all), ranks);
   }
@@ -89,6 +95,25 @@ class TreePmWorkload final : public Workload {
   }
   bool bears_on_accuracy(std::string_view key) const override { return key != "seed"; }
 
+  std::optional<Shortcuts> shortcuts(const Narrowing& asked) const override {
+    const Index by_rule = particle_model_.least_subcycles();
+    if (cleared_subcycles_ || problem_.clock.steps == 0 || by_rule == 1 || asked.has("subcycles")) return {};
+    Shortcuts fewer{"subcycles", by_rule, {}, true, asked};
+    for (Index count = by_rule; count > 1;) fewer.values.push_back(count = ceil_div(count, 2));
+    return fewer;
+  }
+
+  /// Single orbits in a cluster are chaotic, so runs are compared by their statistics. The spectrum ends at
+  /// the mesh's resolution, and the kinetic energy stands for the scales below.
+  double shortcut_error(const Result& result, const Result& by_rule) const override {
+    double largest = 0;
+    for (const auto& [name, value] : by_rule) {
+      if ((name.ends_with(".power") || name == "kinetic_energy") && value > 0)
+        largest = std::max(largest, std::abs(result.at(name) / value - 1));
+    }
+    return largest;
+  }
+
  private:
   /// At 20 degrees, pseudo-particles add about 1e-4 to the error.
   Index widest_opening() const { return problem_.force_error >= 0.005 ? 20 : 0; }
@@ -98,6 +123,7 @@ class TreePmWorkload final : public Workload {
     const bool opens = !problem_.is_even() && widest_opening() > 0;
     std::vector<Settings> all;
     for (const std::string& solver : narrowing.texts("short_range", {"p3m", "rcb"})) {
+      if (!narrowing.allows(device_key, "cpu")) break;
       for (const Index opening : narrowing.counts(
                "opening", opens ? std::vector<Index>{0, widest_opening()} : std::vector<Index>{0})) {
         if (opening > 0 && solver == "p3m") continue;
@@ -108,8 +134,40 @@ class TreePmWorkload final : public Workload {
         }
       }
     }
+    if (asks_for_device(narrowing)) {
+      std::ranges::move(device_solvers(narrowing), std::back_inserter(all));
+      if (all.empty()) throw UsageError("device=opencl goes with short_range=p3m, and no opening");
+    }
     if (all.empty()) throw UsageError("opening goes with short_range=rcb");
     return all;
+  }
+
+  /// On a device, a leaf is the targets of a work group.
+  static std::vector<Settings> device_solvers(const Narrowing& narrowing) {
+    constexpr Index widest_vector = 16, largest_leaf = 256;
+    if (!narrowing.allows("short_range", "p3m") || !narrowing.allows("opening", Index{0})) return {};
+    const std::vector<Index> leaves = narrowing.counts("leaf", {16, 32, 64, 128});
+    for (const Index leaf : leaves) {
+      if (leaf % widest_vector != 0 || leaf > largest_leaf)
+        throw UsageError(fmt::format("with device=opencl, leaf is a multiple of {} up to {}, and not {}",
+                                     widest_vector, largest_leaf, leaf));
+    }
+    return crossed({{{device_key, "opencl"}, {"short_range", "p3m"}}}, "leaf", leaves);
+  }
+
+  /// A device makes replicas cheaper, and needs them to last longer.
+  static std::vector<Index> overloads(const Narrowing& narrowing) {
+    if (asks_for_device(narrowing)) return {3, 4, 5, 6, 8};
+    return {3, 4, 5, 6};
+  }
+
+  /// Drops the zones that would bring the particles back from the device within a step, unless all would.
+  void keep_device_for_whole_steps(std::vector<Settings>& all) const {
+    const auto lasts = [&](const Settings& config) {
+      return uses_device(config) && particle_model_.lasts_a_step(Choices(config));
+    };
+    if (std::ranges::any_of(all, lasts))
+      std::erase_if(all, [&](const Settings& config) { return uses_device(config) && !lasts(config); });
   }
 
   /// `filter=plain` is left out of the configuration.
@@ -153,10 +211,15 @@ class TreePmWorkload final : public Workload {
       const Index useful =
           std::min(particle_model_.drift_lifetime(choices), problem_.clock.steps * choices.subcycles);
       Index longest = 1;
-      for (choices.refresh = 2;
-           longest < useful && particle_model_.replica_error(choices) <= problem_.force_error / 4;
-           choices.refresh *= 2)
-        longest = choices.refresh;
+      const auto lengthen = [&](Index from) {
+        for (choices.refresh = from;
+             longest < useful && particle_model_.replica_error(choices) <= problem_.force_error / 4;
+             choices.refresh *= 2)
+          longest = choices.refresh;
+      };
+      // A device is best refreshed after whole steps.
+      if (choices.on_device) lengthen(choices.subcycles);
+      if (longest == 1) lengthen(2);
       config.set("refresh", longest);
     }
     return all;
@@ -179,6 +242,7 @@ class TreePmWorkload final : public Workload {
   Problem problem_;
   ParticleModel particle_model_;
   std::string file_name_;
+  std::optional<Index> cleared_subcycles_;
 };
 
 Key count_key(std::string name, std::string help, double least, double most) {
@@ -204,7 +268,8 @@ Kernel kernel() {
       count_key("pencils", "rows of the grid of pencils", 1, most_ranks),
       count_key("subcycles", "of the short range in a step", 1, 1e4),
       count_key("overload", "cells of replicas around a block", cutoff, 64),
-      count_key("refresh", "sub-cycles for which replicas are kept, at most", 1, 1e9)};
+      count_key("refresh", "sub-cycles for which replicas are kept, at most", 1, 1e9),
+      device_choice("the short range and the sub-cycles")};
   const auto curve = [](const char* column, const char* name) {
     return ResultCurve{"Power spectrum P(k), in the box's units of volume", "spectrum", "k",
                        "wavenumber k (radians a unit of length)",           column,     name};
@@ -220,7 +285,8 @@ Kernel kernel() {
        .workload = [](const Settings& problem,
                       const Inputs& inputs) { return std::make_unique<TreePmWorkload>(problem, inputs); },
        .local_kernels = {&rates::short_range, &rates::particle_sort, &rates::particle_passes,
-                         &rates::mesh_transforms, &rates::mesh_copies},
+                         &rates::mesh_transforms, &rates::mesh_copies, &rates::device_short_range,
+                         &rates::device_passes},
        .file_notes = nbody::particle_notes,
        .curves = {curve("initial_power", "at the start"), curve("power", "at the end")}});
 }

@@ -7,7 +7,7 @@ class Planner {
  public:
   Planner(const Domains& domains, Index rank) : domains_(domains), rank_(rank) {}
 
-  Plan plan(const LoopCounts& times) {
+  Plan plan(const LoopCounts& times, bool on_device) {
     static constexpr std::array<std::string_view, loop_count> names{
         "take the input",       "stream",
         "begin a refresh",      "relay along x",
@@ -16,7 +16,8 @@ class Planner {
         "displace the lattice", "last long-range kick",
         "long-range kick",      "find dense particles",
         "short-range kick",     "kick of dense pairs",
-        "record the forces"};
+        "record the forces",    "move to the device",
+        "move to the host"};
     plan_.steered = true;
     plan_.holdings = {{own, Walk::on(rank_)}, {status, Walk::on(0)}};
     for (const Buffer buffer : {parts_sent, parts_received})
@@ -26,7 +27,7 @@ class Planner {
     for (Buffer buffer = movers; buffer <= movers_buffer(2, -1); ++buffer)
       plan_.holdings.push_back({buffer, Walk::on(rank_)});
 
-    for (int loop = 0; loop < loop_count; ++loop) {
+    for (int loop = 0; loop < (on_device ? loop_count : upload); ++loop) {
       const Index first = std::ssize(plan_.stages);
       work(loop);
       if (loop == stream || loop == classify || loop == settle) agree(loop != settle);
@@ -111,16 +112,17 @@ double mover_cells(const Domains& domains, int axis) {
 }  // namespace
 
 Vocabulary vocabulary() {
-  return {{"own", "status", "parts", "arrived-parts", "layers-up", "layers-down", "movers-x-up",
-           "movers-x-down", "movers-y-up", "movers-y-down", "movers-z-up", "movers-z-down"},
-          {"start",      "stream",     "drop-replicas", "send-x",      "send-y",      "send-z",
-           "settle",     "deposit",    "displace",      "record-long", "kick-long",   "classify",
-           "kick-short", "kick-dense", "record",        "receive",     "fft-z",       "fft-y",
-           "convolve",   "inverse-y",  "inverse-z",     "to-block",    "send-layers", "receive-layers"}};
+  return {
+      {"own", "status", "parts", "arrived-parts", "layers-up", "layers-down", "movers-x-up", "movers-x-down",
+       "movers-y-up", "movers-y-down", "movers-z-up", "movers-z-down"},
+      {"start",     "stream",    "drop-replicas", "send-x",      "send-y",        "send-z",     "settle",
+       "deposit",   "displace",  "record-long",   "kick-long",   "classify",      "kick-short", "kick-dense",
+       "record",    "upload",    "download",      "receive",     "fft-z",         "fft-y",      "convolve",
+       "inverse-y", "inverse-z", "to-block",      "send-layers", "receive-layers"}};
 }
 
-Plan plan_of(const Domains& domains, Index rank, const LoopCounts& times) {
-  return Planner(domains, rank).plan(times);
+Plan plan_of(const Domains& domains, Index rank, const LoopCounts& times, bool on_device) {
+  return Planner(domains, rank).plan(times, on_device);
 }
 
 double block_words(const Domains& domains, Buffer buffer, Index block, double per_cell) {

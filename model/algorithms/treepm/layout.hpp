@@ -20,7 +20,7 @@ inline constexpr Index status_words = 4;
 /// A position, a momentum, a mass and a number.
 inline constexpr Index particle_words = 8;
 
-/// The tasks up to `record` each begin the loop that has their number.
+/// The tasks up to `download` each begin the loop that has their number.
 enum Tasks : int {
   start,
   stream,
@@ -37,6 +37,8 @@ enum Tasks : int {
   kick_short,
   kick_dense,
   record,  ///< adds the short range to that field
+  upload,  ///< this loop and the next are only in the plans for a device
+  download,
   receive,
   forward_z,
   forward_y,
@@ -47,13 +49,13 @@ enum Tasks : int {
   send_layers,
   receive_layers,
 };
-inline constexpr int loop_count = record + 1;
+inline constexpr int loop_count = download + 1;
 using LoopCounts = std::array<Index, loop_count>;
 
 Vocabulary vocabulary();
 
 /// `times` is how often each loop is expected to run.
-Plan plan_of(const Domains& domains, Index rank, const LoopCounts& times);
+Plan plan_of(const Domains& domains, Index rank, const LoopCounts& times, bool on_device);
 
 /// The size of a block, for both the model and the ranks. That of movers is a mean over the hops, at a
 /// density of `per_cell`.

@@ -19,6 +19,14 @@ inline const TypedLocalKernel<double, Pass> particle_passes{
     {"particle_passes",
      {{"points", {0x1p8, 0x1p12, 0x1p16}},
       choice_axis("pass", {Pass::stream, Pass::relay, Pass::probe, Pass::deposit, Pass::interpolate})}}};
+inline const TypedLocalKernel<double, double, double> device_short_range{
+    {"device_short_range",
+     {{"points", {0x1p11, 0x1p15}}, {"density", {0.125, 1, 8}}, {"leaf", {16, 32, 64, 128}}},
+     nullptr,
+     Processor::device_in_single}};
+/// A stream and a kick.
+inline const TypedLocalKernel<double> device_passes{
+    {"device_passes", {{"points", {0x1p11, 0x1p14, 0x1p17}}}, nullptr, Processor::device_in_double}};
 inline const TypedLocalKernel<double, double> mesh_transforms{
     {"mesh_transforms", {{"length", {16, 32, 64, 128, 512}}, {"row", {1, 4, 33}}}}};
 inline const TypedLocalKernel<double> mesh_copies{{"mesh_copies", {{"row", {2, 8, 64}}}}};

@@ -29,6 +29,10 @@ class ParticleModel {
   Index least_subcycles() const;
   /// The sub-cycles after which the drift is expected to use up the overload zone.
   Index drift_lifetime(const Choices& choices) const;
+  /// Whether replicas are expected to last for a whole step.
+  bool lasts_a_step(const Choices& choices) const {
+    return choices.refresh >= choices.subcycles && choices.drift_room() >= drift_a_step();
+  }
   /// The relative RMS error that stale replicas add to the forces, just before a refresh.
   double replica_error(const Choices& choices) const;
   /// How often each loop of the plan runs, from a dry run of the kernel's own TimeStepper.

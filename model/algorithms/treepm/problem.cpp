@@ -7,6 +7,7 @@
 #include <set>
 
 #include <catune/model/error.hpp>
+#include <catune/model/keys/device_key.hpp>
 
 namespace catune::model::treepm {
 namespace {
@@ -164,6 +165,7 @@ Choices::Choices(const Settings& config)
       overload(config.integer("overload")),
       refresh(config.has("refresh") ? config.integer("refresh") : 1),
       subcycles(config.has("subcycles") ? config.integer("subcycles") : 1),
-      pencils(config.integer("pencils")) {}
+      pencils(config.integer("pencils")),
+      on_device(uses_device(config)) {}
 
 }  // namespace catune::model::treepm

@@ -79,7 +79,8 @@ struct Choices {
   Index overload;
   Index refresh;  ///< the most sub-cycles between two refreshes
   Index subcycles;
-  Index pencils;  ///< rows of the grid of pencils
+  Index pencils;   ///< rows of the grid of pencils
+  bool on_device;  ///< the sub-cycles run there
 };
 
 }  // namespace catune::model::treepm

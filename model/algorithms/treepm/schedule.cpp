@@ -37,7 +37,7 @@ class TreePmSchedule final : public Schedule {
         times_(particle_model.loop_times(domains_, choices_)) {}
 
   Index ranks() const override { return domains_.ranks(); }
-  Plan plan(Index rank) const override { return plan_of(domains_, rank, times_); }
+  Plan plan(Index rank) const override { return plan_of(domains_, rank, times_, choices_.on_device); }
 
   double words(Buffer buffer, Index block) const override {
     if (buffer >= movers) {
@@ -67,7 +67,7 @@ class TreePmSchedule final : public Schedule {
   Load load(int task, std::span<const Index> blocks) const override {
     const RankParticles& of = share(blocks[0]);
     const auto [found, is_new] = calls_.try_emplace({task, &of});
-    if (is_new) found->second.loads = loads(task, of);
+    if (is_new) found->second.loads = choices_.on_device ? device_loads(task, of) : loads(task, of);
     return {.flops = counted_flops(task, of), .shared = &found->second};
   }
 
@@ -78,9 +78,11 @@ class TreePmSchedule final : public Schedule {
                {"overload_error", particle_model_.replica_error(choices_)},
                {"replicas_per_particle", mean.owned.count > 0 ? mean.all.count / mean.owned.count - 1 : 0}};
     const Plan steps = plan(0);
-    for (int loop = 0; loop < loop_count; ++loop) {
+    if (choices_.on_device) all["uploads"] = static_cast<double>(times_[upload]);
+    for (int loop = 0; loop < std::ssize(steps.loops); ++loop) {
       const char* phase = loop >= leave && loop <= settle        ? "refresh_seconds"
                           : loop >= deposit && loop <= kick_long ? "long_range_seconds"
+                          : loop >= upload                       ? "transfer_seconds"
                           : loop >= classify                     ? "short_range_seconds"
                                                                  : "stream_seconds";
       for (Index stage = steps.loops[loop].stages.begin; stage < steps.loops[loop].stages.end; ++stage) {
@@ -263,6 +265,43 @@ class TreePmSchedule final : public Schedule {
     if (task == kick_short) kicks.insert(kicks.end(), {sorting(all), pairs(all, of.all.density, zone)});
     if (of.all.dense > 0)
       kicks.insert(kicks.end(), {sorting(of.all.dense), pairs(of.all.dense, of.all.dense_density, endless)});
+    return kicks;
+  }
+
+  /// One launch, whose status comes back and is cleared.
+  Load device_pairs(double count, double density, const std::array<double, 3>& sides) const {
+    return rates::device_short_range.at(
+        std::max(count, 1.0), std::max(density, 1e-3), static_cast<double>(choices_.leaf),
+        {.flops = short_range_flops(count, density, sides), .device = {.launches = 2, .transfers = 1}});
+  }
+
+  std::vector<Load> device_loads(int task, const RankParticles& of) const {
+    // A particle's six doubles and seven floats, and its field.
+    constexpr double particle_bytes = 76, field_bytes = 12;
+    const double all = of.all.count;
+    const auto transfer = [&](double transfers, double bytes_each) {
+      return Load{.device = {.transfers = transfers, .transferred_bytes = bytes_each * all}};
+    };
+    const Load device_pass = rates::device_passes.at(
+        std::max(all, 1.0),
+        {.flops = pass_flops * all, .device = {.launches = 1, .streamed_bytes = particle_bytes * all}});
+    switch (task) {
+      case upload:
+        return {sorting(all), pass(Pass::stream, 4 * all), transfer(5, particle_bytes), device_pass};
+      case download: return {transfer(2, particle_bytes), pass(Pass::stream, 4 * all)};
+      case stream: return {device_pass, transfer(1, 0)};
+      case classify: return {device_pairs(of.all.dense, of.all.dense_density, endless)};
+      case record:
+        return {device_pairs(of.owned.count, of.owned.density, endless), transfer(1, field_bytes),
+                pass(Pass::stream, 3 * all)};
+      case kick_short:
+      case kick_dense: break;
+      default: return loads(task, of);
+    }
+    std::vector<Load> kicks;
+    if (task == kick_short) kicks = {device_pairs(all, of.all.density, sides_of(of.zone)), device_pass};
+    if (of.all.dense > 0)
+      kicks.insert(kicks.end(), {device_pairs(of.all.dense, of.all.dense_density, endless), device_pass});
     return kicks;
   }
 

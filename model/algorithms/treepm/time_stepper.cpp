@@ -35,11 +35,24 @@ std::optional<LoopCall> TimeStepper::next(std::span<const double> status) {
     queue_.insert(queue_.begin(), added_.begin(), added_.end());
     added_.clear();
     if (queue_.empty()) return {};
+    if (!queue_.front().decide) {
+      if (const std::optional<int> transfer = transfer_before(queue_.front().call.loop))
+        return LoopCall{*transfer};
+    }
     const Item item = std::move(queue_.front());
     queue_.pop_front();
     if (!item.decide) return item.call;
     item.decide();
   }
+}
+
+std::optional<int> TimeStepper::transfer_before(int loop) {
+  if (!choices_.on_device || loop == stream) return {};
+  const bool needs_device = loop >= classify && loop <= record;
+  if (needs_device != is_on_device_) return (is_on_device_ = needs_device) ? upload : download;
+  // It moves no particle, so only its field comes back.
+  if (loop == record) is_on_device_ = false;
+  return {};
 }
 
 /// The closing half kick of a step is merged with the opening one of the next.
@@ -66,7 +79,7 @@ void TimeStepper::step() {
     const bool has_dense = status_[dense_particles] > 0;
     counters_.dense_steps += has_dense ? 1 : 0;
     for (Index number = 0; number < choices_.subcycles; ++number) subcycle(number, has_dense);
-    stream_to(counters_.step + 1, counters_.step + 1 == static_cast<double>(clock_.steps));
+    stream_to(counters_.step + 1, counters_.step + 1 == static_cast<double>(clock_.steps), true);
     later([this] {
       ++counters_.step;
       long_range(false, true);
@@ -91,10 +104,23 @@ void TimeStepper::subcycle(Index number, bool has_dense) {
   }
 }
 
-void TimeStepper::stream_to(double time, bool must_refresh) {
+/// Particles leave a device at the end of each step anyway. So a refresh that would fall within the next step
+/// is brought forward to there.
+bool TimeStepper::refresh_is_due(double drift, bool ends_step) const {
+  const double age = counters_.subcycles_since, interval = counters_.interval;
+  const auto subcycles = static_cast<double>(choices_.subcycles);
+  if (interval == 1) return counters_.kicks_since > 0;
+  if (!choices_.on_device || interval < subcycles) return age >= interval;
+  // Particles speed up as they fall.
+  constexpr double speed_up = 1.5;
+  return ends_step &&
+         (age + subcycles > interval || drift * (age + speed_up * subcycles) > choices_.drift_room() * age);
+}
+
+void TimeStepper::stream_to(double time, bool must_refresh, bool ends_step) {
   add({stream, clock_.drift(time_, time)});
   time_ = time;
-  later([this, must_refresh] {
+  later([this, must_refresh, ends_step] {
     const double drift = status_[farthest_drift];
     checkpoint_due_ = status_[checkpoint_is_due] > 0;
     if (!(drift < static_cast<double>(problem_.grid))) {
@@ -105,8 +131,7 @@ void TimeStepper::stream_to(double time, bool must_refresh) {
                       "softening, or shorter steps",
                       counters_.step + 1));
     }
-    const bool due =
-        counters_.interval == 1 ? counters_.kicks_since > 0 : counters_.subcycles_since >= counters_.interval;
+    const bool due = refresh_is_due(drift, ends_step);
     // A particle may have gone out of the block by as much as its neighbour has come in.
     const bool too_shallow = cutoff + 2 * drift > static_cast<double>(choices_.overload);
     if (too_shallow && !due && !must_refresh) ++counters_.early_refreshes;

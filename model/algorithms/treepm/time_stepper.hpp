@@ -5,6 +5,8 @@
 // short-range kick and a stream. Pairs of dense particles get their kick in three parts, at 1/6, 1/2 and 5/6
 // of the sub-cycle. That splits the potential, so it is symplectic too for as long as the same particles are
 // dense.
+//
+// With a device, the particles go there for the sub-cycles, and come back for the mesh or for a refresh.
 #pragma once
 
 #include <deque>
@@ -73,9 +75,12 @@ class TimeStepper {
   void add(const LoopCall& call) { added_.push_back({call}); }
   void later(std::function<void()> decide) { added_.push_back({{}, std::move(decide)}); }
 
+  /// The upload or download that must precede a loop, if any.
+  std::optional<int> transfer_before(int loop);
   void step();
   void subcycle(Index number, bool has_dense);
-  void stream_to(double time, bool must_refresh = false);
+  void stream_to(double time, bool must_refresh = false, bool ends_step = false);
+  bool refresh_is_due(double drift, bool ends_step) const;
   void refresh(double drift);
   void check_replicas(double age);
   void long_range(bool first, bool kicks);
@@ -91,6 +96,7 @@ class TimeStepper {
   std::span<const double> status_;
   double time_ = 0;  ///< up to which streams have been queued
   bool checkpoint_due_ = false;
+  bool is_on_device_ = false;
 };
 
 }  // namespace catune::model::treepm

@@ -5,6 +5,7 @@
 
 #include <catune/model/algorithms/nbody/loads.hpp>
 #include <catune/model/algorithms/nbody/occupancy.hpp>
+#include <catune/model/keys/device_key.hpp>
 
 namespace catune::model::nbody {
 namespace {
@@ -25,6 +26,7 @@ class ParticleSchedule final : public Schedule {
   ParticleSchedule(const Population& population, Index ranks, const Settings& config, Detail detail)
       : problem_(population.problem()),
         detail_(detail),
+        on_device_(uses_device(config)),
         parts_(population, ranks, config, detail),
         occupancy_(population, parts_, detail) {}
 
@@ -48,11 +50,12 @@ class ParticleSchedule final : public Schedule {
       return Load{.streamed_bytes = static_cast<double>(bytes_per_word * words_each) * size(blocks[0])};
     };
     switch (task) {
-      case clear:
+      case clear: return load_of_clearing(size(blocks[0]));
       case unpack:
       case absorb: return streaming(parts_.words_each(forces));
       case pack: return streaming(parts_.words_each(first_slot));
       case interact:
+        if (on_device_) return pairs_on_device(problem_, size(blocks[1]), size(blocks[2]));
         return pairs_between(problem_, size(blocks[1]), size(blocks[2]), {occupancy_.scattered_share()},
                              false);
       case interact_all: return load_of_all(size(blocks[1]));
@@ -98,9 +101,20 @@ class ParticleSchedule final : public Schedule {
   bool has_segments() const { return !parts_.round_list().segments.empty(); }
   double size(Index block) const { return occupancy_.size(block); }
 
+  /// With it goes the one transfer of the targets in an evaluation.
+  Load load_of_clearing(double targets) const {
+    Load load{.streamed_bytes = static_cast<double>(bytes_per_word * parts_.words_each(forces)) * targets};
+    if (!on_device_) return load;
+    load.device = {
+        .transfers = 1,
+        .transferred_bytes = static_cast<double>(bytes_per_word * problem_.particle_words()) * targets};
+    return load;
+  }
+
   Load load_of_all(double targets) const {
     const auto sources = static_cast<double>(problem_.count);
-    Load load = pairs_among(problem_, targets, sources, occupancy_.scattered_share());
+    Load load = on_device_ ? pairs_on_device(problem_, targets, sources)
+                           : pairs_among(problem_, targets, sources, occupancy_.scattered_share());
     load.streamed_bytes += static_cast<double>(problem_.particle_words() * bytes_per_word) * sources;
     return load;
   }
@@ -144,6 +158,7 @@ class ParticleSchedule final : public Schedule {
 
   const Problem& problem_;
   Detail detail_;
+  bool on_device_;
   Decomposition parts_;
   Occupancy occupancy_;
 };

@@ -1,0 +1,13 @@
+# catune_device_program(TARGET NAME file...)
+# Joins OpenCL sources into one string literal, which the target gets by #include "NAME.cl.inc".
+function(catune_device_program target name)
+  set(program "")
+  foreach(source IN LISTS ARGN)
+    file(READ ${source} text)
+    string(APPEND program "${text}")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+  endforeach()
+  set(folder ${PROJECT_BINARY_DIR}/device_programs)
+  file(CONFIGURE OUTPUT ${folder}/${name}.cl.inc CONTENT "R\"cl(@program@)cl\"\n" @ONLY)
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

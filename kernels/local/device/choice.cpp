@@ -1,0 +1,49 @@
+// How the ranks of a node share out its devices.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include <catune/kernels/local/device/opencl.hpp>
+
+namespace catune::kernels::device {
+namespace {
+
+std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return lower;
+}
+
+}  // namespace
+
+std::size_t choose(std::span<const Properties> all, std::string_view wanted, std::size_t rank_in_node) {
+  if (all.empty()) {
+    throw std::runtime_error(
+        "OpenCL finds no device; install its driver, or PoCL for the CPU (Debian: pocl-opencl-icd)");
+  }
+  const bool has_accelerator = std::ranges::any_of(all, &Properties::is_accelerator);
+  const bool by_number = wanted.find_first_not_of("0123456789,") == std::string_view::npos;
+  const auto suits = [&](std::size_t i) {
+    if (wanted.empty()) return all[i].is_accelerator == has_accelerator;
+    return by_number ? fmt::format(",{},", wanted).find(fmt::format(",{},", i)) != std::string::npos
+                     : in_lower_case(all[i].name).find(in_lower_case(wanted)) != std::string::npos;
+  };
+  std::vector<std::size_t> suitable;
+  std::vector<std::string> choices;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (suits(i)) suitable.push_back(i);
+    choices.push_back(fmt::format("{} ({})", i, all[i].name));
+  }
+  const auto asked = static_cast<std::size_t>(by_number ? std::ranges::count(wanted, ',') + 1 : 1);
+  if (suitable.size() < asked) {
+    throw std::runtime_error(
+        fmt::format("CATUNE_DEVICE={} is neither a part of a device's name nor a list of distinct numbers; "
+                    "choose from: {}",
+                    wanted, fmt::join(choices, ", ")));
+  }
+  return suitable[rank_in_node % suitable.size()];
+}
+
+}  // namespace catune::kernels::device
