@@ -26,7 +26,7 @@ catune_library(tuner
        program/algorithm.cpp program/runner.cpp profile/recorded_workload.cpp profile/recorder.cpp
        search/choice.cpp search/factor_search.cpp search/forecast.cpp search/noise.cpp
        search/rank_search.cpp search/search.cpp search/splits.cpp search/sweep.cpp search/table_update.cpp
-       search/trial_store.cpp search/tune.cpp search/runners/kernel_history.cpp search/runners/kernel_runner.cpp
+       search/trial_store.cpp search/tune.cpp search/runners/kernel_history.cpp search/runners/kernel_pilots.cpp search/runners/kernel_runner.cpp
        search/runners/result_files.cpp timings/columns.cpp timings/file.cpp timings/import.cpp
        timings/column_traits.cpp timings/extrap_table.cpp timings/proposal.cpp timings/roles.cpp
   PUBLIC catune_formats catune_model catune_results

@@ -14,7 +14,7 @@ class Trials final : public Runner {
   const model::Machine& profile() const { return predictor_.machine; }
   /// With the pilot's findings, if there are any.
   const model::Workload& workload() const { return informed_ ? *informed_ : *problem_.workload; }
-  /// For a solver: takes a pilot's findings from the first of these trials that is of the same problem.
+  /// Takes a pilot's findings from the first of these trials that is of the same problem.
   void recall_pilot(std::span<const results::Trial> stored);
 
   Forecast forecast() const override;
@@ -23,7 +23,7 @@ class Trials final : public Runner {
   void run(std::span<results::Candidate* const> candidates, const OnTrial& report,
            const TrialLimits& limits = {}) override;
 
-  /// For a solver: runs a pilot unless the model has its figures, and decides whether to time a few
+  /// Runs the pilots whose findings the database lacks. For a solver, it decides whether to time a few
   /// iterations in place of whole solves.
   void prepare_search(const results::Database* database, Progress& progress) override;
   std::unique_ptr<Surrogate> surrogate(const results::Case& where,
@@ -51,7 +51,10 @@ class Trials final : public Runner {
   }
   void check_options() const;
   model::TrialRequest common_request();
-  void run_pilot(const model::Narrowing& suitable, Progress& progress);
+  /// Runs the best predicted of these configurations once. The result is empty if it fails.
+  model::Result run_pilot(const model::Narrowing& suitable, model::TrialExtent extent, Progress& progress);
+  void try_shortcuts(const results::Database* database, Progress& progress);
+  void prepare_solver(const results::Database* database, Progress& progress);
   void take_pilot_result(const model::Result& result);
   void check_result(results::Candidate& candidate, const std::string& staged_output) const;
 

@@ -19,7 +19,8 @@ const std::vector<std::string> algorithm_names{"direct", "fmm"};
 
 class Sums final : public Workload {
  public:
-  Sums(const Settings& settings, const Inputs& inputs) : problem_(settings, inputs) {}
+  Sums(const Settings& settings, const Inputs& inputs)
+      : problem_(settings, inputs), cleared_order_(cleared_value(settings, "order")) {}
 
   std::vector<Settings> enumerate(Index /*ranks*/, const Narrowing& narrowing,
                                   Search /*search*/) const override {
@@ -76,6 +77,18 @@ class Sums final : public Workload {
   }
   bool bears_on_accuracy(std::string_view key) const override { return key == "digits"; }
 
+  std::optional<Shortcuts> shortcuts(const Narrowing& asked) const override {
+    if (cleared_order_ || asked.has("order") || !asked.allows("algorithm", "fmm")) return {};
+    Shortcuts lower{"order", order_for(problem_.digits()), {}, false, asked};
+    for (Index order = lower.by_rule - 1; order >= std::max<Index>(lower.by_rule - 2, least_order); --order)
+      lower.values.push_back(order);
+    lower.pilot.set("algorithm", {"fmm"});
+    return lower;
+  }
+  double shortcut_error(const Result& result, const Result& /*by_rule*/) const override {
+    return result.at("error");
+  }
+
   std::string remark() const override {
     return "algorithm=fmm runs on the threads of rank 0 alone. algorithm=direct deals the targets out to all "
            "ranks, each of which holds every source.";
@@ -85,7 +98,10 @@ class Sums final : public Workload {
   /// A lower order may suffice for an easy distribution; a run then verifies its accuracy.
   std::vector<Index> orders(const Narrowing& narrowing) const {
     const int safe = order_for(problem_.digits());
-    std::vector<Index> all = narrowing.counts("order", {safe});
+    // A trial of a cleared order can still miss the digits with another leaf, so the safe one stays.
+    std::vector<Index> searched{safe};
+    if (cleared_order_.value_or(safe) < safe) searched.push_back(cleared_order_.value_or(safe));
+    std::vector<Index> all = narrowing.counts("order", searched);
     if (const Index least = std::ranges::min(all); least < safe - 2)
       throw UsageError(fmt::format("order={} cannot give digits={}; {} does, and {} may", least,
                                    problem_.digits(), safe, safe - 1));
@@ -125,6 +141,7 @@ class Sums final : public Workload {
   }
 
   Problem problem_;
+  std::optional<Index> cleared_order_;
   mutable std::mutex mutex_;
   mutable std::map<std::pair<Index, int>, TreeModel> tree_models_;
 };

@@ -89,57 +89,6 @@ void Trials::check_options() const {
   formats::input_exists(options_.checkpoint);
 }
 
-void Trials::take_pilot_result(const model::Result& result) {
-  for (const auto& [name, value] : result) {
-    if (!name.starts_with(model::expectation_prefix) || problem_.settings.has(name)) continue;
-    pilot_result_[name] = value;
-    informed_problem_.set(name, value);
-  }
-  if (!pilot_result_.empty()) informed_ = problem_.kernel.workload(informed_problem_, *problem_.files);
-}
-
-void Trials::recall_pilot(std::span<const Trial> stored) {
-  for (const Trial& trial : stored) {
-    if (!informed_ && results::same_problem(trial.where, where_)) take_pilot_result(trial.candidate.result);
-  }
-}
-
-void Trials::run_pilot(const model::Narrowing& suitable, Progress& progress) {
-  progress.step("a pilot of " + where_.kernel, 0, 1);
-  model::TrialRequest request = common_request();
-  request.config = tuner::forecast(problem_.kernel, workload(), suitable, where_.ranks, predictor_)
-                       .candidates.front()
-                       .config;
-  request.extent = model::TrialExtent::pilot;
-  request.repetitions = {0, 1, 1};
-  const auto take = [&](std::size_t /*trial*/, const model::Outcome& outcome,
-                        const model::WorkerInfo& /*worker_info*/) {
-    if (!outcome.failure.empty()) progress.note("the pilot failed: " + outcome.failure);
-    take_pilot_result(outcome.result);
-  };
-  launcher_.run(where_.ranks, predictor_.machine, {request}, take, false);
-  progress.step("a pilot of " + where_.kernel, 1, 1);
-}
-
-void Trials::prepare_search(const results::Database* database, Progress& progress) {
-  const std::optional<model::Solver> unpiloted = workload().solver();
-  if (!unpiloted) return;
-  if (unpiloted->assumed && database != nullptr) recall_pilot(database->trials_of(where_.kernel));
-  if (unpiloted->assumed && !informed_ && where_.source != Source::skeleton)
-    run_pilot(unpiloted->pilot, progress);
-  const model::Solver solver = workload().solver().value_or(*unpiloted);
-  if (unpiloted->assumed)
-    progress.note((informed_ ? "by the pilot, about " : "without a pilot, assuming ") + solver.expectation);
-
-  // All trials of a case are timed alike, so that an error of the pilot favours none.
-  constexpr double lengthy_seconds = 0.2;
-  const std::vector<Candidate> all = forecast().candidates;
-  if (!options_.whole && !options_.verify && solver.iterations > 2 * sampled_iterations &&
-      whole_seconds(all[all.size() / 2].predicted) > lengthy_seconds) {
-    extent_ = model::TrialExtent::sample;
-  }
-}
-
 Forecast Trials::forecast() const {
   Forecast all = tuner::forecast(problem_.kernel, workload(), problem_.narrowing, where_.ranks, predictor_);
   if (where_.source != Source::simulated) return all;
