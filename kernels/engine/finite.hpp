@@ -10,6 +10,8 @@ namespace catune::kernels {
 
 inline constexpr std::string_view values_too_large =
     "the input's values are too large for double precision; scale them down";
+inline constexpr std::string_view too_large_for_floats =
+    "the input's values are too large for precision=single; scale them down";
 inline constexpr std::string_view particles_too_close =
     "two particles are too close, or their masses or charges too large, for double precision";
 

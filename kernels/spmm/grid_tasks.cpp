@@ -3,8 +3,6 @@
 
 #include <algorithm>
 
-#include <catune/kernels/local/matrix/dense_product.hpp>
-
 namespace catune::kernels::spmm {
 namespace {
 
@@ -18,16 +16,18 @@ void place_share(const ProcessGrid& grid, Buffer operand, std::span<const Index>
 }
 
 /// Adds the partners' summands to the run that the rank keeps, which ends as its share of the product.
+template <class Real>
 void add_received(const ProcessGrid& grid, std::span<const Index> blocks, const Store& store) {
   using model::spmm::product;
   const RadixStep& step = grid.step_of(blocks[1]);
   const WordSpan kept =
       store.block(panel_c, blocks[0]).part(grid.run(product, grid.owner(product, blocks[2]), step.span));
-  const double* received = store.block(summands, blocks[1]).data;
-  double* sum = step.span == 1 ? store.block(product, blocks[2]).data : kept.data;
+  const Index count = grid.per_word() * kept.size;
+  const auto* received = reinterpret_cast<const Real*>(store.block(summands, blocks[1]).data);
+  auto* sum = reinterpret_cast<Real*>(step.span == 1 ? store.block(product, blocks[2]).data : kept.data);
   for (Index partner = 0; partner < step.radix - 1; ++partner) {
-    const double* so_far = partner == 0 ? kept.data : sum;
-    for (Index i = 0; i < kept.size; ++i) sum[i] = so_far[i] + received[partner * kept.size + i];
+    const Real* so_far = partner == 0 ? reinterpret_cast<const Real*>(kept.data) : sum;
+    for (Index i = 0; i < count; ++i) sum[i] = so_far[i] + received[partner * count + i];
   }
 }
 
@@ -41,9 +41,8 @@ double multiply_panels(const ProcessGrid& grid, std::span<const Index> blocks, U
                               cols.size()};
   };
   const MatrixView<double> a = view(matrix_a);
-  const MatrixView<double> c = view(model::spmm::product);
-  kernels::multiply(a, view(matrix_b), c, update);
-  return 2 * static_cast<double>(a.rows) * static_cast<double>(a.cols) * static_cast<double>(c.cols);
+  return multiply_dense(a.data, a.cols, view(matrix_b), view(model::spmm::product), update,
+                        grid.per_word() > 1);
 }
 
 }  // namespace
@@ -52,7 +51,10 @@ double do_grid_task(const ProcessGrid& grid, int task, std::span<const Index> bl
   switch (task) {
     case place_a: place_share(grid, matrix_a, blocks, store); return 0;
     case place_b: place_share(grid, matrix_b, blocks, store); return 0;
-    case add_summands: add_received(grid, blocks, store); return 0;
+    case add_summands:
+      grid.per_word() > 1 ? add_received<float>(grid, blocks, store)
+                          : add_received<double>(grid, blocks, store);
+      return 0;
     case model::spmm::multiply: return multiply_panels(grid, blocks, Update::overwrite, store);
     default: return multiply_panels(grid, blocks, Update::accumulate, store);
   }

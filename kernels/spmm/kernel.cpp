@@ -7,6 +7,7 @@
 #include <catune/kernels/engine/rank_kernel.hpp>
 #include <catune/kernels/spmm/operands.hpp>
 #include <catune/kernels/spmm/redistributed.hpp>
+#include <catune/kernels/spmm/single.hpp>
 #include <catune/kernels/spmm/tiles.hpp>
 #include <catune/kernels/spmm/tuning.hpp>
 #include <catune/model/algorithms/spmm/caller_rows.hpp>
@@ -41,7 +42,14 @@ class FetchedTiles final : public Tiles {
         tile = extent(layout().first(), block);
         values = store.block(layout().first(), block).data;
       }
-      values[(entry.row - tile.rows.begin) * tile.cols.size() + entry.col - tile.cols.begin] = entry.value;
+      const Index row = entry.row - tile.rows.begin, col = entry.col - tile.cols.begin,
+                  cols = tile.cols.size();
+      if (problem().is_single) {
+        as_floats(words_for_floats(values, tile.rows.size(), cols), cols)(row, col) =
+            static_cast<float>(entry.value);
+      } else {
+        values[row * cols + col] = entry.value;
+      }
     });
   }
 
@@ -103,6 +111,7 @@ class Product final : public RankKernel {
   model::Plan plan() const override { return local_->plan(); }
   Index words(Buffer buffer, Index block) const override { return local_->words(buffer, block); }
   Index scratch_words() const override { return local_->scratch_words(); }
+  bool holds_floats(Buffer /*buffer*/) const override { return problem_.is_single; }
   std::vector<Index> parts(const model::Collective& step) const override { return local_->parts(step); }
   void address(const model::Exchange& step, Index stage, Store& store, Payloads& payloads) override {
     local_->address(step, stage, store, payloads);
@@ -127,8 +136,11 @@ class Product final : public RankKernel {
   void load(Store& store) override {
     local_->load(store);
     for (const Index block : store.held_blocks(second_)) {
-      const Extent tile = local_->extent(second_, block);
-      operands_.second().read(tile.rows, tile.cols, local_->matrix(store, second_, block));
+      const auto [rows, cols] = value_extent(second_, block);
+      const MatrixView<double> words = local_->matrix(store, second_, block);
+      const MatrixView<double> values = problem_.is_single ? widened(rows, cols) : words;
+      operands_.second().read(rows, cols, values);
+      if (problem_.is_single) store_floats(values, words);
     }
   }
 
@@ -140,19 +152,43 @@ class Product final : public RankKernel {
     }
     const std::vector<Index> tiles =
         local_->holds_result() ? store.held_blocks(product_) : std::vector<Index>{};
-    for (const Index block : tiles) require_finite(store.block(product_, block).span(), values_too_large);
+    for (const Index block : tiles) {
+      const MatrixView<double> c = result_tile(store, block);
+      require_finite(WordSpan(c.data, c.rows * c.cols).span(),
+                     problem_.is_single ? too_large_for_floats : values_too_large);
+    }
     if (context_.request.verify) result["error"] = error(store, tiles);
     if (context_.request.output.empty()) return result;
     DenseWriter output = operands_.output(context_);
     for (const Index block : tiles) {
-      const Extent tile = local_->extent(product_, block);
-      output.write(tile.rows, tile.cols, local_->matrix(store, product_, block));
+      const Extent tile = value_extent(product_, block);
+      output.write(tile.rows, tile.cols, result_tile(store, block));
     }
     output.close();
     return result;
   }
 
  private:
+  Extent value_extent(Buffer buffer, Index block) const {
+    const Extent words = local_->extent(buffer, block);
+    return {words.rows, problem_.value_cols(words.cols)};
+  }
+
+  /// Room for the doubles of a tile of floats, until the next call.
+  MatrixView<double> widened(Range rows, Range cols) {
+    widened_.resize(rows.size() * cols.size());
+    return as_matrix({widened_}, rows, cols);
+  }
+
+  MatrixView<double> result_tile(const Store& store, Index block) {
+    const MatrixView<double> words = local_->matrix(store, product_, block);
+    if (!problem_.is_single) return words;
+    const auto [rows, cols] = value_extent(product_, block);
+    const MatrixView<double> values = widened(rows, cols);
+    load_floats(words, values);
+    return values;
+  }
+
   bool is_set_up_apart() const {
     return problem_.in_callers_rows || sends_needed_rows(context_.request.config);
   }
@@ -175,21 +211,21 @@ class Product final : public RankKernel {
   }
 
   /// A rank's tiles of the result make up a rectangle, but a grid's shares lie apart.
-  double error(const Store& store, const std::vector<Index>& tiles) const {
+  double error(const Store& store, const std::vector<Index>& tiles) {
     Check check;
     const std::size_t together = context_.request.config.is("algorithm", "grid") ? 1 : tiles.size();
     for (std::size_t first = 0; first < tiles.size(); first += together) {
       const std::span<const Index> adjacent = std::span(tiles).subspan(first, together);
-      const Extent low = local_->extent(product_, std::ranges::min(adjacent));
-      const Extent high = local_->extent(product_, std::ranges::max(adjacent));
+      const Extent low = value_extent(product_, std::ranges::min(adjacent));
+      const Extent high = value_extent(product_, std::ranges::max(adjacent));
       const Range rows{low.rows.begin, high.rows.end};
       const Range cols{low.cols.begin, high.cols.end};
       const std::vector<Reference> plain = operands_.reference(rows, cols);
       const std::vector<Reference> mirror =
           problem_.transpose ? operands_.reference(cols, rows) : std::vector<Reference>{};
       for (const Index block : adjacent) {
-        const Extent tile = local_->extent(product_, block);
-        const MatrixView<double> c = local_->matrix(store, product_, block);
+        const Extent tile = value_extent(product_, block);
+        const MatrixView<double> c = result_tile(store, block);
         for (Index i = 0; i < c.rows; ++i) {
           for (Index j = 0; j < c.cols; ++j) {
             const Index row = tile.rows.begin + i - rows.begin;
@@ -201,7 +237,8 @@ class Product final : public RankKernel {
         }
       }
     }
-    return check.error(context_.comm, problem_.product_words());
+    return check.error(context_.comm,
+                       static_cast<double>(problem_.rows) * static_cast<double>(problem_.value_cols()));
   }
 
   const Context& context_;
@@ -215,6 +252,7 @@ class Product final : public RankKernel {
   WorkerPeers peers_;
   std::unique_ptr<LocalProduct> local_;
   double nonzeros_ = 0;
+  std::vector<double> widened_;
 };
 
 }  // namespace

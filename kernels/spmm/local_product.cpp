@@ -1,5 +1,7 @@
 #include <catune/kernels/spmm/local_product.hpp>
 
+#include <catune/kernels/local/matrix/dense_product.hpp>
+#include <catune/kernels/spmm/single.hpp>
 #include <catune/kernels/spmm/tiles.hpp>
 #include <catune/model/algorithms/spmm/needed/needed.hpp>
 
@@ -51,6 +53,41 @@ class DeliveredTiles final : public Tiles {
 };
 
 }  // namespace
+
+double multiply_dense(double* a, Index inner, MatrixView<double> b, MatrixView<double> c, Update update,
+                      bool is_single) {
+  const Index cols = is_single ? 2 * c.cols : c.cols;
+  if (is_single) {
+    multiply(as_floats(words_for_floats(a, c.rows, inner), inner), as_floats(b, cols), as_floats(c, cols),
+             update);
+  } else {
+    multiply(MatrixView<double>{a, c.rows, inner, inner}, b, c, update);
+  }
+  return 2 * static_cast<double>(c.rows) * static_cast<double>(inner) * static_cast<double>(cols);
+}
+
+void load_dense_first(const LocalProduct& local, Buffer first, bool is_single, Store& store,
+                      const std::function<void(WordSpan)>& fill) {
+  if (!is_single) return fill(store.holding(first));
+  std::vector<Index> blocks = store.held_blocks(first);
+  std::ranges::sort(blocks, {}, [&](Index block) { return store.block(first, block).data; });
+  std::vector<double> values(2 * store.holding(first).size);
+  fill({values});
+  double* next = values.data();
+  for (const Index block : blocks) {
+    const auto [rows, cols] = local.extent(first, block);
+    store_floats(as_matrix({next, 0}, rows, cols),
+                 words_for_floats(store.block(first, block).data, rows.size(), cols.size()));
+    next += rows.size() * cols.size();
+  }
+}
+
+void prepare_entries(std::span<Nonzero> entries, Index width, bool is_single) {
+  if (is_single) {
+    for (Nonzero& entry : entries) entry.value = float_pair(entry.value);
+  }
+  prepare(entries, width);
+}
 
 std::unique_ptr<LocalProduct> distribute_product(const ProductSetting& setting, Peers& peers,
                                                  std::vector<Nonzero> nonzeros) {

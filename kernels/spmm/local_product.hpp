@@ -27,6 +27,18 @@ class LocalProduct : public RankKernel {
   model::Result finish(const Store& /*store*/) final { return {}; }
 };
 
+/// C = AB or C += AB, for a dense A with these many columns. Returns the flops.
+double multiply_dense(double* a, Index inner, MatrixView<double> b, MatrixView<double> c, Update update,
+                      bool is_single);
+
+/// Loads a dense first operand. `fill` writes doubles into an array that is laid out as the holding is in
+/// double precision.
+void load_dense_first(const LocalProduct& local, Buffer first, bool is_single, Store& store,
+                      const std::function<void(WordSpan)>& fill);
+
+/// Brings sorted entries into the form in which they are multiplied by so many words a row.
+void prepare_entries(std::span<Nonzero> entries, Index width, bool is_single);
+
 /// All of these must outlive a LocalProduct.
 struct ProductSetting {
   const model::spmm::Problem& problem;

@@ -71,7 +71,8 @@ class NeededRows final : public LocalProduct {
         rank_(rank),
         rows_(band(setting.cuts.at("rows"), layout.part_of(rank))),
         inner_(band(setting.cuts.at("inner"), layout.part_of(rank))),
-        width_(layout.columns(rank).size()) {
+        width_(layout.columns(rank).size()),
+        is_single_(setting.problem.is_single) {
     std::sort(moves.begin(), moves.end());
     moves.erase(std::unique(moves.begin(), moves.end()), moves.end());
     const LocalNumbering numbering(layout.part_of(rank), rows_, inner_, moves);
@@ -103,7 +104,7 @@ class NeededRows final : public LocalProduct {
     for (Block& block : blocks_) {
       const std::vector<Nonzero> entries = std::exchange(block.entries, {});
       std::ranges::copy(entries, all.begin() + block.place.begin);
-      prepare(all.subspan(block.place.begin, entries.size()), width_);
+      prepare_entries(all.subspan(block.place.begin, entries.size()), width_, is_single_);
     }
   }
 
@@ -113,11 +114,11 @@ class NeededRows final : public LocalProduct {
     const std::span<const Nonzero> entries =
         as_nonzeros(store.holding(layout_.first)).subspan(block.place.begin, block.place.size());
     // target = A own rows of B; later, target += A inbox
-    multiply(SparseView{entries, 0, 0},
+    multiply(SparseView{entries, 0, 0, is_single_},
              rows_of(store.holding(which.reads_inbox ? inbox : layout_.second), source_rows(which)),
              rows_of(target(which, store), target_rows(which)),
              which.reads_inbox ? Update::accumulate : Update::overwrite, block.tuning, scratch_);
-    return 2 * sizes_.nonzeros[which.number()] * static_cast<double>(width_);
+    return 2 * sizes_.nonzeros[which.number()] * static_cast<double>(is_single_ ? 2 * width_ : width_);
   }
 
   Undo prepare_undo(const model::Work& step, std::span<const Index> /*blocks*/, const Store& store) override {
@@ -190,6 +191,7 @@ class NeededRows final : public LocalProduct {
   Range rows_;
   Range inner_;
   Index width_;
+  bool is_single_;
   model::Plan plan_;
   std::array<Index, most_hops + 1> hop_starts_{};  ///< in the rows of the outbox
   PartSizes sizes_;

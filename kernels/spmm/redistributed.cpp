@@ -53,9 +53,11 @@ class Redistributed final : public LocalProduct {
     if (problem_.sparse) return;
     const plans::Runs runs{plans::even_cuts(problem_.rows, peers_.size())};
     std::vector<double> own = std::exchange(dense_first_, {});
-    RowExchange(peers_, *local_, plan_, first_, {0, 0}, runs)
-        .carry(peers_, {own.data(), runs.starts[peers_.caller_rank(peers_.plan_rank())], 0, problem_.inner},
-               store.holding(first_));
+    load_dense_first(*local_, first_, problem_.is_single, store, [&](WordSpan values) {
+      RowExchange(peers_, *local_, plan_, first_, {0, 0}, runs)
+          .carry(peers_, {own.data(), runs.starts[peers_.caller_rank(peers_.plan_rank())], 0, problem_.inner},
+                 values);
+    });
   }
 
   void address(const model::Exchange& step, Index stage, Store& store, Payloads& payloads) override {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <tuple>
 
-#include <catune/kernels/local/matrix/dense_product.hpp>
 #include <catune/kernels/spmm/tuning.hpp>
 #include <catune/model/algorithms/spmm/replicated/schedule.hpp>
 
@@ -93,7 +92,7 @@ void Tiles::load_sparse(Store& store, const Entries& entries) const {
     std::sort(tile.begin(), tile.end(), [](const Nonzero& a, const Nonzero& b) {
       return std::tie(a.row, a.col) < std::tie(b.row, b.col);
     });
-    prepare(tile, model::ceil_div(problem_.cols, layout_.bands().col));
+    prepare_entries(tile, model::ceil_div(problem_.cols, layout_.bands().col), problem_.is_single);
   }
 }
 
@@ -112,13 +111,10 @@ double Tiles::multiply_tiles(std::span<const Index> blocks, Update update, const
   const MatrixView<double> c = matrix(store, product, blocks[2]);
   const Extent tile = extent(first_.buffer, blocks[0]);
   const WordSpan a = store.block(first_.buffer, blocks[0]);
-  if (!problem_.sparse) {
-    kernels::multiply(as_matrix(a, tile.rows, tile.cols), b, c, update);
-    return 2 * static_cast<double>(a.size) * static_cast<double>(c.cols);
-  }
-  const SparseView sparse{as_nonzeros(a), tile.rows.begin, tile.cols.begin};
+  if (!problem_.sparse) return multiply_dense(a.data, tile.cols.size(), b, c, update, problem_.is_single);
+  const SparseView sparse{as_nonzeros(a), tile.rows.begin, tile.cols.begin, problem_.is_single};
   kernels::multiply(sparse, b, c, update, tuning_, scratch_);
-  return 2 * static_cast<double>(sparse.entries.size()) * static_cast<double>(c.cols);
+  return 2 * static_cast<double>(sparse.entries.size()) * static_cast<double>(problem_.per_word() * c.cols);
 }
 
 }  // namespace catune::kernels::spmm

@@ -28,6 +28,7 @@ class Tiles : public LocalProduct {
   model::Plan plan() const override { return plan_; }
   Index words(Buffer buffer, Index block) const override;
   Index scratch_words() const override { return std::ssize(scratch_); }
+  bool holds_floats(Buffer /*buffer*/) const override { return problem_.is_single; }
   std::vector<Index> parts(const model::Collective& /*step*/) const override { return transposer_->parts(); }
 
   double work(int task, std::span<const Index> blocks, Store& store) override;

@@ -49,5 +49,7 @@ TEST_CASE("tune tries a lower order only if it gives the digits, and tables keep
   for (const nlohmann::json& each : all) {
     if (each["config"]["order"] == 7) CHECK(each["result"]["error"] <= 1e-6);
   }
-  CHECK_THAT(shell.output("best fmm n=4400 algorithm=fmm --ranks 1 --machine generic"), says("order=8"));
+  shell.output("table -o t.yaml");
+  CHECK_THAT(shell.output("best t.yaml fmm n=4400 algorithm=fmm --ranks 1 --machine generic"),
+             says("order=8"));
 }

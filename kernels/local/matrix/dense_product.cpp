@@ -35,16 +35,21 @@ void zero_product(MatrixView<T> c) {
   for (std::int64_t i = 0; i < c.rows; ++i) std::fill_n(c.row(i), c.cols, T{0});
 }
 
-void general_product(CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, MatrixView<const double> a,
-                     MatrixView<const double> b, MatrixView<double> c, Update update) {
+constexpr auto gemm_of(double /*type*/) { return cblas_dgemm; }
+constexpr auto gemm_of(float /*type*/) { return cblas_sgemm; }
+
+template <class Real>
+void general_product(CBLAS_TRANSPOSE a_form, CBLAS_TRANSPOSE b_form, MatrixView<const Real> a,
+                     MatrixView<const Real> b, MatrixView<Real> c, Update update) {
   if (c.empty()) return;
   if (b.empty()) {
     if (update == Update::overwrite) zero_product(c);
     return;
   }
-  cblas_dgemm(CblasRowMajor, a_form, b_form, narrow(c.rows), narrow(c.cols),
-              narrow(b_form == CblasTrans ? b.cols : b.rows), 1.0, a.data, leading_dimension(a), b.data,
-              leading_dimension(b), update == Update::overwrite ? 0.0 : 1.0, c.data, leading_dimension(c));
+  gemm_of(Real{})(CblasRowMajor, a_form, b_form, narrow(c.rows), narrow(c.cols),
+                  narrow(b_form == CblasTrans ? b.cols : b.rows), 1.0, a.data, leading_dimension(a), b.data,
+                  leading_dimension(b), update == Update::overwrite ? 0.0 : 1.0, c.data,
+                  leading_dimension(c));
 }
 
 /// Copies the upper triangle to the lower, in tiles so that reading down a column stays in cache.
@@ -109,6 +114,12 @@ void multiply(MatrixView<const double> a, MatrixView<const double> b, MatrixView
   general_product(CblasNoTrans, CblasNoTrans, a, b, c, update);
 }
 
+void multiply(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c, Update update) {
+  require(a.rows == c.rows && a.cols == b.rows && b.cols == c.cols,
+          "dense product: shapes do not fit C = AB");
+  general_product(CblasNoTrans, CblasNoTrans, a, b, c, update);
+}
+
 void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c) {
   require(a.cols == c.rows && a.rows == b.rows && b.cols == c.cols,
           "dense product: shapes do not fit C = A'B");
@@ -141,9 +152,7 @@ void multiply_by_transposed(MatrixView<const double> a, MatrixView<const double>
 void multiply_by_transposed(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c) {
   require(a.rows == c.rows && a.cols == b.cols && b.rows == c.cols,
           "dense product: shapes do not fit C = AB'");
-  if (a.empty() || b.empty()) return zero_product(c);
-  cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, narrow(c.rows), narrow(c.cols), narrow(a.cols), 1,
-              a.data, leading_dimension(a), b.data, leading_dimension(b), 0, c.data, leading_dimension(c));
+  general_product(CblasNoTrans, CblasTrans, a, b, c, Update::overwrite);
 }
 
 void symmetric_product_of_rows(MatrixView<const double> a, MatrixView<double> c) {

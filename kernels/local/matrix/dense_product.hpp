@@ -10,6 +10,7 @@ namespace catune::kernels {
 
 /// C = AB or C += AB.
 void multiply(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c, Update update);
+void multiply(MatrixView<const float> a, MatrixView<const float> b, MatrixView<float> c, Update update);
 
 /// C = A'B.
 void multiply_transposed(MatrixView<const double> a, MatrixView<const double> b, MatrixView<double> c);

@@ -146,9 +146,10 @@ bool prepare(std::span<Nonzero> entries, std::int64_t cols) {
   return true;
 }
 
-detail::SlicedView detail::sliced_view(std::span<const Nonzero> entries) {
-  const auto* const bytes = reinterpret_cast<const char*>(entries.data());
-  SlicedView view{.slices = reinterpret_cast<const Slice*>(bytes + sizeof(SlicedHeader))};
+detail::SlicedView detail::sliced_view(const SparseView& a) {
+  const auto* const bytes = reinterpret_cast<const char*>(a.entries.data());
+  SlicedView view{.slices = reinterpret_cast<const Slice*>(bytes + sizeof(SlicedHeader)),
+                  .is_single = a.is_single};
   std::memcpy(&view.header, bytes, sizeof view.header);
   view.values = reinterpret_cast<const double*>(bytes + values_offset(view.header.slices));
   view.indices = reinterpret_cast<const std::uint16_t*>(

@@ -50,13 +50,14 @@ struct SlicedView {
   const Slice* slices;
   const double* values;
   const std::uint16_t* indices;
+  bool is_single;
 };
 
 inline bool is_sliced(std::span<const Nonzero> entries) {
   return !entries.empty() && entries.front().row == SlicedHeader::sliced_mark;
 }
 /// The entries must be sliced.
-SlicedView sliced_view(std::span<const Nonzero> entries);
+SlicedView sliced_view(const SparseView& a);
 
 /// C = AB or C += AB for the rows of some slices. B and C begin at the header's first column and row.
 void multiply_slices(const SlicedView& a, std::uint32_t begin, std::uint32_t end,

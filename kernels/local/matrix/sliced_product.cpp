@@ -62,6 +62,7 @@ struct Operands {
 };
 
 /// B is one contiguous column.
+template <class Real>
 struct OneColumn {
   template <Kind kind>
   static HWY_INLINE void multiply(const Operands& p, const Slice& slice, std::uint32_t steps) {
@@ -83,7 +84,8 @@ struct OneColumn {
     do {
 #pragma GCC unroll 8
       for (int v = 0; v < vectors; ++v)
-        sums[v] = MulAdd(LoadU(d, values + v * lanes), gather<kind, lanes>(b, indices, v * lanes), sums[v]);
+        sums[v] = multiply_add<Real>(LoadU(d, values + v * lanes), gather<kind, lanes>(b, indices, v * lanes),
+                                     sums[v]);
       values += slice_rows;
       indices += step_indices<kind>;
     } while (--steps > 0);
@@ -98,7 +100,7 @@ struct OneColumn {
 };
 
 /// `fixed_stride` is that of B and C, or 0 if it is not known.
-template <int lanes, int vectors, int fixed_stride>
+template <class Real, int lanes, int vectors, int fixed_stride>
 struct Columns {
   static constexpr int together = std::bit_floor(std::clamp<unsigned>(most_vectors / vectors, 1, slice_rows));
 
@@ -112,7 +114,7 @@ struct Columns {
     for (int first = 0; first < (together == slice_rows ? 1 : slice.count); first += together) {
       const double* values = p.a.values + std::size_t{slice.first_step} * slice_rows + first;
       const std::uint16_t* indices = p.a.indices + slice.first_index;
-      RowBlock<lanes, vectors> rows[together];
+      RowBlock<Real, lanes, vectors> rows[together];
 #pragma GCC unroll 8
       for (int i = 0; i < together; ++i) rows[i] = {c + slice.rows[first + i] * c_stride, width, p.write};
       std::uint32_t left = steps;
@@ -150,29 +152,31 @@ HWY_NOINLINE void sweep(const Operands& operands, std::uint32_t begin, std::uint
 }
 
 /// Sweeps with the smallest register block that covers the columns.
-template <int lanes, int vectors>
+template <class Real, int lanes, int vectors>
 HWY_INLINE void sweep_fitted(const Operands& p, std::uint32_t begin, std::uint32_t end) {
   constexpr int width = lanes * vectors;
   if constexpr (vectors == 1 && lanes > 1) {
-    if (p.c.cols < lanes) return sweep_fitted<lanes / 2, 1>(p, begin, end);
+    if (p.c.cols < lanes) return sweep_fitted<Real, lanes / 2, 1>(p, begin, end);
   }
   if constexpr (lanes == full_lanes ? width < widest_panel : vectors < std::min(lanes, 2)) {
-    if (p.c.cols > width) return sweep_fitted<lanes, vectors + 1>(p, begin, end);
+    if (p.c.cols > width) return sweep_fitted<Real, lanes, vectors + 1>(p, begin, end);
   }
   // A product with the stride costs as much as the arithmetic of so few columns.
   if constexpr (width == 1 || (std::has_single_bit(unsigned{width}) && width <= 8)) {
-    using Contiguous = std::conditional_t<width == 1, OneColumn, Columns<lanes, vectors, width>>;
+    using Contiguous = std::conditional_t<width == 1, OneColumn<Real>, Columns<Real, lanes, vectors, width>>;
     if (p.c.cols == width && p.b.stride == width && p.c.stride == width)
       return sweep<Contiguous>(p, begin, end);
   }
-  sweep<Columns<lanes, vectors, 0>>(p, begin, end);
+  sweep<Columns<Real, lanes, vectors, 0>>(p, begin, end);
 }
 
 void multiply_slices(const SlicedView& a, std::uint32_t begin, std::uint32_t end,
                      const MatrixView<const double>& b, const MatrixView<double>& c, Write write) {
   for (std::int64_t first = 0; first < c.cols; first += widest_panel) {
     const std::int64_t width = std::min<std::int64_t>(widest_panel, c.cols - first);
-    sweep_fitted<full_lanes, 1>({a, b.col_range(first, width), c.col_range(first, width), write}, begin, end);
+    const Operands panel{a, b.col_range(first, width), c.col_range(first, width), write};
+    a.is_single ? sweep_fitted<float, full_lanes, 1>(panel, begin, end)
+                : sweep_fitted<double, full_lanes, 1>(panel, begin, end);
   }
   if (write == Write::stream) hwy::FlushStream();
 }

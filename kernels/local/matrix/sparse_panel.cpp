@@ -51,7 +51,7 @@ HWY_NOINLINE void zero_rows(const MatrixView<double>& c, std::int64_t begin, std
 }
 
 /// One pass over A. The panel is one register block, or a whole number of the widest.
-template <int lanes, int vectors>
+template <class Real, int lanes, int vectors>
 HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& panel,
                         const MatrixView<double>& c, Write write) {
   constexpr bool widest = vectors == most_vectors;
@@ -74,7 +74,7 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
 
     std::int64_t j = 0;
     do {
-      RowBlock<lanes, vectors> block(&c(i, j), width, write);
+      RowBlock<Real, lanes, vectors> block(&c(i, j), width, write);
       entry = row_start;
       do {
         if (entry < prefetch_end) {
@@ -92,23 +92,31 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
 }
 
 /// Sweeps with the smallest register block that covers the panel, down to single lanes.
-template <int lanes, int vectors>
+template <class Real, int lanes, int vectors>
 HWY_INLINE void sweep_fitted(const SparseView& a, const MatrixView<const double>& b,
                              const MatrixView<double>& c, Write write) {
   if constexpr (vectors == 1 && lanes > 1) {
-    if (c.cols < lanes) return sweep_fitted<lanes / 2, 1>(a, b, c, write);
+    if (c.cols < lanes) return sweep_fitted<Real, lanes / 2, 1>(a, b, c, write);
   }
   if constexpr (vectors < (lanes == full_lanes ? most_vectors : std::min(lanes, 2))) {
-    if (c.cols > lanes * vectors) return sweep_fitted<lanes, vectors + 1>(a, b, c, write);
+    if (c.cols > lanes * vectors) return sweep_fitted<Real, lanes, vectors + 1>(a, b, c, write);
   }
-  sweep<lanes, vectors>(a, b, c, write);
+  sweep<Real, lanes, vectors>(a, b, c, write);
+}
+
+template <class Real>
+void sweep_all(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
+               Write write) {
+  const std::int64_t rest = c.cols % (full_lanes * most_vectors), whole = c.cols - rest;
+  if (whole > 0)
+    sweep<Real, full_lanes, most_vectors>(a, b.col_range(0, whole), c.col_range(0, whole), write);
+  if (rest > 0)
+    sweep_fitted<Real, full_lanes, 1>(a, b.col_range(whole, rest), c.col_range(whole, rest), write);
 }
 
 void multiply_panel(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
                     Write write) {
-  const std::int64_t rest = c.cols % (full_lanes * most_vectors), whole = c.cols - rest;
-  if (whole > 0) sweep<full_lanes, most_vectors>(a, b.col_range(0, whole), c.col_range(0, whole), write);
-  if (rest > 0) sweep_fitted<full_lanes, 1>(a, b.col_range(whole, rest), c.col_range(whole, rest), write);
+  a.is_single ? sweep_all<float>(a, b, c, write) : sweep_all<double>(a, b, c, write);
   if (write == Write::stream) hwy::FlushStream();
 }
 

@@ -123,7 +123,7 @@ void share_rows(const Product& p, int threads) {
       const BandStart top = band_start(p.a, c.rows, band, bands),
                       bottom = band_start(p.a, c.rows, band + 1, bands);
       const SparseView a{p.a.entries.subspan(top.entry, bottom.entry - top.entry), p.a.first_row + top.row,
-                         p.a.first_col};
+                         p.a.first_col, p.a.is_single};
       detail::multiply_panel(a, b, c.row_range(top.row, bottom.row - top.row), p.write);
     }
   }
@@ -139,7 +139,7 @@ Write way_to_write(const MatrixView<double>& c, Update update, std::int64_t widt
 
 void multiply_sliced(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
                      Update update, int threads) {
-  const detail::SlicedView sliced = detail::sliced_view(a.entries);
+  const detail::SlicedView sliced = detail::sliced_view(a);
   const detail::SlicedHeader& header = sliced.header;
   const std::int64_t top = header.first_row - a.first_row, left = header.first_col - a.first_col;
   require(top >= 0 && header.last_row < a.first_row + c.rows, "sparse product: A has rows outside C");

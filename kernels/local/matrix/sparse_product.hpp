@@ -1,6 +1,8 @@
 // The sparse-dense matrix product (SpMM) on one rank.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -17,11 +19,18 @@ struct Nonzero {
 };
 static_assert(sizeof(Nonzero) == 2 * sizeof(double));
 
+/// A value of A in single precision: the float twice, so that it multiplies a word of two as it is loaded.
+inline double float_pair(double value) {
+  return std::bit_cast<double>(std::array{static_cast<float>(value), static_cast<float>(value)});
+}
+
 /// A block of a sparse matrix A. Entries keep their global indices and are sorted by row, then by column.
 /// In C = AB, an entry touches row (row - first_row) of C and row (col - first_col) of B.
 struct SparseView {
   std::span<const Nonzero> entries;
   std::int64_t first_row, first_col;
+  /// Each value is a float_pair(), and each word of B and C is two floats. Widths still count words.
+  bool is_single = false;
 };
 
 /// Beyond so many columns, reading A is too little of a product to be worth preparing.

@@ -9,6 +9,7 @@
 #include <catune/model/algorithms/spmm/textbook.hpp>
 #include <catune/model/bounds/products.hpp>
 #include <catune/model/keys/header_key.hpp>
+#include <catune/model/keys/precision_key.hpp>
 
 namespace catune::model::spmm {
 namespace {
@@ -61,6 +62,7 @@ class Product final : public Workload {
     Textbook cost = sends_needed_rows(config)
                         ? needed_textbook(problem_, partitions_, {problem_, ranks, config})
                         : spmm::textbook(problem_, Layout(problem_, ranks, config));
+    cost.flops *= static_cast<double>(problem_.per_word());
     if (problem_.in_callers_rows)
       add_redistribution(cost, problem_, ranks, config, column_bands(ranks, config));
     return cost;
@@ -69,8 +71,11 @@ class Product final : public Workload {
   LowerBound lower_bound(Index ranks, double memory_words) const override {
     if (problem_.in_callers_rows) return callers_rows_bound(problem_, sparsity_, ranks, memory_words);
     if (problem_.sparse) return sparse_bound(problem_, ranks, memory_words);
-    return dense_product_bound(lengths_of(problem_), problem_.iterations, fewest_grid_ranks(ranks), ranks,
-                               memory_words);
+    const auto per_word = static_cast<double>(problem_.per_word());
+    LowerBound bound = dense_product_bound(lengths_of(problem_), problem_.iterations,
+                                           fewest_grid_ranks(ranks), ranks, per_word * memory_words);
+    bound.traffic.words /= per_word;
+    return bound;
   }
 
   std::vector<std::string> advice(Index ranks, const Settings& config,
@@ -81,9 +86,12 @@ class Product final : public Workload {
   }
 
   OutputShape output() const override {
-    return problem_.flipped ? OutputShape{problem_.cols, problem_.rows}
-                            : OutputShape{problem_.rows, problem_.cols};
+    return problem_.flipped ? OutputShape{problem_.value_cols(), problem_.rows}
+                            : OutputShape{problem_.rows, problem_.value_cols()};
   }
+
+  /// A row's terms are summed as floats.
+  double tolerance() const override { return problem_.is_single ? 1e-4 : rounding_tolerance; }
 
  private:
   Index column_bands(Index ranks, const Settings& config) const {
@@ -146,6 +154,7 @@ std::vector<Key> keys() {
       choice_key("transpose", Role::problem, "compute AB + (AB)'", {"off", "on"}),
       seed_key(),
       layout,
+      precision_key("of the values and the sums"),
       {"algorithm", Role::config, Type::choice, "what travels", "", names},
       factor_key("c", "copies, for col-a, col-abc, inner-abc and summa"),
       factor_key("ca", "copies of A, for col, row, inner-a, inner-b and needed"),
@@ -177,9 +186,9 @@ std::vector<Key> keys() {
 
 Settings product_sizes(const Settings& problem, const Inputs& inputs) {
   const Problem read = read_problem(problem, inputs);
-  Settings sizes{{"rows", read.flipped ? read.cols : read.rows},
+  Settings sizes{{"rows", read.flipped ? read.value_cols() : read.rows},
                  {"inner", read.inner},
-                 {"cols", read.flipped ? read.rows : read.cols}};
+                 {"cols", read.flipped ? read.rows : read.value_cols()}};
   const double cells = static_cast<double>(read.rows) * static_cast<double>(read.inner);
   if (read.sparse) sizes.set("density", cells > 0 ? read.nonzeros / cells : 0.0);
   return sizes;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <catune/model/error.hpp>
+#include <catune/model/keys/precision_key.hpp>
 
 namespace catune::model::spmm {
 namespace {
@@ -64,7 +65,9 @@ Problem read_problem(const Settings& settings, const Inputs& inputs) {
                   .iterations = settings.integer("iterations"),
                   .transpose = settings.is("transpose", "on"),
                   .seed = static_cast<std::uint64_t>(settings.integer("seed")),
-                  .in_callers_rows = settings.is("layout", "rows")};
+                  .in_callers_rows = settings.is("layout", "rows"),
+                  .is_single = is_single(settings)};
+  if (problem.is_single && problem.transpose) throw UsageError("transpose=on needs precision=double");
 
   Dimension rows(settings, "rows");
   Dimension inner(settings, "inner");
@@ -77,7 +80,7 @@ Problem read_problem(const Settings& settings, const Inputs& inputs) {
   if (settings.has("matrix")) take("matrix", !problem.flipped);
   if (settings.has("dense")) take("dense", problem.flipped);
   problem.rows = (problem.flipped ? cols : rows).required("matrix");
-  problem.cols = (problem.flipped ? rows : cols).required("dense");
+  problem.set_value_cols((problem.flipped ? rows : cols).required("dense"));
   problem.inner = inner.known() ? inner.required("matrix") : problem.rows;
 
   problem.nonzeros = static_cast<double>(problem.rows) * static_cast<double>(problem.inner);

@@ -13,7 +13,7 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
   const auto c1 = static_cast<double>(layout.first_copies());
   const auto c2 = static_cast<double>(layout.second_copies());
   const auto s = static_cast<double>(problem.iterations);
-  const double first = problem.nonzeros;
+  const double first = problem.first_words();
   const double second = problem.second_words();
   const double result = problem.product_words();
   // A collective among c ranks on c shares of a matrix.
@@ -21,7 +21,7 @@ Textbook textbook(const Problem& problem, const Layout& layout) {
     return Traffic{std::log2(c), words / p * c * std::log2(c)};
   };
 
-  Textbook cost{.flops = 2 * s * first * static_cast<double>(problem.cols) / p};
+  Textbook cost{.flops = 2 * s * problem.nonzeros * static_cast<double>(problem.cols) / p};
   cost.replicate = 2 * (among(c1, first) + among(c2, second));
   double result_copies = layout.first_travels() ? c2 : c1;
   if (layout.turns_ring()) {

@@ -128,6 +128,39 @@ void check_sliced(const std::vector<Nonzero>& entries, std::uint32_t first, Shap
 
 }  // namespace
 
+TEST_CASE("the sparse product of floats is the reference's, at every width and in both forms") {
+  constexpr std::int64_t side = 48;
+  for (std::int64_t words = 1; words <= 137; words += words < 36 ? 1 : 25) {
+    Random random(words);
+    // Diagonals, and then random rows. All values are small integers, so that floats are exact.
+    std::vector<Nonzero> entries;
+    for (std::uint32_t i = 0; i < 16 * 6; ++i) entries.push_back({i / 6, i / 6 + i % 6, 1.0 + i % 7});
+    std::ranges::copy(random_entries({side - 16, side, words, 500}, 16, 0, random),
+                      std::back_inserter(entries));
+    std::vector<double> b(side * 2 * words), expected(b.size(), 1);
+    for (double& value : b) value = static_cast<double>(random() % 19) - 9;
+    multiply_reference({entries, 0, 0}, {b.data(), side, 2 * words, 2 * words},
+                       {expected.data(), side, 2 * words, 2 * words}, Update::accumulate);
+    const auto in_words = [](const std::vector<double>& values) {
+      const std::vector<float> floats(values.begin(), values.end());
+      std::vector<double> all(values.size() / 2);
+      std::memcpy(all.data(), floats.data(), floats.size() * sizeof(float));
+      return all;
+    };
+    for (Nonzero& entry : entries) entry.value = float_pair(entry.value);
+    for (const bool is_sliced : {false, true}) {
+      CAPTURE(words, is_sliced);
+      if (is_sliced) REQUIRE(prepare(entries, 1));
+      on_every_setup([&] {
+        std::vector<double> c = in_words(std::vector<double>(b.size(), 1));
+        multiply({entries, 0, 0, true}, {in_words(b).data(), side, words, words},
+                 {c.data(), side, words, words}, Update::accumulate, {4096, false}, {});
+        REQUIRE(c == in_words(expected));
+      });
+    }
+  }
+}
+
 TEST_CASE("the sliced product is right at every width, with and without gaps") {
   constexpr std::uint32_t first = 4'000'000'000;
   for (std::int64_t cols = 1; cols <= widest_sliced + 3; ++cols) {

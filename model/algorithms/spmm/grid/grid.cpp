@@ -5,8 +5,6 @@
 namespace catune::model::spmm {
 namespace {
 
-Index entries_of(const Extent& extent) { return extent.rows.size() * extent.cols.size(); }
-
 /// Share `number` of a matrix of this size, counted from its corner.
 Extent nth_share(Index rows, Index cols, Index number, Index shares) {
   if (rows >= shares || rows == 0) return {even_part(rows, number, shares), {0, cols}};
@@ -50,12 +48,13 @@ Index team_messages(Index team_size) {
 }
 
 ProcessGrid::ProcessGrid(const Problem& problem, const Settings& config)
-    : lengths_(lengths_of(problem)),
+    : lengths_{problem.rows, problem.inner, problem.cols},
+      per_word_(problem.per_word()),
       sides_{config.integer(grid_keys[0]), config.integer(grid_keys[1]), config.integer(grid_keys[2])},
       iterations_(problem.iterations),
       panels_(config.integer("panels")),
       overlaps_(panels_ > 1 && config.is("overlap", "on")),
-      stationary_(stationary_matrix(lengths_, sides_)) {
+      stationary_(stationary_matrix(lengths_of(problem), sides_)) {
   for (const Buffer matrix : matrices) steps_[matrix] = radix_steps(team_size(matrix));
 }
 
@@ -82,11 +81,14 @@ PanelShare ProcessGrid::multiplied(std::span<const Index> blocks) const {
 }
 
 Index ProcessGrid::words(Buffer buffer, Index block) const {
-  if (buffer <= product) return entries_of(share(buffer, owner(buffer, block)));
+  if (buffer <= product) return run(buffer, owner(buffer, block), 1).size();
   // The first panel is the narrowest, and the last the widest.
   const PanelShare first{block / count(buffer), 0};
   const PanelShare last{first.rank, panels_ - 1};
-  if (buffer != summands) return entries_of(panel(matrices[buffer - panel_a], last));
+  if (buffer != summands) {
+    const auto [rows, width] = stored_size(matrices[buffer - panel_a], last);
+    return rows * width;
+  }
   const RadixStep& step = step_of(block);
   return (step.radix - 1) *
          std::max(run(product, first, step.span).size(), run(product, last, step.span).size());
@@ -108,18 +110,27 @@ Index ProcessGrid::share_number(Buffer matrix, Index rank) const {
   return number;
 }
 
-Extent ProcessGrid::share(Buffer matrix, PanelShare at) const {
+std::pair<Index, Index> ProcessGrid::stored_size(Buffer matrix, PanelShare at) const {
   const auto [rows, cols] = panel(matrix, at);
-  const Extent part = nth_share(rows.size(), cols.size(), share_number(matrix, at.rank), team_size(matrix));
-  return {moved_by(part.rows, rows.begin), moved_by(part.cols, cols.begin)};
+  return {rows.size(), ceil_div(cols.size(), cols_per_word(matrix))};
+}
+
+Extent ProcessGrid::share(Buffer matrix, PanelShare at) const {
+  const Extent whole = panel(matrix, at);
+  const auto [rows, width] = stored_size(matrix, at);
+  const Extent part = nth_share(rows, width, share_number(matrix, at.rank), team_size(matrix));
+  const auto col = [&](Index word) {
+    return std::min(whole.cols.begin + cols_per_word(matrix) * word, whole.cols.end);
+  };
+  return {moved_by(part.rows, whole.rows.begin), {col(part.cols.begin), col(part.cols.end)}};
 }
 
 Range ProcessGrid::run(Buffer matrix, PanelShare at, Index span) const {
-  const Extent whole = panel(matrix, at);
   const auto start = [&](Index number) {
-    if (number == team_size(matrix)) return entries_of(whole);
-    const Extent part = nth_share(whole.rows.size(), whole.cols.size(), number, team_size(matrix));
-    return part.rows.begin * whole.cols.size() + part.cols.begin;
+    const auto [rows, width] = stored_size(matrix, at);
+    if (number == team_size(matrix)) return rows * width;
+    const Extent part = nth_share(rows, width, number, team_size(matrix));
+    return part.rows.begin * width + part.cols.begin;
   };
   const Index first = share_number(matrix, at.rank) / span * span;
   return {start(first), start(first + span)};
@@ -131,9 +142,9 @@ bool ProcessGrid::is_uniform() const {
       return false;
   }
   return std::ranges::all_of(matrices, [&](Buffer matrix) {
-    const auto [rows, cols] = panel(matrix, {});
+    const auto [rows, width] = stored_size(matrix, {});
     const Index team = team_size(matrix);
-    return rows.size() % team == 0 || (team % rows.size() == 0 && cols.size() % (team / rows.size()) == 0);
+    return rows % team == 0 || (team % rows == 0 && width % (team / rows) == 0);
   });
 }
 

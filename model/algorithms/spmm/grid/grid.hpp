@@ -40,14 +40,17 @@ constexpr Buffer panel_buffer(Buffer matrix) {
   return matrix == matrix_a ? panel_a : matrix == matrix_b ? panel_b : panel_c;
 }
 
-inline PerSide lengths_of(const Problem& problem) { return {problem.rows, problem.inner, problem.cols}; }
+/// In values, and not in words.
+inline PerSide lengths_of(const Problem& problem) {
+  return {problem.rows, problem.inner, problem.value_cols()};
+}
 
 /// A grid may leave out 3 ranks or a sixteenth of them, but no more than about a quarter.
 constexpr Index fewest_grid_ranks(Index ranks) {
   return ranks - std::min((ranks + 1) / 4, std::max<Index>(3, ranks / 16));
 }
 
-/// The words that a rank sends to gather or to sum the largest block of a matrix, if its shares are even.
+/// The values that a rank sends to gather or to sum the largest block of a matrix, if its shares are even.
 double team_words(const PerSide& lengths, const PerSide& grid, Buffer matrix);
 Buffer stationary_matrix(const PerSide& lengths, const PerSide& grid);
 
@@ -76,7 +79,9 @@ class ProcessGrid {
  public:
   ProcessGrid(const Problem& problem, const Settings& config);
 
+  /// The columns are words, as in Problem.
   const PerSide& lengths() const { return lengths_; }
+  Index per_word() const { return per_word_; }
   const PerSide& sides() const { return sides_; }
   /// The number of ranks that are not idle.
   Index size() const { return sides_[0] * sides_[1] * sides_[2]; }
@@ -117,8 +122,13 @@ class ProcessGrid {
   Index stride(int side) const { return side == 0 ? sides_[1] * sides_[2] : side == 1 ? sides_[2] : 1; }
   Index coordinate(Index rank, int side) const { return rank / stride(side) % sides_[side]; }
   Index share_number(Buffer matrix, Index rank) const;
+  /// The columns of a matrix that each word holds. Those of B and C count words already.
+  Index cols_per_word(Buffer matrix) const { return matrix == matrix_a ? per_word_ : 1; }
+  /// The rows of a panel, and the words of each.
+  std::pair<Index, Index> stored_size(Buffer matrix, PanelShare at) const;
 
   PerSide lengths_;
+  Index per_word_;
   PerSide sides_;
   Index iterations_;
   Index panels_;

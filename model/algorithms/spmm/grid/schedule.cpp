@@ -19,8 +19,9 @@ double typical_words(const ProcessGrid& grid, Buffer buffer, Index stand_in) {
   const Buffer matrix = buffer <= product    ? buffer
                         : buffer == summands ? product
                                              : matrices[buffer - panel_a];
-  const double panel =
-      panel_side(grid, row_side(matrix), stand_in) * panel_side(grid, col_side(matrix), stand_in);
+  const double cols = panel_side(grid, col_side(matrix), stand_in);
+  const double panel = panel_side(grid, row_side(matrix), stand_in) *
+                       (matrix == matrix_a && grid.per_word() > 1 ? std::ceil(cols / 2) : cols);
   const double share = panel / static_cast<double>(grid.team_size(matrix));
   if (buffer == summands) return (panel - share) / static_cast<double>(grid.count(summands));
   return buffer == matrix ? share : panel;
@@ -61,7 +62,7 @@ class GridSchedule final : public ProductSchedule {
       return {.streamed_bytes = 2 * bytes_per_word * words(task == place_a ? matrix_a : matrix_b, blocks[0])};
     if (task == add_summands) return {.streamed_bytes = 2 * bytes_per_word * words(summands, blocks[1])};
     const auto [rows, inner, cols] = product_shape(blocks);
-    return rates::dense_product.at(rows, inner, cols, {2 * rows * inner * cols});
+    return in_values(rates::dense_product.at(rows, inner, cols, {2 * rows * inner * cols}), grid_.per_word());
   }
 
  private:

@@ -33,10 +33,10 @@ struct RatedGrid {
 
 RatedGrid rated(const Problem& problem, const PerSide& sides) {
   const PerSide lengths = lengths_of(problem);
-  return {sides,
-          team_words(lengths, sides, matrix_a) + team_words(lengths, sides, matrix_b) +
-              static_cast<double>(problem.iterations) * team_words(lengths, sides, product),
-          sides[0] * sides[1] * sides[2], sides[team_side(stationary_matrix(lengths, sides))]};
+  const double values = team_words(lengths, sides, matrix_a) + team_words(lengths, sides, matrix_b) +
+                        static_cast<double>(problem.iterations) * team_words(lengths, sides, product);
+  return {sides, values / static_cast<double>(problem.per_word()), sides[0] * sides[1] * sides[2],
+          sides[team_side(stationary_matrix(lengths, sides))]};
 }
 
 bool has_small_radices(const PerSide& sides) {

@@ -61,7 +61,7 @@ class NeededSchedule final : public ProductSchedule {
     Load load = sparse_load(tile, features_, !block.reads_inbox);
     load.flops = 2 * own.nonzeros[block.number()] * tile.cols;
     load.operations = 2 * own.ones[block.number()] * tile.cols;
-    return load;
+    return in_values(load, problem_.per_word());
   }
 
   double scratch_words() const override { return scratch_; }

@@ -30,9 +30,11 @@ class TileSchedule : public ProductSchedule {
     if (task >= pack_transpose) return {.streamed_bytes = 2 * bytes_per_word * words(outbox, blocks[0])};
     const Sides first = sides(layout_.first(), blocks[0]);
     const double cols = sides(product, blocks[2]).cols;
-    if (!problem_.sparse)
-      return rates::dense_product.at(first.rows, first.inner, cols, {2 * first.rows * first.inner * cols});
-    return sparse_load({first.rows, first.inner, cols, first.nonzeros}, features_, task == multiply);
+    return in_values(
+        problem_.sparse
+            ? sparse_load({first.rows, first.inner, cols, first.nonzeros}, features_, task == multiply)
+            : rates::dense_product.at(first.rows, first.inner, cols, {2 * first.rows * first.inner * cols}),
+        problem_.per_word());
   }
 
  protected:
@@ -159,7 +161,8 @@ Sides tile_sides(const Problem& problem, const Layout& layout, Buffer buffer, In
 double tile_words(const Problem& problem, Buffer buffer, const Sides& tile) {
   if (buffer == product) return tile.rows * tile.cols;
   if (buffer == problem.second()) return tile.inner * tile.cols;
-  return problem.sparse ? words_per_nonzero * tile.nonzeros : tile.rows * tile.inner;
+  if (problem.sparse) return words_per_nonzero * tile.nonzeros;
+  return tile.rows * (problem.is_single ? std::ceil(tile.inner / 2) : tile.inner);
 }
 
 Load sparse_load(const Sides& sides, PatternFeatures features, bool overwrites, bool is_prepared) {
