@@ -24,14 +24,15 @@ runtime::Indices indices(const py::buffer_info& buffer) {
   return elements<std::int64_t>(buffer);
 }
 
-/// The package has seen to it that these are doubles, and that rows or columns are contiguous.
-runtime::DenseRows<double> dense_rows(const py::buffer_info& buffer) {
+/// The package has seen to it that these are of that type, and that rows or columns are contiguous.
+template <class Real = double>
+runtime::DenseRows<Real> dense_rows(const py::buffer_info& buffer) {
   const Index rows = buffer.shape.at(0);
   const Index cols = buffer.shape.at(1);
   if (buffer.size == 0) return {{}, rows, cols};
   const Index down = rows == 1 ? cols : buffer.strides[0] / buffer.itemsize;
   const Index across = cols == 1 ? 1 : buffer.strides[1] / buffer.itemsize;
-  const std::span values(static_cast<double*>(buffer.ptr), (rows - 1) * down + (cols - 1) * across + 1);
+  const std::span values(static_cast<Real*>(buffer.ptr), (rows - 1) * down + (cols - 1) * across + 1);
   if (across == 1 && down >= cols) return {values, rows, cols, runtime::Order::row_major, down};
   return {values, rows, cols, runtime::Order::column_major, across};
 }
@@ -68,6 +69,8 @@ void multiply(Product& product, const py::buffer& b, const py::buffer& c) {
   const py::buffer_info in = b.request();
   const py::buffer_info out = c.request(true);
   const py::gil_scoped_release unlocked;
+  if (in.itemsize == sizeof(float))
+    return product.multiply_single(dense_rows<float>(in), dense_rows<float>(out));
   product.multiply(dense_rows(in), dense_rows(out));
 }
 

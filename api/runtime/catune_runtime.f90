@@ -33,14 +33,15 @@ module catune_runtime
     type(c_ptr), private :: handle = c_null_ptr
   contains
     procedure, private :: create_32, create_64, create_dense, replace_32, replace_64, replace_dense
-    procedure, private :: multiply_matrix, multiply_vector
+    procedure, private :: multiply_matrix, multiply_vector, multiply_single
     !> `(comm, row_starts, columns, values, b_rows, cols [, tuning, stat, errmsg])`, or with a dense `a` in place of the
     !! three arrays: distributes A, and frees any earlier one. `comm` is an integer handle. Collective.
     generic :: create => create_32, create_64, create_dense
     !> `(row_starts, columns, values [, stat, errmsg])` or `(a [, stat, errmsg])`: replaces A. Collective.
     generic :: replace => replace_32, replace_64, replace_dense
-    !> `(b, c [, stat, errmsg])`: overwrites C with AB. Both are matrices, or both vectors. Collective.
-    generic :: multiply => multiply_matrix, multiply_vector
+    !> `(b, c [, stat, errmsg])`: overwrites C with AB. Both are matrices, or both vectors. With precision=single
+    !! among the keys, matrices may be `real(c_float)`. Collective.
+    generic :: multiply => multiply_matrix, multiply_vector, multiply_single
     procedure :: config => product_config  !< the configuration of the next call
     procedure :: profile => product_profile  !< a table of the times and counts so far. Collective.
     procedure :: free => product_free  !< releases the product
@@ -91,6 +92,12 @@ module catune_runtime
     end function
 
     integer(c_int) function c_multiply(product, b, c) bind(c, name="catune_product_multiply")
+      import
+      type(c_ptr), value :: product
+      type(c_dense), value :: b, c
+    end function
+
+    integer(c_int) function c_multiply_single(product, b, c) bind(c, name="catune_product_multiply_single")
       import
       type(c_ptr), value :: product
       type(c_dense), value :: b, c
@@ -234,6 +241,15 @@ contains
     call check(c_multiply(product%handle, matrix_view(b), matrix_view(c)) == 0, stat, errmsg)
   end subroutine
 
+  subroutine multiply_single(product, b, c, stat, errmsg)
+    class(catune_multiplier), intent(inout) :: product
+    real(c_float), intent(in), contiguous, target :: b(:, :)
+    real(c_float), intent(inout), contiguous, target :: c(:, :)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    call check(c_multiply_single(product%handle, single_view(b), single_view(c)) == 0, stat, errmsg)
+  end subroutine
+
   subroutine multiply_vector(product, b, c, stat, errmsg)
     class(catune_multiplier), intent(inout) :: product
     real(c_double), intent(in), contiguous, target :: b(:)
@@ -292,6 +308,12 @@ contains
 
   type(c_dense) function matrix_view(matrix) result(view)
     real(c_double), intent(in), target :: matrix(:, :)
+    view = c_dense(rows=size(matrix, 1), cols=size(matrix, 2))
+    if (view%rows > 0 .and. view%cols > 0) view%values = c_loc(matrix(1, 1))
+  end function
+
+  type(c_dense) function single_view(matrix) result(view)
+    real(c_float), intent(in), target :: matrix(:, :)
     view = c_dense(rows=size(matrix, 1), cols=size(matrix, 2))
     if (view%rows > 0 .and. view%cols > 0) view%values = c_loc(matrix(1, 1))
   end function

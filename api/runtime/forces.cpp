@@ -9,6 +9,7 @@
 #include <catune/model/algorithms/nbody/halo/plan.hpp>
 #include <catune/model/algorithms/nbody/halo/shape.hpp>
 #include <catune/model/error.hpp>
+#include <catune/model/keys/precision_key.hpp>
 #include <catune/runtime/internal/distributed_particles.hpp>
 #include <catune/runtime/internal/driver.hpp>
 
@@ -54,12 +55,12 @@ struct InputSummary {
 
   std::span<double> words() { return as_words(std::span(this, 1)).span(); }
 
-  void take(const Vectors<const double>& positions) {
+  void take(const Vectors<const double>& positions, double farthest = model::nbody::farthest_place) {
     if (!positions.whole()) throw UsageError("its positions do not have as many of x, y and z");
     for (std::size_t i = 0; i < positions.size(); ++i) {
       for (int axis = 0; axis < 3; ++axis) {
         const double x = positions(i, axis);
-        if (!(std::abs(x) <= model::nbody::farthest_place))
+        if (!(std::abs(x) <= farthest))
           throw UsageError(fmt::format("its particle {} has {} = {}", i, "xyz"[axis], x));
         highest[axis] = std::max(highest[axis], x);
         lowest_negated[axis] = std::max(lowest_negated[axis], -x);
@@ -82,6 +83,7 @@ class ForcesDriver final : public Driver {
     group().require_same(fmt::format("tuples of {}, cutoff {} and period {}", members, space.cutoff,
                                      fmt::join(space.period, " x ")));
     starts_ = group().starts(static_cast<Index>(positions.size()));
+    is_single_ = members == 2 && asks_for_single(group(), "nbody", options);
     extent_ = extent_of(summary);
     choose(
         {.kernel = members == 2 ? "nbody" : "kbody",
@@ -98,7 +100,7 @@ class ForcesDriver final : public Driver {
     InputSummary summary{
         .count_changed = changed ? 1.0 : 0.0, .property_bytes = bytes, .property_bytes_negated = -bytes};
     const auto check_input = [&] {
-      summary.take(positions);
+      summary.take(positions, is_single_ ? std::numeric_limits<float>::max() : model::nbody::farthest_place);
       if (!forces.whole()) throw UsageError("its forces do not have as many of x, y and z");
       if (forces.size() != positions.size())
         throw UsageError(fmt::format("it has {} positions, but {} forces", count, forces.size()));
@@ -152,7 +154,8 @@ class ForcesDriver final : public Driver {
 
   /// The model has only cubic boxes, so the keys describe a cube of the same volume.
   void describe(model::Settings& keys) const {
-    if (keys.is("precision", "single")) throw UsageError("the runtime sums forces in precision=double only");
+    if (model::is_single(keys) && (space_.cutoff != infinity || space_.period != std::array<double, 3>{}))
+      throw UsageError("precision=single needs all pairs in open space, with no cutoff and no period");
     keys.set("n", starts_.back());
     const bool has_cutoff = space_.cutoff != infinity;
     if (has_cutoff) keys.set("cutoff", space_.cutoff);
@@ -172,7 +175,8 @@ class ForcesDriver final : public Driver {
             .cutoff = inner_cutoff(space_),
             .boundary = periodic() ? Boundary::periodic : Boundary::open,
             .box = extent_,
-            .distribution = model::nbody::Distribution::uniform};
+            .distribution = model::nbody::Distribution::uniform,
+            .is_single = is_single_};
   }
 
   /// A grid that suits a cube could cut a long or a flat box where it is thin, and leave ranks without
@@ -199,6 +203,7 @@ class ForcesDriver final : public Driver {
 
   Space space_;
   int members_;
+  bool is_single_ = false;
   std::vector<Index> starts_;
   double property_bytes_ = 0;
   model::nbody::Box extent_;  ///< in the latest call

@@ -7,6 +7,7 @@
 
 #include <catune/model/error.hpp>
 #include <catune/runtime/internal/driver.hpp>
+#include <catune/runtime/internal/float_rows.hpp>
 #include <catune/runtime/internal/priced_product.hpp>
 
 namespace catune::runtime {
@@ -25,7 +26,8 @@ void check_side(std::string_view what, Index side) {
 }
 
 /// A rank that has no entries may pass any view that has none.
-void check(char name, const Dense& view, Index rows, Index cols) {
+template <class Value>
+void check(char name, const DenseRows<Value>& view, Index rows, Index cols) {
   const bool empty = rows == 0 || cols == 0;
   if (empty && (view.rows == 0 || view.cols == 0)) return;
   if (view.rows != rows || view.cols != cols) {
@@ -104,12 +106,14 @@ class ProductDriver final : public Driver {
       check_side("b_rows", b_rows);
       check_side("cols", cols);
     });
+
+    problem.is_single = asks_for_single(group(), "spmm", options);
     group().require_same(fmt::format("a {} A and cols={}", kind(), cols));
     shape_.a_starts = group().starts(rows_of(a));
     shape_.b_starts = group().starts(b_rows);
     problem.rows = shape_.a_starts.back();
     problem.inner = shape_.b_starts.back();
-    problem.cols = cols;
+    problem.set_value_cols(cols);
     const auto take = [&] {
       check_side("the rows of A on all ranks", problem.rows);
       check_side("the rows of B on all ranks", problem.inner);
@@ -121,12 +125,33 @@ class ProductDriver final : public Driver {
     drop_copy();
   }
 
-  void multiply(const Dense& b, const DenseRows<double>& c) {
+  template <class Real>
+  void multiply(const DenseRows<const Real>& b, const DenseRows<Real>& c) {
+    const model::spmm::Problem& problem = shape_.problem;
+    DenseRows<const double> b_words;
+    DenseRows<double> c_words;
     enter([&] {
-      check('B', b, own(shape_.b_starts).size(), shape_.problem.cols);
-      check('C', c, own(shape_.a_starts).size(), shape_.problem.cols);
+      check('B', b, own(shape_.b_starts).size(), problem.value_cols());
+      check('C', c, own(shape_.a_starts).size(), problem.value_cols());
+      if (problem.is_single) {
+        b_words = float_rows_.words_of(b);
+        c_words = float_rows_.words_of(c);
+      } else if constexpr (std::same_as<Real, double>) {
+        b_words = b;
+        c_words = c;
+      } else {
+        throw UsageError("a product of floats needs precision=single among its keys");
+      }
     });
-    run({[&] { distributed_->scatter(b); }, {}, [&] { distributed_->gather(c); }});
+    const auto scatter = [&] {
+      if (problem.is_single) FloatRows::pack(b, b_words);
+      distributed_->scatter(b_words);
+    };
+    const auto gather = [&] {
+      distributed_->gather(c_words);
+      if (problem.is_single) FloatRows::unpack(c_words, c);
+    };
+    run({scatter, {}, gather});
     drop_copy();
   }
 
@@ -166,6 +191,7 @@ class ProductDriver final : public Driver {
 
   ProductShape shape_;
   OwnRows a_;
+  FloatRows float_rows_;
   std::unique_ptr<DistributedProduct> distributed_;
 };
 
@@ -182,6 +208,10 @@ Product::Product(MPI_Comm comm, const DenseRows<const double>& a, Index b_rows, 
     : Tuned(std::make_unique<detail::ProductDriver>(comm, a, b_rows, cols, options)) {}
 
 void Product::multiply(const DenseRows<const double>& b, const DenseRows<double>& c) {
+  detail::as_product(driver()).multiply(b, c);
+}
+
+void Product::multiply_single(const DenseRows<const float>& b, const DenseRows<float>& c) {
   detail::as_product(driver()).multiply(b, c);
 }
 

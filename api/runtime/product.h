@@ -56,6 +56,15 @@ typedef struct catune_dense_rows {
   int64_t leading;      /**< the leading dimension, as in the BLAS; 0 if there are no gaps */
 } catune_dense_rows;
 
+/** The same of floats. */
+typedef struct catune_single_rows {
+  const float* values; /**< the caller's storage; that of C must be writable */
+  int64_t rows;        /**< on this rank */
+  int64_t cols;        /**< of the whole matrix */
+  int column_major;    /**< whether each column is contiguous, and not each row */
+  int64_t leading;     /**< the leading dimension, as in the BLAS; 0 if there are no gaps */
+} catune_single_rows;
+
 /** As catune::runtime::Options. A field that is 0 or NULL has its default. */
 typedef struct catune_product_options {
   size_t size;          /**< of this structure, so that later releases can add fields */
@@ -88,6 +97,8 @@ catune_product* catune_product_dense_f(MPI_Fint comm, catune_dense_rows a, int64
 
 /** Overwrites C with AB. Collective. C has this rank's rows of A, and may share its memory with B. */
 int catune_product_multiply(catune_product* product, catune_dense_rows b, catune_dense_rows c);
+/** The same for floats, if the keys have precision=single. Collective. */
+int catune_product_multiply_single(catune_product* product, catune_single_rows b, catune_single_rows c);
 /** Replaces a sparse A by one with as many rows on each rank, and keeps the configuration. Collective. */
 int catune_product_replace_sparse(catune_product* product, catune_sparse_rows a);
 /** The same for a dense A. Collective. */

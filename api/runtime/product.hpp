@@ -62,7 +62,7 @@ enum class Order {
   column_major  ///< each column is contiguous, as in Fortran
 };
 
-/// A view of a rank's rows of a dense matrix. `Value` is double, or const double for an input.
+/// A view of a rank's rows of a dense matrix. `Value` is double or float, and const for an input.
 template <class Value>
 struct DenseRows {
   std::span<Value> values{};       ///< the caller's storage, including any gaps
@@ -72,7 +72,7 @@ struct DenseRows {
   Index leading = 0;  ///< the leading dimension in values, as in the BLAS; 0 if there are no gaps
 
   /// The same rows, read-only.
-  operator DenseRows<const double>() const requires std::same_as<Value, double> {
+  operator DenseRows<const Value>() const requires(!std::is_const_v<Value>) {
     return {values, rows, cols, order, leading};
   }
 };
@@ -96,6 +96,11 @@ class CATUNE_RUNTIME_API Product : public Tuned {
   /// Each rank passes its `b_rows` x `cols` part of B, and a part of C with as many rows as it has of A. C
   /// may share its memory with B. Throws Error if a shape differs.
   void multiply(const DenseRows<const double>& b, const DenseRows<double>& c);
+  /// The same for floats, if the keys have `precision=single`. Collective.
+  ///
+  /// Rows in row-major order, of even length and on 8-byte boundaries, are used in place. With that key,
+  /// multiply() rounds its doubles to floats and back.
+  void multiply_single(const DenseRows<const float>& b, const DenseRows<float>& c);
 
   /// Replaces a sparse A by one of any pattern, and keeps the configuration. Collective.
   ///

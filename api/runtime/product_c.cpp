@@ -55,12 +55,14 @@ SparseRows view_of(const catune_sparse_rows& a) {
           indices(a.columns, a.nonzeros, CATUNE_COLUMNS_64), span_of(a.values, a.nonzeros)};
 }
 
-DenseRows<double> view_of(const catune_dense_rows& m) {
+/// Of catune_dense_rows or catune_single_rows.
+template <class Rows, class Real = std::remove_cvref_t<decltype(*Rows{}.values)>>
+DenseRows<Real> view_of(const Rows& m) {
   const bool by_rows = m.column_major == 0;
   const auto lines = static_cast<double>(by_rows ? m.rows : m.cols);
   const auto length = static_cast<double>(by_rows ? m.cols : m.rows);
   const double extent = (lines - 1) * std::max(static_cast<double>(m.leading), length) + length;
-  return {span_of(const_cast<double*>(m.values), static_cast<Index>(std::clamp(extent, 0.0, 1e15))), m.rows,
+  return {span_of(const_cast<Real*>(m.values), static_cast<Index>(std::clamp(extent, 0.0, 1e15))), m.rows,
           m.cols, by_rows ? Order::row_major : Order::column_major, m.leading};
 }
 
@@ -142,6 +144,10 @@ catune_product* catune_product_dense_f(MPI_Fint comm, catune_dense_rows a, int64
 
 int catune_product_multiply(catune_product* product, catune_dense_rows b, catune_dense_rows c) {
   return guarded([&] { checked(product).multiply(view_of(b), view_of(c)); });
+}
+
+int catune_product_multiply_single(catune_product* product, catune_single_rows b, catune_single_rows c) {
+  return guarded([&] { checked(product).multiply_single(view_of(b), view_of(c)); });
 }
 
 int catune_product_replace_sparse(catune_product* product, catune_sparse_rows a) {

@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 
 import numpy
 from mpi4py import MPI
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _runtime
 from ._command_line import StrPath, word_of
 from .errors import Error
 from .results import Record
 
-Array = NDArray[numpy.float64]
+Array = NDArray[numpy.floating[Any]]
 Outcome = TypeVar("Outcome")
 
 
@@ -41,15 +41,15 @@ def as_count(value: int) -> int:
     return operator.index(value)
 
 
-def as_doubles(values: ArrayLike) -> Array:
-    return numpy.asarray(values).astype(numpy.float64, casting="same_kind", copy=False)
+def as_reals(values: ArrayLike, dtype: DTypeLike = numpy.float64) -> Array:
+    return numpy.asarray(values).astype(dtype, casting="same_kind", copy=False)
 
 
-def as_matrix(values: ArrayLike) -> Array:
+def as_matrix(values: ArrayLike, dtype: DTypeLike = numpy.float64) -> Array:
     """It copies only what the library cannot read in place. A vector is one column."""
     if hasattr(values, "tocsr"):
         raise ValueError("B must be dense")
-    array = as_doubles(values)
+    array = as_reals(values, dtype)
     if array.ndim not in (1, 2):
         raise ValueError(f"a matrix has one or two dimensions, not {array.ndim}")
     matrix = array if array.ndim == 2 else array[:, None]
@@ -62,7 +62,7 @@ def arrays_of(a: Any) -> tuple[list[NDArray[Any]], tuple[int, ...]]:
         dense = as_matrix(a)
         return [dense], dense.shape
     rows = a.tocsr()
-    parts = rows.indptr, rows.indices[:rows.nnz], as_doubles(rows.data[:rows.nnz])
+    parts = rows.indptr, rows.indices[:rows.nnz], as_reals(rows.data[:rows.nnz])
     return [numpy.ascontiguousarray(part) for part in parts], rows.shape
 
 
@@ -92,10 +92,13 @@ class Product:
         if comm == MPI.COMM_NULL:
             raise Error("the communicator is null")
         self.comm = comm
+        self._dtype: DTypeLike = numpy.float64
 
         def prepare() -> tuple[Any, ...]:
             arrays, shape = arrays_of(a)
             words = " ".join(f"{name}={word_of(each)}" for name, each in (keys or {}).items() if each is not None)
+            if "precision=single" in words.lower().split():
+                self._dtype = numpy.float32
             counts = [as_count(shape[0] if b_rows is None else b_rows), as_count(cols), as_count(memory_bytes)]
             if max(as_count(trials), as_count(calls_per_trial)) >= 2**31:
                 raise ValueError("there are too many trials")
@@ -130,14 +133,18 @@ class Product:
             raise Error(str(error)) from None
 
     def multiply(self, b: ArrayLike, out: Array | None = None) -> Array:
-        """This rank's rows of AB. Doubles whose rows or columns are contiguous are used in place. `out` may be `b`."""
+        """This rank's rows of AB. Doubles whose rows or columns are contiguous are used in place. `out` may be `b`.
+
+        With precision=single among the keys the result is float32, unless `out` is an array of doubles.
+        """
         try:
-            given = as_matrix(b)
+            dtype = self._dtype if out is None or out.dtype != numpy.float64 else numpy.float64
+            given = as_matrix(b, dtype)
             if out is None:
                 rows = self._a_rows[self.comm.rank]
-                out = numpy.empty((rows, self.cols) if numpy.ndim(b) == 2 or self.cols > 1 else rows)
+                out = numpy.empty((rows, self.cols) if numpy.ndim(b) == 2 or self.cols > 1 else rows, dtype)
             result = out if out.ndim != 1 else out[:, None]
-            if out.dtype != numpy.float64 or result.ndim != 2 or not (out.flags.writeable and has_blas_layout(result)):
+            if out.dtype != dtype or result.ndim != 2 or not (out.flags.writeable and has_blas_layout(result)):
                 raise ValueError("out must be a writable array of doubles whose rows or columns are contiguous")
         except Exception as failure:
             # The other ranks are in the call by now, and learn of it there, at no cost to calls that succeed.

@@ -150,9 +150,10 @@ void DistributedProduct::load(const OwnRows& a) {
   });
   if (problem.sparse) return;
   const Range rows = model::spmm::band(shape_.a_starts, group_.rank());
-  RowExchange(*ranks_, *local_, plan, first, order_.rows, {shape_.a_starts})
-      .carry(*ranks_, block_of({a.dense, rows.size(), problem.inner}, rows.begin),
-             engine_.store().holding(first));
+  load_dense_first(*local_, first, problem.is_single, engine_.store(), [&](WordSpan values) {
+    RowExchange(*ranks_, *local_, plan, first, order_.rows, {shape_.a_starts})
+        .carry(*ranks_, block_of({a.dense, rows.size(), problem.inner}, rows.begin), values);
+  });
 }
 
 void DistributedProduct::carry(const RowExchange& route, const DenseRows<const double>& own,

@@ -57,7 +57,7 @@ NonzeroBalance balance_of(Group& group, const ProductShape& shape, const OwnRows
 void add_sizes(model::Settings& keys, const model::spmm::Problem& problem, bool is_skewed) {
   keys.set("rows", problem.rows);
   if (problem.inner != problem.rows) keys.set("inner", problem.inner);
-  keys.set("cols", problem.cols);
+  keys.set("cols", problem.value_cols());
   if (!problem.sparse) return keys.set("operands", "dense-dense");
   if (keys.is("pattern", "stencil2d") || keys.is("pattern", "stencil3d")) return;
   if (is_skewed && !keys.has("pattern")) keys.set("pattern", "rmat");

@@ -11,6 +11,7 @@
 #include <catune/model/error.hpp>
 #include <catune/model/keys/device_key.hpp>
 #include <catune/model/keys/json.hpp>
+#include <catune/model/keys/precision_key.hpp>
 #include <catune/model/machine/machine_file.hpp>
 #include <catune/model/machine/placement.hpp>
 #include <catune/runtime/internal/switches.hpp>
@@ -27,11 +28,14 @@ bool needs_whole_input(const Settings& config) {
   return config.is("order", "rcm") || config.is("order", "amd");
 }
 
+model::Request request_of(const model::Kernel& kernel, const std::string& keys) {
+  std::istringstream line(keys);
+  return parse_request(kernel.keys, std::vector<std::string>(std::istream_iterator<std::string>(line), {}));
+}
+
 tuner::Problem problem_of(const Description& description, const std::string& keys, bool as_called) {
   const model::Kernel& kernel = model::find_kernel(description.kernel);
-  std::istringstream line(keys);
-  const std::vector<std::string> words(std::istream_iterator<std::string>(line), {});
-  model::Request request = parse_request(kernel.keys, words);
+  model::Request request = request_of(kernel, keys);
   for (const auto& [name, value] : request.problem) {
     if (find_key(kernel.keys, name).is_file() || std::ranges::count(description.reserved, name) > 0)
       throw model::UsageError(fmt::format("leave {} out of the keys: it follows from the arguments", name));
@@ -143,6 +147,12 @@ Selection decide(const Description& description, const Options& options, const r
 }
 
 }  // namespace
+
+bool asks_for_single(Group& group, const std::string& kernel, const Options& options) {
+  return group.from_root([&] {
+    return is_single(request_of(model::find_kernel(kernel), options.keys).problem) ? "single" : "double";
+  }) == "single";
+}
 
 Selection select(Group& group, const Description& description, const Options& options, Index ranks_per_node) {
   Switches switches(group, kernels::host_name());

@@ -37,6 +37,9 @@ struct Selection {
   model::Machine rates;  ///< only the profile's rates of the local kernels
 };
 
+/// Collective. Whether the keys have precision=single.
+bool asks_for_single(Group& group, const std::string& kernel, const Options& options);
+
 /// Rank 0 reads the files and decides, and all get its answer.
 Selection select(Group& group, const Description& description, const Options& options, Index ranks_per_node);
 

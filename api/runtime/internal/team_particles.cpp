@@ -16,7 +16,8 @@ TeamParticles::TeamParticles(const Population& population, Index ranks, const mo
       parts_(population, ranks, config, model::Detail::blocks),
       plan_rank_(plan_rank),
       team_(plan_rank / parts_.layers()),
-      sizes_(parts_.torus().teams()) {}
+      sizes_(parts_.torus().teams()),
+      is_single_(population.problem().is_single) {}
 
 bool TeamParticles::resize(std::vector<Index> sizes, Index property_words) {
   const bool changed = sizes != sizes_ || property_words != property_words_;
@@ -31,8 +32,14 @@ void TeamParticles::put(std::span<const double> packed, Store& store) {
   double* const block = store.block(particles, team_).data;
   for (Index i = 0; i < count; ++i) {
     const double* const particle = &packed[each * i];
-    for (int axis = 0; axis < 3; ++axis) block[axis * count + i] = particle[axis];
-    std::copy_n(particle + 3, property_words_, block + 3 * count + property_words_ * i);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (is_single_) {
+        reinterpret_cast<float*>(block)[axis * count + i] = static_cast<float>(particle[axis]);
+      } else {
+        block[axis * count + i] = particle[axis];
+      }
+    }
+    std::copy_n(particle + 3, property_words_, block + position_words(count) + property_words_ * i);
   }
 }
 
@@ -43,18 +50,26 @@ kernels::Field TeamParticles::field(const Store& store) {
 Index TeamParticles::words(model::Buffer buffer, Index block) const {
   if (buffer == forces || buffer == reactions) return 3 * sizes_[block];
   const bool gathers_forces = buffer >= first_slot && !parts_.round_list().one_sided;
-  return (3 + property_words_ + (gathers_forces ? 3 : 0)) * sizes_[block];
+  return position_words(sizes_[block]) + (property_words_ + (gathers_forces ? 3 : 0)) * sizes_[block];
 }
 
-Block TeamParticles::block_of(const Store& store, model::Buffer buffer, Index block) const {
+Block TeamParticles::block_of(const Store& store, model::Buffer buffer, Index block) {
   const Index count = sizes_[block];
   const WordSpan all = store.block(buffer, block);
-  const Index forces_from = (3 + property_words_) * count;
+  const Index properties_from = position_words(count),
+              forces_from = properties_from + property_words_ * count;
   const WordSpan field =
       buffer == particles && block == team_ ? store.block(forces, team_) : all.part({forces_from, all.size});
-  return {
-      {kernels::nbody::as_points(all.part({0, 3 * count}), count), kernels::nbody::as_field(field, count)},
-      all.part({3 * count, forces_from}).span()};
+  WordSpan positions = all.part({0, properties_from});
+  if (is_single_) {
+    const auto* floats = reinterpret_cast<const float*>(all.data);
+    std::vector<double>& copy = widened_[block == team_ ? 0 : 1];
+    copy.resize(3 * count);
+    std::copy_n(floats, copy.size(), copy.begin());
+    positions = {copy};
+  }
+  return {{kernels::nbody::as_points(positions, count), kernels::nbody::as_field(field, count)},
+          all.part({properties_from, forces_from}).span()};
 }
 
 double TeamParticles::work(int task, std::span<const Index> blocks, Store& store) {

@@ -2,6 +2,7 @@
 //
 // A block of particles is the arrays x, y and z, followed by each particle's properties. A block of forces is
 // the arrays fx, fy and fz. A shifted block is particles followed by forces, unless the plan is one-sided.
+// With precision=single, plans are one-sided, and x, y and z are floats, padded to a whole word.
 #pragma once
 
 #include <vector>
@@ -30,7 +31,10 @@ class TeamParticles final : public ParticleKernel {
   double perform(const model::Work& step, std::span<const Index> blocks, kernels::Store& store) override;
 
  private:
-  Block block_of(const kernels::Store& store, model::Buffer buffer, Index block) const;
+  Index position_words(Index count) const { return is_single_ ? model::ceil_div(3 * count, 2) : 3 * count; }
+  /// Floats are widened into a copy, which lasts until the next call for the team's own block, or for
+  /// another.
+  Block block_of(const kernels::Store& store, model::Buffer buffer, Index block);
   void add_forces_of(const kernels::Store& store, Index block);
 
   model::nbody::Decomposition parts_;
@@ -38,6 +42,8 @@ class TeamParticles final : public ParticleKernel {
   Index team_;
   std::vector<Index> sizes_;
   Index property_words_ = 0;
+  bool is_single_;
+  std::array<std::vector<double>, 2> widened_;
 };
 
 }  // namespace catune::runtime::detail

@@ -37,6 +37,16 @@ class Products(unittest.TestCase):
         self.assertEqual(product.profile().calls, 21)
         assert_allclose(product_of(A[ROWS], 1) @ B[INNER, 5], A[ROWS] @ B[:, 5], atol=1e-13)
 
+    def test_single_precision(self):
+        for cols in 4, 5:
+            product = product_of(A[ROWS], cols, keys={"precision": "single"})
+            for b in B[INNER, :cols], B[INNER].astype("float32")[:, :cols]:
+                self.assertEqual((product @ b).dtype, numpy.float32)
+                for out in None, numpy.empty((30, cols)), numpy.empty((30, cols), "float32", order="F"):
+                    assert_allclose(product.multiply(b, out), A[ROWS] @ B[:, :cols], atol=1e-5)
+        with self.assertRaisesRegex(catune.Error, "array of doubles"):
+            product_of(A[ROWS]).multiply(B[INNER, :4], numpy.empty((30, 4), "float32"))
+
     def test_a_rank_may_have_no_rows(self):
         own = slice(None) if COMM.rank == 1 else slice(0)
         product = Product(COMM, A[own], 12, b_rows=len(B[own]))

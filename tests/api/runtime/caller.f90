@@ -54,6 +54,13 @@ program caller
   call product%multiply(b(first:last, 2), c(:, 1))
   call require(all(nint(c(:, 1) - expected(:, 2)) == 0), "vectors")
 
+  call product%create(comm, starts, columns, values, 2*rank, cols, catune_tuning(keys="precision=single"))
+  block
+    real :: floats(2*rank, cols)
+    call product%multiply(real(b(first:last, :)), floats)
+    call require(all(nint(floats - expected) == 0), "floats")
+  end block
+
   call product%create(comm, starts, columns, values, 2*rank, 1, catune_tuning(table="none.yaml"), stat, cause)
   call require(stat /= 0 .and. index(cause, "none.yaml") > 0, "a missing table")
   call product%free()

@@ -33,6 +33,24 @@ TEST_CASE("all pairs, under every algorithm and factor", "[forces]") {
   check_all(Cloud<2>(30, {3, 2, 4}, {.period = {3, 2, 4}}), {4, 3}, "overlap=off");
 }
 
+TEST_CASE("all pairs in single precision have their positions rounded to floats", "[forces]") {
+  const Cloud<2> cloud(53, {3, 2, 1}, {});
+  on_ranks({8, 4, 1}, [&](const Ranks& ranks) {
+    const Stated stated(
+        "nbody", "n=9 precision=single algorithm=ring,allgather,force" + every_factor("c", ranks.size));
+    for (const model::Settings& config : stated.configurations(ranks.size)) {
+      INFO(ranks.size << " ranks, " << to_string(config));
+      auto driver = cloud.driver(ranks, {.keys = "precision=single " + to_string(config)});
+      const double error = cloud.error_of(driver, ranks.share(cloud.size()));
+      CHECK(error < 1e-5);
+      CHECK(error > tolerance);
+    }
+    CHECK_THROWS_WITH(Cloud<2>(9, {3, 2, 1}, {1.1}).driver(ranks, {.keys = "precision=single"}),
+                      says("no cutoff"));
+    CHECK_THROWS_WITH(cloud.driver(ranks, {.keys = "device=opencl"}), says("has no device=opencl"));
+  });
+}
+
 TEST_CASE("pairs within a cutoff, in open, periodic and mixed spaces", "[forces]") {
   const std::string keys = "cutoff=0.1 overlap=off";
   check_all(Cloud<2>(150, {9, 4, 3}, {1.3, {9, 4, 3}}), all_sizes, "cutoff=0.1 teams=adjacent,strided");

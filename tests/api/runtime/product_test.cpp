@@ -41,6 +41,41 @@ TEST_CASE("every layout and factor gives the product, call after call", "[produc
   });
 }
 
+TEST_CASE("in single precision, every layout takes doubles or floats, and sends half the words",
+          "[product]") {
+  on_ranks({6, 4, 1}, [](const Ranks& ranks) {
+    for (const auto& [cols, is_dense] : {std::pair<Index, bool>(7, false), {8, false}, {7, true}}) {
+      const Matrices m = Matrices{.cols = cols}.deal(ranks);
+      const std::vector<double> a = m.own_a(), b = m.own_b(1), c = m.own_c(1);
+      const Stated stated("spmm", fmt::format("rows=23 inner=19 cols={} precision=single overlap=off {}",
+                                              cols, is_dense ? "operands=dense-dense" : "density=0.3"));
+      for (const model::Settings& config : stated.configurations(ranks.size)) {
+        INFO(ranks.size << " ranks, " << cols << " columns, " << to_string(config));
+        const runtime::Options options{.keys = "precision=single " + to_string(config)};
+        Product product =
+            is_dense ? Product(ranks.comm, {a, m.a_rows.size(), m.inner}, m.b_rows.size(), cols, options)
+                     : m.product(ranks, options);
+        CHECK(m.multiplied_by(product));
+        const std::vector<float> given(b.begin(), b.end());
+        std::vector<float> found(c.size(), NAN);
+        product.multiply_single({given, m.b_rows.size(), cols}, {found, m.a_rows.size(), cols});
+        CHECK(found == std::vector<float>(c.begin(), c.end()));
+      }
+    }
+    const Matrices m = Matrices{.cols = 8}.deal(ranks);
+    const auto words_with = [&](const std::string& keys) {
+      Product product =
+          m.product(ranks, {.keys = "algorithm=needed ca=1 cb=1 send=rows partition=even " + keys});
+      CHECK(m.multiplied_by(product));
+      return product.profile().words.max;
+    };
+    CHECK(2 * words_with("precision=single") == words_with(""));
+    std::vector<float> b(m.b_rows.size() * 8), c(m.a_rows.size() * 8);
+    CHECK_THROWS_WITH(m.product(ranks).multiply_single({b, m.b_rows.size(), 8}, {c, m.a_rows.size(), 8}),
+                      says("needs precision=single"));
+  });
+}
+
 TEST_CASE("a matrix may be cut by its nonzeros, or permuted", "[product]") {
   on_ranks({6, 4, 3}, [](const Ranks& ranks) {
     const Matrices m = Matrices{.rows = 17, .inner = 29, .cols = 11}.deal(ranks);
