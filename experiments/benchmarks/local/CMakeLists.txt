@@ -11,6 +11,10 @@ set_source_files_properties(peer_loops.cpp PROPERTIES
 catune_program(bench_pair_field benchmarks
   SOURCES pair_field.cpp peer_loops.cpp LIBRARIES catune_local catune_race)
 
+if(CATUNE_HAS_OPENCL)
+  catune_program(bench_device benchmarks SOURCES device.cpp LIBRARIES catune_kernels catune_race)
+endif()
+
 pkg_check_modules(rsb QUIET IMPORTED_TARGET librsb)
 find_path(GRAPHBLAS_INCLUDE_DIR GraphBLAS.h PATH_SUFFIXES suitesparse)
 find_library(GRAPHBLAS_LIBRARY graphblas)
@@ -31,6 +35,6 @@ endif()
 catune_program(bench_sparse_product benchmarks
   SOURCES sparse_product.cpp operands.cpp peer_cholmod.cpp peer_eigen.cpp peer_graphblas.cpp peer_librsb.cpp
           peer_mkl.cpp
-  LIBRARIES catune_formats catune_local catune_race Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::rsb
+  LIBRARIES catune_engine catune_formats catune_local catune_race Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::rsb
             ${CHOLMOD_LIBRARY} ${GRAPHBLAS_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(bench_sparse_product SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR} ${GRAPHBLAS_INCLUDE_DIR})

@@ -1,10 +1,10 @@
 // Races the sparse product against Eigen, CHOLMOD, GraphBLAS, librsb, and MKL if CATUNE_MKL is the path of
 // its libmkl_rt.so. No side's preparation is timed.
 //
-//     bench_sparse_product [--threads=N | --tunings] [CASE...]
+//     bench_sparse_product [--threads=N | --tunings | --single] [CASE...]
 //
-// With --threads it races itself on 1 and N threads instead, and with --tunings its own tunings.
-// operands.hpp says what a CASE is.
+// With --threads it races itself on 1 and N threads instead, with --tunings its own tunings, and with
+// --single its two precisions. operands.hpp says what a CASE is.
 #include <catune/kernels/local/matrix/sparse_product.hpp>
 
 #include <fmt/core.h>
@@ -17,6 +17,7 @@
 #include <stdexcept>
 
 #include <catune/kernels/local/threads.hpp>
+#include <catune/kernels/spmm/single.hpp>
 
 #include "peers.hpp"
 #include "race.hpp"
@@ -53,7 +54,8 @@ AlignedBuffer<double> reference_product(const Operands& p) {
 }
 
 /// Throws unless the variant gives the expected product, relative to the size of each row's terms.
-void verify(Operands& p, const std::string& who, const Variant& variant, std::span<const double> expected) {
+void verify(Operands& p, const std::string& who, const Variant& variant, std::span<const double> expected,
+            double tolerance = 1e-14) {
   std::vector<double> magnitude(p.rows);
   for (const Nonzero& entry : p.entries) magnitude[entry.row] += std::abs(entry.value);
 
@@ -63,7 +65,7 @@ void verify(Operands& p, const std::string& who, const Variant& variant, std::sp
   for (std::int64_t i = 0; i < p.rows; ++i) {
     for (std::int64_t j = 0; j < p.cols; ++j) {
       const double actual = p.c[variant.c_order == Order::by_row ? i * p.cols + j : j * p.rows + i];
-      if (!(std::abs(actual - expected[i * p.cols + j]) <= 1e-14 * magnitude[i])) {
+      if (!(std::abs(actual - expected[i * p.cols + j]) <= tolerance * magnitude[i])) {
         throw std::runtime_error(fmt::format("{} is wrong at ({}, {}) of {}", who, i, j, p.title));
       }
     }
@@ -134,25 +136,56 @@ void against_other_tunings(Operands& p) {
   fmt::print("  the default takes {:.2f}x the time of the best\n", seconds[0] / std::ranges::min(seconds));
 }
 
+double against_double(Operands& p) {
+  const std::int64_t words = (p.cols + 1) / 2;
+  AlignedBuffer<Nonzero> entries = p.entries;
+  for (Nonzero& entry : entries) entry.value = kernels::float_pair(entry.value);
+  kernels::prepare(entries, words);
+  const ProductTuning tuning = kernels::default_tuning(p.nonzeros(), p.rows, p.inner, words);
+  AlignedBuffer<double> b(p.inner * words), c(p.rows * words), scratch(scratch_words(p.inner, words, tuning));
+  const kernels::MatrixView<double> b_words{b.data(), p.inner, words, words},
+      c_words{c.data(), p.rows, words, words};
+  kernels::spmm::store_floats({p.b_by_row.data(), p.inner, p.cols, p.cols}, b_words);
+  const Variant single{
+      "", Order::by_row,
+      [&] {
+        multiply({entries, 0, 0, true}, b_words, c_words, Update::overwrite, tuning, scratch);
+      },
+      [&] {
+        kernels::spmm::load_floats(c_words, {p.c.data(), p.rows, p.cols, p.cols});
+      }};
+  const Variant whole = ours(p, default_tuning(p));
+  const AlignedBuffer<double> expected = reference_product(p);
+  verify(p, "double", whole, expected);
+  verify(p, "single", single, expected, 1e-6);
+  const std::vector<double> seconds = race(p.title, {{"double", whole.run}, {"single", single.run}});
+  fmt::print("{}: single precision is {:.2f}x as fast, at {:.4g} ms\n", p.title, seconds[0] / seconds[1],
+             1e3 * seconds[1]);
+  return seconds[0] / seconds[1];
+}
+
 void run(std::vector<std::string> cases) {
   std::vector<double> ratios;
   std::function<void(Operands&)> contest = [&](Operands& p) { ratios.push_back(against_peers(p)); };
   const std::string option = !cases.empty() && cases[0].starts_with("--") ? cases[0] : "";
   if (option == "--tunings") {
     contest = against_other_tunings;
+  } else if (option == "--single") {
+    contest = [&](Operands& p) { ratios.push_back(against_double(p)); };
   } else if (option.starts_with("--threads=")) {
     const int threads = std::atoi(&option[option.find('=') + 1]);
     if (threads < 1) throw std::invalid_argument("--threads needs a positive number");
     contest = [threads](Operands& p) { against_one_thread(p, threads); };
   } else if (!option.empty()) {
-    throw std::invalid_argument("unknown option " + option + "; there are --threads=N and --tunings");
+    throw std::invalid_argument("unknown option " + option +
+                                "; there are --threads=N, --tunings and --single");
   }
   if (!option.empty()) cases.erase(cases.begin());
   if (cases.empty()) {
     cases = {"uniform:16384:41:256", "uniform:4096:164:1024", "uniform:65536:3:128", "uniform:16384:41:16"};
   }
 
-  fmt::print("C = AB in double precision; catune runs {} code\n", kernels::use_threads(1).vector_target);
+  fmt::print("C = AB; catune runs {} code\n", kernels::use_threads(1).vector_target);
   for (const std::string& text : cases) {
     Operands p = make_operands(text);
     contest(p);
