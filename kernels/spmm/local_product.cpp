@@ -82,11 +82,11 @@ void load_dense_first(const LocalProduct& local, Buffer first, bool is_single, S
   }
 }
 
-void prepare_entries(std::span<Nonzero> entries, Index width, bool is_single) {
+void prepare_entries(std::span<Nonzero> entries, Index width, ProductTuning tuning, bool is_single) {
   if (is_single) {
     for (Nonzero& entry : entries) entry.value = float_pair(entry.value);
   }
-  prepare(entries, width);
+  prepare(entries, width, tuning);
 }
 
 std::unique_ptr<LocalProduct> distribute_product(const ProductSetting& setting, Peers& peers,

@@ -37,7 +37,7 @@ void load_dense_first(const LocalProduct& local, Buffer first, bool is_single, S
                       const std::function<void(WordSpan)>& fill);
 
 /// Brings sorted entries into the form in which they are multiplied by so many words a row.
-void prepare_entries(std::span<Nonzero> entries, Index width, bool is_single);
+void prepare_entries(std::span<Nonzero> entries, Index width, ProductTuning tuning, bool is_single);
 
 /// All of these must outlive a LocalProduct.
 struct ProductSetting {

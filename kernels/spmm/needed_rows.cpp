@@ -104,7 +104,7 @@ class NeededRows final : public LocalProduct {
     for (Block& block : blocks_) {
       const std::vector<Nonzero> entries = std::exchange(block.entries, {});
       std::ranges::copy(entries, all.begin() + block.place.begin);
-      prepare_entries(all.subspan(block.place.begin, entries.size()), width_, is_single_);
+      prepare_entries(all.subspan(block.place.begin, entries.size()), width_, block.tuning, is_single_);
     }
   }
 

@@ -92,7 +92,7 @@ void Tiles::load_sparse(Store& store, const Entries& entries) const {
     std::sort(tile.begin(), tile.end(), [](const Nonzero& a, const Nonzero& b) {
       return std::tie(a.row, a.col) < std::tie(b.row, b.col);
     });
-    prepare_entries(tile, model::ceil_div(problem_.cols, layout_.bands().col), problem_.is_single);
+    prepare_entries(tile, model::ceil_div(problem_.cols, layout_.bands().col), tuning_, problem_.is_single);
   }
 }
 

@@ -138,6 +138,8 @@ ProductTuning tuning_for(const model::Machine& machine, double uses, Index inner
   const Index side = std::max<Index>(inner, 1);
   ProductTuning chosen =
       default_tuning(static_cast<Index>(uses * static_cast<double>(side)), side, side, cols);
+  // Calibration has no shape with so many nonzeros in a row.
+  if (chosen.in_strips) return chosen;
   const std::string name =
       model::tuning_at(machine, model::rates::sparse_product,
                        std::array{static_cast<double>(inner), uses, static_cast<double>(cols)});

@@ -52,6 +52,13 @@ TEST_CASE("every product is right in single precision, at odd and even widths") 
   checked_words("spmm", keys + " precision=single", ranks, 1e-9, 1e-6);
 }
 
+TEST_CASE("tiles that are ordered in strips travel, in either precision") {
+  NEEDS_SIMULATOR();
+  const std::string keys = "rows=4400 density=0.02 cols=260 algorithm=col-a,needed c=1 ca=1 cb=1 overlap=off";
+  checked_words("spmm", keys + " precision=single", 2, 1e-9, 1e-6);
+  checked_words("spmm", keys, 2, 0, 1e-14);
+}
+
 TEST_CASE("single precision halves the words of a ring") {
   NEEDS_SIMULATOR();
   const auto [kernel, keys] = GENERATE(

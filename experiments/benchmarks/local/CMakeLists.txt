@@ -3,7 +3,7 @@ target_link_libraries(catune_race PUBLIC benchmark::benchmark PRIVATE fmt::fmt)
 catune_warnings(catune_race)
 
 # The peers that are compiled here get the best flags for this machine. Our kernels stay portable.
-set_source_files_properties(peer_eigen.cpp PROPERTIES
+set_source_files_properties(l2_roof.cpp peer_eigen.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-march=native;-DEIGEN_DONT_PARALLELIZE")
 set_source_files_properties(peer_loops.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-march=native;-ffast-math;-fopenmp-simd")
@@ -34,7 +34,7 @@ endif()
 
 catune_program(bench_sparse_product benchmarks
   SOURCES sparse_product.cpp operands.cpp peer_cholmod.cpp peer_eigen.cpp peer_graphblas.cpp peer_librsb.cpp
-          peer_mkl.cpp
+          peer_mkl.cpp l2_roof.cpp
   LIBRARIES catune_engine catune_formats catune_local catune_race Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::rsb
             ${CHOLMOD_LIBRARY} ${GRAPHBLAS_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(bench_sparse_product SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR} ${GRAPHBLAS_INCLUDE_DIR})

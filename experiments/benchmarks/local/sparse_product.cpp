@@ -16,9 +16,11 @@
 #include <memory>
 #include <stdexcept>
 
+#include <catune/kernels/local/matrix/sliced_matrix.hpp>
 #include <catune/kernels/local/threads.hpp>
 #include <catune/kernels/spmm/single.hpp>
 
+#include "l2_roof.hpp"
 #include "peers.hpp"
 #include "race.hpp"
 
@@ -29,7 +31,8 @@ using kernels::ProductTuning;
 using kernels::Update;
 
 std::string name(ProductTuning tuning) {
-  return fmt::format("{} panels of {}", tuning.pack ? "packed" : "unpacked", tuning.panel_width);
+  return fmt::format("{} panels of {}{}", tuning.pack ? "packed" : "unpacked", tuning.panel_width,
+                     tuning.in_strips ? ", in strips" : "");
 }
 
 ProductTuning default_tuning(const Operands& p) {
@@ -39,7 +42,8 @@ ProductTuning default_tuning(const Operands& p) {
 Variant ours(Operands& p, ProductTuning tuning) {
   const auto scratch = std::make_shared<AlignedBuffer<double>>(scratch_words(p.inner, p.cols, tuning));
   const auto entries = std::make_shared<AlignedBuffer<Nonzero>>(p.entries);
-  return {kernels::prepare(*entries, p.cols) ? "sliced" : name(tuning), Order::by_row,
+  prepare(*entries, p.cols, tuning);
+  return {kernels::detail::is_sliced(*entries) ? "sliced" : name(tuning), Order::by_row,
           [&p, tuning, scratch, entries] {
             multiply({*entries, 0, 0}, {p.b_by_row.data(), p.inner, p.cols, p.cols},
                      {p.c.data(), p.rows, p.cols, p.cols}, Update::overwrite, tuning, *scratch);
@@ -89,11 +93,20 @@ std::vector<double> compete(Operands& p, const Entrants& entrants) {
     verify(p, who, variant, expected);
     runners.push_back({who, variant.run});
   }
+  // Below a panel's width, loads of A and of indices count too.
+  const bool has_roof = p.cols >= 64;
+  if (has_roof) runners.push_back({"L2 roof", [&] { p.c[0] = gather_from_l2(p.nonzeros() * p.cols); }});
   std::vector<double> seconds = race(p.title, runners);
   fmt::print("\n{}: {} x {} with {} nonzeros; all results agree\n", p.title, p.rows, p.inner, p.nonzeros());
   for (std::size_t i = 0; i < entrants.size(); ++i) {
     fmt::print("  {:<10} {:10.4g} ms {:7.2f} GFlop/s   {}\n", entrants[i].first, 1e3 * seconds[i],
                2e-9 * p.nonzeros() * p.cols / seconds[i], entrants[i].second.description);
+  }
+  if (has_roof) {
+    fmt::print("  loading B's words from L2 alone gives {:.2f} GFlop/s; {} reaches {:.0f}% of that\n",
+               2e-9 * p.nonzeros() * p.cols / seconds.back(), entrants[0].first,
+               100 * seconds.back() / seconds[0]);
+    seconds.pop_back();
   }
   return seconds;
 }
@@ -140,8 +153,9 @@ double against_double(Operands& p) {
   const std::int64_t words = (p.cols + 1) / 2;
   AlignedBuffer<Nonzero> entries = p.entries;
   for (Nonzero& entry : entries) entry.value = kernels::float_pair(entry.value);
-  kernels::prepare(entries, words);
+
   const ProductTuning tuning = kernels::default_tuning(p.nonzeros(), p.rows, p.inner, words);
+  prepare(entries, words, tuning);
   AlignedBuffer<double> b(p.inner * words), c(p.rows * words), scratch(scratch_words(p.inner, words, tuning));
   const kernels::MatrixView<double> b_words{b.data(), p.inner, words, words},
       c_words{c.data(), p.rows, words, words};

@@ -28,6 +28,9 @@ constexpr int least_lookahead = full_lanes == 8 ? 8 : 16;
 /// A is read in order, but the hardware loses track of it among the misses in B.
 constexpr int entries_ahead = 64;
 
+/// The rows of a panel of C lie too far apart for the hardware to foresee.
+constexpr int rows_ahead = 2;
+
 /// The words that fit in L2. For a panel of B that does, prefetching only adds instructions.
 std::int64_t cached_words() {
 #ifdef _SC_LEVEL2_CACHE_SIZE
@@ -64,6 +67,8 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
   const bool prefetch = end - entry > entries_ahead && b.rows * b.cols > cached_words();
   const Nonzero* const prefetch_end = prefetch ? end - entries_ahead : entry;
 
+  const std::int64_t prefetched_rows = write != Write::stream && c.stride > c.cols ? c.rows - rows_ahead : 0;
+
   std::int64_t rows_done = 0;
   while (entry != end) {
     const Nonzero* const row_start = entry;
@@ -75,6 +80,10 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
     std::int64_t j = 0;
     do {
       RowBlock<Real, lanes, vectors> block(&c(i, j), width, write);
+      if (i < prefetched_rows) {
+#pragma GCC unroll 16
+        for (int word = 0; word < lanes * vectors; word += 8) hwy::Prefetch(&c(i + rows_ahead, j) + word);
+      }
       entry = row_start;
       do {
         if (entry < prefetch_end) {
@@ -125,6 +134,9 @@ void pack_panel(const MatrixView<const double>& panel, const MatrixView<double>&
   const MatrixView<const double> from = panel;
   const MatrixView<double> to = packed;
   for (std::int64_t i = 0; i < from.rows; ++i) {
+    constexpr int packed_ahead = 8;
+    for (std::int64_t j = 0; j < from.cols && i + packed_ahead < from.rows; j += 8)
+      hwy::Prefetch(&from(i + packed_ahead, j));
     std::int64_t j = 0;
     for (; j + full_lanes <= from.cols; j += full_lanes) StoreU(LoadU(d, &from(i, j)), d, &to(i, j));
     for (; j < from.cols; ++j) to(i, j) = from(i, j);

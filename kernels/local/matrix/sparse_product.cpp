@@ -158,6 +158,25 @@ void multiply_sliced(const SparseView& a, const MatrixView<const double>& b, con
   for (int band = 0; band < bands; ++band) multiply_band(band, bands);
 }
 
+/// Each strip is a product of its own, which adds to the panel of C while that is still in the last cache.
+void multiply_in_strips(const SparseView& a, const MatrixView<const double>& b, const MatrixView<double>& c,
+                        Update update, ProductTuning tuning, std::span<double> scratch) {
+  tuning.in_strips = false;
+  for (std::int64_t first = 0; first < c.cols; first += tuning.panel_width) {
+    const std::int64_t width = std::min<std::int64_t>(tuning.panel_width, c.cols - first);
+    for (auto begin = a.entries.begin(); begin != a.entries.end();) {
+      const std::int64_t top = begin->col / strip_rows * strip_rows, first_col = std::max(top, a.first_col);
+      const auto end = std::partition_point(
+          begin, a.entries.end(), [&](const Nonzero& entry) { return entry.col < top + strip_rows; });
+      const std::int64_t rows = std::min(top + strip_rows, a.first_col + b.rows) - first_col;
+      multiply({{begin, end}, a.first_row, first_col, a.is_single},
+               b.row_range(first_col - a.first_col, rows).col_range(first, width), c.col_range(first, width),
+               begin == a.entries.begin() ? update : Update::accumulate, tuning, scratch);
+      begin = end;
+    }
+  }
+}
+
 /// Reads long runs of B and writes long runs of C, which is what memory does fastest.
 constexpr ProductTuning whole_rows{4096, false};
 
@@ -167,7 +186,13 @@ constexpr std::int64_t far_words = 1 << 20;
 
 }  // namespace
 
+void prepare(std::span<Nonzero> entries, std::int64_t cols, ProductTuning tuning) {
+  if (!tuning.in_strips) return void(prepare(entries, cols));
+  std::ranges::stable_sort(entries, {}, [](const Nonzero& entry) { return entry.col / strip_rows; });
+}
+
 std::int64_t scratch_words(std::int64_t inner, std::int64_t cols, ProductTuning tuning) {
+  if (tuning.in_strips) inner = std::min(inner, strip_rows);
   const std::int64_t words = tuning.pack ? inner * std::min(whole_lines(cols), scratch_cols) : 0;
   return words > 0 ? words + line_words - 1 : 0;
 }
@@ -178,6 +203,8 @@ void multiply(SparseView a, MatrixView<const double> b, MatrixView<double> c, Up
   require(tuning.panel_width > 0, "sparse product: the panel width must be positive");
   require(std::ssize(scratch) >= scratch_words(b.rows, b.cols, tuning),
           "sparse product: scratch is smaller than scratch_words()");
+
+  if (tuning.in_strips && !a.entries.empty()) return multiply_in_strips(a, b, c, update, tuning, scratch);
 
   const std::int64_t work = (std::ssize(a.entries) + (update == Update::overwrite ? c.rows : 0)) * c.cols;
   const int threads = work < least_threaded_work ? 1 : omp_get_max_threads();
@@ -215,6 +242,9 @@ ProductTuning default_tuning(std::int64_t nonzeros, std::int64_t rows, std::int6
   const std::int64_t uses = nonzeros / inner;
   if (uses >= 10 && inner * 64 <= near_words) return {64, true};
   if (uses >= 10 && inner * 32 <= near_words) return {32, true};
+  // A strip loads and stores each row of C once more.
+  if (cols >= 64 && nonzeros / std::max<std::int64_t>(rows, 1) * strip_rows >= 16 * inner)
+    return {64, true, true};
   if (uses >= 24 && inner * 32 <= far_words) return {32, true};
   return whole_rows;
 }

@@ -43,6 +43,9 @@ inline constexpr std::int64_t widest_sliced = 32;
 /// The results stay the same, except that an infinite entry of C may become NaN, and -0 may become 0.
 bool prepare(std::span<Nonzero> entries, std::int64_t cols);
 
+/// The same on every processor, since blocks of A travel in that order.
+inline constexpr std::int64_t strip_rows = 1024;
+
 /// How a product uses the caches. Any tuning is valid for any shape.
 struct ProductTuning {
   /// The columns of B and C that one pass over A covers. A narrow panel of B stays in cache, and a wide one
@@ -51,11 +54,19 @@ struct ProductTuning {
   /// Whether each panel of B is first copied to contiguous scratch, where its rows do not compete for a few
   /// cache sets. A packed panel is at most 64 columns wide, whatever `panel_width` says.
   bool pack;
+  /// Whether a panel of B is taken `strip_rows` rows at a time, so that even a wide one stays in L2. It pays
+  /// only where a row of A has many entries in each strip. A must have been prepared for this tuning.
+  bool in_strips = false;
 
   bool operator==(const ProductTuning&) const = default;
 };
 
-/// One of tuning_choices(), chosen from the shape alone: A is rows x inner and B is inner x cols.
+/// As the other prepare(), unless the tuning is in strips. Then it orders the entries strip by strip of the
+/// global columns, and only such a tuning can multiply them.
+void prepare(std::span<Nonzero> entries, std::int64_t cols, ProductTuning tuning);
+
+/// One of tuning_choices(), or one in strips. It is chosen from the shape alone: A is rows x inner and B is
+/// inner x cols.
 ProductTuning default_tuning(std::int64_t nonzeros, std::int64_t rows, std::int64_t inner, std::int64_t cols);
 
 /// The tunings that are worth timing.

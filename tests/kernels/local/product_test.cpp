@@ -34,7 +34,7 @@ std::vector<Nonzero> random_entries(Shape shape, std::uint32_t first_row, std::u
 
 std::vector<ProductTuning> every_tuning() {
   std::vector<ProductTuning> tunings = tuning_choices();
-  tunings.insert(tunings.end(), {{13, true}, {13, false}, {1000, true}});
+  tunings.insert(tunings.end(), {{13, true}, {13, false}, {1000, true}, {64, true, true}});
   return tunings;
 }
 
@@ -54,9 +54,11 @@ void check_sparse(Shape shape, Layout layout, const std::vector<ProductTuning>& 
     for (const ProductTuning tuning : tunings) {
       CAPTURE(update, tuning.panel_width, tuning.pack);
       Guarded scratch(1, scratch_words(shape.inner, shape.cols, tuning), layout, random);
+      std::vector<Nonzero> ordered = entries;
+      if (tuning.in_strips) prepare(ordered, shape.cols, tuning);
       on_every_setup([&] {
         c = before;
-        multiply(a, b.view(), c.view(), update, tuning, scratch.first_row());
+        multiply({ordered, first_row, first_col}, b.view(), c.view(), update, tuning, scratch.first_row());
         REQUIRE(c == expected);
         REQUIRE(scratch.margins_intact());
       });
@@ -97,6 +99,13 @@ TEST_CASE("the sparse product is right on empty, hypersparse and skewed blocks")
     check_sparse(shape, {});
     check_sparse(shape, {3, 5});
   }
+}
+
+TEST_CASE("the sparse product is right in strips, whole, partial or empty") {
+  for (const std::int64_t nonzeros : {2, 9000})
+    check_sparse({40, 4 * strip_rows + 5, 75, nonzeros}, {1, 3}, {{64, true, true}, {16, false, true}});
+  CHECK(default_tuning(4096 * 164, 4096, 4096, 1024).in_strips);
+  CHECK_FALSE(default_tuning(16384 * 41, 16384, 16384, 256).in_strips);
 }
 
 TEST_CASE("the sparse product is right when it prefetches B and streams C") {
@@ -240,7 +249,7 @@ TEST_CASE("tunings keep to the memory that the model assumes") {
       }
       for (const std::int64_t reuse : {0, 1, 2, 10, 200}) {
         const ProductTuning tuning = default_tuning(reuse * inner, 4096, inner, cols);
-        CHECK(std::count(choices.begin(), choices.end(), tuning) == 1);
+        CHECK(std::count(choices.begin(), choices.end(), tuning) == (tuning.in_strips ? 0 : 1));
         if (reuse <= 2) CHECK_FALSE(tuning.pack);
       }
     }
