@@ -40,6 +40,23 @@ TimedCall listed_pairs(std::size_t count, model::rates::Pages pages) {
                                             : random_pairs<std::vector<Particle>>(count);
 }
 
+/// Three edges a node, as in a plane mesh, but no more than fill the largest caches.
+TimedCall scattered_edges(std::size_t count, model::rates::EdgeOrder edge_order) {
+  const auto data = std::make_shared<std::pair<std::vector<Edge>, std::vector<Vector>>>();
+  auto& [edges, nodes] = *data;
+  edges.resize(std::min<std::size_t>(3 * count, 1 << 21));
+  nodes.resize(count);
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    const std::uint64_t bits = model::mix(1, i);
+    const bool is_random = edge_order == model::rates::EdgeOrder::random;
+    const std::size_t first = is_random ? (bits >> 32) * count >> 32 : i * count / edges.size();
+    const std::size_t second = (is_random ? bits : first + 1 + bits % 64) % count;
+    edges[i].ends = {static_cast<Item>(first), static_cast<Item>(second)};
+  }
+  return {"", model::pairlist::edge_flops * static_cast<double>(edges.size()),
+          [data] { scatter_edges(data->first, data->second); }};
+}
+
 /// Particles at random in a cube of unit density, and their pairs. It is open, since far more pairs cross the
 /// boundary of a small periodic box than of a large one.
 struct StepOperands {
@@ -115,8 +132,8 @@ TimedCall pairlist_step(PairStep step, double pairs_per_item) {
 }  // namespace
 
 std::vector<Timer> timers() {
-  return {timer(model::rates::listed_pairs, listed_pairs),
-          timer(model::rates::pairlist_steps, pairlist_step)};
+  return {timer(model::rates::listed_pairs, listed_pairs), timer(model::rates::pairlist_steps, pairlist_step),
+          timer(model::rates::scattered_edges, scattered_edges)};
 }
 
 }  // namespace catune::kernels::pairlist

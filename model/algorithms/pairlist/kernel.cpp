@@ -194,7 +194,7 @@ Kernel kernel() {
       .vocabulary = vocabulary(),
       .workload = [](const Settings& problem,
                      const Inputs& inputs) { return std::make_unique<PairlistWorkload>(problem, inputs); },
-      .local_kernels = {&rates::listed_pairs, &rates::pairlist_steps},
+      .local_kernels = {&rates::listed_pairs, &rates::pairlist_steps, &rates::scattered_edges},
       .sizes =
           [](const Settings& problem, const Inputs& inputs) {
             return problem.has("mesh") ? Settings{{"workload", "scatter"}, {"n", inputs.shape("mesh").rows}}

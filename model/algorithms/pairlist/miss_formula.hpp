@@ -9,6 +9,11 @@
 
 namespace catune::model::pairlist {
 
+/// The misses of random accesses to an array.
+inline double at_random(double accesses, double bytes, const Cache& cache) {
+  return bytes > cache.bytes ? accesses * (1 - cache.bytes / bytes) : 0;
+}
+
 /// Every rank asks about the same few caches, so the answers are kept.
 class MissFormula final : public Accesses {
  public:

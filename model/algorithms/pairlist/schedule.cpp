@@ -5,6 +5,7 @@
 
 #include <catune/model/algorithms/pairlist/layout.hpp>
 #include <catune/model/algorithms/pairlist/miss_formula.hpp>
+#include <catune/model/algorithms/pairlist/scatter_loop.hpp>
 #include <catune/model/pricing/call_sum.hpp>
 
 namespace catune::model::pairlist {
@@ -14,11 +15,6 @@ using rates::PairStep;
 
 /// The cost of a miss, relative to one in a loop over listed pairs. Shorter loops overlap more misses.
 constexpr double scatter_weight = 0.4, search_weight = 0.5, gather_weight = 0.4;
-
-/// The misses of random accesses to an array.
-double at_random(double accesses, double bytes, const Cache& cache) {
-  return bytes > cache.bytes ? accesses * (1 - cache.bytes / bytes) : 0;
-}
 
 class PairlistSchedule final : public Schedule {
  public:
@@ -42,6 +38,7 @@ class PairlistSchedule final : public Schedule {
     accesses_[reorder] = MissFormula([this](const Cache& cache) { return Misses{reorder_misses(cache)}; });
     accesses_[search] =
         MissFormula([this](const Cache& cache) { return Misses{search_misses(cache, disorder_)}; });
+    scatter_ = {sizes_.items, sizes_.pairs / static_cast<double>(ranks), load_by_parts(evaluate), weight};
   }
 
   Index ranks() const override { return ranks_; }
@@ -61,22 +58,8 @@ class PairlistSchedule final : public Schedule {
   }
 
   Load load(int task, std::span<const Index> /*blocks*/) const override {
-    const double state = sizes_.items * (is_mesh_ ? node_bytes : particle_bytes + cold_bytes);
-    const double edges = is_mesh_ ? sizes_.pairs * edge_bytes : 0;
-    const double share = 1 / static_cast<double>(ranks_);
-    Load load{.working_set_bytes = state + edges, .accesses = &accesses_[task], .shared = &steps_[task]};
-    switch (task) {
-      case start: load.streamed_bytes = 2 * (state + edges); break;
-      case reorder: load.streamed_bytes = fresh_memory * (state + edges); break;
-      case search: load.streamed_bytes = sizes_.items * particle_bytes; break;
-      case evaluate:
-        load.flops = share * sizes_.pairs * (is_mesh_ ? edge_flops : problem_.particles.pair_flops(true));
-        load.streamed_bytes = share * edges;
-        break;
-      case advance: load.streamed_bytes = state; break;
-      default: load.streamed_bytes = 2 * state;
-    }
-    return load;
+    const Load parts = load_by_parts(task);
+    return is_mesh_ && task == evaluate ? Load{.flops = parts.flops, .shared = &scatter_} : parts;
   }
 
   Result details(const Machine& machine) const override {
@@ -99,6 +82,30 @@ class PairlistSchedule final : public Schedule {
  private:
   /// A copy into new memory takes as long as this many passes, since the system must clear its pages.
   static constexpr double fresh_memory = 16;
+
+  Load load_by_parts(int task) const {
+    const double state = sizes_.items * (is_mesh_ ? node_bytes : particle_bytes + cold_bytes);
+    const double edges = is_mesh_ ? sizes_.pairs * edge_bytes : 0;
+    const double share = 1 / static_cast<double>(ranks_);
+    Load load{.working_set_bytes = state + edges, .accesses = &accesses_[task], .shared = &steps_[task]};
+    switch (task) {
+      case start: load.streamed_bytes = 2 * (state + edges); break;
+      case reorder: {
+        // Edges that keep their order are renumbered through a copy of their ends alone.
+        const double copied = orders_.work == WorkOrder::none ? edges * sizeof(Pair) / edge_bytes : edges;
+        load.streamed_bytes = fresh_memory * (state + copied);
+        break;
+      }
+      case search: load.streamed_bytes = sizes_.items * particle_bytes; break;
+      case evaluate:
+        load.flops = share * sizes_.pairs * (is_mesh_ ? edge_flops : problem_.particles.pair_flops(true));
+        load.streamed_bytes = share * edges;
+        break;
+      case advance: load.streamed_bytes = state; break;
+      default: load.streamed_bytes = 2 * state;
+    }
+    return load;
+  }
 
   double step_seconds(const Machine& machine) const {
     const auto seconds = [&](Tasks task) { return work_time(machine, load(task, {})).seconds; };
@@ -226,6 +233,7 @@ class PairlistSchedule final : public Schedule {
   Index age_;  ///< steps since the last reordering, on average
   std::array<MissFormula, unpack + 1> accesses_;
   std::array<CallSequence, unpack + 1> steps_;
+  ScatterLoop scatter_;
 };
 
 }  // namespace

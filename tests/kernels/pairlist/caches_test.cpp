@@ -119,3 +119,19 @@ TEST_CASE("caches are found from the times that they cause") {
 }
 
 }  // namespace catune::model
+
+TEST_CASE("scatter takes between its calibrated times in the best and the worst order") {
+  catune::model::Machine machine;
+  machine.rates["scattered_edges"] = {catune::model::Grid({{"nodes", {1e5}}, {"order", {1, 2}, true}}),
+                                      {6e9, 6e8}};
+  const auto nanoseconds_an_edge = [&](const std::string& orders) {
+    const catune::test::Stated stated("pairlist", "workload=scatter n=100000 shuffle=on " + orders);
+    const catune::model::Result details =
+        stated.workload->schedule(1, stated.configurations(1).at(0), catune::model::Detail::blocks)
+            ->details(machine);
+    return 1e9 * details.at("step_seconds") / details.at("pairs");
+  };
+  // Clearing the nodes adds 0.8 ns an edge.
+  CHECK(nanoseconds_an_edge("data_order=none work_order=none") == Approx(10.8).epsilon(0.05));
+  CHECK(nanoseconds_an_edge("data_order=hilbert work_order=lexicographic") == Approx(2).margin(0.5));
+}
