@@ -46,11 +46,13 @@ TimedCall scattered_edges(std::size_t count, model::rates::EdgeOrder edge_order)
   auto& [edges, nodes] = *data;
   edges.resize(std::min<std::size_t>(3 * count, 1 << 21));
   nodes.resize(count);
+  const auto row = static_cast<std::size_t>(std::sqrt(count));
+  const std::size_t neighbours[]{1, row, row + 1};
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const std::uint64_t bits = model::mix(1, i);
     const bool is_random = edge_order == model::rates::EdgeOrder::random;
     const std::size_t first = is_random ? (bits >> 32) * count >> 32 : i * count / edges.size();
-    const std::size_t second = (is_random ? bits : first + 1 + bits % 64) % count;
+    const std::size_t second = (is_random ? bits : first + neighbours[i % 3]) % count;
     edges[i].ends = {static_cast<Item>(first), static_cast<Item>(second)};
   }
   return {"", model::pairlist::edge_flops * static_cast<double>(edges.size()),

@@ -75,6 +75,7 @@ TEST_CASE("timing stops on time, on all ranks, and leaves only whole tables") {
   CHECK(std::chrono::steady_clock::now() - start < std::chrono::seconds(30));
   REQUIRE(machine.notes.size() == 1);
   for (const model::LocalKernel& kernel : model::local_kernels()) {
+    if (kernel.is_on_device() && !machine.device) continue;
     const bool is_noted = (machine.notes[0] + ' ').find(' ' + kernel.name + ' ') != std::string::npos;
     CHECK(machine.rates.contains(kernel.name) != is_noted);
   }

@@ -17,14 +17,14 @@ inline const TypedLocalKernel<double, Pages> listed_pairs{
         0x1p21}},
       choice_axis("pages", {Pages::huge, Pages::usual})}}};
 
-/// Each edge joins nodes that are adjacent in memory, or any two.
-enum class EdgeOrder { adjacent = 1, random };
+/// The edges are those of a grid, row by row, or join any two nodes.
+enum class EdgeOrder { grid = 1, random };
 
 /// The loop of `scatter`, with its edges streaming past.
 inline const TypedLocalKernel<double, EdgeOrder> scattered_edges{
     {"scattered_edges",
      {{"nodes", {0x1p12, 0x1p16, 0x1p18, 0x1p19, 0x1.8p19, 0x1p20, 0x1p21}},
-      choice_axis("order", {EdgeOrder::adjacent, EdgeOrder::random})}}};
+      choice_axis("order", {EdgeOrder::grid, EdgeOrder::random})}}};
 
 /// The steps of pairlist's tasks. Profiles store the values.
 enum class PairStep {

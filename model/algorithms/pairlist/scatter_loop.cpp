@@ -18,7 +18,7 @@ StepTime ScatterLoop::time(const Machine& machine) const {
   const double disorder = worst > 0 ? std::min(own / worst, 1.0) : 0;
   StepTime sum;
   for (const auto& [order, share] :
-       {std::pair(rates::EdgeOrder::adjacent, 1 - disorder), {rates::EdgeOrder::random, disorder}})
+       {std::pair(rates::EdgeOrder::grid, 1 - disorder), {rates::EdgeOrder::random, disorder}})
     add_call(sum, machine,
              rates::scattered_edges.at(std::max(nodes_, 1.0), order, {share * edge_flops * edges_}));
   return sum;

@@ -133,5 +133,5 @@ TEST_CASE("scatter takes between its calibrated times in the best and the worst 
   };
   // Clearing the nodes adds 0.8 ns an edge.
   CHECK(nanoseconds_an_edge("data_order=none work_order=none") == Approx(10.8).epsilon(0.05));
-  CHECK(nanoseconds_an_edge("data_order=hilbert work_order=lexicographic") == Approx(2).margin(0.5));
+  CHECK(nanoseconds_an_edge("data_order=hilbert work_order=lexicographic") == Approx(2.5).margin(0.7));
 }
