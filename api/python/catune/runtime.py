@@ -92,13 +92,13 @@ class Product:
         if comm == MPI.COMM_NULL:
             raise Error("the communicator is null")
         self.comm = comm
-        self._dtype: DTypeLike = numpy.float64
+        self._dtype: numpy.dtype[Any] = numpy.dtype(numpy.float64)
 
         def prepare() -> tuple[Any, ...]:
             arrays, shape = arrays_of(a)
             words = " ".join(f"{name}={word_of(each)}" for name, each in (keys or {}).items() if each is not None)
             if "precision=single" in words.lower().split():
-                self._dtype = numpy.float32
+                self._dtype = numpy.dtype(numpy.float32)
             counts = [as_count(shape[0] if b_rows is None else b_rows), as_count(cols), as_count(memory_bytes)]
             if max(as_count(trials), as_count(calls_per_trial)) >= 2**31:
                 raise ValueError("there are too many trials")
@@ -106,6 +106,7 @@ class Product:
 
         arrays, shape, (own_b_rows, self.cols, memory), texts = self._on_all_ranks(prepare)
         self._a_rows, self._b_rows, widths = zip(*comm.allgather((shape[0], own_b_rows, shape[1])))
+        self._result_shape = shape[0], self.cols
         self.shape = sum(self._a_rows), sum(self._b_rows)
         if set(widths) != {self.shape[1]}:
             other = next(width for width in widths if width != self.shape[1])
@@ -132,20 +133,28 @@ class Product:
         except _runtime.CollectiveError as error:
             raise Error(str(error)) from None
 
+    def _operands(self, b: ArrayLike, out: Array | None) -> tuple[Array, Array, Array]:
+        """B as the library reads it, and the result as the caller gets it and as the library writes it."""
+        # The usual case skips the checks, which take as long as a small product's messages.
+        if out is None and type(b) is numpy.ndarray and b.ndim == 2 and b.dtype is self._dtype and b.flags.carray:
+            out = numpy.empty(self._result_shape, self._dtype)
+            return b, out, out
+        dtype = self._dtype if out is None or out.dtype != numpy.float64 else out.dtype
+        given = as_matrix(b, dtype)
+        if out is None:
+            out = numpy.empty(self._result_shape[:2 if numpy.ndim(b) == 2 or self.cols > 1 else 1], dtype)
+        result = out if out.ndim != 1 else out[:, None]
+        if out.dtype != dtype or result.ndim != 2 or not (out.flags.writeable and has_blas_layout(result)):
+            raise ValueError("out must be a writable array of doubles whose rows or columns are contiguous")
+        return given, out, result
+
     def multiply(self, b: ArrayLike, out: Array | None = None) -> Array:
         """This rank's rows of AB. Doubles whose rows or columns are contiguous are used in place. `out` may be `b`.
 
         With precision=single among the keys the result is float32, unless `out` is an array of doubles.
         """
         try:
-            dtype = self._dtype if out is None or out.dtype != numpy.float64 else numpy.float64
-            given = as_matrix(b, dtype)
-            if out is None:
-                rows = self._a_rows[self.comm.rank]
-                out = numpy.empty((rows, self.cols) if numpy.ndim(b) == 2 or self.cols > 1 else rows, dtype)
-            result = out if out.ndim != 1 else out[:, None]
-            if out.dtype != dtype or result.ndim != 2 or not (out.flags.writeable and has_blas_layout(result)):
-                raise ValueError("out must be a writable array of doubles whose rows or columns are contiguous")
+            given, out, result = self._operands(b, out)
         except Exception as failure:
             # The other ranks are in the call by now, and learn of it there, at no cost to calls that succeed.
             try:
