@@ -130,10 +130,28 @@ class TimingBudget {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// The calls of a device's kernel, if every rank has as many. Otherwise none, and `trouble` says why.
+std::vector<TimedCall> agreed_calls(const model::LocalKernel& kernel, std::span<const double> point,
+                                    Transport& world, std::string& trouble) {
+  std::vector<TimedCall> calls;
+  std::array<double, 3> most{};  // failures, calls, and calls negated
+  try {
+    calls = timer_of(kernel).calls(point);
+    most = {0, static_cast<double>(calls.size()), -static_cast<double>(calls.size())};
+  } catch (const std::runtime_error& error) {
+    trouble = error.what();
+    most[0] = 1;
+  }
+  world.allreduce({most}, Combine::max);
+  if (most[0] == 0 && most[1] == -most[2]) return calls;
+  if (trouble.empty()) trouble = "another rank's device failed, or is of another kind";
+  return {};
+}
+
 /// One pass over a kernel's shapes. Returns false if it is given up, as soon as it clearly cannot end in
-/// time.
+/// time, or its device fails.
 bool time_table(const model::LocalKernel& kernel, Stopwatch& stopwatch, const TimingBudget& budget,
-                std::vector<Shape>& shapes) {
+                Transport& world, std::vector<Shape>& shapes, std::string& device_trouble) {
   // The first shapes also pay for setting up, and later ones are larger.
   constexpr Index least_sample = 8;
   const model::Grid grid(kernel.axes);
@@ -145,13 +163,19 @@ bool time_table(const model::LocalKernel& kernel, Stopwatch& stopwatch, const Ti
                                             : (now - start) * static_cast<double>(grid.size() - cell) /
                                                   static_cast<double>(cell);
     if (!budget.allows(now + rest)) return false;
-    time_shape(timer_of(kernel).calls(grid.point(cell)), stopwatch, shapes[cell]);
+    const auto point = grid.point(cell);
+    const std::vector<TimedCall> calls = kernel.is_on_device()
+                                             ? agreed_calls(kernel, point, world, device_trouble)
+                                             : timer_of(kernel).calls(point);
+    if (kernel.is_on_device() && !device_trouble.empty()) return false;
+    time_shape(calls, stopwatch, shapes[cell]);
   }
   return true;
 }
 
 /// A device that is only the CPU again is timed if it is named, or if its tables are.
 bool wants_device(const model::WorkerJob& job) {
+  if (job.device == "none") return false;
   return !job.device.empty() ||
          (job.platform.empty() &&
           std::ranges::any_of(device::installed(), &device::Properties::is_accelerator));
@@ -176,6 +200,7 @@ model::Machine time_local_kernels(const model::WorkerJob& job, Transport& world,
   Stopwatch stopwatch(world, host, simulated);
   const bool times_device = job.timed_kernels.empty() && wants_device(job);
   std::map<std::string, std::vector<Shape>> shapes;
+  std::string device_trouble;
   for (Index pass = 0; pass < job.timing_passes; ++pass) {
     // The most used kernels come first in this list.
     for (const model::LocalKernel& kernel : model::local_kernels()) {
@@ -184,8 +209,11 @@ model::Machine time_local_kernels(const model::WorkerJob& job, Transport& world,
                                 : std::ranges::count(job.timed_kernels, kernel.name) > 0;
       if (!is_asked || (pass > 0 && !shapes.contains(kernel.name))) continue;
       // A later pass that breaks off only leaves some shapes with fewer readings.
-      if (!time_table(kernel, stopwatch, budget, shapes[kernel.name]) && pass == 0) shapes.erase(kernel.name);
+      if (!time_table(kernel, stopwatch, budget, world, shapes[kernel.name], device_trouble) && pass == 0)
+        shapes.erase(kernel.name);
     }
+    // A search needs the tables that it names. A whole calibration does without the device, and says so.
+    if (!device_trouble.empty() && !job.timed_kernels.empty()) throw std::runtime_error(device_trouble);
     if (budget.allows(2 * budget.spent()) && stopwatch.starts_anew()) {
       shapes.clear();
       pass = -1;
@@ -203,6 +231,7 @@ model::Machine time_local_kernels(const model::WorkerJob& job, Transport& world,
     }
     machine.rates[kernel.name] = rate_table(kernel, shapes[kernel.name], !simulated);
   }
+  if (!device_trouble.empty()) machine.notes.push_back("the device was not timed in full: " + device_trouble);
   summarise_rates(machine);
 
   // Most blocks that are cleared or copied lie in the last cache.

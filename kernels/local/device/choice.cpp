@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <tuple>
 
 #include <catune/kernels/local/device/opencl.hpp>
 
@@ -23,10 +24,12 @@ std::size_t choose(std::span<const Properties> all, std::string_view wanted, std
     throw std::runtime_error(
         "OpenCL finds no device; install its driver, or PoCL for the CPU (Debian: pocl-opencl-icd)");
   }
-  const bool has_accelerator = std::ranges::any_of(all, &Properties::is_accelerator);
+  const Properties& best = *std::ranges::max_element(all, {}, [](const Properties& each) {
+    return std::tuple(each.is_accelerator, each.has_doubles, each.compute_units);
+  });
   const bool by_number = wanted.find_first_not_of("0123456789,") == std::string_view::npos;
   const auto suits = [&](std::size_t i) {
-    if (wanted.empty()) return all[i].is_accelerator == has_accelerator;
+    if (wanted.empty()) return all[i].name == best.name;
     return by_number ? fmt::format(",{},", wanted).find(fmt::format(",{},", i)) != std::string::npos
                      : in_lower_case(all[i].name).find(in_lower_case(wanted)) != std::string::npos;
   };

@@ -25,8 +25,8 @@ struct Properties {
 /// The devices of this node, among which its ranks choose; none if OpenCL is missing.
 std::vector<Properties> installed();
 
-/// The one of `all` that a rank takes: those that suit are dealt out in turn. They are the accelerators, or
-/// else all, unless `wanted` is a list of numbers or a part of a name.
+/// The one of `all` that a rank takes: those that suit are dealt out in turn. They are those of one model,
+/// an accelerator's if there is any, unless `wanted` is a list of numbers or a part of a name.
 std::size_t choose(std::span<const Properties> all, std::string_view wanted, std::size_t rank_in_node);
 
 /// Must precede the first use of the device. A device that is the CPU gets this many threads.

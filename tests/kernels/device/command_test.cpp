@@ -77,6 +77,14 @@ TEST_CASE("a search that lists the device times it first, and tunes its work gro
                                                  !says("  device_short_range:"));
 }
 
+TEST_CASE("a device that fails costs a calibration only its own tables") {
+  const Shell shell;
+  const Reply reply = shell.catune("calibrate --quick --ranks 1 --json", "CATUNE_DEVICE=absent");
+  CHECK(reply.status == 0);
+  CHECK(parse_json(reply.out)["device"].is_null());
+  CHECK_THAT(reply.out, says("the device was not timed in full") && says("scattered_edges"));
+}
+
 TEST_CASE("a node without a device says so once") {
   const Shell shell;
   const Reply reply =

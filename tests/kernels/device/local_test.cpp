@@ -146,15 +146,17 @@ TEST_CASE("a motion that is not finite shows in the drift") {
 }
 
 TEST_CASE("the ranks of a node take its accelerators in turn, or the devices that the user names") {
-  const std::vector<device::Properties> node{
-      {"PoCL: Xeon"}, {"CUDA: A100", true}, {"CUDA: A100", true}, {"Intel: Iris", true}};
+  const std::vector<device::Properties> node{{"PoCL: Xeon", false, true, 128},
+                                             {"CUDA: A100", true, true, 108},
+                                             {"CUDA: A100", true, true, 108},
+                                             {"Intel: Iris", true, false, 112}};
   const auto taken = [&](std::span<const device::Properties> all, const char* wanted) {
     return std::vector{device::choose(all, wanted, 0), device::choose(all, wanted, 1),
                        device::choose(all, wanted, 2), device::choose(all, wanted, 3)};
   };
   using Numbers = std::vector<std::size_t>;
-  CHECK(taken(node, "") == Numbers{1, 2, 3, 1});
-  CHECK(taken(node, "a100") == Numbers{1, 2, 1, 2});
+  CHECK(taken(node, "") == Numbers{1, 2, 1, 2});
+  CHECK(taken(node, "iris") == Numbers{3, 3, 3, 3});
   CHECK(taken(node, "3,0") == Numbers{0, 3, 0, 3});
   CHECK(taken(std::span(node).first(1), "") == Numbers{0, 0, 0, 0});
   for (const char* wrong : {"H100", "4", "1,7", "1,", "1,1"})
