@@ -42,7 +42,7 @@ void check_choice(const model::Kernel& kernel, std::string_view option, const st
 model::Value value_in(const Settings& config, const model::Key& key) {
   if (const model::Value* value = config.find(key.name)) return *value;
   if (key.role == model::Role::replication) return Index{1};
-  return key.implied ? parse_value(key, key.fallback) : model::Value("none");
+  return key.fallback.empty() ? model::Value("none") : parse_value(key, key.fallback);
 }
 
 std::string region_of(const tuner::Tunable& tunable, const std::string& by, const Settings& config) {

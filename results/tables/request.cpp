@@ -99,9 +99,13 @@ std::optional<Settings> adapted_config(const Question& question, const Neighbour
     is_at_fault = false;
     found = found && is_allowed(*found) ? completed(question, std::move(*found)) : std::nullopt;
     const bool has_run = from.exact() && from.entry->source != model::Source::skeleton;
-    if (found && !question.workload.inaccuracy(*found, question.narrowing, has_run).empty())
+    if (!found || question.workload.inaccuracy(*found, question.narrowing, has_run).empty()) return found;
+    // A shortcut was cleared for the entry's own problem alone. The rest of the entry still serves.
+    const std::optional<model::Shortcuts> shortcuts = question.workload.shortcuts(question.narrowing);
+    if (!shortcuts || !own.has(shortcuts->key) || own.integer(shortcuts->key) >= shortcuts->by_rule)
       return std::nullopt;
-    return found;
+    own.set(shortcuts->key, shortcuts->by_rule);
+    return adapted_config(question, from, own);
   } catch (const UsageError& error) {
     if (!is_at_fault) return std::nullopt;
     throw UsageError(fmt::format("the table's entry '{}' for {} ranks is not valid: {}", to_string(config),

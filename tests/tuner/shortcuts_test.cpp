@@ -21,7 +21,7 @@ TEST_CASE("tune takes the fewest sub-cycles that keep to force_error, and run fo
   const Shell shell;
   const std::string problem =
       "treepm n=4096 distribution=zeldovich a_start=0.1 leaf=32 short_range=p3m overload=4 ";
-  const std::string gentle = problem + "a_end=0.2 steps=4 softening=0.02" + quickly;
+  const std::string gentle = problem + "a_end=0.2 steps=4 softening=0.02 force_error=0.02" + quickly;
   const int by_rule = best_config(shell.catune("run " + gentle))["subcycles"];
   REQUIRE(by_rule > 2);
   const Reply tuned = shell.catune("tune " + gentle);
@@ -30,7 +30,17 @@ TEST_CASE("tune takes the fewest sub-cycles that keep to force_error, and run fo
   CHECK(best_config(shell.catune("run " + gentle))["subcycles"] == 1);
   CHECK_THAT(shell.catune("tune " + gentle).err, !says("pilot"));
 
+  shell.output("table -o t.yaml");
+  CHECK_THAT(shell.output("best t.yaml " + problem +
+                          "a_end=0.2 steps=4 softening=0.02 force_error=0.02 seed=3 --ranks 1"),
+             says("nearest") && says(fmt::format("subcycles={}", by_rule)));
+
   const std::string violent = problem + "steps=20 softening=0.001" + quickly;
+  // Three pilots, a trial and its confirmation.
+  CHECK_THAT(shell.output("tune " + problem +
+                          "steps=20 softening=0.001 pencils=1 interlace=on filter=smooth,plain --ranks 1 "
+                          "--machine generic --trials 1 --dry-run"),
+             says("5 runs"));
   const Reply kept = shell.catune("tune " + violent);
   CHECK(best_config(kept)["subcycles"] == 4);
   CHECK_THAT(kept.err, says("subcycles=4 stays: 2 is off by"));

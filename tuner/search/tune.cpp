@@ -23,8 +23,10 @@ using Runners = std::span<Runner* const>;
 
 /// Ends a dry run's search at its first launch.
 struct StopAtLaunch final : Progress {
-  struct Stopped {};
-  void step(std::string_view /*task*/, Index /*done*/, Index /*total*/) override { throw Stopped{}; }
+  struct Stopped {
+    Index launches = 0;  ///< of the task that was about to begin
+  };
+  void step(std::string_view /*task*/, Index /*done*/, Index total) override { throw Stopped{total}; }
 };
 
 /// One search, over one split or several.
@@ -440,8 +442,8 @@ std::vector<PlannedWork> planned_searches(Runners splits, const Effort& effort, 
     for (Runner* runner : own) {
       try {
         runner->prepare_search(database, progress);
-      } catch (const StopAtLaunch::Stopped&) {
-        ++pilots;
+      } catch (const StopAtLaunch::Stopped& stopped) {
+        pilots += stopped.launches;
       }
     }
     all.push_back(Tuner(own, effort, pilots == 0 ? database : nullptr, progress).plan(pilots));

@@ -145,7 +145,8 @@ class Product:
             out = numpy.empty(self._result_shape[:2 if numpy.ndim(b) == 2 or self.cols > 1 else 1], dtype)
         result = out if out.ndim != 1 else out[:, None]
         if out.dtype != dtype or result.ndim != 2 or not (out.flags.writeable and has_blas_layout(result)):
-            raise ValueError("out must be a writable array of doubles whose rows or columns are contiguous")
+            raise ValueError("out must be a writable array of doubles, or with precision=single of floats, "
+                             "whose rows or columns are contiguous")
         return given, out, result
 
     def multiply(self, b: ArrayLike, out: Array | None = None) -> Array:

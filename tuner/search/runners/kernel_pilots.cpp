@@ -27,7 +27,6 @@ void Trials::recall_pilot(std::span<const Trial> stored) {
 
 model::Result Trials::run_pilot(const model::Narrowing& suitable, model::TrialExtent extent,
                                 Progress& progress) {
-  progress.step("a pilot of " + where_.kernel, 0, 1);
   model::TrialRequest request = common_request();
   request.config = tuner::forecast(problem_.kernel, workload(), suitable, where_.ranks, predictor_)
                        .candidates.front()
@@ -41,7 +40,7 @@ model::Result Trials::run_pilot(const model::Narrowing& suitable, model::TrialEx
     result = outcome.result;
   };
   launcher_.run(where_.ranks, predictor_.machine, {request}, take, false);
-  progress.step("a pilot of " + where_.kernel, 1, 1);
+
   return result;
 }
 
@@ -55,12 +54,16 @@ void Trials::try_shortcuts(const results::Database* database, Progress& progress
   if (database != nullptr) recall_pilot(database->trials_of(where_.kernel));
   std::optional<model::Shortcuts> open = workload().shortcuts(problem_.narrowing);
   if (!open) return;
+  const std::string task = "pilots of " + where_.kernel;
+  const Index pilots = std::ssize(open->values) + (open->needs_reference ? 1 : 0);
+  Index done = 0;
   const auto result_with = [&](Index value) {
+    progress.step(task, done++, pilots);
     open->pilot.set(open->key, {value});
     return run_pilot(open->pilot, model::TrialExtent::whole, progress);
   };
   const model::Result by_rule = open->needs_reference ? result_with(open->by_rule) : model::Result{};
-  if (open->needs_reference && by_rule.empty()) return;
+  if (open->needs_reference && by_rule.empty()) return progress.step(task, pilots, pilots);
   Index cleared = open->by_rule;
   std::string errors;
   for (const Index value : open->values) {
@@ -71,6 +74,7 @@ void Trials::try_shortcuts(const results::Database* database, Progress& progress
     if (!(error <= workload().tolerance())) break;
     cleared = value;
   }
+  progress.step(task, pilots, pilots);
   const std::string verdict =
       cleared == open->by_rule ? "stays" : fmt::format("will do in place of {}", open->by_rule);
   progress.note(fmt::format("by the pilots, {}={} {}: {}and the limit is {:.2g}", open->key, cleared, verdict,
@@ -82,8 +86,11 @@ void Trials::prepare_solver(const results::Database* database, Progress& progres
   const std::optional<model::Solver> unpiloted = workload().solver();
   if (!unpiloted) return;
   if (unpiloted->assumed && database != nullptr) recall_pilot(database->trials_of(where_.kernel));
-  if (unpiloted->assumed && !informed_ && where_.source != Source::skeleton)
+  if (unpiloted->assumed && !informed_ && where_.source != Source::skeleton) {
+    progress.step("a pilot of " + where_.kernel, 0, 1);
     take_pilot_result(run_pilot(unpiloted->pilot, model::TrialExtent::pilot, progress));
+    progress.step("a pilot of " + where_.kernel, 1, 1);
+  }
   const model::Solver solver = workload().solver().value_or(*unpiloted);
   if (unpiloted->assumed)
     progress.note((informed_ ? "by the pilot, about " : "without a pilot, assuming ") + solver.expectation);
