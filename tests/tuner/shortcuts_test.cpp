@@ -31,9 +31,10 @@ TEST_CASE("tune takes the fewest sub-cycles that keep to force_error, and run fo
   CHECK_THAT(shell.catune("tune " + gentle).err, !says("pilot"));
 
   shell.output("table -o t.yaml");
-  CHECK_THAT(shell.output("best t.yaml " + problem +
-                          "a_end=0.2 steps=4 softening=0.02 force_error=0.02 seed=3 --ranks 1"),
-             says("nearest") && says(fmt::format("subcycles={}", by_rule)));
+  const Reply near = shell.catune("best t.yaml " + problem +
+                                  "a_end=0.2 steps=4 softening=0.02 force_error=0.02 seed=3 --ranks 1");
+  CHECK_THAT(near.err, says("nearest"));
+  CHECK_THAT(near.out, says(fmt::format("subcycles={}", by_rule)));
 
   const std::string violent = problem + "steps=20 softening=0.001" + quickly;
   // Three pilots, a trial and its confirmation.
