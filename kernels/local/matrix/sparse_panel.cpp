@@ -40,6 +40,11 @@ std::int64_t cached_words() {
   return 1 << 17;
 }
 
+/// Whether it is some columns of a matrix that is far larger than L2.
+bool is_far_panel(const MatrixView<const double>& panel) {
+  return panel.stride > panel.cols && panel.rows * panel.stride > 4 * cached_words();
+}
+
 HWY_NOINLINE void zero_rows(const MatrixView<double>& c, std::int64_t begin, std::int64_t end, Write write) {
   const hn::CappedTag<double, full_lanes> d;
   if (write == Write::stream) {
@@ -67,7 +72,7 @@ HWY_NOINLINE void sweep(const SparseView& a, const MatrixView<const double>& pan
   const bool prefetch = end - entry > entries_ahead && b.rows * b.cols > cached_words();
   const Nonzero* const prefetch_end = prefetch ? end - entries_ahead : entry;
 
-  const std::int64_t prefetched_rows = write != Write::stream && c.stride > c.cols ? c.rows - rows_ahead : 0;
+  const std::int64_t prefetched_rows = write != Write::stream && is_far_panel(c) ? c.rows - rows_ahead : 0;
 
   std::int64_t rows_done = 0;
   while (entry != end) {
@@ -133,9 +138,10 @@ void pack_panel(const MatrixView<const double>& panel, const MatrixView<double>&
   const hn::CappedTag<double, full_lanes> d;
   const MatrixView<const double> from = panel;
   const MatrixView<double> to = packed;
+  constexpr int packed_ahead = 8;
+  const std::int64_t prefetched_rows = is_far_panel(from) ? from.rows - packed_ahead : 0;
   for (std::int64_t i = 0; i < from.rows; ++i) {
-    constexpr int packed_ahead = 8;
-    for (std::int64_t j = 0; j < from.cols && i + packed_ahead < from.rows; j += 8)
+    for (std::int64_t j = 0; j < from.cols && i < prefetched_rows; j += 8)
       hwy::Prefetch(&from(i + packed_ahead, j));
     std::int64_t j = 0;
     for (; j + full_lanes <= from.cols; j += full_lanes) StoreU(LoadU(d, &from(i, j)), d, &to(i, j));
