@@ -1,5 +1,7 @@
 #include <catune/model/algorithms/spmm/grid/schedule.hpp>
 
+#include <cmath>
+
 #include <catune/model/algorithms/spmm/local_kernels.hpp>
 
 namespace catune::model::spmm {
