@@ -28,7 +28,8 @@ if(CATUNE_SANITIZE)
 endif()
 
 # Apart from the others, so that the runtime library does not need OpenCL.
-catune_library(device HOT device/all_pairs.cpp device/choice.cpp device/opencl.cpp PRIVATE OpenMP::OpenMP_CXX)
+catune_library(device HOT device/all_pairs.cpp device/choice.cpp device/opencl.cpp
+  PRIVATE catune_model OpenMP::OpenMP_CXX)
 catune_device_program(catune_device all_pairs device/lanes.cl device/all_pairs.cl)
 if(CATUNE_HAS_OPENCL)
   target_compile_definitions(catune_device PRIVATE CATUNE_HAS_OPENCL)

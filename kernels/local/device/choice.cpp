@@ -7,17 +7,9 @@
 #include <tuple>
 
 #include <catune/kernels/local/device/opencl.hpp>
+#include <catune/model/keys/letters.hpp>
 
 namespace catune::kernels::device {
-namespace {
-
-std::string in_lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lower;
-}
-
-}  // namespace
 
 std::size_t choose(std::span<const Properties> all, std::string_view wanted, std::size_t rank_in_node) {
   if (all.empty()) {
@@ -31,7 +23,7 @@ std::size_t choose(std::span<const Properties> all, std::string_view wanted, std
   const auto suits = [&](std::size_t i) {
     if (wanted.empty()) return all[i].name == best.name;
     return by_number ? fmt::format(",{},", wanted).find(fmt::format(",{},", i)) != std::string::npos
-                     : in_lower_case(all[i].name).find(in_lower_case(wanted)) != std::string::npos;
+                     : model::lower_case(all[i].name).find(model::lower_case(wanted)) != std::string::npos;
   };
   std::vector<std::size_t> suitable;
   std::vector<std::string> choices;
